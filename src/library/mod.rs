@@ -1,0 +1,1 @@
+//! Libraries written in Prolog, embedded in the binary.

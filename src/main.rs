@@ -1,0 +1,3 @@
+//! The byrdwatch command.
+
+fn main() {}

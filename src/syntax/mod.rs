@@ -1,0 +1,1 @@
+//! Prolog text: lexer, parser, operators and writer.

@@ -1,0 +1,1 @@
+//! Cells, atoms, numbers and owned terms.
