@@ -1,1 +1,3 @@
 //! The worker thread and its protocol.
+
+pub mod protocol;

@@ -1,0 +1,99 @@
+//! What the debugger says once, as opposed to the state that a [`View`](super::View) shows.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use super::{EventNumber, Outcome, Place, Severity};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Report {
+    /// One line for the status bar: a refused command, `Reloaded colours.pl`, `Breakpoint 1 set`.
+    Notice(Severity, String),
+    /// A line for Output that is not the program's: a log point's text, or the answer to an evaluated goal.
+    Log(String),
+    /// A file has been read again. With `accepted` false it had a syntax error, and the last good program stays.
+    Reloaded {
+        path: PathBuf,
+        accepted: bool,
+    },
+    /// A run of this query has begun.
+    Started(String),
+    /// The query has answered or ended, for the first time at this event: replay does not repeat it.
+    Answer(Answer),
+    /// The past was changed: what followed `event`, and all but the first `written` bytes of output, is gone.
+    NewFuture {
+        event: EventNumber,
+        written: u64,
+    },
+    Explanation(Explanation),
+    Definition(Place),
+    Predicates(Vec<PredicateInfo>),
+    TraceMatch(Option<EventNumber>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Answer {
+    pub event: EventNumber,
+    pub outcome: Outcome,
+    /// As the top level prints it, without the closing `.` or `;`: `X = 1,\nY in 1..3`, `true`, `false`, a message.
+    pub text: String,
+    /// Whether choicepoints remain.
+    pub more: bool,
+}
+
+/// An answer to "why?".
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Explanation {
+    pub title: String,
+    /// The likeliest first.
+    pub findings: Vec<Finding>,
+}
+
+/// One culprit, call of a cycle or remaining clause. The user can jump to its event, or else to its place.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Finding {
+    /// One line, without the position.
+    pub headline: String,
+    pub place: Option<Place>,
+    pub event: Option<EventNumber>,
+    pub details: Vec<MarkedLine>,
+}
+
+/// A line of text, with the span of the subterm that matters.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct MarkedLine {
+    pub text: String,
+    pub mark: Option<Range<usize>>,
+}
+
+/// A predicate that a query can call.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PredicateInfo {
+    /// As it is typed, with quotes if it needs them.
+    pub name: String,
+    pub arity: usize,
+    /// Its first head, if it is one of the user's.
+    pub place: Option<Place>,
+}
+
+/// A plunit test.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TestRow {
+    /// `unit:name`.
+    pub name: String,
+    pub place: Option<Place>,
+    pub outcome: TestOutcome,
+    /// Why it failed or was skipped, or which clause left a choicepoint. May be empty.
+    pub detail: String,
+    /// The query that runs it in the debugger.
+    pub query: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TestOutcome {
+    Passed,
+    /// It passed, and left a choicepoint.
+    Nondeterministic,
+    Failed,
+    Skipped,
+}
