@@ -1,0 +1,58 @@
+//! Where terms stand in their source text.
+//!
+//! A [`SpanTree`] has the shape of the term that was read and names no heap cell, so it outlives that term.
+
+use std::ops::Range;
+
+/// A range of bytes in a decoded source text.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start: start as u32, end: end as u32 }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A subterm in a [`SpanTree`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct SpanNode(u32);
+
+/// The span of every subterm. A list is a chain of pairs, as the term is; a quoted text is a leaf whatever it
+/// stands for. Parentheses around a subterm are not part of its span.
+#[derive(Clone, Debug, Default)]
+pub struct SpanTree {
+    /// Each node's span and its range in `arguments`. Children come before their parent, so the root is last.
+    nodes: Vec<(Span, Range<u32>)>,
+    arguments: Vec<SpanNode>,
+}
+
+impl SpanTree {
+    /// Adds a subterm after its arguments.
+    pub fn add(&mut self, span: Span, arguments: &[SpanNode]) -> SpanNode {
+        let first = self.arguments.len() as u32;
+        self.arguments.extend_from_slice(arguments);
+        self.nodes.push((span, first..self.arguments.len() as u32));
+        SpanNode(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn root(&self) -> Option<SpanNode> {
+        (self.nodes.len() as u32).checked_sub(1).map(SpanNode)
+    }
+
+    pub fn span(&self, node: SpanNode) -> Span {
+        self.nodes[node.0 as usize].0
+    }
+
+    pub fn arguments(&self, node: SpanNode) -> &[SpanNode] {
+        let range = &self.nodes[node.0 as usize].1;
+        &self.arguments[range.start as usize..range.end as usize]
+    }
+}
