@@ -1,7 +1,34 @@
-//! Prolog text: lexer, parser, operators and writer.
+//! Prolog text in SWI-Prolog 9's syntax: decoding, lexer, parser, operators and writer.
+//!
+//! Invariants:
+//! - This layer knows terms and nothing of the machine.
+//! - Neither the parser nor the writer recurses on the Rust stack, so depth is bounded by memory alone.
+//! - What the writer prints with `quoted`, the parser reads back as the same term.
 
+pub mod characters;
+mod decode;
+mod diagnose;
+mod error;
+mod lexer;
+mod number;
+mod operators;
+mod parser;
+mod quote;
+mod read;
 mod source;
 mod span;
+mod write_options;
+mod writer;
 
+pub use decode::{Decoded, Encoding, LineEnd, decode};
+pub use diagnose::looks_like_perl;
+pub use error::{SyntaxError, SyntaxErrorKind};
+pub use lexer::{clause_end, comments};
+pub use number::{format_float, format_number, parse_number};
+pub use operators::{Fixity, Operator, OperatorKind, OperatorLookup, Operators};
+pub use quote::{Escapes, atom_needs_quotes, quote, quoted_atom};
+pub use read::{QuoteStyle, Read, ReadOptions, read_term, read_whole};
 pub use source::SourceText;
 pub use span::{Span, SpanNode, SpanTree};
+pub use write_options::{AttributeStyle, ListStyle, Spacing, TextFor, WriteOptions};
+pub use writer::{ELLIPSIS, Written, numbered_variable_name, write_marked, write_term};

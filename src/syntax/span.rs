@@ -35,10 +35,18 @@ pub struct SpanTree {
 }
 
 impl SpanTree {
+    pub(super) fn with_capacity(nodes: usize) -> SpanTree {
+        SpanTree { nodes: Vec::with_capacity(nodes), arguments: Vec::with_capacity(nodes) }
+    }
+
     /// Adds a subterm after its arguments.
     pub fn add(&mut self, span: Span, arguments: &[SpanNode]) -> SpanNode {
+        self.add_from(span, arguments.iter().copied())
+    }
+
+    pub(super) fn add_from(&mut self, span: Span, arguments: impl Iterator<Item = SpanNode>) -> SpanNode {
         let first = self.arguments.len() as u32;
-        self.arguments.extend_from_slice(arguments);
+        self.arguments.extend(arguments);
         self.nodes.push((span, first..self.arguments.len() as u32));
         SpanNode(self.nodes.len() as u32 - 1)
     }

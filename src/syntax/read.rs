@@ -1,0 +1,133 @@
+//! The reader's entry points, options and result.
+
+use super::diagnose::{diagnose, looks_like_perl};
+use super::lexer::Lexer;
+use super::parser::Parser;
+use super::{OperatorLookup, Span, SpanTree, SyntaxError, SyntaxErrorKind};
+use crate::term::{Atom, Cell, Heap};
+
+/// What a text between double or back quotes stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum QuoteStyle {
+    Codes,
+    Chars,
+    Atom,
+    String,
+}
+
+impl QuoteStyle {
+    /// The style that a value of the `double_quotes` or `back_quotes` flag names.
+    pub fn from_name(name: &str) -> Option<QuoteStyle> {
+        [Self::Codes, Self::Chars, Self::Atom, Self::String].into_iter().find(|style| style.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        ["codes", "chars", "atom", "string"][self as usize]
+    }
+
+    pub fn build(self, heap: &mut Heap, text: &str) -> Cell {
+        match self {
+            QuoteStyle::Codes => heap.codes(text),
+            QuoteStyle::Chars => heap.chars(text),
+            QuoteStyle::Atom => Atom::new(text).into(),
+            QuoteStyle::String => heap.string(text),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct ReadOptions {
+    pub double_quotes: QuoteStyle,
+    pub back_quotes: QuoteStyle,
+    pub character_escapes: bool,
+    /// Only names that start with `_` are variables.
+    pub var_prefix: bool,
+    /// `.(Head, Tail)` is a list cell.
+    pub dotlists: bool,
+}
+
+impl Default for ReadOptions {
+    fn default() -> ReadOptions {
+        ReadOptions {
+            double_quotes: QuoteStyle::String,
+            back_quotes: QuoteStyle::Codes,
+            character_escapes: true,
+            var_prefix: false,
+            dotlists: false,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Read {
+    pub term: Cell,
+    /// The named variables, in order of first occurrence.
+    pub variables: Vec<(Atom, Cell)>,
+    /// How often each of `variables` occurs.
+    pub occurrences: Vec<u32>,
+    /// The variables that occur once and whose names do not start with `_`.
+    pub singletons: Vec<(Atom, Span)>,
+    pub spans: SpanTree,
+    /// From the first token to the full stop.
+    pub span: Span,
+}
+
+/// Reads the clause at `position` and moves past its full stop, even after an error. `None` at the end of the text.
+/// A `#!` line at the start of the text is skipped.
+pub fn read_term(
+    heap: &mut Heap,
+    text: &str,
+    position: &mut usize,
+    operators: &dyn OperatorLookup,
+    options: ReadOptions,
+) -> Result<Option<Read>, SyntaxError> {
+    if *position == 0 && text.starts_with("#!") && !looks_like_perl(text) {
+        *position = text.find('\n').unwrap_or(text.len());
+    }
+    read_clause(heap, text, position, operators, options, true)
+}
+
+/// Reads a text that holds one term, with or without a full stop. A blank text is `end_of_file`.
+pub fn read_whole(
+    heap: &mut Heap,
+    text: &str,
+    operators: &dyn OperatorLookup,
+    options: ReadOptions,
+) -> Result<Read, SyntaxError> {
+    let mut position = 0;
+    let Some(read) = read_clause(heap, text, &mut position, operators, options, false)? else {
+        let (span, mut spans) = (Span::new(text.len(), text.len()), SpanTree::default());
+        spans.add(span, &[]);
+        let term = Atom::END_OF_FILE.into();
+        return Ok(Read { term, variables: vec![], occurrences: vec![], singletons: vec![], spans, span });
+    };
+    let mut lexer = Lexer::new(text, position, options);
+    lexer.skip_layout()?;
+    if lexer.position < text.len() {
+        return Err(SyntaxErrorKind::EndOfClauseExpected.at(Span::new(lexer.position, text.len())));
+    }
+    Ok(read)
+}
+
+fn read_clause(
+    heap: &mut Heap,
+    text: &str,
+    position: &mut usize,
+    operators: &dyn OperatorLookup,
+    options: ReadOptions,
+    needs_full_stop: bool,
+) -> Result<Option<Read>, SyntaxError> {
+    let heap_length = heap.cells.len();
+    match Parser::new(heap, Lexer::new(text, *position, options), operators, options).clause(needs_full_stop) {
+        Ok(read) => {
+            *position = read.as_ref().map_or(text.len(), |read| read.span.end as usize);
+            Ok(read)
+        }
+        Err(error) => {
+            heap.cells.truncate(heap_length);
+            let (error, end) = diagnose(text, *position, options, needs_full_stop, error);
+            *position = end;
+            Err(error)
+        }
+    }
+}
