@@ -1,1 +1,4 @@
 //! Built-in predicates, by family.
+
+pub mod host;
+pub mod system_host;
