@@ -38,7 +38,7 @@ pub enum SyntaxErrorKind {
     EndOfFile,
     #[error("this {0} is never closed")]
     EndOfFileInQuoted(char),
-    #[error("this /* comment is never closed")]
+    #[error("this /* comment is never closed (each /* inside it needs its own */)")]
     EndOfFileInBlockComment,
     #[error("illegal number")]
     IllegalNumber,

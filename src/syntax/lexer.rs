@@ -58,7 +58,7 @@ impl<'text> Lexer<'text> {
             if rest.starts_with('%') {
                 self.position += rest.find('\n').unwrap_or(rest.len());
             } else if let Some(comment) = rest.strip_prefix("/*") {
-                let Some(length) = comment.find("*/") else {
+                let Some(length) = comment_length(comment) else {
                     self.position = self.text.len();
                     return Err(SyntaxErrorKind::EndOfFileInBlockComment.at(Span::new(start, start + 2)));
                 };
@@ -138,7 +138,13 @@ impl<'text> Lexer<'text> {
                     decoded.extend(character);
                     self.position += length;
                 }
-                Err(kind) => error = error.or(Some(kind.at(Span::new(self.position - 1, self.position)))),
+                Err(kind) => {
+                    error = error.or(Some(kind.at(Span::new(self.position - 1, self.position))));
+                    if kind == SyntaxErrorKind::IllegalCharacterCode {
+                        self.skip_while(|next| next.is_ascii_alphanumeric());
+                        self.position += usize::from(self.next_is(b'\\'));
+                    }
+                }
             }
         }
     }
@@ -159,6 +165,15 @@ impl<'text> Lexer<'text> {
             }
         }
     }
+}
+
+/// The length of a block comment's text. Such comments nest.
+fn comment_length(text: &str) -> Option<usize> {
+    let mut depth = 1;
+    text.as_bytes().windows(2).position(|pair| {
+        depth += i64::from(pair == b"/*") - i64::from(pair == b"*/");
+        depth == 0
+    })
 }
 
 /// The offset after the full stop of the clause at `position`, well formed or not; `None` if the text ends first.

@@ -1,0 +1,3 @@
+//! Tests of the Prolog engine, one topic a file.
+
+mod syntax;
