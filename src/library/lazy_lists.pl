@@ -1,0 +1,88 @@
+% Lists whose tail is computed when it is first unified, and remembered over backtracking.
+
+:- module(lazy_lists,
+          [ lazy_findall/3, lazy_findall/4, lazy_get_codes/4, lazy_list/2, lazy_list/3,
+            lazy_list_length/2, lazy_list_materialize/1, lazy_read_lines/4, lazy_read_terms/4
+          ]).
+
+:- meta_predicate
+    lazy_findall(?, 0, -), lazy_findall(+, ?, 0, -), lazy_list(2, -), lazy_list(3, +, -).
+
+lazy_list(Next, List) :-
+    put_attr(List, lazy_lists, lazy(slices(Next), unread)).
+
+lazy_list(Next, State, List) :-
+    put_attr(List, lazy_lists, lazy(items(Next, State), unread)).
+
+% The slice is linked, not copied: its tail must keep sharing the closure and its mutable state.
+attr_unify_hook(Lazy, Value) :-
+    Lazy = lazy(Source, Known),
+    (   Known == unread
+    ->  once(produce(Source, Slice, Tail, Rest)),
+        duplicate_term(Slice-Tail, Items-End),
+        ( var(End) -> put_attr(End, lazy_lists, lazy(Rest, unread)) ; true ),
+        nb_linkarg(2, Lazy, Items),
+        Value = Items
+    ;   Value = Known
+    ).
+
+produce(slices(Next), Slice, Tail, slices(Next)) :-
+    call(Next, Slice, Tail).
+produce(items(Next, State), Slice, Tail, items(Next, Later)) :-
+    (   call(Next, State, Reached, Item)
+    ->  duplicate_term(Reached, Later),
+        Slice = [Item|Tail]
+    ;   Slice = [],
+        Tail = []
+    ).
+
+attribute_goals(List) -->
+    { get_attr(List, lazy_lists, lazy(Source, _)) },
+    (   { Source = slices(Next) }
+    ->  [lazy_list(Next, List)]
+    ;   { Source = items(Next, State) },
+        [lazy_list(Next, State, List)]
+    ).
+
+lazy_list_materialize(List) :-
+    lazy_list_length(List, _).
+
+lazy_list_length(List, Length) :-
+    count(List, 0, Length).
+
+count(List, Seen, Length) :-
+    (   var(List), \+ attvar(List)
+    ->  type_error(lazy_list, List)
+    ;   List = [_|Rest]
+    ->  Next is Seen + 1,
+        count(Rest, Next, Length)
+    ;   List = [],
+        Length = Seen
+    ).
+
+lazy_findall(Template, Goal, List) :-
+    lazy_findall(1, Template, Goal, List).
+
+lazy_findall(_, _, _, _) :-
+    throw(error(unsupported('lazy_findall, which needs engines'), _)).
+
+lazy_get_codes(Stream, Count, Codes, Tail) :-
+    read_string(Stream, Count, Text),
+    ( Text == "" -> Codes = [], Tail = [] ; format(codes(Codes, Tail), '~s', [Text]) ).
+
+lazy_read_terms(Stream, Options, Terms, Tail) :-
+    read_term(Stream, Term, Options),
+    one_item(Term, Terms, Tail).
+
+lazy_read_lines(Stream, Options, Lines, Tail) :-
+    option(as(Type), Options, string),
+    read_line_to_string(Stream, Text),
+    (   Text == end_of_file
+    ->  Line = Text
+    ;   Sink =.. [Type, Line],
+        format(Sink, '~s', [Text])
+    ),
+    one_item(Line, Lines, Tail).
+
+one_item(Item, Items, Tail) :-
+    ( Item == end_of_file -> Items = [], Tail = [] ; Items = [Item|Tail] ).

@@ -1,0 +1,29 @@
+% Red-black trees whose changes survive backtracking.
+
+:- module(nb_rbtrees,
+          [ nb_rb_get_node/3, nb_rb_insert/3, nb_rb_node_value/2, nb_rb_set_node_value/2 ]).
+
+nb_rb_insert(Tree, Key, Value) :-
+    (   nb_rb_get_node(Tree, Key, Node)
+    ->  nb_rb_set_node_value(Node, Value)
+    ;   duplicate_term(Key-Value, NewKey-NewValue),
+        rb_insert_new(Tree, NewKey, NewValue, t(_, Root)),
+        nb_linkarg(2, Tree, Root)
+    ).
+
+nb_rb_get_node(t(_, Root), Key, Node) :-
+    find(Root, Key, Node).
+
+find(Here, Key, Node) :-
+    Here =.. [_, Left, Stored, _, Right],
+    Left \== '',
+    (   Key @< Stored -> find(Left, Key, Node)
+    ;   Key == Stored -> Node = Here
+    ;   find(Right, Key, Node)
+    ).
+
+nb_rb_node_value(Node, Value) :-
+    arg(3, Node, Value).
+
+nb_rb_set_node_value(Node, Value) :-
+    nb_setarg(3, Node, Value).
