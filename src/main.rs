@@ -1,3 +1,5 @@
 //! The byrdwatch command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    byrdwatch::cli::main()
+}

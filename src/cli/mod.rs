@@ -1,1 +1,165 @@
-//! The command line.
+//! The command line: what each command takes, and which module carries it out.
+//!
+//! Exit codes are the same everywhere: 0 for success, 1 for failure, 2 for an error.
+
+mod manual;
+
+use std::fmt::Display;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+const EXAMPLES: &str = "\
+Examples:
+  byrdwatch --tutorial                      Learn the debugger in five minutes
+  byrdwatch family.pl -g 'uncle(U, ann)'    Stop at the goal's first Call port
+  byrdwatch family.pl                       Load the file and ask for a query
+  byrdwatch why family.pl -g 'uncle(U, ann)'
+                                            Print why the goal fails
+  byrdwatch run solver.pl -g main -- in.txt Run without a screen; in.txt is in argv
+  byrdwatch test day1.pl day1.plt           Run the plunit tests
+
+In the debugger, Space steps, Backspace steps back, w asks why, ? lists the keys and q quits.";
+
+/// A full-screen debugger for Prolog that steps backwards and tells you why a goal failed.
+#[derive(Parser)]
+#[command(name = "byrdwatch", version, after_help = EXAMPLES)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    debug: DebugArgs,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program without a screen
+    ///
+    /// Loads the files, runs their initialization goals, then each GOAL once. Exits with 0 on success, 1 on failure,
+    /// 2 on an uncaught error or a file that cannot be read, and N after halt(N).
+    #[command(after_help = "Example:\n  byrdwatch run solver.pl -g main -- input.txt")]
+    Run(RunArgs),
+    /// Start the line-mode top level, with SICStus prompts and trace lines
+    #[command(after_help = "Example:\n  printf 'trace.\\nuncle(U, ann).\\n' | byrdwatch console family.pl")]
+    Console(Program),
+    /// Run a program's plunit tests
+    ///
+    /// Exits with 1 if a test failed or none ran.
+    #[command(after_help = "Example:\n  byrdwatch test solution.pl solution_tests.plt -- --all")]
+    Test(Program),
+    /// Print why a goal fails
+    #[command(after_help = "Example:\n  byrdwatch why family.pl -g 'uncle(U, ann)'")]
+    Why(WhyArgs),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  byrdwatch completions bash > ~/.local/share/bash-completion/completions/byrdwatch"
+    )]
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    #[command(after_help = "Example:\n  byrdwatch man | man -l -")]
+    Man,
+}
+
+/// The files to load, and the program's own arguments.
+#[derive(Args)]
+struct Program {
+    /// Prolog files to load; ".pl" may be left out
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+    /// Words for the program's argv flag
+    #[arg(last = true, value_name = "ARG")]
+    argv: Vec<String>,
+}
+
+#[derive(Args)]
+struct DebugArgs {
+    #[command(flatten)]
+    program: Program,
+    /// Stop at this goal's first Call port, instead of asking for a query
+    #[arg(short, long)]
+    goal: Option<String>,
+    /// Learn the debugger on a built-in buggy program
+    #[arg(long, conflicts_with_all = ["files", "goal"])]
+    tutorial: bool,
+    /// dark, light, none, or the path of a .tmTheme file
+    #[arg(long)]
+    theme: Option<String>,
+    /// Draw with ASCII characters only
+    #[arg(long)]
+    ascii: bool,
+    /// Memory for stepping backwards, in megabytes [default: 256]
+    #[arg(long, value_name = "MB")]
+    history_mb: Option<usize>,
+    /// Read this file instead of ~/.config/byrdwatch/config.toml
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+}
+
+#[derive(Args)]
+struct RunArgs {
+    #[command(flatten)]
+    program: Program,
+    /// A goal to run once; may be given several times
+    #[arg(short, long = "goal", value_name = "GOAL")]
+    goals: Vec<String>,
+    /// How much of the debugger runs along
+    #[arg(long, value_enum, default_value_t = RunMode::Off)]
+    mode: RunMode,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum RunMode {
+    /// No debugger
+    Off,
+    /// Breakpoints are checked, and no boxes are built
+    Zip,
+    /// Every box and full history, as when the debugger leaps
+    Debug,
+}
+
+#[derive(Args)]
+struct WhyArgs {
+    #[command(flatten)]
+    program: Program,
+    /// The goal that fails
+    #[arg(short, long)]
+    goal: String,
+}
+
+/// Carries out the command that the process was started with.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    match cli.command {
+        None => error("the debugger's screen is not available in this version"),
+
+        Some(Command::Run(_arguments)) => error("`run` is not available in this version"),
+
+        Some(Command::Console(_program)) => error("`console` is not available in this version"),
+
+        Some(Command::Test(_program)) => error("`test` is not available in this version"),
+
+        Some(Command::Why(_arguments)) => error("`why` is not available in this version"),
+
+        Some(Command::Completions { shell }) => manual::completions(shell),
+        Some(Command::Man) => manual::man_page(),
+    }
+}
+
+/// Reports an error that ends the command.
+fn error(message: impl Display) -> ExitCode {
+    // With standard error closed, the exit code is all that can be said.
+    let _ = writeln!(std::io::stderr(), "byrdwatch: {message}");
+    ExitCode::from(2)
+}
+
+/// Writes a command's whole result. A reader that has left early, as `head` does, is no error.
+fn print(text: &[u8]) -> ExitCode {
+    let mut output = std::io::stdout().lock();
+    match output.write_all(text).and_then(|()| output.flush()) {
+        Err(failure) if failure.kind() != std::io::ErrorKind::BrokenPipe => error(failure),
+        _ => ExitCode::SUCCESS,
+    }
+}
