@@ -7,6 +7,8 @@ pub enum Request {
     Command(Command),
     /// Sets what the views that follow are to hold.
     Look(Viewport),
+    /// Pauses a running program, and drops the steps that wait their turn.
+    Interrupt,
     /// Reloads each file whose contents have changed.
     Reload,
     /// Runs the program's plunit tests on a machine of their own, so that a paused run stays as it is.
@@ -21,26 +23,33 @@ pub enum Event {
     Idle {
         handled: u64,
     },
-    View(Box<View>),
+    /// The state after this many requests.
+    View {
+        view: Box<View>,
+        handled: u64,
+    },
     Report(Report),
     /// Sent a few times a second while the program runs.
     Progress(Progress),
-    Output(Output),
+    /// What the program has written, after `dropped` bytes that came faster than they could be shown.
+    Output {
+        dropped: usize,
+        pieces: Vec<Output>,
+    },
     /// The program waits for [`Request::Input`].
     NeedsInput,
+    /// The results of the newest [`Request::RunTests`]. They come whenever they are ready, also after `Idle`.
     Tests(Vec<TestRow>),
     Watching(Watching),
     /// The debugger panicked with this message. A new one has taken its place, with the files loaded.
     Crashed(String),
 }
 
-/// What the program has written since the last such event.
+/// Text that went to standard output or standard error.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Output {
-    Standard(String),
-    Error(String),
-    /// This many bytes came faster than they could be shown, and were dropped.
-    Dropped(u64),
+pub struct Output {
+    pub text: String,
+    pub to_error: bool,
 }
 
 /// How saved files are noticed.

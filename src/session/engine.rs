@@ -1,0 +1,24 @@
+//! What the worker needs from a debugger. The methods mean what [`crate::debugger::view`] says they do.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::Streams;
+use crate::debugger::view::{Command, Progress, Report, TestRow, View, Viewport};
+
+pub trait Engine {
+    fn load(&mut self, path: &Path);
+    fn reload(&mut self, path: &Path);
+    fn files(&self) -> Vec<PathBuf>;
+    fn command(&mut self, command: Command);
+    fn advance(&mut self) -> bool;
+    fn progress(&self) -> Progress;
+    fn take_reports(&mut self) -> Vec<Report>;
+    fn view(&mut self, viewport: &Viewport) -> View;
+    /// Runs the plunit tests of the loaded files.
+    fn run_tests(&mut self) -> Vec<TestRow>;
+}
+
+/// Makes an engine, on the thread that will use it, from its standard streams and its interrupt flag.
+pub type EngineFactory = Arc<dyn Fn(Streams, Arc<AtomicBool>) -> Box<dyn Engine> + Send + Sync>;

@@ -1,0 +1,249 @@
+//! The worker's loop: take requests, run the engine in slices, and tell the front end what it needs to know.
+//!
+//! A step that arrives while another is under way waits its turn, so keys typed ahead do what they would have done
+//! typed slowly. A view is sent only when the queue is empty, so a burst of requests costs one view.
+
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, Sender, TryRecvError};
+
+use super::protocol::{Event, Request, Watching};
+use super::{Engine, Setup, Streams, Watcher};
+use crate::debugger::view::{Command, Report, Severity, TestOutcome, TestRow, Viewport};
+
+/// A command that ends sooner never shows as running.
+const PROGRESS_TIME: Duration = Duration::from_millis(100);
+
+/// Serves requests until the front end goes away.
+pub fn serve(setup: &Setup, requests: Receiver<Request>, events: Sender<Event>, interrupt: &Arc<AtomicBool>) {
+    let mut worker = Worker {
+        setup,
+        streams: Streams::new(requests.clone(), Some(events.clone())),
+        requests,
+        events,
+        interrupt,
+        watcher: Watcher::new(setup.poll),
+        watching: None,
+        viewport: Viewport::default(),
+        waiting: VecDeque::new(),
+        tests: None,
+        loaded: false,
+    };
+    let mut files = setup.files.as_slice();
+    while let Err(message) = guarded(|| worker.run(files)) {
+        // Loading again what has just panicked in loading would go round for ever.
+        if !worker.loaded {
+            files = &[];
+        }
+        worker.waiting.clear();
+        worker.streams.send(Event::Crashed(message));
+        worker.watcher.wait(&worker.requests);
+    }
+    worker.stop_tests();
+}
+
+fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        text.unwrap_or("no message").to_owned()
+    })
+}
+
+struct Worker<'a> {
+    setup: &'a Setup,
+    streams: Streams,
+    requests: Receiver<Request>,
+    events: Sender<Event>,
+    interrupt: &'a Arc<AtomicBool>,
+    watcher: Watcher,
+    watching: Option<Watching>,
+    viewport: Viewport,
+    waiting: VecDeque<Command>,
+    tests: Option<TestRun>,
+    loaded: bool,
+}
+
+/// The flags of the newest run of the tests.
+struct TestRun {
+    interrupt: Arc<AtomicBool>,
+    superseded: Arc<AtomicBool>,
+}
+
+impl Worker<'_> {
+    fn run(&mut self, files: &[PathBuf]) {
+        self.loaded = false;
+        let mut engine = (self.setup.engine)(self.streams.clone(), self.interrupt.clone());
+        let engine = engine.as_mut();
+        for file in files {
+            engine.load(file);
+        }
+        self.loaded = true;
+        self.watch_files(engine);
+
+        let mut running = engine.advance();
+        let mut view_is_due = true;
+        let mut last_progress = Instant::now();
+        loop {
+            let changed = self.watcher.changes();
+            view_is_due |= !changed.is_empty();
+            running |= self.reload(engine, &changed);
+            self.send_reports(engine);
+
+            let (command, queue_is_empty) = match self.next_command(engine, &mut running) {
+                Ok(command) => (command, false),
+                Err(TryRecvError::Empty) => (None, true),
+                Err(TryRecvError::Disconnected) => return,
+            };
+            view_is_due |= !queue_is_empty;
+            if let Some(command) = command {
+                if !running {
+                    last_progress = Instant::now();
+                }
+                engine.command(command);
+                running = true;
+            }
+
+            if running {
+                running = engine.advance();
+                view_is_due |= !running;
+                self.streams.send_output_if_due();
+                if running && last_progress.elapsed() >= PROGRESS_TIME && !self.events.is_full() {
+                    last_progress = Instant::now();
+                    if std::mem::take(&mut view_is_due) {
+                        self.send_view(engine);
+                    }
+                    self.streams.send(Event::Progress(engine.progress()));
+                }
+            } else if queue_is_empty {
+                if std::mem::take(&mut view_is_due) {
+                    self.send_view(engine);
+                    self.streams.send(Event::Idle { handled: self.streams.received() });
+                }
+                self.watcher.wait(&self.requests);
+            }
+        }
+    }
+
+    /// Deals with one request, and gives it back if it is a command whose turn has come.
+    fn next_command(&mut self, engine: &mut dyn Engine, running: &mut bool) -> Result<Option<Command>, TryRecvError> {
+        if !*running && let Some(command) = self.waiting.pop_front() {
+            return Ok(Some(command));
+        }
+        match self.streams.try_receive()? {
+            Request::Command(command @ (Command::Abort | Command::Query(_))) => {
+                self.waiting.clear();
+                return Ok(Some(command));
+            }
+            Request::Command(command) if *running && !acts_while_running(&command) => self.waiting.push_back(command),
+            Request::Command(command) => return Ok(Some(command)),
+            Request::Look(viewport) => self.viewport = viewport,
+            Request::Interrupt => {
+                self.waiting.clear();
+                if let Some(tests) = &self.tests {
+                    tests.interrupt.store(true, Ordering::Relaxed);
+                }
+                // With nothing to pause, the flag would stop the next command instead.
+                if !*running {
+                    self.interrupt.store(false, Ordering::Relaxed);
+                }
+            }
+            Request::Reload => {
+                let changed = self.watcher.compare();
+                *running |= self.reload(engine, &changed);
+            }
+            Request::RunTests => self.start_tests(),
+            // The program has stopped waiting for it.
+            Request::Input(_) => {}
+        }
+        Ok(None)
+    }
+
+    /// Tells whether the engine may have more to do.
+    fn reload(&mut self, engine: &mut dyn Engine, changed: &[PathBuf]) -> bool {
+        for path in changed {
+            engine.reload(path);
+        }
+        !changed.is_empty()
+    }
+
+    fn watch_files(&mut self, engine: &dyn Engine) {
+        for file in engine.files() {
+            self.watcher.add(&file);
+        }
+        let watching = self.watcher.watching();
+        if self.watching.replace(watching) != Some(watching) {
+            self.streams.send(Event::Watching(watching));
+        }
+    }
+
+    fn send_reports(&mut self, engine: &mut dyn Engine) {
+        for report in engine.take_reports() {
+            self.streams.send(Event::Report(report));
+        }
+    }
+
+    fn send_view(&mut self, engine: &mut dyn Engine) {
+        self.send_reports(engine);
+        // A query may have consulted more files.
+        self.watch_files(engine);
+        let view = Box::new(engine.view(&self.viewport));
+        self.streams.send(Event::View { view, handled: self.streams.received() });
+    }
+
+    fn stop_tests(&mut self) {
+        if let Some(tests) = self.tests.take() {
+            tests.superseded.store(true, Ordering::Relaxed);
+            tests.interrupt.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// A test may loop, so the tests get a thread as well as an engine of their own.
+    fn start_tests(&mut self) {
+        self.stop_tests();
+        let (interrupt, superseded) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
+        self.tests = Some(TestRun { interrupt: interrupt.clone(), superseded: superseded.clone() });
+        let (setup, events) = (self.setup.clone(), self.events.clone());
+        let started = super::spawn(move || {
+            let results = guarded(|| {
+                let mut engine = (setup.engine)(Streams::detached(), interrupt);
+                setup.files.iter().for_each(|file| engine.load(file));
+                engine.run_tests()
+            });
+            if !superseded.load(Ordering::Relaxed) {
+                let _ = events.send(Event::Tests(results.unwrap_or_else(|message| vec![crashed_tests(message)])));
+            }
+        });
+        if let Err(failure) = started {
+            let notice = Report::Notice(Severity::Error, format!("The tests could not be started: {failure}"));
+            self.streams.send(Event::Report(notice));
+            self.streams.send(Event::Tests(Vec::new()));
+        }
+    }
+}
+
+fn crashed_tests(message: String) -> TestRow {
+    let detail = format!("byrdwatch crashed: {message}");
+    TestRow { name: "all tests".into(), place: None, outcome: TestOutcome::Failed, detail, query: "run_tests".into() }
+}
+
+/// Whether a command makes sense at any moment, as opposed to at the pause that the user expects.
+fn acts_while_running(command: &Command) -> bool {
+    use Command::*;
+    matches!(
+        command,
+        ToggleBreakpoint(_)
+            | Spy(Some(_))
+            | Nospy(Some(_))
+            | AddBreakpoint(_)
+            | EditBreakpoint(..)
+            | RemoveBreakpoint(_)
+            | Configure(_)
+            | FindDefinition(_)
+            | ListPredicates
+    )
+}
