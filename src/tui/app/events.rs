@@ -1,0 +1,152 @@
+//! What the app does with the worker's events.
+
+use super::{App, List, Overlay, Purpose};
+use crate::debugger::view::{Answer, Command, Outcome, Report, Severity, View};
+use crate::session::protocol::Event;
+use crate::tui::action::Action;
+use crate::tui::layout::Pane;
+use crate::tui::transcript::Kind;
+
+impl App {
+    pub fn receive(&mut self, event: Event) {
+        match event {
+            Event::Idle { handled } => {
+                self.worker.idle_at = handled;
+                self.worker.progress = None;
+            }
+            Event::View { view, handled } => self.take_view(*view, handled),
+            Event::Report(report) => self.take_report(report),
+            Event::Progress(progress) => self.worker.progress = Some(progress),
+            Event::Output { dropped, pieces } => {
+                if dropped > 0 {
+                    self.transcript.skip(dropped);
+                }
+                for piece in pieces {
+                    self.transcript.write(if piece.to_error { Kind::Error } else { Kind::Standard }, &piece.text);
+                }
+                self.has_unseen_output = true;
+            }
+            Event::NeedsInput => {
+                self.worker.needs_input = true;
+                if matches!(&self.overlay, Some(Overlay::Prompt(prompt)) if prompt.field.text().is_empty()) {
+                    self.overlay = None;
+                }
+                if self.overlay.is_none() {
+                    self.open_prompt(Purpose::Input, "");
+                }
+            }
+            Event::Tests(tests) => {
+                self.worker.runs_tests = false;
+                self.tests = Some(tests);
+            }
+            Event::Watching(watching) => self.worker.watching = Some(watching),
+            Event::Crashed(message) => self.recover(&message),
+        }
+    }
+
+    fn take_view(&mut self, view: View, handled: u64) {
+        let before = std::mem::replace(&mut self.view, view);
+        self.worker.viewed = handled;
+        self.worker.progress = None;
+        self.worker.has_loaded = true;
+        self.transcript.reach(self.view.timeline.current);
+        if handled >= self.worker.restored_at {
+            self.settings = self.view.settings.clone();
+            let own = self.view.breakpoints.iter().filter(|row| !row.set_by_program);
+            self.remembered.breakpoints = own.map(|row| row.breakpoint.clone()).collect();
+            self.remember();
+        }
+        if self.view.has_tests && self.offer(Pane::Tests) && self.view.query.is_none() {
+            self.show(Pane::Tests);
+        }
+        if self.view.tables.total > 0 {
+            self.offer(Pane::Tables);
+        }
+        let has_stepped = self.view.timeline.current != before.timeline.current || self.view.state != before.state;
+        if let Some(row) = self.view.tree_current.filter(|_| has_stepped || before.tree_current.is_none()) {
+            self.list_mut(Pane::Tree).cursor = row;
+        }
+        self.update_source(has_stepped || self.view.place != before.place);
+        if std::mem::take(&mut self.worker.has_just_loaded) {
+            self.show_load_error();
+        }
+        if let Some(tutorial) = &mut self.tutorial {
+            tutorial.observe(&self.view);
+        }
+    }
+
+    fn take_report(&mut self, report: Report) {
+        match report {
+            Report::Notice(severity, text) => {
+                if let Some(form) = self.worker.form.take_if(|_| severity == Severity::Error) {
+                    self.overlay = Some(Overlay::Form(form));
+                }
+                self.say(severity, text);
+            }
+            Report::Log(text) => self.log(Kind::Log, &text),
+            Report::Reloaded { accepted, .. } => {
+                self.worker.has_just_loaded = true;
+                self.command(Command::ListPredicates);
+                if accepted && self.tests.is_some() | self.worker.runs_tests {
+                    self.run_tests();
+                }
+            }
+            Report::Started(query) => self.transcript.start_run(&query),
+            Report::Answer(answer) => self.take_answer(&answer),
+            Report::NewFuture { event, written } => self.transcript.rewind(event, written),
+            Report::Explanation(explanation) => {
+                self.explanation = Some((explanation, List::default()));
+                if self.overlay.is_none() {
+                    self.open_explanation();
+                }
+            }
+            Report::Definition(place) => self.jump_to(place),
+            Report::Predicates(predicates) => self.predicates = predicates,
+            Report::TraceMatch(Some(event)) => self.trace.jump_to(event, self.layout.height(Pane::Trace)),
+            Report::TraceMatch(None) => self.say(Severity::Warning, format!("No further line has `{}`", self.search)),
+        }
+    }
+
+    fn take_answer(&mut self, answer: &Answer) {
+        self.transcript.reach(answer.event);
+        let text = &answer.text;
+        let (kind, severity, text, next) = match answer.outcome {
+            Outcome::Succeeded if answer.more => {
+                (Kind::Answer, Severity::Info, format!("{text} ;"), Some((Action::NextSolution, "looks for more")))
+            }
+            Outcome::Succeeded => (Kind::Answer, Severity::Info, format!("{text}."), None),
+            Outcome::Failed => {
+                (Kind::NoAnswer, Severity::Warning, format!("{text}."), Some((Action::Why, "tells why")))
+            }
+            Outcome::Error => (Kind::NoAnswer, Severity::Error, text.clone(), None),
+            Outcome::Aborted | Outcome::Halted(_) => (Kind::Log, Severity::Info, text.clone(), None),
+        };
+        self.transcript.add(kind, &text);
+        let next = next.map(|(action, effect)| format!("   ({} {effect})", self.keymap.hint(action)));
+        self.say(severity, text.trim_end_matches(" ;").to_owned() + &next.unwrap_or_default());
+    }
+
+    fn log(&mut self, kind: Kind, text: &str) {
+        self.transcript.add(kind, text);
+        self.has_unseen_output = true;
+        self.say(Severity::Info, text);
+    }
+
+    /// Carries on after a panic on the worker, with all that the user had set.
+    fn recover(&mut self, message: &str) {
+        let rerun = self.keymap.hint(Action::Rerun);
+        let text =
+            format!("byrdwatch has a bug and this run is lost: {message}. Breakpoints are kept; {rerun} runs it again");
+        self.transcript.add(Kind::NoAnswer, &text);
+        self.say(Severity::Error, text);
+        self.view = View { files: std::mem::take(&mut self.view.files), ..View::default() };
+        self.worker.progress = None;
+        self.worker.needs_input = false;
+        if std::mem::replace(&mut self.worker.has_just_crashed, true) {
+            self.worker.idle_at = self.worker.sent;
+            self.worker.restored_at = u64::MAX;
+        } else {
+            self.restore();
+        }
+    }
+}

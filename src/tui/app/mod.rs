@@ -1,0 +1,279 @@
+//! The state of the screen, and what changes it.
+//!
+//! The app never waits: what it wants from the worker goes into `requests`, and what comes back is a [`View`] that
+//! may lag a little behind. So every index into a view is checked, and every cursor is fitted to it before drawing.
+
+mod actions;
+mod breakpoints;
+mod editing;
+mod events;
+mod mouse;
+mod navigate;
+mod overlay;
+mod picker;
+mod prompt;
+mod scroll;
+mod search;
+mod source;
+
+pub use breakpoints::{Form, describe_target};
+pub use overlay::{Overlay, Question};
+pub use picker::Picker;
+pub use prompt::{Prompt, Purpose};
+pub use scroll::{List, OutputScroll, TraceScroll};
+pub use source::{SourcePane, gutter_width};
+
+use std::cell::RefCell;
+use std::path::PathBuf;
+
+use crossterm::event::{Event, KeyEventKind};
+use ratatui::layout::Rect;
+
+use super::Options;
+use super::display::{Colors, Display};
+use super::editor::Editor;
+use super::highlight::Highlights;
+use super::keys::Keymap;
+use super::layout::{Layout, Pane, WIDE, Wishes};
+use super::store::{Remembered, Store};
+use super::theme::Theme;
+use super::transcript::Transcript;
+use super::tutorial::Tutorial;
+use crate::debugger::view::{
+    Command, Explanation, PredicateInfo, Progress, Settings, Severity, State, TestRow, View, Viewport,
+};
+use crate::session::protocol::{Request, Watching};
+
+/// What only the owner of the terminal can do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Effect {
+    Quit,
+    Suspend,
+    Redraw,
+    Edit { path: PathBuf, line: usize },
+}
+
+pub struct App {
+    pub theme: Theme,
+    pub keymap: Keymap,
+    pub display: Display,
+    pub highlights: RefCell<Highlights>,
+    pub layout: Layout,
+    pub focus: Pane,
+    maximised: bool,
+    /// The lower panes on offer, the one that was shown last coming first.
+    lower: Vec<Pane>,
+    pub overlay: Option<Overlay>,
+    /// Shown above the footer until the next key.
+    pub message: Option<(Severity, String)>,
+    pub tutorial: Option<Tutorial>,
+
+    /// The last query that the user gave, which outlives a crash of the worker.
+    query: Option<String>,
+    pub view: View,
+    /// The selection, the folds and the filter live here.
+    pub viewport: Viewport,
+    pub source: SourcePane,
+    /// The cursor of each pane that is a plain list, by the pane's number.
+    lists: [List; Pane::ALL.len()],
+    pub trace: TraceScroll,
+    pub output: OutputScroll,
+    pub transcript: Transcript,
+    pub has_unseen_output: bool,
+    pub search: String,
+    pub explanation: Option<(Explanation, List)>,
+    pub tests: Option<Vec<TestRow>>,
+    /// It outlives the overlay while it is unsaved.
+    pub editor: Option<Editor>,
+    pub predicates: Vec<PredicateInfo>,
+    settings: Settings,
+    remembered: Remembered,
+    store: Store,
+
+    pub worker: Worker,
+    pub requests: Vec<Request>,
+    pub effect: Option<Effect>,
+}
+
+/// What is known of the worker.
+#[derive(Default)]
+pub struct Worker {
+    /// `Some` while the program runs.
+    pub progress: Option<Progress>,
+    pub watching: Option<Watching>,
+    pub needs_input: bool,
+    pub runs_tests: bool,
+    /// Whether a view has come, which means that the files are loaded.
+    pub has_loaded: bool,
+    viewport: Viewport,
+    sent: u64,
+    /// How many requests it had handled at its last view, and when it was last idle.
+    viewed: u64,
+    idle_at: u64,
+    /// A view from before this request lacks the remembered breakpoints, and must not replace them.
+    restored_at: u64,
+    /// Whether it has crashed since the last key, in which case restoring again might crash it again.
+    has_just_crashed: bool,
+    /// Whether the next view should be searched for a load error to show.
+    has_just_loaded: bool,
+    /// The form whose breakpoint it is checking, to be opened again if it objects.
+    form: Option<Form>,
+}
+
+impl App {
+    pub fn new(options: &Options) -> Result<App, String> {
+        let config = &options.config;
+        let (store, problem) =
+            Store::open(options.state_folder.as_deref(), options.files.first().map(PathBuf::as_path));
+        let mut app = App {
+            theme: Theme::load(config.theme.as_deref().unwrap_or("dark"))?,
+            keymap: Keymap::new(&config.keys)?,
+            display: Display { colors: config.colors.unwrap_or(Colors::True), ascii: config.ascii },
+            highlights: RefCell::default(),
+            layout: Layout::default(),
+            focus: Pane::Source,
+            maximised: false,
+            lower: vec![Pane::Trace, Pane::Output, Pane::Tree],
+            overlay: None,
+            message: problem.map(|text| (Severity::Warning, text)),
+            tutorial: options.tutorial.then(Tutorial::default),
+            query: None,
+            view: View::default(),
+            viewport: Viewport { codes_as_text: config.codes_as_text, ..Viewport::default() },
+            source: SourcePane::default(),
+            lists: Default::default(),
+            trace: TraceScroll::default(),
+            output: OutputScroll::default(),
+            transcript: Transcript::default(),
+            has_unseen_output: false,
+            search: String::new(),
+            explanation: None,
+            tests: None,
+            editor: None,
+            predicates: Vec::new(),
+            settings: config.settings(),
+            remembered: store.remembered().clone(),
+            store,
+            worker: Worker { has_just_loaded: true, ..Worker::default() },
+            requests: Vec::new(),
+            effect: None,
+        };
+        app.restore();
+        match &options.goal {
+            Some(goal) => app.start_query(goal),
+            None => app.open_prompt(Purpose::Query, ""),
+        }
+        Ok(app)
+    }
+
+    /// Gives a new debugger the settings and the breakpoints that the user had.
+    fn restore(&mut self) {
+        self.command(Command::Configure(self.settings.clone()));
+        for breakpoint in self.remembered.breakpoints.clone() {
+            self.command(Command::AddBreakpoint(breakpoint));
+        }
+        self.command(Command::ListPredicates);
+        self.worker.restored_at = self.worker.sent;
+    }
+
+    fn remember(&mut self) {
+        if let Err(message) = self.store.save(&self.remembered) {
+            self.say(Severity::Warning, message);
+        }
+    }
+
+    /// Keeps an edit that there was no chance to ask about, and says where.
+    pub fn close(&mut self) -> Option<String> {
+        self.editor.take().filter(|editor| editor.is_changed).map(|editor| editor.rescue())
+    }
+
+    pub fn input(&mut self, event: Event) {
+        match event {
+            Event::Key(key) if key.kind != KeyEventKind::Release => {
+                self.message = None;
+                self.worker.has_just_crashed = false;
+                self.worker.form = None;
+                if let Some(overlay) = self.overlay.take() {
+                    self.overlay_key(overlay, key.into());
+                } else if let Some(action) = self.keymap.action(key.into()) {
+                    self.act(action);
+                }
+            }
+            Event::Mouse(mouse) => self.mouse(mouse),
+            Event::Paste(text) => self.paste(&text),
+            _ => {}
+        }
+    }
+
+    pub fn send(&mut self, request: Request) {
+        use Command::{Abort, Query};
+        if matches!(request, Request::Input(_) | Request::Interrupt | Request::Command(Abort | Query(_))) {
+            self.worker.needs_input = false;
+        }
+        self.worker.sent += 1;
+        self.requests.push(request);
+    }
+
+    fn command(&mut self, command: Command) {
+        self.send(Request::Command(command));
+    }
+
+    pub fn say(&mut self, severity: Severity, text: impl Into<String>) {
+        // Several messages may come between two keys, and the gravest matters most.
+        if self.message.as_ref().is_none_or(|(shown, _)| severity >= *shown) {
+            self.message = Some((severity, text.into()));
+        }
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.worker.progress.is_some() || self.view.state == State::Running
+    }
+
+    fn is_worker_idle(&self) -> bool {
+        self.worker.idle_at == self.worker.sent
+    }
+
+    /// Whether nothing more will happen until the user acts.
+    pub fn is_settled(&self) -> bool {
+        (self.is_worker_idle() || self.worker.needs_input) && !self.worker.runs_tests
+    }
+
+    /// Whether the view reflects every request, though the program may run on.
+    pub fn has_caught_up(&self) -> bool {
+        let is_seen_running = self.worker.progress.is_some() && self.worker.viewed == self.worker.sent;
+        self.is_worker_idle() || self.worker.needs_input || is_seen_running
+    }
+
+    pub fn is_editing(&self) -> bool {
+        matches!(self.overlay, Some(Overlay::Editor | Overlay::Question(Question::Overwrite | Question::Discard)))
+    }
+
+    pub fn list(&self, pane: Pane) -> &List {
+        &self.lists[pane as usize]
+    }
+
+    fn list_mut(&mut self, pane: Pane) -> &mut List {
+        &mut self.lists[pane as usize]
+    }
+
+    /// Lays the panes out in `window`, brings every cursor into sight, and asks for the rows that will show.
+    pub fn fit(&mut self, window: Rect) {
+        let explanation = self.explanation.as_ref().filter(|_| matches!(self.overlay, Some(Overlay::Explanation)));
+        let wishes = Wishes {
+            focus: self.focus,
+            maximised: self.maximised || (self.is_editing() && window.width < WIDE),
+            lower: &self.lower,
+            explanation: explanation.map(|(explanation, _)| super::draw::explanation_height(explanation, window.width)),
+            lesson: self.tutorial.as_ref().map_or(0, |tutorial| tutorial.rows(&self.keymap, window.width).len() as u16),
+        };
+        self.layout = Layout::new(window, &wishes);
+        self.has_unseen_output &= self.layout.frame(Pane::Output).is_none();
+        self.fit_source();
+        self.fit_editor();
+        self.fit_lists();
+        if self.viewport != self.worker.viewport {
+            self.worker.viewport = self.viewport.clone();
+            self.send(Request::Look(self.viewport.clone()));
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! What the Source pane shows, and its cursor.
+//!
+//! The cursor follows the current goal until the user moves it. A goal of the query is shown on a row of its own
+//! above the file, so that the program stays in sight.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ratatui::layout::Rect;
+
+use super::App;
+use super::navigate::SIDE_STEP;
+use super::scroll::scroll_to;
+use crate::debugger::view::{Cursor, Origin, Place, Severity, Source};
+use crate::tui::highlight::comment_starts;
+use crate::tui::layout::Pane;
+use crate::tui::text;
+
+#[derive(Default)]
+pub struct SourcePane {
+    pub shown: Option<Arc<Source>>,
+    /// The cursor, as a byte offset.
+    pub offset: usize,
+    /// The first line, from 0, and the first column that show.
+    pub top: usize,
+    pub shift: usize,
+    /// A place that the user was taken to, other than the current goal.
+    pub visited: Option<Range<usize>>,
+    /// Whether the user has taken the cursor off the current goal.
+    pub has_strayed: bool,
+    /// For each text that has been shown, whether each line starts in a comment. The one shown is last.
+    scanned: Vec<(Arc<Source>, Vec<bool>)>,
+    /// What is to be scrolled into sight at the next fit.
+    reveal: Option<Range<usize>>,
+    jumps: Vec<Cursor>,
+}
+
+/// Enough texts that stepping to and fro between files scans none twice.
+const SCANNED_TEXTS: usize = 32;
+
+/// Three markers, the line number and a space.
+pub fn gutter_width(line_count: usize) -> usize {
+    3 + line_count.max(10).ilog10() as usize + 1 + 1
+}
+
+impl SourcePane {
+    pub fn cursor(&self) -> Option<Cursor> {
+        Some(Cursor { source: self.shown.clone()?, offset: self.offset })
+    }
+
+    pub fn line(&self) -> usize {
+        self.shown.as_ref().map_or(1, |source| source.line_of(self.offset))
+    }
+
+    pub fn starts_in_comment(&self, line: usize) -> bool {
+        self.scanned.last().and_then(|(_, starts)| starts.get(line - 1)).is_some_and(|inside| *inside)
+    }
+
+    pub fn is_where_it_jumped(&self) -> bool {
+        !self.jumps.is_empty() && self.visited.as_ref().is_some_and(|span| span.start == self.offset)
+    }
+
+    /// Puts the cursor at the start of `span`.
+    pub fn go_to(&mut self, source: &Arc<Source>, span: Range<usize>) {
+        let known = self.scanned.iter().position(|(known, _)| Arc::ptr_eq(known, source));
+        let scan = || (source.clone(), comment_starts(source.text().split('\n')));
+        let entry = known.map_or_else(scan, |index| self.scanned.remove(index));
+        self.scanned.drain(..self.scanned.len().saturating_sub(SCANNED_TEXTS));
+        self.scanned.push(entry);
+        self.shown = Some(source.clone());
+        self.offset = source.text().floor_char_boundary(span.start);
+        self.visited = None;
+        self.reveal = Some(span);
+    }
+
+    pub fn go_to_line(&mut self, source: &Arc<Source>, line: usize) {
+        let span = source.line_span(line);
+        let start = span.end - source.line(line).trim_start().len();
+        self.go_to(source, start..start);
+    }
+
+    pub fn move_by(&mut self, rows: isize) {
+        if let Some(source) = self.shown.clone() {
+            self.go_to_line(&source, self.line().saturating_add_signed(rows));
+            self.has_strayed = true;
+        }
+    }
+
+    /// Goes to the next goal on the line, or scrolls when there is none.
+    pub fn move_sideways(&mut self, rightwards: bool, goals: &[Range<usize>]) {
+        let Some(source) = self.shown.clone() else { return };
+        let line = source.line_span(self.line());
+        let mut goals = goals.iter().filter(|goal| line.contains(&goal.start));
+        let next = if rightwards {
+            goals.find(|goal| goal.start > self.offset)
+        } else {
+            goals.rfind(|goal| goal.start < self.offset)
+        };
+        match next {
+            Some(goal) => self.go_to(&source, goal.clone()),
+            None if rightwards => self.shift = (self.shift + SIDE_STEP).min(line.len().saturating_sub(SIDE_STEP)),
+            None => self.shift = self.shift.saturating_sub(SIDE_STEP),
+        }
+        self.has_strayed = true;
+    }
+
+    fn fit(&mut self, area: Rect) {
+        let Some(source) = self.shown.as_ref().filter(|_| !area.is_empty()) else { return };
+        let (row, height) = (source.line_of(self.offset) - 1, usize::from(area.height));
+        let margin = (height / 4).min(3);
+        let is_near = (self.top.saturating_sub(margin)..self.top + height + margin).contains(&row);
+        self.top = if is_near {
+            scroll_to(row.saturating_sub(margin), scroll_to(row + margin, self.top, height), height)
+        } else {
+            row.saturating_sub(height / 3)
+        };
+        self.top = self.top.min(source.line_count().saturating_sub(height));
+
+        if let Some(span) = self.reveal.take() {
+            let line = source.line_span(row + 1);
+            let column = |offset: usize| source.text().get(line.start..offset.min(line.end)).map_or(0, text::width);
+            let room = usize::from(area.width).saturating_sub(gutter_width(source.line_count()) + 1);
+            let (start, end) = (column(self.offset), column(span.end));
+            // Sideways scrolling hides the other lines' starts, so it waits until little of the goal would show.
+            let is_in_sight = end <= room || start + room / 2 <= room;
+            self.shift = if is_in_sight { 0 } else { (end - room).min(start.saturating_sub(2)) };
+        }
+    }
+}
+
+impl App {
+    /// The current goal, if it is one of the query's own.
+    pub fn query_place(&self) -> Option<&Place> {
+        self.view.place.as_ref().filter(|place| place.source.origin == Origin::Query && !self.is_editing())
+    }
+
+    /// The rows of the Source pane that hold the file.
+    pub fn source_area(&self) -> Rect {
+        let area = self.layout.inner(Pane::Source);
+        let taken = u16::from(self.query_place().is_some()).min(area.height);
+        Rect { y: area.y + taken, height: area.height - taken, ..area }
+    }
+
+    /// The newest text of the file that `source` is a text of.
+    pub fn newest(&self, source: &Source) -> Option<&Arc<Source>> {
+        self.view.files.iter().find(|file| file.origin == source.origin)
+    }
+
+    pub(super) fn fit_source(&mut self) {
+        self.source.fit(self.source_area());
+        let line_start = |source: Arc<Source>| Cursor { offset: source.line_span(self.source.line()).start, source };
+        self.viewport.cursor = self.source.shown.clone().map(line_start);
+    }
+
+    /// Brings Source up to date with a new view.
+    pub(super) fn update_source(&mut self, has_moved: bool) {
+        let place = self.view.place.as_ref().filter(|place| place.source.origin != Origin::Query);
+        if let Some(place) = place.filter(|_| has_moved) {
+            self.source.go_to(&place.source, place.span.clone());
+            self.source.has_strayed = false;
+            return;
+        }
+        let is_current = |shown: &Arc<Source>| place.is_some_and(|place| place.source.id == shown.id);
+        let replacement = match &self.source.shown {
+            Some(shown) if is_current(shown) => None,
+            Some(shown) if shown.path().is_none() && has_moved => self.view.files.first(),
+            Some(shown) => self.newest(shown).filter(|newest| !Arc::ptr_eq(newest, shown)),
+            None => self.view.files.first(),
+        };
+        if let Some(source) = replacement.cloned() {
+            self.source.go_to_line(&source, self.source.line());
+        }
+        if has_moved && let Some(called) = self.called_by_query() {
+            self.source.go_to(&called.source, called.span.start..called.span.start);
+        }
+        self.source.has_strayed &= !has_moved;
+    }
+
+    /// The definition of the query's current goal, going by its name.
+    fn called_by_query(&self) -> Option<Place> {
+        let place = self.query_place()?;
+        let name = place.source.text().get(place.span.clone())?.split('(').next()?;
+        let place =
+            self.predicates.iter().filter(|predicate| predicate.name == name).find_map(|found| found.place.clone());
+        place.filter(|place| self.newest(&place.source).is_some_and(|newest| newest.id == place.source.id))
+    }
+
+    /// Shows a place, marked, in the newest text of its file if that is the same text.
+    pub(super) fn visit(&mut self, place: &Place) {
+        if place.source.origin != Origin::Query {
+            let same = self.newest(&place.source).filter(|newest| newest.text() == place.source.text());
+            self.source.go_to(&same.unwrap_or(&place.source).clone(), place.span.clone());
+            self.source.visited = Some(place.span.clone());
+            self.source.has_strayed = true;
+        }
+    }
+
+    /// Visits a place, and remembers the way back.
+    pub(super) fn jump_to(&mut self, place: Place) {
+        self.source.jumps.extend(self.source.cursor());
+        self.visit(&place);
+        self.set_focus(Pane::Source);
+    }
+
+    pub(super) fn jump_back(&mut self) {
+        match self.source.jumps.pop() {
+            Some(Cursor { source, offset }) => self.source.go_to(&source, offset..offset),
+            None => self.say(Severity::Warning, "There is no jump to go back from"),
+        }
+    }
+
+    pub(super) fn show_load_error(&mut self) {
+        let diagnostics = self.view.diagnostics.clone();
+        if let Some(error) = diagnostics.iter().find(|diagnostic| diagnostic.severity == Severity::Error) {
+            self.visit(&error.place);
+            self.say(Severity::Error, format!("{}:{}: {}", error.place, error.place.column(), error.message));
+        }
+    }
+}

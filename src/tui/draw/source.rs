@@ -1,0 +1,217 @@
+//! The Source pane: the text with its colours, the highlight on the current goal, the gutter, and the editor.
+
+use std::ops::Range;
+
+use ratatui::layout::Position;
+use ratatui::style::Style;
+
+use super::Canvas;
+use crate::debugger::view::{BreakpointRow, Fate, Origin, Place, Selection, Severity, Source, State, Target};
+use crate::tui::app::{App, gutter_width};
+use crate::tui::editor::Editor;
+use crate::tui::field::byte_offset;
+use crate::tui::layout::Pane;
+use crate::tui::text::{self, Pen};
+
+/// What is to be said about one line that shows.
+#[derive(Clone, Default)]
+struct Marks {
+    /// A breakpoint or a diagnostic; the current line; an alternative.
+    gutter: [Option<(&'static str, Style)>; 3],
+    /// Shown after the text.
+    remarks: Vec<(String, Style)>,
+}
+
+/// The marks of the lines that show, and the spans that stand out. A later span is drawn over an earlier one.
+struct Decorations {
+    lines: Vec<Marks>,
+    spans: Vec<(Range<usize>, Style)>,
+}
+
+/// The sign for a breakpoint, in the gutter and in the list.
+pub fn breakpoint_sign(row: &BreakpointRow) -> &'static str {
+    let breakpoint = &row.breakpoint;
+    match breakpoint.target {
+        _ if !breakpoint.enabled => "○",
+        Target::Goal { .. } if row.place.is_none() => "○",
+        Target::Spec { .. } => "◆",
+        _ if [&breakpoint.condition, &breakpoint.hits, &breakpoint.log].iter().any(|text| !text.is_empty()) => "◆",
+        Target::Watch { .. } => "◉",
+        _ => "●",
+    }
+}
+
+/// The sign and the colour for the view's place.
+fn pointer(app: &App) -> (&'static str, Style) {
+    match (app.viewport.selection, &app.view.state) {
+        (Selection::Current, State::Paused(stop)) => ("▶", app.theme.port(stop.port)),
+        (Selection::Choicepoint(_), _) => ("▷", app.theme.redo),
+        _ => ("▷", app.theme.accent),
+    }
+}
+
+fn decorations(app: &App, source: &Source, top: usize, height: usize) -> Decorations {
+    let (theme, view) = (&app.theme, &app.view);
+    let mut lines = vec![Marks::default(); height];
+    let mut spans = Vec::new();
+    let row_of_line = |line: usize| line.checked_sub(top + 1).filter(|row| *row < height);
+    let row_of = |place: &Place| row_of_line(place.line()).filter(|_| place.source.id == source.id);
+
+    for diagnostic in view.diagnostics.iter() {
+        if let Some(row) = row_of(&diagnostic.place) {
+            let style = theme.severity(diagnostic.severity);
+            lines[row].gutter[0] = Some((if diagnostic.severity == Severity::Error { "✗" } else { "!" }, style.bold()));
+            lines[row].remarks.push((diagnostic.message.clone(), style));
+            spans.push((diagnostic.place.span.clone(), style.underlined()));
+        }
+    }
+    for set in &view.breakpoints {
+        let (row, remark) = match (&set.place, &set.breakpoint.target) {
+            (Some(place), Target::Goal { .. }) => (row_of(place), set.pc.map(|pc| format!("pc {pc}"))),
+            (Some(place), _) => (row_of(place), Some("spy".to_owned())),
+            (None, Target::Goal { file, line, .. }) if source.path() == Some(file) => {
+                (row_of_line((*line).min(source.line_count())), Some("unplaced".to_owned()))
+            }
+            (None, _) => continue,
+        };
+        if let Some(row) = row {
+            lines[row].gutter[0] = Some((breakpoint_sign(set), theme.fail));
+            lines[row].remarks.extend(remark.map(|remark| (remark, theme.muted)));
+            spans.extend(set.place.as_ref().map(|place| (place.span.clone(), Style::new().bold())));
+        }
+    }
+    for alternative in &view.alternatives {
+        if let Some(row) = row_of(&alternative.place) {
+            let mark = &mut lines[row].gutter[2];
+            match alternative.fate {
+                Fate::Open => *mark = mark.or(Some(("?", theme.redo))),
+                Fate::WillPrune => *mark = Some(("?", theme.cut.reversed())),
+                Fate::Pruned(_) => {
+                    *mark = Some(("✂", theme.cut));
+                    spans.push((alternative.place.span.clone(), Style::new().crossed_out()));
+                }
+            }
+        }
+    }
+    if let Some(row) = row_of_line(app.source.line()).filter(|_| app.source.has_strayed || view.place.is_none()) {
+        lines[row].gutter[1] = Some(("›", theme.accent.bold()));
+        let (goals, offset) = (&view.goals_on_line, app.source.offset);
+        let pointed = goals.iter().rfind(|goal| goal.contains(&offset)).filter(|_| goals.len() > 1);
+        spans.extend(pointed.map(|goal| (goal.clone(), Style::new().underlined())));
+    }
+    spans.extend(app.source.visited.clone().map(|span| (span, theme.accent.reversed())));
+    if let Some(place) = view.place.as_ref().filter(|place| place.source.id == source.id && !app.is_running()) {
+        let (sign, style) = pointer(app);
+        if let Some(row) = row_of(place) {
+            lines[row].gutter[1] = Some((sign, style));
+        }
+        spans.push((place.span.clone(), style.reversed()));
+    }
+    Decorations { lines, spans }
+}
+
+fn gutter(pen: &mut Pen, marks: &Marks, line: usize, line_count: usize, style: Style) {
+    for mark in marks.gutter {
+        let (sign, style) = mark.unwrap_or((" ", Style::new()));
+        pen.write(sign, style);
+    }
+    pen.write(&format!("{line:>0$} ", gutter_width(line_count) - 4), style);
+}
+
+/// The style of `offset`: that of its token, under every span that holds it.
+fn layered(token: Style, spans: &[(Range<usize>, Style)], offset: usize) -> Style {
+    spans.iter().filter(|(span, _)| span.contains(&offset)).fold(token, |style, (_, over)| style.patch(*over))
+}
+
+impl Canvas<'_> {
+    pub(super) fn source_remark(&self) -> String {
+        let app = self.app;
+        if let Some(editor) = app.editor.as_ref().filter(|_| app.is_editing()) {
+            let state = if editor.is_changed { "editing, unsaved" } else { "editing" };
+            return format!("{} ({state})", editor.path.file_name().unwrap_or_default().display());
+        }
+        let Some(source) = &app.source.shown else { return String::new() };
+        let state = match source.origin {
+            Origin::Decompiled => " (decompiled)",
+            _ if app.newest(source).is_some_and(|newest| newest.id != source.id) => " (old)",
+            _ => "",
+        };
+        format!("{}{state}", source.name)
+    }
+
+    pub(super) fn source(&mut self) {
+        let (app, theme, area) = (self.app, &self.app.theme, self.app.source_area());
+        if let Some(editor) = app.editor.as_ref().filter(|_| app.is_editing()) {
+            return self.editor(editor);
+        }
+        if let Some(place) = app.query_place() {
+            self.query_row(place);
+        }
+        let Some(source) = &app.source.shown else {
+            return self.placeholder(area, if app.worker.has_loaded { "No file is loaded." } else { "" });
+        };
+        let decorations = decorations(app, source, app.source.top, area.height.into());
+        for (line, (row, marks)) in (app.source.top + 1..=source.line_count()).zip(decorations.lines.iter().enumerate())
+        {
+            let (words, start) = (source.line(line), source.line_span(line).start);
+            let tokens = app.highlights.borrow_mut().line(words, app.source.starts_in_comment(line), &theme.tokens);
+            let found =
+                text::matches(words, &app.search).into_iter().map(|span| (span, theme.redo.bold().underlined()));
+            let found: Vec<_> = found.collect();
+            // A goal that goes on over several lines is not highlighted in their indentation.
+            let indent = words.len() - words.trim_start().len();
+            let mut pen = self.pen(area, row);
+            if line == app.source.line() && app.focus == Pane::Source && app.source.has_strayed {
+                pen.fill(theme.selected);
+            }
+            gutter(&mut pen, marks, line, source.line_count(), theme.muted);
+            let mut pen = pen.rest(app.source.shift);
+            pen.write_with(words, |offset| {
+                let spans = if offset < indent { &[] } else { decorations.spans.as_slice() };
+                layered(layered(tokens.style_at(offset), &found, offset), spans, start + offset)
+            });
+            let mut pen = pen.rest(0);
+            for (remark, style) in &marks.remarks {
+                // A short remark goes whole or not at all, and a long one when enough of it can be read.
+                if pen.room() >= text::width(remark).min(12) + 2 {
+                    pen.plain("  ").write(remark, style.italic());
+                }
+            }
+        }
+    }
+
+    fn query_row(&mut self, place: &Place) {
+        let (app, area) = (self.app, self.app.layout.inner(Pane::Source));
+        let (sign, style) = pointer(app);
+        let (query, spans) =
+            (place.source.text().trim_end().replace('\n', " "), [(place.span.clone(), style.reversed())]);
+        let tokens = app.highlights.borrow_mut().line(&format!(" {query}"), false, &app.theme.tokens);
+        let mut pen = self.pen(area, 0);
+        pen.plain(" ").write(sign, style).write(" ?- ", app.theme.muted);
+        let column = |offset: usize| query.get(..offset).map_or(0, text::width);
+        let shift = column(place.span.end).saturating_sub(pen.room().saturating_sub(1)).min(column(place.span.start));
+        pen.rest(shift).write_with(&query, |offset| layered(tokens.style_at(offset + 1), &spans, offset));
+    }
+
+    fn editor(&mut self, editor: &Editor) {
+        let (app, area, lines) = (self.app, self.app.source_area(), editor.area.lines());
+        let selection = editor.area.selection_range();
+        for (row, index) in (editor.top..lines.len()).take(area.height.into()).enumerate() {
+            let words = &lines[index];
+            let tokens = app.highlights.borrow_mut().line(words, editor.comment_starts[index], &app.theme.tokens);
+            let offset_of = |(line, column): (usize, usize)| match line.cmp(&index) {
+                std::cmp::Ordering::Less => 0,
+                std::cmp::Ordering::Equal => byte_offset(words, column),
+                std::cmp::Ordering::Greater => words.len(),
+            };
+            let selected = selection.map(|(from, to)| (offset_of(from)..offset_of(to), Style::new().reversed()));
+            let mut pen = self.pen(area, row);
+            gutter(&mut pen, &Marks::default(), index + 1, lines.len(), app.theme.muted);
+            pen.rest(editor.shift)
+                .write_with(words, |offset| layered(tokens.style_at(offset), selected.as_slice(), offset));
+        }
+        let (row, before) = editor.cursor();
+        let column = gutter_width(lines.len()) + text::width(before).saturating_sub(editor.shift);
+        self.cursor = Some(Position::new(area.x + column as u16, area.y + row.saturating_sub(editor.top) as u16));
+    }
+}
