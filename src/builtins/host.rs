@@ -6,13 +6,29 @@
 //! - A host keeps nothing for a run. Open files, the working directory and changes to the environment are the
 //!   machine's state, and every path in a request is absolute.
 
+use std::cell::RefCell;
 use std::io::ErrorKind;
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::machine::Machine;
+
 pub trait Host {
     fn request(&mut self, request: HostRequest) -> HostReply;
+}
+
+/// The machine's way to its host, which all its checkpoints share.
+#[derive(Clone, Default)]
+pub(super) struct Door(pub Option<Rc<RefCell<Box<dyn Host>>>>);
+
+pub fn request(machine: &mut Machine, request: HostRequest) -> HostReply {
+    machine.note_effect();
+    match machine.state::<Door>().and_then(|door| door.0.as_ref()) {
+        Some(host) => host.borrow_mut().request(request),
+        None => HostReply::Error(HostReply::Done.into_error()),
+    }
 }
 
 /// Each request names the reply that it gets. Any may get [`HostReply::Error`] instead.

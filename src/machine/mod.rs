@@ -1,1 +1,139 @@
-//! The virtual machine.
+//! The virtual machine: compiler, database, interpreter and collector.
+//!
+//! A driver calls [`Machine::start`], then [`Machine::run`] until the query is over, then [`Machine::finish`].
+//! `run` hands control back as a [`Stop`]. That is the machine's only report to the outside: it calls no debugger.
+//!
+//! Invariants:
+//! - The machine knows nothing of files, terminals or the meaning of a breakpoint.
+//! - A clone is a checkpoint. All state is in flat vectors, or behind an `Rc` that is copied on write. Break
+//!   instructions alone are shared between clones.
+//! - The collector moves terms whenever `run` runs. A `Cell` held in Rust is good until then, and no longer.
+//! - User goals never run on the Rust stack, apart from [`Machine::solve_once`], whose nesting is bounded.
+
+mod builtin;
+mod calls;
+mod clause;
+mod collector;
+pub mod compiler;
+mod continuation;
+mod control;
+mod database;
+mod error;
+mod extensions;
+mod inspect;
+mod instruction;
+mod interpreter;
+mod metacall;
+mod ports;
+mod query;
+mod shortcuts;
+mod stacks;
+mod steering;
+mod template;
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+pub use builtin::{Builtin, BuiltinTable, Solved};
+pub use calls::{DepthLimit, Limits};
+pub use clause::{Clause, Origin, Privacy, Site, SiteKind, Variable};
+pub use database::{ClauseList, Cursor, Database, Definition, Module, Place, Predicate, PredicateId, Properties};
+pub use error::{Error, ErrorKind};
+pub use inspect::{Activation, Alternative};
+pub use ports::{Counters, Filter, Port, Reveal};
+pub use query::Stop;
+pub use stacks::{ByrdBox, Choice, ChoiceKind, Frame, NO_PC};
+
+use crate::term::{Atom, Cell, Heap, Stored};
+use interpreter::Step;
+
+/// Loads the library that defines `name/arity`, if there is one, and gives the predicate.
+pub type Autoloader = fn(&mut Machine, Atom, usize) -> Result<Option<PredicateId>, Error>;
+
+#[derive(Clone)]
+pub struct Machine {
+    pub heap: Heap,
+    pub database: Database,
+    /// Global variables: each is a one-argument compound that holds the value.
+    pub globals: IndexMap<Atom, Cell, FxBuildHasher>,
+    pub counters: Counters,
+    pub limits: Limits,
+    /// Which events stop the machine.
+    pub filter: Filter,
+    /// Set from any thread to get [`Stop::Interrupted`] soon.
+    pub interrupt: Arc<AtomicBool>,
+    pub autoloader: Option<Autoloader>,
+
+    frames: Vec<Frame>,
+    slots: Vec<Cell>,
+    choices: Vec<Choice>,
+    /// Indexed like `frames`; an entry counts only while its frame is boxed.
+    boxes: Vec<ByrdBox>,
+
+    /// The running frame, and the next instruction of its clause.
+    frame: usize,
+    pc: u32,
+    /// The newest choicepoint's `frame_top`: frames below it must not be reused.
+    frame_floor: usize,
+    /// The height of the choice stack just above the newest cleanup choicepoint, or 0.
+    cleanup_height: usize,
+    /// The inference count at which the next call leaves the fast path.
+    next_check: u64,
+    housekeeping: calls::Housekeeping,
+    reveal: Reveal,
+    /// Whether a box was built in this query. From then on every binding is trailed, so that any box can be retried.
+    has_boxes: bool,
+
+    /// Where `run` goes on.
+    step: Step,
+    stop: Option<Stop>,
+    exception: Option<Rc<Stored>>,
+    /// Exited boxes that still await their Redo port, the outermost last.
+    redo_path: Vec<u32>,
+    queries: Vec<query::Query>,
+    builtin: builtin::BuiltinCall,
+    extensions: extensions::Extensions,
+    /// The clause of every frame that has none of its own.
+    stub: Rc<Clause>,
+}
+
+impl Default for Machine {
+    /// A machine that knows no predicate at all.
+    fn default() -> Machine {
+        let stub = Rc::new(Clause::stub());
+        Machine {
+            heap: Heap::default(),
+            database: Database::default(),
+            globals: IndexMap::default(),
+            counters: Counters::default(),
+            limits: Limits::default(),
+            filter: Filter::default(),
+            interrupt: Arc::default(),
+            autoloader: None,
+            frames: vec![Frame::empty(&stub)],
+            slots: Vec::new(),
+            choices: vec![Choice { kind: ChoiceKind::Query, frame: 0, frame_top: 1, heap_top: 0, trail_top: 0 }],
+            boxes: vec![ByrdBox::default()],
+            frame: 0,
+            pc: NO_PC,
+            frame_floor: 1,
+            cleanup_height: 0,
+            next_check: 0,
+            housekeeping: calls::Housekeeping::default(),
+            reveal: Reveal::Nothing,
+            has_boxes: false,
+            step: Step::Finished,
+            stop: None,
+            exception: None,
+            redo_path: Vec::new(),
+            queries: Vec::new(),
+            builtin: builtin::BuiltinCall::default(),
+            extensions: extensions::Extensions::default(),
+            stub,
+        }
+    }
+}

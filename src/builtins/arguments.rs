@@ -1,0 +1,79 @@
+//! Reading a built-in's arguments, with the errors that SWI-Prolog gives for the wrong kind.
+
+use crate::machine::{Error, Machine};
+use crate::term::{Atom, Cell, Heap, Number};
+
+pub fn atom(heap: &Heap, cell: Cell) -> Result<Atom, Error> {
+    let cell = heap.deref(cell);
+    cell.as_atom().ok_or_else(|| Error::expected("atom", cell))
+}
+
+/// An integer that fits an `i64`.
+pub fn integer(heap: &Heap, cell: Cell) -> Result<i64, Error> {
+    match heap.as_number(cell) {
+        Some(Number::Integer(value)) => Ok(value),
+        Some(Number::Big(_)) => Err(Error::representation("int64_t")),
+        _ => Err(Error::expected("integer", heap.deref(cell))),
+    }
+}
+
+/// A length or position: an integer that is not negative.
+pub fn natural(heap: &Heap, cell: Cell) -> Result<usize, Error> {
+    usize::try_from(integer(heap, cell)?).map_err(|_| Error::type_error("not_less_than_zero", heap.deref(cell)))
+}
+
+pub fn boolean(heap: &Heap, cell: Cell) -> Result<bool, Error> {
+    let cell = heap.deref(cell);
+    match cell.as_atom().map(Atom::text) {
+        Some("true" | "on") => Ok(true),
+        Some("false" | "off") => Ok(false),
+        _ => Err(Error::expected("bool", cell)),
+    }
+}
+
+/// The dereferenced elements of a proper list.
+pub fn list(heap: &Heap, cell: Cell) -> Result<Vec<Cell>, Error> {
+    heap.as_list(cell).ok_or_else(|| match heap.skip_list(cell).1.is_variable() {
+        true => Error::instantiation(),
+        false => Error::type_error("list", heap.deref(cell)),
+    })
+}
+
+/// An option list's `Name(Value)` and `Name = Value` elements. A bare name has the value `true`.
+pub fn options(heap: &Heap, cell: Cell, domain: &str) -> Result<Vec<(Atom, Cell)>, Error> {
+    let option = |element: Cell| match heap.functor(element) {
+        Some((Atom::UNIFY, 2)) => Ok((atom(heap, heap.arg(element, 0))?, heap.arg(element, 1))),
+        Some((name, 1)) => Ok((name, heap.arg(element, 0))),
+        Some((name, 0)) => Ok((name, Cell::TRUE)),
+        _ if element.is_variable() => Err(Error::instantiation()),
+        _ => Err(Error::domain(domain, element)),
+    };
+    list(heap, cell)?.into_iter().map(option).collect()
+}
+
+/// An atom or compound without its qualifiers, and its module: the caller's, unless it names one.
+pub fn callable(machine: &Machine, cell: Cell) -> Result<(Atom, Cell), Error> {
+    let (module, term) = machine.heap.strip_module(cell, machine.context());
+    match machine.heap.matching(term, Atom::COLON) {
+        Some([qualifier, _]) => Err(Error::expected("module", qualifier)),
+        None if term.is_callable() => Ok((module, term)),
+        None => Err(Error::expected("callable", term)),
+    }
+}
+
+/// The module, name and arity of `Name/Arity` or `Name//Arity`, perhaps qualified.
+pub fn indicator(heap: &Heap, cell: Cell, context: Atom) -> Result<(Atom, Atom, usize), Error> {
+    const MAX_ARITY: usize = 1024;
+    let (module, term) = heap.strip_module(cell, context);
+    let parts = |slash, extra| heap.matching(term, slash).map(|[name, arity]| (name, arity, extra));
+    let (name, arity, extra) = parts(Atom::SLASH, 0)
+        .or_else(|| parts(Atom::DOUBLE_SLASH, 2))
+        .ok_or_else(|| Error::expected("predicate_indicator", term))?;
+    let (module, name) = heap.strip_module(name, module);
+    let name = atom(heap, name)?;
+    match usize::try_from(integer(heap, arity)?) {
+        Ok(count) if count <= MAX_ARITY => Ok((module, name, count + extra)),
+        Ok(_) => Err(Error::representation("max_procedure_arity")),
+        Err(_) => Err(Error::domain("not_less_than_zero", arity)),
+    }
+}

@@ -1,0 +1,260 @@
+//! The slow way into a predicate: chores, limits, linking, meta-arguments and wrappers.
+//!
+//! One comparison on the fast path, against `next_check`, stands for every reason to come here. Chores are due at
+//! inference counts that depend on the run alone, so a replay does them at the same places.
+
+use std::sync::atomic::Ordering;
+
+use super::interpreter::Step;
+use super::{Error, Machine, NO_PC, PredicateId, Reveal, Stop};
+use crate::atom;
+use crate::term::{Atom, Cell};
+
+/// Inferences between two rounds of chores.
+const CHORE_INTERVAL: u64 = 2048;
+/// The least growth of the stacks, in bytes, that is worth a collection.
+const COLLECTION_GROWTH: usize = 4 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) struct Admission {
+    /// The privacy of the call, as a [`super::Privacy`]; [`Admission::NEVER`] when it can have no box.
+    pub privacy: u8,
+    pub wrappers: u8,
+}
+
+impl Admission {
+    pub const NEVER: u8 = u8::MAX;
+    pub const ALL_WRAPPERS: u8 = u8::MAX;
+}
+
+/// A change to a limit counts from the next `run`, or, in a built-in, from [`Machine::check_soon`].
+#[derive(Clone, Debug)]
+pub struct Limits {
+    /// The `stack_limit` flag.
+    pub stack_bytes: usize,
+    /// The inference count at which to give [`Stop::Alarm`].
+    pub alarm: u64,
+    /// The inference count at which to throw `inference_limit_exceeded`.
+    pub inferences: u64,
+    pub depth: Option<DepthLimit>,
+    /// Called with every round of chores, for time limits.
+    pub periodic: Option<fn(&mut Machine) -> Result<(), Error>>,
+    /// Collect at every round of chores and make them frequent, to shake out faults in the collector.
+    pub stress_collector: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct DepthLimit {
+    /// Calls above this level fail.
+    pub level: u32,
+    pub deepest: u32,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        let (alarm, inferences) = (u64::MAX, u64::MAX);
+        Limits { stack_bytes: 1 << 30, alarm, inferences, depth: None, periodic: None, stress_collector: false }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Housekeeping {
+    due: u64,
+    /// The size of the stacks at which to collect.
+    collect_at: usize,
+    /// The heap length past which a built-in's growth brings the chores forward.
+    pub heap_alert: usize,
+    pub stop_requested: bool,
+}
+
+impl Default for Housekeeping {
+    fn default() -> Housekeeping {
+        Housekeeping { due: 0, collect_at: COLLECTION_GROWTH, heap_alert: 0, stop_requested: false }
+    }
+}
+
+impl Machine {
+    /// Makes the next call look at the limits again.
+    pub fn check_soon(&mut self) {
+        self.next_check = 0;
+    }
+
+    /// Makes the next call give [`Stop::Requested`] before it starts.
+    pub fn request_stop(&mut self) {
+        self.housekeeping.stop_requested = true;
+        self.check_soon();
+    }
+
+    /// Makes the next call collect garbage.
+    pub fn request_collection(&mut self) {
+        self.housekeeping.collect_at = 0;
+        self.bring_chores_forward();
+    }
+
+    pub(super) fn bring_chores_forward(&mut self) {
+        self.housekeeping.due = 0;
+        self.check_soon();
+    }
+
+    /// A resource error unless the heap has room for this many more cells. Ask before building a term of any size.
+    pub fn reserve(&self, cells: usize) -> Result<(), Error> {
+        let fits = cells.saturating_mul(size_of::<Cell>()) <= self.limits.stack_bytes;
+        if fits { Ok(()) } else { Err(self.overflow_error()) }
+    }
+
+    pub(super) fn overflow_error(&self) -> Error {
+        Error::resource("stack_overflow")
+            .with_message(format!("stack limit ({} MB) exceeded", self.limits.stack_bytes >> 20))
+    }
+
+    #[inline(never)]
+    pub(super) fn call_slowly(&mut self, predicate: PredicateId, return_pc: u32, last: bool, wrappers: u8) -> Step {
+        let (called, target) = (&self.database[predicate], self.database.target(predicate));
+        let privacy = match target.properties.never_boxed {
+            true => Admission::NEVER,
+            false => self.frames[self.frame].clause.privacy.min(called.privacy).min(target.privacy) as u8,
+        };
+        // The caller stays if it may be shown, or seen as the parent of a call that is.
+        let keeps_caller = self.reveal.shows_level(privacy)
+            || self.reveal.shows(self.frames[self.frame].clause.privacy)
+            || self.filter.spypoints && target.is_spied();
+        self.push_frame(predicate, called.arity as u32, return_pc, last && !keeps_caller);
+        self.frames[self.frame].set_clause(&self.stub);
+        self.pc = NO_PC;
+        self.admit(Admission { privacy, wrappers })
+    }
+
+    #[inline]
+    pub(super) fn admit(&mut self, admission: Admission) -> Step {
+        if let Some(limit) = &mut self.limits.depth {
+            let level = self.frames[self.frame].level;
+            limit.deepest = limit.deepest.max(level);
+            if level > limit.level {
+                return Step::Backtrack;
+            }
+        }
+        self.poll(Step::Admit(admission)).unwrap_or_else(|| self.announce(admission))
+    }
+
+    /// Does what is due. Gives the next step if that is not simply to go on; a pause resumes at `again`.
+    #[inline]
+    pub(super) fn poll(&mut self, again: Step) -> Option<Step> {
+        let due = self.housekeeping.due.min(self.limits.alarm).min(self.limits.inferences);
+        let every_call = self.reveal != Reveal::Nothing || self.limits.depth.is_some();
+        self.next_check = if every_call { 0 } else { due };
+        if self.counters.inferences < due && !self.housekeeping.stop_requested {
+            return None;
+        }
+        self.next_check = 0;
+        self.do_chores(again)
+    }
+
+    #[cold]
+    fn do_chores(&mut self, again: Step) -> Option<Step> {
+        let now = self.counters.inferences;
+        if std::mem::take(&mut self.housekeeping.stop_requested) {
+            return Some(self.pause(Stop::Requested, again));
+        }
+        if now >= self.limits.alarm {
+            self.limits.alarm = u64::MAX;
+            return Some(self.pause(Stop::Alarm, again));
+        }
+        if now >= self.limits.inferences {
+            self.limits.inferences = u64::MAX;
+            return Some(self.throw(&Error::ball(atom!("inference_limit_exceeded").into())));
+        }
+        if self.interrupt.swap(false, Ordering::Relaxed) {
+            return Some(self.pause(Stop::Interrupted, again));
+        }
+        self.housekeeping.due = now + if self.limits.stress_collector { 3 } else { CHORE_INTERVAL };
+        if !self.make_room() {
+            return Some(self.pause(Stop::Overflow, Step::Overflow));
+        }
+        let error = (self.limits.periodic?)(self).err()?;
+        Some(self.throw(&error))
+    }
+
+    /// Collects if it is time to. False when the stacks are over their limit even so.
+    fn make_room(&mut self) -> bool {
+        // Indices are 29 bits wide, and a built-in may add as much as the limit again.
+        let limit = self.limits.stack_bytes.min(Cell::INDEX_LIMIT * size_of::<Cell>() / 2);
+        let before = self.stack_bytes();
+        if (before > self.housekeeping.collect_at.min(limit) || self.limits.stress_collector) && self.may_collect() {
+            self.collect();
+            self.housekeeping.collect_at = 3 * self.stack_bytes() + COLLECTION_GROWTH;
+        }
+        self.housekeeping.heap_alert = self.heap.cells.len() + COLLECTION_GROWTH / size_of::<Cell>();
+        // A collection that frees next to nothing would have to be repeated at once.
+        before <= limit || self.stack_bytes() <= limit / 8 * 7
+    }
+
+    pub(super) fn raise_overflow(&mut self) -> Step {
+        self.request_collection();
+        let error = self.overflow_error();
+        let ball = self.error_term(&error);
+        self.throw(&super::ErrorKind::Rethrown(ball).into())
+    }
+
+    #[inline]
+    pub(super) fn dispatch(&mut self, wrappers: u8) -> Step {
+        let called = self.frames[self.frame].predicate;
+        if !self.database.target(called).needs_attention() {
+            return Step::Enter;
+        }
+        if !self.database.target(called).is_defined() {
+            match self.link(called) {
+                Ok(true) => {}
+                Ok(false) => return self.call_unknown(called),
+                Err(error) => return self.throw(&error),
+            }
+        }
+        let (module, target) = (self.database[called].module, self.database.target(called));
+        let base = self.frames[self.frame].base as usize;
+        for (position, specifier) in target.meta_arguments().iter().enumerate() {
+            let argument = self.heap.deref(self.slots[base + position]);
+            if is_module_sensitive(*specifier) && !argument.is_functor(Atom::COLON, 2) {
+                self.slots[base + position] = self.heap.qualified(module, argument);
+            }
+        }
+        match target.wrappers().iter().take(usize::from(wrappers)).next_back() {
+            Some((_, wrapper)) => self.enter_clause(&wrapper.clone()),
+            None => Step::Enter,
+        }
+    }
+
+    /// Finds what a name stands for in its module, loading a library if need be. False if nothing does.
+    pub fn link(&mut self, called: PredicateId) -> Result<bool, Error> {
+        if self.database.resolve(called).is_some() {
+            return Ok(true);
+        }
+        let (name, arity) = (self.database[called].name, self.database[called].arity);
+        let found = self.autoloader.map_or(Ok(None), |autoload| autoload(self, name, arity))?;
+        Ok(found.is_some_and(|found| self.database.link_to(called, found)))
+    }
+
+    fn call_unknown(&mut self, called: PredicateId) -> Step {
+        if self.database.module(self.database[called].module).is_some_and(|module| module.unknown_fails) {
+            return Step::Backtrack;
+        }
+        let indicator = self.indicator_of(called);
+        let formal = self.heap.compound(atom!("existence_error"), &[atom!("procedure").into(), indicator]);
+        let ball = self.heap.compound(Atom::ERROR, &[formal, indicator]);
+        self.throw(&Error::ball(ball))
+    }
+
+    #[cold]
+    pub(super) fn raise_no_matching_rule(&mut self) -> Step {
+        self.frames[self.frame].set_clause(&self.stub);
+        let goal = self.goal_of(self.frame);
+        let module = self.definition_of(self.frame).module;
+        let goal = if module == Atom::USER { goal } else { self.heap.qualified(module, goal) };
+        self.throw(&Error::existence("matching_rule", goal))
+    }
+}
+
+/// Whether a `meta_predicate` specifier makes its argument carry the caller's module.
+#[inline]
+pub(super) fn is_module_sensitive(specifier: Cell) -> bool {
+    specifier.as_small().is_some()
+        || matches!(specifier.as_atom(), Some(Atom::COLON | Atom::CARET | Atom::DOUBLE_SLASH))
+}

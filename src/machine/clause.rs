@@ -1,0 +1,214 @@
+//! A compiled clause, with the tables that lead from its code back to its source.
+//!
+//! A clause never changes, apart from break instructions, and lives as long as a frame or a checkpoint uses it. So a
+//! paused run goes on in the clauses that it is in, whatever a reload does to the database.
+
+use std::cell::{Cell as Mutable, RefCell};
+use std::rc::Rc;
+
+use super::PredicateId;
+use super::instruction::{Instruction, stub};
+use crate::syntax::{SourceText, Span, SpanNode, SpanTree};
+use crate::term::{Atom, Cell};
+
+/// Whose code something is, which decides whether the debugger steps into it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
+pub enum Privacy {
+    #[default]
+    User,
+    Library,
+    System,
+}
+
+#[derive(Debug)]
+pub struct Clause {
+    /// The generation in which it was made; no other clause of this run has it.
+    pub id: u64,
+    pub predicate: PredicateId,
+    /// The module in which the body runs.
+    pub module: Atom,
+    pub privacy: Privacy,
+    /// A `=>` rule: its head must subsume the goal.
+    pub single_sided: bool,
+    pub arity: u32,
+    /// The arguments come first; then the other variables, and the marks of conditions.
+    pub slot_count: u32,
+    pub variables: Box<[Variable]>,
+    /// The places where a breakpoint can sit, in the order of the text. A fact has none: see [`Clause::sites`].
+    pub(super) goal_sites: Box<[Site]>,
+    pub origin: Option<Origin>,
+    /// The head's arguments, then the goals' (see `template`).
+    pub(super) templates: Box<[Cell]>,
+    /// The body as a template that follows the head's.
+    pub(super) body: Cell,
+    /// Arguments that the body begins by unifying with a template. They index like the head's own.
+    pub(super) guards: Box<[(u32, Cell)]>,
+    pub(super) code: Box<[Mutable<Instruction>]>,
+    /// Where the body starts: 1, or 0 while there is a breakpoint on the neck.
+    pub(super) entry: Mutable<u32>,
+    pub(super) replaced: RefCell<Vec<(u32, Instruction)>>,
+}
+
+/// Where a clause was read.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    pub source: Rc<SourceText>,
+    /// The file whose loading added it, which differs from the source after `include`.
+    pub owner: Atom,
+    /// The whole clause, with its full stop.
+    pub span: Span,
+    pub head: Span,
+    /// The spans of the term as it was read. Facts go without, to save memory.
+    pub spans: Option<Rc<SpanTree>>,
+    /// A grammar rule: the last two arguments of the head and of each nonterminal are not in the text.
+    pub grammar: bool,
+}
+
+/// A slot that holds a term, and the program counters at which it does. Outside them the slot is garbage.
+#[derive(Clone, Copy, Debug)]
+pub struct Variable {
+    pub name: Option<Atom>,
+    pub slot: u32,
+    pub from: u32,
+    pub to: u32,
+}
+
+impl Variable {
+    pub fn is_set_at(&self, pc: u32) -> bool {
+        self.from <= pc && pc < self.to
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum SiteKind {
+    Neck,
+    Goal,
+    Cut,
+    Exit,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Site {
+    pub kind: SiteKind,
+    pub pc: u32,
+    /// The goal's subterm in [`Origin::spans`].
+    pub node: Option<SpanNode>,
+    /// Shortcuts that would jump past `pc`: the goal's own, and that of the condition around it.
+    pub(super) shortcuts: [Option<u32>; 2],
+}
+
+impl Clause {
+    pub(super) fn stub() -> Clause {
+        Clause {
+            id: 0,
+            predicate: PredicateId::QUERY,
+            module: Atom::SYSTEM,
+            privacy: Privacy::System,
+            single_sided: false,
+            arity: 0,
+            slot_count: 0,
+            variables: Box::default(),
+            goal_sites: Box::default(),
+            origin: None,
+            templates: Box::default(),
+            body: Cell::TRUE,
+            guards: Box::default(),
+            code: stub::CODE.map(Mutable::new).into(),
+            entry: Mutable::new(1),
+            replaced: RefCell::default(),
+        }
+    }
+
+    pub fn is_fact(&self) -> bool {
+        self.body == Cell::TRUE && !self.single_sided
+    }
+
+    pub fn exit_pc(&self) -> u32 {
+        self.code.len() as u32 - 1
+    }
+
+    /// The neck, the goals and cuts in the order of the text, and the exit.
+    pub fn sites(&self) -> impl Iterator<Item = Site> + '_ {
+        let plain = |kind, pc| Site { kind, pc, node: None, shortcuts: [None; 2] };
+        let (neck, exit) = (plain(SiteKind::Neck, 0), plain(SiteKind::Exit, self.exit_pc()));
+        std::iter::once(neck).chain(self.goal_sites.iter().copied()).chain([exit])
+    }
+
+    /// The first site at or after `pc`: what runs next from there.
+    pub fn site_from(&self, pc: u32) -> Option<Site> {
+        self.sites().find(|site| site.pc >= pc)
+    }
+
+    /// The last site before `pc`: the goal that returns there.
+    pub fn site_before(&self, pc: u32) -> Option<Site> {
+        self.sites().take_while(|site| site.pc < pc).last()
+    }
+
+    /// A site's text: the goal, the head for the neck, and the full stop for the exit.
+    pub fn span_of(&self, site: &Site) -> Option<Span> {
+        let origin = self.origin.as_ref()?;
+        Some(match (site.kind, site.node, &origin.spans) {
+            (SiteKind::Exit, ..) => Span { start: origin.span.end.saturating_sub(1), end: origin.span.end },
+            (_, Some(node), Some(spans)) => spans.span(node),
+            _ => origin.head,
+        })
+    }
+
+    /// The predicate that a goal calls, as named in its module.
+    pub fn callee(&self, site: &Site) -> Option<PredicateId> {
+        match self.original(site.pc) {
+            Instruction::Call { predicate, .. } => Some(predicate),
+            _ => None,
+        }
+    }
+
+    /// Swaps the instruction of the site at `pc` for a break instruction. False if there is no site there.
+    pub fn set_break(&self, pc: u32) -> bool {
+        let Some(site) = self.sites().find(|site| site.pc == pc) else { return false };
+        let shortcuts = site.shortcuts.into_iter().flatten().map(|shortcut| (shortcut, Instruction::Nothing));
+        for (at, replacement) in shortcuts.chain([(pc, Instruction::Break)]) {
+            let original = self.code[at as usize].replace(replacement);
+            if original != replacement {
+                self.replaced.borrow_mut().push((at, original));
+            }
+        }
+        if site.kind == SiteKind::Neck {
+            self.entry.set(0);
+        }
+        true
+    }
+
+    pub fn clear_break(&self, pc: u32) {
+        let kept: Vec<u32> = self.breaks().into_iter().filter(|other| *other != pc).collect();
+        for (at, original) in self.replaced.take() {
+            self.code[at as usize].set(original);
+        }
+        self.entry.set(1);
+        for pc in kept {
+            self.set_break(pc);
+        }
+    }
+
+    /// The program counters that hold a break instruction.
+    pub fn breaks(&self) -> Vec<u32> {
+        let replaced = self.replaced.borrow();
+        replaced.iter().map(|(at, _)| *at).filter(|at| self.code[*at as usize].get() == Instruction::Break).collect()
+    }
+
+    pub(super) fn original(&self, pc: u32) -> Instruction {
+        let replaced = self.replaced.borrow().iter().find(|(at, _)| *at == pc).map(|(_, original)| *original);
+        replaced.unwrap_or_else(|| self.code[pc as usize].get())
+    }
+
+    /// The template that an argument has to match.
+    #[inline]
+    pub(super) fn pattern(&self, argument: usize) -> Cell {
+        let guard = self.guards.iter().find(|(guarded, _)| *guarded as usize == argument);
+        guard.map_or(self.templates[argument], |(_, template)| *template)
+    }
+
+    /// Roughly how much memory it takes.
+    pub fn size_in_bytes(&self) -> usize {
+        size_of::<Clause>() + size_of_val(&*self.templates) + size_of_val(&*self.code) + size_of_val(&*self.goal_sites)
+    }
+}

@@ -1,0 +1,259 @@
+//! Writes a body's instructions, with the shortcuts in front of the goals that have one.
+
+use super::flatten::{Body, Item};
+use super::templates::Layout;
+use crate::machine::instruction::{BACKTRACK, Instruction, Test, WHOLE_CLAUSE};
+use crate::machine::shortcuts::{EXPRESSION_DEPTH, has_shortcut};
+use crate::machine::{Database, Site, SiteKind};
+use crate::term::{Atom, Cell, Heap, Tag};
+
+#[derive(Default)]
+pub struct Code {
+    pub instructions: Vec<Instruction>,
+    pub sites: Vec<Site>,
+    /// The address of each item's first instruction, and then that of the exit.
+    pub item_pcs: Vec<u32>,
+    pub guards: Vec<(u32, Cell)>,
+}
+
+/// An item, with what laying out its terms told.
+struct Prepared {
+    item: Item,
+    arguments: u32,
+    shortcut: Option<Instruction>,
+    /// Variables to make first.
+    early: Vec<u32>,
+}
+
+pub fn emit(heap: &Heap, database: &mut Database, body: &Body, layout: &mut Layout, arity: usize) -> Code {
+    if body.items.is_empty() {
+        return Code { instructions: vec![Instruction::Neck, Instruction::Exit], ..Code::default() };
+    }
+    let items: Vec<Prepared> =
+        body.items.iter().enumerate().map(|(index, item)| prepare(heap, database, layout, index, *item)).collect();
+    let mut code =
+        Code { instructions: vec![Instruction::Neck], guards: guards(&items, layout, arity), ..Code::default() };
+    let mut labels = vec![0; body.label_count as usize];
+    // The first shortcut of the condition that is being written, if it has any.
+    let mut condition_shortcut = None;
+    for (index, prepared) in items.iter().enumerate() {
+        let pc = code.next_pc();
+        code.item_pcs.push(pc);
+        match prepared.item {
+            Item::Goal { module, goal, node } => {
+                code.instructions.extend(prepared.shortcut.map(|shortcut| aim_test(shortcut, pc + 2, BACKTRACK)));
+                let shortcuts = [prepared.shortcut.map(|_| pc), condition_shortcut];
+                code.sites.push(Site { kind: SiteKind::Goal, pc: code.next_pc(), node, shortcuts });
+                let (predicate, arity) =
+                    (database.intern(module, goal.name(), heap.arity(goal)), heap.arity(goal) as u32);
+                code.instructions.push(Instruction::Call {
+                    predicate,
+                    arguments: prepared.arguments,
+                    arity,
+                    last: false,
+                });
+            }
+            Item::Cut { mark, node } => {
+                code.sites.push(Site { kind: SiteKind::Cut, pc, node, shortcuts: [None; 2] });
+                let mark = mark.map_or(WHOLE_CLAUSE, |mark| layout.mark_slot(mark));
+                code.instructions.extend([Instruction::Cut { mark }, Instruction::Pruned]);
+            }
+            Item::Try { mark, alternative } => {
+                code.instructions.extend(prepared.early.iter().map(|slot| Instruction::Initialise { slot: *slot }));
+                condition_shortcut =
+                    mark.and_then(|mark| code.add_condition_shortcuts(&items[index + 1..], mark, alternative));
+                code.instructions.push(match mark {
+                    Some(mark) => Instruction::TryCondition { mark: layout.mark_slot(mark), alternative },
+                    None => Instruction::Try { alternative },
+                });
+            }
+            Item::Commit { mark, soft } => {
+                condition_shortcut = None;
+                let mark = layout.mark_slot(mark);
+                code.instructions.push(if soft {
+                    Instruction::SoftCommit { mark }
+                } else {
+                    Instruction::Commit { mark }
+                });
+            }
+            Item::Fail => code.instructions.push(Instruction::Fail),
+            Item::Jump { label } => code.instructions.push(Instruction::Jump { target: label }),
+            Item::Alternative { label } | Item::Join { label } => labels[label as usize] = pc,
+        }
+    }
+    code.item_pcs.push(code.next_pc());
+    code.instructions.push(Instruction::Exit);
+    code.resolve(&labels);
+    code
+}
+
+impl Code {
+    fn next_pc(&self) -> u32 {
+        self.instructions.len() as u32
+    }
+
+    /// A condition made of tests alone is first tried without a choicepoint. Tests change nothing, so when one
+    /// declines, the condition simply starts again the long way.
+    fn add_condition_shortcuts(&mut self, condition: &[Prepared], mark: u32, alternative: u32) -> Option<u32> {
+        let as_test = |prepared: &Prepared| match prepared.shortcut? {
+            Instruction::Unify { .. } => Some(test(Test::Unifies, prepared.arguments)),
+            shortcut => matches!(shortcut, Instruction::Test { .. }).then_some(shortcut),
+        };
+        let tests: Vec<Instruction> = condition.iter().map_while(as_test).collect();
+        if !matches!(condition[tests.len()].item, Item::Commit { mark: committed, .. } if committed == mark) {
+            return None;
+        }
+        let (first, count) = (self.next_pc(), tests.len() as u32);
+        let long_way = first + 2 * count - 1;
+        // The long way is the `TryCondition`, two instructions a goal, and the commit.
+        let then = long_way + 2 * count + 2;
+        for (shortcut, number) in tests.into_iter().zip(1..) {
+            let on_true = if number == count { then } else { self.next_pc() + 2 };
+            self.instructions.push(aim_test(shortcut, on_true, alternative));
+            self.instructions.extend((number < count).then_some(Instruction::Jump { target: long_way | ADDRESS }));
+        }
+        Some(first)
+    }
+
+    /// Turns labels into addresses, and finds the last calls. Jumps only go forwards, so it works from the end.
+    fn resolve(&mut self, labels: &[u32]) {
+        let exit = self.next_pc() - 1;
+        for pc in (0..exit as usize).rev() {
+            let through_jump = |address: u32| match self.instructions[address as usize] {
+                Instruction::Jump { target } => target,
+                _ => address,
+            };
+            let address = |label: u32| if label & ADDRESS == 0 { labels[label as usize] } else { label & !ADDRESS };
+            self.instructions[pc] = match self.instructions[pc] {
+                Instruction::Jump { target } => Instruction::Jump { target: through_jump(address(target)) },
+                Instruction::Try { alternative } => Instruction::Try { alternative: address(alternative) },
+                Instruction::TryCondition { mark, alternative } => {
+                    Instruction::TryCondition { mark, alternative: address(alternative) }
+                }
+                Instruction::Test { test, arguments, on_true, on_false } if on_false != BACKTRACK => {
+                    Instruction::Test { test, arguments, on_true, on_false: address(on_false) }
+                }
+                Instruction::Call { predicate, arguments, arity, .. } => {
+                    Instruction::Call { predicate, arguments, arity, last: through_jump(pc as u32 + 1) == exit }
+                }
+                other => other,
+            };
+        }
+    }
+}
+
+/// Set in a jump target that is already an address and not a label.
+const ADDRESS: u32 = 1 << 31;
+
+fn test(test: Test, arguments: u32) -> Instruction {
+    Instruction::Test { test, arguments, on_true: 0, on_false: BACKTRACK }
+}
+
+fn aim_test(shortcut: Instruction, on_true: u32, on_false: u32) -> Instruction {
+    match shortcut {
+        Instruction::Test { test, arguments, .. } => Instruction::Test { test, arguments, on_true, on_false },
+        other => other,
+    }
+}
+
+fn prepare(heap: &Heap, database: &Database, layout: &mut Layout, index: usize, item: Item) -> Prepared {
+    let mut prepared = Prepared { item, arguments: 0, shortcut: None, early: Vec::new() };
+    match item {
+        Item::Try { .. } => prepared.early = layout.make_early(index),
+        Item::Goal { module, goal, .. } => {
+            let (arguments, name, arity) = (layout.add_arguments(heap, goal), goal.name(), heap.arity(goal));
+            prepared.arguments = arguments as u32;
+            prepared.shortcut =
+                shortcut(layout, name, arity, arguments).filter(|_| !database.is_redefined(module, name, arity));
+        }
+        _ => {}
+    }
+    prepared
+}
+
+/// The shortcut for the goal whose arguments were laid out last.
+fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Option<Instruction> {
+    let (templates, arguments) = (layout.templates(), offset as u32);
+    let operands = &templates[offset..offset + arity];
+    let is_plain = |template: &Cell| template.tag() == Tag::Variable || !template.is_reference();
+    let compare =
+        |kind| operands.iter().all(|side| is_expression(templates, *side, 0)).then_some(test(kind, arguments));
+    let inspect = |kind| operands.iter().all(is_plain).then_some(test(kind, arguments));
+    match (name, operands) {
+        (Atom::TRUE, []) => inspect(Test::True),
+        (Atom::FAIL | Atom::FALSE, []) => inspect(Test::False),
+        (Atom::LESS, [_, _]) => compare(Test::Less),
+        (Atom::GREATER, [_, _]) => compare(Test::Greater),
+        (Atom::LESS_OR_EQUAL, [_, _]) => compare(Test::LessOrEqual),
+        (Atom::GREATER_OR_EQUAL, [_, _]) => compare(Test::GreaterOrEqual),
+        (Atom::EQUAL, [_, _]) => compare(Test::Equal),
+        (Atom::NOT_EQUAL, [_, _]) => compare(Test::NotEqual),
+        (Atom::IDENTICAL, [_, _]) => inspect(Test::Identical),
+        (Atom::NOT_IDENTICAL, [_, _]) => inspect(Test::NotIdentical),
+        (Atom::VAR, [_]) => inspect(Test::Var),
+        (Atom::NONVAR, [_]) => inspect(Test::Nonvar),
+        (Atom::ATOM, [_]) => inspect(Test::Atom),
+        (Atom::ATOMIC, [_]) => inspect(Test::Atomic),
+        (Atom::INTEGER, [_]) => inspect(Test::Integer),
+        (Atom::NUMBER, [_]) => inspect(Test::Number),
+        (Atom::COMPOUND, [_]) => inspect(Test::Compound),
+        (Atom::NOT_UNIFIABLE, [_, _]) => {
+            // Skipping the call must not skip making a variable that is used later.
+            let makes_variable =
+                variables(&templates[offset..]).any(|cell| cell.is_attributed() && !layout.is_scratch(cell));
+            (!makes_variable).then_some(test(Test::NotUnifiable, arguments))
+        }
+        (Atom::IS, [result, expression]) => {
+            let reads_result = result.is_attributed() && mentions(&templates[offset + 1..], *result);
+            (is_expression(templates, *expression, 0) && !reads_result).then_some(Instruction::Evaluate { arguments })
+        }
+        (Atom::ARG, [position, term, _]) if is_plain(position) && is_plain(term) => {
+            Some(Instruction::Argument { arguments })
+        }
+        (Atom::UNIFY, [left, right]) => {
+            let (variable, other) = if left.is_variable() { (offset, offset + 1) } else { (offset + 1, offset) };
+            let (cell, rest) = (templates[variable], &templates[offset + 2..]);
+            let is_recursive = cell.is_attributed() && (mentions(rest, cell) || mentions(&[templates[other]], cell));
+            ((left.is_variable() || right.is_variable()) && !is_recursive)
+                .then_some(Instruction::Unify { variable: variable as u32, other: other as u32 })
+        }
+        _ => None,
+    }
+}
+
+/// The variables among a run of templates.
+fn variables(templates: &[Cell]) -> impl Iterator<Item = Cell> + '_ {
+    let mut rest = templates;
+    let cells = std::iter::from_fn(move || {
+        let cell = *rest.first()?;
+        rest = &rest[1 + if cell.tag() == Tag::Header { cell.index() } else { 0 }..];
+        Some(cell)
+    });
+    cells.filter(|cell| cell.is_variable())
+}
+
+fn mentions(templates: &[Cell], variable: Cell) -> bool {
+    variables(templates).any(|other| other.tag() == Tag::Variable && other.index() == variable.index())
+}
+
+fn is_expression(templates: &[Cell], template: Cell, depth: usize) -> bool {
+    if !template.is_compound() {
+        return matches!(template.tag(), Tag::Variable | Tag::Integer) || template.is_float();
+    }
+    let arguments = &templates[template.index()..][..template.narrow_arity()];
+    depth < EXPRESSION_DEPTH
+        && has_shortcut(template.name(), arguments.len())
+        && arguments.iter().all(|argument| is_expression(templates, *argument, depth + 1))
+}
+
+/// The arguments that the body's opening unifications give a value.
+fn guards(items: &[Prepared], layout: &Layout, arity: usize) -> Vec<(u32, Cell)> {
+    let sides = items.iter().map_while(|prepared| match prepared.shortcut? {
+        Instruction::Unify { variable, other } => {
+            Some((layout.templates()[variable as usize], layout.templates()[other as usize]))
+        }
+        _ => None,
+    });
+    let sides = sides.filter(|(variable, other)| variable.index() < arity && !other.is_variable());
+    sides.map(|(variable, other)| (variable.index() as u32, other)).collect()
+}

@@ -1,0 +1,128 @@
+//! From a clause on the heap to a [`Clause`].
+//!
+//! Three passes, none of them recursive: `flatten` makes the body a list of items, `templates` gives the variables
+//! their slots and lays out the terms, and `emit` writes the code. The clause is compiled as it was written, so it can
+//! be stepped and listed that way.
+
+mod emit;
+mod flatten;
+pub mod grammar;
+mod positions;
+mod templates;
+
+use std::cell::{Cell as Mutable, RefCell};
+use std::rc::Rc;
+
+pub use positions::Positions;
+
+use super::{Clause, Error, Machine, Origin, PredicateId};
+use crate::syntax::{SourceText, Span};
+use crate::term::{Atom, Cell, Heap};
+use flatten::Body;
+use templates::Layout;
+
+/// A clause, taken apart.
+#[derive(Clone, Copy)]
+pub struct ClauseTerm {
+    /// The module of the predicate.
+    pub module: Atom,
+    pub body_module: Atom,
+    pub head: Cell,
+    /// Of a `=>` rule: `(Guard, !, Body)` or `(!, Body)`.
+    pub body: Cell,
+    pub single_sided: bool,
+    /// The term without its outer qualifiers.
+    whole: Cell,
+}
+
+/// Where a clause was read.
+pub struct Provenance<'read> {
+    pub source: &'read Rc<SourceText>,
+    pub owner: Atom,
+    pub span: Span,
+    pub names: &'read [(Atom, Cell)],
+    pub positions: Positions<'read>,
+    pub grammar: bool,
+}
+
+impl ClauseTerm {
+    pub fn rule(module: Atom, head: Cell, body: Cell) -> ClauseTerm {
+        ClauseTerm { module, body_module: module, head, body, single_sided: false, whole: head }
+    }
+
+    pub fn parse(heap: &mut Heap, module: Atom, term: Cell) -> Result<ClauseTerm, Error> {
+        let (body_module, whole) = heap.strip_module(term, module);
+        let single_sided = whole.is_functor(Atom::SINGLE_SIDED_NECK, 2);
+        let [head, body] = if let Some([head, body]) = heap.matching(whole, Atom::SINGLE_SIDED_NECK) {
+            let committed = heap.compound(Atom::COMMA, &[Atom::CUT.into(), body]);
+            match heap.matching(head, Atom::COMMA) {
+                Some([head, guard]) => [head, heap.compound(Atom::COMMA, &[guard, committed])],
+                None => [head, committed],
+            }
+        } else {
+            heap.matching(whole, Atom::NECK).unwrap_or([whole, Cell::TRUE])
+        };
+        let (module, head) = heap.strip_module(head, body_module);
+        if let Some([qualifier, _]) = heap.matching(head, Atom::COLON) {
+            return Err(Error::expected("module", qualifier));
+        }
+        if !head.is_callable() {
+            return Err(Error::expected("callable", head));
+        }
+        Ok(ClauseTerm { module, body_module, head, body, single_sided, whole })
+    }
+}
+
+/// Compiles a clause for a predicate. It is not added to it.
+pub fn compile(
+    machine: &mut Machine,
+    predicate: PredicateId,
+    term: &ClauseTerm,
+    mut provenance: Option<&mut Provenance>,
+) -> Result<Clause, Error> {
+    let is_fact = term.body == Cell::TRUE;
+    let places = provenance.as_mut().map(|read| read.positions.clause_parts(&machine.heap, term)).unwrap_or_default();
+    let provenance = provenance.as_deref();
+    let positions = provenance.map(|provenance| &provenance.positions);
+    let body = if is_fact { Body::default() } else { flatten::flatten(machine, term, positions, places.body)? };
+    let names = provenance.map_or(&[][..], |provenance| provenance.names);
+    let mut layout = Layout::new(&machine.heap, term, &body, names, machine.limits.stack_bytes)?;
+    let arity = machine.heap.arity(term.head);
+    let stored_body = if term.body_module == term.module || is_fact {
+        term.body
+    } else {
+        machine.heap.qualified(term.body_module, term.body)
+    };
+    layout.add_arguments(&machine.heap, term.head);
+    let body_template = layout.add_body(&machine.heap, stored_body);
+    let code = emit::emit(&machine.heap, &mut machine.database, &body, &mut layout, arity);
+    let origin = provenance.map(|provenance| Origin {
+        source: provenance.source.clone(),
+        owner: provenance.owner,
+        span: provenance.span,
+        head: places.head.map_or(provenance.span, |head| provenance.positions.tree().span(head.node)),
+        spans: (!is_fact).then(|| Rc::new(provenance.positions.tree().clone())),
+        grammar: provenance.grammar,
+    });
+    // A dynamic clause is indexed on its head alone, so that `clause/2` and `retract/1` find it by its head.
+    let guards =
+        if machine.database[predicate].properties.dynamic || term.single_sided { Vec::new() } else { code.guards };
+    Ok(Clause {
+        id: machine.database.next_generation(),
+        predicate,
+        module: term.body_module,
+        privacy: machine.database.privacy_of(term.body_module),
+        single_sided: term.single_sided,
+        arity: arity as u32,
+        slot_count: layout.slot_count(),
+        variables: layout.variables(&code.item_pcs),
+        goal_sites: code.sites.into(),
+        origin,
+        templates: layout.into_templates(),
+        body: body_template,
+        guards: guards.into(),
+        code: code.instructions.into_iter().map(Mutable::new).collect(),
+        entry: Mutable::new(1),
+        replaced: RefCell::default(),
+    })
+}

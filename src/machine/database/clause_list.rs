@@ -1,0 +1,293 @@
+//! The clauses of one predicate, and the search for those that may match a call.
+//!
+//! An erased clause stays in place, for the calls that began before, until the list is rebuilt. A search always looks
+//! one clause ahead, so that no choicepoint is left after the last candidate. Which clauses count as candidates
+//! follows SWI-Prolog for short lists, since users know its choicepoints; it never depends on which indexes exist.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::PredicateId;
+use super::index::{self, Discriminator, HashIndex};
+use crate::machine::Clause;
+use crate::term::{Cell, Heap};
+
+/// Up to this many clauses are scanned, and more are hashed.
+const SHORT: usize = 10;
+const ALIVE: u64 = u64::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Place {
+    First,
+    Last,
+}
+
+/// A place in a walk over the clauses that a predicate had in one generation.
+#[derive(Clone, Copy, Debug)]
+pub struct Cursor {
+    pub predicate: PredicateId,
+    /// The next candidate, or [`Cursor::END`].
+    pub position: u32,
+    pub generation: u64,
+}
+
+impl Cursor {
+    pub const END: u32 = u32::MAX;
+}
+
+#[derive(Clone)]
+struct Entry {
+    /// The first argument's key.
+    key: u64,
+    birth: u64,
+    death: u64,
+    clause: Rc<Clause>,
+    /// Once dead: a later position, such that all before it died earlier.
+    skip: u32,
+    in_front: bool,
+}
+
+impl Entry {
+    /// Increases along the list.
+    fn order(&self) -> i64 {
+        if self.in_front { -(self.birth as i64) } else { self.birth as i64 }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct ClauseList {
+    /// Those before `start` are filler, making room for `asserta/1`.
+    entries: Vec<Entry>,
+    start: usize,
+    /// No clause before this is alive.
+    first_alive: usize,
+    alive: usize,
+    /// How many dead clauses the last rebuild had to keep.
+    kept_dead: usize,
+    single_sided: bool,
+    /// For a short list: what tells its clauses apart, best first.
+    discriminators: OnceCell<Vec<Discriminator>>,
+    /// For a long list: two per argument, on its outermost layer and on more of it. Each is built when first needed.
+    indexes: OnceCell<Vec<OnceCell<HashIndex>>>,
+}
+
+impl ClauseList {
+    pub fn len(&self) -> usize {
+        self.alive
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.alive == 0
+    }
+
+    pub fn is_single_sided(&self) -> bool {
+        self.single_sided && self.alive > 0
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Rc<Clause>> {
+        self.entries[self.first_alive..].iter().filter(|entry| entry.death == ALIVE).map(|entry| &entry.clause)
+    }
+
+    #[inline(always)]
+    pub fn at(&self, position: u32) -> Option<&Rc<Clause>> {
+        self.entries.get(position as usize).map(|entry| &entry.clause)
+    }
+
+    /// Where a clause stands, if it is alive.
+    pub fn position_of(&self, clause: &Clause) -> Option<u32> {
+        let entries = &self.entries[self.first_alive..];
+        let find = |order: i64| entries.binary_search_by_key(&order, Entry::order).ok();
+        let found = find(clause.id as i64).or_else(|| find(-(clause.id as i64)))?;
+        (entries[found].death == ALIVE).then_some((self.first_alive + found) as u32)
+    }
+
+    /// A living clause's number, counted from 1.
+    pub fn number_of(&self, clause: &Clause) -> Option<usize> {
+        let before = &self.entries[self.first_alive..self.position_of(clause)? as usize];
+        let none_dead = self.entries.len() - self.first_alive == self.alive;
+        Some(1 + if none_dead { before.len() } else { before.iter().filter(|entry| entry.death == ALIVE).count() })
+    }
+
+    /// The first clause that may match a call that starts now, or [`Cursor::END`].
+    #[inline(always)]
+    pub fn first_match(&self, heap: &Heap, arguments: &[Cell], generation: u64) -> u32 {
+        if self.alive > SHORT {
+            return self.search(heap, arguments, self.first_alive, generation);
+        }
+        self.scan(first_key(heap, arguments), self.first_alive, generation)
+    }
+
+    /// The next one after `position`.
+    #[inline(always)]
+    pub fn next_match(&self, heap: &Heap, arguments: &[Cell], position: u32, generation: u64) -> u32 {
+        let from = position as usize + 1;
+        if from >= self.entries.len() {
+            return Cursor::END;
+        }
+        if self.alive > SHORT {
+            return self.search(heap, arguments, from, generation);
+        }
+        let key = first_key(heap, arguments);
+        let next = self.scan(key, from, generation);
+        match self.entries.get(next as usize) {
+            Some(entry) if key == 0 || entry.key == key && self.entries[position as usize].key == key => {
+                self.discriminate(heap, arguments, next, generation)
+            }
+            _ => next,
+        }
+    }
+
+    #[inline(always)]
+    fn scan(&self, key: u64, mut position: usize, generation: u64) -> u32 {
+        while let Some(entry) = self.entries.get(position) {
+            if entry.death <= generation {
+                position = entry.skip as usize;
+            } else if (entry.key == key || entry.key == 0 || key == 0) && entry.birth <= generation {
+                return position as u32;
+            } else {
+                position += 1;
+            }
+        }
+        Cursor::END
+    }
+
+    /// When the first argument does not tell the candidates apart, the best other bound place gets its turn.
+    #[inline(never)]
+    fn discriminate(&self, heap: &Heap, arguments: &[Cell], mut position: u32, generation: u64) -> u32 {
+        let discriminators =
+            self.discriminators.get_or_init(|| index::discriminators(&self.iter().collect::<Vec<_>>()));
+        let keys = discriminators.iter().map(|place| (place, place.key_of_call(heap, arguments)));
+        let Some((place, key)) = keys.into_iter().find(|(_, key)| *key != 0) else { return position };
+        while let Some(clause) = self.at(position)
+            && ![0, key].contains(&place.key_of_clause(clause))
+        {
+            position = self.scan(first_key(heap, arguments), position as usize + 1, generation);
+        }
+        position
+    }
+
+    /// The search in a long list.
+    #[inline(never)]
+    fn search(&self, heap: &Heap, arguments: &[Cell], mut from: usize, generation: u64) -> u32 {
+        let first = first_key(heap, arguments);
+        let best = self.best_index(heap, arguments);
+        loop {
+            let position = match &best {
+                Some(candidates) => candidates.first_from(from as u32),
+                None => self.scan(first, from, generation),
+            };
+            let Some(entry) = self.entries.get(position as usize) else { return Cursor::END };
+            if entry.birth <= generation && generation < entry.death && index::may_match(&entry.clause, heap, arguments)
+            {
+                return position;
+            }
+            from = if entry.death <= generation { entry.skip as usize } else { position as usize + 1 };
+        }
+    }
+
+    fn best_index(&self, heap: &Heap, arguments: &[Cell]) -> Option<index::Candidates<'_>> {
+        const GOOD_ENOUGH: usize = 8;
+        let indexes = self.indexes.get_or_init(|| vec![OnceCell::new(); 2 * arguments.len()]);
+        let mut best: Option<index::Candidates> = None;
+        for (number, slot) in indexes.iter().enumerate() {
+            let (argument, deep) = (number / 2, number % 2 == 1);
+            let key = index::key_of_value(heap, arguments[argument], deep);
+            if key == 0 {
+                continue;
+            }
+            let clauses =
+                || self.entries.iter().zip(0..).skip(self.start).map(|(entry, position)| (position, &*entry.clause));
+            let candidates = slot.get_or_init(|| HashIndex::new(argument, deep, clauses())).candidates(key);
+            if candidates.len() <= GOOD_ENOUGH {
+                return Some(candidates);
+            }
+            if best.as_ref().is_none_or(|best| candidates.len() < best.len()) {
+                best = Some(candidates);
+            }
+        }
+        best
+    }
+
+    fn built_indexes(&mut self) -> impl Iterator<Item = &mut HashIndex> {
+        self.indexes.get_mut().into_iter().flatten().filter_map(OnceCell::get_mut)
+    }
+
+    pub(super) fn has_room_in_front(&self) -> bool {
+        self.start > 0 || self.entries.is_empty()
+    }
+
+    pub(super) fn add(&mut self, clause: Rc<Clause>, place: Place) {
+        let in_front = place == Place::First && self.start > 0;
+        let position = if in_front { self.start - 1 } else { self.entries.len() };
+        self.built_indexes().for_each(|index| index.insert(position as u32, &clause));
+        self.discriminators.take();
+        self.single_sided = clause.single_sided;
+        self.alive += 1;
+        let key = if clause.arity == 0 { 0 } else { clause.pattern(0).key() };
+        let entry = Entry { key, birth: clause.id, death: ALIVE, clause, skip: 0, in_front };
+        if in_front {
+            (self.entries[position], self.start, self.first_alive) = (entry, position, position);
+        } else {
+            self.entries.push(entry);
+        }
+    }
+
+    /// `unreachable` promises that no running call will come to this position.
+    pub(super) fn erase(&mut self, position: u32, generation: u64, unreachable: bool) {
+        let mut next = position as usize + 1;
+        while let Some(dead) = self.entries.get(next).filter(|entry| entry.death != ALIVE) {
+            next = dead.skip as usize;
+        }
+        let entry = &mut self.entries[position as usize];
+        (entry.death, entry.skip) = (generation, next as u32);
+        if unreachable {
+            let clause = entry.clause.clone();
+            self.built_indexes().for_each(|index| index.remove(position, &clause));
+        }
+        if self.first_alive == position as usize {
+            self.first_alive = next;
+        }
+        self.discriminators.take();
+        self.alive -= 1;
+    }
+
+    /// Rebuilding costs a look at every choicepoint, so their number raises the bar.
+    pub(super) fn is_mostly_dead(&self, choice_count: usize) -> bool {
+        let dead = self.entries.len() - self.start - self.alive;
+        dead > self.alive + self.kept_dead * 2 + 16 + choice_count / 8
+    }
+
+    /// Drops the dead clauses that none of the cursors can see, and moves the cursors along. With a `choice_count`,
+    /// it makes room in front.
+    pub(super) fn rebuild(&mut self, choice_count: usize, cursors: Vec<&mut Cursor>) {
+        let mut generations: Vec<u64> = cursors.iter().map(|cursor| cursor.generation).collect();
+        generations.sort_unstable();
+        let is_seen = |entry: &Entry| {
+            let oldest = generations.get(generations.partition_point(|generation| *generation < entry.birth));
+            entry.death == ALIVE || oldest.is_some_and(|generation| *generation < entry.death)
+        };
+        let orders: Vec<Option<i64>> =
+            cursors.iter().map(|cursor| self.entries.get(cursor.position as usize).map(Entry::order)).collect();
+        let old = std::mem::take(&mut self.entries).split_off(self.start);
+        self.start = if choice_count > 0 { self.alive + 8 + choice_count / 8 } else { 0 };
+        match old.first() {
+            Some(filler) => self.entries.resize(self.start, filler.clone()),
+            None => self.start = 0,
+        }
+        self.entries.extend(old.into_iter().filter(is_seen));
+        self.entries.iter_mut().zip(1..).for_each(|(entry, next)| entry.skip = next);
+        for (cursor, order) in cursors.into_iter().zip(orders) {
+            let before = |order| self.entries[self.start..].partition_point(|entry| entry.order() < order);
+            cursor.position = order.map_or(Cursor::END, |order| (self.start + before(order)) as u32);
+        }
+        let leading_dead = self.entries[self.start..].iter().take_while(|entry| entry.death != ALIVE).count();
+        self.first_alive = self.start + leading_dead;
+        self.kept_dead = self.entries.len() - self.start - self.alive;
+        self.indexes.take();
+    }
+}
+
+#[inline(always)]
+fn first_key(heap: &Heap, arguments: &[Cell]) -> u64 {
+    arguments.first().map_or(0, |first| heap.deref(*first).key())
+}

@@ -1,0 +1,311 @@
+//! Modules, predicates and their clauses.
+//!
+//! Every name that is mentioned in a module has an entry there, defined or not, and code refers to entries. An entry
+//! without a definition is linked when it is first called: to what it imports, else to what its module inherits, else
+//! to a library. Any new definition unlinks the entries of that name, so a later one of the user's wins.
+//!
+//! Clauses are added and removed in numbered generations, and a call sees those of the generation it started in.
+
+mod clause_list;
+mod index;
+mod predicate;
+
+use std::ops::{Index, IndexMut};
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+pub use clause_list::{ClauseList, Cursor, Place};
+pub use predicate::{Definition, Predicate, PredicateId, Properties};
+
+use super::{Builtin, Choice, ChoiceKind, Clause, Machine, Privacy};
+use crate::atom;
+use crate::term::{Atom, Cell, HandleKind};
+
+#[derive(Clone, Debug)]
+pub struct Module {
+    pub privacy: Privacy,
+    /// Where names that it does not define or import are looked up.
+    pub bases: Vec<Atom>,
+    pub exports: Vec<(Atom, usize)>,
+    /// The file that declared it.
+    pub file: Option<Atom>,
+    /// The `unknown` flag is `fail`.
+    pub unknown_fails: bool,
+}
+
+#[derive(Clone)]
+pub struct Database {
+    predicates: Vec<Predicate>,
+    /// All entries of a name and arity, each with its module.
+    by_name: Rc<FxHashMap<(Atom, usize), Vec<(Atom, PredicateId)>>>,
+    modules: Rc<IndexMap<Atom, Module, FxBuildHasher>>,
+    /// Clauses that a handle was made for, by the handle's number.
+    referenced: Rc<FxHashMap<u32, Rc<Clause>>>,
+    skeletons: Rc<FxHashMap<(Atom, Vec<u8>), Rc<Clause>>>,
+    generation: u64,
+}
+
+impl Default for Database {
+    fn default() -> Database {
+        let mut database = Database {
+            predicates: Vec::new(),
+            by_name: Rc::default(),
+            modules: Rc::default(),
+            referenced: Rc::default(),
+            skeletons: Rc::default(),
+            generation: 1,
+        };
+        database.declare_module(Atom::SYSTEM, Privacy::System).bases.clear();
+        database.module_mut(Atom::USER).bases = vec![Atom::SYSTEM];
+        database.intern(Atom::SYSTEM, atom!("$query"), 2);
+        database
+    }
+}
+
+impl Index<PredicateId> for Database {
+    type Output = Predicate;
+
+    #[inline(always)]
+    fn index(&self, id: PredicateId) -> &Predicate {
+        &self.predicates[id.index()]
+    }
+}
+
+impl IndexMut<PredicateId> for Database {
+    fn index_mut(&mut self, id: PredicateId) -> &mut Predicate {
+        &mut self.predicates[id.index()]
+    }
+}
+
+impl Database {
+    #[inline(always)]
+    pub fn generation(&self) -> u64 {
+        self.generation
+    }
+
+    pub(super) fn next_generation(&mut self) -> u64 {
+        self.generation += 1;
+        self.generation
+    }
+
+    /// Every entry, in the order in which they were first mentioned.
+    pub fn ids(&self) -> impl Iterator<Item = PredicateId> + use<> {
+        (0..self.predicates.len()).map(PredicateId::new)
+    }
+
+    pub fn id_at(&self, index: usize) -> Option<PredicateId> {
+        (index < self.predicates.len()).then(|| PredicateId::new(index))
+    }
+
+    #[inline]
+    pub fn find(&self, module: Atom, name: Atom, arity: usize) -> Option<PredicateId> {
+        self.by_name.get(&(name, arity))?.iter().find(|(owner, _)| *owner == module).map(|(_, id)| *id)
+    }
+
+    #[inline]
+    pub fn intern(&mut self, module: Atom, name: Atom, arity: usize) -> PredicateId {
+        self.find(module, name, arity).unwrap_or_else(|| self.add_entry(module, name, arity))
+    }
+
+    fn add_entry(&mut self, module: Atom, name: Atom, arity: usize) -> PredicateId {
+        let id = PredicateId::new(self.predicates.len());
+        if self.module(module).is_none() {
+            self.module_mut(module);
+        }
+        self.predicates.push(Predicate::undefined(id, module, name, arity, self.privacy_of(module)));
+        Rc::make_mut(&mut self.by_name).entry((name, arity)).or_default().push((module, id));
+        id
+    }
+
+    /// What an entry is linked to: itself, if it has a definition or no link yet.
+    #[inline(always)]
+    pub fn target(&self, id: PredicateId) -> &Predicate {
+        &self[self[id].target()]
+    }
+
+    /// The definition that a name has in a module, without loading a library or changing anything.
+    pub fn lookup(&self, module: Atom, name: Atom, arity: usize) -> Option<PredicateId> {
+        let (mut pending, mut visited) = (vec![module], Vec::new());
+        while let Some(module) = pending.pop() {
+            if visited.contains(&module) {
+                continue;
+            }
+            visited.push(module);
+            let entry = self.find(module, name, arity).map(|id| &self[id]);
+            if let Some(entry) = entry.filter(|entry| entry.is_defined()) {
+                return Some(entry.target());
+            }
+            let bases = self.module(module).map_or(&[Atom::USER][..], |module| &module.bases);
+            pending.extend(bases.iter().rev().chain(entry.and_then(|entry| entry.imported_from.as_ref())));
+        }
+        None
+    }
+
+    /// Links an entry to the definition that it stands for, if there is one, and gives that.
+    #[inline]
+    pub fn resolve(&mut self, id: PredicateId) -> Option<PredicateId> {
+        if !self.target(id).is_defined() {
+            let found = self.lookup(self[id].module, self[id].name, self[id].arity)?;
+            self.link_to(id, found);
+        }
+        Some(self[id].target())
+    }
+
+    pub(super) fn link_to(&mut self, id: PredicateId, definition: PredicateId) -> bool {
+        let defined = self[definition].is_defined();
+        if defined {
+            self[id].link(definition);
+        }
+        defined
+    }
+
+    fn unlink_name(&mut self, id: PredicateId) {
+        for (_, entry) in &self.by_name[&(self[id].name, self[id].arity)] {
+            self.predicates[entry.index()].link(*entry);
+        }
+    }
+
+    /// Whether a module sees another definition of this name than the system's.
+    pub(super) fn is_redefined(&self, module: Atom, name: Atom, arity: usize) -> bool {
+        let entries = self.by_name.get(&(name, arity)).into_iter().flatten();
+        entries.filter(|(owner, _)| *owner != Atom::SYSTEM).any(|(_, id)| self[*id].is_defined())
+            && self.lookup(module, name, arity).is_some_and(|id| self[id].module != Atom::SYSTEM)
+    }
+
+    /// Makes the name stand, in the entry's module, for what it is in `from`.
+    pub fn import(&mut self, id: PredicateId, from: Atom) {
+        self[id].imported_from = Some(from);
+        self.unlink_name(id);
+    }
+
+    /// Gives an entry a definition, or takes it away. Its clauses must have been erased first.
+    pub fn define(&mut self, id: PredicateId, definition: Definition) {
+        self[id].set_definition(definition);
+        self.unlink_name(id);
+        self.next_generation();
+    }
+
+    pub fn define_builtin(&mut self, name: &str, arity: usize, builtin: Builtin) -> PredicateId {
+        let id = self.intern(Atom::SYSTEM, Atom::new(name), arity);
+        self.define(id, Definition::Builtin(builtin));
+        id
+    }
+
+    /// Makes sure that an entry is defined by clauses, even if by none.
+    pub fn define_by_clauses(&mut self, id: PredicateId) {
+        if !matches!(self[id].definition, Definition::Clauses(_)) || !self[id].is_defined() {
+            let kept = self[id].clause_list().map_or_else(Rc::default, Rc::clone);
+            self.define(id, Definition::Clauses(kept));
+        }
+    }
+
+    /// Makes a predicate unknown again. Calls that are running still see their clauses.
+    pub fn undefine(&mut self, id: PredicateId) {
+        self[id].retire();
+        self.unlink_name(id);
+        self.next_generation();
+    }
+
+    pub fn module(&self, name: Atom) -> Option<&Module> {
+        self.modules.get(&name)
+    }
+
+    /// Oldest first.
+    pub fn modules(&self) -> impl Iterator<Item = (Atom, &Module)> {
+        self.modules.iter().map(|(name, module)| (*name, module))
+    }
+
+    /// A module for changing, made if need be. After changing its bases, call [`Database::unlink_all`].
+    pub fn module_mut(&mut self, name: Atom) -> &mut Module {
+        self.generation += 1;
+        Rc::make_mut(&mut self.modules).entry(name).or_insert_with(|| Module {
+            privacy: Privacy::User,
+            bases: vec![Atom::USER],
+            exports: Vec::new(),
+            file: None,
+            unknown_fails: false,
+        })
+    }
+
+    pub fn unlink_all(&mut self) {
+        self.ids().for_each(|id| self[id].link(id));
+    }
+
+    /// Makes a module one of the system's or of the library. Those do not see the user's definitions.
+    pub fn declare_module(&mut self, name: Atom, privacy: Privacy) -> &mut Module {
+        self.predicates.iter_mut().filter(|entry| entry.module == name).for_each(|entry| entry.privacy = privacy);
+        let module = self.module_mut(name);
+        (module.privacy, module.bases) = (privacy, vec![Atom::SYSTEM]);
+        module
+    }
+
+    pub fn privacy_of(&self, module: Atom) -> Privacy {
+        self.module(module).map_or(Privacy::User, |module| module.privacy)
+    }
+
+    /// A clause's handle. The clause is kept from then on, erased or not.
+    pub fn reference(&mut self, clause: &Rc<Clause>) -> Cell {
+        let number = clause.id as u32;
+        if !self.referenced.contains_key(&number) {
+            Rc::make_mut(&mut self.referenced).insert(number, clause.clone());
+        }
+        Cell::handle(HandleKind::Clause, number)
+    }
+
+    pub fn referenced(&self, handle: Cell) -> Option<&Rc<Clause>> {
+        self.referenced.get(&handle.as_handle().filter(|handle| handle.kind == HandleKind::Clause)?.number)
+    }
+
+    /// Whether a clause is part of its predicate now.
+    pub fn contains(&self, clause: &Clause) -> bool {
+        self[clause.predicate].clause_list().is_some_and(|clauses| clauses.position_of(clause).is_some())
+    }
+
+    pub(super) fn skeleton(&self, key: &(Atom, Vec<u8>)) -> Option<&Rc<Clause>> {
+        self.skeletons.get(key)
+    }
+
+    pub(super) fn add_skeleton(&mut self, key: (Atom, Vec<u8>), clause: Rc<Clause>) {
+        Rc::make_mut(&mut self.skeletons).insert(key, clause);
+    }
+}
+
+/// The cursors of the choicepoints that walk a predicate's clauses.
+fn cursors(choices: &mut [Choice], predicate: PredicateId) -> impl Iterator<Item = &mut Cursor> {
+    choices.iter_mut().filter_map(move |choice| match &mut choice.kind {
+        ChoiceKind::Clauses(cursor) | ChoiceKind::Scan(cursor) if cursor.predicate == predicate => Some(cursor),
+        _ => None,
+    })
+}
+
+impl Machine {
+    /// Adds a clause to its predicate. Clauses must be added in the order in which they were compiled.
+    pub fn add_clause(&mut self, clause: Rc<Clause>, place: Place) {
+        let predicate = clause.predicate;
+        self.database.define_by_clauses(predicate);
+        let Some(clauses) = self.database[predicate].clause_list_mut() else { return };
+        if place == Place::First && !clauses.has_room_in_front() {
+            clauses.rebuild(self.choices.len(), cursors(&mut self.choices, predicate).collect());
+        }
+        clauses.add(clause, place);
+    }
+
+    /// Removes a clause. False if it was gone already.
+    pub fn erase_clause(&mut self, clause: &Clause) -> bool {
+        /// Up to this many choicepoints it pays to ask whether any of them could still reach the clause.
+        const FEW_CHOICES: usize = 128;
+        let generation = self.database.next_generation();
+        let Some(clauses) = self.database[clause.predicate].clause_list_mut() else { return false };
+        let Some(position) = clauses.position_of(clause) else { return false };
+        let choice_count = self.choices.len();
+        let unreachable = choice_count <= FEW_CHOICES
+            && cursors(&mut self.choices, clause.predicate).all(|cursor| cursor.position > position);
+        clauses.erase(position, generation, unreachable);
+        if clauses.is_mostly_dead(choice_count) {
+            clauses.rebuild(0, cursors(&mut self.choices, clause.predicate).collect());
+        }
+        true
+    }
+}

@@ -1,0 +1,179 @@
+//! One entry of the database: a name in a module, and what is known of it.
+
+use std::rc::Rc;
+
+use super::ClauseList;
+use crate::machine::calls::is_module_sensitive;
+use crate::machine::{Builtin, Clause, Privacy};
+use crate::term::{Atom, Cell};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct PredicateId(u32);
+
+impl PredicateId {
+    /// `'$query'(Goal, Kept)`, the predicate of a query's bottom frame.
+    pub const QUERY: PredicateId = PredicateId(0);
+
+    pub(super) fn new(index: usize) -> PredicateId {
+        PredicateId(index as u32)
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone)]
+pub enum Definition {
+    Undefined,
+    Clauses(Rc<ClauseList>),
+    Builtin(Builtin),
+}
+
+#[derive(Clone, Copy, Default, Debug)]
+pub struct Properties {
+    pub dynamic: bool,
+    pub discontiguous: bool,
+    pub multifile: bool,
+    /// No module may have its own definition: the ISO built-ins and control constructs.
+    pub reserved: bool,
+    /// The debugger shows only what it calls, as for `call/N`.
+    pub never_boxed: bool,
+    /// The file whose loading defined it.
+    pub file: Option<Atom>,
+}
+
+/// Clauses that run in place of a predicate, innermost first, each under a name.
+type Wrappers = Vec<(Atom, Rc<Clause>)>;
+
+#[derive(Clone)]
+pub struct Predicate {
+    pub module: Atom,
+    pub name: Atom,
+    pub arity: usize,
+    pub privacy: Privacy,
+    pub properties: Properties,
+    /// Changed through the database, which keeps the links right.
+    pub definition: Definition,
+    pub imported_from: Option<Atom>,
+    target: PredicateId,
+    /// An abolished predicate keeps its clause list for running calls, but is not defined.
+    defined: bool,
+    spied: bool,
+    /// Whether a call must take the slow way in: it sums up the fields around it.
+    attention: bool,
+    /// The arguments of its `meta_predicate` declaration, all atomic.
+    meta_arguments: Option<Rc<[Cell]>>,
+    wrappers: Option<Rc<Wrappers>>,
+}
+
+impl Predicate {
+    pub(super) fn undefined(id: PredicateId, module: Atom, name: Atom, arity: usize, privacy: Privacy) -> Predicate {
+        Predicate {
+            module,
+            name,
+            arity,
+            privacy,
+            properties: Properties::default(),
+            definition: Definition::Undefined,
+            imported_from: None,
+            target: id,
+            defined: false,
+            spied: false,
+            attention: true,
+            meta_arguments: None,
+            wrappers: None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn target(&self) -> PredicateId {
+        self.target
+    }
+
+    pub(super) fn link(&mut self, target: PredicateId) {
+        self.target = target;
+    }
+
+    /// Whether this entry itself has a definition.
+    #[inline(always)]
+    pub fn is_defined(&self) -> bool {
+        self.defined
+    }
+
+    #[inline(always)]
+    pub(in crate::machine) fn needs_attention(&self) -> bool {
+        self.attention
+    }
+
+    fn sum_up(&mut self) {
+        let qualifies = self.meta_arguments().iter().any(|specifier| is_module_sensitive(*specifier));
+        self.attention = !self.defined || self.spied || qualifies || !self.wrappers().is_empty();
+    }
+
+    pub(super) fn set_definition(&mut self, definition: Definition) {
+        self.defined = !matches!(definition, Definition::Undefined);
+        self.definition = definition;
+        self.sum_up();
+    }
+
+    pub(super) fn retire(&mut self) {
+        (self.defined, self.properties, self.meta_arguments, self.wrappers) =
+            (false, Properties::default(), None, None);
+        self.sum_up();
+    }
+
+    #[inline]
+    pub fn clause_list(&self) -> Option<&Rc<ClauseList>> {
+        if let Definition::Clauses(clauses) = &self.definition { Some(clauses) } else { None }
+    }
+
+    pub(super) fn clause_list_mut(&mut self) -> Option<&mut ClauseList> {
+        if let Definition::Clauses(clauses) = &mut self.definition { Some(Rc::make_mut(clauses)) } else { None }
+    }
+
+    /// The clauses that it has now, in order.
+    pub fn clauses(&self) -> impl Iterator<Item = &Rc<Clause>> {
+        self.clause_list().into_iter().flat_map(|clauses| clauses.iter())
+    }
+
+    pub fn clause_count(&self) -> usize {
+        self.clause_list().map_or(0, |clauses| clauses.len())
+    }
+
+    #[inline(always)]
+    pub fn is_spied(&self) -> bool {
+        self.spied
+    }
+
+    /// See [`crate::machine::Filter::spypoints`]. It counts on the entry that holds the definition.
+    pub fn set_spied(&mut self, spied: bool) {
+        self.spied = spied;
+        self.sum_up();
+    }
+
+    #[inline]
+    pub fn meta_arguments(&self) -> &[Cell] {
+        self.meta_arguments.as_deref().unwrap_or_default()
+    }
+
+    pub fn set_meta_arguments(&mut self, specifiers: &[Cell]) {
+        self.meta_arguments = Some(specifiers.into());
+        self.sum_up();
+    }
+
+    #[inline]
+    pub fn wrappers(&self) -> &[(Atom, Rc<Clause>)] {
+        self.wrappers.as_deref().map_or(&[], Vec::as_slice)
+    }
+
+    /// Adds a wrapper outside the others, replaces the one of that name, or with `None` removes it.
+    pub fn set_wrapper(&mut self, name: Atom, clause: Option<Rc<Clause>>) {
+        let wrappers = Rc::make_mut(self.wrappers.get_or_insert_default());
+        let position = wrappers.iter().position(|(other, _)| *other == name);
+        let replaced = position.map_or(wrappers.len()..wrappers.len(), |position| position..position + 1);
+        wrappers.splice(replaced, clause.map(|clause| (name, clause)));
+        self.sum_up();
+    }
+}

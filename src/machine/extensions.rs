@@ -1,0 +1,51 @@
+//! State that higher layers keep inside the machine, so that a checkpoint covers it: streams, flags, tables.
+//!
+//! There is one value per Rust type. It is copied on the first write after a checkpoint, and must hold no heap
+//! `Cell` (the collector would not see it): keep a `Stored` term, or use a global variable.
+
+use std::any::{Any, TypeId};
+use std::rc::Rc;
+
+use super::Machine;
+
+#[derive(Clone, Default)]
+pub(super) struct Extensions {
+    values: Vec<(TypeId, Rc<dyn Any>)>,
+    /// Counts writes here, and other changes that backtracking does not undo.
+    effects: u64,
+}
+
+impl Machine {
+    /// The state of this type, if it has ever been written.
+    #[inline]
+    pub fn state<T: Any>(&self) -> Option<&T> {
+        self.extensions.values.iter().find(|(id, _)| *id == TypeId::of::<T>())?.1.downcast_ref()
+    }
+
+    /// The state of this type for writing, made on first use.
+    #[inline]
+    pub fn state_mut<T: Any + Clone + Default>(&mut self) -> &mut T {
+        self.note_effect();
+        let values = &mut self.extensions.values;
+        let position = values.iter().position(|(id, _)| *id == TypeId::of::<T>()).unwrap_or_else(|| {
+            values.push((TypeId::of::<T>(), Rc::new(T::default())));
+            values.len() - 1
+        });
+        let value = &mut values[position].1;
+        if Rc::strong_count(value) > 1 {
+            *value = Rc::new(value.downcast_ref::<T>().cloned().unwrap_or_default());
+        }
+        Rc::get_mut(value).and_then(|value| value.downcast_mut()).expect("the value is unshared and filed by its type")
+    }
+
+    /// Records a change that backtracking does not undo.
+    #[inline]
+    pub fn note_effect(&mut self) {
+        self.extensions.effects += 1;
+    }
+
+    /// A count that moves with every lasting change. If a goal left it alone, undoing the goal leaves no trace.
+    pub fn effects(&self) -> u64 {
+        self.extensions.effects + self.database.generation()
+    }
+}

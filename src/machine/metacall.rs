@@ -1,0 +1,193 @@
+//! Calling a goal that is a term.
+//!
+//! A control construct is not compiled each time. Its *skeleton*, the clause
+//! `call(Whole, A, B, C) :- A, (B ; C)`, is compiled once per shape and module, and gets the goals as arguments.
+
+use std::rc::Rc;
+
+use super::builtin::Sequel;
+use super::calls::Admission;
+use super::compiler::{ClauseTerm, compile};
+use super::instruction::stub;
+use super::interpreter::Step;
+use super::stacks::reserve_slots;
+use super::template::match_head;
+use super::{Clause, Error, Machine, NO_PC, Solved};
+use crate::atom;
+use crate::term::{Atom, Cell};
+
+/// The letters of a shape, which is a control construct in prefix order.
+const CONSTRUCTS: [(u8, Atom, usize); 6] = [
+    (b',', Atom::COMMA, 2),
+    (b';', Atom::SEMICOLON, 2),
+    (b'|', Atom::BAR, 2),
+    (b'>', Atom::IF_THEN, 2),
+    (b'*', Atom::SOFT_IF_THEN, 2),
+    (b'~', Atom::NOT, 1),
+];
+const CUT: u8 = b'!';
+const GOAL: u8 = b'g';
+
+#[inline]
+fn construct(goal: Cell) -> Option<(u8, Atom, usize)> {
+    CONSTRUCTS.into_iter().find(|(_, name, arity)| goal.is_functor(*name, *arity))
+}
+
+impl Machine {
+    /// Ends a built-in by calling a goal, as `call/1` does.
+    #[inline]
+    pub fn continue_with(&mut self, module: Atom, goal: Cell) -> Solved {
+        self.prepare_call(module, goal, &[], stub::EXIT)
+    }
+
+    /// Ends a built-in by calling a closure with more arguments, as `call/N` does.
+    #[inline]
+    pub fn continue_with_closure(&mut self, module: Atom, closure: Cell, extra: &[Cell]) -> Solved {
+        self.prepare_call(module, closure, extra, stub::EXIT)
+    }
+
+    /// Ends a built-in by calling a goal's predicate under the innermost `count` of its wrappers.
+    pub fn continue_unwrapped(&mut self, module: Atom, goal: Cell, count: u8) -> Solved {
+        self.continue_with(module, goal)?;
+        if let Sequel::Call { wrappers, .. } = &mut self.builtin.sequel {
+            *wrappers = count;
+        }
+        Ok(true)
+    }
+
+    pub(super) fn prepare_call(&mut self, module: Atom, closure: Cell, extra: &[Cell], return_pc: u32) -> Solved {
+        let (module, goal) = self.heap.strip_module(closure, module);
+        if !goal.is_callable() {
+            return Err(Error::expected("callable", goal));
+        }
+        if let Some([qualifier, _]) = self.heap.matching(goal, Atom::COLON) {
+            return Err(Error::expected("module", qualifier));
+        }
+        let arguments = &mut self.builtin.arguments;
+        arguments.clear();
+        arguments.extend_from_slice(self.heap.raw_args(goal));
+        arguments.extend_from_slice(extra);
+        let (name, arity) = (goal.name(), arguments.len());
+        let (mut predicate, mut clause) = ((name, arity), None);
+        if construct(Cell::compound(name, arity, 0)).is_some() {
+            let goal = if extra.is_empty() { goal } else { self.heap.compound(name, arguments) };
+            (predicate, clause) = ((Atom::CALL, 1), Some(self.skeleton(module, goal)?));
+        }
+        let predicate = self.database.intern(module, predicate.0, predicate.1);
+        self.builtin.sequel = Sequel::Call { predicate, clause, wrappers: Admission::ALL_WRAPPERS, return_pc };
+        Ok(true)
+    }
+
+    /// The clause for a control construct. Its arguments are left in `self.builtin`.
+    fn skeleton(&mut self, module: Atom, whole: Cell) -> Result<Rc<Clause>, Error> {
+        self.builtin.arguments.clear();
+        self.builtin.arguments.push(whole);
+        let mut shape = Vec::with_capacity(16);
+        let mut pending = Vec::with_capacity(8);
+        pending.push((module, whole));
+        while let Some((outer, part)) = pending.pop() {
+            let (inner, goal) = self.heap.strip_module(part, outer);
+            if shape.len() == 1024 && self.heap.is_cyclic(whole) && self.is_cyclic_body(whole) {
+                return Err(Error::representation("acyclic_term"));
+            }
+            if let Some((letter, ..)) = construct(goal) {
+                shape.push(letter);
+                pending.extend(self.heap.raw_args(goal).iter().rev().map(|argument| (inner, *argument)));
+            } else if goal == Cell::atom(Atom::CUT) {
+                shape.push(CUT);
+            } else if goal.is_callable() || goal.is_variable() {
+                shape.push(GOAL);
+                let goal = if inner == module { goal } else { self.heap.qualified(inner, goal) };
+                self.builtin.arguments.push(goal);
+            } else {
+                return Err(Error::type_error("callable", whole));
+            }
+        }
+        let key = (module, shape);
+        if let Some(clause) = self.database.skeleton(&key) {
+            return Ok(clause.clone());
+        }
+        let clause = Rc::new(self.compile_skeleton(module, &key.1)?);
+        self.database.add_skeleton(key, clause.clone());
+        Ok(clause)
+    }
+
+    /// Whether a cycle runs through the control constructs themselves, and not just through a goal's arguments.
+    pub(super) fn is_cyclic_body(&self, body: Cell) -> bool {
+        let mut cyclic = false;
+        self.heap.for_each_cycle(body, |compound| cyclic |= construct(compound).is_some());
+        cyclic
+    }
+
+    fn compile_skeleton(&mut self, module: Atom, shape: &[u8]) -> Result<Clause, Error> {
+        let (mut parts, mut arguments) = (Vec::new(), Vec::new());
+        for letter in shape.iter().rev() {
+            let part = match CONSTRUCTS.iter().find(|(known, ..)| known == letter) {
+                Some((_, name, arity)) => {
+                    let operands: Vec<Cell> = parts.drain(parts.len() - arity..).rev().collect();
+                    self.heap.compound(*name, &operands)
+                }
+                None if *letter == CUT => Atom::CUT.into(),
+                None => {
+                    arguments.push(self.heap.variable());
+                    arguments[arguments.len() - 1]
+                }
+            };
+            parts.push(part);
+        }
+        arguments.push(self.heap.variable());
+        arguments.reverse();
+        let head = self.heap.compound(Atom::CALL, &arguments);
+        let predicate = self.database.intern(module, Atom::CALL, 1);
+        compile(self, predicate, &ClauseTerm::rule(module, head, parts[0]), None)
+    }
+
+    /// Runs one given clause in the new frame.
+    pub(super) fn enter_clause(&mut self, clause: &Rc<Clause>) -> Step {
+        let frame = &mut self.frames[self.frame];
+        frame.end = frame.base + clause.slot_count;
+        frame.set_clause(clause);
+        reserve_slots(&mut self.slots, frame.end as usize);
+        let slots = &mut self.slots[frame.base as usize..];
+        if !match_head(&mut self.heap, slots, &clause.templates, clause.arity as usize) {
+            self.pc = NO_PC;
+            return Step::Backtrack;
+        }
+        self.pc = 1;
+        Step::Execute
+    }
+
+    /// Calls a goal from the running frame, outside any built-in.
+    pub(super) fn call_goal(&mut self, module: Atom, goal: Cell, return_pc: u32) -> Step {
+        match self.prepare_call(module, goal, &[], return_pc) {
+            Ok(_) => self.follow_sequel(),
+            Err(error) => self.throw(&error),
+        }
+    }
+
+    /// Calls a predicate of the boot file from the running frame.
+    pub(super) fn call_system(&mut self, name: Atom, arguments: &[Cell], return_pc: u32) -> Step {
+        let predicate = self.database.intern(Atom::SYSTEM, name, arguments.len());
+        let top = self.slot_top();
+        reserve_slots(&mut self.slots, top + arguments.len());
+        self.slots[top..top + arguments.len()].copy_from_slice(arguments);
+        self.call_slowly(predicate, return_pc, false, Admission::ALL_WRAPPERS)
+    }
+
+    /// Runs the hooks of the attributed variables that were just bound, then goes on at `return_pc`.
+    #[inline(never)]
+    pub(super) fn wake(&mut self, return_pc: u32) -> Step {
+        let wakings = self.take_wakings();
+        self.call_system(atom!("$wake"), &[wakings], return_pc)
+    }
+
+    /// `wakeup(Attributes, Value, More)` for each bound attributed variable, in order.
+    pub(super) fn take_wakings(&mut self) -> Cell {
+        let mut wakings = Cell::NIL;
+        while let Some(variable) = self.heap.woken.pop() {
+            let (value, attributes) = (self.heap.cells[variable.index()], self.heap.cells[variable.index() + 1]);
+            wakings = self.heap.compound(atom!("wakeup"), &[attributes, value, wakings]);
+        }
+        wakings
+    }
+}

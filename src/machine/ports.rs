@@ -1,0 +1,267 @@
+//! Boxes and the events at their ports.
+//!
+//! While [`Reveal`] says so, every call that the user may see gets a box. A boxed frame reports all its later ports
+//! whatever the mode, and is never taken over by a last call. Every event is counted; the [`Filter`] picks those at
+//! which the machine stops. So a leap costs a counter and three comparisons per event.
+//!
+//! At a port, [`Machine::current_frame`] is the frame that it belongs to, and the bindings are those to show: the
+//! Call's at Fail, the last Exit's at Redo.
+
+use super::builtin::Sequel;
+use super::calls::Admission;
+use super::instruction::stub;
+use super::interpreter::Step;
+use super::{ByrdBox, ChoiceKind, Error, Machine, NO_PC, Privacy, Solved, Stop};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Port {
+    Call,
+    /// The head has matched.
+    Unify,
+    Exit {
+        deterministic: bool,
+    },
+    /// Backtracking re-enters an exited box, outermost first. `next_follows`: a Next of this same frame comes next.
+    Redo {
+        innermost: bool,
+        next_follows: bool,
+    },
+    /// The newest choicepoint is about to be taken, and its bindings are restored.
+    Next {
+        after_redo: bool,
+    },
+    Fail,
+    /// See [`Machine::pending_exception`].
+    Exception,
+    /// A `!` is about to remove the choicepoints from index `keep` up.
+    Cut {
+        keep: u32,
+    },
+    /// It has. The cut is the site before the program counter.
+    Pruned,
+    /// `->`, `\+` or `once/1` is about to remove open alternatives from index `keep` up. For `->` and `\+` the
+    /// first of them is the construct's own.
+    Commit {
+        keep: u32,
+    },
+    /// A break instruction. It has no event number, so that breakpoints do not change the numbering.
+    Break,
+    /// A goal was suspended or woken. It is the second argument of the current frame.
+    Block,
+    Unblock,
+}
+
+/// Which calls get a box.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Reveal {
+    /// None, spypoints aside.
+    Nothing,
+    /// Calls from the user's code, and to it.
+    User,
+    /// Those inside libraries too.
+    Libraries,
+}
+
+impl Reveal {
+    #[inline(always)]
+    pub fn shows(self, privacy: Privacy) -> bool {
+        self.shows_level(privacy as u8)
+    }
+
+    #[inline(always)]
+    pub(super) fn shows_level(self, privacy: u8) -> bool {
+        privacy < self as u8
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub struct Counters {
+    /// Calls, with those that a shortcut did.
+    pub inferences: u64,
+    /// The number of the last event.
+    pub event: u64,
+    /// The number of the last box.
+    pub invocation: u64,
+    pub collections: u64,
+}
+
+/// The machine stops at an event when any field asks for it. The default asks for none.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Filter {
+    /// Every event from this number on.
+    pub from_event: u64,
+    /// Every event whose nearest box has at most this invocation number.
+    pub up_to_invocation: u64,
+    /// Every event in a frame of a spied predicate, whose calls then get a box in any mode.
+    pub spypoints: bool,
+    /// Break instructions.
+    pub breaks: bool,
+    /// [`Stop::Uncaught`].
+    pub uncaught: bool,
+}
+
+impl Default for Filter {
+    fn default() -> Filter {
+        Filter { from_event: u64::MAX, up_to_invocation: 0, spypoints: false, breaks: false, uncaught: false }
+    }
+}
+
+impl Machine {
+    pub fn reveal(&self) -> Reveal {
+        self.reveal
+    }
+
+    pub fn set_reveal(&mut self, reveal: Reveal) {
+        self.reveal = reveal;
+        self.check_soon();
+    }
+
+    /// Makes `run` return, to go on at `resume` when it is next called.
+    pub(super) fn pause(&mut self, stop: Stop, resume: Step) -> Step {
+        (self.stop, self.step) = (Some(stop), resume);
+        Step::Yield
+    }
+
+    #[inline]
+    pub(super) fn report(&mut self, port: Port, resume: Step) -> Step {
+        self.counters.event += 1;
+        let filter = &self.filter;
+        let nearest_box = || self.frames[self.frame].nearest_box as usize;
+        let stops = self.counters.event >= filter.from_event
+            || filter.up_to_invocation > 0
+                && nearest_box() > 0
+                && self.boxes[nearest_box()].invocation <= filter.up_to_invocation
+            || filter.spypoints && self.definition_of(self.frame).is_spied();
+        if stops { self.pause(Stop::Port(port), resume) } else { resume }
+    }
+
+    /// Whether the events inside a frame's clause are reported.
+    #[inline]
+    pub(super) fn narrates(&self, frame: usize) -> bool {
+        let privacy = self.frames[frame].clause.privacy;
+        self.reveal.shows(privacy) || privacy == Privacy::User && self.is_boxed(frame)
+    }
+
+    #[inline]
+    pub(super) fn announce(&mut self, admission: Admission) -> Step {
+        let Admission { privacy, wrappers } = admission;
+        if !self.reveal.shows_level(privacy) && !self.filter.spypoints {
+            return self.dispatch(wrappers);
+        }
+        // An unlinked name may turn out to be spied, or to be `call/N`. An error is met again on entry.
+        let called = self.frames[self.frame].predicate;
+        if !self.database.target(called).is_defined() {
+            let _ = self.link(called);
+        }
+        let target = self.database.target(called);
+        let shown = self.reveal.shows_level(privacy) || self.filter.spypoints && target.is_spied();
+        if !shown || target.properties.never_boxed {
+            return self.dispatch(wrappers);
+        }
+        self.open_box(wrappers)
+    }
+
+    pub(super) fn open_box(&mut self, wrappers: u8) -> Step {
+        self.has_boxes = true;
+        self.heap.boundary = usize::MAX;
+        if self.boxes.len() <= self.frame {
+            self.boxes.resize(self.frames.len(), ByrdBox::default());
+        }
+        let outer = self.frames[self.frames[self.frame].parent as usize].nearest_box;
+        self.frames[self.frame].nearest_box = self.frame as u32;
+        self.counters.invocation += 1;
+        let call_trail = self.heap.trail.len() as u32;
+        self.boxes[self.frame] = ByrdBox {
+            invocation: self.counters.invocation,
+            call_event: self.counters.event + 1,
+            depth: self.boxes[outer as usize].depth + 1,
+            call_trail,
+            exit_trail: call_trail,
+            exit_choices: 0,
+        };
+        self.report(Port::Call, Step::Dispatch { wrappers })
+    }
+
+    /// Notes where a Redo of this box starts from.
+    pub(super) fn note_exit(&mut self, frame: usize) {
+        let record = &mut self.boxes[frame];
+        (record.exit_trail, record.exit_choices) = (self.heap.trail.len() as u32, self.choices.len() as u32);
+    }
+
+    #[inline(never)]
+    pub(super) fn exit_box(&mut self) -> Step {
+        self.note_exit(self.frame);
+        let deterministic = self.choices.len() <= self.frames[self.frame].barrier as usize;
+        self.report(Port::Exit { deterministic }, Step::Return)
+    }
+
+    /// The nearest box around a frame, the frame itself aside; 0 if there is none.
+    #[inline]
+    pub fn outer_box(&self, frame: usize) -> usize {
+        self.frames[self.frames[frame].parent as usize].nearest_box as usize
+    }
+
+    /// Fails the open boxes that are newer than the newest choicepoint, then re-enters the exited ones around it.
+    #[inline(never)]
+    pub(super) fn backtrack_slowly(&mut self) -> Step {
+        if let Some((variable, term)) = self.heap.occurs_violation.take() {
+            // The head that was being matched has not made its clause the frame's.
+            if self.pc == NO_PC {
+                self.frames[self.frame].set_clause(&self.stub);
+            }
+            self.pc = NO_PC;
+            return self.throw(&Error::formal("occurs_check", &[variable, term]));
+        }
+        self.heap.woken.clear();
+        let (open, choice) = (self.frames[self.frame].nearest_box, self.choices[self.choices.len() - 1]);
+        if open >= choice.frame_top {
+            (self.frame, self.pc) = (open as usize, NO_PC);
+            self.heap.undo_to(self.boxes[self.frame].call_trail as usize);
+            return self.report(Port::Fail, Step::LeaveFailed);
+        }
+        self.redo_path.clear();
+        let mut exited = self.frames[choice.frame as usize].nearest_box;
+        while exited > open {
+            self.redo_path.push(exited);
+            exited = self.outer_box(exited as usize) as u32;
+        }
+        self.take_choice_or_redo(false)
+    }
+
+    pub(super) fn redo(&mut self) -> Step {
+        self.take_choice_or_redo(true)
+    }
+
+    fn take_choice_or_redo(&mut self, after_redo: bool) -> Step {
+        let choice = self.choices[self.choices.len() - 1];
+        let owner = choice.frame as usize;
+        let (reported, pc) = match choice.kind {
+            ChoiceKind::Clauses(_) => (self.narrates(owner), NO_PC),
+            ChoiceKind::Branch { pc } => (self.narrates(owner), pc),
+            _ => (false, NO_PC),
+        };
+        if let Some(exited) = self.redo_path.pop() {
+            self.frame = exited as usize;
+            self.pc = self.frames[self.frame].clause.exit_pc();
+            self.heap.undo_to(self.boxes[self.frame].exit_trail as usize);
+            let innermost = self.redo_path.is_empty();
+            return self.report(Port::Redo { innermost, next_follows: reported && self.frame == owner }, Step::Redo);
+        }
+        let after_redo = after_redo && self.frame == owner;
+        self.restore_newest_choice();
+        self.pc = pc;
+        if reported { self.report(Port::Next { after_redo }, Step::Resume) } else { Step::Resume }
+    }
+
+    /// Ends a built-in by reporting a Block or Unblock port, if the debugger is on.
+    pub fn report_suspension(&mut self, port: Port) -> Solved {
+        if self.reveal != Reveal::Nothing || self.filter.spypoints {
+            self.pc = stub::EXIT;
+            self.counters.event += 1;
+            let stops = self.counters.event >= self.filter.from_event || self.filter.spypoints;
+            let step = if stops { self.pause(Stop::Port(port), Step::Execute) } else { Step::Execute };
+            self.builtin.sequel = Sequel::Step(step);
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,184 @@
+//! Starting, running and finishing queries.
+//!
+//! Queries nest: one may start while another is stopped, as a child of its current frame, so that it can look at
+//! that frame. It starts with the debugger off, and the outer one goes on unharmed when it is finished.
+
+use std::rc::Rc;
+use std::sync::atomic::Ordering;
+
+use super::builtin::BuiltinCall;
+use super::instruction::stub;
+use super::interpreter::Step;
+use super::stacks::reserve_slots;
+use super::{ChoiceKind, Error, ErrorKind, Filter, Limits, Machine, NO_PC, Port, PredicateId, Reveal, Solved};
+use crate::atom;
+use crate::term::{Atom, Cell, Stored};
+
+/// How deep built-ins may nest [`Machine::solve_once`], which uses the Rust stack.
+const NESTING_LIMIT: usize = 100;
+
+/// Why [`Machine::run`] returned. Unless the query is over, calling it again goes on.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Stop {
+    /// The query has succeeded. Going on looks for the next answer; `more` tells whether there may be one.
+    Answer { more: bool },
+    /// The query is over: it failed.
+    NoMoreAnswers,
+    /// The query is over: [`Machine::pending_exception`] was not caught.
+    Error,
+    /// The query is over: it called `halt/1`.
+    Halt(i32),
+    /// An event that the [`Filter`] asked for.
+    Port(Port),
+    /// An exception that nothing will catch was just thrown. The stack is intact.
+    Uncaught,
+    /// The stacks are over their limit. Going on raises the resource error.
+    Overflow,
+    /// [`Machine::interrupt`] was set. Like the next two, this comes just before a call starts or is retried.
+    Interrupted,
+    /// The inference count reached [`Limits::alarm`].
+    Alarm,
+    /// A built-in called [`Machine::request_stop`].
+    Requested,
+}
+
+/// An open query, with the state of the one around it.
+#[derive(Clone)]
+pub(super) struct Query {
+    frame: usize,
+    /// Whether a built-in waits on the Rust stack with cells in hand.
+    pins_heap: bool,
+    step: Step,
+    exception: Option<Rc<Stored>>,
+    redo_path: Vec<u32>,
+    reveal: Reveal,
+    filter: Filter,
+    limits: Limits,
+}
+
+impl Machine {
+    /// Opens a query. `kept` is any term that the driver wants back, such as the query's variables.
+    pub fn start(&mut self, module: Atom, goal: Cell, kept: Cell) {
+        let goal = self.heap.qualified(module, goal);
+        let top = self.slot_top();
+        reserve_slots(&mut self.slots, top + 2);
+        self.slots[top..top + 2].copy_from_slice(&[goal, kept]);
+        self.push_frame(PredicateId::QUERY, 2, self.pc, false);
+        let frame = &mut self.frames[self.frame];
+        frame.set_clause(&self.stub);
+        frame.nearest_box = 0;
+        self.push_choice(ChoiceKind::Query);
+        let limits = Limits {
+            stack_bytes: self.limits.stack_bytes,
+            stress_collector: self.limits.stress_collector,
+            ..Limits::default()
+        };
+        self.queries.push(Query {
+            frame: self.frame,
+            pins_heap: !self.may_collect(),
+            step: self.step,
+            exception: self.exception.take(),
+            redo_path: std::mem::take(&mut self.redo_path),
+            reveal: std::mem::replace(&mut self.reveal, Reveal::Nothing),
+            filter: std::mem::take(&mut self.filter),
+            limits: std::mem::replace(&mut self.limits, limits),
+        });
+        self.pc = NO_PC;
+        self.step = Step::Start;
+    }
+
+    pub(super) fn call_query_goal(&mut self) -> Step {
+        self.call_goal(Atom::USER, self.arguments_of(self.frame)[0], stub::ANSWER)
+    }
+
+    pub(super) fn answer(&mut self) -> Step {
+        let more = self.choices.len() > self.frames[self.frame].barrier as usize + 1;
+        self.pause(Stop::Answer { more }, Step::Backtrack)
+    }
+
+    /// The frame at the bottom of the innermost query. Its arguments are the qualified goal and the kept term.
+    pub fn query_frame(&self) -> usize {
+        self.queries.last().map_or(0, |query| query.frame)
+    }
+
+    /// How many queries are open.
+    pub fn query_depth(&self) -> usize {
+        self.queries.len()
+    }
+
+    /// The term that was given to [`Machine::start`], wherever the collector has moved it.
+    pub fn kept_term(&self) -> Cell {
+        self.arguments_of(self.query_frame()).get(1).map_or(Cell::NIL, |kept| self.heap.deref(*kept))
+    }
+
+    pub(super) fn may_collect(&self) -> bool {
+        !self.queries.last().is_some_and(|query| query.pins_heap)
+    }
+
+    /// Closes the innermost query, at any stop, and gives its kept term. Pending cleanup handlers run. Bindings can
+    /// be kept only at an answer.
+    pub fn finish(&mut self, keep_bindings: bool) -> Cell {
+        let base = self.query_frame();
+        let barrier = self.frames[base].barrier as usize;
+        if base == 0 {
+            return Cell::NIL;
+        }
+        (self.frame, self.pc, self.stop) = (base, NO_PC, None);
+        self.heap.woken.clear();
+        if let Some(handlers) = self.cut_to(barrier + 1) {
+            let goal = self.heap.compound(atom!("$run_cleanups"), &[handlers]);
+            // The query's outcome is settled, so there is no one to tell how its handlers fared.
+            let _ = self.solve_once(Atom::SYSTEM, goal);
+        }
+        if !keep_bindings {
+            self.restore_newest_choice();
+        }
+        let kept = self.kept_term();
+        self.leave(Step::Finished);
+        if let Some(query) = self.queries.pop() {
+            (self.step, self.exception, self.redo_path) = (query.step, query.exception, query.redo_path);
+            (self.reveal, self.filter) = (query.reveal, query.filter);
+            self.limits = Limits { stack_bytes: self.limits.stack_bytes, ..query.limits };
+        }
+        self.has_boxes &= !self.queries.is_empty();
+        self.truncate_choices(barrier);
+        self.check_soon();
+        kept
+    }
+
+    /// Runs a goal to its first answer and keeps its bindings, with the debugger and the collector off, so that the
+    /// caller's cells stay good. For hooks such as `portray/1`; a built-in that ends in a goal uses
+    /// [`Machine::continue_with`].
+    pub fn solve_once(&mut self, module: Atom, goal: Cell) -> Solved {
+        if self.queries.len() > NESTING_LIMIT {
+            return Err(Error::resource("nested_hook_calls"));
+        }
+        let (builtin, woken) = (std::mem::take::<BuiltinCall>(&mut self.builtin), std::mem::take(&mut self.heap.woken));
+        self.start(module, goal, Cell::NIL);
+        if let Some(query) = self.queries.last_mut() {
+            query.pins_heap = true;
+        }
+        let solved = loop {
+            match self.run() {
+                Stop::Answer { .. } => break Ok(true),
+                Stop::NoMoreAnswers => break Ok(false),
+                Stop::Error => {
+                    break self
+                        .exception
+                        .take()
+                        .map_or(Ok(false), |ball| Err(ErrorKind::Stored((*ball).clone()).into()));
+                }
+                Stop::Halt(status) => break Err(ErrorKind::Halt(status).into()),
+                Stop::Interrupted => {
+                    // The outer query is to hear of it too.
+                    self.interrupt.store(true, Ordering::Relaxed);
+                    break Err(ErrorKind::Interrupted.into());
+                }
+                _ => {}
+            }
+        };
+        self.finish(matches!(solved, Ok(true)));
+        (self.builtin, self.heap.woken) = (builtin, woken);
+        solved
+    }
+}

@@ -1,0 +1,153 @@
+//! The common cases of arithmetic and tests, read straight from a goal's templates.
+//!
+//! `None` means "call the predicate": nothing here raises an error, binds a variable or needs a big integer. The
+//! compiler bounds the depth of the expressions that it sends here.
+
+use std::cmp::Ordering;
+
+use super::instruction::Test;
+use crate::term::{Atom, Cell, Heap, Tag};
+
+/// The deepest expression that gets a shortcut.
+pub const EXPRESSION_DEPTH: usize = 24;
+
+/// A goal's surroundings.
+pub struct Operands<'machine> {
+    pub heap: &'machine Heap,
+    pub slots: &'machine [Cell],
+    pub templates: &'machine [Cell],
+}
+
+pub fn has_shortcut(name: Atom, arity: usize) -> bool {
+    match name {
+        Atom::MINUS => arity == 1 || arity == 2,
+        Atom::ABS => arity == 1,
+        Atom::PLUS | Atom::STAR | Atom::SLASH | Atom::DOUBLE_SLASH | Atom::MOD | Atom::REM | Atom::DIV | Atom::MIN => {
+            arity == 2
+        }
+        Atom::MAX | Atom::SHIFT_LEFT | Atom::SHIFT_RIGHT | Atom::BIT_AND | Atom::BIT_OR | Atom::XOR => arity == 2,
+        _ => false,
+    }
+}
+
+impl Operands<'_> {
+    /// The value of a variable, or the template itself.
+    #[inline(always)]
+    pub fn value(&self, template: Cell) -> Cell {
+        if template.tag() == Tag::Variable { self.heap.deref(self.slots[template.index()]) } else { template }
+    }
+
+    #[inline(always)]
+    pub fn integer(&self, template: Cell) -> Option<i64> {
+        if template.is_compound() { self.integer_function(template) } else { self.value(template).as_small() }
+    }
+
+    fn integer_function(&self, template: Cell) -> Option<i64> {
+        let left = self.integer(self.templates[template.index()])?;
+        if template.narrow_arity() == 1 {
+            return if template.name() == Atom::MINUS { left.checked_neg() } else { left.checked_abs() };
+        }
+        let right = self.integer(self.templates[template.index() + 1])?;
+        match template.name() {
+            Atom::PLUS => left.checked_add(right),
+            Atom::MINUS => left.checked_sub(right),
+            Atom::STAR => left.checked_mul(right),
+            Atom::DOUBLE_SLASH => left.checked_div(right),
+            Atom::REM => left.checked_rem(right),
+            Atom::MOD if right > 0 => left.checked_rem_euclid(right),
+            Atom::DIV if right > 0 => left.checked_div_euclid(right),
+            Atom::MIN => Some(left.min(right)),
+            Atom::MAX => Some(left.max(right)),
+            Atom::SHIFT_LEFT if (0..62).contains(&right) => left.checked_mul(1 << right),
+            Atom::SHIFT_RIGHT if (0..64).contains(&right) => Some(left >> right),
+            Atom::BIT_AND => Some(left & right),
+            Atom::BIT_OR => Some(left | right),
+            Atom::XOR => Some(left ^ right),
+            _ => None,
+        }
+    }
+
+    /// The value of an expression whose result is a finite float.
+    pub fn float(&self, template: Cell) -> Option<f64> {
+        self.mixed(template).and_then(|(value, is_float)| is_float.then_some(value))
+    }
+
+    /// A value, and whether it is a float; if not, it is an integer that a float holds exactly.
+    fn mixed(&self, template: Cell) -> Option<(f64, bool)> {
+        const EXACT: f64 = (1u64 << 53) as f64;
+        let (value, is_float) = if template.is_float() {
+            (f64::from_bits(self.templates[template.index() + 1].bits()), true)
+        } else if template.narrow_arity() == 2 && template.is_compound() {
+            let (left, left_is_float) = self.mixed(self.templates[template.index()])?;
+            let (right, right_is_float) = self.mixed(self.templates[template.index() + 1])?;
+            match template.name() {
+                _ if !left_is_float && !right_is_float => (self.integer(template)? as f64, false),
+                Atom::PLUS => (left + right, true),
+                Atom::MINUS => (left - right, true),
+                Atom::STAR => (left * right, true),
+                Atom::SLASH => (left / right, true),
+                _ => return None,
+            }
+        } else if let Some(integer) = self.integer(template) {
+            (integer as f64, false)
+        } else if template.tag() == Tag::Variable {
+            (self.heap.as_float(self.slots[template.index()])?, true)
+        } else {
+            return None;
+        };
+        (if is_float { value.is_finite() } else { value.abs() < EXACT }).then_some((value, is_float))
+    }
+
+    #[inline(always)]
+    fn compare(&self, arguments: usize) -> Option<Ordering> {
+        let (left, right) = (self.templates[arguments], self.templates[arguments + 1]);
+        match self.integer(left).and_then(|left| Some(left.cmp(&self.integer(right)?))) {
+            Some(order) => Some(order),
+            None => self.mixed(left)?.0.partial_cmp(&self.mixed(right)?.0),
+        }
+    }
+
+    #[inline(always)]
+    fn identical(&self, arguments: usize) -> bool {
+        let (left, right) = (self.value(self.templates[arguments]), self.value(self.templates[arguments + 1]));
+        self.heap.identical(left, right)
+    }
+
+    #[inline(always)]
+    fn unifies(&self, arguments: usize) -> Option<bool> {
+        let (left, right) = (self.value(self.templates[arguments]), self.value(self.templates[arguments + 1]));
+        if left.is_variable() || right.is_variable() {
+            None
+        } else if left.key() != right.key() {
+            Some(false)
+        } else {
+            (!left.is_reference()).then_some(true)
+        }
+    }
+
+    #[inline(always)]
+    pub fn test(&self, test: Test, arguments: usize) -> Option<bool> {
+        let operand = || self.value(self.templates[arguments]);
+        Some(match test {
+            Test::True => true,
+            Test::False => false,
+            Test::Less => self.compare(arguments)?.is_lt(),
+            Test::Greater => self.compare(arguments)?.is_gt(),
+            Test::LessOrEqual => self.compare(arguments)?.is_le(),
+            Test::GreaterOrEqual => self.compare(arguments)?.is_ge(),
+            Test::Equal => self.compare(arguments)?.is_eq(),
+            Test::NotEqual => self.compare(arguments)?.is_ne(),
+            Test::Identical => self.identical(arguments),
+            Test::NotIdentical => !self.identical(arguments),
+            Test::Unifies => self.unifies(arguments)?,
+            Test::NotUnifiable => !self.unifies(arguments)?,
+            Test::Var => operand().is_variable(),
+            Test::Nonvar => !operand().is_variable(),
+            Test::Atom => operand().is_text_atom(),
+            Test::Atomic => operand().is_atomic(),
+            Test::Integer => operand().is_integer(),
+            Test::Number => operand().is_number(),
+            Test::Compound => operand().is_compound(),
+        })
+    }
+}

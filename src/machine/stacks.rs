@@ -1,0 +1,207 @@
+//! Frames, choicepoints and boxes.
+//!
+//! Invariants:
+//! - A frame's parent has a lower index. Frame 0 is a root that never runs, so 0 also means "no box".
+//! - A frame's slots follow those of the frame below it, and start with the goal's arguments, which never change. A
+//!   slot is written once on the way forward, so backtracking need not restore it.
+//! - A frame is alive while it is the running one's ancestor or lies below the newest choicepoint's `frame_top`.
+//! - Slots never hold an unbound variable, only references to the heap.
+
+use std::rc::Rc;
+
+use super::{Clause, Cursor, Machine, PredicateId};
+use crate::term::Cell;
+
+/// The program counter of a frame in which only the arguments are set.
+pub const NO_PC: u32 = u32::MAX;
+
+#[derive(Clone)]
+pub struct Frame {
+    /// The stub for a built-in, and before a clause is chosen: see [`Machine::clause_of`].
+    pub(super) clause: Rc<Clause>,
+    /// The predicate as the caller named it, so its module is the context module.
+    pub predicate: PredicateId,
+    pub parent: u32,
+    /// Where the parent goes on.
+    pub return_pc: u32,
+    /// This frame if it is boxed, else its nearest boxed ancestor.
+    pub nearest_box: u32,
+    /// The recursion depth, counting the frames that last calls took over.
+    pub level: u32,
+    /// The height of the choice stack at the call, to which a cut returns it.
+    pub barrier: u32,
+    pub(super) base: u32,
+    pub(super) end: u32,
+}
+
+impl Frame {
+    pub(super) fn empty(stub: &Rc<Clause>) -> Frame {
+        let (clause, predicate) = (stub.clone(), PredicateId::QUERY);
+        Frame { clause, predicate, parent: 0, return_pc: NO_PC, nearest_box: 0, level: 0, barrier: 0, base: 0, end: 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_clause(&mut self, clause: &Rc<Clause>) {
+        if !Rc::ptr_eq(&self.clause, clause) {
+            self.clause = clause.clone();
+        }
+    }
+}
+
+/// What the debugger knows of a call that it follows.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ByrdBox {
+    pub invocation: u64,
+    /// The number of its Call event.
+    pub call_event: u64,
+    /// One more than the number of boxed ancestors.
+    pub depth: u32,
+    pub(super) call_trail: u32,
+    pub(super) exit_trail: u32,
+    pub(super) exit_choices: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Choice {
+    pub kind: ChoiceKind,
+    /// The frame that left it.
+    pub frame: u32,
+    pub(super) frame_top: u32,
+    pub(super) heap_top: u32,
+    pub(super) trail_top: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum ChoiceKind {
+    /// The next clause of a call.
+    Clauses(Cursor),
+    /// Another branch of the frame's clause.
+    Branch { pc: u32 },
+    /// A built-in that has more solutions.
+    Builtin { state: [u64; 2] },
+    /// A built-in that walks a predicate's clauses.
+    Scan(Cursor),
+    /// Marks an active `catch/3`.
+    Catch,
+    /// Holds the handler of `setup_call_cleanup/3`; `previous` is the cleanup height below it.
+    Cleanup { previous: u32 },
+    /// The alternative of a `*->` whose condition succeeded.
+    Spent,
+    /// The bottom of a query.
+    Query,
+}
+
+impl Machine {
+    /// The index of the next frame.
+    #[inline(always)]
+    pub(super) fn frame_top(&self) -> usize {
+        self.frame_floor.max(self.frame + 1)
+    }
+
+    /// The first free slot.
+    #[inline(always)]
+    pub(super) fn slot_top(&self) -> usize {
+        self.frames[self.frame_top() - 1].end as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn is_boxed(&self, frame: usize) -> bool {
+        self.frames[frame].nearest_box as usize == frame
+    }
+
+    #[inline(always)]
+    pub(super) fn push_choice(&mut self, kind: ChoiceKind) {
+        self.push_choice_at(kind, self.heap.cells.len(), self.heap.trail.len());
+    }
+
+    /// Leaves a choicepoint that goes back to an earlier state of the heap.
+    #[inline(always)]
+    pub(super) fn push_choice_at(&mut self, kind: ChoiceKind, heap_top: usize, trail_top: usize) {
+        self.frame_floor = self.frame_top();
+        let (frame, frame_top) = (self.frame as u32, self.frame_floor as u32);
+        self.choices.push(Choice { kind, frame, frame_top, heap_top: heap_top as u32, trail_top: trail_top as u32 });
+        self.heap.boundary = self.heap.boundary.max(heap_top);
+    }
+
+    /// Removes choicepoints, among which there must be no cleanup handler.
+    #[inline(always)]
+    pub(super) fn truncate_choices(&mut self, height: usize) {
+        self.choices.truncate(height);
+        self.adopt_newest_choice();
+    }
+
+    #[inline(always)]
+    pub(super) fn adopt_newest_choice(&mut self) {
+        let newest = &self.choices[self.choices.len() - 1];
+        self.frame_floor = newest.frame_top as usize;
+        self.heap.boundary = if self.has_boxes { usize::MAX } else { self.heap.frozen.max(newest.heap_top as usize) };
+    }
+
+    /// Puts the heap back as it was at a choicepoint.
+    #[inline(always)]
+    pub(super) fn restore_heap(&mut self, heap_top: usize, trail_top: usize) {
+        self.heap.undo_to(trail_top);
+        self.heap.cells.truncate(heap_top.max(self.heap.frozen));
+        self.heap.woken.clear();
+    }
+
+    /// Makes the frame of a call whose arguments lie at [`Machine::slot_top`], and makes it the running one.
+    #[inline(always)]
+    pub(super) fn push_frame(&mut self, predicate: PredicateId, arity: u32, return_pc: u32, last: bool) {
+        let (caller, top) = (self.frame, self.frame_top());
+        let (barrier, arguments) = (self.choices.len() as u32, self.frames[top - 1].end);
+        let frame = &mut self.frames[caller];
+        let last = last && frame.nearest_box as usize != caller;
+        let level = frame.level.wrapping_add(1);
+        if last && caller >= self.frame_floor {
+            (frame.predicate, frame.level, frame.barrier, frame.end) = (predicate, level, barrier, frame.base + arity);
+            let (slots, distance) = (&mut self.slots[frame.base as usize..], (arguments - frame.base) as usize);
+            for position in 0..arity as usize {
+                slots[position] = slots[position + distance];
+            }
+            return;
+        }
+        let (parent, return_pc) = if last { (frame.parent, frame.return_pc) } else { (caller as u32, return_pc) };
+        let nearest_box = frame.nearest_box;
+        if top == self.frames.len() {
+            self.grow_frames();
+        }
+        let frame = &mut self.frames[top];
+        (frame.predicate, frame.parent, frame.return_pc, frame.nearest_box) =
+            (predicate, parent, return_pc, nearest_box);
+        (frame.level, frame.barrier, frame.base, frame.end) = (level, barrier, arguments, arguments + arity);
+        self.frame = top;
+    }
+
+    #[cold]
+    fn grow_frames(&mut self) {
+        self.frames.resize(self.frames.len() + 256, Frame::empty(&self.stub));
+    }
+
+    /// The bytes that count against the stack limit.
+    pub fn stack_bytes(&self) -> usize {
+        let per_frame = size_of::<Frame>() + if self.has_boxes { size_of::<ByrdBox>() } else { 0 };
+        (self.heap.cells.len() + self.heap.trail.len() + self.slot_top()) * size_of::<Cell>()
+            + self.frame_top() * per_frame
+            + self.choices.len() * size_of::<Choice>()
+    }
+
+    /// A copy to go back to. It takes about [`Machine::stack_bytes`], and shares the database until either changes.
+    pub fn checkpoint(&mut self) -> Machine {
+        self.slots.truncate(self.slot_top());
+        self.boxes.truncate(self.frame_top());
+        self.frames.truncate(self.frame_top());
+        self.clone()
+    }
+}
+
+#[inline(always)]
+pub(super) fn reserve_slots(slots: &mut Vec<Cell>, length: usize) {
+    #[cold]
+    fn grow(slots: &mut Vec<Cell>, length: usize) {
+        slots.resize(length + 1024, Cell::NIL);
+    }
+    if slots.len() < length {
+        grow(slots, length);
+    }
+}

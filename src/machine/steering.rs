@@ -1,0 +1,123 @@
+//! What a debugger can make a stopped machine do instead of going on.
+//!
+//! Each method only sets the machine up; the next `run` carries it out, and reports the ports that follow. A frame
+//! passed here must be boxed, and be the current frame or an ancestor of it unless the method says otherwise.
+//! Cleanup handlers run when their choicepoints go. Side effects stay.
+
+use super::calls::Admission;
+use super::instruction::{Instruction, stub};
+use super::interpreter::Step;
+use super::{Error, ErrorKind, Machine, NO_PC};
+use crate::term::{Atom, Cell};
+
+impl Machine {
+    /// Makes `run` go on at this step. If it is a pause, `run` reports that first.
+    fn steer(&mut self, step: Step) {
+        self.redo_path.clear();
+        if step != Step::Yield {
+            self.step = step;
+        }
+    }
+
+    /// Puts a boxed frame back as it was at its Call port, to go on at this instruction of the stub.
+    fn reopen(&mut self, frame: usize, pc: u32) -> Step {
+        self.frame = frame;
+        self.exception = None;
+        self.heap.woken.clear();
+        self.heap.undo_to(self.boxes[frame].call_trail as usize);
+        let arity = self.arguments_of(frame).len() as u32;
+        let frame = &mut self.frames[frame];
+        frame.set_clause(&self.stub);
+        frame.end = frame.base + arity;
+        let barrier = frame.barrier as usize;
+        self.cut_then(barrier, pc)
+    }
+
+    /// Goes back to a frame's Call port. Invocation numbers go on from its own.
+    pub fn retry(&mut self, frame: usize) {
+        let step = self.reopen(frame, stub::RESTART);
+        self.steer(step);
+    }
+
+    pub(super) fn restart(&mut self) -> Step {
+        self.counters.invocation = self.boxes[self.frame].invocation - 1;
+        self.pc = NO_PC;
+        self.open_box(Admission::ALL_WRAPPERS)
+    }
+
+    /// Goes to a frame's Fail port.
+    pub fn fail(&mut self, frame: usize) {
+        let step = self.reopen(frame, stub::FAIL);
+        self.steer(step);
+    }
+
+    /// Makes a frame succeed without binding anything, and goes to its Exit port.
+    pub fn ignore(&mut self, frame: usize) {
+        let step = self.reopen(frame, stub::EXIT);
+        self.steer(step);
+    }
+
+    /// At a Call port: takes the box away again, and gives its invocation number back.
+    pub fn unbox(&mut self) {
+        if self.is_boxed(self.frame) && matches!(self.step, Step::Dispatch { .. }) {
+            self.counters.invocation = self.boxes[self.frame].invocation - 1;
+            self.frames[self.frame].nearest_box = self.outer_box(self.frame) as u32;
+        }
+    }
+
+    /// At a Call port: runs another goal in the frame, whose box still shows the old one.
+    pub fn replace_goal(&mut self, module: Atom, goal: Cell) {
+        let step = self.call_goal(module, goal, stub::EXIT);
+        self.steer(step);
+    }
+
+    /// At a Break port: runs a goal in place of the goal or cut there. At the neck or the exit it runs first.
+    pub fn replace_at_break(&mut self, module: Atom, goal: Cell) {
+        let (frame, pc) = (&self.frames[self.frame], self.pc);
+        let return_pc = match frame.clause.original(pc) {
+            Instruction::Cut { .. } => pc + 2,
+            Instruction::Exit => {
+                // The clause has nothing left to do, and its exit would break again.
+                let arity = self.arguments_of(self.frame).len() as u32;
+                let frame = &mut self.frames[self.frame];
+                frame.set_clause(&self.stub);
+                frame.end = frame.end.max(frame.base + arity);
+                stub::EXIT
+            }
+            _ => pc + 1,
+        };
+        let goal = self.heap.qualified(module, goal);
+        let step = self.call_system(Atom::CALL, &[goal], return_pc);
+        self.steer(step);
+    }
+
+    /// Throws from the current frame, at any stop. There is no [`super::Stop::Uncaught`] for it.
+    pub fn raise(&mut self, error: &Error) {
+        let ball = self.error_term(error);
+        let step = self.throw(&ErrorKind::Rethrown(ball).into());
+        self.steer(step);
+    }
+
+    /// Goes back to the last Exit port of a box that exited with choicepoints left, and that still has them.
+    pub fn reexit(&mut self, frame: usize) {
+        let step = self.return_to_exit(frame);
+        self.steer(step);
+    }
+
+    /// Goes to the Redo port of such a box.
+    pub fn redo_exited(&mut self, frame: usize) {
+        let step = match self.return_to_exit(frame) {
+            Step::Execute => self.leave(Step::Backtrack),
+            cleaning => cleaning,
+        };
+        self.steer(step);
+    }
+
+    fn return_to_exit(&mut self, frame: usize) -> Step {
+        let record = self.boxes[frame];
+        self.frame = frame;
+        self.exception = None;
+        self.heap.undo_to(record.exit_trail as usize);
+        self.cut_then((record.exit_choices as usize).min(self.choices.len()), self.frames[frame].clause.exit_pc())
+    }
+}
