@@ -49,7 +49,7 @@ impl Colors {
         };
         if says("COLORTERM", &["truecolor", "24bit"]) || says("TERM", &["direct"]) {
             Colors::True
-        } else if says("TERM", &["256", "kitty", "alacritty", "foot", "ghostty", "wezterm"]) || cfg!(windows) {
+        } else if says("TERM", &["256", "kitty", "alacritty", "foot", "ghostty", "wezterm"]) {
             Colors::Indexed
         } else {
             Colors::Sixteen

@@ -10,7 +10,7 @@ use crossterm::event::KeyCode;
 use tui_textarea::{CursorMove, TextArea};
 
 use super::field::{byte_offset, type_into};
-use super::highlight::comment_starts;
+use super::highlight::comment_depths;
 use super::keys::Key;
 use super::store::{unused_name, write_atomically};
 use crate::syntax::{Decoded, decode};
@@ -21,7 +21,7 @@ pub struct Editor {
     /// The first line and the first column that show.
     pub top: usize,
     pub shift: usize,
-    pub comment_starts: Vec<bool>,
+    pub comment_depths: Vec<u8>,
     pub is_changed: bool,
     on_disk: Vec<u8>,
     opened: Decoded,
@@ -42,8 +42,8 @@ impl Editor {
         let mut area = TextArea::from(opened.text.split('\n'));
         area.set_hard_tab_indent(opened.text.contains("\n\t"));
         area.set_max_histories(10_000);
-        let (path, comment_starts) = (path.to_owned(), Vec::new());
-        let mut editor = Editor { path, area, top, shift: 0, comment_starts, is_changed: false, on_disk, opened };
+        let (path, comment_depths) = (path.to_owned(), Vec::new());
+        let mut editor = Editor { path, area, top, shift: 0, comment_depths, is_changed: false, on_disk, opened };
         editor.move_to(line - 1, column - 1);
         editor.review();
         Ok(editor)
@@ -91,7 +91,7 @@ impl Editor {
     fn review(&mut self) {
         let lines = || self.area.lines().iter().map(String::as_str);
         self.is_changed = !lines().eq(self.opened.text.split('\n'));
-        self.comment_starts = comment_starts(lines());
+        self.comment_depths = comment_depths(lines());
     }
 
     pub fn save(&self, overwrite: bool) -> Result<(), SaveError> {

@@ -1,7 +1,7 @@
 //! Colours for Prolog source, from our own syntect grammar.
 //!
 //! syntect is slow, so only the lines on the screen go through it, each alone and each once. All that a line needs
-//! to know of those above it is whether it starts inside a block comment, which a quick scan tells.
+//! to know of those above it is how many block comments it starts in, which a quick scan tells.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -40,31 +40,31 @@ impl Tokens {
 
 #[derive(Default)]
 pub struct Highlights {
-    lines: HashMap<(String, bool), Tokens>,
+    lines: HashMap<(String, u8), Tokens>,
 }
 
 impl Highlights {
     /// Compiles the grammar on another thread, while the program loads.
     pub fn warm_up() {
         // If the thread cannot start, the first line that is drawn does the work.
-        let _ = std::thread::Builder::new()
-            .spawn(|| tokenize("a(X) :- 'b', \"c\". /* */", false, &Theme::default()).is_some());
+        let _ =
+            std::thread::Builder::new().spawn(|| tokenize("a(X) :- 'b', \"c\". /* */", 0, &Theme::default()).is_some());
     }
 
-    pub fn line(&mut self, line: &str, in_comment: bool, theme: &Theme) -> Tokens {
+    pub fn line(&mut self, line: &str, comment_depth: u8, theme: &Theme) -> Tokens {
         if self.lines.len() > CACHED_LINES {
             self.lines.clear();
         }
         let line = &line[..line.floor_char_boundary(LONGEST_LINE)];
-        let entry = self.lines.entry((line.to_owned(), in_comment));
-        entry.or_insert_with(|| tokenize(line, in_comment, theme).unwrap_or_default()).clone()
+        let entry = self.lines.entry((line.to_owned(), comment_depth));
+        entry.or_insert_with(|| tokenize(line, comment_depth, theme).unwrap_or_default()).clone()
     }
 }
 
-fn tokenize(line: &str, in_comment: bool, theme: &Theme) -> Option<Tokens> {
+fn tokenize(line: &str, comment_depth: u8, theme: &Theme) -> Option<Tokens> {
     let mut parser = ParseState::new(GRAMMAR.syntaxes().first()?);
     let mut scopes = ScopeStack::new();
-    if in_comment {
+    for _ in 0..comment_depth {
         for (_, change) in parser.parse_line("/*", &GRAMMAR).ok()? {
             scopes.apply(&change).ok()?;
         }
@@ -80,41 +80,41 @@ fn tokenize(line: &str, in_comment: bool, theme: &Theme) -> Option<Tokens> {
     Some(Tokens(tokens.into()))
 }
 
-/// For each line, whether it starts inside a block comment.
-pub fn comment_starts<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<bool> {
-    let mut inside = false;
-    let mut starts = Vec::new();
+/// For each line, how many block comments it starts in. They nest, as in SWI-Prolog.
+pub fn comment_depths<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<u8> {
+    let mut depth = 0;
+    let mut depths = Vec::new();
     for line in lines {
-        starts.push(inside);
-        inside = ends_in_comment(line, inside);
+        depths.push(depth);
+        depth = depth_after(line, depth);
     }
-    starts
+    depths
 }
 
-fn ends_in_comment(line: &str, mut inside: bool) -> bool {
+fn depth_after(line: &str, mut depth: u8) -> u8 {
     if !line.contains('*') {
-        return inside;
+        return depth;
     }
     let mut quote = None;
     let mut rest = line.as_bytes();
     loop {
         let length = match (rest, quote) {
-            ([], _) => return inside,
-            ([b'*', b'/', ..], _) if inside => {
-                inside = false;
+            ([], _) => return depth,
+            ([b'*', b'/', ..], _) if depth > 0 => {
+                depth -= 1;
                 2
             }
-            _ if inside => 1,
+            ([b'/', b'*', ..], None) => {
+                depth = depth.saturating_add(1);
+                2
+            }
+            _ if depth > 0 => 1,
             ([b'\\', _, ..], Some(_)) => 2,
             ([byte, ..], Some(open)) => {
                 quote = quote.filter(|_| *byte != open);
                 1
             }
-            ([b'%', ..], None) => return false,
-            ([b'/', b'*', ..], None) => {
-                inside = true;
-                2
-            }
+            ([b'%', ..], None) => return 0,
             ([b'0', b'\'', b'\\' | b'\'', _, ..], None) => 4,
             ([b'0', b'\'', _, ..], None) => 3,
             ([open @ (b'\'' | b'"' | b'`'), ..], None) => {
@@ -134,15 +134,15 @@ mod tests {
 
     #[test]
     fn only_a_real_opening_starts_a_block_comment() {
-        let text = "a('/*', 0'\", \"/*\"). % /*\nb. /* open\nstill */ c.\nd.";
-        assert_eq!(comment_starts(text.lines()), [false, false, true, false]);
+        let text = "a('/*', 0'\", \"/*\"). % /*\nb. /* open /* nested */\nstill */ c.\nd.";
+        assert_eq!(comment_depths(text.lines()), [0, 0, 1, 0]);
     }
 
     #[test]
     fn each_kind_of_token_has_its_style() {
         let theme = theme::Theme::load("dark").unwrap();
         let line = "p(X) :- q(0'%, \"s\"), !. % why";
-        let tokens = Highlights::default().line(line, false, &theme.tokens);
+        let tokens = Highlights::default().line(line, 0, &theme.tokens);
         let style = |text| tokens.style_at(line.find(text).unwrap());
         assert_eq!(style("p"), theme.accent.bold());
         assert_eq!(style("X"), theme.variable);
@@ -150,6 +150,6 @@ mod tests {
         assert_eq!(style("s"), theme.call);
         assert_eq!(style("!"), theme.exception.bold());
         assert_eq!(style("why"), theme.muted.italic());
-        assert_eq!(Highlights::default().line("X */", true, &theme.tokens).style_at(0), theme.muted.italic());
+        assert_eq!(Highlights::default().line("X */", 1, &theme.tokens).style_at(0), theme.muted.italic());
     }
 }

@@ -20,7 +20,7 @@ mod terminal;
 mod text;
 mod theme;
 mod transcript;
-mod tutorial;
+pub mod tutorial;
 
 pub use app::Effect;
 pub use config::{Config, user_folder};
@@ -28,7 +28,6 @@ pub use display::Colors;
 pub use event_loop::run;
 pub use keys::{Key, reference as key_reference};
 pub use terminal::TerminalGuard;
-pub use tutorial::write_program as write_tutorial_program;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};

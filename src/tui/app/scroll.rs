@@ -106,7 +106,7 @@ impl OutputScroll {
         let target = match rows {
             isize::MIN => highest,
             isize::MAX => end,
-            ..0 => upwards(from, lines, area).nth(rows.unsigned_abs()).map(|(row, _)| row).max(highest),
+            _ if rows < 0 => upwards(from, lines, area).nth(rows.unsigned_abs()).map(|(row, _)| row).max(highest),
             _ => from.and_then(|from| downwards(from, lines, area).nth(rows.unsigned_abs())).map(|(row, _)| row),
         };
         self.bottom = target.filter(|_| target != end);

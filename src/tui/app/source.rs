@@ -12,7 +12,7 @@ use super::App;
 use super::navigate::SIDE_STEP;
 use super::scroll::scroll_to;
 use crate::debugger::view::{Cursor, Origin, Place, Severity, Source};
-use crate::tui::highlight::comment_starts;
+use crate::tui::highlight::comment_depths;
 use crate::tui::layout::Pane;
 use crate::tui::text;
 
@@ -28,8 +28,8 @@ pub struct SourcePane {
     pub visited: Option<Range<usize>>,
     /// Whether the user has taken the cursor off the current goal.
     pub has_strayed: bool,
-    /// For each text that has been shown, whether each line starts in a comment. The one shown is last.
-    scanned: Vec<(Arc<Source>, Vec<bool>)>,
+    /// For each text that has been shown, the comment depth of each line. The one shown is last.
+    scanned: Vec<(Arc<Source>, Vec<u8>)>,
     /// What is to be scrolled into sight at the next fit.
     reveal: Option<Range<usize>>,
     jumps: Vec<Cursor>,
@@ -52,8 +52,8 @@ impl SourcePane {
         self.shown.as_ref().map_or(1, |source| source.line_of(self.offset))
     }
 
-    pub fn starts_in_comment(&self, line: usize) -> bool {
-        self.scanned.last().and_then(|(_, starts)| starts.get(line - 1)).is_some_and(|inside| *inside)
+    pub fn comment_depth(&self, line: usize) -> u8 {
+        self.scanned.last().and_then(|(_, depths)| depths.get(line - 1).copied()).unwrap_or(0)
     }
 
     pub fn is_where_it_jumped(&self) -> bool {
@@ -63,7 +63,7 @@ impl SourcePane {
     /// Puts the cursor at the start of `span`.
     pub fn go_to(&mut self, source: &Arc<Source>, span: Range<usize>) {
         let known = self.scanned.iter().position(|(known, _)| Arc::ptr_eq(known, source));
-        let scan = || (source.clone(), comment_starts(source.text().split('\n')));
+        let scan = || (source.clone(), comment_depths(source.text().split('\n')));
         let entry = known.map_or_else(scan, |index| self.scanned.remove(index));
         self.scanned.drain(..self.scanned.len().saturating_sub(SCANNED_TEXTS));
         self.scanned.push(entry);

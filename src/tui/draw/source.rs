@@ -154,7 +154,7 @@ impl Canvas<'_> {
         for (line, (row, marks)) in (app.source.top + 1..=source.line_count()).zip(decorations.lines.iter().enumerate())
         {
             let (words, start) = (source.line(line), source.line_span(line).start);
-            let tokens = app.highlights.borrow_mut().line(words, app.source.starts_in_comment(line), &theme.tokens);
+            let tokens = app.highlights.borrow_mut().line(words, app.source.comment_depth(line), &theme.tokens);
             let found =
                 text::matches(words, &app.search).into_iter().map(|span| (span, theme.redo.bold().underlined()));
             let found: Vec<_> = found.collect();
@@ -185,7 +185,7 @@ impl Canvas<'_> {
         let (sign, style) = pointer(app);
         let (query, spans) =
             (place.source.text().trim_end().replace('\n', " "), [(place.span.clone(), style.reversed())]);
-        let tokens = app.highlights.borrow_mut().line(&format!(" {query}"), false, &app.theme.tokens);
+        let tokens = app.highlights.borrow_mut().line(&format!(" {query}"), 0, &app.theme.tokens);
         let mut pen = self.pen(area, 0);
         pen.plain(" ").write(sign, style).write(" ?- ", app.theme.muted);
         let column = |offset: usize| query.get(..offset).map_or(0, text::width);
@@ -198,7 +198,7 @@ impl Canvas<'_> {
         let selection = editor.area.selection_range();
         for (row, index) in (editor.top..lines.len()).take(area.height.into()).enumerate() {
             let words = &lines[index];
-            let tokens = app.highlights.borrow_mut().line(words, editor.comment_starts[index], &app.theme.tokens);
+            let tokens = app.highlights.borrow_mut().line(words, editor.comment_depths[index], &app.theme.tokens);
             let offset_of = |(line, column): (usize, usize)| match line.cmp(&index) {
                 std::cmp::Ordering::Less => 0,
                 std::cmp::Ordering::Equal => byte_offset(words, column),
