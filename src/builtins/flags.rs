@@ -155,6 +155,7 @@ fn store(machine: &mut Machine, name: Atom, value: Cell, kind: Option<(bool, boo
     if !machine.heap.is_ground(value) {
         return Err(Error::instantiation());
     }
+    super::arithmetic::set_flag(machine, name, value)?;
     let stored = machine.heap.store(value);
     let flags = &mut machine.state_mut::<Flags>().0;
     let (read_only, any_term) = kind.unwrap_or((false, flags.get(&name).is_some_and(|flag| flag.any_term)));

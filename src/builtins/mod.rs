@@ -8,8 +8,11 @@
 //! - The outside is reached only through [`host`], and all other state is the machine's, so a run can be replayed.
 
 pub mod arguments;
+pub mod arithmetic;
+pub mod clpfd;
 pub mod dialect;
 pub mod flags;
+pub mod tabling;
 
 pub mod host;
 pub mod system_host;
@@ -20,6 +23,9 @@ use std::rc::Rc;
 use crate::machine::{BuiltinTable, Machine};
 
 const FAMILIES: &[BuiltinTable] = &[
+    arithmetic::BUILTINS,
+    clpfd::BUILTINS,
+    tabling::BUILTINS,
     flags::BUILTINS,
     // Families that reach the outside.
 ];

@@ -91,7 +91,8 @@ impl Machine {
         self.bring_chores_forward();
     }
 
-    pub(super) fn bring_chores_forward(&mut self) {
+    /// Makes the next call look for an interrupt. For a built-in that has just done the work of many calls.
+    pub fn bring_chores_forward(&mut self) {
         self.housekeeping.due = 0;
         self.check_soon();
     }

@@ -7,6 +7,7 @@ use std::any::{Any, TypeId};
 use std::rc::Rc;
 
 use super::Machine;
+use crate::term::Heap;
 
 #[derive(Clone, Default)]
 pub(super) struct Extensions {
@@ -25,6 +26,12 @@ impl Machine {
     /// The state of this type for writing, made on first use.
     #[inline]
     pub fn state_mut<T: Any + Clone + Default>(&mut self) -> &mut T {
+        self.state_and_heap().0
+    }
+
+    /// [`Machine::state_mut`], for moving terms between the state and the heap.
+    #[inline]
+    pub fn state_and_heap<T: Any + Clone + Default>(&mut self) -> (&mut T, &mut Heap) {
         self.note_effect();
         let values = &mut self.extensions.values;
         let position = values.iter().position(|(id, _)| *id == TypeId::of::<T>()).unwrap_or_else(|| {
@@ -35,7 +42,8 @@ impl Machine {
         if Rc::strong_count(value) > 1 {
             *value = Rc::new(value.downcast_ref::<T>().cloned().unwrap_or_default());
         }
-        Rc::get_mut(value).and_then(|value| value.downcast_mut()).expect("the value is unshared and filed by its type")
+        let value = Rc::get_mut(value).and_then(|value| value.downcast_mut());
+        (value.expect("the value is unshared and filed by its type"), &mut self.heap)
     }
 
     /// Records a change that backtracking does not undo.

@@ -1,0 +1,236 @@
+//! Constraints over the integers: the built-ins under `library/clpfd.pl`, and what the debugger shows of them.
+//!
+//! All that the solver knows is heap terms in attributes, so backtracking, copying, collection and checkpoints need
+//! nothing from it. `store` holds the variables and `solver` the queue; the other files post and run constraints.
+
+mod distinct;
+mod domain;
+mod expression;
+mod formula;
+mod functions;
+mod globals;
+mod graph;
+mod int;
+mod labeling;
+mod linear;
+mod operation;
+mod residual;
+mod solver;
+mod store;
+
+use super::arithmetic;
+use crate::atom;
+use crate::machine::{BuiltinTable, Choice, Error, Machine, Solved};
+use crate::term::{Cell, Heap};
+use domain::Domain;
+use expression::{Comparison, TRUE};
+use solver::{Kind, Solver};
+use store::Event;
+
+pub const BUILTINS: BuiltinTable = &[
+    ("$fd_compare", 4, compare),
+    ("$fd_formula", 2, |machine, arguments| post(machine, arguments, |solver| solver.post_formula(arguments[0]))),
+    ("$fd_global", 3, |machine, arguments| {
+        post(machine, arguments, |solver| solver.post_global(arguments[0], arguments[1]))
+    }),
+    ("$fd_unified", 3, |machine, arguments| {
+        post(machine, arguments, |solver| solver.inherit(arguments[0], arguments[1]))
+    }),
+    ("$fd_narrow", 3, |machine, arguments| {
+        post(machine, arguments, |solver| solver.restrict(arguments[0], &Domain::from_set(solver.heap, arguments[1])))
+    }),
+    ("$fd_resume", 3, resume),
+    ("$fd_finite", 1, |machine, arguments| with_solver(machine, |solver| solver.check_finite(arguments[0]))),
+    ("$fd_select", 4, select),
+    ("$fd_split", 4, split),
+    ("$fd_residual", 3, residual),
+    ("$fd_domain", 2, |machine, arguments| {
+        answer(machine, arguments, |solver| Ok(solver.checked_domain(arguments[0])?.to_set(solver.heap)))
+    }),
+    ("$fd_degree", 2, |machine, arguments| {
+        answer(machine, arguments, |solver| Ok(Cell::count(solver.constraints_on(arguments[0]).len())))
+    }),
+    ("$fd_sets", 2, |machine, arguments| answer(machine, arguments, |solver| calculate_set(solver, arguments[0]))),
+    ("$fd_custom", 2, |machine, arguments| {
+        answer(machine, arguments, |solver| Ok(solver.make_propagator(Kind::Custom, arguments[0], &arguments[..1])))
+    }),
+    ("$fd_watch", 2, |machine, arguments| {
+        with_solver(machine, |solver| {
+            solver.propagator(arguments[1]).map(|it| solver.watch(arguments[0], Event::Domain, it))
+        })
+    }),
+    ("$fd_kill", 1, |machine, arguments| {
+        with_solver(machine, |solver| solver.propagator(arguments[0]).map(|it| solver.kill(it)))
+    }),
+    ("$fd_alive", 2, |machine, arguments| {
+        answer(machine, arguments, |solver| {
+            let propagator = solver.propagator(arguments[0])?;
+            solver.shown(propagator).filter(|_| solver.is_alive(propagator)).ok_or(Stop::Failed)
+        })
+    }),
+];
+
+/// Why posting or propagating did not succeed.
+enum Stop {
+    Failed,
+    Raised(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Stop {
+        Stop::Raised(error)
+    }
+}
+
+type Outcome<T = ()> = Result<T, Stop>;
+
+/// Ends a walk over a cyclic term, without a cost to short walks.
+#[derive(Default)]
+struct Watchdog(usize);
+
+impl Watchdog {
+    fn check(&mut self, heap: &Heap, term: Cell, expected: &'static str) -> Outcome {
+        self.0 += 1;
+        if self.0 == 1000 && heap.is_cyclic(term) { Err(Error::domain(expected, term).into()) } else { Ok(()) }
+    }
+}
+
+/// The serial numbers of the variables that a solver narrowed last, the latest first.
+#[derive(Clone, Copy, Default)]
+struct Suspects([Option<u32>; 4]);
+
+impl Suspects {
+    #[inline]
+    fn note(&mut self, serial: Option<u32>) {
+        if serial.is_some() && serial != self.0[0] {
+            self.0 = [serial, self.0[0], self.0[1], self.0[2]];
+        }
+    }
+}
+
+/// The latest failure of a constraint.
+#[derive(Clone, Default)]
+struct Failure {
+    suspects: Suspects,
+    inferences: u64,
+}
+
+fn with_solver(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcome) -> Solved {
+    let (mut suspects, monotonic) = (Suspects::default(), arithmetic::settings(machine).monotonic_constraints);
+    let outcome = action(&mut Solver::new(&mut machine.heap, &mut suspects, monotonic));
+    match outcome {
+        Ok(()) => Ok(true),
+        Err(Stop::Failed) => {
+            *machine.state_mut() = Failure { suspects, inferences: machine.counters.inferences };
+            Ok(false)
+        }
+        Err(Stop::Raised(error)) => Err(error),
+    }
+}
+
+/// Unifies the last argument with the result of `action`.
+fn answer(machine: &mut Machine, arguments: &[Cell], action: impl FnOnce(&mut Solver) -> Outcome<Cell>) -> Solved {
+    let mut result = Cell::NIL;
+    Ok(with_solver(machine, |solver| action(solver).map(|cell| result = cell))?
+        && machine.heap.unify(arguments[arguments.len() - 1], result))
+}
+
+/// Runs `action` and a slice of propagation, and unifies the last argument with what is pending.
+fn post(machine: &mut Machine, arguments: &[Cell], action: impl FnOnce(&mut Solver) -> Outcome) -> Solved {
+    answer(machine, arguments, |solver| action(solver).and_then(|()| solver.propagate()))
+}
+
+/// `'$fd_compare'(+Relation, ?Left, ?Right, -Pending)`.
+fn compare(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (name, left, right) = (arguments[0], arguments[1], arguments[2]);
+    let comparison = name.as_atom().and_then(Comparison::named).ok_or_else(|| Error::domain("clpfd_relation", name))?;
+    if !arithmetic::settings(machine).monotonic_constraints
+        && let Some(holds) = comparison.try_quickly(&mut machine.heap, left, right)
+    {
+        return Ok(holds && machine.heap.unify(arguments[3], Cell::NIL));
+    }
+    post(machine, arguments, |solver| solver.post_comparison(comparison, left, right, TRUE))
+}
+
+/// `'$fd_resume'(+Epoch, +Queue, -Pending)`.
+fn resume(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    // A slice counts as one inference but takes as long as thousands.
+    machine.bring_chores_forward();
+    post(machine, arguments, |solver| {
+        let queue: Outcome<Vec<Cell>> =
+            solver.list(arguments[1])?.into_iter().map(|it| solver.propagator(it)).collect();
+        queue.map(|queue| solver.resume(arguments[0], &queue))
+    })
+}
+
+/// The selection, the order and the branching.
+fn strategy(heap: &Heap, term: Cell) -> [&'static str; 3] {
+    let choices = heap.matching(term, atom!("strategy")).unwrap_or([Cell::NIL; 3]);
+    choices.map(|choice| choice.as_atom().map_or("", |name| name.text()))
+}
+
+/// `'$fd_select'(+Strategy, +Terms, -Variable, -Open)` fails when all are bound.
+fn select(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let ([selection, ..], mut suspects) = (strategy(&machine.heap, arguments[0]), Suspects::default());
+    let selected = Solver::new(&mut machine.heap, &mut suspects, false).select(selection, arguments[1]);
+    let heap = &mut machine.heap;
+    Ok(selected.is_some_and(|(variable, open)| heap.unify(arguments[2], variable) && heap.unify(arguments[3], open)))
+}
+
+/// `'$fd_split'(+Strategy, +Variable, -First, -Others)`.
+fn split(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (heap, [_, order, branching]) = (&machine.heap, strategy(&machine.heap, arguments[0]));
+    let halves = labeling::split(store::domain_of(heap, arguments[1]), order == "up", branching == "bisect");
+    let [first, others] = halves.map(|half| half.to_set(&mut machine.heap));
+    Ok(machine.heap.unify(arguments[2], first) && machine.heap.unify(arguments[3], others))
+}
+
+/// `'$fd_residual'(+Variable, -Goals, ?Tail)`.
+fn residual(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    answer(machine, &arguments[..2], |solver| {
+        let goals = solver.residual_goals(arguments[0]);
+        Ok(solver.heap.list_with_tail(goals, arguments[2]))
+    })
+}
+
+fn calculate_set(solver: &mut Solver, request: Cell) -> Outcome<Cell> {
+    let set = |solver: &Solver, set| Domain::from_checked_set(solver.heap, set);
+    let name = solver.heap.functor(request).map_or("", |(name, _)| name.text());
+    let domain = match (name, &solver.heap.args(request)[..]) {
+        ("to_range", &[only]) => return Ok(set(solver, only)?.to_range(solver.heap)),
+        ("size", &[only]) => return Ok(set(solver, only)?.size().to_cell(solver.heap)),
+        ("from_range", &[range]) => Domain::from_range(solver.heap, range)?,
+        ("from_list", &[list]) => solver.integers(list)?.into_iter().collect(),
+        ("complement", &[only]) => set(solver, only)?.complement(),
+        ("intersection", &[left, right]) => set(solver, left)?.intersection(&set(solver, right)?),
+        ("union", &[sets]) => {
+            let sets: Outcome<Vec<Domain>> = solver.list(sets)?.into_iter().map(|each| set(solver, each)).collect();
+            sets?.iter().flat_map(|each| each.intervals().iter().cloned()).collect()
+        }
+        _ => return Err(Error::domain("fdset_operation", request).into()),
+    };
+    Ok(domain.to_set(solver.heap))
+}
+
+/// The domain of a constrained variable, as in `1..4\/7`.
+pub fn domain_text(heap: &Heap, variable: Cell) -> Option<String> {
+    store::attribute(heap, variable).map(|_| store::domain_of(heap, variable).to_string())
+}
+
+/// If a constraint has failed since the machine had made this many inferences: the serial number of the variable whose
+/// domain emptied, and then those narrowed just before it, for when that one is the solver's own and has no name.
+pub fn emptied_variables(machine: &Machine, since_inferences: u64) -> Vec<u32> {
+    let failure = machine.state::<Failure>().filter(|failure| failure.inferences >= since_inferences);
+    failure.into_iter().flat_map(|failure| failure.suspects.0).flatten().collect()
+}
+
+/// For a choicepoint of `labeling/2`: its variable, not dereferenced, and the values still to be tried.
+pub fn labeling_choice(machine: &Machine, choice: &Choice) -> Option<(Cell, String)> {
+    let predicate = machine.definition_of(choice.frame as usize);
+    match machine.arguments_of(choice.frame as usize) {
+        &[variable, _, others] if predicate.module == store::module() && predicate.name == atom!("branch") => {
+            Some((variable, Domain::from_set(&machine.heap, others).to_string()))
+        }
+        _ => None,
+    }
+}

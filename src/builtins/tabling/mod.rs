@@ -1,0 +1,192 @@
+//! Tabling: the primitives under `library/system/tabling.pl`, which does the scheduling, and what the debugger shows.
+//!
+//! A plain answer is `ret(Value...)` for the goal's variables in their rank. A moded one is `Key-Values`.
+
+mod image;
+mod tables;
+pub mod view;
+
+use crate::atom;
+use crate::machine::{BuiltinTable, ChoiceKind, Error, Machine, Solved};
+use crate::term::{Atom, Cell, Heap};
+use image::{Encoder, decode};
+use tables::{Table, TableId, Tables};
+
+pub const BUILTINS: BuiltinTable = &[
+    ("$table_enter", 4, enter),
+    ("$table_shape", 2, shape),
+    ("$table_leave", 2, leave),
+    ("$table_answer", 2, answer),
+    ("$table_add", 2, add),
+    ("$table_aggregate", 3, aggregate),
+    ("$table_replace", 3, replace),
+    ("$table_suspend", 3, suspend),
+    ("$table_consumer", 4, next_consumer),
+    ("$table_feed", 3, feed),
+    ("$table_list", 2, list),
+    ("$table_abolish", 1, abolish),
+];
+
+#[derive(Clone, Default)]
+struct State {
+    tables: Tables,
+    encoder: Encoder,
+}
+
+/// The innermost table whose first call is running. The library keeps it in a global variable, which backtracking
+/// and exceptions restore.
+fn current(machine: &Machine) -> Option<TableId> {
+    let holder = machine.globals.get(&atom!("$running_table"))?;
+    usize::try_from(machine.heap.arg(*holder, 0).as_small()?).ok()
+}
+
+fn number(cell: Cell) -> Result<usize, Error> {
+    cell.as_small().and_then(|value| usize::try_from(value).ok()).ok_or_else(|| Error::expected("table", cell))
+}
+
+/// The state, rid of dropped evaluations, together with the heap.
+fn parts(machine: &mut Machine) -> Result<(&mut State, &mut Heap), Error> {
+    let (current, limit) = (current(machine), machine.limits.stack_bytes);
+    let (state, heap) = machine.state_and_heap::<State>();
+    state.tables.forget_dropped(current);
+    if state.tables.bytes > limit && current.is_some() {
+        return Err(Error::resource("table_space").with_message(format!("tables take over {} MB", limit >> 20)));
+    }
+    Ok((state, heap))
+}
+
+fn status(table: Option<&Table>) -> Cell {
+    if table.is_none_or(Table::is_settled) { atom!("complete") } else { atom!("open") }.into()
+}
+
+/// `'$table_enter'(+Module:Goal, -Table, -Status, -Answer)`: the status is `new`, `open` or `complete`.
+fn enter(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (State { tables, encoder }, heap) = parts(machine)?;
+    encoder.encode(heap, arguments[0])?;
+    let (id, status) = match tables.find(&encoder.image) {
+        Some(id) => (id, status(tables.get(id))),
+        None => (tables.open(&encoder.image, encoder.variables.is_empty()), atom!("new").into()),
+    };
+    let answer = heap.callable(atom!("ret"), &encoder.variables);
+    Ok(heap.unify(arguments[1], Cell::count(id))
+        && heap.unify(arguments[2], status)
+        && heap.unify(arguments[3], answer))
+}
+
+/// `'$table_shape'(+Table, +Goal-Answer)` tells the debugger how to show the answers of a moded table.
+fn shape(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (State { tables, encoder }, heap) = machine.state_and_heap();
+    let shape = encoder.encode(heap, arguments[1])?.into();
+    Ok(tables.get_mut(number(arguments[0])?).map(|table| table.shape = Some(shape)).is_some())
+}
+
+/// `'$table_leave'(+Table, -Status)`, once the first call has done all that it can.
+fn leave(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (id, tables) = (number(arguments[0])?, &mut machine.state_mut::<State>().tables);
+    tables.forget_dropped(Some(id));
+    tables.leave(id);
+    let status = status(tables.get(id));
+    machine.unify(arguments[1], status)
+}
+
+/// `'$table_answer'(+Table, ?Answer)` is nondeterministic.
+fn answer(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (id, position) = (number(arguments[0])?, machine.retry_state().map_or(0, |[_, position]| position as usize));
+    let table = machine.state::<State>().and_then(|state| state.tables.get(id));
+    if table.is_some_and(|table| position + 1 < table.answer_count()) {
+        machine.retry_later([id as u64, position as u64 + 1]);
+    }
+    let (state, heap) = machine.state_and_heap::<State>();
+    let Some(image) = state.tables.get(id).and_then(|table| table.answer(position)) else { return Ok(false) };
+    let answer = decode(heap, image);
+    Ok(heap.unify(arguments[1], answer))
+}
+
+/// `'$table_add'(+Table, +Answer)` succeeds only when the table needs no more answers.
+fn add(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (id, (State { tables, encoder }, heap)) = (number(arguments[0])?, parts(machine)?);
+    tables.add(id, encoder.encode(heap, arguments[1])?, None);
+    Ok(arguments[1].is_atom())
+}
+
+/// `'$table_aggregate'(+Table, +Key, -Answer)`.
+fn aggregate(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (id, (State { tables, encoder }, heap)) = (number(arguments[0])?, parts(machine)?);
+    let key = encoder.encode(heap, arguments[1])?;
+    let Some(image) = tables.get(id).and_then(|table| table.aggregate(key)) else { return Ok(false) };
+    let answer = decode(heap, image);
+    Ok(heap.unify(arguments[2], answer))
+}
+
+/// `'$table_replace'(+Table, +Key, +Answer)`.
+fn replace(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (id, (State { tables, encoder }, heap)) = (number(arguments[0])?, parts(machine)?);
+    let answer = encoder.encode(heap, arguments[2])?.into();
+    tables.add(id, encoder.encode(heap, arguments[1])?, Some(answer));
+    Ok(true)
+}
+
+/// `'$table_suspend'(+Source, +Target, +Consumer)`.
+fn suspend(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (state, heap) = parts(machine)?;
+    state.tables.suspend(number(arguments[0])?, number(arguments[1])?, heap.store(arguments[2]));
+    Ok(true)
+}
+
+/// `'$table_consumer'(+Leader, -Source, -Position, -Consumer)`.
+fn next_consumer(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (state, heap) = parts(machine)?;
+    let Some((source, position, consumer)) = state.tables.next_consumer(number(arguments[0])?) else {
+        return Ok(false);
+    };
+    let found = [Cell::count(source), Cell::count(position), heap.restore(&consumer)];
+    Ok(found.into_iter().zip(&arguments[1..]).all(|(found, argument)| heap.unify(*argument, found)))
+}
+
+/// `'$table_feed'(+Source, +Position, ?Answer)` gives on backtracking each answer that a consumer has not had.
+fn feed(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (source, position) = (number(arguments[0])?, number(arguments[1])?);
+    if !parts(machine)?.0.tables.can_feed(source, position) {
+        return Ok(false);
+    }
+    machine.retry_later([0, 0]);
+    let (state, heap) = machine.state_and_heap::<State>();
+    let Some(answer) = state.tables.feed(source, position).map(|image| decode(heap, image)) else { return Ok(false) };
+    Ok(heap.unify(arguments[2], answer))
+}
+
+/// `'$table_list'(+Module:Goal, -Pairs)`: `Module:Goal-Table` for the tables whose goals unify with the given one.
+fn list(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let ((state, heap), mut pairs) = (parts(machine)?, Vec::new());
+    for (id, table) in state.tables.iter().filter(|(_, table)| !table.abolished) {
+        let goal = decode(heap, &table.goal);
+        if heap.can_unify(goal, arguments[0]) {
+            pairs.push(heap.compound(Atom::MINUS, &[goal, Cell::count(id)]));
+        }
+    }
+    let pairs = heap.list(&pairs);
+    Ok(heap.unify(arguments[1], pairs))
+}
+
+/// `'$table_abolish'(?Module:Goal)` abolishes the tables whose goals unify with the term.
+fn abolish(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let mut being_read: Vec<TableId> = (machine.choices().iter())
+        .filter(|choice| machine.definition_of(choice.frame as usize).name == atom!("$table_answer"))
+        .filter_map(
+            |choice| if let ChoiceKind::Builtin { state } = choice.kind { Some(state[0] as usize) } else { None },
+        )
+        .collect();
+    being_read.sort_unstable();
+    let (current, pattern) = (current(machine), arguments[0]);
+    let (State { tables, .. }, heap) = machine.state_and_heap::<State>();
+    tables.forget_dropped(current);
+    let mut matches = |table: &Table| {
+        pattern.is_variable() || {
+            let goal = decode(heap, &table.goal);
+            heap.can_unify(goal, pattern)
+        }
+    };
+    let doomed: Vec<TableId> = tables.iter().filter(|(_, table)| matches(table)).map(|(id, _)| id).collect();
+    tables.abolish(&doomed, &being_read);
+    Ok(true)
+}
