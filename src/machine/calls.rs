@@ -118,7 +118,7 @@ impl Machine {
         // The caller stays if it may be shown, or seen as the parent of a call that is.
         let keeps_caller = self.reveal.shows_level(privacy)
             || self.reveal.shows(self.frames[self.frame].clause.privacy)
-            || self.filter.spypoints && target.is_spied();
+            || self.is_singled_out(target);
         self.push_frame(predicate, called.arity as u32, return_pc, last && !keeps_caller);
         self.frames[self.frame].set_clause(&self.stub);
         self.pc = NO_PC;

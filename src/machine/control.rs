@@ -218,6 +218,11 @@ impl Machine {
         self.exception.as_ref().map(|ball| self.heap.restore(ball))
     }
 
+    /// Its outermost cell, which tells its type and functor.
+    pub fn exception_root(&self) -> Option<Cell> {
+        self.exception.as_ref().map(|ball| ball.root())
+    }
+
     pub(super) fn unwind(&mut self) -> Step {
         loop {
             let barrier = self.frames[self.frame].barrier as usize;

@@ -112,6 +112,13 @@ impl Machine {
         is_set.then(|| self.heap.deref(self.slots[(frame.base + slot) as usize]))
     }
 
+    /// The value of a variable of the frame's clause, if it has one by now.
+    pub fn variable_value(&self, activation: Activation, variable: &super::Variable) -> Option<Cell> {
+        let frame = &self.frames[activation.frame];
+        let is_set = variable.slot < frame.clause.arity || variable.is_set_at(activation.pc);
+        is_set.then(|| self.heap.deref(self.slots[(frame.base + variable.slot) as usize]))
+    }
+
     /// The clause's named variables in order of first occurrence, each with its value if it has one by now.
     pub fn bindings_of(&self, activation: Activation) -> Vec<(Atom, Option<Cell>)> {
         let variables = self.frames[activation.frame].clause.variables.iter();

@@ -94,6 +94,9 @@ pub struct Filter {
     pub up_to_invocation: u64,
     /// Every event in a frame of a spied predicate, whose calls then get a box in any mode.
     pub spypoints: bool,
+    /// Every event in a frame of a flagged predicate (see [`super::Database::flag`]). Its calls get a box under
+    /// [`Reveal::Nothing`]; otherwise this changes nothing in the run.
+    pub flagged: bool,
     /// Break instructions.
     pub breaks: bool,
     /// [`Stop::Uncaught`].
@@ -102,7 +105,28 @@ pub struct Filter {
 
 impl Default for Filter {
     fn default() -> Filter {
-        Filter { from_event: u64::MAX, up_to_invocation: 0, spypoints: false, breaks: false, uncaught: false }
+        Filter {
+            from_event: u64::MAX,
+            up_to_invocation: 0,
+            spypoints: false,
+            flagged: false,
+            breaks: false,
+            uncaught: false,
+        }
+    }
+}
+
+impl Filter {
+    /// The filter that asks for all that either does.
+    pub fn or(&self, other: &Filter) -> Filter {
+        Filter {
+            from_event: self.from_event.min(other.from_event),
+            up_to_invocation: self.up_to_invocation.max(other.up_to_invocation),
+            spypoints: self.spypoints || other.spypoints,
+            flagged: self.flagged || other.flagged,
+            breaks: self.breaks || other.breaks,
+            uncaught: self.uncaught || other.uncaught,
+        }
     }
 }
 
@@ -125,14 +149,30 @@ impl Machine {
     #[inline]
     pub(super) fn report(&mut self, port: Port, resume: Step) -> Step {
         self.counters.event += 1;
-        let filter = &self.filter;
+        if self.passes(&self.filter, port) { self.pause(Stop::Port(port), resume) } else { resume }
+    }
+
+    /// Whether a filter asks for the event that is being reported.
+    #[inline(always)]
+    pub fn passes(&self, filter: &Filter, port: Port) -> bool {
+        if port == Port::Break {
+            return filter.breaks;
+        }
         let nearest_box = || self.frames[self.frame].nearest_box as usize;
-        let stops = self.counters.event >= filter.from_event
+        self.counters.event >= filter.from_event
             || filter.up_to_invocation > 0
                 && nearest_box() > 0
                 && self.boxes[nearest_box()].invocation <= filter.up_to_invocation
-            || filter.spypoints && self.definition_of(self.frame).is_spied();
-        if stops { self.pause(Stop::Port(port), resume) } else { resume }
+            || filter.spypoints
+                && (self.definition_of(self.frame).is_spied() || matches!(port, Port::Block | Port::Unblock))
+            || filter.flagged && self.definition_of(self.frame).is_flagged()
+    }
+
+    /// Whether a call of this predicate gets a box even if [`Reveal`] gives it none.
+    #[inline]
+    pub(super) fn is_singled_out(&self, target: &super::Predicate) -> bool {
+        self.filter.spypoints && target.is_spied()
+            || self.filter.flagged && target.is_flagged() && self.reveal == Reveal::Nothing
     }
 
     /// Whether the events inside a frame's clause are reported.
@@ -145,7 +185,7 @@ impl Machine {
     #[inline]
     pub(super) fn announce(&mut self, admission: Admission) -> Step {
         let Admission { privacy, wrappers } = admission;
-        if !self.reveal.shows_level(privacy) && !self.filter.spypoints {
+        if !self.reveal.shows_level(privacy) && !self.filter.spypoints && !self.filter.flagged {
             return self.dispatch(wrappers);
         }
         // An unlinked name may turn out to be spied, or to be `call/N`. An error is met again on entry.
@@ -154,7 +194,7 @@ impl Machine {
             let _ = self.link(called);
         }
         let target = self.database.target(called);
-        let shown = self.reveal.shows_level(privacy) || self.filter.spypoints && target.is_spied();
+        let shown = self.reveal.shows_level(privacy) || self.is_singled_out(target);
         if !shown || target.properties.never_boxed {
             return self.dispatch(wrappers);
         }
@@ -257,10 +297,7 @@ impl Machine {
     pub fn report_suspension(&mut self, port: Port) -> Solved {
         if self.reveal != Reveal::Nothing || self.filter.spypoints {
             self.pc = stub::EXIT;
-            self.counters.event += 1;
-            let stops = self.counters.event >= self.filter.from_event || self.filter.spypoints;
-            let step = if stops { self.pause(Stop::Port(port), Step::Execute) } else { Step::Execute };
-            self.builtin.sequel = Sequel::Step(step);
+            self.builtin.sequel = Sequel::Step(self.report(port, Step::Execute));
         }
         Ok(true)
     }

@@ -56,7 +56,8 @@ pub struct ByrdBox {
     pub call_event: u64,
     /// One more than the number of boxed ancestors.
     pub depth: u32,
-    pub(super) call_trail: u32,
+    /// The length of the trail at its Call port.
+    pub call_trail: u32,
     pub(super) exit_trail: u32,
     pub(super) exit_choices: u32,
 }
@@ -188,10 +189,15 @@ impl Machine {
 
     /// A copy to go back to. It takes about [`Machine::stack_bytes`], and shares the database until either changes.
     pub fn checkpoint(&mut self) -> Machine {
+        self.trim();
+        self.clone()
+    }
+
+    /// Drops what lies above the tops of the stacks, so that a clone does not copy it.
+    pub fn trim(&mut self) {
         self.slots.truncate(self.slot_top());
         self.boxes.truncate(self.frame_top());
         self.frames.truncate(self.frame_top());
-        self.clone()
     }
 }
 

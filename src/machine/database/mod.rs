@@ -44,6 +44,7 @@ pub struct Database {
     /// Clauses that a handle was made for, by the handle's number.
     referenced: Rc<FxHashMap<u32, Rc<Clause>>>,
     skeletons: Rc<FxHashMap<(Atom, Vec<u8>), Rc<Clause>>>,
+    flagged: Rc<[(Atom, usize)]>,
     generation: u64,
 }
 
@@ -55,6 +56,7 @@ impl Default for Database {
             modules: Rc::default(),
             referenced: Rc::default(),
             skeletons: Rc::default(),
+            flagged: Rc::default(),
             generation: 1,
         };
         database.declare_module(Atom::SYSTEM, Privacy::System).bases.clear();
@@ -115,8 +117,18 @@ impl Database {
             self.module_mut(module);
         }
         self.predicates.push(Predicate::undefined(id, module, name, arity, self.privacy_of(module)));
+        self.predicates[id.index()].flag_if_among(&self.flagged);
         Rc::make_mut(&mut self.by_name).entry((name, arity)).or_default().push((module, id));
         id
+    }
+
+    /// Flags the predicates with these names and arities, in all modules and from now on, and no others. See
+    /// [`super::Filter::flagged`].
+    pub fn flag(&mut self, names: &Rc<[(Atom, usize)]>) {
+        if self.flagged != *names {
+            self.flagged = names.clone();
+            self.predicates.iter_mut().for_each(|predicate| predicate.flag_if_among(names));
+        }
     }
 
     /// What an entry is linked to: itself, if it has a definition or no link yet.

@@ -61,6 +61,7 @@ pub struct Predicate {
     /// An abolished predicate keeps its clause list for running calls, but is not defined.
     defined: bool,
     spied: bool,
+    flagged: bool,
     /// Whether a call must take the slow way in: it sums up the fields around it.
     attention: bool,
     /// The arguments of its `meta_predicate` declaration, all atomic.
@@ -81,6 +82,7 @@ impl Predicate {
             target: id,
             defined: false,
             spied: false,
+            flagged: false,
             attention: true,
             meta_arguments: None,
             wrappers: None,
@@ -109,7 +111,7 @@ impl Predicate {
 
     fn sum_up(&mut self) {
         let qualifies = self.meta_arguments().iter().any(|specifier| is_module_sensitive(*specifier));
-        self.attention = !self.defined || self.spied || qualifies || !self.wrappers().is_empty();
+        self.attention = !self.defined || self.spied || self.flagged || qualifies || !self.wrappers().is_empty();
     }
 
     pub(super) fn set_definition(&mut self, definition: Definition) {
@@ -150,6 +152,16 @@ impl Predicate {
     /// See [`crate::machine::Filter::spypoints`]. It counts on the entry that holds the definition.
     pub fn set_spied(&mut self, spied: bool) {
         self.spied = spied;
+        self.sum_up();
+    }
+
+    #[inline(always)]
+    pub fn is_flagged(&self) -> bool {
+        self.flagged
+    }
+
+    pub(super) fn flag_if_among(&mut self, names: &[(Atom, usize)]) {
+        self.flagged = names.contains(&(self.name, self.arity));
         self.sum_up();
     }
 

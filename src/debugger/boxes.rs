@@ -1,0 +1,60 @@
+//! Finding boxes by their invocation numbers.
+
+use crate::machine::{Machine, Port};
+
+/// The frame of the nearest box around the current frame, or its own.
+pub fn current_box(machine: &Machine) -> Option<usize> {
+    Some(machine.frames()[machine.current_frame()].nearest_box as usize).filter(|frame| *frame > 0)
+}
+
+/// The number of [`current_box`], or 0.
+pub fn current_invocation(machine: &Machine) -> u64 {
+    current_box(machine).map_or(0, |frame| invocation_of(machine, frame))
+}
+
+/// A frame's invocation number, or 0 if it has no box.
+pub fn invocation_of(machine: &Machine, frame: usize) -> u64 {
+    machine.box_of(frame).map_or(0, |record| record.invocation)
+}
+
+fn boxes_from(machine: &Machine, frame: usize) -> impl Iterator<Item = usize> + '_ {
+    let nearest = machine.frames()[frame].nearest_box as usize;
+    std::iter::successors(Some(nearest), |frame| Some(machine.outer_box(*frame))).take_while(|frame| *frame > 0)
+}
+
+/// The frames of the open boxes, innermost first.
+pub fn open_boxes(machine: &Machine) -> impl Iterator<Item = usize> + '_ {
+    boxes_from(machine, machine.current_frame())
+}
+
+/// The frames of the open boxes and of those that exited with alternatives left, oldest first, each with whether it
+/// has exited.
+pub fn backtrace(machine: &Machine) -> Vec<(usize, bool)> {
+    let mut exited = vec![None; machine.frames().len()];
+    open_boxes(machine).for_each(|frame| exited[frame] = Some(false));
+    for choice in machine.choices().iter().filter(|choice| choice.frame as usize > machine.query_frame()) {
+        for frame in boxes_from(machine, choice.frame as usize) {
+            if exited[frame].is_some() {
+                break;
+            }
+            exited[frame] = Some(true);
+        }
+    }
+    exited.into_iter().enumerate().filter_map(|(frame, exited)| Some((frame, exited?))).collect()
+}
+
+/// The newest entry of the [`backtrace`] whose number is at most this.
+pub fn newest_up_to(machine: &Machine, invocation: u64) -> Option<(usize, bool)> {
+    let open = open_boxes(machine).find(|frame| invocation_of(machine, *frame) <= invocation);
+    if let Some(frame) = open.filter(|frame| invocation_of(machine, *frame) == invocation) {
+        return Some((frame, false));
+    }
+    backtrace(machine).into_iter().rfind(|(frame, _)| invocation_of(machine, *frame) <= invocation)
+}
+
+/// Whether a skip over the box with this number ends at this port.
+pub fn ends_skip(machine: &Machine, port: Port, skipped: u64) -> bool {
+    let invocation = current_invocation(machine);
+    let is_inside = !matches!(port, Port::Call | Port::Exit { .. } | Port::Redo { .. } | Port::Fail | Port::Exception);
+    port != Port::Break && (invocation < skipped || invocation == skipped && !is_inside)
+}

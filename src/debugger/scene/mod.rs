@@ -1,0 +1,129 @@
+//! A stopped machine as the user sees it: terms with readable names, and goals with their places in the source.
+//!
+//! Invariant: looking changes nothing. What a scene builds on the heap is dropped when it closes.
+
+mod decompile;
+mod names;
+mod places;
+mod sources;
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+pub use places::{is_control, is_skeleton};
+pub use sources::Sources;
+
+use super::driver::{Driver, Event};
+use super::view::{EventNumber, MarkedLine, Source};
+use crate::builtins::dialect;
+use crate::machine::{Activation, Machine, PredicateId, Privacy};
+use crate::syntax::{SpanTree, WriteOptions, quoted_atom, write_marked};
+use crate::term::{Atom, Cell};
+use names::Names;
+
+/// What stays the same from one scene to the next.
+#[derive(Default)]
+pub struct Painter {
+    pub(super) names: RefCell<Names>,
+    pub(super) sources: Sources,
+    /// The text of the query, and the spans of its goal.
+    pub(super) query: Option<(Arc<Source>, SpanTree)>,
+}
+
+impl Painter {
+    pub fn look<T>(&mut self, driver: &mut Driver, look: impl FnOnce(&mut Scene) -> T) -> T {
+        let event = driver.event();
+        self.look_at(&mut driver.machine, event, look)
+    }
+
+    pub fn look_at<T>(&mut self, machine: &mut Machine, event: Event, look: impl FnOnce(&mut Scene) -> T) -> T {
+        let (length, last_serial, number) =
+            (machine.heap.cells.len(), machine.heap.next_serial, machine.counters.event);
+        let seen = look(&mut Scene { machine, event, number, last_serial, painter: self });
+        machine.heap.cells.truncate(length.max(machine.heap.frozen));
+        machine.heap.next_serial = last_serial;
+        seen
+    }
+}
+
+pub struct Scene<'a> {
+    pub machine: &'a mut Machine,
+    pub event: Event,
+    pub number: EventNumber,
+    /// Younger variables were made by looking.
+    last_serial: u32,
+    pub(super) painter: &'a mut Painter,
+}
+
+impl Scene<'_> {
+    /// A term as `writeq/1` writes it, cut to `width` characters.
+    pub fn term(&self, term: Cell, width: usize) -> String {
+        self.marked(term, &[], width).text
+    }
+
+    /// A term with one subterm marked. `path` holds argument positions from 0.
+    pub fn marked(&self, term: Cell, path: &[usize], width: usize) -> MarkedLine {
+        self.write(
+            self.machine.current(),
+            term,
+            path,
+            WriteOptions { max_length: Some(width), ..WriteOptions::quoted() },
+        )
+    }
+
+    /// Writes a term. A variable that has no name yet takes one from the frame `near` or its nearest ancestors.
+    pub fn write(&self, near: Activation, term: Cell, path: &[usize], options: WriteOptions) -> MarkedLine {
+        let name = |variable: Cell| Some(self.name_of(near, variable));
+        let options = WriteOptions { variable_name: Some(&name), ..options };
+        let operators = dialect::operators(self.machine, Atom::USER);
+        let written = write_marked(&self.machine.heap, term, &operators, &options, path);
+        MarkedLine { text: written.text, mark: written.marked }
+    }
+
+    /// The name that an unbound variable has in every pane.
+    pub fn name_of(&self, near: Activation, variable: Cell) -> String {
+        if variable.serial() > self.last_serial {
+            return "_".into();
+        }
+        self.painter.names.borrow_mut().of(self.machine, near, variable)
+    }
+
+    /// A frame's goal, qualified if it belongs to a module of the user's that `user` does not import it from.
+    pub fn goal_term(&mut self, frame: usize) -> Cell {
+        let goal = self.machine.goal_of(frame);
+        match self.qualifier(self.machine.frames()[frame].predicate) {
+            Some(module) => self.machine.heap.qualified(module, goal),
+            None => goal,
+        }
+    }
+
+    fn qualifier(&self, predicate: PredicateId) -> Option<Atom> {
+        let (database, target) = (&self.machine.database, self.machine.database.target(predicate));
+        let is_foreign = target.module != Atom::USER
+            && target.privacy == Privacy::User
+            && database.lookup(Atom::USER, target.name, target.arity) != Some(target.target());
+        is_foreign.then_some(target.module)
+    }
+
+    pub fn goal(&mut self, frame: usize, width: usize) -> String {
+        let goal = self.goal_term(frame);
+        self.term_of_frame(frame, goal, width)
+    }
+
+    /// A part of a frame's goal.
+    pub fn term_of_frame(&self, frame: usize, term: Cell, width: usize) -> String {
+        let near = self.machine.parent_of(frame).unwrap_or(self.machine.current());
+        self.write(near, term, &[], WriteOptions { max_length: Some(width), ..WriteOptions::quoted() }).text
+    }
+
+    /// The predicate that a frame runs, such as `first/1`.
+    pub fn indicator(&self, frame: usize) -> String {
+        self.predicate_name(self.machine.frames()[frame].predicate)
+    }
+
+    pub fn predicate_name(&self, predicate: PredicateId) -> String {
+        let module = self.qualifier(predicate).map(|module| format!("{}:", quoted_atom(module)));
+        let predicate = &self.machine.database[predicate];
+        format!("{}{}/{}", module.unwrap_or_default(), quoted_atom(predicate.name), predicate.arity)
+    }
+}
