@@ -66,6 +66,8 @@ pub enum HostRequest {
     Environment(String),
     /// `Seconds` since 1970.
     Now,
+    /// `Seconds` since 1970 at which the host was made.
+    Epoch,
     /// `Seconds` of processor time that the run's thread has used.
     CpuTime,
     /// `Zone`: the local time zone at this many seconds since 1970.

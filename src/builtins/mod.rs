@@ -14,8 +14,18 @@ pub mod dialect;
 pub mod flags;
 pub mod tabling;
 
+pub mod dates;
+pub mod files;
+pub mod format;
 pub mod host;
+pub mod operators;
+pub mod processes;
+pub mod read;
+pub mod statistics;
+pub mod streams;
 pub mod system_host;
+pub mod text;
+pub mod write;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -27,7 +37,23 @@ const FAMILIES: &[BuiltinTable] = &[
     clpfd::BUILTINS,
     tabling::BUILTINS,
     flags::BUILTINS,
-    // Families that reach the outside.
+    // Text, and families that reach the outside.
+    dates::BUILTINS,
+    files::BUILTINS,
+    format::BUILTINS,
+    operators::BUILTINS,
+    processes::BUILTINS,
+    read::BUILTINS,
+    statistics::BUILTINS,
+    streams::characters::BUILTINS,
+    streams::opening::BUILTINS,
+    streams::properties::BUILTINS,
+    streams::sink::BUILTINS,
+    text::classes::BUILTINS,
+    text::conversions::BUILTINS,
+    text::joining::BUILTINS,
+    text::slices::BUILTINS,
+    write::BUILTINS,
 ];
 
 /// A machine with all built-ins, ready to load a program.

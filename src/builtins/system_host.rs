@@ -23,6 +23,7 @@ pub struct SystemHost {
     output: BufWriter<Stdout>,
     output_is_terminal: bool,
     flushed: Option<Instant>,
+    epoch: SystemTime,
 }
 
 impl Default for SystemHost {
@@ -31,6 +32,7 @@ impl Default for SystemHost {
             output: BufWriter::new(io::stdout()),
             output_is_terminal: io::stdout().is_terminal(),
             flushed: None,
+            epoch: SystemTime::now(),
         }
     }
 }
@@ -67,6 +69,7 @@ impl SystemHost {
             HostRequest::WorkingDirectory => std::env::current_dir().map(text),
             HostRequest::Environment(name) => Ok(text(std::env::var_os(name).ok_or(ErrorKind::NotFound)?.into())),
             HostRequest::Now => Ok(HostReply::Seconds(seconds_since_1970(SystemTime::now()))),
+            HostRequest::Epoch => Ok(HostReply::Seconds(seconds_since_1970(self.epoch))),
             HostRequest::CpuTime => {
                 let time = clock_gettime(ClockId::ThreadCPUTime);
                 Ok(HostReply::Seconds(time.tv_sec as f64 + time.tv_nsec as f64 / 1e9))

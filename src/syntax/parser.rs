@@ -375,7 +375,10 @@ impl<'a> Parser<'a> {
         self.open.pop();
         let (base, extent) = (open.operand_base, Span { start: open.span.start, end: span.end });
         match open.bracket {
-            Bracket::Parentheses => self.operands[base] = Operand { extent, priority: 0, ..self.operands[base] },
+            Bracket::Parentheses => {
+                self.spans.add_parentheses(extent);
+                self.operands[base] = Operand { extent, priority: 0, ..self.operands[base] };
+            }
             Bracket::Arguments(name) => {
                 let is_list = self.options.dotlists && name.text() == "." && self.operands.len() == base + 2;
                 self.build(if is_list { Atom::CONS } else { name }, base, extent, 0);

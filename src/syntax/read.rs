@@ -72,6 +72,14 @@ pub struct Read {
     pub span: Span,
 }
 
+impl Read {
+    pub fn end_of_file(offset: usize) -> Read {
+        let (span, mut spans) = (Span::new(offset, offset), SpanTree::default());
+        spans.add(span, &[]);
+        Read { term: Atom::END_OF_FILE.into(), variables: vec![], occurrences: vec![], singletons: vec![], spans, span }
+    }
+}
+
 /// Reads the clause at `position` and moves past its full stop, even after an error. `None` at the end of the text.
 /// A `#!` line at the start of the text is skipped.
 pub fn read_term(
@@ -87,21 +95,25 @@ pub fn read_term(
     read_clause(heap, text, position, operators, options, true)
 }
 
-/// Reads a text that holds one term, with or without a full stop. A blank text is `end_of_file`.
+/// Reads the first term of a text, whose end counts as a full stop. A blank text is `end_of_file`.
+pub fn read_first(
+    heap: &mut Heap,
+    text: &str,
+    operators: &dyn OperatorLookup,
+    options: ReadOptions,
+) -> Result<Read, SyntaxError> {
+    Ok(read_clause(heap, text, &mut 0, operators, options, false)?.unwrap_or_else(|| Read::end_of_file(text.len())))
+}
+
+/// [`read_first`] for a text that must hold nothing else.
 pub fn read_whole(
     heap: &mut Heap,
     text: &str,
     operators: &dyn OperatorLookup,
     options: ReadOptions,
 ) -> Result<Read, SyntaxError> {
-    let mut position = 0;
-    let Some(read) = read_clause(heap, text, &mut position, operators, options, false)? else {
-        let (span, mut spans) = (Span::new(text.len(), text.len()), SpanTree::default());
-        spans.add(span, &[]);
-        let term = Atom::END_OF_FILE.into();
-        return Ok(Read { term, variables: vec![], occurrences: vec![], singletons: vec![], spans, span });
-    };
-    let mut lexer = Lexer::new(text, position, options);
+    let read = read_first(heap, text, operators, options)?;
+    let mut lexer = Lexer::new(text, read.span.end as usize, options);
     lexer.skip_layout()?;
     if lexer.position < text.len() {
         return Err(SyntaxErrorKind::EndOfClauseExpected.at(Span::new(lexer.position, text.len())));

@@ -32,11 +32,13 @@ pub struct SpanTree {
     /// Each node's span and its range in `arguments`. Children come before their parent, so the root is last.
     nodes: Vec<(Span, Range<u32>)>,
     arguments: Vec<SpanNode>,
+    /// In the order of the nodes, and for one node from the inside out.
+    parentheses: Vec<(SpanNode, Span)>,
 }
 
 impl SpanTree {
     pub(super) fn with_capacity(nodes: usize) -> SpanTree {
-        SpanTree { nodes: Vec::with_capacity(nodes), arguments: Vec::with_capacity(nodes) }
+        SpanTree { nodes: Vec::with_capacity(nodes), arguments: Vec::with_capacity(nodes), parentheses: Vec::new() }
     }
 
     /// Adds a subterm after its arguments.
@@ -49,6 +51,22 @@ impl SpanTree {
         self.arguments.extend(arguments);
         self.nodes.push((span, first..self.arguments.len() as u32));
         SpanNode(self.nodes.len() as u32 - 1)
+    }
+
+    /// Notes a pair of parentheses around the newest node.
+    pub(super) fn add_parentheses(&mut self, span: Span) {
+        self.parentheses.extend(self.root().map(|node| (node, span)));
+    }
+
+    /// The pairs of parentheses around a subterm, from the inside out.
+    pub fn parentheses(&self, node: SpanNode) -> impl Iterator<Item = Span> + '_ {
+        let first = self.parentheses.partition_point(|(owner, _)| owner.0 < node.0);
+        self.parentheses[first..].iter().take_while(move |(owner, _)| *owner == node).map(|(_, span)| *span)
+    }
+
+    /// A subterm's span with its parentheses.
+    pub fn extent(&self, node: SpanNode) -> Span {
+        self.parentheses(node).last().unwrap_or(self.span(node))
     }
 
     pub fn root(&self) -> Option<SpanNode> {

@@ -54,6 +54,10 @@ pub struct WriteOptions<'a> {
     /// A term with a higher priority gets parentheses.
     pub priority: u16,
     pub escapes: Escapes,
+    /// With `quoted`, an atom that has a character above this one is quoted.
+    pub quote_above: char,
+    /// The term goes on a text that ends in this character, and is an operand if `priority` is below 999.
+    pub partial: Option<char>,
     pub lists: ListStyle,
     /// `{a}` rather than `{}(a)`.
     pub braces: bool,
@@ -76,6 +80,8 @@ impl Default for WriteOptions<'_> {
             cycles: false,
             priority: 1200,
             escapes: Escapes::Hexadecimal,
+            quote_above: char::MAX,
+            partial: None,
             lists: ListStyle::Brackets,
             braces: true,
             attributes: AttributeStyle::Ignore,

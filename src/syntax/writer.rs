@@ -117,7 +117,11 @@ impl<'a> Writer<'a> {
         if options.cycles || options.max_depth == 0 && options.max_length.is_none() {
             self.heap.for_each_cycle(term, |compound| _ = self.cycles.insert(compound));
         }
-        let mut place = Place { depth: 1, priority: options.priority, is_operand: false, steps };
+        let is_operand = options.partial.is_some() && options.priority < ARGUMENT_PRIORITY;
+        let mut place = Place { depth: 1, priority: options.priority, is_operand, steps };
+        if options.partial.is_some_and(|last| is_identifier(last) || is_symbol(last)) {
+            self.after = After::PrefixOperator;
+        }
         if !self.cycles.is_empty() {
             self.put("@(");
             self.tasks.extend([Task::Text("])"), Task::Substitutions(0), Task::Text(",[")]);
@@ -188,7 +192,7 @@ impl<'a> Writer<'a> {
 
     fn token(&mut self, text: &str) {
         let Some(first) = text.chars().next() else { return };
-        if let Some(last) = self.output.chars().next_back() {
+        if let Some(last) = self.output.chars().next_back().or(self.options.partial) {
             let would_join = is_identifier(last) && is_identifier(first)
                 || is_symbol(last) && is_symbol(first)
                 || last == first && matches!(first, '\'' | '"' | '`')
@@ -210,7 +214,8 @@ impl<'a> Writer<'a> {
     }
 
     fn atom(&mut self, atom: Atom) {
-        if self.options.quoted && atom_needs_quotes(atom) {
+        let is_exotic = || atom.text().chars().any(|character| character > self.options.quote_above);
+        if self.options.quoted && (atom_needs_quotes(atom) || is_exotic()) {
             self.token(&quote(atom.text(), '\'', self.options.escapes));
         } else {
             self.token(atom.text());

@@ -62,7 +62,18 @@ impl Heap {
             bytes[..chunk.len()].copy_from_slice(chunk);
             u64::from_le_bytes(bytes)
         });
-        self.blob(BlobKind::String, text.len(), words)
+        self.blob(BlobKind::String, text.len(), words.chain([text.chars().count() as u64]))
+    }
+
+    /// A dereferenced string's length in bytes, and in characters, which its last word holds.
+    pub fn string_lengths(&self, string: Cell) -> (usize, usize) {
+        let blob = string.blob_in(&self.cells);
+        (blob[0].payload() as usize, blob[blob.len() - 1].bits() as usize)
+    }
+
+    #[inline]
+    pub fn string_byte(&self, string: Cell, offset: usize) -> u8 {
+        self.cells[string.index() + 1 + offset / 8].bits().to_le_bytes()[offset % 8]
     }
 
     #[inline]

@@ -1,0 +1,149 @@
+//! The streams of one machine, with their aliases and what else a program sees of the outside.
+//!
+//! Invariants:
+//! - A stream's number is never used again, so a handle to a closed stream stays invalid.
+//! - The three standard streams are never closed, and the current streams and standard aliases always exist.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::stream::{Device, Stream};
+use crate::builtins::host::Channel;
+use crate::term::Atom;
+
+pub const STANDARD_INPUT: u32 = 0;
+pub const STANDARD_OUTPUT: u32 = 1;
+pub const STANDARD_ERROR: u32 = 2;
+const STANDARD_ALIASES: [&str; 3] = ["user_input", "user_output", "user_error"];
+
+#[derive(Clone)]
+pub struct Streams {
+    open: BTreeMap<u32, Stream>,
+    next_number: u32,
+    /// The standard aliases come first, in the order of the standard streams.
+    aliases: Vec<(Atom, u32)>,
+    pub input: u32,
+    pub output: u32,
+    /// What `see/1` and `tell/1` replaced, for `seen/0` and `told/0` to go back to.
+    pub earlier_inputs: Vec<u32>,
+    pub earlier_outputs: Vec<u32>,
+    pub prompt: Atom,
+    pub next_prompt: Option<String>,
+    /// Asked of the host on first use.
+    pub working_directory: Option<PathBuf>,
+    /// What `setenv/2` and `unsetenv/1` changed.
+    pub environment: BTreeMap<String, Option<String>>,
+    /// Deleted when the run ends.
+    pub temporary_files: Vec<PathBuf>,
+}
+
+impl Default for Streams {
+    fn default() -> Streams {
+        let input = Stream::reading([].into());
+        let output = |channel, buffer| Stream { buffer, ..Stream::new(Device::Standard(channel)) };
+        let standard =
+            [Stream { eof_action: "reset", ..input }, output(Channel::Output, "line"), output(Channel::Error, "false")];
+        Streams {
+            open: (0..).zip(standard).collect(),
+            next_number: 3,
+            aliases: STANDARD_ALIASES.map(Atom::new).into_iter().zip(0..).collect(),
+            input: STANDARD_INPUT,
+            output: STANDARD_OUTPUT,
+            earlier_inputs: Vec::new(),
+            earlier_outputs: Vec::new(),
+            prompt: Atom::new("|: "),
+            next_prompt: None,
+            working_directory: None,
+            environment: BTreeMap::new(),
+            temporary_files: Vec::new(),
+        }
+    }
+}
+
+impl Streams {
+    pub fn add(&mut self, stream: Stream) -> u32 {
+        self.open.insert(self.next_number, stream);
+        self.next_number += 1;
+        self.next_number - 1
+    }
+
+    pub fn contains(&self, number: u32) -> bool {
+        self.open.contains_key(&number)
+    }
+
+    /// In the order in which they were opened.
+    pub fn numbers(&self) -> Vec<u32> {
+        self.open.keys().copied().collect()
+    }
+
+    /// The stream that `user_input`, `user_output` or `user_error` names now.
+    pub fn standard(&self, original: u32) -> u32 {
+        self.aliases[original as usize].1
+    }
+
+    pub fn by_alias(&self, alias: Atom) -> Option<u32> {
+        let named = self.aliases.iter().find(|(name, _)| *name == alias).map(|(_, number)| *number);
+        named.or_else(|| match alias.text() {
+            "current_input" => Some(self.input),
+            "current_output" => Some(self.output),
+            _ => None,
+        })
+    }
+
+    pub fn aliases_of(&self, stream: u32) -> impl Iterator<Item = Atom> + '_ {
+        self.aliases.iter().filter(move |(_, number)| *number == stream).map(|(name, _)| *name)
+    }
+
+    pub fn set_alias(&mut self, alias: Atom, stream: u32) {
+        match (self.aliases.iter_mut().find(|(name, _)| *name == alias), alias.text()) {
+            (Some(entry), _) => entry.1 = stream,
+            (None, "current_input") => self.input = stream,
+            (None, "current_output") => self.output = stream,
+            (None, _) => self.aliases.push((alias, stream)),
+        }
+    }
+
+    /// Takes a stream out. What referred to it goes back to a standard stream.
+    pub fn remove(&mut self, stream: u32) -> Option<Stream> {
+        if stream <= STANDARD_ERROR {
+            return None;
+        }
+        for (entry, original) in self.aliases.iter_mut().zip(0..=STANDARD_ERROR).filter(|(entry, _)| entry.1 == stream)
+        {
+            entry.1 = original;
+        }
+        self.aliases.retain(|(_, number)| *number != stream);
+        self.earlier_inputs.retain(|number| *number != stream);
+        self.earlier_outputs.retain(|number| *number != stream);
+        if self.input == stream {
+            self.input = self.standard(STANDARD_INPUT);
+        }
+        if self.output == stream {
+            self.output = self.standard(STANDARD_OUTPUT);
+        }
+        self.open.remove(&stream)
+    }
+
+    /// The standard streams share a terminal, so a write to one or a line typed moves the column of the others.
+    pub fn set_terminal_column(&mut self, column: usize) {
+        self[STANDARD_OUTPUT].position.column = column;
+        self[STANDARD_ERROR].position.column = column;
+    }
+}
+
+/// For a number that was just checked or handed out.
+impl std::ops::Index<u32> for Streams {
+    type Output = Stream;
+
+    #[inline]
+    fn index(&self, number: u32) -> &Stream {
+        &self.open[&number]
+    }
+}
+
+impl std::ops::IndexMut<u32> for Streams {
+    #[inline]
+    fn index_mut(&mut self, number: u32) -> &mut Stream {
+        self.open.get_mut(&number).expect("the stream was checked to be open")
+    }
+}
