@@ -10,9 +10,17 @@
 pub mod arguments;
 pub mod arithmetic;
 pub mod clpfd;
+mod compare;
+mod control;
+pub mod database;
 pub mod dialect;
 pub mod flags;
+mod lists;
+pub mod loader;
+mod reserved;
 pub mod tabling;
+mod terms;
+pub mod variables;
 
 pub mod dates;
 pub mod files;
@@ -54,15 +62,28 @@ const FAMILIES: &[BuiltinTable] = &[
     text::joining::BUILTINS,
     text::slices::BUILTINS,
     write::BUILTINS,
+    compare::BUILTINS,
+    control::BUILTINS,
+    database::clauses::BUILTINS,
+    database::declarations::BUILTINS,
+    database::modules::BUILTINS,
+    database::reflection::BUILTINS,
+    lists::BUILTINS,
+    terms::BUILTINS,
+    variables::BUILTINS,
+    // Families that reach the outside.
 ];
 
 /// A machine with all built-ins, ready to load a program.
 pub fn new_machine(host: Box<dyn host::Host>) -> Machine {
     let mut machine = Machine::default();
-    for (name, arity, builtin) in FAMILIES.iter().copied().flatten() {
+    for (name, arity, builtin) in FAMILIES.iter().chain(&loader::FAMILIES).copied().flatten() {
         machine.database.define_builtin(name, *arity, *builtin);
     }
     machine.state_mut::<host::Door>().0 = Some(Rc::new(RefCell::new(host)));
     flags::install(&mut machine);
+    loader::boot(&mut machine);
+    reserved::mark(&mut machine);
+    machine.heap.cells.clear();
     machine
 }

@@ -3,6 +3,7 @@
 //! Exit codes are the same everywhere: 0 for success, 1 for failure, 2 for an error.
 
 mod manual;
+mod run;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -135,7 +136,7 @@ pub fn main() -> ExitCode {
     match cli.command {
         None => error("the debugger's screen is not available in this version"),
 
-        Some(Command::Run(_arguments)) => error("`run` is not available in this version"),
+        Some(Command::Run(arguments)) => run::run(&arguments),
 
         Some(Command::Console(_program)) => error("`console` is not available in this version"),
 

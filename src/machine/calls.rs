@@ -211,7 +211,8 @@ impl Machine {
         }
         let (module, target) = (self.database[called].module, self.database.target(called));
         let base = self.frames[self.frame].base as usize;
-        for (position, specifier) in target.meta_arguments().iter().enumerate() {
+        let specifiers = if target.clause_list().is_some() { target.meta_arguments() } else { &[] };
+        for (position, specifier) in specifiers.iter().enumerate() {
             let argument = self.heap.deref(self.slots[base + position]);
             if is_module_sensitive(*specifier) && !argument.is_functor(Atom::COLON, 2) {
                 self.slots[base + position] = self.heap.qualified(module, argument);
@@ -255,7 +256,7 @@ impl Machine {
 
 /// Whether a `meta_predicate` specifier makes its argument carry the caller's module.
 #[inline]
-pub(super) fn is_module_sensitive(specifier: Cell) -> bool {
+pub fn is_module_sensitive(specifier: Cell) -> bool {
     specifier.as_small().is_some()
         || matches!(specifier.as_atom(), Some(Atom::COLON | Atom::CARET | Atom::DOUBLE_SLASH))
 }

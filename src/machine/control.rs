@@ -117,6 +117,14 @@ impl Machine {
         }
     }
 
+    /// Ends a built-in by removing the choicepoints above this index, as far as they are its query's.
+    pub fn cut_above(&mut self, choice: usize) -> Solved {
+        let lowest = self.frames[self.query_frame()].barrier as usize;
+        let step = self.cut_then((choice.max(lowest) + 1).min(self.choices.len()), stub::EXIT);
+        self.builtin.sequel = Sequel::Step(step);
+        Ok(true)
+    }
+
     /// Cuts, and gives the list of cleanup handlers that must now run, if any.
     pub(super) fn cut_to(&mut self, height: usize) -> Option<Cell> {
         let mut handlers = Vec::new();

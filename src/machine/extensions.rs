@@ -33,6 +33,17 @@ impl Machine {
     #[inline]
     pub fn state_and_heap<T: Any + Clone + Default>(&mut self) -> (&mut T, &mut Heap) {
         self.note_effect();
+        self.state_parts()
+    }
+
+    /// [`Machine::state_mut`] for state that a finished goal leaves as it found it, so writing it is no effect.
+    #[inline]
+    pub fn scratch_mut<T: Any + Clone + Default>(&mut self) -> &mut T {
+        self.state_parts().0
+    }
+
+    #[inline]
+    fn state_parts<T: Any + Clone + Default>(&mut self) -> (&mut T, &mut Heap) {
         let values = &mut self.extensions.values;
         let position = values.iter().position(|(id, _)| *id == TypeId::of::<T>()).unwrap_or_else(|| {
             values.push((TypeId::of::<T>(), Rc::new(T::default())));

@@ -9,8 +9,10 @@ use super::calls::is_module_sensitive;
 use super::instruction::Instruction;
 use super::stacks::reserve_slots;
 use super::template::{build, match_head};
-use super::{ByrdBox, Choice, ChoiceKind, Clause, Definition, Frame, Machine, NO_PC, Predicate, PredicateId, Site};
-use crate::term::{Atom, Cell};
+use super::{
+    ByrdBox, Choice, ChoiceKind, Clause, Database, Definition, Frame, Machine, NO_PC, Predicate, PredicateId, Site,
+};
+use crate::term::{Atom, Cell, Heap};
 
 /// A frame, and where it stands in its clause. The frame alone does not know: its child or its choicepoint does.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -129,14 +131,9 @@ impl Machine {
     /// are the ones that [`Machine::replace_at_break`] leaves to the rest of the clause. Make it again after a `run`.
     pub fn goal_at_break(&mut self) -> Option<Cell> {
         let frame = &self.frames[self.frame];
-        let Instruction::Call { predicate, arguments, arity, .. } = frame.clause.original(self.pc) else { return None };
-        let (templates, slots) = (&frame.clause.templates, &mut self.slots[frame.base as usize..]);
-        let arguments: Vec<Cell> = templates[arguments as usize..][..arity as usize]
-            .iter()
-            .map(|template| build(&mut self.heap, slots, templates, *template))
-            .collect();
-        let goal = self.heap.callable(self.database[predicate].name, &arguments);
-        Some(self.heap.qualified(self.database[predicate].module, goal))
+        let slots = &mut self.slots[frame.base as usize..];
+        let (module, goal) = build_goal(&mut self.heap, &self.database, slots, &frame.clause, self.pc)?;
+        Some(self.heap.qualified(module, goal))
     }
 
     /// The frame that left a choicepoint, with the variables that taking it keeps.
@@ -171,6 +168,27 @@ impl Machine {
             .then(|| build(&mut self.heap, slots, &clause.templates, clause.body))
     }
 
+    /// Whether a clause's head unifies with these arguments. Nothing stays bound or built.
+    pub fn could_match(&mut self, clause: &Clause, arguments: &[Cell]) -> bool {
+        let (top, heap_length) = (self.slot_top(), self.heap.cells.len());
+        reserve_slots(&mut self.slots, top + clause.slot_count as usize);
+        let slots = &mut self.slots[top..];
+        slots[..arguments.len()].copy_from_slice(arguments);
+        let matches = self.heap.tentatively(|heap| match_head(heap, slots, &clause.templates, arguments.len()));
+        self.heap.cells.truncate(heap_length);
+        matches
+    }
+
+    /// A fresh copy of each goal of a clause, with its module and site.
+    pub fn goals_of(&mut self, clause: &Clause) -> Vec<(Atom, Cell, Site)> {
+        let mut slots: Vec<Cell> = (0..clause.slot_count).map(|_| self.heap.variable()).collect();
+        let goals = clause.sites().filter_map(|site| {
+            let (module, goal) = build_goal(&mut self.heap, &self.database, &mut slots, clause, site.pc)?;
+            Some((module, goal, site))
+        });
+        goals.collect()
+    }
+
     /// A fresh copy of a clause: its head, its body and its named variables. The body of a `=>` rule is
     /// `(Guard, !, Body)`, or `(!, Body)`.
     pub fn decompile(&mut self, clause: &Clause) -> (Cell, Cell, Vec<(Atom, Cell)>) {
@@ -182,4 +200,18 @@ impl Machine {
         let names = names.collect();
         (self.heap.callable(self.database[clause.predicate].name, &arguments), body, names)
     }
+}
+
+/// The goal that the instruction at `pc` calls, and its module.
+fn build_goal(
+    heap: &mut Heap,
+    database: &Database,
+    slots: &mut [Cell],
+    clause: &Clause,
+    pc: u32,
+) -> Option<(Atom, Cell)> {
+    let Instruction::Call { predicate, arguments, arity, .. } = clause.original(pc) else { return None };
+    let templates = clause.templates[arguments as usize..][..arity as usize].iter();
+    let arguments: Vec<Cell> = templates.map(|template| build(heap, slots, &clause.templates, *template)).collect();
+    Some((database[predicate].module, heap.callable(database[predicate].name, &arguments)))
 }

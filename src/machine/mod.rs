@@ -39,7 +39,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 pub use builtin::{Builtin, BuiltinTable, Solved};
-pub use calls::{DepthLimit, Limits};
+pub use calls::{DepthLimit, Limits, is_module_sensitive};
 pub use clause::{Clause, Origin, Privacy, Site, SiteKind, Variable};
 pub use database::{ClauseList, Cursor, Database, Definition, Module, Place, Predicate, PredicateId, Properties};
 pub use error::{Error, ErrorKind};

@@ -30,7 +30,7 @@ pub fn emit(heap: &Heap, database: &mut Database, body: &Body, layout: &mut Layo
         return Code { instructions: vec![Instruction::Neck, Instruction::Exit], ..Code::default() };
     }
     let items: Vec<Prepared> =
-        body.items.iter().enumerate().map(|(index, item)| prepare(heap, database, layout, index, *item)).collect();
+        body.items.iter().enumerate().map(|(index, item)| prepare(heap, layout, index, *item)).collect();
     let mut code =
         Code { instructions: vec![Instruction::Neck], guards: guards(&items, layout, arity), ..Code::default() };
     let mut labels = vec![0; body.label_count as usize];
@@ -156,22 +156,21 @@ fn aim_test(shortcut: Instruction, on_true: u32, on_false: u32) -> Instruction {
     }
 }
 
-fn prepare(heap: &Heap, database: &Database, layout: &mut Layout, index: usize, item: Item) -> Prepared {
+fn prepare(heap: &Heap, layout: &mut Layout, index: usize, item: Item) -> Prepared {
     let mut prepared = Prepared { item, arguments: 0, shortcut: None, early: Vec::new() };
     match item {
         Item::Try { .. } => prepared.early = layout.make_early(index),
-        Item::Goal { module, goal, .. } => {
+        Item::Goal { goal, .. } => {
             let (arguments, name, arity) = (layout.add_arguments(heap, goal), goal.name(), heap.arity(goal));
             prepared.arguments = arguments as u32;
-            prepared.shortcut =
-                shortcut(layout, name, arity, arguments).filter(|_| !database.is_redefined(module, name, arity));
+            prepared.shortcut = shortcut(layout, name, arity, arguments);
         }
         _ => {}
     }
     prepared
 }
 
-/// The shortcut for the goal whose arguments were laid out last.
+/// The shortcut for the goal whose arguments were laid out last. All these predicates are reserved.
 fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Option<Instruction> {
     let (templates, arguments) = (layout.templates(), offset as u32);
     let operands = &templates[offset..offset + arity];

@@ -101,11 +101,29 @@ impl ClauseList {
         (entries[found].death == ALIVE).then_some((self.first_alive + found) as u32)
     }
 
+    /// The living clause after this many others.
+    pub fn nth(&self, skipped: usize) -> Option<&Rc<Clause>> {
+        if self.has_no_gaps() {
+            self.entries[self.first_alive..].get(skipped).map(|entry| &entry.clause)
+        } else {
+            self.iter().nth(skipped)
+        }
+    }
+
+    fn has_no_gaps(&self) -> bool {
+        self.entries.len() - self.first_alive == self.alive
+    }
+
     /// A living clause's number, counted from 1.
     pub fn number_of(&self, clause: &Clause) -> Option<usize> {
         let before = &self.entries[self.first_alive..self.position_of(clause)? as usize];
-        let none_dead = self.entries.len() - self.first_alive == self.alive;
-        Some(1 + if none_dead { before.len() } else { before.iter().filter(|entry| entry.death == ALIVE).count() })
+        Some(
+            1 + if self.has_no_gaps() {
+                before.len()
+            } else {
+                before.iter().filter(|entry| entry.death == ALIVE).count()
+            },
+        )
     }
 
     /// The first clause that may match a call that starts now, or [`Cursor::END`].

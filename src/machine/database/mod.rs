@@ -179,13 +179,6 @@ impl Database {
         }
     }
 
-    /// Whether a module sees another definition of this name than the system's.
-    pub(super) fn is_redefined(&self, module: Atom, name: Atom, arity: usize) -> bool {
-        let entries = self.by_name.get(&(name, arity)).into_iter().flatten();
-        entries.filter(|(owner, _)| *owner != Atom::SYSTEM).any(|(_, id)| self[*id].is_defined())
-            && self.lookup(module, name, arity).is_some_and(|id| self[id].module != Atom::SYSTEM)
-    }
-
     /// Makes the name stand, in the entry's module, for what it is in `from`.
     pub fn import(&mut self, id: PredicateId, from: Atom) {
         self[id].imported_from = Some(from);

@@ -38,7 +38,7 @@ pub struct Properties {
     pub multifile: bool,
     /// No module may have its own definition: the ISO built-ins and control constructs.
     pub reserved: bool,
-    /// The debugger shows only what it calls, as for `call/N`.
+    /// The debugger shows only what it calls, as for `call/N` and the system's `$` predicates.
     pub never_boxed: bool,
     /// The file whose loading defined it.
     pub file: Option<Atom>,
@@ -76,7 +76,10 @@ impl Predicate {
             name,
             arity,
             privacy,
-            properties: Properties::default(),
+            properties: Properties {
+                never_boxed: privacy == Privacy::System && name.text().starts_with('$'),
+                ..Properties::default()
+            },
             definition: Definition::Undefined,
             imported_from: None,
             target: id,
@@ -110,7 +113,9 @@ impl Predicate {
     }
 
     fn sum_up(&mut self) {
-        let qualifies = self.meta_arguments().iter().any(|specifier| is_module_sensitive(*specifier));
+        // A built-in in Rust can ask for its caller's module, so its arguments need not carry it.
+        let qualifies = self.clause_list().is_some()
+            && self.meta_arguments().iter().any(|specifier| is_module_sensitive(*specifier));
         self.attention = !self.defined || self.spied || self.flagged || qualifies || !self.wrappers().is_empty();
     }
 

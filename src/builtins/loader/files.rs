@@ -1,0 +1,183 @@
+//! Finding a source file, opening it, and closing it again.
+
+use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
+
+use super::reading::OpenFile;
+use super::{Loader, SourceFile, libraries, storing};
+use crate::atom;
+use crate::builtins::host::{self, HostRequest};
+use crate::builtins::{arguments, dialect};
+use crate::machine::{BuiltinTable, Error, Machine, Solved};
+use crate::syntax::{SourceText, decode};
+use crate::term::{Atom, Cell, Heap};
+
+pub const BUILTINS: BuiltinTable = &[
+    ("$find_source", 3, find_source),
+    ("$load_library", 2, load_library),
+    ("$is_library", 1, |machine, terms| Ok(crate::library::find(&path_text(&machine.heap, terms[0])?).is_some())),
+    ("$open_source", 2, open_source),
+    ("$include", 1, include),
+    ("$close_source", 0, close_source),
+    ("$source_file", 3, source_file),
+    ("$source_changed", 1, source_changed),
+    ("$add_initialization", 2, add_initialization),
+    ("$initializations", 1, initializations),
+];
+
+/// Spans are 32 bits wide, and a program this size is surely a mistake.
+const MAX_SOURCE_BYTES: u64 = 1 << 30;
+
+/// A file name: an atom, a string, or segments joined by `/`.
+pub(super) fn path_text(heap: &Heap, name: Cell) -> Result<String, Error> {
+    let segment = |cell: Cell| {
+        heap.as_string(cell)
+            .or_else(|| Some(cell.as_atom()?.text().to_owned()))
+            .ok_or_else(|| Error::expected("file_path", cell))
+    };
+    let (mut rest, mut segments) = (heap.deref(name), Vec::new());
+    while let Some([directory, last]) = heap.matching(rest, Atom::SLASH).filter(|_| segments.len() < 4096) {
+        segments.push(segment(last)?);
+        rest = directory;
+    }
+    segments.push(segment(rest)?);
+    segments.reverse();
+    Ok(segments.join("/"))
+}
+
+fn without_dots(path: &Path) -> PathBuf {
+    let mut clean = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::ParentDir => _ = clean.pop(),
+            other => clean.push(other),
+        }
+    }
+    clean
+}
+
+/// `'$find_source'(+Name, +Directory, -Path)` fails if there is no such file, with or without an extension.
+fn find_source(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let (mut name, directory) = (path_text(&machine.heap, terms[0])?, path_text(&machine.heap, terms[1])?);
+    if let Some(rest) = name.strip_prefix("~/")
+        && let Ok(home) = host::request(machine, HostRequest::Environment("HOME".into())).text()
+    {
+        name = format!("{home}/{rest}");
+    }
+    let extensions = if name.ends_with(".pl") { ["", ".pl", ".prolog"] } else { [".pl", ".prolog", ""] };
+    for extension in extensions {
+        let path = without_dots(&Path::new(&directory).join(format!("{name}{extension}")));
+        if host::request(machine, HostRequest::Inspect(path.clone())).file().is_ok_and(|file| !file.is_directory) {
+            return machine.unify(terms[2], Atom::new(&path.to_string_lossy()).into());
+        }
+    }
+    Ok(false)
+}
+
+/// `'$load_library'(+Name, -Module)` fails if we have no such library.
+fn load_library(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let module = libraries::load(machine, &path_text(&machine.heap, terms[0])?)?;
+    Ok(module.is_some_and(|module| machine.heap.unify(terms[1], module.into())))
+}
+
+fn read_source(machine: &mut Machine, path: Atom) -> Result<Rc<SourceText>, Error> {
+    if host::request(machine, HostRequest::Inspect(path.text().into()))
+        .file()
+        .is_ok_and(|file| file.size > MAX_SOURCE_BYTES)
+    {
+        return Err(Error::resource("source_size").with_message(format!("{path} is over the limit of 1 GB")));
+    }
+    let bytes = host::request(machine, HostRequest::ReadFile(path.text().into())).bytes();
+    let bytes =
+        bytes.map_err(|error| Error::permission("open", "source_sink", path.into()).with_message(error.message))?;
+    machine.state_mut::<Loader>().diagnostics.retain(|diagnostic| diagnostic.source.name != path.text());
+    Ok(Rc::new(SourceText::new(path.text(), decode(&bytes).text)))
+}
+
+/// `'$open_source'(+Path, +Module)` fails if the file is being loaded already.
+fn open_source(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let (path, context) = (arguments::atom(&machine.heap, terms[0])?, arguments::atom(&machine.heap, terms[1])?);
+    if is_open(machine, path) {
+        return Ok(false);
+    }
+    let source = read_source(machine, path)?;
+    let file = SourceFile { source: source.clone(), included_by: None, module: None, context, predicates: Vec::new() };
+    if let Some(earlier) = machine.state_mut::<Loader>().files.insert(path, file) {
+        storing::forget(machine, path, &earlier.predicates);
+    }
+    let open = OpenFile::new(machine, source, path, context);
+    machine.state_mut::<Loader>().open.push(open);
+    dialect::set_source_module(machine, context);
+    Ok(true)
+}
+
+fn is_open(machine: &Machine, path: Atom) -> bool {
+    machine.state::<Loader>().is_some_and(|loader| loader.open.iter().any(|file| file.source.name == path.text()))
+}
+
+fn include(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let (path, context) = (arguments::atom(&machine.heap, terms[0])?, dialect::source_module(machine));
+    let owner = machine.state::<Loader>().and_then(|loader| loader.open.last()).map(|file| file.owner);
+    let Some(owner) = owner.filter(|_| !is_open(machine, path)) else {
+        return Err(Error::permission("include", "source_sink", terms[0]).with_message("it includes itself"));
+    };
+    let source = read_source(machine, path)?;
+    let file =
+        SourceFile { source: source.clone(), included_by: Some(owner), module: None, context, predicates: Vec::new() };
+    let open = OpenFile::new(machine, source, owner, context);
+    let loader = machine.state_mut::<Loader>();
+    loader.files.insert(path, file);
+    loader.open.push(open);
+    Ok(true)
+}
+
+/// Closes the innermost file, and what it is still including.
+fn close_source(machine: &mut Machine, _: &[Cell]) -> Solved {
+    let open = &mut machine.state_mut::<Loader>().open;
+    while open.pop_if(|file| file.is_included()).is_some() {}
+    if let Some(file) = open.pop() {
+        file.restore_surroundings(machine);
+    }
+    Ok(true)
+}
+
+/// `'$source_file'(?Path, -Context, -Module)`: each loaded file, and its module or `[]`.
+fn source_file(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let files = machine
+        .state::<Loader>()
+        .into_iter()
+        .flat_map(|loader| &loader.files)
+        .filter(|(_, file)| file.included_by.is_none());
+    let facts: Vec<[Cell; 3]> = files
+        .map(|(path, file)| [(*path).into(), file.context.into(), file.module.map_or(Cell::NIL, Cell::atom)])
+        .collect();
+    let candidates: Vec<Cell> = facts.iter().map(|fact| machine.heap.list(fact)).collect();
+    let wanted = machine.heap.list(terms);
+    machine.unify_each(wanted, &candidates)
+}
+
+fn source_changed(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let path = arguments::atom(&machine.heap, terms[0])?;
+    let Ok(bytes) = host::request(machine, HostRequest::ReadFile(path.text().into())).bytes() else { return Ok(false) };
+    let file = machine.state::<Loader>().and_then(|loader| loader.files.get(&path));
+    Ok(file.is_some_and(|file| file.source.text != decode(&bytes).text))
+}
+
+/// `'$add_initialization'(+When, +Goal)` fails if it is to wait for the end of a file and none is loading.
+fn add_initialization(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let goal = machine.heap.store(terms[1]);
+    let loader = machine.state_mut::<Loader>();
+    if terms[0] == atom!("main").into() {
+        loader.main = Some(goal);
+        return Ok(true);
+    }
+    Ok(loader.open.iter_mut().rfind(|file| !file.is_included()).map(|file| file.initializations.push(goal)).is_some())
+}
+
+fn initializations(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let stored =
+        machine.state::<Loader>().and_then(|loader| loader.open.last()).map(|file| file.initializations.clone());
+    let goals: Vec<Cell> = stored.iter().flatten().map(|goal| machine.heap.restore(goal)).collect();
+    let list = machine.heap.list(&goals);
+    machine.unify(terms[0], list)
+}

@@ -1,0 +1,291 @@
+//! Reads the open file term by term. Plain clauses are stored here; the rest is handed to `library/loading.pl`.
+
+use std::rc::Rc;
+
+use super::Loader;
+use super::diagnostics::{self, Diagnostic, DiagnosticKind};
+use super::storing::{self, ReadTerm};
+use crate::atom;
+use crate::builtins::database::modules;
+use crate::builtins::{arguments, dialect};
+use crate::machine::compiler::Positions;
+use crate::machine::{BuiltinTable, Error, Machine, PredicateId, Privacy, Solved};
+use crate::syntax::{Read, ReadOptions, SourceText, Span, SpanTree, read_term};
+use crate::term::{Atom, Cell, Stored};
+
+pub const BUILTINS: BuiltinTable = &[
+    ("$next_term", 1, next_term),
+    ("$is_expanding", 0, |machine, _| Ok(is_expanding(machine, dialect::source_module(machine)))),
+    ("$has_clauses", 3, |machine, terms| {
+        Ok(has_clauses(machine, terms[0].name(), terms[1].name(), arguments::natural(&machine.heap, terms[2])?))
+    }),
+    ("$store_clause", 3, store_clause),
+    ("$condition_holds", 0, condition_holds),
+    ("$declare_module", 2, declare_module),
+    ("$load_place", 3, load_place),
+];
+
+/// Clauses stored in one call, so that a long file can be interrupted.
+const BATCH: usize = 500;
+
+/// The state of a `:- if` that has not met its `:- endif`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Condition {
+    Taking,
+    /// No branch has been taken yet.
+    Waiting,
+    Done,
+}
+
+#[derive(Clone)]
+pub struct OpenFile {
+    pub source: Rc<SourceText>,
+    /// The file itself, or the one that includes it.
+    pub owner: Atom,
+    pub initializations: Vec<Stored>,
+    pub last_predicate: Option<PredicateId>,
+    position: usize,
+    conditions: Vec<(Condition, Span)>,
+    /// The term that Prolog is working on.
+    current: (Span, Rc<SpanTree>),
+    has_ended: bool,
+    outer_module: Atom,
+    outer_options: (Atom, ReadOptions),
+    outer_styles: Vec<Atom>,
+}
+
+impl OpenFile {
+    pub fn new(machine: &Machine, source: Rc<SourceText>, owner: Atom, context: Atom) -> OpenFile {
+        OpenFile {
+            source,
+            owner,
+            initializations: Vec::new(),
+            last_predicate: None,
+            position: 0,
+            conditions: Vec::new(),
+            current: Default::default(),
+            has_ended: false,
+            outer_module: dialect::source_module(machine),
+            outer_options: (context, dialect::read_options(machine, context)),
+            outer_styles: machine.state::<Loader>().map(|loader| loader.unchecked_styles.clone()).unwrap_or_default(),
+        }
+    }
+
+    pub fn is_included(&self) -> bool {
+        self.source.name != self.owner.text()
+    }
+
+    /// A file's module, quoting flags and style checks end with it.
+    pub fn restore_surroundings(self, machine: &mut Machine) {
+        dialect::set_source_module(machine, self.outer_module);
+        dialect::set_read_options(machine, self.outer_options.0, self.outer_options.1);
+        machine.state_mut::<Loader>().unchecked_styles = self.outer_styles;
+    }
+
+    fn is_skipping(&self) -> bool {
+        self.conditions.last().is_some_and(|(condition, _)| *condition != Condition::Taking)
+    }
+}
+
+fn open_file(machine: &mut Machine) -> Result<&mut OpenFile, Error> {
+    machine
+        .state_mut::<Loader>()
+        .open
+        .last_mut()
+        .ok_or_else(|| Error::existence("source_file", atom!("current").into()))
+}
+
+fn complain(machine: &mut Machine, kind: DiagnosticKind, span: Span, message: String) -> Result<(), Error> {
+    let source = open_file(machine)?.source.clone();
+    diagnostics::report(machine, Diagnostic { kind, source, span, message });
+    Ok(())
+}
+
+/// Gives `term(Term, Names)`, `condition(Goal)`, `raised(Ball)`, `more` or `end`.
+fn next_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let module = dialect::source_module(machine);
+    let (operators, options) = (dialect::operators(machine, module), dialect::read_options(machine, module));
+    let expands = is_expanding(machine, module);
+    for _ in 0..BATCH {
+        let heap_length = machine.heap.cells.len();
+        let file = open_file(machine)?;
+        let (source, owner, skipping, mut position) =
+            (file.source.clone(), file.owner, file.is_skipping(), file.position);
+        let read = read_term(&mut machine.heap, &source.text, &mut position, &operators, options);
+        open_file(machine)?.position = position;
+        let work = match read {
+            Err(_) if skipping => None,
+            Err(error) => complain(machine, DiagnosticKind::Syntax, error.span, format!("Syntax error: {error}"))
+                .map(|()| None)?,
+            Ok(Some(read)) if read.term != Atom::END_OF_FILE.into() => {
+                take_term(machine, read, (&source, owner), skipping, expands)?
+            }
+            Ok(_) => end_file(machine, expands)?,
+        };
+        if let Some(work) = work {
+            return machine.unify(terms[0], work);
+        }
+        machine.heap.cells.truncate(heap_length.max(machine.heap.frozen));
+    }
+    machine.unify(terms[0], atom!("more").into())
+}
+
+fn is_expansion_hook(name: Atom) -> bool {
+    name == atom!("term_expansion") || name == atom!("goal_expansion")
+}
+
+fn has_clauses(machine: &Machine, module: Atom, name: Atom, arity: usize) -> bool {
+    machine.database.find(module, name, arity).is_some_and(|id| machine.database[id].clause_count() > 0)
+}
+
+fn is_expanding(machine: &Machine, module: Atom) -> bool {
+    let hooks = [atom!("term_expansion"), atom!("goal_expansion")];
+    let base = machine.database.module(module).and_then(|module| module.bases.first().copied()).unwrap_or(Atom::USER);
+    [module, base, Atom::USER, Atom::SYSTEM].into_iter().any(|module| {
+        hooks.iter().any(|hook| has_clauses(machine, module, *hook, 2) || has_clauses(machine, module, *hook, 4))
+    })
+}
+
+fn end_file(machine: &mut Machine, expands: bool) -> Result<Option<Cell>, Error> {
+    let file = open_file(machine)?;
+    file.position = file.source.text.len();
+    let (unclosed, is_included, had_ended) =
+        (std::mem::take(&mut file.conditions), file.is_included(), std::mem::replace(&mut file.has_ended, true));
+    file.current = (Span::new(file.position, file.position), Rc::default());
+    for (_, span) in unclosed {
+        complain(machine, DiagnosticKind::Error, span, "this `:- if` has no `:- endif`".into())?;
+    }
+    Ok(if is_included {
+        machine.state_mut::<Loader>().open.pop();
+        None
+    } else if expands && !had_ended {
+        Some(machine.heap.compound(atom!("term"), &[Atom::END_OF_FILE.into(), Cell::NIL]))
+    } else {
+        Some(atom!("end").into())
+    })
+}
+
+/// Deals with a term, or gives the work that Prolog has to do for it.
+fn take_term(
+    machine: &mut Machine,
+    read: Read,
+    (source, owner): (&Rc<SourceText>, Atom),
+    skipping: bool,
+    expands: bool,
+) -> Result<Option<Cell>, Error> {
+    let directive =
+        machine.heap.matching(read.term, Atom::NECK).or_else(|| machine.heap.matching(read.term, Atom::QUERY));
+    let keyword = directive.and_then(|[goal]| Some((goal, machine.heap.functor(goal)?)));
+    let work = match keyword.map(|(goal, (name, arity))| (goal, name.text(), arity)) {
+        Some((goal, keyword @ ("if" | "elif"), 1) | (goal, keyword @ ("else" | "endif"), 0)) => {
+            let must_test = follow_condition(machine, keyword, read.span)?;
+            must_test.then(|| machine.heap.compound(atom!("condition"), &[machine.heap.arg(goal, 0)]))
+        }
+        _ if skipping => None,
+        _ => {
+            warn_of_singletons(machine, &read)?;
+            if directive.is_some() || expands || read.term.is_cons() {
+                let heap = &mut machine.heap;
+                let names: Vec<Cell> = read
+                    .variables
+                    .iter()
+                    .map(|(name, variable)| heap.compound(Atom::UNIFY, &[(*name).into(), *variable]))
+                    .collect();
+                let names = heap.list(&names);
+                Some(heap.compound(atom!("term"), &[read.term, names]))
+            } else {
+                let positions = Positions::new(&machine.heap, read.term, &read.spans);
+                let term = ReadTerm { source, owner, span: read.span, names: &read.variables, positions };
+                match storing::store(machine, dialect::source_module(machine), read.term, term) {
+                    Ok(predicate) => is_expansion_hook(machine.database[predicate].name).then(|| atom!("more").into()),
+                    Err(error) => {
+                        let ball = machine.error_term(&error);
+                        Some(machine.heap.compound(atom!("raised"), &[ball]))
+                    }
+                }
+            }
+        }
+    };
+    if work.is_some() {
+        open_file(machine)?.current = (read.span, Rc::new(read.spans));
+    }
+    Ok(work)
+}
+
+fn warn_of_singletons(machine: &mut Machine, read: &Read) -> Result<(), Error> {
+    let Some((_, span)) = read.singletons.first().filter(|_| diagnostics::is_checked(machine, atom!("singleton")))
+    else {
+        return Ok(());
+    };
+    let names: Vec<&str> = read.singletons.iter().map(|(name, _)| name.text()).collect();
+    complain(machine, DiagnosticKind::Warning, *span, format!("Singleton variables: [{}]", names.join(",")))
+}
+
+/// Tells whether the directive's goal decides what comes next.
+fn follow_condition(machine: &mut Machine, keyword: &str, span: Span) -> Result<bool, Error> {
+    let file = open_file(machine)?;
+    let skipping = file.is_skipping();
+    match (keyword, file.conditions.last_mut()) {
+        ("if", _) => file.conditions.push((if skipping { Condition::Done } else { Condition::Waiting }, span)),
+        ("endif", Some(_)) => _ = file.conditions.pop(),
+        ("else", Some((condition @ Condition::Waiting, _))) => *condition = Condition::Taking,
+        ("elif", Some((Condition::Waiting, _))) => {}
+        (_, Some((condition, _))) => *condition = Condition::Done,
+        (_, None) => {
+            return complain(machine, DiagnosticKind::Error, span, format!("`:- {keyword}` without `:- if`"))
+                .map(|()| false);
+        }
+    }
+    Ok(keyword != "endif" && matches!(file.conditions.last(), Some((Condition::Waiting, _))))
+}
+
+fn condition_holds(machine: &mut Machine, _: &[Cell]) -> Solved {
+    if let Some((condition, _)) = open_file(machine)?.conditions.last_mut() {
+        *condition = Condition::Taking;
+    }
+    Ok(true)
+}
+
+/// `'$store_clause'(+Clause, +Original, +Names)` stores what the term that was read has been expanded to.
+fn store_clause(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let file = open_file(machine)?;
+    let (source, owner, (span, tree)) = (file.source.clone(), file.owner, file.current.clone());
+    let heap = &machine.heap;
+    let named =
+        |pair: Cell| heap.matching(pair, Atom::UNIFY).and_then(|[name, variable]| Some((name.as_atom()?, variable)));
+    let names: Vec<(Atom, Cell)> = heap.list_items(terms[2]).filter_map(named).collect();
+    let positions = Positions::for_expansion(heap, terms[1], &tree);
+    let term = ReadTerm { source: &source, owner, span, names: &names, positions };
+    storing::store(machine, dialect::source_module(machine), terms[0], term).map(|_| true)
+}
+
+/// The `module/2` header.
+fn declare_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let (name, owner) = (arguments::atom(&machine.heap, terms[0])?, open_file(machine)?.owner);
+    let is_taken = |module: &crate::machine::Module| {
+        module.privacy != Privacy::User || module.file.is_some_and(|file| file != owner)
+    };
+    if let Some(module) = machine.database.module(name).filter(|module| is_taken(module)) {
+        let file = module.file.map_or("the system", Atom::text);
+        return Err(
+            Error::permission("redefine", "module", terms[0]).with_message(format!("already loaded from {file}"))
+        );
+    }
+    machine.database.module_mut(name).file = Some(owner);
+    if let Some(file) = machine.state_mut::<Loader>().files.get_mut(&owner) {
+        file.module = Some(name);
+    }
+    dialect::set_source_module(machine, name);
+    modules::set_exports(machine, name, terms[1]).map(|()| true)
+}
+
+/// `'$load_place'(-at(File, Start, End), -Line, -Owner)` of the term being loaded. Fails if there is none.
+fn load_place(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let Some(file) = machine.state::<Loader>().and_then(|loader| loader.open.last()) else { return Ok(false) };
+    let (span, name, owner) = (file.current.0, Atom::new(&file.source.name), file.owner);
+    let line = Cell::count(file.source.line_of(span.start));
+    let place = machine
+        .heap
+        .compound(atom!("at"), &[name.into(), Cell::count(span.start as usize), Cell::count(span.end as usize)]);
+    Ok(terms.iter().zip([place, line, owner.into()]).all(|(target, fact)| machine.heap.unify(*target, fact)))
+}

@@ -1,0 +1,108 @@
+//! Adds a source file's clauses to the database, and takes them out again for a reload.
+
+use std::rc::Rc;
+
+use super::diagnostics::{self, Diagnostic, DiagnosticKind};
+use super::{Loader, note_declaration};
+use crate::atom;
+use crate::builtins::database::{erase_all, own_entry};
+use crate::machine::compiler::{ClauseTerm, Positions, Provenance, compile, grammar};
+use crate::machine::{Error, Machine, Origin, Place, PredicateId, Privacy};
+use crate::syntax::{SourceText, Span, quoted_atom};
+use crate::term::{Atom, Cell};
+
+pub struct ReadTerm<'read> {
+    pub source: &'read Rc<SourceText>,
+    pub owner: Atom,
+    pub span: Span,
+    pub names: &'read [(Atom, Cell)],
+    pub positions: Positions<'read>,
+}
+
+/// Stores a clause or grammar rule, and gives its predicate.
+pub fn store(machine: &mut Machine, module: Atom, term: Cell, read: ReadTerm) -> Result<PredicateId, Error> {
+    let ReadTerm { source, owner, span, names, mut positions } = read;
+    let (module, mut term) = machine.heap.strip_module(term, module);
+    let is_grammar = term.is_functor(Atom::GRAMMAR_NECK, 2);
+    if is_grammar {
+        term = grammar::translate_rule(&mut machine.heap, term, &mut positions)?;
+    }
+    let term = ClauseTerm::parse(&mut machine.heap, module, term)?;
+    let predicate = own_entry(machine, term.module, term.head.name(), machine.heap.arity(term.head))?;
+    let mut provenance = Provenance { source, owner, span, names, positions, grammar: is_grammar };
+    let clause = compile(machine, predicate, &term, Some(&mut provenance))?;
+    if let Some(origin) = clause.origin.as_ref().filter(|_| is_new_in_open_file(machine, owner, predicate)) {
+        take_over(machine, predicate, origin)?;
+    }
+    let is_mixed =
+        machine.database[predicate].clauses().next().is_some_and(|first| first.single_sided != clause.single_sided);
+    if is_mixed {
+        let error = Error::permission("define", "procedure", machine.indicator_of(predicate));
+        return Err(error.with_message("it would have both `:-` and `=>` clauses"));
+    }
+    machine.add_clause(Rc::new(clause), Place::Last);
+    Ok(predicate)
+}
+
+/// Whether a user's file has moved on to another predicate.
+fn is_new_in_open_file(machine: &mut Machine, owner: Atom, predicate: PredicateId) -> bool {
+    let file = machine.state_mut::<Loader>().open.last_mut().filter(|file| file.owner == owner);
+    file.is_some_and(|file| file.last_predicate.replace(predicate) != Some(predicate))
+}
+
+/// Makes a predicate the file's, with a warning if it had clauses elsewhere in it or in another file.
+fn take_over(machine: &mut Machine, predicate: PredicateId, origin: &Origin) -> Result<(), Error> {
+    let entry = &machine.database[predicate];
+    let (properties, name) = (entry.properties, format!("{}/{}", quoted_atom(entry.name), entry.arity));
+    let earlier = entry
+        .clauses()
+        .next()
+        .and_then(|clause| clause.origin.as_ref())
+        .filter(|_| !properties.multifile && !properties.dynamic);
+    let message = match earlier.map(|earlier| (earlier, earlier.source.line_of(earlier.span.start))) {
+        Some(_) if entry.privacy == Privacy::System => {
+            return Err(Error::permission("modify", "static_procedure", machine.indicator_of(predicate)));
+        }
+        Some((earlier, line)) if earlier.owner != origin.owner => {
+            let message = format!("Redefine static procedure {name}: it was defined at {}:{line}", earlier.source.name);
+            erase_all(machine, predicate);
+            machine.database[predicate].properties.file = None;
+            Some(message)
+        }
+        Some((_, line)) if !properties.discontiguous && diagnostics::is_checked(machine, atom!("discontiguous")) => {
+            Some(format!(
+                "Clauses of {name} are not together in the source-file: it starts at line {line}. \
+             Move this clause there, or declare `:- discontiguous {name}.`"
+            ))
+        }
+        _ => None,
+    };
+    if let Some(message) = message {
+        let diagnostic =
+            Diagnostic { kind: DiagnosticKind::Warning, source: origin.source.clone(), span: origin.head, message };
+        diagnostics::report(machine, diagnostic);
+    }
+    note_declaration(machine, predicate);
+    Ok(())
+}
+
+/// Removes a file's clauses, and the predicates that were its alone. Asserted clauses stay.
+pub fn forget(machine: &mut Machine, file: Atom, predicates: &[PredicateId]) {
+    let mut predicates = predicates.to_vec();
+    predicates.sort_unstable_by_key(|predicate| predicate.index());
+    predicates.dedup();
+    for predicate in predicates {
+        let clauses = machine.database[predicate].clauses();
+        let own: Vec<_> = clauses
+            .filter(|clause| clause.origin.as_ref().is_some_and(|origin| origin.owner == file))
+            .cloned()
+            .collect();
+        for clause in own {
+            machine.erase_clause(&clause);
+        }
+        let entry = &machine.database[predicate];
+        if entry.clause_count() == 0 && entry.properties.file == Some(file) && !entry.properties.multifile {
+            machine.database.undefine(predicate);
+        }
+    }
+}

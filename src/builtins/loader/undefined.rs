@@ -1,0 +1,164 @@
+//! Finds calls of procedures that do not exist, and guesses what was meant.
+//!
+//! It follows goals into the meta-arguments of predicates that are known, and keeps quiet about a predicate that
+//! some clause asserts. It loads no library.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::diagnostics::{self, Diagnostic, DiagnosticKind};
+use super::{Loader, libraries};
+use crate::builtins::arguments;
+use crate::machine::{BuiltinTable, Clause, Machine, Privacy, Solved};
+use crate::syntax::{SpanNode, quoted_atom};
+use crate::term::{Atom, Cell};
+
+pub const BUILTINS: BuiltinTable = &[("$check_undefined", 0, check_undefined), ("$similar_predicates", 2, similar)];
+
+type Name = (Atom, Atom, usize);
+
+/// A goal in a clause: its module, the term, the arguments that will be added to it, and its text.
+type Goal = (Atom, Cell, usize, Option<SpanNode>);
+
+fn check_undefined(machine: &mut Machine, _: &[Cell]) -> Solved {
+    machine.state_mut::<Loader>().diagnostics.retain(|diagnostic| diagnostic.kind != DiagnosticKind::Undefined);
+    let predicates =
+        machine.database.ids().map(|id| &machine.database[id]).filter(|entry| entry.privacy == Privacy::User);
+    let is_written_rule =
+        |clause: &&Rc<Clause>| !clause.is_fact() && clause.origin.is_some() && clause.privacy == Privacy::User;
+    let rules: Vec<Rc<Clause>> =
+        predicates.flat_map(|entry| entry.clauses().filter(is_written_rule)).cloned().collect();
+    let (mut calls, mut asserted) = (Vec::new(), FxHashSet::default());
+    for rule in &rules {
+        let heap_length = machine.heap.cells.len();
+        let pending =
+            machine.goals_of(rule).into_iter().map(|(module, goal, site)| (module, goal, 0, site.node)).collect();
+        calls.extend(unknown_calls(machine, rule, pending, &mut asserted).into_iter().map(|call| (rule, call)));
+        machine.heap.cells.truncate(heap_length);
+    }
+    calls.sort_by_key(|(rule, _)| rule.id);
+    for (rule, ((module, name, arity), node)) in calls {
+        let Some(origin) = rule.origin.as_ref().filter(|_| !asserted.contains(&(name, arity))) else { continue };
+        let span = node.zip(origin.spans.as_ref()).map_or(origin.head, |(node, spans)| spans.span(node));
+        let guesses: Vec<String> =
+            similar_predicates(machine, module, name, arity).into_iter().map(|guess| spell(module, guess)).collect();
+        let hint = if guesses.is_empty() { String::new() } else { format!(". Did you mean {}?", guesses.join(" or ")) };
+        let message = format!("Unknown procedure {}{hint}", spell(rule.module, (module, name, arity)));
+        diagnostics::report(
+            machine,
+            Diagnostic { kind: DiagnosticKind::Undefined, source: origin.source.clone(), span, message },
+        );
+    }
+    Ok(true)
+}
+
+fn spell(context: Atom, (module, name, arity): Name) -> String {
+    let qualifier = if module == context { String::new() } else { format!("{}:", quoted_atom(module)) };
+    format!("{qualifier}{}/{arity}", quoted_atom(name))
+}
+
+fn unknown_calls(
+    machine: &Machine,
+    rule: &Clause,
+    mut pending: Vec<Goal>,
+    asserted: &mut FxHashSet<(Atom, usize)>,
+) -> Vec<(Name, Option<SpanNode>)> {
+    let (heap, database, mut unknown) = (&machine.heap, &machine.database, Vec::new());
+    let spans = rule.origin.as_ref().and_then(|origin| origin.spans.as_ref());
+    pending.reverse();
+    while let Some((module, goal, extra, node)) = pending.pop() {
+        let Some((name, own_arity)) = heap.functor(goal) else { continue };
+        let inner = |position: usize, module: Atom, extra: usize| {
+            let child = node.zip(spans).and_then(|(node, spans)| spans.arguments(node).get(position).copied());
+            (module, heap.arg(goal, position), extra, child.or(node))
+        };
+        let arity = own_arity + extra;
+        match (name.text(), own_arity) {
+            (":", 2) => pending.extend(heap.arg(goal, 0).as_atom().map(|module| inner(1, module, extra))),
+            ("^", 2) if extra == 0 => pending.push(inner(1, module, 0)),
+            (">>", 2) => pending.extend((extra <= heap.skip_list(heap.arg(goal, 0)).0).then(|| inner(1, module, 0))),
+            ("," | ";" | "|" | "->" | "*->", 2) | ("\\+", 1) if extra == 0 => {
+                pending.extend((0..own_arity).rev().map(|position| inner(position, module, 0)));
+            }
+            ("call", 1..) => pending.push(inner(0, module, arity - 1)),
+            ("catch", 3) => pending.extend([inner(2, module, 0), inner(0, module, 0)]),
+            ("assert" | "asserta" | "assertz" | "retractall", 1..) => {
+                let clause = heap.strip_module(heap.arg(goal, 0), module).1;
+                let head = heap.matching(clause, Atom::NECK).map_or(clause, |[head, _]| head);
+                asserted.extend(heap.functor(heap.strip_module(head, module).1));
+            }
+            _ => match database.lookup(module, name, arity) {
+                Some(found) => {
+                    let specifiers = database[found].meta_arguments().iter().take(own_arity).enumerate().rev();
+                    let added =
+                        |specifier: Cell| specifier.as_small().or((specifier == Atom::CARET.into()).then_some(0));
+                    pending.extend(specifiers.filter_map(|(position, specifier)| {
+                        Some(inner(position, module, added(*specifier)? as usize))
+                    }));
+                }
+                None if libraries::is_autoloadable(name, arity) => {
+                    // The commonest library predicates that take a goal first, known without loading them.
+                    let added = match name.text() {
+                        "maplist" | "foldl" if own_arity > 1 => Some(arity - 1),
+                        "include" | "exclude" | "partition" if arity <= 4 && own_arity > 0 => Some(1),
+                        _ => None,
+                    };
+                    pending.extend(added.map(|added| inner(0, module, added)));
+                }
+                None if database.module(module).is_some_and(|module| module.unknown_fails) => {}
+                None => unknown.push(((module, name, arity), node)),
+            },
+        }
+    }
+    unknown
+}
+
+/// What an unknown procedure may have been meant as, best first: the same name with another arity, the same name in a
+/// module that it is not imported from, and near spellings.
+pub fn similar_predicates(machine: &Machine, module: Atom, name: Atom, arity: usize) -> Vec<Name> {
+    const MOST: usize = 3;
+    let database = &machine.database;
+    let defined = database.ids().map(|id| &database[id]).filter(|entry| entry.is_defined()).filter_map(|entry| {
+        let is_visible = database.lookup(module, entry.name, entry.arity) == Some(entry.target());
+        let is_users = entry.privacy == Privacy::User;
+        (is_visible || is_users).then_some((
+            if is_visible { module } else { entry.module },
+            entry.name,
+            entry.arity,
+            is_users,
+        ))
+    });
+    let candidates = defined.chain(libraries::autoloadable().map(|(name, arity)| (module, name, arity, false)));
+    let simplified = |name: Atom| name.text().to_lowercase().replace('_', "");
+    let wanted = simplified(name);
+    let mut ranked: Vec<_> = candidates
+        .filter(|(_, other, ..)| !other.text().starts_with('$'))
+        .filter_map(|(home, other, other_arity, is_users)| {
+            let distance = if other == name { 0 } else { 1 + strsim::damerau_levenshtein(&wanted, &simplified(other)) };
+            let is_near = other_arity == arity
+                && distance <= 1 + (wanted.len() / 4).min(2) + usize::from(is_users && wanted.len() == 3);
+            (distance == 0 || is_near && home == module).then(|| {
+                (
+                    (distance, !is_users, other_arity.abs_diff(arity), other.text(), other_arity, home.text()),
+                    (home, other, other_arity),
+                )
+            })
+        })
+        .collect();
+    ranked.sort_by_key(|(rank, _)| *rank);
+    ranked.dedup();
+    ranked.into_iter().take(MOST).map(|(_, guess)| guess).collect()
+}
+
+/// `'$similar_predicates'(+Indicator, -Indicators)`.
+fn similar(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let Ok((module, name, arity)) = arguments::indicator(&machine.heap, terms[0], Atom::USER) else { return Ok(false) };
+    let mut guesses = Vec::new();
+    for (home, name, arity) in similar_predicates(machine, module, name, arity) {
+        let indicator = machine.heap.indicator(name, arity);
+        guesses.push(if home == module { indicator } else { machine.heap.qualified(home, indicator) });
+    }
+    let list = machine.heap.list(&guesses);
+    machine.unify(terms[1], list)
+}
