@@ -71,7 +71,6 @@ const FAMILIES: &[BuiltinTable] = &[
     lists::BUILTINS,
     terms::BUILTINS,
     variables::BUILTINS,
-    // Families that reach the outside.
 ];
 
 /// A machine with all built-ins, ready to load a program.

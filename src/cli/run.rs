@@ -19,7 +19,7 @@ pub fn run(arguments: &RunArgs) -> ExitCode {
     flags::set_argv(&mut machine, &arguments.program.argv);
     let outcome = run_all(&mut machine, arguments);
     let hooks = solve(&mut machine, atom!("$run_halt_hooks").into(), "halt");
-    host::request(&mut machine, HostRequest::Flush);
+    builtins::streams::shut_down(&mut machine);
     ExitCode::from(outcome.and(hooks).err().unwrap_or(0))
 }
 
