@@ -164,6 +164,7 @@ fn prepare(heap: &Heap, layout: &mut Layout, index: usize, item: Item) -> Prepar
             let (arguments, name, arity) = (layout.add_arguments(heap, goal), goal.name(), heap.arity(goal));
             prepared.arguments = arguments as u32;
             prepared.shortcut = shortcut(layout, name, arity, arguments);
+            layout.order_for_call(arguments, arity);
         }
         _ => {}
     }

@@ -193,6 +193,26 @@ impl Layout {
         self.add(heap, heap.raw_args(goal))
     }
 
+    /// A call builds its arguments one by one, so in `q(f(X), X)` the first occurrence is the one inside `f`. Moves
+    /// the marks in the arguments that were added last accordingly.
+    pub fn order_for_call(&mut self, offset: usize, arity: usize) {
+        for place in offset..offset + arity {
+            let variable = self.templates[place];
+            if !variable.is_attributed() || self.is_scratch(variable) {
+                continue;
+            }
+            let mut later = self.templates[place..offset + arity].iter();
+            let end = later.find(|cell| cell.is_reference() && !cell.is_variable());
+            let (mut at, end) = (offset + arity, end.map_or(self.templates.len(), |cell| cell.index()));
+            while at < end && self.templates[at] != Cell::new(Tag::Variable, variable.index(), 0) {
+                at += 1 + if self.templates[at].tag() == Tag::Header { self.templates[at].index() } else { 0 };
+            }
+            if at < end {
+                self.templates.swap(at, place);
+            }
+        }
+    }
+
     /// Adds the body as one term. Its variables count as met for this template alone.
     pub fn add_body(&mut self, heap: &Heap, body: Cell) -> Cell {
         if !body.is_reference() {
