@@ -175,16 +175,16 @@ pub fn simplest_rational(value: f64) -> Option<RBig> {
     }
 }
 
-pub fn integer_part(number: Number) -> Calculated {
+pub fn integer_part(settings: Settings, number: Number) -> Calculated {
     match number {
-        Number::Float(value) => Ok(Number::Float(value.trunc())),
+        Number::Float(value) => settings.checked(value.trunc()),
         exact => to_integer(exact, f64::trunc, RBig::trunc),
     }
 }
 
-pub fn fractional_part(number: Number) -> Calculated {
+pub fn fractional_part(settings: Settings, number: Number) -> Calculated {
     Ok(match number {
-        Number::Float(value) => Number::Float(libm::modf(value).0),
+        Number::Float(value) => settings.checked(libm::modf(value).0)?,
         Number::Rational(value) => value.fract().into(),
         Number::Integer(_) | Number::Big(_) => Number::Integer(0),
     })

@@ -78,7 +78,9 @@ pub fn divide(settings: Settings, left: Number, right: Number) -> Calculated {
             return integers::truncating_quotient(left, right);
         }
         // Either may be too large for a float when their quotient is not.
-        (Big(_), _) | (_, Big(_)) => return settings.float(&divide_exactly(left, right)?).map(Float),
+        _ if bits(&left).max(bits(&right)) >= f64::MAX_EXP as usize => {
+            return settings.float(&divide_exactly(left, right)?).map(Float);
+        }
         _ => {}
     }
     let (left, right) = (settings.float(&left)?, settings.float(&right)?);

@@ -305,11 +305,14 @@ impl Solver<'_> {
         });
         let (low, high) = powers.chain(self.zero_of(base)).collect::<Domain>().bounds();
         self.clamp(power, &low, &high)?;
+        // Of a single power only the exact roots are left.
+        let settled = self.value(power).is_some();
         let roots = self.parts(power).into_iter().flat_map(|z| {
             let signs = if is_odd { [z.sign; 2] } else { [-1, 1] };
             signs.map(|sign| signed(sign, z.low.ceil_root(exponent), z.high.floor_root(exponent)))
         });
-        self.within(base, roots.chain(self.zero_of(power))).map(|()| Status::Active)
+        self.within(base, roots.chain(self.zero_of(power)))?;
+        Status::entailed_if(settled)
     }
 
     /// `max/2`, or with a sign of -1 `min/2`, which is the same of the negated values.

@@ -33,7 +33,8 @@ pub fn own_entry(machine: &mut Machine, module: Atom, name: Atom, arity: usize) 
         let system = &machine.database[*system];
         // A reserved name that is not defined yet is waiting for its file in `library/system`.
         let may_supply = !system.is_defined() && machine.database.privacy_of(module) == Privacy::System;
-        system.properties.reserved && !may_supply || module == Atom::SYSTEM && system.is_defined() && system.clause_list().is_none()
+        system.properties.reserved && !may_supply
+            || module == Atom::SYSTEM && system.is_defined() && system.clause_list().is_none()
     };
     match machine.database.find(Atom::SYSTEM, name, arity).filter(is_closed) {
         Some(system) => Err(permission_error(machine, "modify", "static_procedure", system)),
