@@ -40,13 +40,12 @@ pub fn list(heap: &Heap, cell: Cell) -> Result<Vec<Cell>, Error> {
 }
 
 /// An option list's `Name(Value)` and `Name = Value` elements. A bare name has the value `true`.
-pub fn options(heap: &Heap, cell: Cell, domain: &str) -> Result<Vec<(Atom, Cell)>, Error> {
+pub fn options(heap: &Heap, cell: Cell) -> Result<Vec<(Atom, Cell)>, Error> {
     let option = |element: Cell| match heap.functor(element) {
         Some((Atom::UNIFY, 2)) => Ok((atom(heap, heap.arg(element, 0))?, heap.arg(element, 1))),
         Some((name, 1)) => Ok((name, heap.arg(element, 0))),
         Some((name, 0)) => Ok((name, Cell::TRUE)),
-        _ if element.is_variable() => Err(Error::instantiation()),
-        _ => Err(Error::domain(domain, element)),
+        _ => Err(Error::expected("option", element)),
     };
     list(heap, cell)?.into_iter().map(option).collect()
 }

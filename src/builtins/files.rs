@@ -51,6 +51,10 @@ pub fn name(heap: &Heap, file: Cell) -> Result<Cow<'static, str>, Error> {
     text::required(heap, file)
 }
 
+fn name_or_number(heap: &Heap, cell: Cell) -> Result<Cow<'static, str>, Error> {
+    text::any(heap, cell).ok_or_else(|| text::not_text(heap, cell))
+}
+
 pub fn working_directory(machine: &mut Machine) -> PathBuf {
     if table(machine).working_directory.is_none() {
         let directory = host::request(machine, HostRequest::WorkingDirectory).text().unwrap_or_else(|_| "/".into());
@@ -192,12 +196,12 @@ fn split(name: &str) -> (&str, &str) {
 }
 
 fn name_part(machine: &mut Machine, arguments: &[Cell], part: fn(&str) -> &str) -> Solved {
-    let name = name(&machine.heap, arguments[0])?;
+    let name = name_or_number(&machine.heap, arguments[0])?;
     unify_name(machine, arguments[1], part(&name))
 }
 
 fn file_name_extension(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let part = |cell: Cell| text::atomic_argument(&machine.heap, cell, "text");
+    let part = |cell: Cell| name_or_number(&machine.heap, cell);
     let dotted = |extension: Cow<str>| match extension.strip_prefix('.').unwrap_or(&extension) {
         "" => String::new(),
         extension => format!(".{extension}"),

@@ -189,7 +189,7 @@ fn set_live_flag(machine: &mut Machine, module: Atom, name: Atom, value: Cell) -
 
 pub(super) fn create_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let name = arguments::atom(&machine.heap, arguments[0])?;
-    let options = arguments::options(&machine.heap, arguments[2], "prolog_flag_option")?;
+    let options = arguments::options(&machine.heap, arguments[2])?;
     let has = |option: Atom, value: Atom| options.contains(&(option, value.into()));
     if has(atom!("keep"), Atom::TRUE) && value(machine, name).is_some() {
         return Ok(true);

@@ -33,7 +33,7 @@ struct Reading {
 impl Reading {
     fn new(machine: &Machine, list: Cell, syntax_errors: &'static str) -> Result<Reading, Error> {
         let heap = &machine.heap;
-        let all = arguments::options(heap, list, "option")?;
+        let all = arguments::options(heap, list)?;
         let module = all.iter().find(|(name, _)| *name == atom!("module"));
         let module = module.map_or(Ok(dialect::source_module(machine)), |(_, name)| arguments::atom(heap, *name))?;
         let mut reading = Reading { module, options: dialect::read_options(machine, module), syntax_errors, all };
@@ -207,7 +207,7 @@ fn read_clause(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 }
 
 fn read_text(machine: &mut Machine, source: Cell, target: Cell, options: Cell) -> Solved {
-    let text = text::any(&machine.heap, source).ok_or_else(|| Error::expected("text", source))?;
+    let text = text::any(&machine.heap, source).ok_or_else(|| text::not_text(&machine.heap, source))?;
     let reading = Reading::new(machine, options, "error")?;
     let operators = dialect::operators(machine, reading.module);
     match syntax::read_first(&mut machine.heap, &text, &operators, reading.options) {

@@ -217,7 +217,7 @@ fn numbervars(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let heap = &mut machine.heap;
     let mut next = arguments::integer(heap, terms[1])?;
     let (mut name, mut on_attributed, mut once) = (Atom::NUMBERED_VARIABLE, Atom::ERROR, Vec::new());
-    for (option, value) in arguments::options(heap, terms.get(3).copied().unwrap_or(Cell::NIL), "numbervar_option")? {
+    for (option, value) in arguments::options(heap, terms.get(3).copied().unwrap_or(Cell::NIL))? {
         match option.text() {
             "functor_name" => name = arguments::atom(heap, value)?,
             "attvar" => on_attributed = arguments::atom(heap, value)?,

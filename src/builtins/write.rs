@@ -92,7 +92,7 @@ impl Writing {
         if flags::is_true(machine, atom!("character_escapes_unicode")) {
             writing.options.escapes = Escapes::Unicode;
         }
-        let options = arguments::options(&machine.heap, list, "option")?;
+        let options = arguments::options(&machine.heap, list)?;
         // Of two equal options the last counts.
         for (name, value) in &options {
             writing.set(&machine.heap, name.text(), *value, list)?;
@@ -121,7 +121,7 @@ impl Writing {
             "dotlists" if is_on()? => options.lists = ListStyle::Dots,
             "no_lists" if is_on()? => options.lists = ListStyle::Compound,
             "brace_terms" => _ = is_on()?,
-            "quote_non_ascii" if is_on()? => options.quote_above = '\x7f',
+            "quote_non_ascii" if is_on()? => options.quote_above = '\u{ff}',
             "character_escapes" if !is_on()? => options.escapes = Escapes::None,
             "character_escapes_unicode" if options.escapes != Escapes::None => {
                 options.escapes = if is_on()? { Escapes::Unicode } else { Escapes::Hexadecimal };
@@ -308,7 +308,7 @@ fn write_term(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 
 fn write_length(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let length = Writing::from_options(machine, arguments[2])?.text(machine, arguments[0])?.chars().count();
-    for (name, value) in arguments::options(&machine.heap, arguments[2], "option")? {
+    for (name, value) in arguments::options(&machine.heap, arguments[2])? {
         if name == atom!("max_length") && length > arguments::natural(&machine.heap, value)? {
             return Ok(false);
         }

@@ -21,6 +21,14 @@ impl Columns {
         self.column = text.chars().fold(self.column, column_after);
     }
 
+    /// Text of the template itself. SWI-Prolog counts a tab there one column short.
+    pub fn push_literal(&mut self, text: &str) {
+        for part in text.split_inclusive('\t') {
+            self.push(part);
+            self.column -= usize::from(part.ends_with('\t'));
+        }
+    }
+
     pub fn add_fill(&mut self, character: char) {
         self.fills.push((self.text.len(), character));
     }
@@ -42,7 +50,7 @@ impl Columns {
             let share = padding / count + usize::from(from_last < padding % count);
             self.text.insert_str(offset, &character.to_string().repeat(share));
         }
-        self.column += padding;
-        self.last_stop = self.column;
+        // Text that overran the stop shifts the later columns of its line along with it.
+        (self.column, self.last_stop) = (column, column);
     }
 }

@@ -38,10 +38,8 @@ fn format(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     };
     let template = text::required(&machine.heap, arguments[0])?;
     let given = arguments.get(1).copied().unwrap_or(Cell::NIL);
-    let (module, items) = match machine.heap.strip_module(given, machine.context()) {
-        (module, list) if list.is_cons() || list == Cell::NIL => (module, machine.heap.as_list(list)),
-        _ => (machine.context(), None),
-    };
+    let (module, given) = machine.heap.strip_module(given, machine.context());
+    let items = machine.heap.as_list(given);
     let (arguments, output) = (items.unwrap_or(vec![given]).into_iter(), Columns::starting_at(sink.column(machine)));
     let mut formatter = Formatter { machine, module, sink, arguments, output };
     match formatter.run(&template) {
@@ -61,7 +59,7 @@ fn wrong_argument(directive: char, argument: Cell) -> Error {
 impl Formatter<'_> {
     fn run(&mut self, mut template: &str) -> Solved {
         while let Some((literal, rest)) = template.split_once('~') {
-            self.output.push(literal);
+            self.output.push_literal(literal);
             let mut rest = rest.chars();
             let number = self.numeric_argument(&mut rest)?;
             // The colon asks for the locale's digit groups, and the only locale here has none.

@@ -35,12 +35,15 @@ pub const BUILTINS: BuiltinTable = &[
 ];
 
 fn give(machine: &mut Machine, target: Cell, stream: Stream) -> Solved {
+    if !target.is_variable() {
+        return Err(Error::uninstantiation(target));
+    }
     let number = table(machine).add(stream);
     machine.unify(target, handle(number))
 }
 
 fn open(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let options = arguments.get(3).map_or(Ok(Vec::new()), |list| arguments::options(&machine.heap, *list, "option"))?;
+    let options = arguments.get(3).map_or(Ok(Vec::new()), |list| arguments::options(&machine.heap, *list))?;
     let mode = choice(&machine.heap, arguments[1], "io_mode", &["read", "write", "append", "update"])?;
     if !arguments[2].is_variable() {
         return Err(Error::uninstantiation(arguments[2]).with_message("stream-argument"));
@@ -127,9 +130,7 @@ fn open_string(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 fn close(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let stream = lookup(machine, arguments[0])?;
     let mut force = false;
-    for (name, value) in
-        arguments.get(1).map_or(Ok(vec![]), |list| arguments::options(&machine.heap, *list, "option"))?
-    {
+    for (name, value) in arguments.get(1).map_or(Ok(vec![]), |list| arguments::options(&machine.heap, *list))? {
         if name == atom!("force") {
             force = arguments::boolean(&machine.heap, value)?;
         }

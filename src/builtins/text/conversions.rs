@@ -43,8 +43,11 @@ fn spell(machine: &mut Machine, arguments: &[Cell], whole: QuoteStyle, spelling:
     }
     let text = match whole {
         ATOM => atomic_argument(heap, arguments[0], "atom")?,
-        _ => any(heap, arguments[0]).ok_or_else(|| Error::type_error("text", arguments[0]))?,
+        _ => any(heap, arguments[0]).ok_or_else(|| super::not_text(heap, arguments[0]))?,
     };
+    if whole == STRING {
+        return unify_loosely(machine, arguments[1], spelling, &text);
+    }
     if !arguments[1].is_variable() && heap.is_ground(arguments[1]) {
         return Ok(list_or_string(heap, arguments[1])? == text);
     }
@@ -104,9 +107,9 @@ fn char_code(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 fn atom_number(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     match (atomic(&machine.heap, arguments[0]).filter(|_| !arguments[0].is_number()), arguments[1]) {
         (Some(text), number) => unify_number(machine, number, parse_number(&text)),
-        (None, _) if !arguments[0].is_variable() => Err(Error::type_error("atom", arguments[0])),
-        (None, number) if !number.is_number() => Err(Error::expected("number", number)),
-        (None, _) => atom_string(machine, arguments),
+        (None, number) if number.is_number() => Ok(arguments[0].is_variable() && atom_string(machine, arguments)?),
+        (None, number) if !number.is_variable() => Err(Error::type_error("number", number)),
+        (None, _) => Err(Error::expected("atom", arguments[0])),
     }
 }
 

@@ -67,6 +67,14 @@ impl<'heap> Indexed<'heap> {
         }
     }
 
+    /// The code of the character that starts at this offset.
+    pub fn code_at(&self, offset: usize) -> Cell {
+        Cell::count(match self.byte(offset) {
+            ascii @ ..0x80 => ascii.into(),
+            _ => self.slice(offset..self.advance(offset, 1)).chars().next().unwrap_or_default() as usize,
+        })
+    }
+
     #[inline]
     pub fn has_at(&self, offset: usize, part: &str) -> bool {
         offset + part.len() <= self.bytes && part.bytes().zip(offset..).all(|(byte, at)| self.byte(at) == byte)

@@ -96,20 +96,18 @@ fn split_string(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let given = |position: usize| required(&machine.heap, arguments[position]);
     let (whole, separators, padding) = (given(0)?, given(1)?, given(2)?);
     let is_padding = |character| padding.contains(character);
-    // Where every separator is padding too, a run of them counts as one.
-    let merges = separators.chars().all(is_padding);
     let (mut rest, mut parts) = (whole.trim_matches(is_padding), Vec::new());
     let start = machine.heap.cells.len();
     loop {
-        let split = rest.split_once(|character| separators.contains(character));
-        let (field, after) = split.map_or((rest, None), |(field, after)| (field, Some(after)));
+        let (field, after) = rest.split_at(rest.find(|character| separators.contains(character)).unwrap_or(rest.len()));
         parts.push(machine.heap.string(field.trim_matches(is_padding)));
         machine.reserve(machine.heap.cells.len() - start + 2 * parts.len())?;
-        match after {
-            Some(after) if merges => rest = after.trim_start_matches(is_padding),
-            Some(after) => rest = after,
+        rest = match after.chars().next() {
+            // A separator that is padding too takes the padding after it along, so a run of them counts as one.
+            Some(separator) if is_padding(separator) => after.trim_start_matches(is_padding),
+            Some(separator) => &after[separator.len_utf8()..],
             None => break,
-        }
+        };
     }
     let parts = machine.heap.list(&parts);
     machine.unify(arguments[3], parts)

@@ -67,6 +67,11 @@ pub fn any(heap: &Heap, cell: Cell) -> Option<Text> {
     atomic(heap, cell).or_else(|| list(heap, cell).ok().map(Cow::Owned))
 }
 
+/// The error for what [`any`] refused.
+pub fn not_text(heap: &Heap, cell: Cell) -> Error {
+    if heap.skip_list(cell).1.is_variable() { Error::instantiation() } else { Error::type_error("text", cell) }
+}
+
 /// The text of an atom, a string or a list. A number is not text.
 pub fn required(heap: &Heap, cell: Cell) -> Result<Text, Error> {
     let cell = heap.deref(cell);
@@ -79,8 +84,8 @@ pub fn required(heap: &Heap, cell: Cell) -> Result<Text, Error> {
 
 /// A character, given as a code or as a text of length one.
 pub fn character(heap: &Heap, cell: Cell) -> Result<char, Error> {
-    let from_string = || heap.as_string(cell)?.parse().ok();
-    let found = from_code(cell).or_else(|| cell.as_atom()?.as_char()).or_else(from_string);
+    let from_text = || required(heap, cell).ok()?.parse().ok();
+    let found = from_code(cell).or_else(|| cell.as_atom()?.as_char()).or_else(from_text);
     found.ok_or_else(|| Error::expected("character", cell))
 }
 
@@ -103,9 +108,9 @@ pub fn unify(machine: &mut Machine, target: Cell, style: QuoteStyle, text: &str)
     build(machine, style, text).and_then(|built| machine.unify(target, built))
 }
 
-/// [`unify`], but a target that is atomic already is compared as text.
+/// [`unify`], but a target that is a text already is compared as text.
 pub fn unify_loosely(machine: &mut Machine, target: Cell, style: QuoteStyle, text: &str) -> Solved {
-    match atomic(&machine.heap, target) {
+    match (!target.is_variable()).then(|| any(&machine.heap, target)).flatten() {
         Some(given) => Ok(given == text),
         None => unify(machine, target, style, text),
     }

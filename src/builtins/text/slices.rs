@@ -1,7 +1,7 @@
 //! Lengths and parts of texts.
 
 use super::indexed::Indexed;
-use super::{atomic_argument, length_argument, required, unify};
+use super::{atomic_argument, length_argument, not_text, required, unify};
 use crate::builtins::arguments;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::QuoteStyle;
@@ -19,7 +19,7 @@ pub const BUILTINS: BuiltinTable = &[
 ];
 
 fn length(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let text = Indexed::new(&machine.heap, arguments[0]).ok_or_else(|| Error::expected("text", arguments[0]))?;
+    let text = Indexed::new(&machine.heap, arguments[0]).ok_or_else(|| not_text(&machine.heap, arguments[0]))?;
     if !arguments[1].is_variable() && !arguments[1].is_integer() {
         return Err(Error::type_error("integer", arguments[1]));
     }
@@ -28,12 +28,22 @@ fn length(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 
 fn code_at(machine: &mut Machine, arguments: &[Cell], must_exist: bool) -> Solved {
     let text = Indexed::new(&machine.heap, arguments[1]).filter(|_| !arguments[1].is_number());
-    let text = text.ok_or_else(|| Error::expected("text", arguments[1]))?;
+    let text = text.ok_or_else(|| not_text(&machine.heap, arguments[1]))?;
+    if arguments[0].is_variable() && !must_exist {
+        let [index, start] = machine.retry_state().unwrap_or([1, 0]).map(|number| number as usize);
+        if index > text.characters {
+            return Ok(false);
+        }
+        let (code, end) = (text.code_at(start), text.advance(start, 1));
+        if index < text.characters {
+            machine.retry_later([index as u64 + 1, end as u64]);
+        }
+        return Ok(machine.heap.unify(arguments[0], Cell::count(index)) && machine.heap.unify(arguments[2], code));
+    }
     let (index, length) = (length_argument(&machine.heap, arguments[0])?, text.characters);
     if (1..=length).contains(&index) {
-        let start = text.advance(0, index - 1);
-        let character = text.slice(start..text.advance(start, 1)).chars().next().unwrap_or_default();
-        return machine.unify(arguments[2], Cell::count(character as usize));
+        let code = text.code_at(text.advance(0, index - 1));
+        return machine.unify(arguments[2], code);
     }
     if !must_exist {
         return Ok(false);
