@@ -38,10 +38,13 @@ impl Encoding {
         }
     }
 
-    /// Bytes that are not valid become U+FFFD.
+    /// A stray byte in UTF-8 is taken for Windows-1252, from where it was most likely pasted.
     pub fn decode(self, bytes: &[u8]) -> String {
         match self {
-            Encoding::Utf8 => String::from_utf8_lossy(bytes).into_owned(),
+            Encoding::Utf8 => bytes
+                .utf8_chunks()
+                .flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0])
+                .collect(),
             Encoding::Utf16Le => UTF_16LE.decode_without_bom_handling(bytes).0.into_owned(),
             Encoding::Utf16Be => UTF_16BE.decode_without_bom_handling(bytes).0.into_owned(),
             Encoding::Windows1252 => WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(),
@@ -122,6 +125,8 @@ fn guess_encoding(bytes: &[u8]) -> Encoding {
     match std::str::from_utf8(bytes) {
         Ok(text) if declared_encoding(text) == Some(Encoding::Latin1) => Encoding::Latin1,
         Ok(_) => Encoding::Utf8,
+        // Text in a code page hardly ever forms a valid UTF-8 sequence by chance.
+        Err(_) if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) => Encoding::Utf8,
         // Files that say Latin-1 are written in its Windows superset as often as not.
         Err(_) => Encoding::Windows1252,
     }

@@ -26,11 +26,11 @@ pub enum SyntaxErrorKind {
     UnclosedBracket(char),
     #[error("a term was expected before `{0}`")]
     QuotedPunctuation(char),
-    #[error("a term was expected between `,` and `{0}`")]
-    CommaBefore(char),
+    #[error("a term was expected between `{0}` and `{1}`")]
+    NothingBetween(char, char),
     #[error("only one term may follow the `|` in a list")]
     ListRest,
-    #[error("a full stop with no clause before it")]
+    #[error("a term was expected before this full stop")]
     EndOfClause,
     #[error("the text goes on after the full stop")]
     EndOfClauseExpected,
@@ -101,7 +101,7 @@ impl SyntaxErrorKind {
             Self::OperatorBalance => ("operator_balance", vec![]),
             Self::CannotStartTerm(_) | Self::UnmatchedBracket(_) => ("cannot_start_term", vec![]),
             Self::QuotedPunctuation(_) => ("quoted_punctuation", vec![]),
-            Self::CommaBefore(next) => ("punct", vec![',', next]),
+            Self::NothingBetween(first, second) => ("punct", vec![first, second]),
             Self::ListRest => ("list_rest", vec![]),
             Self::EndOfClause => ("end_of_clause", vec![]),
             Self::EndOfClauseExpected => ("end_of_clause_expected", vec![]),

@@ -97,6 +97,7 @@ impl<'text> Lexer<'text> {
                 Token::Name(&self.text[start..self.position])
             }
             _ if is_solo(first) => Token::Name(&self.text[start..self.position]),
+            _ if first.is_numeric() => Token::Number(self.number_in_other_script(start, first)?),
             _ => return Err(SyntaxErrorKind::IllegalCharacter(first).at(Span::new(start, self.position))),
         };
         Ok((token, Span::new(start, self.position)))
@@ -113,6 +114,20 @@ impl<'text> Lexer<'text> {
                 Err(kind.at(Span::new(start, self.position)))
             }
         }
+    }
+
+    /// Unicode has each script's ten digits in a row, and such rows may follow each other.
+    fn number_in_other_script(&mut self, start: usize, first: char) -> Result<Number, SyntaxError> {
+        let value = ('\0'..first).rev().take_while(|below| below.is_numeric() && is_identifier(*below)).count() % 10;
+        let zero = first as u32 - value as u32;
+        let to_ascii = |character: char| {
+            char::from_digit((character as u32).wrapping_sub(zero), 10)
+                .or(Some(character).filter(|other| ".eEr+-".contains(*other)))
+        };
+        let ascii: String = self.text[start..].chars().map_while(to_ascii).collect();
+        let (number, length) = scan_number(&ascii, false).map_err(|kind| kind.at(Span::new(start, self.position)))?;
+        self.position = start + self.text[start..].chars().take(length).map(char::len_utf8).sum::<usize>();
+        Ok(number)
     }
 
     /// Reads to the closing quote even after a bad escape.

@@ -125,11 +125,11 @@ impl<'a> Parser<'a> {
     }
 
     fn finish(mut self, start: usize, full_stop: Span) -> Parsed<Read> {
+        self.end_item('.', full_stop)?;
         if let Some(open) = self.open.last() {
             let bracket = Span { start: open.span.end - 1, end: open.span.end };
             return Err(Kind::UnclosedBracket(open.bracket.characters().0).at(bracket));
         }
-        self.end_item('.', full_stop)?;
         let count = self.variables.len();
         let mut read = Read {
             term: self.operands[0].term,
@@ -291,7 +291,8 @@ impl<'a> Parser<'a> {
         self.settle_for_no_operand(u16::MAX)?;
         if self.expects_operand {
             return Err(match (self.last_waiting(), terminator) {
-                (Some(last), _) if last.name == Atom::COMMA => Kind::CommaBefore(terminator).at(last.span),
+                (Some(last), _) if last.name == Atom::COMMA => Kind::NothingBetween(',', terminator).at(last.span),
+                (Some(last), _) if last.name == Atom::SEMICOLON => Kind::NothingBetween(';', terminator).at(last.span),
                 (Some(last), _) => Kind::OperatorBalance.at(last.span),
                 (None, ',' | '|') => Kind::QuotedPunctuation(terminator).at(span),
                 (None, '.') => Kind::EndOfClause.at(span),

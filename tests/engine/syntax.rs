@@ -141,6 +141,7 @@ fn files_decode_to_the_clean_text_and_save_as_they_were() {
             }
         }
     }
+    assert_eq!(decode(b"\xc3\xa9 \x80").text, "é €");
     assert_eq!(decode(b"\xe9\r\n").encode("\u{3bb}"), Err('\u{3bb}'));
     assert!(decode(b":- encoding(iso_latin_1).\n\xc3\xa9").text.ends_with("Ã©"));
 }
