@@ -22,7 +22,7 @@ const READ_ONLY: &str = "[bounded=false, max_integer=9223372036854775807, min_in
     traditional=false, executable=byrdwatch, float_max=1.7976931348623157e308, float_min=2.2250738585072014e-308,
     float_max_integer=9007199254740992.0]";
 
-const WRITABLE: &str = "[argv=[byrdwatch], os_argv=[byrdwatch], encoding=utf8, iso=false, debug=false, autoload=true,
+const WRITABLE: &str = "[argv=[], os_argv=[byrdwatch], encoding=utf8, iso=false, debug=false, autoload=true,
     char_conversion=false, optimise=false, optimise_unify=true, optimise_debug=default, last_call_optimisation=true,
     gc=true, generate_debug_info=true, debug_on_error=true, report_error=true, verbose=normal, verbose_load=silent,
     on_error=print, on_warning=print, prefer_rationals=false, rational_syntax=compatibility, float_overflow=error,
@@ -86,12 +86,12 @@ pub fn set(machine: &mut Machine, name: Atom, value: Cell) {
     machine.state_mut::<Flags>().0.insert(name, flag);
 }
 
-/// Sets `argv`: the program's name, then its words.
+/// Sets `argv` to the program's words, and `os_argv` to the same after the command's name.
 pub fn set_argv(machine: &mut Machine, words: &[String]) {
-    let words = std::iter::once("byrdwatch").chain(words.iter().map(String::as_str));
-    let list = machine.heap.list_with_tail(words.map(|word| Atom::new(word).into()), Cell::NIL);
+    let list = machine.heap.list_with_tail(words.iter().map(|word| Atom::new(word).into()), Cell::NIL);
     set(machine, atom!("argv"), list);
-    set(machine, atom!("os_argv"), list);
+    let whole = machine.heap.cons(atom!("byrdwatch").into(), list);
+    set(machine, atom!("os_argv"), whole);
 }
 
 fn value_in(machine: &mut Machine, module: Atom, name: Atom) -> Option<Cell> {

@@ -17,6 +17,7 @@ pub mod dialect;
 pub mod flags;
 mod lists;
 pub mod loader;
+mod plunit;
 mod reserved;
 pub mod tabling;
 mod terms;
@@ -69,6 +70,7 @@ const FAMILIES: &[BuiltinTable] = &[
     database::modules::BUILTINS,
     database::reflection::BUILTINS,
     lists::BUILTINS,
+    plunit::BUILTINS,
     terms::BUILTINS,
     variables::BUILTINS,
 ];

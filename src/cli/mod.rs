@@ -4,6 +4,7 @@
 
 mod manual;
 mod run;
+mod test;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -50,7 +51,7 @@ enum Command {
     ///
     /// Exits with 1 if a test failed or none ran.
     #[command(after_help = "Example:\n  byrdwatch test solution.pl solution_tests.plt -- --all")]
-    Test(Program),
+    Test(TestArgs),
     /// Print why a goal fails
     #[command(after_help = "Example:\n  byrdwatch why family.pl -g 'uncle(U, ann)'")]
     Why(WhyArgs),
@@ -122,6 +123,15 @@ enum RunMode {
 }
 
 #[derive(Args)]
+struct TestArgs {
+    #[command(flatten)]
+    program: Program,
+    /// List every test with its result
+    #[arg(short, long)]
+    verbose: bool,
+}
+
+#[derive(Args)]
 struct WhyArgs {
     #[command(flatten)]
     program: Program,
@@ -140,7 +150,7 @@ pub fn main() -> ExitCode {
 
         Some(Command::Console(_program)) => error("`console` is not available in this version"),
 
-        Some(Command::Test(_program)) => error("`test` is not available in this version"),
+        Some(Command::Test(arguments)) => test::test(arguments),
 
         Some(Command::Why(_arguments)) => error("`why` is not available in this version"),
 

@@ -78,6 +78,7 @@ reject_list(Type, Term) :-
 
 needs_ground(ground).
 needs_ground(oneof(_)).
+needs_ground(rational).
 needs_ground(text).
 
 has_type(any, _).

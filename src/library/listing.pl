@@ -11,7 +11,8 @@
 right_margin(78).
 
 listing :-
-    listing(user:_).
+    '$caller_module'(Module),
+    listing(Module:_).
 
 listing(Spec) :-
     listing(Spec, []).
@@ -162,7 +163,7 @@ generate_name(Taken, Variable, Number, Next) :-
 
 clause_text(Clause, Indent, Style) :-
     clause_layout(Clause, Indent, Style, End),
-    (   End = last(Term, Priority)
+    (   nonvar(End), End = last(Term, Priority)
     ->  Style = style(_, Write),
         write_term(Term, [priority(Priority), fullstop(true), nl(true)|Write])
     ;   format('.~n')

@@ -12,12 +12,7 @@
 
 main :-
     current_prolog_flag(argv, Words),
-    (   current_predicate(Module:main/1), Module == user
-    ->  true
-    ;   current_predicate(Module:main/1)
-    ->  true
-    ;   Module = user
-    ),
+    '$caller_module'(Module),
     Module:main(Words).
 
 argv_options(Module:Words, Positional, Options) :-

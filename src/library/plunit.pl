@@ -235,11 +235,11 @@ report(skipped(_), _, _).
 report(nondeterministic(Why), Name, Place) :- complain(warning, Name, Place, Why).
 report(failed(Why), Name, Place) :- complain(error, Name, Place, Why).
 
-complain(Kind, Name, Place, Why) :-
+complain(Kind, Unit:Name, Place, Why) :-
     split_string(Why, "\n", "", [First|Others]),
     foldl(indented_line, Others, Rest, []),
     print_message(Kind,
-                  message_lines([url(Place), ':', nl, '    test ~w: ~w'-[Name, First]|Rest])).
+                  message_lines([url(Place), ':', nl, '    test ~w:~w: ~w'-[Unit, Name, First]|Rest])).
 
 indented_line(Line) --> [nl, '        ~w'-[Line]].
 
@@ -249,7 +249,7 @@ inform(Lines) :-
 
 summarise(counts(Passed, Failed, Skipped)) :-
     forall(outcome(test(Unit, _, Name, Place, _, _, _), skipped(Why)),
-           inform([url(Place), ': test ~w: ~w'-[Unit:Name, Why]])),
+           inform([url(Place), ': test ~w:~w: ~w'-[Unit, Name, Why]])),
     (   Passed + Failed + Skipped =:= 0
     ->  inform(['No tests to run'])
     ;   Failed + Skipped =:= 0, Passed > 1
@@ -272,13 +272,22 @@ test_report(What) :-
     forall(( outcome(test(Unit, _, Name, Place, _, _, _), skipped(Why)),
              sub_string(Why, 0, _, _, "fixme")
            ),
-           inform([url(Place), ': test ~w: ~w'-[Unit:Name, Why]])).
+           inform([url(Place), ': test ~w:~w: ~w'-[Unit, Name, Why]])).
 
 % The rest serves `byrdwatch test` and the debugger's test list.
 
-'$run_all'(Passed, Failed, Skipped) :-
+'$test_and_halt'(Verbose) :-
+    load_test_files([]),
     findall(Unit, unit(Unit, _, _), Units),
-    run_and_report(Units, counts(Passed, Failed, Skipped)).
+    run_and_report(Units, counts(Passed, Failed, Skipped)),
+    set_output(user_output),
+    forall(( Verbose == true, outcome(test(Unit, _, Name, File:Line, _, _, _), Result) ),
+           ( counts_as(Result, Status),
+             format('~N~w ~w:~w ~w:~w~n', [Status, File, Line, Unit, Name])
+           )),
+    format('~N~d passed, ~d failed', [Passed, Failed]),
+    ( Skipped > 0 -> format(', ~d skipped~n', [Skipped]) ; nl ),
+    ( Failed == 0, Passed > 0 -> halt(0) ; halt(1) ).
 
 % Id is Unit:Key. Query is the text of a goal that runs just that test.
 '$tests'(Tests) :-

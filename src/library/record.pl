@@ -8,7 +8,7 @@
 :- dynamic system:term_expansion/2.
 
 system:term_expansion((:- record(Specs)), Clauses) :-
-    record:definitions(Specs, Clauses).
+    definitions(Specs, Clauses).
 
 record(Spec) :-
     throw(error(context_error(nodirective, record(Spec)), _)).
@@ -25,7 +25,7 @@ definition(Spec, Module, Clause) :-
     must_be(compound, Spec),
     Spec =.. [Name|Declared],
     maplist(field, Declared, Fields),
-    (   Clause = record:declared(Name, Module, Spec)
+    (   Clause = (record):declared(Name, Module, Spec)
     ;   whole_clause(Name, Fields, Clause)
     ;   member(Kind, [get, data, set_copy, set, nb_set, set_field]),
         nth1(Index, Fields, Field),
@@ -60,7 +60,7 @@ whole_clause(Name, _, (Head :- Default, Set)) :-
 whole_clause(Name, _, (Head :- Set)) :-
     goal([set, Name, fields], [Options, Old, New], Head),
     goal([set, Name, fields], [Options, Old, New, []], Set).
-whole_clause(Name, _, (Head :- record:set_fields(Options, Module:Setter, Old, New, Rest))) :-
+whole_clause(Name, _, (Head :- (record):set_fields(Options, Module:Setter, Old, New, Rest))) :-
     prolog_load_context(module, Module),
     goal([set, Name, fields], [Options, Old, New, Rest], Head),
     goal([set, Name, field], [], Setter).

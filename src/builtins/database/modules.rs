@@ -14,6 +14,7 @@ use crate::term::{Atom, Cell, Heap};
 
 pub const BUILTINS: BuiltinTable = &[
     ("context_module", 1, |machine, terms| machine.unify(terms[0], machine.context().into())),
+    ("$caller_module", 1, caller_module),
     ("strip_module", 3, strip_module),
     ("current_module", 1, current_module),
     ("export", 1, export_builtin),
@@ -28,6 +29,12 @@ type OperatorDefinition = (Atom, u16, OperatorKind);
 
 #[derive(Clone, Default)]
 struct ExportedOperators(FxHashMap<Atom, Vec<OperatorDefinition>>);
+
+/// The module from which the predicate that calls this was called. It must not be that clause's last goal.
+fn caller_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let caller = machine.parent_of(machine.current_frame()).map(|caller| machine.frames()[caller.frame].predicate);
+    machine.unify(terms[0], caller.map_or(Atom::USER, |predicate| machine.database[predicate].module).into())
+}
 
 fn strip_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let (module, plain) = machine.heap.strip_module(terms[0], machine.context());

@@ -12,6 +12,7 @@ pub const BUILTINS: BuiltinTable = &[
     ("$predicates", 2, predicates),
     ("$predicate_properties", 2, predicate_properties),
     ("$clause_properties", 2, clause_properties),
+    ("$decompile", 4, decompile),
     ("nth_clause", 3, nth_clause),
 ];
 
@@ -149,6 +150,18 @@ fn clause_properties(machine: &mut Machine, terms: &[Cell]) -> Solved {
     properties.push(heap.compound(atom!("size"), &[Cell::count(clause.size_in_bytes())]));
     let list = heap.list(&properties);
     machine.unify(terms[1], list)
+}
+
+/// `'$decompile'(+Reference, -Head, -Body, -Names)`. A grammar rule has no names, as some of its variables have none.
+fn decompile(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let clause = referenced_clause(machine, terms[0])?;
+    let (head, body, mut names) = machine.decompile(&clause);
+    names.retain(|_| clause.origin.as_ref().is_some_and(|origin| !origin.grammar));
+    let heap = &mut machine.heap;
+    let names: Vec<Cell> =
+        names.into_iter().map(|(name, value)| heap.compound(Atom::UNIFY, &[name.into(), value])).collect();
+    let names = heap.list(&names);
+    Ok(terms[1..].iter().zip([head, body, names]).all(|(target, part)| heap.unify(*target, part)))
 }
 
 fn nth_clause(machine: &mut Machine, terms: &[Cell]) -> Solved {

@@ -196,7 +196,7 @@ collector(Options, set, Comparison) :- memberchk(set(Comparison), Options).
 
 % Left is `none`, or says where the youngest choicepoint of Goal comes from.
 first_answer(Goal, Left) :-
-    prolog_current_choice(Before),
+    '$choice_count'(Before),
     call(Goal),
     '$choicepoint_since'(Before, Left),
     !.
@@ -229,7 +229,7 @@ verdict(answer(Module, Options, Left), true, Verdict) :-
     ->  Verdict = Failure
     ;   ( Left == none ; memberchk(nondet, Options) )
     ->  Verdict = passed
-    ;   choicepoint_text(Left, Text),
+    ;   text(Text, 'succeeded with a choicepoint~nleft by ~w', [Left]),
         Verdict = nondeterministic(Text)
     ).
 
@@ -255,12 +255,6 @@ same_answers(set, Compare, Found, Expected) :-
 
 mismatch(Title, Expected, Found, failed(Text)) :-
     text(Text, '~w~nExpected: ~p~nGot:      ~p', [Title, Expected, Found]).
-
-choicepoint_text(left(What, Place), Text) :-
-    (   Place = File:Line
-    ->  text(Text, 'succeeded with a choicepoint~nleft by ~w at ~w:~w', [What, File, Line])
-    ;   text(Text, 'succeeded with a choicepoint~nleft by ~w', [What])
-    ).
 
 % Runs a test for the debugger: nothing is caught, so an error stops where it is thrown.
 run_exposed(UnitOptions, test(_, _, _, _, Module, Options, Body)) :-

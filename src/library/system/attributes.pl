@@ -1,7 +1,28 @@
 % Attributed variables as goals (what is left to prove about a term), and the suspension lists
 % that dif/2 and when/2 share.
 
-:- module('$attributes', [copy_term/3, frozen/2, '$watch'/3, '$unifier_variables'/2]).
+:- module('$attributes',
+          [ call_residue_vars/2, copy_term/3, frozen/2, '$watch'/3, '$unifier_variables'/2 ]).
+
+:- meta_predicate call_residue_vars(0, -).
+
+% put_attr/3 adds its variable to '$residue' unless that is `false`.
+call_residue_vars(Goal, Variables) :-
+    ( nb_current('$residue', Outer) -> true ; Outer = false ),
+    term_attvars(Goal, Earlier),
+    b_setval('$residue', []),
+    call(Goal),
+    b_getval('$residue', Noted),
+    ( Outer == false -> Restored = false ; append(Noted, Outer, Restored) ),
+    b_setval('$residue', Restored),
+    term_attvars(Goal, Reached),
+    exclude(among(Earlier), Reached, New),
+    append(Noted, New, Candidates),
+    include(attvar, Candidates, Attributed),
+    term_variables(Attributed, Variables).
+
+among(Variables, Variable) :-
+    contains_var(Variable, Variables).
 
 copy_term(Term, Copy, Goals) :-
     term_attvars(Term, Variables),

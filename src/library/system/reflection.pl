@@ -5,12 +5,12 @@
             default_module/2, add_import_module/3, delete_import_module/2, set_module/1, module/1, (@)/2,
             abolish/2, (dynamic)/2, compile_predicates/1, current_functor/2, (module_transparent)/1,
             '$current_source_module'/1, '$set_source_module'/1, '$current_typein_module'/1,
-            wrap_predicate/4, unwrap_predicate/2
+            wrap_predicate/4, unwrap_predicate/2, rule/2, rule/3, '$clause_source'/3
           ]).
 
 :- meta_predicate
     predicate_property(:, ?), current_predicate(?, :), set_module(:), @(0, +), abolish(:, +), dynamic(:, +),
-    compile_predicates(:), wrap_predicate(:, +, -, 0), unwrap_predicate(:, +).
+    compile_predicates(:), wrap_predicate(:, +, -, 0), unwrap_predicate(:, +), rule(:, -), rule(:, -, ?).
 
 predicate_property(Qualified, Property) :-
     module_and_head(Qualified, Module, Head),
@@ -59,6 +59,29 @@ current_functor(Name, Arity) :-
 clause_property(Reference, Property) :-
     '$clause_properties'(Reference, Properties),
     (   var(Property) -> '$member'(Property, Properties) ; memberchk(Property, Properties) ).
+
+rule(Head, Rule) :- rule(Head, Rule, _).
+
+rule(Module:Head, Rule, Reference) :-
+    nth_clause(Module:Head, _, Reference),
+    '$decompile'(Reference, Own, _, _),
+    \+ Own \= Head,
+    '$clause_source'(Reference, Rule, _).
+
+% A clause as it could be written, and the names of its variables.
+'$clause_source'(Reference, Source, Names) :-
+    '$decompile'(Reference, Head, Body, Written),
+    clause_property(Reference, predicate(Module:_)),
+    (   predicate_property(Module:Head, ssu)
+    ->  Names = [],
+        (   Body = (!, Committed)
+        ->  Source = (Head => Committed)
+        ;   Body = (Guard, !, Committed),
+            Source = (Head, Guard => Committed)
+        )
+    ;   Names = Written,
+        ( Body == true -> Source = Head ; Source = (Head :- Body) )
+    ).
 
 module_property(Module, Property) :-
     current_module(Module),
