@@ -1,6 +1,6 @@
 //! Reading a built-in's arguments, with the errors that SWI-Prolog gives for the wrong kind.
 
-use crate::machine::{Error, Machine};
+use crate::machine::{Error, Machine, Predicate};
 use crate::term::{Atom, Cell, Heap, Number};
 
 pub fn atom(heap: &Heap, cell: Cell) -> Result<Atom, Error> {
@@ -39,15 +39,18 @@ pub fn list(heap: &Heap, cell: Cell) -> Result<Vec<Cell>, Error> {
     })
 }
 
-/// An option list's `Name(Value)` and `Name = Value` elements. A bare name has the value `true`.
+/// An option list's `Name(Value)` and `Name = Value` elements. The bare name of a switch has the value `true`.
 pub fn options(heap: &Heap, cell: Cell) -> Result<Vec<(Atom, Cell)>, Error> {
+    const SWITCHES: &str = "quoted ignore_ops numbervars portray portrayed cycles fullstop nl partial dotlists no_lists \
+        brace_terms character_escapes var_prefix force reposition bom close_on_abort wait keep singletons";
     let option = |element: Cell| match heap.functor(element) {
         Some((Atom::UNIFY, 2)) => Ok((atom(heap, heap.arg(element, 0))?, heap.arg(element, 1))),
         Some((name, 1)) => Ok((name, heap.arg(element, 0))),
-        Some((name, 0)) => Ok((name, Cell::TRUE)),
+        Some((name, 0)) if SWITCHES.split(' ').any(|switch| switch == name.text()) => Ok((name, Cell::TRUE)),
         _ => Err(Error::expected("option", element)),
     };
-    list(heap, cell)?.into_iter().map(option).collect()
+    let options = heap.list_items(cell).map(option).collect::<Result<_, _>>()?;
+    list(heap, cell).map(|_| options)
 }
 
 /// An atom or compound without its qualifiers, and its module: the caller's, unless it names one.
@@ -62,7 +65,6 @@ pub fn callable(machine: &Machine, cell: Cell) -> Result<(Atom, Cell), Error> {
 
 /// The module, name and arity of `Name/Arity` or `Name//Arity`, perhaps qualified.
 pub fn indicator(heap: &Heap, cell: Cell, context: Atom) -> Result<(Atom, Atom, usize), Error> {
-    const MAX_ARITY: usize = 1024;
     let (module, term) = heap.strip_module(cell, context);
     let parts = |slash, extra| heap.matching(term, slash).map(|[name, arity]| (name, arity, extra));
     let (name, arity, extra) = parts(Atom::SLASH, 0)
@@ -71,7 +73,7 @@ pub fn indicator(heap: &Heap, cell: Cell, context: Atom) -> Result<(Atom, Atom, 
     let (module, name) = heap.strip_module(name, module);
     let name = atom(heap, name)?;
     match usize::try_from(integer(heap, arity)?) {
-        Ok(count) if count <= MAX_ARITY => Ok((module, name, count + extra)),
+        Ok(count) if count <= Predicate::MAX_ARITY => Ok((module, name, count + extra)),
         Ok(_) => Err(Error::representation("max_procedure_arity")),
         Err(_) => Err(Error::domain("not_less_than_zero", arity)),
     }

@@ -16,6 +16,8 @@ use crate::term::{Atom, Cell, Heap};
 pub const BUILTINS: BuiltinTable = &[
     ("get_time", 1, get_time),
     ("sleep", 1, sleep),
+    ("$tighten_deadline", 2, tighten_deadline),
+    ("$set_deadline", 1, set_deadline),
     ("stamp_date_time", 3, stamp_date_time),
     ("date_time_stamp", 2, date_time_stamp),
     ("format_time", 3, format_time),
@@ -32,6 +34,36 @@ fn get_time(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     machine.unify(arguments[0], now)
 }
 
+/// When the innermost `call_with_time_limit/2` runs out, in seconds since 1970.
+#[derive(Clone, Default)]
+struct Deadline(Option<f64>);
+
+/// `'$tighten_deadline'(+Time, -Outer)`: an outer limit that ends sooner stays in force.
+fn tighten_deadline(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let (wanted, outer) = (seconds(&machine.heap, arguments[0])?, machine.state_mut::<Deadline>().0);
+    let sooner = machine.heap.float(outer.map_or(wanted, |outer| outer.min(wanted)));
+    let outer = outer.map_or(Cell::NIL, |outer| machine.heap.float(outer));
+    set_deadline(machine, &[sooner])?;
+    machine.unify(arguments[1], outer)
+}
+
+/// `'$set_deadline'(+Time)`, where `[]` is no limit.
+fn set_deadline(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let deadline = seconds(&machine.heap, arguments[0]).ok();
+    machine.state_mut::<Deadline>().0 = deadline;
+    machine.limits.periodic = deadline.map(|_| check_deadline as _);
+    Ok(true)
+}
+
+fn check_deadline(machine: &mut Machine) -> Result<(), Error> {
+    let deadline = machine.state::<Deadline>().and_then(|deadline| deadline.0);
+    if deadline.is_some_and(|deadline| host::request(machine, HostRequest::Now).seconds() >= deadline) {
+        machine.limits.periodic = None;
+        return Err(Error::ball(atom!("time_limit_exceeded").into()));
+    }
+    Ok(())
+}
+
 /// Sleeps in slices and comes back through the machine between them, which is where interrupts and time limits act.
 fn sleep(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     const SLICE: f64 = 0.05;
@@ -39,6 +71,7 @@ fn sleep(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     if wanted > 0.0 {
         host::request(machine, HostRequest::Sleep(Duration::from_secs_f64(wanted.min(SLICE))));
     }
+    machine.limits.periodic.map_or(Ok(()), |check| check(machine))?;
     machine.check_soon();
     if wanted > SLICE {
         let rest = machine.heap.float(wanted - SLICE);

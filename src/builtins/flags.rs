@@ -155,6 +155,9 @@ fn store(machine: &mut Machine, name: Atom, value: Cell, kind: Option<(bool, boo
     if !machine.heap.is_ground(value) {
         return Err(Error::instantiation());
     }
+    if name == atom!("char_conversion") && value == Cell::TRUE {
+        return Err(Error::unsupported("character conversion"));
+    }
     super::arithmetic::set_flag(machine, name, value)?;
     let stored = machine.heap.store(value);
     let flags = &mut machine.state_mut::<Flags>().0;

@@ -150,8 +150,8 @@ fn key_at(heap: &Heap, element: Cell, path: &[usize]) -> Result<Cell, Error> {
 
 fn keysort(machine: &mut Machine, terms: &[Cell]) -> Solved {
     match machine.heap.list_items(terms[0]).find(|element| !element.is_functor(Atom::MINUS, 2)) {
-        Some(element) => Err(Error::expected("pair", element)),
-        None => sort(machine, terms, &[1], Order::STABLE),
+        Some(element) if machine.heap.skip_list(terms[0]).1 == Cell::NIL => Err(Error::expected("pair", element)),
+        _ => sort(machine, terms, &[1], Order::STABLE),
     }
 }
 

@@ -5,6 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use rustc_hash::FxHashMap;
 
 use super::arguments;
+use super::text::length_argument;
 use crate::atom;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::{Atom, Attributes, Cell, Heap, Tag};
@@ -17,6 +18,14 @@ pub const BUILTINS: BuiltinTable = &[
     ("compound_name_arguments", 3, compound_name_arguments),
     ("copy_term", 2, |machine, terms| copy(machine, terms, Attributes::Keep)),
     ("copy_term_nat", 2, |machine, terms| copy(machine, terms, Attributes::Drop)),
+    ("$copy_renaming", 3, |machine, terms| {
+        let copy = machine.heap.copy_renaming(terms[1], &machine.heap.variables(terms[0]));
+        machine.unify(terms[2], copy)
+    }),
+    ("$shared_compounds", 2, |machine, terms| {
+        let list = machine.heap.list_with_tail(machine.heap.shared_compounds(terms[0]), Cell::NIL);
+        machine.unify(terms[1], list)
+    }),
     ("duplicate_term", 2, duplicate_term),
     ("setarg", 3, setarg),
     ("nb_setarg", 3, |machine, terms| set_for_good(machine, terms, true)),
@@ -48,9 +57,9 @@ fn functor(machine: &mut Machine, terms: &[Cell]) -> Solved {
     if !name.is_atomic() {
         return Err(Error::expected("atomic", name));
     }
-    match arguments::natural(heap, arity)? {
+    match length_argument(heap, arity)? {
         0 => machine.unify(term, name),
-        _ if !name.is_atom() => Err(Error::type_error("callable", name)),
+        _ if !name.is_atom() => Err(Error::type_error("atom", name)),
         count => build(machine, term, name.name(), count),
     }
 }
@@ -70,6 +79,9 @@ fn arg(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let arity = compound_arity(&machine.heap, term)?;
     if position.is_integer() {
         let index = position.as_small().filter(|position| (1..=arity as i64).contains(position));
+        if index.is_none() && machine.heap.as_number(position).is_some_and(|number| number.to_float() < 0.0) {
+            return Err(Error::domain("not_less_than_zero", position));
+        }
         return Ok(index.is_some_and(|index| machine.heap.unify(value, machine.heap.arg(term, index as usize - 1))));
     }
     if !position.is_variable() {
@@ -173,9 +185,6 @@ pub(super) fn assign_for_good(machine: &mut Machine, index: usize, value: Cell, 
 
 fn term_variables(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let heap = &mut machine.heap;
-    if terms.len() == 2 && !(terms[1].is_variable() || terms[1].is_cons() || terms[1] == Cell::NIL) {
-        return Err(Error::type_error("list", terms[1]));
-    }
     let list = heap.list_with_tail(heap.variables(terms[0]), terms.get(2).copied().unwrap_or(Cell::NIL));
     Ok(heap.unify(terms[1], list))
 }

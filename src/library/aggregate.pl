@@ -123,25 +123,8 @@ occurs_among(Variables, Variable) :-
 
 % Subterms without a shared variable stay the same term, so that setarg/3 on them is seen.
 call_instance(Shared, Goal, Values) :-
-    substitute(Shared, Values, Goal, Instance),
+    copy_term_nat(Shared, Goal, Values, Instance),
     call(Instance).
-
-substitute(Variables, Values, Term, Instance) :-
-    (   var(Term)
-    ->  value_of(Variables, Values, Term, Instance)
-    ;   term_variables(Term, Inside),
-        member(Variable, Variables),
-        occurs_among(Inside, Variable)
-    ->  mapargs(substitute(Variables, Values), Term, Instance)
-    ;   Instance = Term
-    ).
-
-value_of([], [], Variable, Variable).
-value_of([Shared|Variables], [Value|Values], Variable, Instance) :-
-    (   Shared == Variable
-    ->  Instance = Value
-    ;   value_of(Variables, Values, Variable, Instance)
-    ).
 
 free_variables(Term, Bound, Known, Free) :-
     (   var(Term)

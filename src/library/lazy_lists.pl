@@ -1,12 +1,11 @@
 % Lists whose tail is computed when it is first unified, and remembered over backtracking.
 
 :- module(lazy_lists,
-          [ lazy_findall/3, lazy_findall/4, lazy_get_codes/4, lazy_list/2, lazy_list/3,
+          [ lazy_get_codes/4, lazy_list/2, lazy_list/3,
             lazy_list_length/2, lazy_list_materialize/1, lazy_read_lines/4, lazy_read_terms/4
           ]).
 
-:- meta_predicate
-    lazy_findall(?, 0, -), lazy_findall(+, ?, 0, -), lazy_list(2, -), lazy_list(3, +, -).
+:- meta_predicate lazy_list(2, -), lazy_list(3, +, -).
 
 lazy_list(Next, List) :-
     put_attr(List, lazy_lists, lazy(slices(Next), unread)).
@@ -59,12 +58,6 @@ count(List, Seen, Length) :-
     ;   List = [],
         Length = Seen
     ).
-
-lazy_findall(Template, Goal, List) :-
-    lazy_findall(1, Template, Goal, List).
-
-lazy_findall(_, _, _, _) :-
-    throw(error(unsupported('lazy_findall, which needs engines'), _)).
 
 lazy_get_codes(Stream, Count, Codes, Tail) :-
     read_string(Stream, Count, Text),

@@ -8,7 +8,7 @@
 
 :- meta_predicate listing(:), listing(:, +), portray_clause(+, +, :).
 
-right_margin(78).
+right_margin(79).
 
 listing :-
     '$caller_module'(Module),
@@ -133,7 +133,7 @@ portray_clause(Stream, Term, Context:Options) :-
 finite(Term, Finite) :-
     (   acyclic_term(Term)
     ->  Finite = Term
-    ;   term_factorized(Term, Skeleton, Substitutions),
+    ;   '$factorize_term'(Term, Skeleton, Substitutions),
         foldl(name_cycle, Substitutions, 1, _),
         Finite = @(Skeleton, Substitutions)
     ).
@@ -291,6 +291,9 @@ tall_call(Goal, Indent, Style, Modes) :-
     Style = style(Module, _),
     (   predicate_property(Module:Goal, meta_predicate(Declared))
     ->  Declared =.. [_|Modes]
+    ;   functor(Goal, call, _)
+    ->  Modes = [0|_],
+        same_length(Arguments, Modes)
     ;   same_length(Arguments, Modes)
     ),
     (   pairs_keys_values(Pairs, Modes, Arguments),

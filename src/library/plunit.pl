@@ -106,10 +106,12 @@ test_clause((Head :- Body), Name, Options, Body) :-
 occurs_in(Variables, Variable) :-
     contains_var(Variable, Variables).
 
-% The name itself, or Name-N for its Nth use: an edit elsewhere in the file keeps a test's key.
+% The name, numbered from its second use: an edit elsewhere in the file keeps a test's key.
+% It is atomic, so that indexing finds the body without a choicepoint.
 fresh_key(Module, Name, Key) :-
     aggregate_all(count, described(Module, _, Name, _, _, _), Earlier),
-    ( Earlier == 0 -> Key = Name ; Count is Earlier + 1, Key = Name-Count ).
+    Count is Earlier + 1,
+    ( Count == 1, atomic(Name) -> Key = Name ; format(atom(Key), '~w #~d', [Name, Count]) ).
 
 described(Module, Key, Name, Place, Options, Body) :-
     current_predicate(Module:'unit test'/5),

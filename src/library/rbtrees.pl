@@ -301,9 +301,9 @@ rb_clone(Tree, Clone, Pairs) :-
 
 forget(_, _).
 
-rb_partial_map(Tree, Keys, Goal, Mapped) :-
+rb_partial_map(t(Nil, Root), Keys, Goal, Mapped) =>
     is_ordset(Keys),
-    foldl(apply_at(Goal), Keys, Tree, Mapped).
+    foldl(apply_at(Goal), Keys, t(Nil, Root), Mapped).
 
 apply_at(Goal, Key, Tree, Updated) :-
     rb_apply(Tree, Key, Goal, Updated).
@@ -314,6 +314,7 @@ list_to_rbtree(Pairs, Tree) :-
 
 % The full levels are black and the partial one below them is red.
 ord_list_to_rbtree(Pairs, t(Nil, Root)) :-
+    must_be(list, Pairs),
     rb_new(t(Nil, _)),
     length(Pairs, Count),
     Levels is msb(Count + 1),

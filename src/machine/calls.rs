@@ -238,6 +238,9 @@ impl Machine {
         if self.database.module(self.database[called].module).is_some_and(|module| module.unknown_fails) {
             return Step::Backtrack;
         }
+        if self.database[called].arity > super::Predicate::MAX_ARITY {
+            return self.throw(&Error::representation("max_procedure_arity"));
+        }
         let indicator = self.indicator_of(called);
         let formal = self.heap.compound(atom!("existence_error"), &[atom!("procedure").into(), indicator]);
         let ball = self.heap.compound(Atom::ERROR, &[formal, indicator]);

@@ -29,7 +29,7 @@ const CUT: u8 = b'!';
 const GOAL: u8 = b'g';
 
 #[inline]
-fn construct(goal: Cell) -> Option<(u8, Atom, usize)> {
+pub(super) fn construct(goal: Cell) -> Option<(u8, Atom, usize)> {
     CONSTRUCTS.into_iter().find(|(_, name, arity)| goal.is_functor(*name, *arity))
 }
 

@@ -15,6 +15,7 @@ mod heap;
 mod list;
 mod marks;
 mod number;
+mod sharing;
 mod stored;
 mod unify;
 mod walk;

@@ -122,15 +122,6 @@ impl Heap {
         relocate(stored.root)
     }
 
-    /// `copy_term/2`. A ground term is its own copy.
-    pub fn copy(&mut self, term: Cell, attributes: Attributes) -> Cell {
-        if self.is_ground(term) {
-            return self.deref(term);
-        }
-        let stored = self.store_with(term, attributes);
-        self.restore(&stored)
-    }
-
     /// A copy that shares nothing with the original, for a term that will be assigned to.
     pub fn duplicate(&mut self, term: Cell) -> Cell {
         let stored = self.store(term);

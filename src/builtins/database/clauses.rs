@@ -129,7 +129,7 @@ fn retract(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let entry = machine.database.intern(term.module, term.head.name(), arguments.len());
     let Some(predicate) = machine.database.resolve(entry) else { return Ok(false) };
     if !machine.database[predicate].properties.dynamic {
-        return Err(permission_error(machine, "access", "private_procedure", predicate));
+        return Err(permission_error(machine, "modify", "static_procedure", predicate));
     }
     let Some(clause) = next_candidate(machine, predicate, &arguments) else { return Ok(false) };
     let unifies = unify_clause(machine, &clause, &arguments, term.body);

@@ -28,7 +28,7 @@ fn declaration(machine: &mut Machine, terms: &[Cell]) -> Solved {
 }
 
 /// The members of a list or conjunction, each with its module.
-fn members(heap: &Heap, module: Atom, specification: Cell) -> Result<Vec<(Atom, Cell)>, Error> {
+pub(super) fn members(heap: &Heap, module: Atom, specification: Cell) -> Result<Vec<(Atom, Cell)>, Error> {
     if heap.is_cyclic(specification) {
         return Err(Error::representation("acyclic_term"));
     }

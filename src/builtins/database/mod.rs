@@ -5,7 +5,7 @@ pub mod declarations;
 pub mod modules;
 pub mod reflection;
 
-use crate::machine::{Error, Machine, PredicateId, Privacy};
+use crate::machine::{Error, Machine, Predicate, PredicateId, Privacy};
 use crate::term::{Atom, Cell};
 
 /// The definition that a name has in a module, loading a library for it if need be.
@@ -25,6 +25,9 @@ fn permission_error(machine: &mut Machine, action: &str, kind: &str, predicate: 
 
 /// The entry in which a module may have its own definition of a name.
 pub fn own_entry(machine: &mut Machine, module: Atom, name: Atom, arity: usize) -> Result<PredicateId, Error> {
+    if arity > Predicate::MAX_ARITY {
+        return Err(Error::representation("max_procedure_arity"));
+    }
     let entry = machine.database.intern(module, name, arity);
     if module != Atom::SYSTEM && machine.database[entry].is_defined() {
         return Ok(entry);

@@ -99,8 +99,11 @@ fn export_builtin(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 fn import_builtin(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let into = machine.context();
-    let (from, name, arity) = arguments::indicator(&machine.heap, terms[0], into)?;
-    import_name(machine, into, from, name, arity).map(|()| true)
+    for (module, member) in super::declarations::members(&machine.heap, into, terms[0])? {
+        let (from, name, arity) = arguments::indicator(&machine.heap, member, module)?;
+        import_name(machine, into, from, name, arity)?;
+    }
+    Ok(true)
 }
 
 /// A module's own definition outranks an import. Two of the user's modules cannot both supply a name.

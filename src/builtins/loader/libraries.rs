@@ -20,9 +20,15 @@ use crate::syntax::{Operators, ReadOptions, SourceText, WriteOptions, read_term,
 use crate::term::{Atom, Cell, Heap};
 
 /// The library that autoloading finds each name in.
-static INDEX: LazyLock<FxHashMap<(Atom, usize), &'static Library>> = LazyLock::new(|| {
+static INDEX: LazyLock<Exporters> = LazyLock::new(|| exporters(Library::is_autoloaded));
+/// The same for the libraries that have to be asked for.
+static ON_REQUEST: LazyLock<Exporters> = LazyLock::new(|| exporters(|library| !library.is_autoloaded()));
+
+type Exporters = FxHashMap<(Atom, usize), &'static Library>;
+
+fn exporters(is_wanted: fn(&Library) -> bool) -> Exporters {
     let (mut index, mut heap, operators) = (FxHashMap::default(), Heap::default(), Operators::standard());
-    for library in library::LIBRARIES.iter().filter(|library| library.is_autoloaded()) {
+    for library in library::LIBRARIES.iter().filter(|library| is_wanted(library)) {
         let header = read_term(&mut heap, library.text, &mut 0, &operators, ReadOptions::default()).ok().flatten();
         let exports = header.and_then(|header| heap.matching(heap.args(header.term).pop()?, atom!("module")));
         for export in exports.iter().flat_map(|[_, exports]| heap.list_items(*exports)) {
@@ -32,7 +38,11 @@ static INDEX: LazyLock<FxHashMap<(Atom, usize), &'static Library>> = LazyLock::n
         }
     }
     index
-});
+}
+
+pub(super) fn exporter_on_request(name: Atom, arity: usize) -> Option<&'static str> {
+    ON_REQUEST.get(&(name, arity)).map(|library| library.name)
+}
 
 pub(super) fn autoloadable() -> impl Iterator<Item = (Atom, usize)> {
     INDEX.keys().copied()

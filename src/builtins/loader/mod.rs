@@ -13,6 +13,7 @@ mod libraries;
 mod reading;
 mod storing;
 mod undefined;
+mod unsupported;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -29,8 +30,8 @@ use crate::machine::{BuiltinTable, Machine, PredicateId};
 use crate::syntax::SourceText;
 use crate::term::{Atom, Cell, Stored};
 
-pub const FAMILIES: [BuiltinTable; 4] =
-    [files::BUILTINS, reading::BUILTINS, diagnostics::BUILTINS, undefined::BUILTINS];
+pub const FAMILIES: [BuiltinTable; 5] =
+    [files::BUILTINS, reading::BUILTINS, diagnostics::BUILTINS, undefined::BUILTINS, unsupported::BUILTINS];
 
 /// A file that has been read.
 #[derive(Clone)]

@@ -43,7 +43,11 @@ fn check_undefined(machine: &mut Machine, _: &[Cell]) -> Solved {
         let span = node.zip(origin.spans.as_ref()).map_or(origin.head, |(node, spans)| spans.span(node));
         let guesses: Vec<String> =
             similar_predicates(machine, module, name, arity).into_iter().map(|guess| spell(module, guess)).collect();
-        let hint = if guesses.is_empty() { String::new() } else { format!(". Did you mean {}?", guesses.join(" or ")) };
+        let hint = match super::unsupported::advice(name, arity) {
+            Some(advice) => format!(": {advice}"),
+            None if guesses.is_empty() => String::new(),
+            None => format!(". Did you mean {}?", guesses.join(" or ")),
+        };
         let message = format!("Unknown procedure {}{hint}", spell(rule.module, (module, name, arity)));
         diagnostics::report(
             machine,

@@ -187,7 +187,8 @@ fn set_stream_position(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         counts.map(|counts| counts.map(|count| count.as_small().and_then(|count| usize::try_from(count).ok())));
     let Some([Some(characters), Some(line), Some(column), Some(bytes)]) = counts else {
         lookup(machine, arguments[0])?;
-        return Err(Error::domain("stream_position", arguments[1]));
+        let is_unbound = arguments[1].is_variable();
+        return Err(if is_unbound { Error::instantiation() } else { Error::domain("stream_position", arguments[1]) });
     };
     let stream = positionable(machine, arguments[0])?;
     move_to(&mut table(machine)[stream], Position { characters, line, column, bytes });

@@ -69,7 +69,8 @@ pub fn any(heap: &Heap, cell: Cell) -> Option<Text> {
 
 /// The error for what [`any`] refused.
 pub fn not_text(heap: &Heap, cell: Cell) -> Error {
-    if heap.skip_list(cell).1.is_variable() { Error::instantiation() } else { Error::type_error("text", cell) }
+    let is_open = heap.skip_list(cell).1.is_variable() || heap.list_items(cell).any(Cell::is_variable);
+    if is_open { Error::instantiation() } else { Error::type_error("text", cell) }
 }
 
 /// The text of an atom, a string or a list. A number is not text.

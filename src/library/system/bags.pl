@@ -7,12 +7,10 @@
 _^Goal :- call(Goal).
 
 setof(Template, Goal, Set) :-
-    must_be_list_or_partial(Set),
     bagof(Template, Goal, Bag),
     sort(Bag, Set).
 
 bagof(Template, Quantified, Bag) :-
-    must_be_list_or_partial(Bag),
     unquantified(Quantified, user, Goal, Template, Bound),
     term_variables(Bound, BoundVariables),
     term_variables(BoundVariables-Goal, Variables),
@@ -27,10 +25,6 @@ bagof(Template, Quantified, Bag) :-
         groups(Sorted, Groups),
         '$member'(Witness-Bag, Groups)
     ).
-
-must_be_list_or_partial(List) :-
-    '$skip_list'(_, List, Tail),
-    (   var(Tail) -> true ; Tail == [] -> true ; type_error(list, List) ).
 
 unquantified(Term, Module, Goal, Bound0, Bound) :-
     (   nonvar(Term), Term = Variables^Inner

@@ -47,9 +47,11 @@ formal(representation_error(Limit)) --> ['Cannot represent due to `~w\''-[Limit]
 formal(existence_error(procedure, Indicator)) -->
     { unqualified(Indicator, Plain) },
     ['Unknown procedure: ~q'-[Plain]],
-    ( { '$similar_predicates'(Indicator, [First|Others]) }
-    -> [nl, '  However, there are definitions for:'], indented([First|Others])
-    ; []
+    (   { strip_module(Indicator, _, Name/Arity), '$missing_predicate'(Name, Arity, Advice) }
+    ->  [' (~w)'-[Advice]]
+    ;   { '$similar_predicates'(Indicator, [First|Others]) }
+    ->  [nl, '  However, there are definitions for:'], indented([First|Others])
+    ;   []
     ).
 formal(existence_error(matching_rule, Goal)) -->
     { unqualified(Goal, Plain) },
@@ -60,7 +62,6 @@ formal(permission_error(Action, Kind, Term)) -->
     ['No permission to '],
     permission(Action, Kind, Term).
 formal(evaluation_error(Why)) --> ['Arithmetic: evaluation error: `~p\''-[Why]].
-formal(resource_error(stack)) --> ['Stack limit exceeded'].
 formal(resource_error(Resource)) --> ['Not enough resources: ~w'-[Resource]].
 formal(syntax_error(Why)) --> ['Syntax error: '], syntax(Why).
 formal(format(Why)) --> ['Format error: ~w'-[Why]].

@@ -146,6 +146,8 @@ module(Module) :- '$set_source_module'(_, Module).
 % The goal is looked up in its own module, and its meta-arguments in the other.
 @(Qualified, Context) :-
     strip_module(Qualified, Module, Goal),
+    must_be(atom, Context),
+    must_be(callable, Goal),
     (   predicate_property(Module:Goal, built_in)
     ->  call(Context:Goal)
     ;   predicate_property(Module:Goal, meta_predicate(Specifiers))

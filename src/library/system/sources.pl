@@ -48,7 +48,7 @@ exists_source(Specification, Path) :-
 
 '$missing_source'(Specification) :-
     (   Specification = library(Name)
-    ->  format(atom(Message), 'library(~w) is not supported by byrdwatch, and neither are packs', [Name]),
+    ->  '$missing_library'(Name, Message),
         throw(error(existence_error(source_sink, Specification), context(_, Message)))
     ;   throw(error(existence_error(source_sink, Specification), _))
     ).

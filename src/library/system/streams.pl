@@ -49,16 +49,29 @@ fill_text(Type, Text, String) :-
     ;   true
     ).
 
+% The table counts only under the flag char_conversion, which cannot be turned on.
+:- dynamic converted/2.
+
 char_conversion(From, To) :-
-    char_code(From, _),
-    char_code(To, _),
-    (   From == To
-    ->  true
-    ;   throw(error(unsupported('character conversion'), context(system:char_conversion/2, _)))
-    ).
+    as_char(From, Old),
+    as_char(To, New),
+    retractall(converted(Old, _)),
+    assertz(converted(Old, New)).
 
 current_char_conversion(From, To) :-
-    ( var(From) -> Char = To ; Char = From ),
-    ( var(Char) -> between(0, 255, Code) ; true ),
-    char_code(Char, Code),
-    From = To.
+    (   var(From)
+    ->  between(0, 255, Code),
+        char_code(From, Code)
+    ;   true
+    ),
+    as_char(From, Old),
+    ( converted(Old, New) -> true ; New = Old ),
+    ( var(To) -> To = New ; as_char(To, New) ).
+
+as_char(Term, Char) :-
+    (   is_of_type(code, Term)
+    ->  char_code(Found, Term)
+    ;   char_code(Term, _),
+        Found = Term
+    ),
+    Char = Found.

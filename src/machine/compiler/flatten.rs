@@ -91,7 +91,7 @@ pub fn flatten(
         };
         steps += 1;
         if steps == 1024 && machine.heap.is_cyclic(clause.body) {
-            return Err(Error::representation("acyclic_term"));
+            return Err(Error::representation("cyclic_term"));
         }
         let heap = &machine.heap;
         let argument = |parent: Part, index: usize| Part {

@@ -88,10 +88,11 @@ pub fn compile(
     let names = provenance.map_or(&[][..], |provenance| provenance.names);
     let mut layout = Layout::new(&machine.heap, term, &body, names, machine.limits.stack_bytes)?;
     let arity = machine.heap.arity(term.head);
+    let stored_body = with_variables_called(&mut machine.heap, term.body);
     let stored_body = if term.body_module == term.module || is_fact {
-        term.body
+        stored_body
     } else {
-        machine.heap.qualified(term.body_module, term.body)
+        machine.heap.qualified(term.body_module, stored_body)
     };
     layout.add_arguments(&machine.heap, term.head);
     let body_template = layout.add_body(&machine.heap, stored_body);
@@ -125,4 +126,30 @@ pub fn compile(
         entry: Mutable::new(1),
         replaced: RefCell::default(),
     })
+}
+
+/// An acyclic body as `clause/2` gives it back: a variable in the place of a goal has become `call(Variable)`.
+fn with_variables_called(heap: &mut Heap, body: Cell) -> Cell {
+    let is_construct = |goal: &Cell| super::metacall::construct(*goal).is_some();
+    let mut pending: Vec<Cell> =
+        Some(body).filter(|body| body.is_variable() || is_construct(body)).into_iter().collect();
+    while let Some(goal) = pending.pop_if(|goal| !goal.is_variable()) {
+        pending.extend(heap.args(goal).into_iter().filter(|goal| goal.is_variable() || is_construct(goal)));
+    }
+    if pending.is_empty() {
+        return body;
+    }
+    let holder = heap.compound(Atom::CALL, &[body]);
+    let mut places = vec![holder.index()];
+    while let Some(place) = places.pop() {
+        let goal = heap.deref(heap.cells[place]);
+        if goal.is_variable() {
+            heap.cells[place] = heap.compound(Atom::CALL, &[goal]);
+        } else if is_construct(&goal) {
+            let copy = heap.compound(goal.name(), &heap.args(goal));
+            places.extend(copy.index()..copy.index() + heap.arity(copy));
+            heap.cells[place] = copy;
+        }
+    }
+    heap.arg(holder, 0)
 }

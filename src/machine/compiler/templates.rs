@@ -88,7 +88,7 @@ impl Layout {
         while let Some(cell) = self.pending.pop() {
             self.size += 1;
             if self.size == check_cycles_at && heap.is_cyclic(goal) {
-                return Err(Error::representation("acyclic_term"));
+                return Err(Error::representation("cyclic_term"));
             }
             // Shared subterms are written out, so a small term can make a huge clause.
             if self.size * size_of::<Cell>() > limit {

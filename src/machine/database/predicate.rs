@@ -70,6 +70,8 @@ pub struct Predicate {
 }
 
 impl Predicate {
+    pub const MAX_ARITY: usize = 1024;
+
     pub(super) fn undefined(id: PredicateId, module: Atom, name: Atom, arity: usize, privacy: Privacy) -> Predicate {
         Predicate {
             module,

@@ -1,0 +1,73 @@
+//! The parts of SWI-Prolog that byrdwatch lacks, by the names under which a program asks for them.
+
+use super::libraries;
+use crate::machine::{BuiltinTable, Machine, Solved};
+use crate::term::{Atom, Cell};
+
+pub const BUILTINS: BuiltinTable =
+    &[("$missing_library", 2, missing_library), ("$missing_predicate", 3, missing_predicate)];
+
+/// A feature, its libraries and its predicates. `*` at the end of a name stands for any rest.
+const FEATURES: &[(&str, &str, &str)] = &[
+    (
+        "threads",
+        "thread_pool threadutil",
+        "thread_* message_queue_* first_solution concurrent_and call_in_thread is_thread",
+    ),
+    (
+        "dicts",
+        "dicts",
+        "dict_* dicts_* get_dict put_dict del_dict b_set_dict nb_set_dict nb_link_dict select_dict :< >:<",
+    ),
+    ("CHR", "chr chr/*", "chr_* find_chr_constraint"),
+    ("HTTP and its JSON library", "http/* pengines*", "http_* atom_json_* json_read* json_write*"),
+    ("foreign code", "shlib jpl odbc janus", "use_foreign_library load_foreign_* open_shared_object"),
+    ("packs", "prolog_pack lambda reif func list_util tap", "pack_* attach_packs"),
+    ("engines", "", "engine_* current_engine is_engine lazy_findall lazy_engine_next"),
+    ("constraints other than clpfd", "clpb clpq clpr clpqr simplex clp/*", ""),
+    ("graphics (XPCE)", "pce pce_* gui_tracer", "pce_* guitracer"),
+    ("transactions", "", "transaction snapshot current_transaction"),
+    ("sockets", "socket ssl", "tcp_* udp_*"),
+    ("regular expressions", "pcre", "re_compile re_foldl re_match re_matchsub re_replace re_split"),
+    ("hashes and encryption", "md5 sha crypto crypt", "md5_hash sha_hash hash_atom crypto_*"),
+    (
+        "XML and RDF",
+        "sgml sgml_write xpath rdf semweb/*",
+        "load_xml load_html load_structure xml_write xpath xpath_chk",
+    ),
+    ("saved states", "qsave", "qsave_program qcompile"),
+    ("signals and alarms", "", "on_signal alarm alarm_at install_alarm remove_alarm"),
+    ("the profiler", "test_cover", "profile show_profile show_coverage"),
+    ("quasi quotations", "quasi_quotations", "quasi_quotation_syntax"),
+];
+
+fn is_among(name: &str, patterns: &str) -> bool {
+    patterns
+        .split_whitespace()
+        .any(|pattern| pattern.strip_suffix('*').map_or(name == pattern, |start| name.starts_with(start)))
+}
+
+/// What to say about an unknown predicate that SWI-Prolog has, or that a library of ours has without autoloading it.
+pub(super) fn advice(name: Atom, arity: usize) -> Option<String> {
+    if let Some(library) = libraries::exporter_on_request(name, arity) {
+        return Some(format!("it needs `:- use_module(library({library})).`"));
+    }
+    let (feature, ..) = FEATURES.iter().find(|(_, _, predicates)| is_among(name.text(), predicates))?;
+    Some(format!("byrdwatch does not support {feature}"))
+}
+
+/// `'$missing_predicate'(+Name, +Arity, -Advice)`.
+fn missing_predicate(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let advice = terms[0].as_atom().zip(terms[1].as_small()).and_then(|(name, arity)| advice(name, arity as usize));
+    Ok(advice.is_some_and(|advice| machine.heap.unify(terms[2], Atom::new(&advice).into())))
+}
+
+/// `'$missing_library'(+Name, -Advice)`.
+fn missing_library(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let name = super::files::path_text(&machine.heap, terms[0])?;
+    let advice = match FEATURES.iter().find(|(_, libraries, _)| is_among(&name, libraries)) {
+        Some((feature, ..)) => format!("byrdwatch does not support {feature}"),
+        None => "byrdwatch does not have this library, and does not support packs".to_owned(),
+    };
+    machine.unify(terms[1], Atom::new(&advice).into())
+}
