@@ -1,7 +1,7 @@
 % Constraints over the integers: the interface, the search, and the constraints that decompose into others.
 %
 % Domains and propagation are in src/builtins/clpfd. A built-in that narrows runs one bounded slice of the propagation
-% and returns what is left, which propagate/1 finishes.
+% and ends by calling propagate/2 for what is left.
 
 :- module(clpfd,
           [ op(760, yfx, #<==>), op(750, xfy, #==>), op(750, yfx, #<==), op(740, yfx, #\/), op(730, yfx, #\),
@@ -25,20 +25,14 @@
 
 % Propagation
 
-propagate([]).
-propagate(pending(Epoch, Queue, Custom)) :-
-    run_custom(Custom),
-    '$fd_resume'(Epoch, Queue, Pending),
-    propagate(Pending).
+propagate(Queue, Custom) :- run_custom(Custom), '$fd_resume'(Queue).
 
-attr_unify_hook(Attribute, Value) :- '$fd_unified'(Attribute, Value, Pending), propagate(Pending).
+attr_unify_hook(Attribute, Value) :- '$fd_unified'(Attribute, Value).
 
 attribute_goals(Variable, Goals, Rest) :- '$fd_residual'(Variable, Goals, Rest).
 
-post(Formula) :- '$fd_formula'(Formula, Pending), propagate(Pending).
-
 % Shown is the residual goal, or [] for none.
-global(Constraint, Shown) :- '$fd_global'(Constraint, Shown, Pending), propagate(Pending).
+global(Constraint, Shown) :- '$fd_global'(Constraint, Shown).
 
 % The user's own propagators, as the SWI-Prolog manual describes them.
 
@@ -46,7 +40,7 @@ make_propagator(Constraint, Propagator) :- '$fd_custom'(Constraint, Propagator).
 
 init_propagator(Variable, Propagator) :- '$fd_watch'(Variable, Propagator).
 
-trigger_once(Propagator) :- propagate(pending([], [Propagator], [])).
+trigger_once(Propagator) :- propagate([Propagator], []).
 
 kill(Propagator) :- '$fd_kill'(Propagator).
 
@@ -60,24 +54,24 @@ run_custom([Propagator|Propagators]) :-
 
 % Relations and connectives
 
-X #= Y :- '$fd_compare'(#=, X, Y, Pending), propagate(Pending).
-X #\= Y :- '$fd_compare'(#\=, X, Y, Pending), propagate(Pending).
-X #< Y :- '$fd_compare'(#<, X, Y, Pending), propagate(Pending).
-X #> Y :- '$fd_compare'(#>, X, Y, Pending), propagate(Pending).
-X #=< Y :- '$fd_compare'(#=<, X, Y, Pending), propagate(Pending).
-X #>= Y :- '$fd_compare'(#>=, X, Y, Pending), propagate(Pending).
+X #= Y :- '$fd_compare'(#=, X, Y).
+X #\= Y :- '$fd_compare'(#\=, X, Y).
+X #< Y :- '$fd_compare'(#<, X, Y).
+X #> Y :- '$fd_compare'(#>, X, Y).
+X #=< Y :- '$fd_compare'(#=<, X, Y).
+X #>= Y :- '$fd_compare'(#>=, X, Y).
 
-X in Range :- post(X in Range).
-X in_set Set :- post(X in_set Set).
+X in Range :- '$fd_formula'(X in Range).
+X in_set Set :- '$fd_formula'(X in_set Set).
 Xs ins Range :- global(Xs ins Range, []).
 
-#\ P :- post(#\ P).
-P #\ Q :- post(P #\ Q).
-P #/\ Q :- post(P #/\ Q).
-P #\/ Q :- post(P #\/ Q).
-P #<==> Q :- post(P #<==> Q).
-P #==> Q :- post(P #==> Q).
-P #<== Q :- post(P #<== Q).
+#\ P :- '$fd_formula'(#\ P).
+P #\ Q :- '$fd_formula'(P #\ Q).
+P #/\ Q :- '$fd_formula'(P #/\ Q).
+P #\/ Q :- '$fd_formula'(P #\/ Q).
+P #<==> Q :- '$fd_formula'(P #<==> Q).
+P #==> Q :- '$fd_formula'(P #==> Q).
+P #<== Q :- '$fd_formula'(P #<== Q).
 
 zcompare(Order, X, Y) :-
     (   integer(X), integer(Y)
@@ -103,7 +97,7 @@ scalar_product(Coefficients, Xs, Relation, Total) :- global(scalar_product(Coeff
 
 element(Index, Xs, Value) :- global(element(Index, Xs, Value), element(Index, Xs, Value)).
 
-tuples_in(Tuples, Relation) :- post(tuples_in(Tuples, Relation)).
+tuples_in(Tuples, Relation) :- '$fd_formula'(tuples_in(Tuples, Relation)).
 
 chain(Xs, Relation) :-
     Xs ins inf..sup,
@@ -180,6 +174,7 @@ serialized(Starts, Durations) :-
     must_be(list(integer), Durations),
     pairs_keys_values(Tasks, Starts, Durations),
     Starts ins inf..sup,
+    Durations ins 0..sup,
     each_pair(Tasks, one_after_other).
 
 one_after_other(S1-D1, S2-D2) :- S1 + D1 #=< S2 #\/ S2 + D2 #=< S1.
@@ -343,8 +338,8 @@ divide(X, Strategy) :-
     ).
 
 % The debugger knows this predicate: its choicepoint is shown as the variable and the values left.
-branch(X, First, _) :- '$fd_narrow'(X, First, Pending), propagate(Pending).
-branch(X, _, Others) :- '$fd_narrow'(X, Others, Pending), propagate(Pending).
+branch(X, First, _) :- '$fd_narrow'(X, First).
+branch(X, _, Others) :- '$fd_narrow'(X, Others).
 
 % Reflection
 
@@ -360,7 +355,7 @@ fd_sup(X, Greatest) :- fd_set(X, Set), fdset_max(Set, Greatest).
 
 fd_size(X, Size) :- fd_set(X, Set), fdset_size(Set, Size).
 
-fd_dom(X, Range) :- fd_set(X, Set), fdset_to_range(Set, Range).
+fd_dom(X, Range) :- ( integer(X) -> Range = X..X ; fd_set(X, Set), fdset_to_range(Set, Range) ).
 
 % FD sets. A set is `empty` or fdset(Low1, High1, ...), and equal sets are equal terms.
 

@@ -25,6 +25,11 @@ impl Machine {
             if self.frames[inner].predicate == reset && self.heap.can_unify(self.arguments_of(inner)[1], ball) {
                 break inner;
             }
+            let passed = self.definition_of(inner);
+            if passed.name == atom!("findall") && passed.module == Atom::SYSTEM {
+                let error = Error::existence("reset", ball);
+                return Err(error.with_message("Cannot catch continuation through findall/3"));
+            }
             captured.extend(self.capture(activation));
         };
         // Backtracking may re-enter the boxes that are left here without an Exit port.

@@ -208,7 +208,7 @@ impl Domain {
         let mut range = None;
         for (low, high) in &self.0 {
             let bounds = [low.to_cell(heap), high.to_cell(heap)];
-            let part = if low == high && self.0.len() > 1 { bounds[0] } else { heap.compound(atom!(".."), &bounds) };
+            let part = if low == high { bounds[0] } else { heap.compound(atom!(".."), &bounds) };
             range = Some(range.map_or(part, |earlier| heap.compound(Atom::BIT_OR, &[earlier, part])));
         }
         range.unwrap_or_else(|| heap.compound(atom!(".."), &[Cell::small(1), Cell::small(0)]))

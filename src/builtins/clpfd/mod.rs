@@ -28,18 +28,14 @@ use solver::{Kind, Solver};
 use store::Event;
 
 pub const BUILTINS: BuiltinTable = &[
-    ("$fd_compare", 4, compare),
-    ("$fd_formula", 2, |machine, arguments| post(machine, arguments, |solver| solver.post_formula(arguments[0]))),
-    ("$fd_global", 3, |machine, arguments| {
-        post(machine, arguments, |solver| solver.post_global(arguments[0], arguments[1]))
+    ("$fd_compare", 3, compare),
+    ("$fd_formula", 1, |machine, arguments| post(machine, |solver| solver.post_formula(arguments[0]))),
+    ("$fd_global", 2, |machine, arguments| post(machine, |solver| solver.post_global(arguments[0], arguments[1]))),
+    ("$fd_unified", 2, |machine, arguments| post(machine, |solver| solver.inherit(arguments[0], arguments[1]))),
+    ("$fd_narrow", 2, |machine, arguments| {
+        post(machine, |solver| solver.restrict(arguments[0], &Domain::from_set(solver.heap, arguments[1])))
     }),
-    ("$fd_unified", 3, |machine, arguments| {
-        post(machine, arguments, |solver| solver.inherit(arguments[0], arguments[1]))
-    }),
-    ("$fd_narrow", 3, |machine, arguments| {
-        post(machine, arguments, |solver| solver.restrict(arguments[0], &Domain::from_set(solver.heap, arguments[1])))
-    }),
-    ("$fd_resume", 3, resume),
+    ("$fd_resume", 1, resume),
     ("$fd_finite", 1, |machine, arguments| with_solver(machine, |solver| solver.check_finite(arguments[0]))),
     ("$fd_select", 4, select),
     ("$fd_split", 4, split),
@@ -135,31 +131,34 @@ fn answer(machine: &mut Machine, arguments: &[Cell], action: impl FnOnce(&mut So
         && machine.heap.unify(arguments[arguments.len() - 1], result))
 }
 
-/// Runs `action` and a slice of propagation, and unifies the last argument with what is pending.
-fn post(machine: &mut Machine, arguments: &[Cell], action: impl FnOnce(&mut Solver) -> Outcome) -> Solved {
-    answer(machine, arguments, |solver| action(solver).and_then(|()| solver.propagate()))
+/// Runs `action` and a slice of propagation, and leaves the rest to the library.
+fn post(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcome) -> Solved {
+    let mut rest = None;
+    let solved =
+        with_solver(machine, |solver| action(solver).and_then(|()| solver.propagate()).map(|goal| rest = goal))?;
+    let Some(goal) = rest else { return Ok(solved) };
+    // A slice counts as one inference but takes as long as thousands.
+    machine.bring_chores_forward();
+    machine.continue_with(store::module(), goal)
 }
 
-/// `'$fd_compare'(+Relation, ?Left, ?Right, -Pending)`.
+/// `'$fd_compare'(+Relation, ?Left, ?Right)`.
 fn compare(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (name, left, right) = (arguments[0], arguments[1], arguments[2]);
     let comparison = name.as_atom().and_then(Comparison::named).ok_or_else(|| Error::domain("clpfd_relation", name))?;
     if !arithmetic::settings(machine).monotonic_constraints
         && let Some(holds) = comparison.try_quickly(&mut machine.heap, left, right)
     {
-        return Ok(holds && machine.heap.unify(arguments[3], Cell::NIL));
+        return Ok(holds);
     }
-    post(machine, arguments, |solver| solver.post_comparison(comparison, left, right, TRUE))
+    post(machine, |solver| solver.post_comparison(comparison, left, right, TRUE))
 }
 
-/// `'$fd_resume'(+Epoch, +Queue, -Pending)`.
+/// `'$fd_resume'(+Queue)`.
 fn resume(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    // A slice counts as one inference but takes as long as thousands.
-    machine.bring_chores_forward();
-    post(machine, arguments, |solver| {
-        let queue: Outcome<Vec<Cell>> =
-            solver.list(arguments[1])?.into_iter().map(|it| solver.propagator(it)).collect();
-        queue.map(|queue| solver.resume(arguments[0], &queue))
+    post(machine, |solver| {
+        let queue = solver.list(arguments[0])?;
+        queue.into_iter().try_for_each(|item| solver.propagator(item).map(|propagator| solver.schedule(propagator)))
     })
 }
 

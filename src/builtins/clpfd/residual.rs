@@ -84,7 +84,7 @@ impl Solver<'_> {
         let swapped = left.is_empty()
             || match relation {
                 Relation::Equal => {
-                    left_is_variable && !right.is_empty() && right_length <= 1 + usize::from(is_plain(&right))
+                    left_is_variable && !right.is_empty() && right_length == 1 + usize::from(is_plain(&right))
                 }
                 Relation::Unequal => !left_is_variable && is_variable(&right) && left_constant > ZERO,
                 Relation::AtMost => compares_two && right_constant == ZERO,

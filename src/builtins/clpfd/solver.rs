@@ -106,8 +106,6 @@ pub struct Solver<'a> {
     pub monotonic: bool,
     /// The cheap propagators, and the costly ones.
     queues: [VecDeque<Cell>; 2],
-    /// Tells this propagation from earlier ones, across its slices.
-    epoch: Option<i64>,
     work: usize,
     /// Kept between runs of the linear propagator to spare an allocation.
     pub summands: Vec<Summand>,
@@ -121,11 +119,7 @@ impl Drop for Solver<'_> {
 
 impl<'a> Solver<'a> {
     pub fn new(heap: &'a mut Heap, suspects: &'a mut Suspects, monotonic: bool) -> Solver<'a> {
-        Solver { heap, suspects, monotonic, queues: Default::default(), epoch: None, work: 0, summands: Vec::new() }
-    }
-
-    pub fn epoch(&mut self) -> i64 {
-        *self.epoch.get_or_insert_with(|| self.heap.take_serial().into())
+        Solver { heap, suspects, monotonic, queues: Default::default(), work: 0, summands: Vec::new() }
     }
 
     pub fn spend(&mut self, work: usize) {
@@ -238,16 +232,8 @@ impl<'a> Solver<'a> {
         Some(propagator)
     }
 
-    /// Takes up the queue that an earlier slice left.
-    pub fn resume(&mut self, epoch: Cell, queue: &[Cell]) {
-        self.epoch = epoch.as_small();
-        for propagator in queue {
-            self.schedule(*propagator);
-        }
-    }
-
-    /// Runs a slice. The result is `[]`, or `pending(Epoch, Queue, Custom)` with the propagators that are left.
-    pub fn propagate(&mut self) -> Outcome<Cell> {
+    /// Runs a slice. If propagators are left, gives the goal `propagate(Queue, Custom)` that goes on with them.
+    pub fn propagate(&mut self) -> Outcome<Option<Cell>> {
         let mut custom = Vec::new();
         while self.work < SLICE {
             let Some(propagator) = self.dequeue() else { break };
@@ -260,10 +246,10 @@ impl<'a> Solver<'a> {
         }
         let queue: Vec<Cell> = std::iter::from_fn(|| self.dequeue()).collect();
         if queue.is_empty() && custom.is_empty() {
-            return Ok(Cell::NIL);
+            return Ok(None);
         }
-        let pending = [Cell::small(self.epoch()), self.heap.list(&queue), self.heap.list(&custom)];
-        Ok(self.heap.compound(atom!("pending"), &pending))
+        let pending = [self.heap.list(&queue), self.heap.list(&custom)];
+        Ok(Some(self.heap.compound(atom!("propagate"), &pending)))
     }
 
     fn run(&mut self, kind: Kind, propagator: Cell) -> Outcome<Status> {

@@ -21,9 +21,9 @@ const SET: usize = 0;
 const CREEP: usize = 4;
 const ATTRIBUTE_ARITY: usize = 5;
 
-/// How often one propagation passes on a change that leaves a variable's domain infinite. Without a limit,
-/// `X #> Y, Y #> X, X #> 0` would never end.
-const CREEP_LIMIT: i64 = 32;
+/// How many changes that leave a variable's domain infinite are passed on, counted from the last constraint that named
+/// it. Without a limit `X #> Y, Y #> X, X #> 0` would never end, and a recursion that counts would take quadratic time.
+const CREEP_LIMIT: i64 = 16;
 /// The size of bound at which such changes stop being passed on sooner, as `X #> X*X` doubles it each time.
 const CREEP_BITS: usize = 4096;
 
@@ -106,7 +106,12 @@ impl Solver<'_> {
     /// Checks that a term is an integer or a variable, and makes the latter a constrained one.
     pub fn accept(&mut self, term: Cell) -> Outcome<Cell> {
         match self.heap.deref(term) {
-            term if term.is_variable() => drop(self.declare(term)),
+            term if term.is_variable() => {
+                let attribute = self.declare(term);
+                if self.heap.arg(attribute, CREEP) != Cell::NIL {
+                    self.heap.set_arg(attribute, CREEP, Cell::NIL);
+                }
+            }
             term if !term.is_integer() => return Err(Error::type_error("integer", term).into()),
             _ => {}
         }
@@ -197,16 +202,14 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// Counts a change to an infinite domain, and tells whether this propagation has seen too many.
+    /// Counts a change to an infinite domain, and tells whether there have been too many.
     fn is_creeping(&mut self, attribute: Cell, bits: usize) -> bool {
-        let first = self.epoch() * (CREEP_LIMIT + 1);
-        let stamp = self.heap.arg(attribute, CREEP).as_small().unwrap_or(0);
-        let count = Some(stamp - first).filter(|count| (0..=CREEP_LIMIT).contains(count)).unwrap_or(0);
-        if count == CREEP_LIMIT || count > 0 && bits > CREEP_BITS {
-            return true;
+        let count = self.heap.arg(attribute, CREEP).as_small().unwrap_or(0);
+        let is_creeping = count == CREEP_LIMIT || count > 0 && bits > CREEP_BITS;
+        if !is_creeping {
+            self.heap.set_arg(attribute, CREEP, Cell::small(count + 1));
         }
-        self.heap.set_arg(attribute, CREEP, Cell::small(first + count + 1));
-        false
+        is_creeping
     }
 
     fn bind(&mut self, variable: Cell, value: &Int) {

@@ -88,6 +88,10 @@ fn take_over(machine: &mut Machine, predicate: PredicateId, origin: &Origin) -> 
 
 /// Removes a file's clauses, and the predicates that were its alone. Asserted clauses stay.
 pub fn forget(machine: &mut Machine, file: Atom, predicates: &[PredicateId]) {
+    if !predicates.is_empty() {
+        // Any table may hold answers that came from the old clauses.
+        crate::builtins::tabling::abolish(machine, None);
+    }
     let mut predicates = predicates.to_vec();
     predicates.sort_unstable_by_key(|predicate| predicate.index());
     predicates.dedup();

@@ -7,7 +7,7 @@ mod tables;
 pub mod view;
 
 use crate::atom;
-use crate::machine::{BuiltinTable, ChoiceKind, Error, Machine, Solved};
+use crate::machine::{BuiltinTable, ChoiceKind, Error, Machine, Predicate, Solved};
 use crate::term::{Atom, Cell, Heap};
 use image::{Encoder, decode};
 use tables::{Table, TableId, Tables};
@@ -24,7 +24,10 @@ pub const BUILTINS: BuiltinTable = &[
     ("$table_consumer", 4, next_consumer),
     ("$table_feed", 3, feed),
     ("$table_list", 2, list),
-    ("$table_abolish", 1, abolish),
+    ("$table_abolish", 1, |machine, arguments| {
+        abolish(machine, Some(arguments[0]).filter(|pattern| !pattern.is_variable()));
+        Ok(true)
+    }),
 ];
 
 #[derive(Clone, Default)]
@@ -63,14 +66,32 @@ fn status(table: Option<&Table>) -> Cell {
 fn enter(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (State { tables, encoder }, heap) = parts(machine)?;
     encoder.encode(heap, arguments[0])?;
-    let (id, status) = match tables.find(&encoder.image) {
+    let found = tables.find(&encoder.image);
+    let (id, status) = match found {
         Some(id) => (id, status(tables.get(id))),
         None => (tables.open(&encoder.image, encoder.variables.is_empty()), atom!("new").into()),
     };
     let answer = heap.callable(atom!("ret"), &encoder.variables);
+    if found.is_none() {
+        check_defined(machine, arguments[0])?;
+    }
+    let heap = &mut machine.heap;
     Ok(heap.unify(arguments[1], Cell::count(id))
         && heap.unify(arguments[2], status)
         && heap.unify(arguments[3], answer))
+}
+
+/// A `table` declaration alone does not define a predicate.
+fn check_defined(machine: &mut Machine, goal: Cell) -> Result<(), Error> {
+    let (module, goal) = machine.heap.strip_module(goal, Atom::USER);
+    let found = machine.database.find(module, goal.name(), machine.heap.arity(goal));
+    let is_undefined = |predicate: &Predicate| {
+        predicate.clause_count() == 0 && !predicate.properties.dynamic && !predicate.properties.multifile
+    };
+    match found.filter(|id| is_undefined(&machine.database[*id])) {
+        Some(id) => Err(Error::existence("procedure", machine.indicator_of(id))),
+        None => Ok(()),
+    }
 }
 
 /// `'$table_shape'(+Table, +Goal-Answer)` tells the debugger how to show the answers of a moded table.
@@ -168,8 +189,11 @@ fn list(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     Ok(heap.unify(arguments[1], pairs))
 }
 
-/// `'$table_abolish'(?Module:Goal)` abolishes the tables whose goals unify with the term.
-fn abolish(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+/// Abolishes the tables whose `Module:Goal` unifies with the pattern, or all.
+pub fn abolish(machine: &mut Machine, pattern: Option<Cell>) {
+    if machine.state::<State>().is_none() {
+        return;
+    }
     let mut being_read: Vec<TableId> = (machine.choices().iter())
         .filter(|choice| machine.definition_of(choice.frame as usize).name == atom!("$table_answer"))
         .filter_map(
@@ -177,16 +201,15 @@ fn abolish(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         )
         .collect();
     being_read.sort_unstable();
-    let (current, pattern) = (current(machine), arguments[0]);
+    let current = current(machine);
     let (State { tables, .. }, heap) = machine.state_and_heap::<State>();
     tables.forget_dropped(current);
     let mut matches = |table: &Table| {
-        pattern.is_variable() || {
+        pattern.is_none_or(|pattern| {
             let goal = decode(heap, &table.goal);
             heap.can_unify(goal, pattern)
-        }
+        })
     };
     let doomed: Vec<TableId> = tables.iter().filter(|(_, table)| matches(table)).map(|(id, _)| id).collect();
     tables.abolish(&doomed, &being_read);
-    Ok(true)
 }
