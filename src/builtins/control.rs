@@ -117,6 +117,10 @@ struct Bag {
     bytes: usize,
 }
 
+pub(super) fn install(machine: &mut Machine) {
+    machine.weigh_state::<Bags>(|bags| bags.0.iter().map(|bag| bag.bytes + 16 * bag.solutions.len()).sum());
+}
+
 fn open_bag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let height = machine.choices().len();
     let bags = &mut machine.scratch_mut::<Bags>().0;

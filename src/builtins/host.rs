@@ -23,6 +23,11 @@ pub trait Host {
 #[derive(Clone, Default)]
 pub(super) struct Door(pub Option<Rc<RefCell<Box<dyn Host>>>>);
 
+/// Gives a machine a host of its own. Clones made from now on share it.
+pub fn connect(machine: &mut Machine, host: Box<dyn Host>) {
+    machine.scratch_mut::<Door>().0 = Some(Rc::new(RefCell::new(host)));
+}
+
 pub fn request(machine: &mut Machine, request: HostRequest) -> HostReply {
     machine.note_effect();
     match machine.state::<Door>().and_then(|door| door.0.as_ref()) {

@@ -36,9 +36,6 @@ pub mod system_host;
 pub mod text;
 pub mod write;
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
 use crate::machine::{BuiltinTable, Machine};
 
 const FAMILIES: &[BuiltinTable] = &[
@@ -81,7 +78,8 @@ pub fn new_machine(host: Box<dyn host::Host>) -> Machine {
     for (name, arity, builtin) in FAMILIES.iter().chain(&loader::FAMILIES).copied().flatten() {
         machine.database.define_builtin(name, *arity, *builtin);
     }
-    machine.state_mut::<host::Door>().0 = Some(Rc::new(RefCell::new(host)));
+    host::connect(&mut machine, host);
+    control::install(&mut machine);
     flags::install(&mut machine);
     loader::boot(&mut machine);
     reserved::mark(&mut machine);

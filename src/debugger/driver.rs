@@ -20,6 +20,7 @@ use super::control::{self, control};
 use super::view::{EventNumber, Outcome};
 use super::{boxes, intercept};
 use crate::atom;
+use crate::builtins::streams;
 use crate::machine::{Error, Filter, Machine, Port, Reveal, Stop};
 use crate::term::{Atom, Cell};
 
@@ -93,6 +94,27 @@ impl Driver {
         self.machine.counters.event
     }
 
+    /// Whether a breakpoint or a hook of the program leaves this port to the user.
+    pub fn is_asking(&self) -> bool {
+        self.intercepted && self.actions.command == Order::Ask
+    }
+
+    /// Takes up a mode that was set in the machine while it was stopped.
+    pub fn refresh_mode(&mut self, before: Mode) {
+        let mode = control::mode(&self.machine);
+        if mode != before {
+            self.actions.mode = mode;
+        }
+    }
+
+    /// Gives the moment between two events at which the machine stands a number of its own.
+    pub fn number_this_moment(&mut self) {
+        self.machine.counters.event += 1;
+        if self.event != Event::Uncaught {
+            self.event = Event::Interrupted;
+        }
+    }
+
     /// How many queries are open.
     pub fn depth(&self) -> usize {
         self.outer.len()
@@ -131,6 +153,7 @@ impl Driver {
         loop {
             control::adopt(&mut self.machine, self.actions.mode);
             if self.actions.command == Order::Abort {
+                self.machine.release_query();
                 return self.arrive(Event::Ended(Outcome::Aborted));
             }
             let own = self.aim(wanted);
@@ -162,6 +185,9 @@ impl Driver {
     }
 
     fn arrive(&mut self, event: Event) -> Event {
+        if matches!(event, Event::Answer { .. } | Event::Ended(_)) {
+            streams::flush_all(&mut self.machine);
+        }
         self.machine.counters.event += u64::from(event.is_numbered());
         (self.event, self.intercepted) = (event, false);
         self.actions = Actions::quiet(control::mode(&self.machine));

@@ -162,6 +162,28 @@ impl Clause {
         }
     }
 
+    /// How the cut or commit at `pc` was written.
+    pub fn pruner_name(&self, pc: u32) -> &'static str {
+        match self.original(pc) {
+            Instruction::Commit { .. } if self.original(pc + 1) == Instruction::Fail => "\\+",
+            Instruction::Commit { .. } => "->",
+            _ => "!",
+        }
+    }
+
+    /// What kind of branch starts at `pc`.
+    pub fn branch_name(&self, pc: u32) -> &'static str {
+        let mark = (0..pc).find_map(|at| match self.original(at) {
+            Instruction::TryCondition { mark, alternative } if alternative == pc => Some(mark),
+            _ => None,
+        });
+        match mark.map(|mark| (0..pc).rfind(|at| self.original(*at) == Instruction::Commit { mark })) {
+            Some(Some(commit)) if self.pruner_name(commit) != "->" => "after \\+",
+            Some(_) => "else",
+            None => "next branch",
+        }
+    }
+
     /// Swaps the instruction of the site at `pc` for a break instruction. False if there is no site there.
     pub fn set_break(&self, pc: u32) -> bool {
         let Some(site) = self.sites().find(|site| site.pc == pc) else { return false };

@@ -19,7 +19,7 @@ impl Machine {
     #[inline(never)]
     pub(super) fn execute_slowly(&mut self, instruction: Instruction) -> Step {
         match instruction {
-            Instruction::Call { predicate, arguments, arity, .. } => {
+            Instruction::Call { predicate, arguments, arity, last } => {
                 let (frame, top) = (&self.frames[self.frame], self.slot_top());
                 reserve_slots(&mut self.slots, top + arity as usize);
                 for position in 0..arity as usize {
@@ -27,7 +27,7 @@ impl Machine {
                     self.slots[top + position] =
                         build(&mut self.heap, slots, templates, templates[arguments as usize + position]);
                 }
-                self.call(predicate, arity, self.pc + 1, false)
+                self.call(predicate, arity, self.pc + 1, last)
             }
             Instruction::Exit if self.is_boxed(self.frame) => self.exit_box(),
             Instruction::Exit => Step::Return,

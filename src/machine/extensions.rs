@@ -14,6 +14,21 @@ pub(super) struct Extensions {
     values: Vec<(TypeId, Rc<dyn Any>)>,
     /// Counts writes here, and other changes that backtracking does not undo.
     effects: u64,
+    /// For the types whose values can be big.
+    scales: Vec<(TypeId, Scale)>,
+}
+
+type Scale = Rc<dyn Fn(&dyn Any) -> usize>;
+
+impl Extensions {
+    /// The bytes of the big values that have been written since an earlier copy.
+    pub fn unshared_bytes(&self, earlier: &Extensions) -> usize {
+        let weigh = |(id, scale): &(TypeId, Scale)| {
+            let (_, value) = self.values.iter().find(|(other, _)| other == id)?;
+            earlier.values.iter().all(|(_, before)| !Rc::ptr_eq(before, value)).then(|| scale(&**value))
+        };
+        self.scales.iter().filter_map(weigh).sum()
+    }
 }
 
 impl Machine {
@@ -55,6 +70,11 @@ impl Machine {
         }
         let value = Rc::get_mut(value).and_then(|value| value.downcast_mut());
         (value.expect("the value is unshared and filed by its type"), &mut self.heap)
+    }
+
+    /// Says how to tell the size in bytes of a state that can be big, so that history counts its copies.
+    pub fn weigh_state<T: Any>(&mut self, scale: fn(&T) -> usize) {
+        self.extensions.scales.push((TypeId::of::<T>(), Rc::new(move |value| value.downcast_ref().map_or(0, scale))));
     }
 
     /// Records a change that backtracking does not undo.

@@ -116,9 +116,14 @@ impl Machine {
 
     /// The value of a variable of the frame's clause, if it has one by now.
     pub fn variable_value(&self, activation: Activation, variable: &super::Variable) -> Option<Cell> {
+        self.variable_slot(activation, variable).map(|value| self.heap.deref(value))
+    }
+
+    /// The same, not dereferenced.
+    pub fn variable_slot(&self, activation: Activation, variable: &super::Variable) -> Option<Cell> {
         let frame = &self.frames[activation.frame];
         let is_set = variable.slot < frame.clause.arity || variable.is_set_at(activation.pc);
-        is_set.then(|| self.heap.deref(self.slots[(frame.base + variable.slot) as usize]))
+        is_set.then(|| self.slots[(frame.base + variable.slot) as usize])
     }
 
     /// The clause's named variables in order of first occurrence, each with its value if it has one by now.

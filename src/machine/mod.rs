@@ -10,6 +10,7 @@
 //! - The collector moves terms whenever `run` runs. A `Cell` held in Rust is good until then, and no longer.
 //! - User goals never run on the Rust stack, apart from [`Machine::solve_once`], whose nesting is bounded.
 
+mod aside;
 mod builtin;
 mod calls;
 mod clause;

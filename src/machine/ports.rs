@@ -83,6 +83,8 @@ pub struct Counters {
     /// The number of the last box.
     pub invocation: u64,
     pub collections: u64,
+    /// Goals of [`Machine::solve_once`] that an interrupt has cut short.
+    pub abandoned: u64,
 }
 
 /// The machine stops at an event when any field asks for it. The default asks for none.

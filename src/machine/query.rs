@@ -115,6 +115,17 @@ impl Machine {
         !self.queries.last().is_some_and(|query| query.pins_heap)
     }
 
+    /// Drops the innermost query's frames and choicepoints, and runs its pending cleanup handlers. It stays open.
+    pub fn release_query(&mut self) {
+        (self.frame, self.pc, self.stop, self.step) = (self.query_frame(), NO_PC, None, Step::Finished);
+        self.heap.woken.clear();
+        if let Some(handlers) = self.cut_to(self.frames[self.frame].barrier as usize + 1) {
+            let goal = self.heap.compound(atom!("$run_cleanups"), &[handlers]);
+            // The query's outcome is settled, so there is no one to tell how its handlers fared.
+            let _ = self.solve_once(Atom::SYSTEM, goal);
+        }
+    }
+
     /// Closes the innermost query, at any stop, and gives its kept term. Pending cleanup handlers run. Bindings can
     /// be kept only at an answer.
     pub fn finish(&mut self, keep_bindings: bool) -> Cell {
@@ -123,13 +134,7 @@ impl Machine {
         if base == 0 {
             return Cell::NIL;
         }
-        (self.frame, self.pc, self.stop) = (base, NO_PC, None);
-        self.heap.woken.clear();
-        if let Some(handlers) = self.cut_to(barrier + 1) {
-            let goal = self.heap.compound(atom!("$run_cleanups"), &[handlers]);
-            // The query's outcome is settled, so there is no one to tell how its handlers fared.
-            let _ = self.solve_once(Atom::SYSTEM, goal);
-        }
+        self.release_query();
         if !keep_bindings {
             self.restore_newest_choice();
         }
@@ -150,6 +155,11 @@ impl Machine {
     /// caller's cells stay good. For hooks such as `portray/1`; a built-in that ends in a goal uses
     /// [`Machine::continue_with`].
     pub fn solve_once(&mut self, module: Atom, goal: Cell) -> Solved {
+        self.solve_within(module, goal, u64::MAX)
+    }
+
+    /// [`Machine::solve_once`], with an exception after this many inferences.
+    pub fn solve_within(&mut self, module: Atom, goal: Cell, inferences: u64) -> Solved {
         if self.queries.len() > NESTING_LIMIT {
             return Err(Error::resource("nested_hook_calls"));
         }
@@ -158,6 +168,7 @@ impl Machine {
         if let Some(query) = self.queries.last_mut() {
             query.pins_heap = true;
         }
+        self.limits.inferences = self.counters.inferences.saturating_add(inferences);
         let solved = loop {
             match self.run() {
                 Stop::Answer { .. } => break Ok(true),
@@ -172,6 +183,7 @@ impl Machine {
                 Stop::Interrupted => {
                     // The outer query is to hear of it too.
                     self.interrupt.store(true, Ordering::Relaxed);
+                    self.counters.abandoned += 1;
                     break Err(ErrorKind::Interrupted.into());
                 }
                 _ => {}

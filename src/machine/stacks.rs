@@ -72,6 +72,13 @@ pub struct Choice {
     pub(super) trail_top: u32,
 }
 
+impl Choice {
+    /// The length of the trail when it was left.
+    pub fn trail_length(&self) -> usize {
+        self.trail_top as usize
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum ChoiceKind {
     /// The next clause of a call.
@@ -185,6 +192,11 @@ impl Machine {
         (self.heap.cells.len() + self.heap.trail.len() + self.slot_top()) * size_of::<Cell>()
             + self.frame_top() * per_frame
             + self.choices.len() * size_of::<Choice>()
+    }
+
+    /// Roughly what a copy takes beyond [`Machine::stack_bytes`], given an earlier copy that it shares state with.
+    pub fn unshared_bytes(&self, earlier: &Machine) -> usize {
+        self.database.unshared_bytes(&earlier.database) + self.extensions.unshared_bytes(&earlier.extensions)
     }
 
     /// A copy to go back to. It takes about [`Machine::stack_bytes`], and shares the database until either changes.

@@ -217,6 +217,20 @@ impl Heap {
         }
     }
 
+    /// Shows the cells as they were when the trail had this length, until [`Heap::come_forward`]. The trail stays.
+    pub fn peek_back(&mut self, trail_length: usize) -> Vec<(usize, Cell)> {
+        let (mut entries, mut newer) = (self.trail.iter().skip(trail_length).rev(), Vec::new());
+        while let Some(entry) = entries.next() {
+            let old = if entry.is_variable() { entry } else { entries.next().unwrap_or(entry) };
+            newer.push((entry.index(), std::mem::replace(&mut self.cells[entry.index()], *old)));
+        }
+        newer
+    }
+
+    pub fn come_forward(&mut self, newer: Vec<(usize, Cell)>) {
+        newer.into_iter().rev().for_each(|(index, cell)| self.cells[index] = cell);
+    }
+
     /// Runs `action` and then takes back its bindings and wake-ups. Terms that it built stay.
     pub fn tentatively<T>(&mut self, action: impl FnOnce(&mut Heap) -> T) -> T {
         let (trail_length, woken) = (self.trail.len(), self.woken.len());

@@ -57,6 +57,10 @@ impl fmt::Display for Diagnostic {
 
 pub(super) fn report(machine: &mut Machine, diagnostic: Diagnostic) {
     host::request(machine, HostRequest::Write(Channel::Error, diagnostic.to_string()));
+    if diagnostic.kind == DiagnosticKind::Syntax {
+        // A reload is given up before any directive of the broken text runs.
+        machine.request_stop();
+    }
     machine.state_mut::<Loader>().diagnostics.push(diagnostic);
 }
 

@@ -44,7 +44,8 @@ pub(super) fn exporter_on_request(name: Atom, arity: usize) -> Option<&'static s
     ON_REQUEST.get(&(name, arity)).map(|library| library.name)
 }
 
-pub(super) fn autoloadable() -> impl Iterator<Item = (Atom, usize)> {
+/// The predicates that load their library on first use, in no particular order.
+pub fn autoloadable() -> impl Iterator<Item = (Atom, usize)> {
     INDEX.keys().copied()
 }
 

@@ -22,6 +22,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 pub use diagnostics::{Diagnostic, DiagnosticKind};
+pub use libraries::autoloadable;
 pub(super) use libraries::boot;
 pub use undefined::similar_predicates;
 
@@ -78,6 +79,11 @@ pub fn main_goal(machine: &mut Machine) -> Option<Cell> {
 /// The user's files, included ones too, in the order in which they were first read.
 pub fn source_files(machine: &Machine) -> impl Iterator<Item = &SourceFile> {
     machine.state::<Loader>().into_iter().flat_map(|loader| loader.files.values())
+}
+
+/// Whether a file has been opened and not yet read to its end.
+pub fn is_reading(machine: &Machine) -> bool {
+    machine.state::<Loader>().is_some_and(|loader| !loader.open.is_empty())
 }
 
 /// The file to load again when this one has changed: itself, or the one that includes it.

@@ -14,6 +14,7 @@ pub use places::{is_control, is_skeleton};
 pub use sources::Sources;
 
 use super::driver::{Driver, Event};
+use super::history::Head;
 use super::view::{EventNumber, MarkedLine, Source};
 use crate::builtins::dialect;
 use crate::machine::{Activation, Machine, PredicateId, Privacy};
@@ -28,9 +29,15 @@ pub struct Painter {
     pub(super) sources: Sources,
     /// The text of the query, and the spans of its goal.
     pub(super) query: Option<(Arc<Source>, SpanTree)>,
+    /// The host of the run that is being looked at, if it is recorded.
+    pub(super) head: Option<Head>,
 }
 
 impl Painter {
+    pub fn with_head(head: Head) -> Painter {
+        Painter { head: Some(head), ..Painter::default() }
+    }
+
     pub fn look<T>(&mut self, driver: &mut Driver, look: impl FnOnce(&mut Scene) -> T) -> T {
         let event = driver.event();
         self.look_at(&mut driver.machine, event, look)
@@ -39,7 +46,7 @@ impl Painter {
     pub fn look_at<T>(&mut self, machine: &mut Machine, event: Event, look: impl FnOnce(&mut Scene) -> T) -> T {
         let (length, last_serial, number) =
             (machine.heap.cells.len(), machine.heap.next_serial, machine.counters.event);
-        let seen = look(&mut Scene { machine, event, number, last_serial, painter: self });
+        let seen = look(&mut Scene { machine, event, number, last_serial, typed_names: Vec::new(), painter: self });
         machine.heap.cells.truncate(length.max(machine.heap.frozen));
         machine.heap.next_serial = last_serial;
         seen
@@ -52,6 +59,8 @@ pub struct Scene<'a> {
     pub number: EventNumber,
     /// Younger variables were made by looking.
     last_serial: u32,
+    /// The serial numbers and names of those among them that the user has typed.
+    pub(super) typed_names: Vec<(u32, Atom)>,
     pub(super) painter: &'a mut Painter,
 }
 
@@ -83,9 +92,18 @@ impl Scene<'_> {
     /// The name that an unbound variable has in every pane.
     pub fn name_of(&self, near: Activation, variable: Cell) -> String {
         if variable.serial() > self.last_serial {
-            return "_".into();
+            let typed = self.typed_names.iter().find(|(serial, _)| *serial == variable.serial());
+            return typed.map_or("_", |(_, name)| name.text()).into();
         }
         self.painter.names.borrow_mut().of(self.machine, near, variable)
+    }
+
+    /// Looks with names that last, in the middle of a search.
+    pub(super) fn with_names<T>(&mut self, look: impl FnOnce(&mut Scene) -> T) -> T {
+        let was_closed = std::mem::take(&mut self.painter.names.get_mut().is_closed);
+        let seen = look(self);
+        self.painter.names.get_mut().is_closed = was_closed;
+        seen
     }
 
     /// A frame's goal, qualified if it belongs to a module of the user's that `user` does not import it from.

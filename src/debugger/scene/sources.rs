@@ -43,6 +43,10 @@ impl Sources {
         source
     }
 
+    pub fn id_of(&mut self, text: &Rc<SourceText>) -> usize {
+        self.known.get(&Rc::as_ptr(text)).map(|(_, source)| source.id).unwrap_or_else(|| self.of(text).id)
+    }
+
     pub fn place(&mut self, text: &Rc<SourceText>, span: Span) -> Place {
         Place { source: self.of(text), span: span.range() }
     }

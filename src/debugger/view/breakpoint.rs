@@ -55,3 +55,10 @@ pub struct BreakpointRow {
     /// One that the program set is not stored, since the program will set it again.
     pub set_by_program: bool,
 }
+
+impl BreakpointRow {
+    /// The number that messages call it by. The program's breakpoints and the others are numbered apart.
+    pub fn number(&self) -> usize {
+        self.id % crate::debugger::FIRST_OWN_ID
+    }
+}

@@ -268,6 +268,19 @@ impl Database {
         self[clause.predicate].clause_list().is_some_and(|clauses| clauses.position_of(clause).is_some())
     }
 
+    /// Roughly what a copy takes, with the clause lists that have changed since an earlier one.
+    pub(super) fn unshared_bytes(&self, earlier: &Database) -> usize {
+        /// An entry, its share of the indexes, and the clause itself if it is later erased.
+        const PER_CLAUSE: usize = 256;
+        let changed = |(id, entry): (usize, &Predicate)| {
+            let before = earlier.predicates.get(id).and_then(Predicate::clause_list);
+            let list = entry.clause_list().filter(|list| before.is_none_or(|before| !Rc::ptr_eq(list, before)));
+            list.map_or(0, |list| list.len() * PER_CLAUSE)
+        };
+        let referenced = if Rc::ptr_eq(&self.referenced, &earlier.referenced) { 0 } else { self.referenced.len() * 32 };
+        size_of_val(&*self.predicates) + referenced + self.predicates.iter().enumerate().map(changed).sum::<usize>()
+    }
+
     pub(super) fn skeleton(&self, key: &(Atom, Vec<u8>)) -> Option<&Rc<Clause>> {
         self.skeletons.get(key)
     }

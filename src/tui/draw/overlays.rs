@@ -61,7 +61,7 @@ impl Canvas<'_> {
                 _ => "",
             };
             let facts = format!("  {state}{} ", text::count(row.hit_count as usize, "hit"));
-            pen.write(breakpoint_sign(row), theme.fail).write(&format!(" {:<2} {kind:<5} ", row.id), theme.muted);
+            pen.write(breakpoint_sign(row), theme.fail).write(&format!(" {:<2} {kind:<5} ", row.number()), theme.muted);
             pen.right(facts.len()).write(&facts, theme.muted);
             pen.plain(&target);
             for (word, words) in
@@ -76,7 +76,10 @@ impl Canvas<'_> {
 
     pub(super) fn form(&mut self, form: &Form) {
         let (title, remark) = match form.id {
-            Some(id) => (format!("Breakpoint {id}"), describe_target(&form.breakpoint.target).1),
+            Some(id) => (
+                format!("Breakpoint {}", id % crate::debugger::FIRST_OWN_ID),
+                describe_target(&form.breakpoint.target).1,
+            ),
             None => ("New breakpoint".to_owned(), String::new()),
         };
         let area = self.dialog(&title, &remark, 90, form.entries.len());

@@ -1,0 +1,98 @@
+//! Answers as the top level prints them, and goals that are typed while the run is paused.
+
+use super::Debugger;
+use super::driver::Event;
+use super::scene::Scene;
+use super::view::{Answer, Outcome, Report, Selection, Severity};
+use crate::machine::Activation;
+use crate::syntax::{Spacing, WriteOptions};
+use crate::term::{Atom, Cell};
+
+/// A longer value is cut short. Bindings shows all of it, piece by piece.
+const LONGEST_VALUE: usize = 2000;
+
+impl Scene<'_> {
+    /// `X = 1,\nY in 1..3`, or `true`.
+    fn bindings_text(&mut self, near: Activation, variables: &[(Atom, Cell)]) -> String {
+        let write = |scene: &Scene, term: Cell, priority: u16| {
+            let (max_length, spacing) = (Some(LONGEST_VALUE), Spacing::NextArgument);
+            scene.write(near, term, &[], WriteOptions { max_length, spacing, priority, ..WriteOptions::quoted() }).text
+        };
+        let equation = |(name, value): &(Atom, Cell)| {
+            let (name, value) = (name.text(), write(self, *value, 699));
+            (!name.starts_with('_') && value != name && value != "_").then(|| format!("{name} = {value}"))
+        };
+        let mut lines: Vec<String> = variables.iter().filter_map(equation).collect();
+        let values = self.machine.heap.list_with_tail(variables.iter().map(|(_, value)| *value), Cell::NIL);
+        lines.extend(self.residual_goals(values, |scene, goal| write(scene, goal, 999)));
+        if lines.is_empty() { "true".into() } else { lines.join(",\n") }
+    }
+
+    /// What the query has come to, if it has answered or ended.
+    pub fn answer(&mut self) -> Option<Answer> {
+        let (outcome, more) = match self.event {
+            Event::Answer { more } => (Outcome::Succeeded, more),
+            Event::Ended(outcome) => (outcome, false),
+            _ => return None,
+        };
+        let text = match outcome {
+            Outcome::Succeeded => {
+                let query = Activation { frame: self.machine.query_frame(), pc: 0 };
+                let variables = self.variables_of(query).into_iter().filter_map(|(name, value)| Some((name, value?)));
+                self.bindings_text(query, &variables.collect::<Vec<_>>())
+            }
+            Outcome::Failed => "false".into(),
+            Outcome::Error => format!("Uncaught exception: {}", self.exception_message()),
+            Outcome::Aborted => "Aborted".into(),
+            Outcome::Halted(status) => format!("The program halted with status {status}"),
+        };
+        Some(Answer { event: self.number, outcome, text, more })
+    }
+
+    pub fn exception_message(&mut self) -> String {
+        self.machine.pending_exception().map(|ball| self.message(ball)).unwrap_or_default()
+    }
+}
+
+impl Debugger {
+    /// Runs a goal in the selected frame. In the present its side effects stay; the past cannot be changed by it.
+    pub(super) fn evaluate(&mut self, selection: Selection, text: &str) {
+        let (activation, is_past) = (self.selected_activation(selection), !self.history.is_present(&self.run));
+        let (head, effects) = (self.run.head.clone(), self.run.driver.machine.effects());
+        let (outcome, output) = head.capturing(|| {
+            self.look(|scene| {
+                let (module, read) = scene.read_in(activation, text)?;
+                scene.typed_names = read.variables.iter().map(|(name, variable)| (variable.serial(), *name)).collect();
+                let before = scene.machine.step_aside(is_past);
+                let outcome = match scene.machine.solve_once(module, read.term) {
+                    Ok(true) => Ok(scene.bindings_text(activation, &read.variables)),
+                    Ok(false) => Ok("false".into()),
+                    Err(error) => Err(scene.failure_message(&error)),
+                };
+                scene.machine.step_back_in(before);
+                outcome
+            })
+        });
+        self.take_interrupt();
+        self.report(Report::Log(format!("?- {}", text.trim())));
+        if !output.is_empty() {
+            self.report(Report::Log(output.trim_end_matches('\n').to_owned()));
+        }
+        match outcome {
+            Ok(answer) => self.report(Report::Log(answer + ".")),
+            Err(message) => {
+                self.report(Report::Log(message.clone()));
+                self.notice(Severity::Error, message);
+            }
+        }
+        if is_past {
+            // Not even an assignment to a global variable may stay.
+            if let Ok(run) = self.history.open_at(self.run.number()) {
+                self.run = run;
+            }
+        } else if self.run.driver.machine.effects() != effects {
+            self.change_in_place(|_| {});
+            self.sync_files();
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Goals that the debugger runs for itself or for the user, beside the run: conditions, messages and prompt goals.
+
+use super::scene::Scene;
+use crate::atom;
+use crate::builtins::dialect;
+use crate::machine::{Activation, Error, ErrorKind, Machine};
+use crate::syntax::{Read, SyntaxError, read_whole};
+use crate::term::{Atom, Cell};
+
+/// What a goal may take that is run only to draw something.
+const DRAWING_INFERENCES: u64 = 1_000_000;
+const LONGEST_MESSAGE: usize = 2000;
+
+pub fn read(machine: &mut Machine, module: Atom, text: &str) -> Result<Read, SyntaxError> {
+    let (operators, options) = (dialect::operators(machine, module), dialect::read_options(machine, module));
+    read_whole(&mut machine.heap, text, &operators, options)
+}
+
+/// Reads what the user typed, and words a mistake in it.
+pub fn read_typed(machine: &mut Machine, module: Atom, text: &str) -> Result<Read, String> {
+    read(machine, module, text).map_err(|error| {
+        let column = text.get(..error.span.start as usize).map_or(0, |before| before.chars().count()) + 1;
+        format!("Syntax error at column {column}: {}", error.kind.message())
+    })
+}
+
+impl Scene<'_> {
+    /// The variables that a typed goal sees in a frame: its clause's, or the query's.
+    pub fn variables_of(&self, activation: Activation) -> Vec<(Atom, Option<Cell>)> {
+        if activation.frame <= self.machine.query_frame() {
+            let heap = &self.machine.heap;
+            let pairs = heap.list_items(self.machine.kept_term()).filter_map(|pair| heap.matching(pair, Atom::UNIFY));
+            return pairs.map(|[name, value]| (name.name(), Some(value))).collect();
+        }
+        let variables = self.shown_clause(activation.frame).into_iter().flat_map(|clause| &clause.variables);
+        variables
+            .filter_map(|variable| Some((variable.name?, self.machine.variable_value(activation, variable))))
+            .collect()
+    }
+
+    /// Reads a term whose variables stand for those of the same name in a frame, and gives the frame's module too.
+    pub fn read_in(&mut self, activation: Activation, text: &str) -> Result<(Atom, Read), String> {
+        let module = self.shown_clause(activation.frame).map_or(Atom::USER, |clause| clause.module);
+        let read = read_typed(self.machine, module, text)?;
+        let known = self.variables_of(activation);
+        for (name, variable) in &read.variables {
+            if let Some((_, Some(value))) = known.iter().find(|(known, _)| known == name) {
+                // The variable is new, so no one will miss it on the trail.
+                self.machine.heap.cells[variable.index()] = *value;
+            }
+        }
+        Ok((module, read))
+    }
+
+    /// Runs a goal that the debugger needs for drawing, and lets `look` see its answer. No trace of it stays.
+    pub fn consult<T>(&mut self, name: Atom, arguments: &[Cell], look: impl FnOnce(&mut Scene) -> T) -> Option<T> {
+        let (goal, head) = (self.machine.heap.compound(name, arguments), self.painter.head.clone());
+        let ask = || {
+            let before = self.machine.step_aside(true);
+            let solved = self.machine.solve_within(Atom::SYSTEM, goal, DRAWING_INFERENCES);
+            let seen = matches!(solved, Ok(true)).then(|| look(self));
+            self.machine.step_back_in(before);
+            seen
+        };
+        match head {
+            Some(head) => head.capturing(ask).0,
+            None => ask(),
+        }
+    }
+
+    /// An exception in the words of the top level.
+    pub fn message(&mut self, ball: Cell) -> String {
+        let is_error = self.machine.heap.deref(ball).is_functor(Atom::ERROR, 2);
+        let text = self.machine.heap.variable();
+        let words = |scene: &mut Scene| scene.machine.heap.as_string(scene.machine.heap.deref(text));
+        match is_error.then(|| self.consult(atom!("$message_text"), &[ball, text], words)).flatten().flatten() {
+            Some(words) => words[..words.floor_char_boundary(LONGEST_MESSAGE)].trim_end().to_owned(),
+            None => self.term(ball, LONGEST_MESSAGE),
+        }
+    }
+
+    /// Why a goal that was run aside gave no answer.
+    pub fn failure_message(&mut self, error: &Error) -> String {
+        match error.kind() {
+            ErrorKind::Interrupted => "interrupted".into(),
+            ErrorKind::Halt(_) => "halt/1 is ignored here".into(),
+            _ => {
+                let ball = self.machine.error_term(error);
+                self.message(ball)
+            }
+        }
+    }
+
+    /// The goals that wait for the attributed variables of a term, as text.
+    pub fn residual_goals(&mut self, term: Cell, write: impl Fn(&Scene, Cell) -> String) -> Vec<String> {
+        if self.machine.heap.attributed_variables(term).is_empty() {
+            return Vec::new();
+        }
+        let conjunction = self.machine.heap.variable();
+        let list = |scene: &mut Scene| {
+            let (heap, mut goals, mut rest) = (&scene.machine.heap, Vec::new(), scene.machine.heap.deref(conjunction));
+            while let Some([goal, more]) = heap.matching(rest, Atom::COMMA) {
+                goals.push(goal);
+                rest = more;
+            }
+            goals.extend((rest != Cell::TRUE).then_some(rest));
+            let plain = |goal: Cell| match heap.strip_module(goal, Atom::USER) {
+                (module, plain) if scene.machine.database.privacy_of(module) != crate::machine::Privacy::User => plain,
+                _ => goal,
+            };
+            goals.into_iter().map(|goal| write(scene, plain(goal))).collect()
+        };
+        self.consult(atom!("frozen"), &[term, conjunction], list).unwrap_or_default()
+    }
+}

@@ -1,0 +1,304 @@
+//! History: checkpoints, and replay from them.
+//!
+//! The events of a run fall into *stretches*. Within one, the run follows from its first checkpoint, the journal and
+//! the modes that the user chose. Whatever else changes the run from outside ends the stretch, as does running without
+//! boxes; the next one starts at a *pinned* checkpoint. A replay jumps from the end of a stretch to that pin.
+//!
+//! Invariants:
+//! - While the run is paused, either there is no checkpoint or the newest event can be reached from the newest one.
+//! - Checkpoints and the journal together stay inside the budget.
+
+mod journal;
+mod thinning;
+
+use std::cell::{Ref, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+pub use journal::{Head, Journal, Position};
+
+use super::actions::Mode;
+use super::driver::{Driver, Event};
+use super::view::{EventNumber, Settings};
+use crate::builtins::host::{self, Host};
+use crate::machine::{Filter, Machine};
+
+/// A leap copies this many bytes for each event, which keeps copying a small share of its time.
+const BYTES_PER_EVENT: usize = 12;
+/// After going to an event, a checkpoint lies about one event back for each so many of its bytes.
+const BYTES_PER_NEAR_EVENT: usize = 512;
+const LEAST_NEAR: u64 = 256;
+
+/// One copy of a run, with its own way to the outside.
+pub struct Run {
+    pub driver: Driver,
+    pub head: Head,
+    /// The user's choices of mode are in force up to this event.
+    obeyed: EventNumber,
+}
+
+impl Run {
+    pub fn number(&self) -> EventNumber {
+        self.driver.number()
+    }
+}
+
+struct Checkpoint {
+    driver: Driver,
+    position: Position,
+    bytes: usize,
+    /// For a pin: the last event of the stretch before it, or 0.
+    follows: Option<EventNumber>,
+}
+
+impl Checkpoint {
+    fn event(&self) -> EventNumber {
+        self.driver.number()
+    }
+}
+
+/// The interrupt flag ended a replay, or what was asked for is no longer in history.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cancelled;
+
+pub struct History {
+    journal: Rc<RefCell<Journal>>,
+    /// Oldest first. The first is always a pin.
+    checkpoints: Vec<Checkpoint>,
+    /// The mode in which the user went on from an event, where it was another than the run's own.
+    modes: BTreeMap<EventNumber, Mode>,
+    last: EventNumber,
+    /// While nothing is recorded: the last event of the newest stretch, or 0.
+    closed_at: Option<EventNumber>,
+    /// The event at which the next checkpoint is taken.
+    due: EventNumber,
+    budget: usize,
+}
+
+impl History {
+    /// An empty history, and the run of a machine that `make` builds around its host.
+    pub fn new(host: Box<dyn Host>, make: impl FnOnce(Box<dyn Host>) -> Machine) -> (History, Run) {
+        let journal = Rc::new(RefCell::new(Journal::new(host)));
+        let head = Head::new(&journal, Position::default());
+        let run = Run { driver: Driver::new(make(Box::new(head.clone()))), head, obeyed: 0 };
+        let (budget, modes) = (Settings::default().history_budget, BTreeMap::new());
+        (History { journal, checkpoints: Vec::new(), modes, last: 0, closed_at: Some(0), due: 0, budget }, run)
+    }
+
+    /// Forgets all, for a query that has just been started. Its output may be counted from zero.
+    pub fn restart(&mut self, run: &mut Run, counts_afresh: bool) {
+        self.forget_all();
+        (self.last, self.due, run.obeyed) = (run.number(), 0, 0);
+        let position = if counts_afresh { Position::default() } else { run.head.position() };
+        self.journal.borrow_mut().forget_after(position);
+        run.head.move_to(position);
+    }
+
+    fn forget_all(&mut self) {
+        self.checkpoints.clear();
+        self.modes.clear();
+        self.journal.borrow_mut().clear();
+        self.set_closed(Some(0));
+    }
+
+    fn set_closed(&mut self, at: Option<EventNumber>) {
+        self.closed_at = at;
+        self.journal.borrow_mut().is_recording = at.is_none();
+    }
+
+    pub fn journal(&self) -> Ref<'_, Journal> {
+        self.journal.borrow()
+    }
+
+    /// The oldest event that can be reached.
+    pub fn first(&self) -> EventNumber {
+        self.checkpoints.first().map_or(self.last, Checkpoint::event)
+    }
+
+    pub fn last(&self) -> EventNumber {
+        self.last
+    }
+
+    pub fn is_present(&self, run: &Run) -> bool {
+        run.number() >= self.last
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.checkpoints.iter().map(|checkpoint| checkpoint.bytes).sum::<usize>() + self.journal().bytes()
+    }
+
+    /// How many checkpoints lie at or before an event.
+    fn count_up_to(&self, event: EventNumber) -> usize {
+        self.checkpoints.partition_point(|checkpoint| checkpoint.event() <= event)
+    }
+
+    /// The event of the checkpoint from which `event` is reached.
+    pub fn checkpoint_before(&self, event: EventNumber) -> Option<EventNumber> {
+        self.checkpoints[..self.count_up_to(event)].last().map(Checkpoint::event)
+    }
+
+    /// The first event of the stretch that holds this one.
+    pub fn stretch_start(&self, event: EventNumber) -> Option<EventNumber> {
+        let earlier = &self.checkpoints[..self.count_up_to(event)];
+        earlier.iter().rfind(|checkpoint| checkpoint.follows.is_some()).map(Checkpoint::event)
+    }
+
+    /// The next checkpoint after an event, with the last event before it if it is a pin.
+    fn next_checkpoint(&self, event: EventNumber) -> Option<&Checkpoint> {
+        self.checkpoints.get(self.count_up_to(event))
+    }
+
+    /// The newest event up to this one that can be reached.
+    pub fn at_or_before(&self, event: EventNumber) -> Option<EventNumber> {
+        let end = self.next_checkpoint(event).map_or(self.closed_at, |next| next.follows);
+        let event = event.min(end.unwrap_or(self.last));
+        self.checkpoint_before(event).map(|_| event)
+    }
+
+    /// The oldest event from this one on that can be reached.
+    pub fn at_or_after(&self, event: EventNumber) -> Option<EventNumber> {
+        let reached = self.at_or_before(event).filter(|found| *found == event);
+        reached.or_else(|| self.next_checkpoint(event).map(Checkpoint::event))
+    }
+
+    /// Sets the mode in which a run goes on from the present.
+    pub fn choose_mode(&mut self, run: &mut Run, mode: Mode) {
+        self.obey(run);
+        if std::mem::replace(&mut run.driver.actions.mode, mode) != mode && self.closed_at.is_none() {
+            self.modes.insert(run.number(), mode);
+        }
+    }
+
+    /// Gives a run the mode in which it went on from its event before.
+    pub fn obey(&self, run: &mut Run) {
+        let number = run.number();
+        if std::mem::replace(&mut run.obeyed, number) < number
+            && let Some(mode) = self.modes.get(&number)
+        {
+            run.driver.actions.mode = *mode;
+        }
+    }
+
+    /// Ends the stretch at `end`, which is the run's event or the one before, and forgets what followed. The run is
+    /// then the present, and may be changed in any way.
+    pub fn branch(&mut self, run: &Run, end: EventNumber) {
+        let was_present = self.is_present(run);
+        let kept = self.count_up_to(end);
+        let earlier_end = self.checkpoints.get(kept).map_or(self.closed_at, |next| next.follows);
+        self.checkpoints.truncate(kept);
+        self.modes.split_off(&end);
+        self.set_closed(Some(end.min(earlier_end.unwrap_or(end))));
+        (self.last, self.due) = (run.number(), 0);
+        if !was_present {
+            self.journal.borrow_mut().forget_after(run.head.position());
+        }
+    }
+
+    /// Makes sure that a run that pauses in the present can be come back to.
+    pub fn pin(&mut self, run: &mut Run) {
+        if self.is_present(run) {
+            self.last = run.number();
+            if self.closed_at.is_some() {
+                self.record(run);
+            }
+        }
+    }
+
+    /// Runs on as [`Driver::run`] does, though it may return more often. In the present it records; in the past it
+    /// repeats what happened.
+    pub fn step(&mut self, run: &mut Run, wanted: &Filter) -> Event {
+        self.obey(run);
+        let number = run.number();
+        if number < self.last {
+            let next = self.next_checkpoint(number);
+            let end = next.map_or(self.last, |next| next.follows.unwrap_or(next.event()));
+            if let Some(pin) = next.filter(|_| number >= end) {
+                *run = self.open(pin);
+                return run.driver.event();
+            }
+            let next_mode = self.modes.range(number + 1..).next().map_or(end, |(event, _)| *event);
+            return run.driver.run(&Filter { from_event: wanted.from_event.min(end).min(next_mode), ..*wanted });
+        }
+        let records = run.driver.actions.mode.builds_boxes();
+        if !records && self.closed_at.is_none() {
+            self.set_closed(Some(number));
+        }
+        let due = if records { self.due } else { EventNumber::MAX };
+        let event = run.driver.run(&Filter { from_event: wanted.from_event.min(due), ..*wanted });
+        self.last = run.number();
+        if event.is_numbered() && self.last >= due {
+            self.record(run);
+        } else if event == Event::Alarm {
+            self.thin(self.last);
+        }
+        event
+    }
+
+    fn record(&mut self, run: &mut Run) {
+        let follows = self.closed_at;
+        let (bytes, is_kept) = self.add(run, follows);
+        self.due = run.number() + (bytes / BYTES_PER_EVENT) as u64;
+        match (follows, is_kept) {
+            (Some(_), true) => self.set_closed(None),
+            // Going back would lose the present.
+            (Some(_), false) => self.forget_all(),
+            (None, _) => {}
+        }
+        self.thin(run.number());
+    }
+
+    /// Takes a checkpoint if it fits, and gives its size.
+    fn add(&mut self, run: &mut Run, follows: Option<EventNumber>) -> (usize, bool) {
+        let index = self.count_up_to(run.number());
+        let before = self.checkpoints[..index].last().map(|checkpoint| &checkpoint.driver.machine);
+        let bytes = thinning::weight(&run.driver.machine, before);
+        let fits = bytes <= if follows.is_some() { self.budget } else { self.budget / 2 };
+        if fits {
+            let (driver, position) = (run.driver.checkpoint(), run.head.position());
+            self.checkpoints.insert(index, Checkpoint { driver, position, bytes, follows });
+        }
+        (bytes, fits)
+    }
+
+    fn open(&self, checkpoint: &Checkpoint) -> Run {
+        let (mut driver, head) = (checkpoint.driver.clone(), Head::new(&self.journal, checkpoint.position));
+        host::connect(&mut driver.machine, Box::new(head.clone()));
+        Run { driver, head, obeyed: 0 }
+    }
+
+    /// A new copy of the run at the newest event up to this one. It must not be stepped beyond [`History::last`].
+    pub fn open_at(&mut self, event: EventNumber) -> Result<Run, Cancelled> {
+        let event = self.at_or_before(event).ok_or(Cancelled)?;
+        let checkpoint = &self.checkpoints[self.count_up_to(event) - 1];
+        let near = LEAST_NEAR.max((checkpoint.bytes / BYTES_PER_NEAR_EVENT) as u64);
+        let mut run = self.open(checkpoint);
+        // Who comes here once is likely to come again, for the event before.
+        if event - run.number() > 2 * near {
+            self.run_to(&mut run, event - near)?;
+            self.add(&mut run, None);
+            self.thin(event);
+        }
+        self.run_to(&mut run, event)?;
+        Ok(run)
+    }
+
+    /// Replays up to an event, or to the first one after it that can be reached.
+    pub fn run_to(&mut self, run: &mut Run, event: EventNumber) -> Result<(), Cancelled> {
+        let wanted = Filter { from_event: event, ..Filter::default() };
+        while run.number() < event.min(self.last) {
+            self.replay_step(run, &wanted)?;
+        }
+        Ok(())
+    }
+
+    /// [`History::step`] for a copy that must stay in the past.
+    pub fn replay_step(&mut self, run: &mut Run, wanted: &Filter) -> Result<Event, Cancelled> {
+        let before = run.number();
+        run.driver.machine.limits.alarm = u64::MAX;
+        match (before < self.last).then(|| self.step(run, wanted)) {
+            None | Some(Event::Interrupted) => Err(Cancelled),
+            Some(Event::Ended(_)) if run.number() == before => Err(Cancelled),
+            Some(event) => Ok(event),
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The Stack pane. The list of shown frames is kept from one event to the next, so a step costs only what it changed.
+
+use std::ops::Range;
+
+use crate::debugger::Debugger;
+use crate::debugger::scene::Scene;
+use crate::debugger::view::{EventNumber, FrameRow, Place, Window};
+use crate::machine::{Activation, Machine, NO_PC};
+
+/// How many of a frame's oldest choicepoints are asked whether they are its own.
+const OWN_CHOICES: usize = 8;
+
+/// What tells a frame from others that had its index during one stretch of history.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Identity {
+    frame: u32,
+    level: u32,
+    call_event: EventNumber,
+}
+
+fn identity(machine: &Machine, frame: usize) -> Identity {
+    let (level, nearest_box) = (machine.frames()[frame].level, machine.frames()[frame].nearest_box as usize);
+    Identity {
+        frame: frame as u32,
+        level,
+        call_event: machine.box_of(nearest_box).map_or(0, |record| record.call_event),
+    }
+}
+
+#[derive(Default)]
+pub struct Stack {
+    /// The shown frames, outermost first.
+    frames: Vec<Identity>,
+    /// The first event of the stretch in which they were listed.
+    stretch: Option<EventNumber>,
+}
+
+impl Stack {
+    pub fn forget(&mut self) {
+        self.frames = Vec::new();
+    }
+
+    fn position(&self, frame: usize) -> Option<usize> {
+        self.frames.binary_search_by_key(&(frame as u32), |known| known.frame).ok()
+    }
+
+    /// Whether a shown frame is the current one or an ancestor of it.
+    pub fn holds(&self, frame: usize) -> bool {
+        self.position(frame).is_some()
+    }
+
+    fn update(&mut self, scene: &Scene) {
+        let (mut fresh, mut kept) = (Vec::new(), 0);
+        let mut next = scene.shown_frame(scene.machine.current_frame()).filter(|_| !scene.is_over());
+        while let Some(frame) = next {
+            let identity = identity(scene.machine, frame);
+            if let Some(position) = self.position(frame).filter(|position| self.frames[*position] == identity) {
+                kept = position + 1;
+                break;
+            }
+            fresh.push(identity);
+            next = scene.machine.parent_of(frame).and_then(|parent| scene.shown_frame(parent.frame));
+        }
+        self.frames.truncate(kept);
+        self.frames.extend(fresh.into_iter().rev());
+    }
+
+    fn frame_at(&self, row: usize) -> Option<usize> {
+        self.frames.iter().rev().nth(row).map(|known| known.frame as usize)
+    }
+
+    /// A frame's place in its clause is known to its child.
+    fn activation_at(&self, machine: &Machine, row: usize) -> Option<Activation> {
+        let frame = self.frame_at(row)?;
+        let below = row
+            .checked_sub(1)
+            .and_then(|row| self.frame_at(row))
+            .map_or(Some(machine.current()), |child| machine.parent_of(child));
+        std::iter::successors(below, |activation| machine.parent_of(activation.frame))
+            .find(|activation| activation.frame == frame)
+    }
+}
+
+impl Scene<'_> {
+    /// Where a frame stands in its clause, or where it was called if it is in none.
+    pub(super) fn frame_place(&mut self, activation: Activation) -> Option<Place> {
+        if activation.frame == self.machine.current_frame() && self.is_inside_clause() {
+            return self.event_place();
+        }
+        match self.shown_clause(activation.frame) {
+            Some(_) => self.activation_place(activation),
+            None => self.call_place(activation.frame),
+        }
+    }
+
+    fn frame_row(&mut self, activation: Activation, level: usize, width: usize) -> FrameRow {
+        let frame = activation.frame;
+        let clause = self.shown_clause(frame).filter(|_| activation.pc != NO_PC);
+        let list = clause.and_then(|clause| self.machine.database[clause.predicate].clause_list());
+        let number = clause.zip(list).and_then(|(clause, list)| Some((list.number_of(clause)?, list.len())));
+        let newer = self.machine.choices().iter().skip(self.machine.frames()[frame].barrier as usize).take(OWN_CHOICES);
+        let is_own = |choice: &crate::machine::Choice| {
+            super::choices::is_alternative(choice) && self.shown_frame(choice.frame as usize) == Some(frame)
+        };
+        FrameRow {
+            level,
+            invocation: self.machine.box_of(frame).map(|record| record.invocation),
+            clause: number,
+            old: number.is_none() && clause.is_some_and(|clause| clause.origin.is_some()),
+            has_alternatives: newer.into_iter().any(is_own),
+            goal: self.goal(frame, width),
+            place: self.frame_place(activation),
+        }
+    }
+}
+
+impl Debugger {
+    pub(super) fn update_stack(&mut self) {
+        let stretch = self.history.stretch_start(self.run.number());
+        if std::mem::replace(&mut self.stack.stretch, stretch) != stretch {
+            self.stack.forget();
+        }
+        self.painter.look(&mut self.run.driver, |scene| self.stack.update(scene));
+    }
+
+    pub(in crate::debugger) fn frame_at_row(&mut self, row: usize) -> Option<usize> {
+        self.update_stack();
+        self.stack.frame_at(row)
+    }
+
+    pub(super) fn activation_at_row(&mut self, row: usize) -> Option<Activation> {
+        self.update_stack();
+        self.stack.activation_at(&self.run.driver.machine, row)
+    }
+
+    pub(super) fn stack_window(&mut self, wanted: &Range<usize>, width: usize) -> Window<FrameRow> {
+        self.update_stack();
+        let (stack, total) = (&self.stack, self.stack.frames.len());
+        self.painter.look(&mut self.run.driver, |scene| {
+            Window::build(total, wanted, |row| match stack.activation_at(scene.machine, row) {
+                Some(activation) => scene.frame_row(activation, total - row, width),
+                None => FrameRow::default(),
+            })
+        })
+    }
+}

@@ -1,0 +1,293 @@
+//! Going forward: where a command wants the run to go, and when it has got there.
+//!
+//! The same loop serves the past and the present. Only in the present does a command set the run's mode.
+
+use std::time::{Duration, Instant};
+
+use super::actions::{Method, Mode, Order};
+use super::breakpoints::Pass;
+use super::driver::Event;
+use super::trace::{is_stop, port_of};
+use super::travel::is_landing;
+use super::view::Report;
+use super::{Debugger, boxes};
+use crate::machine::{Filter, Port};
+
+/// How long one call of `advance` runs.
+const SLICE: Duration = Duration::from_millis(5);
+/// Inferences between two looks at the clock. An interrupt waits as long for a port.
+const STRIDE: u64 = 20_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aim {
+    Creep,
+    /// To the next port of the box with this number, or of an older one.
+    Skip(u64),
+    /// Out of a frame that has no box and is at this level.
+    Leave(u32),
+    Leap,
+    Zip,
+    Nodebug,
+}
+
+impl Aim {
+    pub fn mode(self) -> Mode {
+        match self {
+            Aim::Creep => Mode::Trace,
+            Aim::Skip(_) | Aim::Leave(_) | Aim::Leap => Mode::Debug,
+            Aim::Zip => Mode::Zip,
+            Aim::Nodebug => Mode::Off,
+        }
+    }
+
+    fn heeds_spypoints(self) -> bool {
+        matches!(self, Aim::Creep | Aim::Leap | Aim::Zip)
+    }
+}
+
+pub struct Pursuit {
+    pub aim: Aim,
+    /// The mode to set on reaching the present.
+    mode: Option<Mode>,
+    /// A pause that waits for the next event.
+    due: Option<Pause>,
+}
+
+/// Why the run paused.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Pause {
+    pub note: String,
+    /// The break instruction that led here.
+    pub break_pc: Option<u32>,
+}
+
+impl Pause {
+    pub const INTERRUPTED: &str = "interrupted";
+
+    pub fn noting(note: impl Into<String>) -> Pause {
+        Pause { note: note.into(), break_pc: None }
+    }
+
+    pub fn at_spypoint() -> Pause {
+        Pause::noting("spypoint")
+    }
+
+    pub fn is_interrupt(&self) -> bool {
+        self.note == Pause::INTERRUPTED
+    }
+}
+
+impl Debugger {
+    pub(super) fn set_out(&mut self, aim: Aim) {
+        self.breakpoints.forget_watched();
+        self.painter.head = Some(self.run.head.clone());
+        self.breakpoints.find_watched(&mut self.run, &mut self.painter);
+        self.pursuit = Some(Pursuit { aim, mode: Some(aim.mode()), due: None });
+    }
+
+    /// Changes the course of the run, and pauses at the port that follows.
+    pub(super) fn steer(&mut self, order: Order) -> Result<(), String> {
+        if let Some(objection) = self.run.driver.objection(&order) {
+            return Err(objection);
+        }
+        self.start_new_future(self.run.number());
+        self.stack.forget();
+        self.run.driver.actions.command = order;
+        self.pursuit = Some(Pursuit { aim: Aim::Creep, mode: Some(Mode::Trace), due: Some(Pause::default()) });
+        Ok(())
+    }
+
+    pub(super) fn pursue(&mut self) {
+        let deadline = Instant::now() + SLICE;
+        while let Some(mut pursuit) = self.pursuit.take() {
+            match self.take_step(&mut pursuit) {
+                Some(pause) => return self.arrive(pause),
+                None => self.pursuit = Some(pursuit),
+            }
+            if Instant::now() >= deadline {
+                return self.sync_files();
+            }
+        }
+    }
+
+    fn filter_for(&self, pursuit: &Pursuit) -> Filter {
+        let breakpoints = match pursuit.aim {
+            Aim::Nodebug => Filter::default(),
+            aim => self.breakpoints.filter(aim.heeds_spypoints()),
+        };
+        let own = Filter { uncaught: !self.is_loading(), ..Filter::default() };
+        breakpoints.or(&match pursuit.aim {
+            _ if pursuit.due.is_some() => Filter { from_event: 0, ..own },
+            Aim::Creep | Aim::Leave(_) => Filter { from_event: 0, ..own },
+            Aim::Skip(invocation) => Filter { up_to_invocation: invocation, ..own },
+            Aim::Leap | Aim::Zip | Aim::Nodebug => own,
+        })
+    }
+
+    /// Runs to the next thing that may matter, and tells whether to pause there.
+    fn take_step(&mut self, pursuit: &mut Pursuit) -> Option<Pause> {
+        let is_new = self.history.is_present(&self.run);
+        match pursuit.mode.take_if(|_| is_new) {
+            Some(mode) => self.history.choose_mode(&mut self.run, mode),
+            None => self.history.obey(&mut self.run),
+        }
+        let machine = &mut self.run.driver.machine;
+        self.breakpoints.arm(machine);
+        machine.limits.alarm = machine.counters.inferences + STRIDE;
+        let (mode, number, abandoned) =
+            (self.run.driver.actions.mode, self.run.number(), self.run.driver.machine.counters.abandoned);
+        let wanted = self.filter_for(pursuit);
+        let event = self.history.step(&mut self.run, &wanted);
+        self.painter.head = Some(self.run.head.clone());
+        if is_new && self.run.driver.machine.counters.abandoned != abandoned {
+            // An interrupt has cut a hook short, which no replay would do again.
+            self.history.branch(&self.run, number);
+        }
+        if mode != self.run.driver.actions.mode {
+            self.follow_mode(pursuit, is_new);
+        }
+        let has_landed = self.run.number() > number && is_landing(&self.history, self.run.number(), event);
+        if is_new && matches!(event, Event::Answer { .. } | Event::Ended(_)) {
+            self.conclude();
+        }
+        if event == Event::Interrupted && !has_landed || self.take_interrupt() {
+            pursuit.due = Some(Pause::noting(Pause::INTERRUPTED));
+        }
+        let pause = match event {
+            Event::Port(port) => self.meet(pursuit, port, is_new),
+            Event::Answer { .. } | Event::Ended(_) | Event::Overflow => Some(Pause::default()),
+            _ if has_landed => Some(Pause::default()),
+            Event::Uncaught if is_new && !self.has_box_to_leave() => Some(self.pause_between_ports(Pause::default())),
+            Event::Uncaught => {
+                pursuit.due = Some(Pause::default());
+                None
+            }
+            Event::Alarm if is_new => {
+                pursuit.due.take_if(|due| due.is_interrupt()).map(|due| self.pause_between_ports(due))
+            }
+            Event::Requested => self.check_reload().then(Pause::default),
+            Event::Alarm | Event::Interrupted => None,
+        };
+        if pursuit.due.is_some() && !self.run.driver.actions.mode.builds_boxes() {
+            pursuit.mode = Some(Mode::Debug);
+        }
+        pause
+    }
+
+    /// The program has set the mode, by `trace/0` or by an action.
+    fn follow_mode(&self, pursuit: &mut Pursuit, is_new: bool) {
+        let is_pin = || self.history.stretch_start(self.run.number()) == Some(self.run.number());
+        pursuit.aim = match self.run.driver.actions.mode {
+            Mode::Trace if is_new || !is_pin() => Aim::Creep,
+            _ if is_new && pursuit.aim == Aim::Creep => Aim::Leap,
+            _ => pursuit.aim,
+        };
+    }
+
+    fn meet(&mut self, pursuit: &mut Pursuit, port: Port, is_new: bool) -> Option<Pause> {
+        let hit = if pursuit.aim == Aim::Nodebug { None } else { self.judge(pursuit, is_new) };
+        if port == Port::Break {
+            pursuit.due = hit.or(pursuit.due.take());
+            return None;
+        }
+        if pursuit.aim == Aim::Creep {
+            self.note_entry();
+        }
+        let (driver, event) = (&self.run.driver, Event::Port(port));
+        let is_answered = is_new && driver.intercepted && !driver.is_asking();
+        let level = driver.machine.frames()[driver.machine.current_frame()].level;
+        let is_there = match pursuit.aim {
+            Aim::Creep => is_stop(&self.settings, event) && !is_answered,
+            Aim::Skip(invocation) => boxes::ends_skip(&driver.machine, port, invocation) && port_of(event).is_some(),
+            Aim::Leave(left) => (level < left || level == left && port == Port::Call) && is_stop(&self.settings, event),
+            Aim::Leap | Aim::Zip | Aim::Nodebug => false,
+        };
+        let is_shown = port_of(event).is_some();
+        let waits = |due: &Pause| due.break_pc.is_none() && due.is_interrupt() && port == Port::Unify;
+        let pause = pursuit.due.take_if(|due| is_shown && !waits(due)).or(hit).or_else(|| match () {
+            () if driver.is_asking() && pursuit.aim.heeds_spypoints() && pursuit.aim != Aim::Creep => {
+                Some(Pause::at_spypoint())
+            }
+            () => (is_there || driver.is_asking() && pursuit.aim == Aim::Creep).then(Pause::default),
+        });
+        if pause.is_none() && is_new && driver.intercepted && driver.actions.show.method != Method::Silent {
+            let line = self.current_line();
+            self.reports.extend(line.map(|line| Report::Log(line.text)));
+        }
+        pause
+    }
+
+    /// Asks the user's breakpoints.
+    fn judge(&mut self, pursuit: &mut Pursuit, is_new: bool) -> Option<Pause> {
+        let (pass, effects) = (if is_new { Pass::Present } else { Pass::Past }, self.run.driver.machine.effects());
+        let verdict = self.breakpoints.judge(&mut self.run, &mut self.painter, pass, pursuit.aim.heeds_spypoints());
+        self.reports.extend(verdict.logs.into_iter().map(Report::Log));
+        if verdict.needs_boxes && !self.run.driver.actions.mode.builds_boxes() {
+            pursuit.mode = Some(Mode::Debug);
+        }
+        if verdict.keeps_box {
+            self.keep_box();
+        }
+        if self.run.driver.machine.effects() != effects {
+            let is_at_event = self.run.driver.event().is_numbered();
+            self.history.branch(&self.run, self.run.number() - u64::from(is_at_event));
+        }
+        verdict.pause
+    }
+
+    /// A call that the user stops at while zipping gets to keep its box.
+    fn keep_box(&mut self) {
+        let driver = &mut self.run.driver;
+        if driver.actions.command == Order::Flit && !driver.intercepted {
+            driver.actions.command = Order::Proceed;
+        }
+    }
+
+    /// Whether the exception that was just thrown will have an Exception port before any frame of the user's is lost.
+    fn has_box_to_leave(&mut self) -> bool {
+        self.look(|scene| {
+            scene.shown_frame(scene.machine.current_frame()).is_some_and(|frame| scene.machine.box_of(frame).is_some())
+        })
+    }
+
+    /// Gives a moment that is no event a number, so that it can be come back to.
+    fn pause_between_ports(&mut self, pause: Pause) -> Pause {
+        self.history.branch(&self.run, self.run.number());
+        self.run.driver.number_this_moment();
+        pause
+    }
+
+    /// Tells of an answer or of the end, when it happens for the first time.
+    fn conclude(&mut self) {
+        if self.is_loading() {
+            return;
+        }
+        if let Some(answer) = self.look(|scene| scene.answer()) {
+            self.report(Report::Answer(answer));
+        }
+    }
+
+    fn arrive(&mut self, pause: Pause) {
+        let event = self.run.driver.event();
+        if self.is_loading()
+            && (self.run.driver.depth() == 0 || matches!(event, Event::Answer { .. } | Event::Ended(_)))
+        {
+            return self.finish_loading();
+        }
+        if self.history.is_present(&self.run) {
+            self.keep_box();
+            self.history.pin(&mut self.run);
+            self.sync_files();
+        }
+        self.breakpoints.end_run_to();
+        self.pause(pause);
+    }
+
+    pub(super) fn pause(&mut self, pause: Pause) {
+        (self.paused, self.pursuit) = (pause, None);
+        self.selector.clear();
+        self.painter.head = Some(self.run.head.clone());
+        self.note_entry();
+        self.take_interrupt();
+    }
+}

@@ -1,0 +1,370 @@
+//! The trace: a window on history. Lines are written by replay when they are asked for, and the latest are kept.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use super::driver::Event;
+use super::history::Cancelled;
+use super::scene::Scene;
+use super::trace_line::LinePrefix;
+use super::travel::Visit;
+use super::view::{ChoicepointRow, EventNumber, Port, Report, Settings, Severity, TraceLine, TraceViewport};
+use super::{Debugger, boxes};
+use crate::builtins::tabling::view::{CallStatus, call_status};
+use crate::machine::Port as MachinePort;
+use crate::term::Atom;
+
+/// The characters of a goal in a line.
+const WIDTH: usize = 240;
+/// How many events one replay describes, to either side of the one that is needed.
+const BATCH: u64 = 96;
+const MOST_KEPT: usize = 20_000;
+/// How many events a view passes in search of its lines, without a filter and with one.
+const REACH: usize = 4_000;
+const FILTERED_REACH: u64 = 200_000;
+
+/// The port that an event is shown as. Some events are only there for the debugger.
+pub fn port_of(event: Event) -> Option<Port> {
+    let Event::Port(port) = event else { return None };
+    Some(match port {
+        MachinePort::Call => Port::Call,
+        MachinePort::Unify => Port::Unify,
+        MachinePort::Exit { .. } => Port::Exit,
+        MachinePort::Redo { .. } => Port::Redo,
+        MachinePort::Next { after_redo: false } => Port::Next,
+        MachinePort::Fail => Port::Fail,
+        MachinePort::Exception => Port::Exception,
+        MachinePort::Cut { .. } => Port::Cut,
+        MachinePort::Pruned => Port::Pruned,
+        MachinePort::Block => Port::Block,
+        MachinePort::Unblock => Port::Unblock,
+        MachinePort::Next { after_redo: true } | MachinePort::Commit { .. } | MachinePort::Break => return None,
+    })
+}
+
+/// Whether creeping stops at an event.
+pub fn is_stop(settings: &Settings, event: Event) -> bool {
+    match event {
+        Event::Port(MachinePort::Redo { innermost: false, .. }) => false,
+        Event::Port(_) => {
+            port_of(event).is_some_and(|port| settings.visible.contains(&port) && settings.leashed.contains(&port))
+        }
+        _ => true,
+    }
+}
+
+/// What is remembered of one event.
+#[derive(Clone)]
+pub struct Entry {
+    pub event: Event,
+    line: Option<TraceLine>,
+    predicate: (Atom, usize),
+    /// The newest of the choicepoints that a cut or commit here removes, and how many there are in all.
+    pub pruned: (Vec<ChoicepointRow>, usize),
+}
+
+#[derive(Default)]
+pub struct Trace {
+    entries: BTreeMap<EventNumber, Entry>,
+    filtered: Option<Filtered>,
+}
+
+/// The lines that a filter lets through, among some events.
+struct Filtered {
+    filter: String,
+    covered: RangeInclusive<EventNumber>,
+    lines: BTreeMap<EventNumber, TraceLine>,
+}
+
+impl Trace {
+    pub fn forget_after(&mut self, event: EventNumber) {
+        self.entries.split_off(&(event + 1));
+        self.forget_matches();
+    }
+
+    pub fn forget_matches(&mut self) {
+        self.filtered = None;
+    }
+
+    fn keep(&mut self, number: EventNumber, entry: Entry) {
+        if self.entries.len() >= MOST_KEPT {
+            self.entries.retain(|kept, _| kept.abs_diff(number) < MOST_KEPT as u64 / 4);
+        }
+        self.entries.insert(number, entry);
+    }
+}
+
+impl Scene<'_> {
+    fn entry(&mut self, previous: Option<&Entry>) -> Entry {
+        let pruned = match self.event {
+            Event::Port(MachinePort::Cut { keep } | MachinePort::Commit { keep }) => self.pruned_rows(keep as usize),
+            _ => (Vec::new(), 0),
+        };
+        let definition = self.machine.definition_of(self.machine.current_frame());
+        let predicate = (definition.name, definition.arity);
+        let line = port_of(self.event).map(|port| self.trace_line(port, pruned.1, previous));
+        Entry { event: self.event, line, predicate, pruned }
+    }
+
+    fn trace_line(&mut self, port: Port, pruning: usize, previous: Option<&Entry>) -> TraceLine {
+        let frame = self.machine.current_frame();
+        let record = boxes::current_box(self.machine).and_then(|frame| self.machine.box_of(frame));
+        let mut numbers = Some(record.map_or((0, 0), |record| (record.invocation, record.depth)));
+        let (mut goal, mut note) = (self.port_goal(&[], WIDTH), String::new());
+        match (port, previous.map(|previous| &previous.pruned)) {
+            (Port::Block | Port::Unblock, _) => numbers = None,
+            (Port::Cut, _) => note = pruning_note("will prune", pruning),
+            (Port::Pruned, Some((rows, count))) => match rows.first() {
+                Some(row) => {
+                    goal = format!("{}, {}", row.goal, row.next);
+                    note = if *count > 1 { format!("and {} more", count - 1) } else { note };
+                }
+                None => goal = "nothing".into(),
+            },
+            (Port::Next, _) => note = self.next_alternative(),
+            (Port::Exception, _) => note = self.machine.pending_exception().map_or(note, |ball| self.term(ball, WIDTH)),
+            (Port::Call, _) => match call_status(self.machine, frame) {
+                Some(CallStatus::Answered(_)) => note = "answered from the table".into(),
+                Some(CallStatus::Waiting) => note = "waits for its table".into(),
+                Some(CallStatus::New) => note = "starts a table".into(),
+                None => {}
+            },
+            _ => {}
+        }
+        let nondeterminate = self.event == Event::Port(MachinePort::Exit { deterministic: false });
+        let prefix = LinePrefix { nondeterminate, numbers, port: port.label(), ..LinePrefix::default() };
+        TraceLine { event: self.number, port, text: prefix.before(&goal), note }
+    }
+
+    /// The goal that the event is about, or the subterm of it that `selector` leads to.
+    pub fn port_goal(&mut self, selector: &[usize], width: usize) -> String {
+        let frame = self.event_frame();
+        let goal = self.port_term();
+        let heap = &self.machine.heap;
+        let descend =
+            |term: crate::term::Cell, step: &usize| heap.raw_args(term).get(step - 1).copied().unwrap_or(term);
+        self.term_of_frame(frame, selector.iter().fold(goal, descend), width)
+    }
+}
+
+/// `will prune 2 choicepoints`.
+pub fn pruning_note(verb: &str, count: usize) -> String {
+    match count {
+        0 => format!("{verb} nothing"),
+        1 => format!("{verb} 1 choicepoint"),
+        _ => format!("{verb} {count} choicepoints"),
+    }
+}
+
+impl Debugger {
+    /// Notes the current event while it is at hand, which saves a replay.
+    pub(super) fn note_entry(&mut self) {
+        let number = self.run.number();
+        let previous = self.trace.entries.get(&number.saturating_sub(1));
+        let lacks_cut = previous.is_none()
+            && self.run.driver.event() == Event::Port(MachinePort::Pruned)
+            && self.history.first() < number;
+        if !self.trace.entries.contains_key(&number) && !lacks_cut {
+            let entry = self.painter.look(&mut self.run.driver, |scene| scene.entry(previous));
+            self.trace.keep(number, entry);
+        }
+    }
+
+    /// Replays a range of events, and offers each one's entry.
+    fn narrate(
+        &mut self,
+        range: RangeInclusive<EventNumber>,
+        mut offer: impl FnMut(&mut Scene, &Entry, Option<&Entry>) -> Visit,
+    ) -> Result<(), Cancelled> {
+        let mut previous = None;
+        self.replay(range.start().saturating_sub(1), *range.end(), |scene| {
+            let entry = scene.entry(previous.as_ref());
+            let visit =
+                if range.contains(&scene.number) { offer(scene, &entry, previous.as_ref()) } else { Visit::Next };
+            previous = Some(entry);
+            visit
+        })
+    }
+
+    pub(super) fn entry(&mut self, number: EventNumber) -> Option<&Entry> {
+        if !self.trace.entries.contains_key(&number) && self.history.at_or_before(number) == Some(number) {
+            let known_before = self.trace.entries.range(..number).next_back().map_or(0, |(known, _)| known + 1);
+            let known_after = self.trace.entries.range(number..).next().map_or(u64::MAX, |(known, _)| known - 1);
+            let range = number.saturating_sub(BATCH).max(known_before)..=(number + BATCH).min(known_after);
+            let mut entries = Vec::new();
+            // What a cancelled replay has seen is still right.
+            let _ = self.narrate(range, |scene, entry, _| {
+                entries.push((scene.number, entry.clone()));
+                Visit::Next
+            });
+            entries.into_iter().for_each(|(number, entry)| self.trace.keep(number, entry));
+        }
+        self.trace.entries.get(&number)
+    }
+
+    /// The nearest event before or after this one of which something is known.
+    pub(super) fn neighbour(&self, number: EventNumber, backwards: bool) -> Option<EventNumber> {
+        let next = if backwards { number.checked_sub(1)? } else { number + 1 };
+        match backwards {
+            _ if self.trace.entries.contains_key(&next) => Some(next),
+            true => self.history.at_or_before(next),
+            false => self.history.at_or_after(next),
+        }
+    }
+
+    pub(super) fn trace_window(&mut self, wanted: &TraceViewport) -> Vec<TraceLine> {
+        let anchor = wanted.anchor.unwrap_or(self.run.number()).min(self.history.last());
+        if !wanted.filter.is_empty() {
+            return self.filtered_window(anchor, wanted);
+        }
+        let mut lines = self.lines_beyond(anchor + 1, true, wanted.before);
+        lines.reverse();
+        lines.extend(self.lines_beyond(anchor, false, wanted.after));
+        lines
+    }
+
+    fn lines_beyond(&mut self, mut number: EventNumber, backwards: bool, count: usize) -> Vec<TraceLine> {
+        let (mut lines, style) = (Vec::new(), self.line_style());
+        for _ in 0..REACH {
+            let Some(next) = self.neighbour(number, backwards).filter(|_| lines.len() < count) else { break };
+            let Some(entry) = self.entry(next) else { break };
+            lines.extend(style.line(entry));
+            number = next;
+        }
+        if !self.selector.is_empty()
+            && let Some(line) = lines.iter_mut().find(|line| line.event == self.run.number())
+        {
+            let selector = self.selector.clone();
+            let goal = self.look(|scene| scene.port_goal(&selector, WIDTH));
+            let steps: String = selector.iter().map(|step| format!("^{step} ")).collect();
+            line.text = format!("{}: {steps}{goal}", line.text.split_once(": ").unwrap_or_default().0);
+        }
+        lines
+    }
+
+    /// The current event's line, whether or not its port is visible.
+    pub(super) fn current_line(&mut self) -> Option<TraceLine> {
+        self.look(|scene| scene.entry(None).line)
+    }
+
+    fn line_style(&self) -> LineStyle {
+        LineStyle { settings: self.settings.clone(), marks: self.breakpoints.spy_marks() }
+    }
+
+    /// Offers the lines in a range that contain a text, until `take` has had enough.
+    fn matches(
+        &mut self,
+        range: RangeInclusive<EventNumber>,
+        text: &str,
+        mut take: impl FnMut(&mut Scene, &Entry, Option<&Entry>, &LineStyle) -> Visit,
+    ) -> Result<(), Cancelled> {
+        let style = self.line_style();
+        self.painter.names.get_mut().is_closed = true;
+        let done = self.narrate(range, |scene, entry, previous| match style.line(entry) {
+            Some(line) if line.text.contains(text) || line.note.contains(text) => take(scene, entry, previous, &style),
+            _ => Visit::Next,
+        });
+        self.painter.names.get_mut().is_closed = false;
+        done
+    }
+
+    fn filtered_window(&mut self, anchor: EventNumber, wanted: &TraceViewport) -> Vec<TraceLine> {
+        let is_near = |known: &Filtered| {
+            known.covered.start().saturating_sub(BATCH) <= anchor && anchor <= known.covered.end() + BATCH
+        };
+        let known = self.trace.filtered.take().filter(|known| known.filter == wanted.filter && is_near(known));
+        let mut known = known.unwrap_or_else(|| Filtered {
+            filter: wanted.filter.clone(),
+            covered: anchor + 1..=anchor,
+            lines: BTreeMap::new(),
+        });
+        let (first, last) = (
+            self.history.first().max(anchor.saturating_sub(FILTERED_REACH)),
+            self.history.last().min(anchor + FILTERED_REACH),
+        );
+        for length in (0..).map(|round| BATCH << round.min(8)) {
+            let (start, end) = (*known.covered.start(), *known.covered.end());
+            let range = if end < last && (end < anchor || known.lines.range(anchor + 1..).count() < wanted.after) {
+                end + 1..=last.min(end + length)
+            } else if start > first && (start > anchor || known.lines.range(..=anchor).count() < wanted.before) {
+                first.max(start.saturating_sub(length))..=start - 1
+            } else {
+                break;
+            };
+            let done = self.matches(range.clone(), &wanted.filter, |scene, _, previous, style| {
+                known.lines.extend(
+                    scene.with_names(|scene| style.line(&scene.entry(previous))).map(|line| (line.event, line)),
+                );
+                Visit::Next
+            });
+            if done.is_err() {
+                break;
+            }
+            known.covered = start.min(*range.start())..=end.max(*range.end());
+        }
+        let before = known.lines.range(..=anchor).rev().take(wanted.before).collect::<Vec<_>>().into_iter().rev();
+        let lines =
+            before.chain(known.lines.range(anchor + 1..).take(wanted.after)).map(|(_, line)| line.clone()).collect();
+        self.trace.filtered = Some(known);
+        lines
+    }
+
+    pub(super) fn search_trace(&mut self, text: &str, from: EventNumber, backwards: bool) -> Result<(), Cancelled> {
+        let (mut found, mut end, mut length) = (None, from, BATCH);
+        let mut search = |debugger: &mut Debugger, range, visit| {
+            debugger.matches(range, text, |scene, _, _, _| {
+                found = Some(scene.number);
+                visit
+            })?;
+            Ok(found)
+        };
+        let mut nearest = if backwards { None } else { search(self, from + 1..=self.history.last(), Visit::Stop)? };
+        while backwards && nearest.is_none() && end > self.history.first() {
+            nearest = search(self, end.saturating_sub(length)..=end - 1, Visit::Next)?;
+            (end, length) = (end.saturating_sub(length), 2 * length);
+        }
+        self.report(Report::TraceMatch(nearest));
+        Ok(())
+    }
+
+    pub(super) fn save_trace(&mut self, path: &Path, filter: &str) {
+        let saved = File::create(path).map(BufWriter::new).and_then(|mut file| {
+            let (mut count, mut written) = (0u64, Ok(()));
+            let done = self.matches(self.history.first()..=self.history.last(), filter, |_, entry, _, style| {
+                if let Some(line) = style.line(entry) {
+                    written = writeln!(file, "{}", format!("{}  {}", line.text, line.note).trim_end());
+                    count += 1;
+                }
+                if written.is_ok() { Visit::Next } else { Visit::Stop }
+            });
+            written.and_then(|()| file.flush()).map(|()| (count, done))
+        });
+        let path = path.display();
+        match saved {
+            Ok((count, Ok(()))) => self.notice(Severity::Info, format!("Saved {count} trace lines to {path}")),
+            Ok((count, _)) => {
+                self.notice(Severity::Warning, format!("Interrupted after saving {count} lines to {path}"))
+            }
+            Err(failure) => self.notice(Severity::Error, format!("Cannot save the trace to {path}: {failure}")),
+        }
+    }
+}
+
+/// What the user has set about lines. It can change at any time, so entries are free of it.
+struct LineStyle {
+    settings: Settings,
+    marks: Vec<((Atom, usize), &'static str)>,
+}
+
+impl LineStyle {
+    fn line(&self, entry: &Entry) -> Option<TraceLine> {
+        let mut line = entry.line.as_ref().filter(|line| self.settings.visible.contains(&line.port))?.clone();
+        if let Some((_, mark)) = self.marks.iter().find(|(predicate, _)| *predicate == entry.predicate) {
+            line.text.replace_range(1..2, mark);
+        }
+        Some(line)
+    }
+}
