@@ -48,7 +48,8 @@ pub const BUILTINS: BuiltinTable = &[
 ];
 
 pub fn name(heap: &Heap, file: Cell) -> Result<Cow<'static, str>, Error> {
-    text::required(heap, file)
+    let is_improper = file.is_cons() && heap.skip_list(file).1 != Cell::NIL;
+    if is_improper { Err(text::not_text(heap, file)) } else { text::required(heap, file) }
 }
 
 fn name_or_number(heap: &Heap, cell: Cell) -> Result<Cow<'static, str>, Error> {

@@ -17,7 +17,7 @@ pub mod dialect;
 pub mod flags;
 mod lists;
 pub mod loader;
-mod plunit;
+pub mod plunit;
 mod reserved;
 pub mod tabling;
 mod terms;

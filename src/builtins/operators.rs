@@ -23,6 +23,10 @@ fn kind(heap: &Heap, cell: Cell) -> Result<OperatorKind, Error> {
 fn op(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (kind, priority) = (kind(&machine.heap, arguments[1])?, priority(&machine.heap, arguments[0])?);
     let (module, names) = machine.heap.strip_module(arguments[2], dialect::source_module(machine));
+    let rest = machine.heap.skip_list(names).1;
+    if names.is_cons() && rest != Cell::NIL {
+        return Err(Error::expected("list", rest));
+    }
     for name in if names.is_atom() { vec![names] } else { arguments::list(&machine.heap, names)? } {
         let (module, name) = machine.heap.strip_module(name, module);
         let is_usable_bar = kind.fixity() == Fixity::Infix && (priority == 0 || priority > 1000);

@@ -282,9 +282,6 @@ fn variant_hash(machine: &mut Machine, terms: &[Cell], digits: usize) -> Solved 
     if machine.heap.is_cyclic(terms[0]) {
         return Err(Error::type_error("acyclic_term", terms[0]));
     }
-    if !machine.heap.attributed_variables(terms[0]).is_empty() {
-        return Err(Error::type_error("free_of_attvar", terms[0]));
-    }
     let (mut hasher, mut text) = (hash(&machine.heap, terms[0]), String::new());
     while text.len() < digits {
         text += &format!("{:016x}", hasher.finish());

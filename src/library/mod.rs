@@ -78,6 +78,7 @@ libraries! {
     "system/attributes"
     "system/bags"
     "system/block"
+    "system/context"
     "system/error_messages"
     "system/expansion"
     "system/files"

@@ -72,10 +72,9 @@ end_tests(Name) :-
     ).
 
 system:term_expansion(Term, Expanded) :-
-    plunit:loading(_, Module, _),
+    loading(_, Module, _),
     prolog_load_context(module, Module),
-    !,
-    plunit:expand(Term, Module, Expanded).
+    expand(Term, Module, Expanded).
 
 expand(Term, _, []) :-
     setting(load(never)),

@@ -1,5 +1,5 @@
-% when/2. A waiting goal is when(Spent, Condition, Goal), watched by the variables that can make
-% its condition true. Waking spends it, then runs the goal or waits on what is left.
+% when/2. A waiting goal is when(Spent, Watchers, Condition, Goal), watched by the variables that
+% can make its condition true. Waking spends it, then runs the goal or waits on what is left.
 
 :- module(when, [when/2]).
 
@@ -49,7 +49,7 @@ remaining(Condition, _) => domain_error(when_condition, Condition).
 wait(Condition, Goal) :-
     triggers(Condition, Triggers),
     term_variables(Triggers, Variables),
-    '$watch'(Variables, when, when(_, Condition, Goal)).
+    '$watch'(Variables, when, when(_, Variables, Condition, Goal)).
 
 triggers(nonvar(Variable), Variable).
 triggers(ground(Term), Variable) :- term_variables(Term, [Variable|_]).
@@ -64,9 +64,10 @@ attr_unify_hook(Suspensions, _) :-
     wake(Oldest).
 
 wake([]).
-wake([when(Spent, Condition, Goal)|Suspensions]) :-
+wake([when(Spent, Watchers, Condition, Goal)|Suspensions]) :-
     (   var(Spent)
     ->  Spent = true,
+        '$unwatch'(Watchers, when),
         remaining(Condition, Remaining),
         (   Remaining == true
         ->  '$port'(unblock, Goal),
@@ -82,7 +83,7 @@ attribute_goals(Variable) -->
     foldl(residue, Oldest).
 
 % A goal held by a block/1 declaration stands for itself.
-residue(when(Spent, Condition, Goal)) -->
+residue(when(Spent, _, Condition, Goal)) -->
     (   { nonvar(Spent) }
     ->  []
     ;   { Spent = true },

@@ -216,6 +216,10 @@ impl Machine {
             let argument = self.heap.deref(self.slots[base + position]);
             if is_module_sensitive(*specifier) && !argument.is_functor(Atom::COLON, 2) {
                 self.slots[base + position] = self.heap.qualified(module, argument);
+            } else if is_module_sensitive(*specifier) && self.heap.arg(argument, 1).is_functor(Atom::COLON, 2) {
+                let (innermost, plain) = self.heap.strip_module(argument, module);
+                let is_qualified = plain.is_functor(Atom::COLON, 2);
+                self.slots[base + position] = if is_qualified { plain } else { self.heap.qualified(innermost, plain) };
             }
         }
         match target.wrappers().iter().take(usize::from(wrappers)).next_back() {

@@ -177,7 +177,7 @@ fn erase(machine: &mut Machine, terms: &[Cell]) -> Solved {
     if !machine.database[clause.predicate].properties.dynamic && machine.database.contains(&clause) {
         return Err(permission_error(machine, "clause", "static_procedure", clause.predicate));
     }
-    if machine.erase_clause(&clause) { Ok(true) } else { Err(Error::existence("db_reference", terms[0])) }
+    Ok(machine.erase_clause(&clause))
 }
 
 fn instance(machine: &mut Machine, terms: &[Cell]) -> Solved {

@@ -27,17 +27,23 @@ static ON_REQUEST: LazyLock<Exporters> = LazyLock::new(|| exporters(|library| !l
 type Exporters = FxHashMap<(Atom, usize), &'static Library>;
 
 fn exporters(is_wanted: fn(&Library) -> bool) -> Exporters {
-    let (mut index, mut heap, operators) = (FxHashMap::default(), Heap::default(), Operators::standard());
+    let (mut index, mut heap) = (FxHashMap::default(), Heap::default());
     for library in library::LIBRARIES.iter().filter(|library| is_wanted(library)) {
-        let header = read_term(&mut heap, library.text, &mut 0, &operators, ReadOptions::default()).ok().flatten();
-        let exports = header.and_then(|header| heap.matching(heap.args(header.term).pop()?, atom!("module")));
-        for export in exports.iter().flat_map(|[_, exports]| heap.list_items(*exports)) {
+        for export in exports(&mut heap, library) {
             if let Ok((_, name, arity)) = arguments::indicator(&heap, export, Atom::USER) {
                 index.entry((name, arity)).or_insert(library);
             }
         }
     }
     index
+}
+
+/// The members of a library's export list.
+pub(super) fn exports(heap: &mut Heap, library: &Library) -> Vec<Cell> {
+    static STANDARD: LazyLock<Operators> = LazyLock::new(Operators::standard);
+    let header = read_term(heap, library.text, &mut 0, &*STANDARD, ReadOptions::default()).ok().flatten();
+    let declared = header.and_then(|header| heap.matching(heap.args(header.term).pop()?, atom!("module")));
+    declared.and_then(|[_, exports]| heap.as_list(exports)).unwrap_or_default()
 }
 
 pub(super) fn exporter_on_request(name: Atom, arity: usize) -> Option<&'static str> {

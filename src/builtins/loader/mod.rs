@@ -7,6 +7,7 @@
 //! - An error costs one clause or directive. It becomes a [`Diagnostic`], and loading goes on.
 //! - Loading a file again first takes away what it added. Running calls keep the clauses that they are in.
 
+mod borrowed_operators;
 mod diagnostics;
 mod files;
 mod libraries;

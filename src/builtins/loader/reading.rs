@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Loader;
+use super::borrowed_operators::Unread;
 use super::diagnostics::{self, Diagnostic, DiagnosticKind};
 use super::storing::{self, ReadTerm};
 use crate::atom;
@@ -111,12 +112,22 @@ fn next_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
         let file = open_file(machine)?;
         let (source, owner, skipping, mut position) =
             (file.source.clone(), file.owner, file.is_skipping(), file.position);
-        let read = read_term(&mut machine.heap, &source.text, &mut position, &operators, options);
+        let unread = Unread { text: &source.text, start: position, operators: &operators, options };
+        let read = read_term(&mut machine.heap, &source.text, &mut position, &operators, options)
+            .or_else(|error| unread.as_block_declaration(&mut machine.heap).map(Some).ok_or(error));
         open_file(machine)?.position = position;
         let work = match read {
             Err(_) if skipping => None,
-            Err(error) => complain(machine, DiagnosticKind::Syntax, error.span, format!("Syntax error: {error}"))
-                .map(|()| None)?,
+            Err(error) => {
+                let message = match unread.missing_library(&mut machine.heap) {
+                    Some(library) => {
+                        format!("operator expected: this needs `:- use_module(library({library})).` above it")
+                    }
+                    None => error.to_string(),
+                };
+                complain(machine, DiagnosticKind::Syntax, error.span, format!("Syntax error: {message}"))
+                    .map(|()| None)?
+            }
             Ok(Some(read)) if read.term != Atom::END_OF_FILE.into() => {
                 take_term(machine, read, (&source, owner), skipping, expands)?
             }

@@ -41,9 +41,11 @@ fn check_undefined(machine: &mut Machine, _: &[Cell]) -> Solved {
     for (rule, ((module, name, arity), node)) in calls {
         let Some(origin) = rule.origin.as_ref().filter(|_| !asserted.contains(&(name, arity))) else { continue };
         let span = node.zip(origin.spans.as_ref()).map_or(origin.head, |(node, spans)| spans.span(node));
-        let guesses: Vec<String> =
-            similar_predicates(machine, module, name, arity).into_iter().map(|guess| spell(module, guess)).collect();
+        let similar = similar_predicates(machine, module, name, arity);
+        let has_other_arity = similar.first().is_some_and(|(_, other, _)| *other == name);
+        let guesses: Vec<String> = similar.into_iter().map(|guess| spell(module, guess)).collect();
         let hint = match super::unsupported::advice(name, arity) {
+            Some(advice) if has_other_arity => format!(". Did you mean {}? Otherwise, {advice}", guesses[0]),
             Some(advice) => format!(": {advice}"),
             None if guesses.is_empty() => String::new(),
             None => format!(". Did you mean {}?", guesses.join(" or ")),

@@ -186,7 +186,8 @@ pub fn has_input(machine: &mut Machine, stream: u32) -> Result<bool, Error> {
 pub fn pass_end(machine: &mut Machine, number: u32) -> Result<(), Error> {
     let stream = &mut table(machine)[number];
     if stream.past_end && stream.eof_action == "error" {
-        return Err(Error::permission("input", "past_end_of_stream", handle(number)));
+        let name = table(machine).aliases_of(number).next().map_or(handle(number), Cell::atom);
+        return Err(Error::permission("input", "past_end_of_stream", name));
     }
     stream.past_end = stream.eof_action != "reset";
     Ok(())

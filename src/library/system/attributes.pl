@@ -2,7 +2,7 @@
 % that dif/2 and when/2 share.
 
 :- module('$attributes',
-          [ call_residue_vars/2, copy_term/3, frozen/2, '$watch'/3, '$unifier_variables'/2 ]).
+          [ call_residue_vars/2, copy_term/3, frozen/2, '$watch'/3, '$unwatch'/2, '$unifier_variables'/2 ]).
 
 :- meta_predicate call_residue_vars(0, -).
 
@@ -76,13 +76,21 @@ reconnect(Copy, Original) :-
 % A suspension's first argument is bound once it has been woken or reported.
 '$watch'([], _, _).
 '$watch'([Variable|Variables], Module, Suspension) :-
-    (   get_attr(Variable, Module, Earlier)
-    ->  without_spent(Earlier, Live)
-    ;   Live = []
-    ),
-    put_attr(Variable, Module, [Suspension|Live]),
+    ( get_attr(Variable, Module, Earlier) -> true ; Earlier = [] ),
+    put_attr(Variable, Module, [Suspension|Earlier]),
     '$watch'(Variables, Module, Suspension).
 
+% Drops spent suspensions, so that a variable with none left is plain again.
+'$unwatch'([], _).
+'$unwatch'([Variable|Variables], Module) :-
+    (   get_attr(Variable, Module, Suspensions)
+    ->  without_spent(Suspensions, Live),
+        ( Live == [] -> del_attr(Variable, Module) ; put_attr(Variable, Module, Live) )
+    ;   true
+    ),
+    '$unwatch'(Variables, Module).
+
+% Only up to the first live one, which keeps waking cheap; the rest go when that one is spent.
 without_spent(Suspensions, Live) :-
     (   Suspensions = [First|Rest], arg(1, First, Spent), nonvar(Spent)
     ->  without_spent(Rest, Live)

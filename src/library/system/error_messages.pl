@@ -127,11 +127,9 @@ defined_at(Indicator, File:Line) :-
 broken_promise(nondet, 'succeeded with a choicepoint').
 broken_promise(fail, failed).
 
-determinism(property_declaration, Culprit, How) -->
+determinism(property, Culprit, How) -->
     ['Deterministic procedure ~p ~w'-[Culprit, How]].
-determinism(guard, Culprit, How) --> ['Goal ~p ~w'-[Culprit, How]].
-determinism(guard_in_caller, Culprit, How) -->
-    ['Procedure ~p ~w after $-guard in caller'-[Culprit, How]].
+determinism(goal, Culprit, How) --> ['Goal ~p ~w'-[Culprit, How]].
 
 syntax(operator_expected) --> ['Operator expected'].
 syntax(illegal_number) --> ['Illegal number'].

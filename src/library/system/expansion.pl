@@ -58,6 +58,7 @@ expand_clause(Module-Hooks, Term, Expanded) :-
     ).
 
 body_of((Head :- Body), Body, (Head :- New), New).
+body_of((Head, Guard => Body), (Guard, Body), (Head, NewGuard => New), (NewGuard, New)) :- !.
 body_of((Head => Body), Body, (Head => New), New).
 body_of((:- Body), Body, (:- New), New).
 

@@ -59,7 +59,7 @@ limit_depth(Goal, Limit, '$depth_limit'(_, Outer, OuterDeepest), Outcome) :-
         Outcome = depth_limit_exceeded
     ).
 
-$(Goal) :- deterministically(Goal, Goal, guard_in_caller).
+$(Goal) :- strip_module(Goal, _, Plain), deterministically(Goal, Plain, goal).
 
 % On its own it has no goals to guard; before a comma, the compiler makes it a cut and $/1.
 ($).
@@ -85,5 +85,5 @@ det(Qualified) :-
     ;   pi_head(Specification, Head),
         functor(Head, Name, Arity),
         (   Module == user -> Culprit = Name/Arity ; Culprit = Module:Name/Arity ),
-        '$wrap_predicate'(Module:Head, det, Wrapped, deterministically(Wrapped, Culprit, property_declaration))
+        '$wrap_predicate'(Module:Head, det, Wrapped, deterministically(Wrapped, Culprit, property))
     ).

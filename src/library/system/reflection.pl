@@ -2,14 +2,14 @@
 
 :- module('$reflection',
           [ predicate_property/2, current_predicate/2, clause_property/2, module_property/2, import_module/2,
-            default_module/2, add_import_module/3, delete_import_module/2, set_module/1, module/1, (@)/2,
-            abolish/2, (dynamic)/2, compile_predicates/1, current_functor/2, (module_transparent)/1,
+            default_module/2, add_import_module/3, delete_import_module/2, set_module/1, module/1,
+            abolish/2, (dynamic)/2, compile_predicates/1, current_functor/2,
             '$current_source_module'/1, '$set_source_module'/1, '$current_typein_module'/1,
             wrap_predicate/4, unwrap_predicate/2, rule/2, rule/3, '$clause_source'/3
           ]).
 
 :- meta_predicate
-    predicate_property(:, ?), current_predicate(?, :), set_module(:), @(0, +), abolish(:, +), dynamic(:, +),
+    predicate_property(:, ?), current_predicate(?, :), set_module(:), abolish(:, +), dynamic(:, +),
     compile_predicates(:), wrap_predicate(:, +, -, 0), unwrap_predicate(:, +), rule(:, -), rule(:, -, ?).
 
 predicate_property(Qualified, Property) :-
@@ -142,28 +142,6 @@ module(Module) :- '$set_source_module'(_, Module).
 '$set_source_module'(Module) :- '$set_source_module'(_, Module).
 '$current_source_module'(Module) :- '$set_source_module'(Module, Module).
 '$current_typein_module'(user).
-
-% The goal is looked up in its own module, and its meta-arguments in the other.
-@(Qualified, Context) :-
-    strip_module(Qualified, Module, Goal),
-    must_be(atom, Context),
-    must_be(callable, Goal),
-    (   predicate_property(Module:Goal, built_in)
-    ->  call(Context:Goal)
-    ;   predicate_property(Module:Goal, meta_predicate(Specifiers))
-    ->  Goal =.. [Name|Arguments],
-        Specifiers =.. [_|Kinds],
-        maplist(in_context(Context), Kinds, Arguments, Placed),
-        Called =.. [Name|Placed],
-        call(Module:Called)
-    ;   call(Module:Goal)
-    ).
-
-in_context(Context, Kind, Argument, Placed) :-
-    (   ( integer(Kind) ; memberchk(Kind, [:, ^, //]) ) -> Placed = Context:Argument ; Placed = Argument ).
-
-module_transparent(_) :-
-    throw(error(unsupported('module_transparent/1 (declare the predicate with meta_predicate/1)'), _)).
 
 abolish(Module:Name, Arity) :- abolish(Module:Name/Arity).
 

@@ -66,7 +66,7 @@ current_char_conversion(From, To) :-
     ),
     as_char(From, Old),
     ( converted(Old, New) -> true ; New = Old ),
-    ( var(To) -> To = New ; as_char(To, New) ).
+    ( var(To) -> To = New ; To \== -1, as_char(To, New) ).
 
 as_char(Term, Char) :-
     (   is_of_type(code, Term)
