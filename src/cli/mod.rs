@@ -2,6 +2,7 @@
 //!
 //! Exit codes are the same everywhere: 0 for success, 1 for failure, 2 for an error.
 
+mod debug;
 mod manual;
 mod run;
 mod test;
@@ -144,7 +145,7 @@ struct WhyArgs {
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     match cli.command {
-        None => error("the debugger's screen is not available in this version"),
+        None => debug::debug(cli.debug),
 
         Some(Command::Run(arguments)) => run::run(&arguments),
 

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Streams;
+use super::host::SessionHost;
+use crate::debugger::Debugger;
 use crate::debugger::view::{Command, Progress, Report, TestRow, View, Viewport};
 
 pub trait Engine {
@@ -22,3 +24,50 @@ pub trait Engine {
 
 /// Makes an engine, on the thread that will use it, from its standard streams and its interrupt flag.
 pub type EngineFactory = Arc<dyn Fn(Streams, Arc<AtomicBool>) -> Box<dyn Engine> + Send + Sync>;
+
+/// Makes our own debugger, for a program whose `argv` flag holds these words.
+pub fn debugger_factory(argv: Vec<String>) -> EngineFactory {
+    Arc::new(move |streams, interrupt| {
+        let mut debugger = Debugger::new(Box::new(SessionHost::new(streams, interrupt.clone())), interrupt);
+        debugger.set_argv(&argv);
+        Box::new(debugger)
+    })
+}
+
+impl Engine for Debugger {
+    fn load(&mut self, path: &Path) {
+        Debugger::load(self, path);
+    }
+
+    fn reload(&mut self, path: &Path) {
+        Debugger::reload(self, path);
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        Debugger::files(self)
+    }
+
+    fn command(&mut self, command: Command) {
+        Debugger::command(self, command);
+    }
+
+    fn advance(&mut self) -> bool {
+        Debugger::advance(self)
+    }
+
+    fn progress(&self) -> Progress {
+        Debugger::progress(self)
+    }
+
+    fn take_reports(&mut self) -> Vec<Report> {
+        Debugger::take_reports(self)
+    }
+
+    fn view(&mut self, viewport: &Viewport) -> View {
+        Debugger::view(self, viewport)
+    }
+
+    fn run_tests(&mut self) -> Vec<TestRow> {
+        Vec::new()
+    }
+}

@@ -11,8 +11,7 @@ mod streams;
 mod watcher;
 mod worker;
 
-pub use engine::{Engine, EngineFactory};
-pub use host::SessionHost;
+pub use engine::{Engine, EngineFactory, debugger_factory};
 pub use streams::Streams;
 pub use watcher::Watcher;
 

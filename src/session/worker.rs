@@ -32,16 +32,11 @@ pub fn serve(setup: &Setup, requests: Receiver<Request>, events: Sender<Event>, 
         viewport: Viewport::default(),
         waiting: VecDeque::new(),
         tests: None,
-        loaded: false,
     };
-    let mut files = setup.files.as_slice();
-    while let Err(message) = guarded(|| worker.run(files)) {
-        // Loading again what has just panicked in loading would go round for ever.
-        if !worker.loaded {
-            files = &[];
-        }
+    while let Err(message) = guarded(|| worker.run()) {
         worker.waiting.clear();
         worker.streams.send(Event::Crashed(message));
+        // Starting again at once could go round for ever, if it was the loading that panicked.
         worker.watcher.wait(&worker.requests);
     }
     worker.stop_tests();
@@ -65,7 +60,6 @@ struct Worker<'a> {
     viewport: Viewport,
     waiting: VecDeque<Command>,
     tests: Option<TestRun>,
-    loaded: bool,
 }
 
 /// The flags of the newest run of the tests.
@@ -75,17 +69,15 @@ struct TestRun {
 }
 
 impl Worker<'_> {
-    fn run(&mut self, files: &[PathBuf]) {
-        self.loaded = false;
+    fn run(&mut self) {
         let mut engine = (self.setup.engine)(self.streams.clone(), self.interrupt.clone());
         let engine = engine.as_mut();
-        for file in files {
+        for file in &self.setup.files {
             engine.load(file);
         }
-        self.loaded = true;
         self.watch_files(engine);
 
-        let mut running = engine.advance();
+        let mut running = true;
         let mut view_is_due = true;
         let mut last_progress = Instant::now();
         loop {

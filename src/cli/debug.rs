@@ -1,0 +1,50 @@
+//! `byrdwatch FILE...`: the full-screen debugger.
+
+use std::env;
+use std::process::ExitCode;
+
+use super::{DebugArgs, error};
+use crate::session::debugger_factory;
+use crate::tui::{self, Colors, Config, Options, tutorial};
+
+pub fn debug(arguments: DebugArgs) -> ExitCode {
+    start(arguments).map_or_else(error, |()| ExitCode::SUCCESS)
+}
+
+fn start(arguments: DebugArgs) -> Result<(), String> {
+    let mut config = Config::load(arguments.config.as_deref())?;
+    let no_color = env::var_os("NO_COLOR").filter(|value| !value.is_empty()).map(|_| "none".to_owned());
+    config.theme = arguments.theme.or(config.theme).or(no_color);
+    config.colors = config.colors.or_else(|| Some(Colors::detect()));
+    config.ascii |= arguments.ascii;
+    config.history_mb = arguments.history_mb.or(config.history_mb);
+
+    let mut options = Options {
+        files: arguments.program.files,
+        goal: arguments.goal,
+        engine: debugger_factory(arguments.program.argv),
+        config,
+        state_folder: tui::user_folder("XDG_STATE_HOME", ".local/state"),
+        tutorial: arguments.tutorial,
+    };
+    if !arguments.tutorial {
+        return options.files.iter().try_for_each(|file| check_file(file)).and_then(|()| tui::run(options));
+    }
+    let cannot = |failure| format!("cannot write the tutorial's program: {failure}");
+    let folder = tempfile::Builder::new().prefix("byrdwatch-tutorial-").tempdir().map_err(cannot)?;
+    options.files = vec![tutorial::write_program(folder.path()).map_err(cannot)?];
+    options.goal = Some(tutorial::QUERY.into());
+    options.state_folder = None;
+    tui::run(options)
+}
+
+/// A mistyped name is better reported at the shell than on an empty screen.
+fn check_file(file: &std::path::Path) -> Result<(), String> {
+    let with_extension = file.with_added_extension("pl");
+    let file = if !file.is_file() && with_extension.is_file() { &with_extension } else { file };
+    match std::fs::File::open(file) {
+        Ok(_) if file.is_dir() => Err(format!("{} is a folder, not a Prolog file", file.display())),
+        Ok(_) => Ok(()),
+        Err(failure) => Err(format!("cannot read {}: {failure}", file.display())),
+    }
+}
