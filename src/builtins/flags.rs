@@ -129,7 +129,7 @@ fn current_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     machine.unify_each(wanted, &pairs)
 }
 
-fn set_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+pub fn set_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (module, name) = machine.heap.strip_module(arguments[0], dialect::source_module(machine));
     let (name, mut value) = (arguments::atom(&machine.heap, name)?, arguments[1]);
     if LIVE.contains(&name.text()) {

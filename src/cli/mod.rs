@@ -2,6 +2,7 @@
 //!
 //! Exit codes are the same everywhere: 0 for success, 1 for failure, 2 for an error.
 
+mod console;
 mod debug;
 mod manual;
 mod run;
@@ -149,7 +150,7 @@ pub fn main() -> ExitCode {
 
         Some(Command::Run(arguments)) => run::run(&arguments),
 
-        Some(Command::Console(_program)) => error("`console` is not available in this version"),
+        Some(Command::Console(program)) => console::console(&program),
 
         Some(Command::Test(arguments)) => test::test(arguments),
 

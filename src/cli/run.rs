@@ -2,35 +2,48 @@
 
 use std::process::ExitCode;
 
-use super::RunArgs;
+use super::{Program, RunArgs, RunMode};
 use crate::atom;
-use crate::builtins::host::{self, Channel, HostRequest};
+use crate::builtins::host::{self, Channel, Host, HostRequest};
 use crate::builtins::system_host::SystemHost;
 use crate::builtins::{self, dialect, flags, loader};
-use crate::machine::{Machine, Stop};
-use crate::syntax::{WriteOptions, read_whole, write_term};
+use crate::debugger::actions::Mode;
+use crate::debugger::line::LineDebugger;
+use crate::debugger::{self, control, view};
+use crate::machine::Machine;
+use crate::syntax::read_whole;
 use crate::term::{Atom, Cell};
 
 /// `Err` holds the exit status of a run that is to go no further.
 type Outcome = Result<(), u8>;
 
 pub fn run(arguments: &RunArgs) -> ExitCode {
-    let mut machine = builtins::new_machine(Box::new(SystemHost::default()));
-    flags::set_argv(&mut machine, &arguments.program.argv);
-    let outcome = run_all(&mut machine, arguments);
-    let hooks = solve(&mut machine, atom!("$run_halt_hooks").into(), "halt");
-    builtins::streams::shut_down(&mut machine);
+    in_line_mode(Box::new(SystemHost::default()), &arguments.program, |debugger| run_all(debugger, arguments))
+}
+
+/// Does some work under the line-mode debugger, which is off until the program turns it on, and then ends the program.
+pub(super) fn in_line_mode(host: Box<dyn Host>, program: &Program, work: impl FnOnce(&mut LineDebugger) -> Outcome) -> ExitCode {
+    let mut debugger = LineDebugger::new(debugger::new_machine(host), crate::console::is_interactive());
+    flags::set_argv(debugger.machine(), &program.argv);
+    let outcome = work(&mut debugger);
+    control::adopt(debugger.machine(), Mode::Off);
+    let hooks = solve(&mut debugger, atom!("$run_halt_hooks").into(), "halt");
+    builtins::streams::shut_down(debugger.machine());
     ExitCode::from(outcome.and(hooks).err().unwrap_or(0))
 }
 
-fn run_all(machine: &mut Machine, arguments: &RunArgs) -> Outcome {
-    let load = loader::load_goal(machine, &arguments.program.files);
-    solve(machine, load, "loading")?;
+fn run_all(debugger: &mut LineDebugger, arguments: &RunArgs) -> Outcome {
+    let load = loader::load_goal(debugger.machine(), &arguments.program.files);
+    solve(debugger, load, "loading")?;
+    if arguments.mode == RunMode::Zip {
+        control::adopt(debugger.machine(), Mode::Zip);
+    }
     for text in &arguments.goals {
+        let machine = debugger.machine();
         let (operators, options) =
             (dialect::operators(machine, Atom::USER), dialect::read_options(machine, Atom::USER));
         match read_whole(&mut machine.heap, text, &operators, options) {
-            Ok(read) => solve(machine, read.term, &format!("-g {text}"))?,
+            Ok(read) => solve(debugger, read.term, &format!("-g {text}"))?,
             Err(error) => {
                 return complain(
                     machine,
@@ -40,40 +53,17 @@ fn run_all(machine: &mut Machine, arguments: &RunArgs) -> Outcome {
             }
         }
     }
-    loader::main_goal(machine).map_or(Ok(()), |main| solve(machine, main, "main"))
+    loader::main_goal(debugger.machine()).map_or(Ok(()), |main| solve(debugger, main, "main"))
 }
 
-fn solve(machine: &mut Machine, goal: Cell, label: &str) -> Outcome {
-    machine.start(Atom::USER, goal, Cell::NIL);
-    let outcome = loop {
-        match machine.run() {
-            Stop::Answer { .. } => break Ok(()),
-            Stop::Halt(status) => break Err(status as u8),
-            Stop::NoMoreAnswers => break complain(machine, format!("ERROR: {label}: false"), 1),
-            Stop::Error => {
-                let ball = machine.pending_exception().unwrap_or(Cell::NIL);
-                let message = format!("ERROR: {label}: {}", exception_text(machine, ball));
-                break complain(machine, message, 2);
-            }
-            _ => {}
-        }
-    };
-    machine.finish(false);
-    outcome
-}
-
-fn exception_text(machine: &mut Machine, ball: Cell) -> String {
-    let message = if ball.is_functor(Atom::ERROR, 2) {
-        ball
-    } else {
-        machine.heap.compound(atom!("unhandled_exception"), &[ball])
-    };
-    let text = machine.heap.variable();
-    let goal = machine.heap.compound(atom!("$message_text"), &[message, text]);
-    let worded = machine.solve_once(Atom::SYSTEM, goal).ok().and_then(|_| machine.heap.as_string(text));
-    worded.unwrap_or_else(|| {
-        write_term(&machine.heap, ball, &dialect::operators(machine, Atom::USER), &WriteOptions::quoted())
-    })
+pub(super) fn solve(debugger: &mut LineDebugger, goal: Cell, label: &str) -> Outcome {
+    match debugger.solve(goal, label) {
+        view::Outcome::Succeeded => Ok(()),
+        view::Outcome::Failed => complain(debugger.machine(), format!("ERROR: {label}: false"), 1),
+        view::Outcome::Aborted => Err(1),
+        view::Outcome::Error => Err(2),
+        view::Outcome::Halted(status) => Err(status as u8),
+    }
 }
 
 fn complain(machine: &mut Machine, message: String, status: u8) -> Outcome {

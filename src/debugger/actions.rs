@@ -58,6 +58,10 @@ pub enum Order {
     },
     Raise(Stored),
     Abort,
+    /// Ends the program with this status.
+    Halt(i32),
+    /// Fails where the machine stands, inside a clause.
+    Backtrack,
     /// Goes to the Call port of the newest box, open or exited, whose number is at most this.
     Retry(u64),
     /// Goes to the Fail port of that box.

@@ -1,6 +1,7 @@
 //! Finding boxes by their invocation numbers.
 
-use crate::machine::{Machine, Port};
+use super::actions::Mode;
+use crate::machine::{Choice, ChoiceKind, Machine, Port};
 
 /// The frame of the nearest box around the current frame, or its own.
 pub fn current_box(machine: &Machine) -> Option<usize> {
@@ -17,7 +18,8 @@ pub fn invocation_of(machine: &Machine, frame: usize) -> u64 {
     machine.box_of(frame).map_or(0, |record| record.invocation)
 }
 
-fn boxes_from(machine: &Machine, frame: usize) -> impl Iterator<Item = usize> + '_ {
+/// The frames of the boxes around a frame, its own first.
+pub fn boxes_from(machine: &Machine, frame: usize) -> impl Iterator<Item = usize> + '_ {
     let nearest = machine.frames()[frame].nearest_box as usize;
     std::iter::successors(Some(nearest), |frame| Some(machine.outer_box(*frame))).take_while(|frame| *frame > 0)
 }
@@ -30,9 +32,16 @@ pub fn open_boxes(machine: &Machine) -> impl Iterator<Item = usize> + '_ {
 /// The frames of the open boxes and of those that exited with alternatives left, oldest first, each with whether it
 /// has exited.
 pub fn backtrace(machine: &Machine) -> Vec<(usize, bool)> {
+    backtrace_from(machine, machine.current_frame())
+}
+
+/// The [`backtrace`] of the query that is stopped in this frame, which need not be the innermost.
+pub fn backtrace_from(machine: &Machine, top: usize) -> Vec<(usize, bool)> {
     let mut exited = vec![None; machine.frames().len()];
-    open_boxes(machine).for_each(|frame| exited[frame] = Some(false));
-    for choice in machine.choices().iter().filter(|choice| choice.frame as usize > machine.query_frame()) {
+    boxes_from(machine, top).for_each(|frame| exited[frame] = Some(false));
+    let is_bottom = |choice: &Choice| matches!(choice.kind, ChoiceKind::Query);
+    let bottom = machine.choices().iter().rposition(|choice| is_bottom(choice) && choice.frame as usize <= top);
+    for choice in machine.choices()[bottom.unwrap_or(0) + 1..].iter().take_while(|choice| !is_bottom(choice)) {
         for frame in boxes_from(machine, choice.frame as usize) {
             if exited[frame].is_some() {
                 break;
@@ -57,4 +66,10 @@ pub fn ends_skip(machine: &Machine, port: Port, skipped: u64) -> bool {
     let invocation = current_invocation(machine);
     let is_inside = !matches!(port, Port::Call | Port::Exit { .. } | Port::Redo { .. } | Port::Fail | Port::Exception);
     port != Port::Break && (invocation < skipped || invocation == skipped && !is_inside)
+}
+
+/// Whether a mode can be adopted at this port: a skip must be over a box that is still to be left.
+pub fn may_skip(machine: &Machine, port: Port, mode: Mode) -> bool {
+    let is_leaving = matches!(port, Port::Exit { .. } | Port::Fail | Port::Exception);
+    mode.skipped().is_none_or(|skipped| skipped > 0 && skipped + u64::from(is_leaving) <= current_invocation(machine))
 }

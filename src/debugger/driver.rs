@@ -152,9 +152,10 @@ impl Driver {
         }
         loop {
             control::adopt(&mut self.machine, self.actions.mode);
-            if self.actions.command == Order::Abort {
+            if let Order::Abort | Order::Halt(_) = self.actions.command {
                 self.machine.release_query();
-                return self.arrive(Event::Ended(Outcome::Aborted));
+                let status = if let Order::Halt(status) = self.actions.command { Some(status) } else { None };
+                return self.arrive(Event::Ended(status.map_or(Outcome::Aborted, Outcome::Halted)));
             }
             let own = self.aim(wanted);
             self.carry_out();
@@ -311,7 +312,8 @@ impl Driver {
                 let ball = machine.heap.restore(&ball);
                 machine.raise(&Error::ball(ball));
             }
-            Order::Ask | Order::Proceed | Order::Flit | Order::Abort => {}
+            Order::Backtrack => machine.reject(),
+            Order::Ask | Order::Proceed | Order::Flit | Order::Abort | Order::Halt(_) => {}
         }
     }
 

@@ -59,7 +59,7 @@ impl Default for Limits {
 
 #[derive(Clone)]
 pub(super) struct Housekeeping {
-    due: u64,
+    pub due: u64,
     /// The size of the stacks at which to collect.
     collect_at: usize,
     /// The heap length past which a built-in's growth brings the chores forward.

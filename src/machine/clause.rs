@@ -184,6 +184,20 @@ impl Clause {
         }
     }
 
+    pub(super) fn is_last_call(&self, pc: u32) -> bool {
+        matches!(self.code.get(pc as usize).map(Mutable::get), Some(Instruction::Call { last: true, .. }))
+    }
+
+    /// Whether the cut at `pc` commits to the clause, and not just to the condition that it stands in.
+    pub fn commits_at(&self, pc: u32) -> bool {
+        self.original(pc) == Instruction::Cut { mark: super::instruction::WHOLE_CLAUSE }
+    }
+
+    /// Whether the branch at `pc` is the missing else of an if-then.
+    pub fn only_fails_at(&self, pc: u32) -> bool {
+        self.original(pc) == Instruction::Fail
+    }
+
     /// Swaps the instruction of the site at `pc` for a break instruction. False if there is no site there.
     pub fn set_break(&self, pc: u32) -> bool {
         let Some(site) = self.sites().find(|site| site.pc == pc) else { return false };

@@ -61,6 +61,43 @@ impl Machine {
         &self.choices
     }
 
+    /// Where a frame stands, or `None` if it can never run again. A dead frame's slots must not be read.
+    pub fn activation_of(&self, frame: usize) -> Option<Activation> {
+        let waiting = self.choices.iter().rev().take_while(|choice| choice.frame_top as usize > frame);
+        std::iter::once(self.current()).chain(waiting.map(|choice| self.owner_of(choice))).find_map(|start| {
+            std::iter::successors(Some(start), |activation| self.parent_of(activation.frame))
+                .find(|activation| activation.frame <= frame)
+                .filter(|activation| activation.frame == frame)
+        })
+    }
+
+    /// Whether a frame has another clause, branch or solution of its own to try.
+    pub fn has_alternatives(&self, frame: usize) -> bool {
+        let later = self.choices.get(self.frames[frame].barrier as usize..).unwrap_or_default();
+        later.iter().any(|choice| choice.frame as usize == frame && choice.kind.is_alternative())
+    }
+
+    /// Lets `look` see the bindings that taking the newest choicepoint would leave. It must undo its own.
+    pub fn with_choice_bindings<T>(&mut self, look: impl FnOnce(&mut Machine) -> T) -> T {
+        self.with_trail_length(self.choices[self.choices.len() - 1].trail_top as usize, look)
+    }
+
+    /// The same for the bindings at the Call port of the current frame, which must have a box.
+    pub fn with_call_bindings<T>(&mut self, look: impl FnOnce(&mut Machine) -> T) -> T {
+        self.with_trail_length((self.boxes[self.frame].call_trail as usize).min(self.heap.trail.len()), look)
+    }
+
+    fn with_trail_length<T>(&mut self, length: usize, look: impl FnOnce(&mut Machine) -> T) -> T {
+        let entries = self.heap.trail[length..].to_vec();
+        let changed = entries.iter().filter(|entry| entry.is_variable() || entry.tag() == crate::term::Tag::Header);
+        let values: Vec<(usize, Cell)> = changed.map(|entry| (entry.index(), self.heap.cells[entry.index()])).collect();
+        self.heap.undo_to(length);
+        let seen = look(self);
+        self.heap.trail.extend(entries);
+        values.into_iter().for_each(|(index, value)| self.heap.cells[index] = value);
+        seen
+    }
+
     pub fn box_of(&self, frame: usize) -> Option<&ByrdBox> {
         (frame > 0 && self.is_boxed(frame)).then(|| &self.boxes[frame])
     }

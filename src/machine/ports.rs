@@ -197,7 +197,9 @@ impl Machine {
         }
         let target = self.database.target(called);
         let shown = self.reveal.shows_level(privacy) || self.is_singled_out(target);
-        if !shown || target.properties.never_boxed {
+        // A call that may be suspended gets its box when it really starts.
+        let may_block = || target.wrappers().iter().take(usize::from(wrappers)).any(|(name, _)| name.text() == "block");
+        if !shown || target.properties.never_boxed || may_block() {
             return self.dispatch(wrappers);
         }
         self.open_box(wrappers)
@@ -220,6 +222,7 @@ impl Machine {
             call_trail,
             exit_trail: call_trail,
             exit_choices: 0,
+            wrappers,
         };
         self.report(Port::Call, Step::Dispatch { wrappers })
     }
@@ -301,6 +304,13 @@ impl Machine {
             self.pc = stub::EXIT;
             self.builtin.sequel = Sequel::Step(self.report(port, Step::Execute));
         }
+        Ok(true)
+    }
+
+    /// Ends a built-in with [`Stop::Requested`], so that a change of mode counts for the very next goal.
+    pub fn stop_on_exit(&mut self) -> Solved {
+        self.pc = stub::EXIT;
+        self.builtin.sequel = Sequel::Step(self.pause(Stop::Requested, Step::Execute));
         Ok(true)
     }
 }

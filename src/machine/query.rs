@@ -16,6 +16,8 @@ use crate::term::{Atom, Cell, Stored};
 
 /// How deep built-ins may nest [`Machine::solve_once`], which uses the Rust stack.
 const NESTING_LIMIT: usize = 100;
+/// The inferences that such a goal may still take after an interrupt.
+const INTERRUPT_GRACE: u64 = 50_000;
 
 /// Why [`Machine::run`] returned. Unless the query is over, calling it again goes on.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -169,6 +171,7 @@ impl Machine {
             query.pins_heap = true;
         }
         self.limits.inferences = self.counters.inferences.saturating_add(inferences);
+        let (due, mut is_interrupted) = (self.housekeeping.due, false);
         let solved = loop {
             match self.run() {
                 Stop::Answer { .. } => break Ok(true),
@@ -180,9 +183,12 @@ impl Machine {
                         .map_or(Ok(false), |ball| Err(ErrorKind::Stored((*ball).clone()).into()));
                 }
                 Stop::Halt(status) => break Err(ErrorKind::Halt(status).into()),
-                Stop::Interrupted => {
-                    // The outer query is to hear of it too.
-                    self.interrupt.store(true, Ordering::Relaxed);
+                // Most likely it is the outer query that is slow, so this goal gets a while to finish.
+                Stop::Interrupted if !is_interrupted => {
+                    is_interrupted = true;
+                    self.limits.alarm = self.counters.inferences + INTERRUPT_GRACE;
+                }
+                Stop::Interrupted | Stop::Alarm => {
                     self.counters.abandoned += 1;
                     break Err(ErrorKind::Interrupted.into());
                 }
@@ -191,6 +197,11 @@ impl Machine {
         };
         self.finish(matches!(solved, Ok(true)));
         (self.builtin, self.heap.woken) = (builtin, woken);
+        // Chores that were done in here left out the collection, and the interrupt is the outer query's too.
+        self.housekeeping.due = self.housekeeping.due.min(due);
+        if is_interrupted {
+            self.interrupt.store(true, Ordering::Relaxed);
+        }
         solved
     }
 }

@@ -60,6 +60,8 @@ pub struct ByrdBox {
     pub call_trail: u32,
     pub(super) exit_trail: u32,
     pub(super) exit_choices: u32,
+    /// How many of the predicate's wrappers run inside it.
+    pub(super) wrappers: u8,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -97,6 +99,14 @@ pub enum ChoiceKind {
     Spent,
     /// The bottom of a query.
     Query,
+}
+
+impl ChoiceKind {
+    /// Whether taking it tries something, as opposed to mere bookkeeping.
+    pub fn is_alternative(self) -> bool {
+        use ChoiceKind::*;
+        matches!(self, Clauses(_) | Branch { .. } | Builtin { .. } | Scan(_))
+    }
 }
 
 impl Machine {

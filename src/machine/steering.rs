@@ -4,10 +4,9 @@
 //! passed here must be boxed, and be the current frame or an ancestor of it unless the method says otherwise.
 //! Cleanup handlers run when their choicepoints go. Side effects stay.
 
-use super::calls::Admission;
 use super::instruction::{Instruction, stub};
 use super::interpreter::Step;
-use super::{Error, ErrorKind, Machine, NO_PC};
+use super::{Error, ErrorKind, Frame, Machine, NO_PC};
 use crate::term::{Atom, Cell};
 
 impl Machine {
@@ -42,7 +41,7 @@ impl Machine {
     pub(super) fn restart(&mut self) -> Step {
         self.counters.invocation = self.boxes[self.frame].invocation - 1;
         self.pc = NO_PC;
-        self.open_box(Admission::ALL_WRAPPERS)
+        self.open_box(self.boxes[self.frame].wrappers)
     }
 
     /// Goes to a frame's Fail port.
@@ -57,11 +56,47 @@ impl Machine {
         self.steer(step);
     }
 
+    /// Fails where the machine stands, so the newest choicepoint is taken next.
+    pub fn reject(&mut self) {
+        self.steer(Step::Backtrack);
+    }
+
+    /// At a Call or Exit port: makes the bindings made since the stop part of what its Fail or Redo port shows.
+    pub fn keep_port_bindings(&mut self) {
+        match self.step {
+            Step::Dispatch { .. } => self.boxes[self.frame].call_trail = self.heap.trail.len() as u32,
+            Step::Return => self.note_exit(self.frame),
+            _ => {}
+        }
+    }
+
     /// At a Call port: takes the box away again, and gives its invocation number back.
     pub fn unbox(&mut self) {
         if self.is_boxed(self.frame) && matches!(self.step, Step::Dispatch { .. }) {
             self.counters.invocation = self.boxes[self.frame].invocation - 1;
             self.frames[self.frame].nearest_box = self.outer_box(self.frame) as u32;
+            self.take_over_callers();
+        }
+    }
+
+    /// Makes up for the last calls that were put off for the sake of a box, so that a loop still runs in fixed space.
+    fn take_over_callers(&mut self) {
+        loop {
+            let Frame { parent, return_pc, predicate, level, barrier, base, end, .. } = self.frames[self.frame];
+            let caller = parent as usize;
+            let is_last = match self.clause_of(caller) {
+                Some(clause) => clause.is_last_call(return_pc.wrapping_sub(1)),
+                None => return_pc == stub::EXIT,
+            };
+            if !is_last || caller < self.frame_floor || self.is_boxed(caller) {
+                return;
+            }
+            let frame = &mut self.frames[caller];
+            self.slots.copy_within(base as usize..end as usize, frame.base as usize);
+            (frame.predicate, frame.level, frame.barrier, frame.end) =
+                (predicate, level, barrier, frame.base + end - base);
+            frame.set_clause(&self.stub);
+            self.frame = caller;
         }
     }
 

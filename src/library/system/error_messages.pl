@@ -80,6 +80,7 @@ formal(determinism_error(Culprit, det, Outcome, Declared)) -->
     determinism(Declared, Plain, How).
 formal(system_error) --> ['error in system call'].
 formal(system_error(Why)) --> ['error in system call: ~w'-[Why]].
+formal(consistency_error(One, Other)) --> ['Consistency error: `~p\' and `~p\' cannot both hold'-[One, Other]].
 formal(duplicate_key(Key)) --> ['Duplicate key: ~p'-[Key]].
 formal(not_implemented(Kind, What)) -->
     ['~w `~p\' is not implemented in this version'-[Kind, What]].

@@ -83,7 +83,7 @@ pub fn emit(heap: &Heap, database: &mut Database, body: &Body, layout: &mut Layo
     }
     code.item_pcs.push(code.next_pc());
     code.instructions.push(Instruction::Exit);
-    code.resolve(&labels);
+    code.resolve(&labels, !body.items.iter().any(|item| inspects_frame(heap, item)));
     code
 }
 
@@ -116,7 +116,7 @@ impl Code {
     }
 
     /// Turns labels into addresses, and finds the last calls. Jumps only go forwards, so it works from the end.
-    fn resolve(&mut self, labels: &[u32]) {
+    fn resolve(&mut self, labels: &[u32], may_give_up_frame: bool) {
         let exit = self.next_pc() - 1;
         for pc in (0..exit as usize).rev() {
             let through_jump = |address: u32| match self.instructions[address as usize] {
@@ -134,12 +134,19 @@ impl Code {
                     Instruction::Test { test, arguments, on_true, on_false: address(on_false) }
                 }
                 Instruction::Call { predicate, arguments, arity, .. } => {
-                    Instruction::Call { predicate, arguments, arity, last: through_jump(pc as u32 + 1) == exit }
+                    let last = may_give_up_frame && through_jump(pc as u32 + 1) == exit;
+                    Instruction::Call { predicate, arguments, arity, last }
                 }
                 other => other,
             };
         }
     }
+}
+
+/// Whether a goal asks about its clause's frame, which a last call must then leave in place.
+fn inspects_frame(heap: &Heap, item: &Item) -> bool {
+    let Item::Goal { goal, .. } = item else { return false };
+    heap.arity(*goal) == 1 && matches!(goal.name().text(), "prolog_current_frame" | "deterministic")
 }
 
 /// Set in a jump target that is already an address and not a label.

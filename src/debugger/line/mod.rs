@@ -1,0 +1,101 @@
+//! The line-mode debugger, as in SICStus Prolog: it prints trace lines and reads a command at each prompt.
+//!
+//! It serves `byrdwatch console`, and any program that turns the debugger on under `run` or `test`. All its input and
+//! output goes through the standard streams, so it shares their buffers with the program.
+
+mod answer;
+mod command;
+mod dialogue;
+mod input;
+mod listing;
+mod port_line;
+mod top_level;
+
+use std::sync::atomic::Ordering;
+
+use super::actions::{Method, Mode, Order};
+use super::driver::{Driver, Event};
+use super::view::Outcome;
+use super::{callback, control, specs, switches};
+use crate::machine::{Filter, Machine};
+use crate::term::{Atom, Cell};
+
+pub struct LineDebugger {
+    pub driver: Driver,
+    /// Whether typed lines show up in the output, as on a terminal. If not, a prompt's line is ended for them.
+    input_is_echoed: bool,
+    /// An interrupt waits for the next port.
+    is_interrupted: bool,
+    has_input_ended: bool,
+}
+
+impl LineDebugger {
+    pub fn new(machine: Machine, input_is_echoed: bool) -> LineDebugger {
+        LineDebugger { driver: Driver::new(machine), input_is_echoed, is_interrupted: false, has_input_ended: false }
+    }
+
+    pub fn machine(&mut self) -> &mut Machine {
+        &mut self.driver.machine
+    }
+
+    /// Runs a goal of module `user` to its first answer. An error is printed after `label`.
+    pub fn solve(&mut self, goal: Cell, label: &str) -> Outcome {
+        self.start(goal, Cell::NIL);
+        let outcome = self.advance().err().unwrap_or(Outcome::Succeeded);
+        self.report(outcome, label);
+        self.driver.finish(false);
+        outcome
+    }
+
+    fn start(&mut self, goal: Cell, kept: Cell) {
+        self.is_interrupted = false;
+        specs::follow_imports(self.machine());
+        self.driver.start(Atom::USER, goal, kept);
+    }
+
+    /// Says why a query ended, if that was neither success nor failure.
+    fn report(&mut self, outcome: Outcome, label: &str) {
+        let machine = self.machine();
+        match (outcome, machine.pending_exception()) {
+            (Outcome::Aborted, _) => callback::inform(machine, "Execution aborted"),
+            (Outcome::Error, Some(ball)) => callback::print_exception(machine, label, ball),
+            _ => {}
+        }
+    }
+
+    /// Runs to the next answer, and tells whether there may be more; or else, how the query ended.
+    fn advance(&mut self) -> Result<bool, Outcome> {
+        loop {
+            let wanted = Filter { from_event: if self.is_interrupted { 0 } else { u64::MAX }, ..Filter::default() };
+            match self.driver.run(&wanted) {
+                Event::Answer { more } => return Ok(more),
+                Event::Ended(outcome) => return Err(outcome),
+                Event::Port(port) => {
+                    if self.is_interrupted && specs::has_line(port) {
+                        self.is_interrupted = false;
+                        let actions = &mut self.driver.actions;
+                        (actions.show.method, actions.command, actions.mode) = (Method::Print, Order::Ask, Mode::Trace);
+                    }
+                    self.serve(port);
+                }
+                // A second interrupt means that the loop is in code without ports.
+                Event::Interrupted if self.is_interrupted => self.driver.actions.command = Order::Abort,
+                Event::Interrupted => {
+                    self.is_interrupted = true;
+                    callback::inform(self.machine(), "Interrupted");
+                    self.driver.actions.mode = Mode::Trace;
+                }
+                Event::Requested if switches::top_level(&self.driver.machine).wants_break => {
+                    self.machine().state_mut::<switches::TopLevel>().wants_break = false;
+                    self.break_level();
+                    self.driver.actions.mode = control::mode(&self.driver.machine);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn forget_interrupt(&mut self) {
+        self.driver.machine.interrupt.store(false, Ordering::Relaxed);
+    }
+}
