@@ -22,7 +22,11 @@ pub fn run(arguments: &RunArgs) -> ExitCode {
 }
 
 /// Does some work under the line-mode debugger, which is off until the program turns it on, and then ends the program.
-pub(super) fn in_line_mode(host: Box<dyn Host>, program: &Program, work: impl FnOnce(&mut LineDebugger) -> Outcome) -> ExitCode {
+pub(super) fn in_line_mode(
+    host: Box<dyn Host>,
+    program: &Program,
+    work: impl FnOnce(&mut LineDebugger) -> Outcome,
+) -> ExitCode {
     let mut debugger = LineDebugger::new(debugger::new_machine(host), crate::console::is_interactive());
     flags::set_argv(debugger.machine(), &program.argv);
     let outcome = work(&mut debugger);

@@ -126,9 +126,12 @@ pub fn set_row(machine: &mut Machine, id: Option<usize>, breakpoint: &Breakpoint
         }
         (Target::Spec { .. }, _) => Err("A spec says it all itself: write true(Goal) in it for a condition".into()),
         (_, Some(id @ FIRST_SOURCE_ID..)) if hits.is_empty() && log.is_empty() => {
-            let read = callback::tentatively(machine, |machine| aside::read_typed(machine, Atom::USER, condition).map(drop));
+            let read =
+                callback::tentatively(machine, |machine| aside::read_typed(machine, Atom::USER, condition).map(drop));
             read.map_err(|message| format!("Condition: {message}"))?;
-            breaks::edit(machine, id - FIRST_SOURCE_ID, |set| (set.enabled, set.condition) = (*enabled, condition.clone()));
+            breaks::edit(machine, id - FIRST_SOURCE_ID, |set| {
+                (set.enabled, set.condition) = (*enabled, condition.clone())
+            });
             Ok(())
         }
         _ => Err("A breakpoint that the program set takes only a condition; set one of your own on its goal".into()),

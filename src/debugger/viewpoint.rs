@@ -134,10 +134,12 @@ impl Viewpoint {
     /// The clause of the user's that made the call, perhaps through a meta-predicate, and where it stands.
     pub fn caller(&self, machine: &Machine) -> Option<(Activation, Rc<Clause>)> {
         let ancestors = std::iter::successors(machine.parent_of(self.frame), |parent| machine.parent_of(parent.frame));
-        ancestors.take_while(|parent| machine.frames()[parent.frame].predicate != PredicateId::QUERY).find_map(|parent| {
-            let clause = machine.clause_of(parent.frame)?;
-            (clause.privacy == Privacy::User && !is_skeleton(machine, clause)).then(|| (parent, clause.clone()))
-        })
+        ancestors.take_while(|parent| machine.frames()[parent.frame].predicate != PredicateId::QUERY).find_map(
+            |parent| {
+                let clause = machine.clause_of(parent.frame)?;
+                (clause.privacy == Privacy::User && !is_skeleton(machine, clause)).then(|| (parent, clause.clone()))
+            },
+        )
     }
 
     /// The entry of the database that holds the goal's definition.

@@ -68,7 +68,8 @@ impl SourceBreak {
         let clauses = machine.database[self.clause.predicate].clause_list();
         let number = clauses.and_then(|clauses| clauses.number_of(&self.clause));
         let clause = number.map_or("an erased clause".into(), |number| format!("clause {number}"));
-        let (predicate, line) = (specs::qualified_name(machine, self.clause.predicate), source.line_of(range.start as u32));
+        let (predicate, line) =
+            (specs::qualified_name(machine, self.clause.predicate), source.line_of(range.start as u32));
         callback::inform(machine, &format!("{what} {} in {clause} of {predicate} at {}:{line}", self.id, source.name));
     }
 }
@@ -100,7 +101,8 @@ fn set_breakpoint(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let known = table.breaks.iter().find(|set| set.clause.id == clause.id && set.site.pc == site.pc).cloned();
     let set = known.unwrap_or_else(|| {
         table.last_id += 1;
-        let set = SourceBreak { id: table.last_id, clause, site, condition: String::new(), enabled: true, hit_count: 0 };
+        let set =
+            SourceBreak { id: table.last_id, clause, site, condition: String::new(), enabled: true, hit_count: 0 };
         table.breaks.push(set.clone());
         set
     });
@@ -138,7 +140,9 @@ fn breakpoint_property(machine: &mut Machine, terms: &[Cell]) -> Solved {
             let condition = heap.string(&set.condition);
             properties.push(heap.compound(atom!("condition"), &[condition]));
         }
-        pairs.extend(properties.into_iter().map(|property| heap.compound(Atom::MINUS, &[Cell::count(set.id), property])));
+        pairs.extend(
+            properties.into_iter().map(|property| heap.compound(Atom::MINUS, &[Cell::count(set.id), property])),
+        );
     }
     let wanted = machine.heap.compound(Atom::MINUS, terms);
     machine.unify_each(wanted, &pairs)
@@ -184,7 +188,10 @@ fn holds(machine: &mut Machine, viewpoint: &Viewpoint, set: &SourceBreak) -> Sol
     let solved = match crate::debugger::aside::read_typed(machine, set.clause.module, &set.condition) {
         Ok(read) => {
             for (name, variable) in read.variables {
-                values.iter().filter(|(known, _)| *known == name).for_each(|(_, value)| machine.heap.bind(variable, *value));
+                values
+                    .iter()
+                    .filter(|(known, _)| *known == name)
+                    .for_each(|(_, value)| machine.heap.bind(variable, *value));
             }
             callback::call(machine, viewpoint, set.clause.module, read.term)
         }
@@ -251,7 +258,11 @@ fn consult_hook(machine: &mut Machine, viewpoint: &Viewpoint, set: &SourceBreak,
         }
         _ => {
             let known = "the actions are continue, debug, trace and call(Goal)";
-            callback::complain(machine, "prolog:break_hook/7", &Error::domain("break_action", action).with_message(known));
+            callback::complain(
+                machine,
+                "prolog:break_hook/7",
+                &Error::domain("break_action", action).with_message(known),
+            );
             return Ok(mode.heeds_spypoints());
         }
     }

@@ -94,9 +94,9 @@ fn frame_attribute(machine: &mut Machine, terms: &[Cell]) -> Solved {
             Some(machine.clause_of(frame).map_or(called, |clause| clause.module).into())
         }
         ("top", 0) => Some(Cell::boolean(record.predicate == PredicateId::QUERY)),
-        ("hidden", 0) => {
-            Some(Cell::boolean(machine.box_of(frame).is_none() && machine.definition_of(frame).privacy != Privacy::User))
-        }
+        ("hidden", 0) => Some(Cell::boolean(
+            machine.box_of(frame).is_none() && machine.definition_of(frame).privacy != Privacy::User,
+        )),
         ("skipped", 0) => Some(Cell::boolean(skipping::is_skipped(machine, frame))),
         _ => return Err(Error::domain("frame_attribute", key)),
     };
@@ -123,7 +123,9 @@ fn predicate_indicator(machine: &mut Machine, frame: usize, wanted: Cell) -> Sol
 /// The arguments come first, then the clause's other variables.
 fn argument(machine: &mut Machine, activation: Activation, number: usize) -> Option<Cell> {
     let arguments = machine.arguments_of(activation.frame);
-    let Some(position) = number.checked_sub(1)?.checked_sub(arguments.len()) else { return Some(arguments[number - 1]) };
+    let Some(position) = number.checked_sub(1)?.checked_sub(arguments.len()) else {
+        return Some(arguments[number - 1]);
+    };
     let clause = machine.clause_of(activation.frame)?;
     let variable = *clause.variables.iter().filter(|variable| variable.slot >= clause.arity).nth(position)?;
     Some(machine.variable_value(activation, &variable).unwrap_or_else(|| machine.heap.variable()))
@@ -141,7 +143,8 @@ fn parent_goal(machine: &mut Machine, start: usize, key: Cell, pattern: Cell) ->
         let goal = machine.goal_of(frame);
         if machine.heap.can_unify(pattern, goal) {
             let above = next.map(|frame| reference(machine, frame));
-            let has_parent = key.is_atom() || above.is_some_and(|above| machine.heap.unify(machine.heap.arg(key, 0), above));
+            let has_parent =
+                key.is_atom() || above.is_some_and(|above| machine.heap.unify(machine.heap.arg(key, 0), above));
             return Ok(has_parent && machine.heap.unify(pattern, goal));
         }
     }

@@ -49,7 +49,10 @@ pub fn set_level(machine: &mut Machine, level: Level) {
 }
 
 pub fn stop_skipping(machine: &mut Machine) {
-    if machine.state::<Skipping>().is_some_and(|skipping| skipping.level != Level::VeryDeep || !skipping.frames.is_empty()) {
+    if machine
+        .state::<Skipping>()
+        .is_some_and(|skipping| skipping.level != Level::VeryDeep || !skipping.frames.is_empty())
+    {
         *machine.state_mut() = Skipping::default();
     }
 }

@@ -12,7 +12,7 @@ use crate::debugger::ports::ports;
 use crate::debugger::scene::is_skeleton;
 use crate::debugger::viewpoint::Viewpoint;
 use crate::debugger::{boxes, control, specs};
-use crate::machine::{ChoiceKind, Error, Machine, Port, Privacy};
+use crate::machine::{ChoiceKind, Clause, Error, Machine, Port, Privacy};
 use crate::term::{Atom, Cell};
 
 #[derive(Clone, Copy, Default)]
@@ -21,7 +21,7 @@ struct Tracer {
     is_in_charge: bool,
     /// The event number of a Fail port that the hook's own `fail` leads to, if no other event comes first.
     forced_failure: Option<u64>,
-    /// The last event at which a clause got on, and its frame. A branch that is taken straight after it follows the
+    /// The last event at which a clause got on, and its frame. A choicepoint of that frame that is taken straight after it follows the
     /// failure of a `\+`, which SWI-Prolog does not report.
     last_progress: (u64, usize),
 }
@@ -45,9 +45,9 @@ fn port_term(machine: &mut Machine, port: Port) -> Option<Cell> {
         (Port::Exit { .. }, _) => (atom!("exit"), None),
         (Port::Fail, _) => (Atom::FAIL, None),
         (Port::Break, _) => (atom!("break"), Some(pc)),
+        (Port::Next { .. }, _) if tracer(machine).last_progress == (machine.counters.event - 1, frame) => return None,
         (Port::Next { .. }, ChoiceKind::Branch { pc }) => {
-            let follows_negation = tracer(machine).last_progress == (machine.counters.event - 1, frame);
-            clause.filter(|clause| !clause.only_fails_at(pc) && !follows_negation)?;
+            clause.filter(|clause| !clause.only_fails_at(pc))?;
             (atom!("redo"), Some(pc))
         }
         (Port::Next { .. }, _) => (atom!("redo"), Some(0)),
@@ -57,11 +57,8 @@ fn port_term(machine: &mut Machine, port: Port) -> Option<Cell> {
         {
             (atom!("redo"), Some(0))
         }
-        (Port::Cut { .. }, _) => (atom!("cut_call"), Some(clause?.commits_at(pc).then_some(pc)?)),
-        (Port::Pruned, _) => {
-            let cut = clause?.site_before(pc)?.pc;
-            (atom!("cut_exit"), Some(clause?.commits_at(cut).then_some(cut)?))
-        }
+        (Port::Cut { .. }, _) => (atom!("cut_call"), Some(written_cut(clause?, pc)?)),
+        (Port::Pruned, _) => (atom!("cut_exit"), Some(written_cut(clause?, clause?.site_before(pc)?.pc)?)),
         (Port::Exception, _) => {
             let ball = machine.pending_exception()?;
             return Some(machine.heap.compound(atom!("exception"), &[ball]));
@@ -69,6 +66,12 @@ fn port_term(machine: &mut Machine, port: Port) -> Option<Cell> {
         _ => return None,
     };
     Some(machine.heap.callable(name, argument.map(|pc| Cell::count(pc as usize)).as_slice()))
+}
+
+/// The PC of a cut, unless it is local to a condition or stands for the `=>` of its rule.
+fn written_cut(clause: &Clause, pc: u32) -> Option<u32> {
+    let is_arrow = clause.single_sided && clause.sites().all(|site| site.pc >= pc || !clause.commits_at(site.pc));
+    (clause.commits_at(pc) && !is_arrow).then_some(pc)
 }
 
 /// Offers a port to the hook, given what the mode and the breakpoints have said. True if it had a say.
@@ -94,7 +97,9 @@ pub fn intercept(machine: &mut Machine, port: Port, actions: &mut Actions) -> bo
         Some(term) if matches!(port, Port::Redo { .. }) => {
             machine.with_choice_bindings(|machine| ask(machine, port, term, actions))
         }
-        Some(term) if port == Port::Exception => machine.with_call_bindings(|machine| ask(machine, port, term, actions)),
+        Some(term) if port == Port::Exception => {
+            machine.with_call_bindings(|machine| ask(machine, port, term, actions))
+        }
         Some(term) => ask(machine, port, term, actions),
     };
     mark.undo(machine);
@@ -195,7 +200,8 @@ fn follow(machine: &mut Machine, port: Port, action: Cell, actions: &mut Actions
         Some(("leap", 0)) => actions.mode = Mode::Debug,
         Some(("abort", 0)) => actions.command = Order::Abort,
         _ => {
-            let known = "the actions are continue, skip, up, fail, ignore, retry, retry(Frame), leap, nodebug and abort";
+            let known =
+                "the actions are continue, skip, up, fail, ignore, retry, retry(Frame), leap, nodebug and abort";
             return Err(Error::domain("trace_action", action).with_message(known));
         }
     }

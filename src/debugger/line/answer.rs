@@ -11,7 +11,10 @@ pub fn waiting_variables(machine: &Machine) -> Vec<Cell> {
     let (heap, mut index, mut found) = (&machine.heap, 0, Vec::new());
     while let Some(cell) = heap.cells.get(index).copied() {
         let waits = |module: Atom| heap.attribute(cell, module).is_some();
-        if cell.is_attributed() && cell.index() == index && [atom!("freeze"), atom!("when"), atom!("dif")].into_iter().any(waits) {
+        if cell.is_attributed()
+            && cell.index() == index
+            && [atom!("freeze"), atom!("when"), atom!("dif")].into_iter().any(waits)
+        {
             found.push(cell);
         }
         index += 1 + if cell.tag() == Tag::Header { cell.index() } else { 0 };
@@ -79,5 +82,9 @@ fn with_residual_goals(machine: &mut Machine, pairs: Cell) -> Result<(Cell, Cell
     }
     let (copy, goals) = (machine.heap.variable(), machine.heap.variable());
     let question = machine.heap.compound(atom!("copy_term"), &[whole, copy, goals]);
-    Ok(if machine.solve_once(Atom::SYSTEM, question)? { (machine.heap.arg(copy, 0), goals) } else { (pairs, Cell::NIL) })
+    Ok(if machine.solve_once(Atom::SYSTEM, question)? {
+        (machine.heap.arg(copy, 0), goals)
+    } else {
+        (pairs, Cell::NIL)
+    })
 }

@@ -75,7 +75,8 @@ impl Command {
         let key: String = key.split_whitespace().collect();
         let (_, name, takes, _) = COMMANDS.into_iter().find(|(known, ..)| *known == key)?;
         let words = rest.split(|character: char| character.is_whitespace() || character == '^' && key == "^");
-        let numbers = words.filter(|word| !word.is_empty()).map(|word| word.parse::<u32>().ok().map(|number| number as usize));
+        let numbers =
+            words.filter(|word| !word.is_empty()).map(|word| word.parse::<u32>().ok().map(|number| number as usize));
         let numbers: Vec<usize> = numbers.collect::<Option<_>>()?;
         let most = match takes {
             Nothing => 0,
@@ -94,7 +95,9 @@ impl Command {
         let name = Atom::new(self.name);
         let argument = match self.takes {
             Nothing => return name.into(),
-            Number(default) => self.number().map(Cell::count).or(default.map(Cell::small)).unwrap_or(atom!("none").into()),
+            Number(default) => {
+                self.number().map(Cell::count).or(default.map(Cell::small)).unwrap_or(atom!("none").into())
+            }
             Numbers => heap.list_with_tail(self.numbers.iter().map(|number| Cell::count(*number)), Cell::NIL),
         };
         match self.name {
@@ -114,5 +117,6 @@ pub fn help() -> String {
         };
         format!("  {:<10}{help}\n", format!("{key} {argument}"))
     };
-    "Debugger commands:\n".to_owned() + &COMMANDS.into_iter().filter(|(key, ..)| !key.is_empty()).map(line).collect::<String>()
+    "Debugger commands:\n".to_owned()
+        + &COMMANDS.into_iter().filter(|(key, ..)| !key.is_empty()).map(line).collect::<String>()
 }

@@ -77,7 +77,8 @@ impl LineDebugger {
             }
             if self.driver.actions.command == Order::Ask {
                 let viewpoint = self.viewpoint(&dialogue);
-                dialogue.spypoint = specs::spypoint_at(self.machine(), &viewpoint).map(|(id, spec)| (id, spec.kind.mark()));
+                dialogue.spypoint =
+                    specs::spypoint_at(self.machine(), &viewpoint).map(|(id, spec)| (id, spec.kind.mark()));
             }
         }
         // Unlike a leap or a skip, switching off lasts beyond the query.
@@ -107,7 +108,8 @@ impl LineDebugger {
             ..LinePrefix::default()
         };
         let machine = &mut self.driver.machine;
-        let text = Line { prefix, depth: dialogue.print_depth.take() }.text(machine, &viewpoint, &self.driver.actions.show);
+        let text =
+            Line { prefix, depth: dialogue.print_depth.take() }.text(machine, &viewpoint, &self.driver.actions.show);
         if !callback::is_taken_by_hook(machine, atom!("help"), &text) {
             callback::write_at_margin(machine, atom!("user_error"), &(text + end));
         }
@@ -115,7 +117,9 @@ impl LineDebugger {
 
     fn obey(&mut self, dialogue: &mut Dialogue, line: &str) -> Result<(), Refusal> {
         let (command, mut viewpoint) = (Command::parse(line), self.viewpoint(dialogue));
-        if !self.has_input_ended && let Some(actions) = hook_actions(self.machine(), &viewpoint, command.as_ref(), line)? {
+        if !self.has_input_ended
+            && let Some(actions) = hook_actions(self.machine(), &viewpoint, command.as_ref(), line)?
+        {
             return self.perform(&mut viewpoint, actions);
         }
         let command = command.ok_or_else(|| wrong(command::UNKNOWN))?;
@@ -141,7 +145,12 @@ impl LineDebugger {
     }
 
     /// The command and mode with which the run goes on, or `None` for a command that stays at the port.
-    fn resumption(&mut self, port: Port, viewpoint: &Viewpoint, command: &Command) -> Result<Option<(Order, Mode)>, Refusal> {
+    fn resumption(
+        &mut self,
+        port: Port,
+        viewpoint: &Viewpoint,
+        command: &Command,
+    ) -> Result<Option<(Order, Mode)>, Refusal> {
         let machine = &self.driver.machine;
         let around = |count: usize| {
             let frame = boxes::boxes_from(machine, viewpoint.frame).nth(count);
@@ -172,7 +181,9 @@ impl LineDebugger {
             "jump_reexit" => (Order::Reexit(invocation), Mode::Trace),
             "jump_redo" => (Order::Redo(invocation), Mode::Trace),
             "abort" => (Order::Abort, self.driver.actions.mode),
-            "unify" if port != Port::Call => return Err(wrong("Wrong command at this port: only a Call can be unified")),
+            "unify" if port != Port::Call => {
+                return Err(wrong("Wrong command at this port: only a Call can be unified"));
+            }
             "unify" => {
                 let (typed, heap) = (self.ask_term("Goal term: ")?, &mut self.driver.machine.heap);
                 // Called in `system`, the goal of a fact has no port.
@@ -205,7 +216,8 @@ impl LineDebugger {
             }
             "set_subterm" => return select_subterm(machine, &viewpoint, &mut show.selector, &command.numbers),
             "up" | "down" => {
-                let frame = frame_to_move_to(machine, viewpoint.frame, command).ok_or_else(|| wrong("There is no such frame"))?;
+                let frame = frame_to_move_to(machine, viewpoint.frame, command)
+                    .ok_or_else(|| wrong("There is no such frame"))?;
                 dialogue.moved_to = Some(frame).filter(|frame| *frame != machine.current_frame());
                 show.selector.clear();
                 return Ok(());
@@ -233,12 +245,18 @@ impl LineDebugger {
     }
 
     /// The commands that stand for a call of one of the breakpoint predicates.
-    fn change_breakpoints(&mut self, dialogue: &Dialogue, viewpoint: &Viewpoint, command: &Command) -> Result<(), Refusal> {
+    fn change_breakpoints(
+        &mut self,
+        dialogue: &Dialogue,
+        viewpoint: &Viewpoint,
+        command: &Command,
+    ) -> Result<(), Refusal> {
         let spec = if command.name == "conditional_spy" { self.ask_term("Spypoint spec: ")? } else { Cell::NIL };
         let machine = self.machine();
         let predicate = viewpoint.predicate(machine).ok_or_else(|| wrong("This goal has no predicate"))?;
         let indicator = specs::predicates::qualified_indicator(machine, predicate);
-        let chosen = |default: Vec<usize>, machine: &mut Machine| match command.number().map_or(default, |id| vec![id]) {
+        let chosen = |default: Vec<usize>, machine: &mut Machine| match command.number().map_or(default, |id| vec![id])
+        {
             ids if ids.is_empty() => Err(wrong("There is no spypoint here")),
             ids => Ok(machine.heap.list_with_tail(ids.into_iter().map(Cell::count), Cell::NIL)),
         };
@@ -249,7 +267,9 @@ impl LineDebugger {
             "remove_breakpoint" => ("remove_breakpoints", vec![chosen(here, machine)?]),
             "disable_breakpoint" => ("disable_breakpoints", vec![chosen(here, machine)?]),
             "enable_breakpoint" => {
-                let own = specs::entries(machine).iter().filter(|entry| !entry.spec.is_advice && entry.is_on(Some(predicate)));
+                let own = specs::entries(machine)
+                    .iter()
+                    .filter(|entry| !entry.spec.is_advice && entry.is_on(Some(predicate)));
                 ("enable_breakpoints", vec![chosen(own.map(|entry| entry.id).collect(), machine)?])
             }
             name => (name, Vec::new()),
@@ -275,7 +295,12 @@ impl LineDebugger {
 }
 
 /// What `debugger_command_hook/2` makes of a line, if it takes it.
-fn hook_actions(machine: &mut Machine, viewpoint: &Viewpoint, command: Option<&Command>, line: &str) -> Result<Option<Cell>, Error> {
+fn hook_actions(
+    machine: &mut Machine,
+    viewpoint: &Viewpoint,
+    command: Option<&Command>,
+    line: &str,
+) -> Result<Option<Cell>, Error> {
     let hook = atom!("debugger_command_hook");
     if !callback::has_clauses(machine, Atom::USER, hook, 2) {
         return Ok(None);
@@ -290,7 +315,12 @@ fn hook_actions(machine: &mut Machine, viewpoint: &Viewpoint, command: Option<&C
     Ok(callback::call(machine, viewpoint, Atom::USER, goal)?.then_some(actions))
 }
 
-fn select_subterm(machine: &mut Machine, viewpoint: &Viewpoint, selector: &mut Vec<usize>, steps: &[usize]) -> Result<(), Refusal> {
+fn select_subterm(
+    machine: &mut Machine,
+    viewpoint: &Viewpoint,
+    selector: &mut Vec<usize>,
+    steps: &[usize],
+) -> Result<(), Refusal> {
     let goal = viewpoint.goal(machine).map_or(Cell::TRUE, |(_, goal)| goal);
     selector.truncate(if steps.is_empty() { 0 } else { port_line::select(&machine.heap, goal, selector).1 });
     for step in steps {

@@ -11,7 +11,13 @@ use crate::machine::{Machine, Port, Privacy};
 use crate::term::{Atom, Cell};
 
 /// The last `count` ancestors, oldest first, and if asked the goals among them that have exited.
-pub fn backtrace(machine: &mut Machine, here: &Viewpoint, moved_to: Option<usize>, with_exited: bool, count: Option<usize>) -> String {
+pub fn backtrace(
+    machine: &mut Machine,
+    here: &Viewpoint,
+    moved_to: Option<usize>,
+    with_exited: bool,
+    count: Option<usize>,
+) -> String {
     let mut entries = boxes::backtrace(machine);
     entries.retain(|(frame, exited)| *frame != here.top && (with_exited || !exited));
     let mut text = String::from(if with_exited { "Backtrace:\n" } else { "Ancestors:\n" });

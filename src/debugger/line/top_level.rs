@@ -24,7 +24,8 @@ impl LineDebugger {
     /// A nested top level, in which the debugger starts switched off.
     pub(super) fn break_level(&mut self) {
         let machine = self.machine();
-        let (level, mode, outer) = (viewpoint::break_level(machine) + 1, control::mode(machine), switches::top_level(machine));
+        let (level, mode, outer) =
+            (viewpoint::break_level(machine) + 1, control::mode(machine), switches::top_level(machine));
         if level > DEEPEST_BREAK_LEVEL {
             return callback::warn(machine, "There are too many break levels");
         }
@@ -75,7 +76,8 @@ impl LineDebugger {
         let pair = |(name, variable): &(Atom, Cell)| heap.compound(Atom::UNIFY, &[(*name).into(), *variable]);
         let pairs: Vec<Cell> = read.variables.iter().map(pair).collect();
         let pairs = heap.list(&pairs);
-        let [goal] = heap.matching(read.term, Atom::QUERY).or(heap.matching(read.term, Atom::NECK)).unwrap_or([read.term]);
+        let [goal] =
+            heap.matching(read.term, Atom::QUERY).or(heap.matching(read.term, Atom::NECK)).unwrap_or([read.term]);
         let has_variables = read.variables.iter().any(|(name, _)| !name.text().starts_with('_'));
         self.start(goal, pairs);
         let outcome = loop {

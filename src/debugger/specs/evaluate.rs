@@ -39,7 +39,13 @@ struct Evaluation<'a> {
     alternatives: Vec<Alternative>,
 }
 
-pub fn evaluate(machine: &mut Machine, viewpoint: &mut Viewpoint, part: Part, module: Atom, conditions: Cell) -> Solved {
+pub fn evaluate(
+    machine: &mut Machine,
+    viewpoint: &mut Viewpoint,
+    part: Part,
+    module: Atom,
+    conditions: Cell,
+) -> Solved {
     machine.heap.boundary = usize::MAX;
     let (trail, woken) = (machine.heap.trail.len(), machine.heap.woken.len());
     let mut evaluation = Evaluation { machine, viewpoint, part, tasks: Vec::new(), alternatives: Vec::new() };

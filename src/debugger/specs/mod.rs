@@ -114,7 +114,8 @@ impl Entry {
     pub fn spec_text(&self, machine: &mut Machine) -> String {
         callback::tentatively(machine, |machine| {
             let spec = machine.heap.restore(&self.spec.source);
-            let spec = if self.spec.module == Atom::USER { spec } else { machine.heap.qualified(self.spec.module, spec) };
+            let spec =
+                if self.spec.module == Atom::USER { spec } else { machine.heap.qualified(self.spec.module, spec) };
             callback::quoted(machine, spec)
         })
     }

@@ -49,7 +49,8 @@ pub fn parse(machine: &mut Machine, context: Atom, spec: Cell) -> Result<Spec, E
         None => Kind::Generic,
     };
     let tests = first.into_iter().rev().reduce(|rest, test| machine.heap.compound(Atom::COMMA, &[test, rest]));
-    let (tests, is_advice) = (tests.map(|tests| machine.heap.store(tests)), subject.is_advice.is_some_and(|(is, _)| is));
+    let (tests, is_advice) =
+        (tests.map(|tests| machine.heap.store(tests)), subject.is_advice.is_some_and(|(is, _)| is));
     Ok(Spec { kind, is_advice, module, source, tests, actions })
 }
 
@@ -159,9 +160,10 @@ impl Subject {
             (module, machine.heap.functor(goal), true)
         } else if let Some([indicator]) = machine.heap.matching(test, atom!("pred")) {
             let (module, indicator) = facts::split_indicator(&mut machine.heap, indicator, context);
-            let name = machine.heap.matching(indicator, Atom::SLASH).and_then(|[name, arity]| {
-                Some((name.as_atom()?, usize::try_from(arity.as_small()?).ok()?))
-            });
+            let name = machine
+                .heap
+                .matching(indicator, Atom::SLASH)
+                .and_then(|[name, arity]| Some((name.as_atom()?, usize::try_from(arity.as_small()?).ok()?)));
             (module, name, false)
         } else {
             return Ok(Role::Other);

@@ -123,11 +123,14 @@ fn matching_predicates(machine: &mut Machine, context: Atom, term: Cell) -> Resu
         machine.link(named)?;
     }
     let database = &machine.database;
-    let is_named = |id: &PredicateId| database[*id].name == name && arity.is_none_or(|arity| arity == database[*id].arity);
+    let is_named =
+        |id: &PredicateId| database[*id].name == name && arity.is_none_or(|arity| arity == database[*id].arity);
     let has_breakpoint = |id: &PredicateId| entries(machine).iter().any(|entry| entry.is_on(Some(*id)));
     let named = database.ids().filter(is_named).filter(|id| database[*id].is_defined() || has_breakpoint(id));
     let (visible, others): (Vec<_>, Vec<_>) = named.partition(|id| match module.as_atom() {
-        Some(module) => database[*id].module == module || database.lookup(module, name, database[*id].arity) == Some(*id),
+        Some(module) => {
+            database[*id].module == module || database.lookup(module, name, database[*id].arity) == Some(*id)
+        }
         None => true,
     });
     // As in SWI-Prolog, a name that the caller's module does not know is looked for in the others.
@@ -154,7 +157,8 @@ fn apply(machine: &mut Machine, chosen: Vec<Entry>, change: Change) -> Solved {
 
 fn nospy(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let predicates = named_predicates(machine, terms[0])?;
-    let is_chosen = |entry: &&Entry| !entry.spec.is_advice && entry.predicate.is_some_and(|on| predicates.contains(&on));
+    let is_chosen =
+        |entry: &&Entry| !entry.spec.is_advice && entry.predicate.is_some_and(|on| predicates.contains(&on));
     let chosen: Vec<Entry> = entries(machine).iter().filter(is_chosen).cloned().collect();
     for predicate in predicates.into_iter().filter(|on| !chosen.iter().any(|entry| entry.is_on(Some(*on)))) {
         callback::warn(machine, &format!("There is no spypoint for {}", super::qualified_name(machine, predicate)));
@@ -164,7 +168,8 @@ fn nospy(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 /// `which` is an id, a list of ids, `all`, `debugger` or `advice`.
 fn change_each(machine: &mut Machine, which: Cell, change: Change) -> Solved {
-    let of_type = |is_advice: bool| entries(machine).iter().filter(|entry| entry.spec.is_advice == is_advice).cloned().collect();
+    let of_type =
+        |is_advice: bool| entries(machine).iter().filter(|entry| entry.spec.is_advice == is_advice).cloned().collect();
     let numbered = |id: Cell| {
         let entry = super::find(machine, arguments::natural(&machine.heap, id)?);
         entry.cloned().ok_or_else(|| Error::existence("breakpoint", id))
@@ -244,7 +249,8 @@ fn execution_state_elsewhere(machine: &mut Machine, terms: &[Cell]) -> Solved {
     }
     let here = Viewpoint::of_caller(machine);
     let there = here.at_level(machine, level.unwrap_or(here.level));
-    match there.and_then(|there| invocation.map_or(Some(there.clone()), |number| there.at_invocation(machine, number))) {
+    match there.and_then(|there| invocation.map_or(Some(there.clone()), |number| there.at_invocation(machine, number)))
+    {
         Some(viewpoint) => execution_state(machine, viewpoint, terms[1]),
         None => Ok(false),
     }

@@ -109,7 +109,9 @@ fn activate(machine: &mut Machine, viewpoint: &mut Viewpoint, is_advice: bool) -
     let Some((id, spec)) = select(machine, viewpoint, is_advice)? else { return Ok(false) };
     note_selection(machine, id);
     match &spec.actions {
-        Some(actions) if evaluate_part(machine, viewpoint, &spec, Part::Actions, actions)? => machine.keep_port_bindings(),
+        Some(actions) if evaluate_part(machine, viewpoint, &spec, Part::Actions, actions)? => {
+            machine.keep_port_bindings()
+        }
         Some(_) => {
             if let Some(visit) = viewpoint.visit.as_mut().filter(|visit| visit.actions.command == Order::Flit) {
                 visit.actions.command = Order::Proceed;
@@ -122,7 +124,11 @@ fn activate(machine: &mut Machine, viewpoint: &mut Viewpoint, is_advice: bool) -
 }
 
 /// The newest breakpoint of one type whose tests hold. Their bindings are undone.
-fn select(machine: &mut Machine, viewpoint: &mut Viewpoint, is_advice: bool) -> Result<Option<(usize, Rc<Spec>)>, Error> {
+fn select(
+    machine: &mut Machine,
+    viewpoint: &mut Viewpoint,
+    is_advice: bool,
+) -> Result<Option<(usize, Rc<Spec>)>, Error> {
     let predicate = viewpoint.predicate(machine);
     // By position, since a test may change the table.
     for position in (0..entries(machine).len()).rev() {
@@ -134,8 +140,10 @@ fn select(machine: &mut Machine, viewpoint: &mut Viewpoint, is_advice: bool) -> 
         let (id, spec) = (entry.id, entry.spec.clone());
         viewpoint.visit.iter_mut().for_each(|visit| visit.breakpoint = Some(id));
         let mark = HeapMark::new(machine);
-        let holds =
-            spec.tests.as_ref().map_or(Ok(true), |tests| evaluate_part(machine, viewpoint, &spec, Part::Tests, tests))?;
+        let holds = spec
+            .tests
+            .as_ref()
+            .map_or(Ok(true), |tests| evaluate_part(machine, viewpoint, &spec, Part::Tests, tests))?;
         mark.undo(machine);
         if holds {
             return Ok(Some((id, spec)));
