@@ -13,7 +13,6 @@ use super::trace_line::LinePrefix;
 use super::travel::Visit;
 use super::view::{ChoicepointRow, EventNumber, Port, Report, Settings, Severity, TraceLine, TraceViewport};
 use super::{Debugger, boxes};
-use crate::builtins::tabling::view::{CallStatus, call_status};
 use crate::machine::Port as MachinePort;
 use crate::term::Atom;
 
@@ -126,12 +125,7 @@ impl Scene<'_> {
             },
             (Port::Next, _) => note = self.next_alternative(),
             (Port::Exception, _) => note = self.machine.pending_exception().map_or(note, |ball| self.term(ball, WIDTH)),
-            (Port::Call, _) => match call_status(self.machine, frame) {
-                Some(CallStatus::Answered(_)) => note = "answered from the table".into(),
-                Some(CallStatus::Waiting) => note = "waits for its table".into(),
-                Some(CallStatus::New) => note = "starts a table".into(),
-                None => {}
-            },
+            (Port::Call | Port::Fail, _) => note = self.solver_note(),
             _ => {}
         }
         let nondeterminate = self.event == Event::Port(MachinePort::Exit { deterministic: false });

@@ -108,7 +108,8 @@ impl Suspects {
 #[derive(Clone, Default)]
 struct Failure {
     suspects: Suspects,
-    inferences: u64,
+    /// The number of the debugger's last event before it.
+    event: u64,
 }
 
 fn with_solver(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcome) -> Solved {
@@ -117,7 +118,7 @@ fn with_solver(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcom
     match outcome {
         Ok(()) => Ok(true),
         Err(Stop::Failed) => {
-            *machine.state_mut() = Failure { suspects, inferences: machine.counters.inferences };
+            *machine.state_mut() = Failure { suspects, event: machine.counters.event };
             Ok(false)
         }
         Err(Stop::Raised(error)) => Err(error),
@@ -216,10 +217,15 @@ pub fn domain_text(heap: &Heap, variable: Cell) -> Option<String> {
     store::attribute(heap, variable).map(|_| store::domain_of(heap, variable).to_string())
 }
 
-/// If a constraint has failed since the machine had made this many inferences: the serial number of the variable whose
-/// domain emptied, and then those narrowed just before it, for when that one is the solver's own and has no name.
-pub fn emptied_variables(machine: &Machine, since_inferences: u64) -> Vec<u32> {
-    let failure = machine.state::<Failure>().filter(|failure| failure.inferences >= since_inferences);
+/// The heap cell that is assigned to when the debugger sees a variable's domain narrowed.
+pub fn domain_place(heap: &Heap, variable: Cell) -> Option<usize> {
+    store::attribute(heap, variable).map(|attribute| attribute.index() + store::SET)
+}
+
+/// If a constraint failed just before the current event: the serial number of the variable whose domain emptied, and
+/// then those narrowed just before it, for when that one is the solver's own and has no name.
+pub fn emptied_variables(machine: &Machine) -> Vec<u32> {
+    let failure = machine.state::<Failure>().filter(|failure| failure.event + 1 == machine.counters.event);
     failure.into_iter().flat_map(|failure| failure.suspects.0).flatten().collect()
 }
 

@@ -17,7 +17,7 @@ use crate::atom;
 use crate::machine::Error;
 use crate::term::{Atom, Cell, Heap};
 
-const SET: usize = 0;
+pub const SET: usize = 0;
 const CREEP: usize = 4;
 const ATTRIBUTE_ARITY: usize = 5;
 

@@ -87,6 +87,13 @@ impl Lister<'_, '_> {
         let (heap, mut pending) = (&self.scene.machine.heap, std::collections::VecDeque::from([term]));
         for _ in 0..if self.written.is_empty() { 0 } else { VALUE_REACH } {
             let Some(cell) = pending.pop_front() else { break };
+            // A constraint that only starts to watch a variable has not changed it.
+            if let Some(place) = clpfd::domain_place(heap, cell).filter(|_| heap.deref(cell) == cell) {
+                if self.written.contains(&place) {
+                    return true;
+                }
+                continue;
+            }
             let owned = match cell.index() {
                 index if cell.is_attributed() && heap.cells[index] == cell => index + 1..index + 2,
                 index if cell.is_variable() && heap.cells[index] != cell => index..index + 1,

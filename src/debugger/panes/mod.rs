@@ -2,6 +2,7 @@
 
 mod bindings;
 mod choices;
+mod solver;
 mod stack;
 
 pub use stack::Stack;
@@ -140,10 +141,13 @@ impl Debugger {
             view.goals_on_line = self.goals_on_line(cursor).into_iter().map(|goal| goal.place.span).collect();
             view.goals_on_line.dedup();
         }
+        let width = viewport.width.max(LEAST_WIDTH);
+        if !is_running {
+            view.tables = self.look(|scene| scene.tables_window(viewport, width));
+        }
         if is_running || self.run.driver.depth() == 0 {
             return view;
         }
-        let width = viewport.width.max(LEAST_WIDTH);
         // Variables are named as they are first shown, and the trace has seen them first.
         view.trace = self.trace_window(&viewport.trace);
         view.state = self.state();
@@ -167,7 +171,7 @@ impl Debugger {
             (Event::Interrupted, _) => (Port::Call, super::stepping::Pause::INTERRUPTED.into()),
             (Event::Port(MachinePort::Commit { .. }), _) => (Port::Cut, String::new()),
             (Event::Port(MachinePort::Next { .. }), _) => (Port::Next, String::new()),
-            _ => (port_of(event).unwrap_or(Port::Call), String::new()),
+            _ => (port_of(event).unwrap_or(Port::Call), self.look(|scene| scene.solver_note())),
         };
         let note = if self.paused.note.is_empty() { note } else { self.paused.note.clone() };
         State::Paused(match self.paused.break_pc {
