@@ -25,21 +25,30 @@ const READ_ONLY: &str = "[bounded=false, max_integer=9223372036854775807, min_in
 const WRITABLE: &str = "[argv=[], os_argv=[byrdwatch], encoding=utf8, iso=false, debug=false, autoload=true,
     char_conversion=false, optimise=false, optimise_unify=true, optimise_debug=default, last_call_optimisation=true,
     gc=true, generate_debug_info=true, debug_on_error=true, report_error=true, verbose=normal, verbose_load=silent,
-    on_error=print, on_warning=print, prefer_rationals=false, rational_syntax=compatibility, float_overflow=error,
-    float_zero_div=error, float_undefined=error, float_underflow=ignore, float_rounding=to_nearest, float_format='',
+    on_error=print, on_warning=print, prefer_rationals=false, float_overflow=error,
+    float_zero_div=error, float_undefined=error, float_underflow=ignore, float_rounding=to_nearest,
     write_attributes=ignore, character_escapes_unicode=true, fileerrors=true, tty_control=false, color_term=false,
     tmp_dir='/tmp', access_level=user, user_flags=silent, protect_static_code=false, determinism_error=error,
     table_space=1073741824, stream_type_check=loose, emulated_dialect=swi, compile_meta_arguments=false,
     agc_margin=10000, toplevel_print_anon=true, toplevel_print_factorized=false, answer_format='~p',
-    allow_variable_name_as_functor=false, warn_override_implicit_import=true, message_context=[],
+    warn_override_implicit_import=true, message_context=[],
     print_write_options=[portray(true),numbervars(true),quoted(true)],
     answer_write_options=[quoted(true),portray(true),max_depth(10),spacing(next_argument)],
     debugger_write_options=[quoted(true),portray(true),max_depth(10),attributes(portray),spacing(next_argument)],
     debugger_print_options=[quoted(true),numbervars(true),portrayed(true),max_depth(10)]]";
 
 /// The flags whose value is kept elsewhere.
-const LIVE: [&str; 7] =
-    ["double_quotes", "back_quotes", "character_escapes", "var_prefix", "unknown", "occurs_check", "stack_limit"];
+const LIVE: [&str; 9] = [
+    "double_quotes",
+    "back_quotes",
+    "character_escapes",
+    "var_prefix",
+    "allow_variable_name_as_functor",
+    "rational_syntax",
+    "unknown",
+    "occurs_check",
+    "stack_limit",
+];
 
 #[derive(Clone)]
 struct Flag {
@@ -100,6 +109,8 @@ fn value_in(machine: &mut Machine, module: Atom, name: Atom) -> Option<Cell> {
         "double_quotes" => word(options.double_quotes.name()),
         "back_quotes" => word(options.back_quotes.name()),
         "character_escapes" => Cell::boolean(options.character_escapes),
+        "allow_variable_name_as_functor" => Cell::boolean(options.variable_functors),
+        "rational_syntax" => word(if options.natural_rationals { "natural" } else { "compatibility" }),
         "var_prefix" => Cell::boolean(options.var_prefix),
         "unknown" if machine.database.module(module).is_some_and(|module| module.unknown_fails) => word("fail"),
         "unknown" => word("error"),
@@ -178,6 +189,8 @@ fn set_live_flag(machine: &mut Machine, module: Atom, name: Atom, value: Cell) -
         ("double_quotes", _) => options.double_quotes = QuoteStyle::from_name(word).ok_or_else(wrong)?,
         ("back_quotes", _) => options.back_quotes = QuoteStyle::from_name(word).ok_or_else(wrong)?,
         ("character_escapes", _) => options.character_escapes = arguments::boolean(&machine.heap, value)?,
+        ("allow_variable_name_as_functor", _) => options.variable_functors = arguments::boolean(&machine.heap, value)?,
+        ("rational_syntax", "natural" | "compatibility") => options.natural_rationals = word == "natural",
         ("var_prefix", _) => options.var_prefix = arguments::boolean(&machine.heap, value)?,
         ("unknown", "error" | "fail") => machine.database.module_mut(module).unknown_fails = word == "fail",
         ("unknown", "warning") => return Err(Error::unsupported("the value `warning` of the flag `unknown`")),

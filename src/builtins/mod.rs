@@ -28,7 +28,6 @@ pub mod files;
 pub mod format;
 pub mod host;
 pub mod operators;
-pub mod processes;
 pub mod read;
 pub mod statistics;
 pub mod streams;
@@ -48,7 +47,6 @@ const FAMILIES: &[BuiltinTable] = &[
     files::BUILTINS,
     format::BUILTINS,
     operators::BUILTINS,
-    processes::BUILTINS,
     read::BUILTINS,
     statistics::BUILTINS,
     streams::characters::BUILTINS,

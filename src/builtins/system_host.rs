@@ -15,14 +15,16 @@ use super::host::{Channel, FileFacts, Host, HostReply, HostRequest, WriteAt, Zon
 /// A file is read whole, so an endless one such as `/dev/zero` must be refused.
 pub const FILE_SIZE_LIMIT: u64 = 256 << 20;
 
-/// How long a line may wait in the buffer of a pipe while more lines follow.
+/// Each line is flushed, but in a flood only the first of each interval: no one reads that fast.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(50);
+const FLUSHES_PER_INTERVAL: u32 = 200;
 
 /// Standard output is buffered. It is flushed before anything else can be seen or waited for, and on drop.
 pub struct SystemHost {
     output: BufWriter<Stdout>,
     output_is_terminal: bool,
-    flushed: Option<Instant>,
+    interval_start: Instant,
+    flushes: u32,
     epoch: SystemTime,
 }
 
@@ -31,7 +33,8 @@ impl Default for SystemHost {
         SystemHost {
             output: BufWriter::new(io::stdout()),
             output_is_terminal: io::stdout().is_terminal(),
-            flushed: None,
+            interval_start: Instant::now(),
+            flushes: 0,
             epoch: SystemTime::now(),
         }
     }
@@ -83,13 +86,14 @@ impl SystemHost {
 
     fn write_output(&mut self, text: &str) -> io::Result<()> {
         self.output.write_all(text.as_bytes())?;
-        if text.contains('\n')
-            && (self.output_is_terminal || self.flushed.is_none_or(|flushed| flushed.elapsed() > FLUSH_INTERVAL))
-        {
-            self.flushed = Some(Instant::now());
-            self.output.flush()?;
+        if !text.contains('\n') {
+            return Ok(());
         }
-        Ok(())
+        if self.interval_start.elapsed() > FLUSH_INTERVAL {
+            (self.interval_start, self.flushes) = (Instant::now(), 0);
+        }
+        self.flushes += 1;
+        if self.output_is_terminal || self.flushes <= FLUSHES_PER_INTERVAL { self.output.flush() } else { Ok(()) }
     }
 
     fn read_line(&mut self, prompt: &str) -> io::Result<HostReply> {

@@ -40,6 +40,8 @@ pub struct Writing {
     portray: Portray,
     /// The closure that stands in for `portray/1`, and the option list that it is given.
     portray_goal: Option<(Cell, Cell)>,
+    /// `None` leaves it to the `write_attributes` flag.
+    attributes: Option<AttributeStyle>,
     refuses_cycles: bool,
     is_partial: bool,
     full_stop: bool,
@@ -61,6 +63,7 @@ impl Writing {
             names: FxHashMap::default(),
             portray: Portray::Nothing,
             portray_goal: None,
+            attributes: None,
             refuses_cycles: false,
             is_partial: false,
             full_stop: false,
@@ -131,12 +134,8 @@ impl Writing {
                 options.spacing = if is_standard { Spacing::Standard } else { Spacing::NextArgument };
             }
             "attributes" => {
-                options.attributes = match arguments::atom(heap, value)?.text() {
-                    "ignore" => AttributeStyle::Ignore,
-                    "dots" | "portray" => AttributeStyle::Dots,
-                    "write" => AttributeStyle::Write,
-                    _ => return Err(Error::domain("write_option", list)),
-                }
+                let style = attribute_style(arguments::atom(heap, value)?);
+                self.attributes = Some(style.ok_or_else(|| Error::domain("write_option", list))?);
             }
             "portray" | "portrayed" if is_on()? => self.portray = Portray::Everything,
             "blobs" if value == atom!("portray").into() && self.portray == Portray::Nothing => {
@@ -216,7 +215,11 @@ impl Writing {
         let portrayals = self.portrayals(machine, term)?;
         let portray = |subterm| portrayals.get(&subterm).cloned();
         let name = |variable| self.names.get(&variable).map(Atom::to_string);
+        let flagged = || flags::atom_value(machine, atom!("write_attributes")).and_then(attribute_style);
+        let may_escape = dialect::read_options(machine, self.module).character_escapes;
         let options = WriteOptions {
+            attributes: self.attributes.or_else(flagged).unwrap_or_default(),
+            escapes: if may_escape { self.options.escapes } else { Escapes::None },
             portray: Some(&portray),
             variable_name: Some(&name),
             // A term that shares subterms can be small and still have a text too long for any memory.
@@ -250,6 +253,15 @@ impl Writing {
         let written = put(machine, number, &text);
         table(machine)[number].representation_errors = errors;
         written.map(|()| true)
+    }
+}
+
+fn attribute_style(name: Atom) -> Option<AttributeStyle> {
+    match name.text() {
+        "ignore" => Some(AttributeStyle::Ignore),
+        "dots" | "portray" => Some(AttributeStyle::Dots),
+        "write" => Some(AttributeStyle::Write),
+        _ => None,
     }
 }
 

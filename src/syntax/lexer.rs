@@ -104,7 +104,7 @@ impl<'text> Lexer<'text> {
     }
 
     fn number(&mut self, start: usize) -> Result<Number, SyntaxError> {
-        match scan_number(&self.text[start..], self.options.character_escapes) {
+        match scan_number(&self.text[start..], self.options) {
             Ok((number, length)) => {
                 self.position = start + length;
                 Ok(number)
@@ -125,7 +125,8 @@ impl<'text> Lexer<'text> {
                 .or(Some(character).filter(|other| ".eEr+-".contains(*other)))
         };
         let ascii: String = self.text[start..].chars().map_while(to_ascii).collect();
-        let (number, length) = scan_number(&ascii, false).map_err(|kind| kind.at(Span::new(start, self.position)))?;
+        let (number, length) =
+            scan_number(&ascii, self.options).map_err(|kind| kind.at(Span::new(start, self.position)))?;
         self.position = start + self.text[start..].chars().take(length).map(char::len_utf8).sum::<usize>();
         Ok(number)
     }

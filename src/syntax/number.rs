@@ -3,9 +3,9 @@
 use dashu::integer::{IBig, UBig};
 use dashu::rational::RBig;
 
-use super::SyntaxErrorKind;
 use super::characters::is_layout;
 use super::quote::read_escape;
+use super::{ReadOptions, SyntaxErrorKind};
 use crate::term::Number;
 
 type Scanned = Result<(Number, usize), SyntaxErrorKind>;
@@ -16,7 +16,7 @@ pub fn parse_number(text: &str) -> Option<Number> {
     if !digits.starts_with(|first: char| first.is_ascii_digit()) {
         return None;
     }
-    let (number, length) = scan_number(digits, true).ok()?;
+    let (number, length) = scan_number(digits, ReadOptions::default()).ok()?;
     (length == digits.len()).then(|| if text.starts_with('-') { negate(number) } else { number })
 }
 
@@ -30,11 +30,11 @@ pub(super) fn negate(number: Number) -> Number {
 }
 
 /// The number at the start of a text that starts with a digit, and its length.
-pub(super) fn scan_number(text: &str, character_escapes: bool) -> Scanned {
+pub(super) fn scan_number(text: &str, options: ReadOptions) -> Scanned {
     let bytes = text.as_bytes();
     let prefixed = |radix| scan_integer(text, 2, radix).ok_or(SyntaxErrorKind::IllegalNumber);
     match bytes {
-        [b'0', b'\'', ..] => return scan_character(text, character_escapes),
+        [b'0', b'\'', ..] => return scan_character(text, options.character_escapes),
         [b'0', b'x', ..] => return prefixed(16),
         [b'0', b'o', ..] => return prefixed(8),
         [b'0', b'b', ..] => return prefixed(2),
@@ -43,13 +43,16 @@ pub(super) fn scan_number(text: &str, character_escapes: bool) -> Scanned {
     let (integer, end) = scan_integer(text, 0, 10).ok_or(SyntaxErrorKind::IllegalNumber)?;
     let scanned = match (bytes.get(end), &integer) {
         (Some(b'\''), Number::Integer(radix @ 2..=36)) => scan_integer(text, end + 1, *radix as u32),
-        (Some(b'r'), _) => match scan_integer(text, end + 1, 10) {
-            Some((Number::Integer(0), _)) => return Err(SyntaxErrorKind::IllegalNumber),
-            Some((denominator, end)) => {
-                integer.to_rational().zip(denominator.to_rational()).map(|(top, bottom)| ((top / bottom).into(), end))
+        (Some(mark), _) if *mark == b'r' || *mark == b'/' && options.natural_rationals => {
+            match scan_integer(text, end + 1, 10) {
+                Some((Number::Integer(0), _)) => return Err(SyntaxErrorKind::IllegalNumber),
+                Some((denominator, end)) => integer
+                    .to_rational()
+                    .zip(denominator.to_rational())
+                    .map(|(top, bottom)| ((top / bottom).into(), end)),
+                None => None,
             }
-            None => None,
-        },
+        }
         (Some(b'.' | b'e' | b'E'), _) if skip_digits(bytes, 0, 10) == end => scan_float(text, end)?,
         _ => None,
     };

@@ -162,7 +162,12 @@ impl<'a> Parser<'a> {
 
     fn variable(&mut self, name: &'a str, span: Span) -> Parsed {
         if self.expects_operand && self.lexer.next_is(b'(') {
-            return Err(Kind::VariableAsFunctor.at(span));
+            let allowed = self.options.variable_functors;
+            return if allowed {
+                self.name(Atom::new(name), false, span)
+            } else {
+                Err(Kind::VariableAsFunctor.at(span))
+            };
         }
         if self.lexer.next_is(b'{') && self.operators.operator(Atom::CURLY, Fixity::Postfix).is_none() {
             return Err(Kind::Dict.at(span));

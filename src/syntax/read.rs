@@ -44,6 +44,10 @@ pub struct ReadOptions {
     pub var_prefix: bool,
     /// `.(Head, Tail)` is a list cell.
     pub dotlists: bool,
+    /// `Name(a)` is `'Name'(a)`.
+    pub variable_functors: bool,
+    /// `1/3` is a rational number.
+    pub natural_rationals: bool,
 }
 
 impl Default for ReadOptions {
@@ -54,6 +58,8 @@ impl Default for ReadOptions {
             character_escapes: true,
             var_prefix: false,
             dotlists: false,
+            variable_functors: false,
+            natural_rationals: false,
         }
     }
 }

@@ -184,10 +184,12 @@ impl<'a> Writer<'a> {
     fn put(&mut self, text: &str) {
         self.after = After::Token;
         let Some(limit) = self.options.max_length else { return self.output.push_str(text) };
-        for character in text.chars().take(limit.saturating_add(1).saturating_sub(self.length)) {
-            self.output.push(character);
-            self.length += 1;
-        }
+        // One character past the limit shows that there was more.
+        let room = limit.saturating_add(1).saturating_sub(self.length);
+        let cut = if text.len() > room { text.char_indices().nth(room) } else { None };
+        let kept = cut.map_or(text, |(offset, _)| &text[..offset]);
+        self.output.push_str(kept);
+        self.length += kept.chars().count();
     }
 
     fn token(&mut self, text: &str) {
@@ -196,6 +198,7 @@ impl<'a> Writer<'a> {
             let would_join = is_identifier(last) && is_identifier(first)
                 || is_symbol(last) && is_symbol(first)
                 || last == first && matches!(first, '\'' | '"' | '`')
+                || is_identifier(last) && first == '{'
                 || last.is_ascii_digit() && first == '\''
                 || self.after != After::Token && matches!(first, '(' | '{')
                 || self.after == After::PrefixMinus && first.is_ascii_digit();

@@ -4,6 +4,7 @@
 //! and never iterate over a hash map keyed by them.
 
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -54,7 +55,20 @@ static NUMBERS: LazyLock<Mutex<FxHashMap<&'static str, Atom>>> = LazyLock::new(|
     Mutex::new(WELL_KNOWN.iter().zip(0..).skip(1).map(|(text, number)| (*text, Atom(number))).collect())
 });
 
+/// Roughly the memory that all atoms take.
+static BYTES: AtomicUsize = AtomicUsize::new(0);
+
 impl Atom {
+    /// The memory past which a program may make no more atoms. It is reached long before [`Atom::CAPACITY`].
+    pub const MEMORY_LIMIT: usize = 2 << 30;
+    /// What an atom costs beyond its text.
+    const OVERHEAD: usize = 96;
+
+    /// Whether atoms with this much text in all may still be made.
+    pub fn has_room(bytes: usize) -> bool {
+        BYTES.load(Ordering::Relaxed) + bytes < Atom::MEMORY_LIMIT
+    }
+
     /// How many atoms a cell can tell apart.
     pub const CAPACITY: usize = 1 << 26;
 
@@ -64,6 +78,7 @@ impl Atom {
             return *atom;
         }
         let number = numbers.len() + 1;
+        BYTES.fetch_add(text.len() + Atom::OVERHEAD, Ordering::Relaxed);
         let text: &'static str = Box::leak(text.into());
         let segment = TEXTS[number / SEGMENT_SIZE].get_or_init(|| vec![OnceLock::new(); SEGMENT_SIZE].into());
         segment[number % SEGMENT_SIZE].get_or_init(|| text);

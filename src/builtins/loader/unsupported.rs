@@ -27,7 +27,12 @@ const FEATURES: &[(&str, &str, &str)] = &[
     ("constraints other than clpfd", "clpb clpq clpr clpqr simplex clp/*", ""),
     ("graphics (XPCE)", "pce pce_* gui_tracer", "pce_* guitracer"),
     ("transactions", "", "transaction snapshot current_transaction"),
-    ("sockets", "socket ssl", "tcp_* udp_*"),
+    ("sockets", "socket ssl", "tcp_* udp_* wait_for_input"),
+    ("running other processes", "process unix shell", "shell process_create process_wait process_kill process_id"),
+    ("terminal control", "tty", "tty_* protocol protocola noprotocol"),
+    ("locales", "", "setlocale set_locale current_locale locale_create locale_destroy locale_property"),
+    ("new directives for format/2", "", "format_predicate current_format_predicate"),
+    ("binary terms", "fastrw", "fast_read fast_write fast_term_serialized"),
     ("regular expressions", "pcre", "re_compile re_foldl re_match re_matchsub re_replace re_split"),
     ("hashes and encryption", "md5 sha crypto crypt", "md5_hash sha_hash hash_atom crypto_*"),
     (

@@ -77,45 +77,51 @@ fn open(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     }
     settings.byte_order_mark = byte_order_mark.unwrap_or(mode == "read" && !settings.binary && encoding.is_none());
     settings.encoding = encoding.unwrap_or(settings.encoding);
-    let stream = open_file(machine, arguments[0], settings)?;
+    let Some(stream) = open_file(machine, arguments[0], settings)? else { return Ok(false) };
     if let Some(alias) = alias {
         table(machine).set_alias(alias, stream);
     }
     machine.unify(arguments[2], alias.map_or(handle(stream), Cell::atom))
 }
 
-/// In `settings`, `byte_order_mark` asks to look for one, or to write one.
-fn open_file(machine: &mut Machine, file: Cell, mut settings: Stream) -> Result<u32, Error> {
+/// In `settings`, `byte_order_mark` asks to look for one, or to write one. `None` stands in for a file's error when
+/// the `fileerrors` flag is off.
+fn open_file(machine: &mut Machine, file: Cell, mut settings: Stream) -> Result<Option<u32>, Error> {
     if file.is_functor(atom!("pipe"), 1) {
         return Err(Error::unsupported("pipes to other processes"));
     }
     let name = files::name(&machine.heap, file)?;
     let path = files::absolute(machine, &name);
-    let refused = |error| files::file_error(error, "open", "source_sink", file);
-    settings.file_name = Some(Atom::new(&name));
-    if settings.mode == "read" {
-        let bytes = host::request(machine, HostRequest::ReadFile(path)).bytes().map_err(refused)?;
-        settings.device = Stream::reading(bytes).device;
-        if std::mem::take(&mut settings.byte_order_mark) {
-            settings.detect_byte_order_mark();
+    let device = match (&*name, settings.mode) {
+        // As files these would take a debugger's keys and write over its screen.
+        ("/dev/stdin" | "/dev/tty", "read") => return Ok(Some(STANDARD_INPUT)),
+        (_, "read") => {
+            host::request(machine, HostRequest::ReadFile(path)).bytes().map(|bytes| Stream::reading(bytes).device)
         }
-        return Ok(table(machine).add(settings));
-    }
-    let offset = (settings.mode != "append").then_some(0);
-    settings.device = match name.as_ref() {
-        // These must go the way of the standard streams, or they would write over a debugger's screen.
-        "/dev/stdout" | "/dev/tty" => Device::Standard(host::Channel::Output),
-        "/dev/stderr" => Device::Standard(host::Channel::Error),
-        _ => {
-            let at = if settings.mode == "write" { WriteAt::Truncating(0) } else { WriteAt::End };
-            host::request(machine, HostRequest::WriteFile(path.clone(), at, Vec::new())).done().map_err(refused)?;
-            Device::File(OutputFile { path, offset, pending: Vec::new() })
+        ("/dev/stdout" | "/dev/tty", _) => Ok(Device::Standard(host::Channel::Output)),
+        ("/dev/stderr", _) => Ok(Device::Standard(host::Channel::Error)),
+        (_, mode) => {
+            let at = if mode == "write" { WriteAt::Truncating(0) } else { WriteAt::End };
+            let created = host::request(machine, HostRequest::WriteFile(path.clone(), at, Vec::new())).done();
+            created
+                .map(|()| Device::File(OutputFile { path, offset: (mode != "append").then_some(0), pending: vec![] }))
         }
     };
-    let marked = settings.byte_order_mark && settings.encoding.highest() == char::MAX;
+    settings.file_name = Some(Atom::new(&name));
+    settings.device = match device {
+        Ok(device) => device,
+        Err(_) if !flags::is_true(machine, atom!("fileerrors")) => return Ok(None),
+        Err(error) => return Err(files::file_error(error, "open", "source_sink", file)),
+    };
+    let writes_mark = !settings.is_input() && settings.byte_order_mark && settings.encoding.highest() == char::MAX;
+    if settings.is_input() && std::mem::take(&mut settings.byte_order_mark) {
+        settings.detect_byte_order_mark();
+    }
     let stream = table(machine).add(settings);
-    put(machine, stream, if marked { "\u{feff}" } else { "" })?;
-    Ok(stream)
+    if writes_mark {
+        put(machine, stream, "\u{feff}")?;
+    }
+    Ok(Some(stream))
 }
 
 fn open_string(machine: &mut Machine, arguments: &[Cell]) -> Solved {
@@ -233,7 +239,7 @@ fn switch(machine: &mut Machine, name: Cell, direction: Direction, mode: &'stati
         return Ok(true);
     }
     let settings = Stream { mode, byte_order_mark: is_input, is_edinburgh: true, ..Stream::new(Device::Null) };
-    let stream = open_file(machine, name, settings)?;
+    let Some(stream) = open_file(machine, name, settings)? else { return Ok(false) };
     let (current, earlier) = direction.slots(machine);
     earlier.push(std::mem::replace(current, stream));
     Ok(true)

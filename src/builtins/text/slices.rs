@@ -2,13 +2,14 @@
 
 use super::indexed::Indexed;
 use super::{atomic_argument, length_argument, not_text, required, unify};
-use crate::builtins::arguments;
+use crate::atom;
+use crate::builtins::{arguments, flags};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::QuoteStyle;
 use crate::term::{Atom, Cell, Heap};
 
 pub const BUILTINS: BuiltinTable = &[
-    ("atom_length", 2, length),
+    ("atom_length", 2, atom_length),
     ("string_length", 2, length),
     ("string_code", 3, |machine, arguments| code_at(machine, arguments, false)),
     ("get_string_code", 3, |machine, arguments| code_at(machine, arguments, true)),
@@ -17,6 +18,13 @@ pub const BUILTINS: BuiltinTable = &[
     ("sub_atom_icasechk", 3, sub_atom_ignoring_case),
     ("atom_prefix", 2, atom_prefix),
 ];
+
+fn atom_length(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    if !arguments[0].is_atom() && !arguments[0].is_string() && flags::is_true(machine, atom!("iso")) {
+        return Err(Error::expected("atom", arguments[0]));
+    }
+    length(machine, arguments)
+}
 
 fn length(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let text = Indexed::new(&machine.heap, arguments[0]).ok_or_else(|| not_text(&machine.heap, arguments[0]))?;

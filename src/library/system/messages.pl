@@ -9,12 +9,12 @@
 :- multifile
     prolog:message//1, prolog:error_message//1, prolog:message_context//1,
     prolog:translate_message//1, user:message_hook/3, user:message_property/2.
-:- dynamic user:message_hook/3, user:message_property/2.
+:- dynamic user:thread_message_hook/3, user:message_hook/3, user:message_property/2.
 
 print_message(Kind, Term) :-
     must_be(nonvar, Kind),
     \+ \+ ( '$message_lines'(Term, Lines),
-            (   user:message_hook(Term, Kind, Lines)
+            (   ( user:thread_message_hook(Term, Kind, Lines) ; user:message_hook(Term, Kind, Lines) )
             ->  true
             ;   show(Kind, Term, Lines)
             )
