@@ -143,6 +143,9 @@ fn current_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 pub fn set_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (module, name) = machine.heap.strip_module(arguments[0], dialect::source_module(machine));
     let (name, mut value) = (arguments::atom(&machine.heap, name)?, arguments[1]);
+    if name == atom!("char_conversion") && arguments::boolean(&machine.heap, value)? {
+        return Err(Error::unsupported("character conversion while reading"));
+    }
     if LIVE.contains(&name.text()) {
         return set_live_flag(machine, module, name, value);
     }
