@@ -3,7 +3,7 @@
 use super::scene::Scene;
 use crate::atom;
 use crate::builtins::dialect;
-use crate::machine::{Activation, Error, ErrorKind, Machine};
+use crate::machine::{Activation, Error, ErrorKind, Machine, Privacy};
 use crate::syntax::{Read, SyntaxError, read_whole};
 use crate::term::{Atom, Cell};
 
@@ -91,11 +91,8 @@ impl Scene<'_> {
         }
     }
 
-    /// The goals that wait for the attributed variables of a term, as text.
-    pub fn residual_goals(&mut self, term: Cell, write: impl Fn(&Scene, Cell) -> String) -> Vec<String> {
-        if self.machine.heap.attributed_variables(term).is_empty() {
-            return Vec::new();
-        }
+    /// The goals that wait for an attributed variable, each as `write` gives it.
+    pub fn frozen_goals(&mut self, variable: Cell, write: impl Fn(&Scene, Cell) -> String) -> Vec<String> {
         let conjunction = self.machine.heap.variable();
         let list = |scene: &mut Scene| {
             let (heap, mut goals, mut rest) = (&scene.machine.heap, Vec::new(), scene.machine.heap.deref(conjunction));
@@ -104,12 +101,33 @@ impl Scene<'_> {
                 rest = more;
             }
             goals.extend((rest != Cell::TRUE).then_some(rest));
-            let plain = |goal: Cell| match heap.strip_module(goal, Atom::USER) {
-                (module, plain) if scene.machine.database.privacy_of(module) != crate::machine::Privacy::User => plain,
-                _ => goal,
-            };
-            goals.into_iter().map(|goal| write(scene, plain(goal))).collect()
+            goals.into_iter().map(|goal| write(scene, scene.unqualified(goal))).collect()
         };
-        self.consult(atom!("frozen"), &[term, conjunction], list).unwrap_or_default()
+        self.consult(atom!("frozen"), &[variable, conjunction], list).unwrap_or_default()
+    }
+
+    /// What is left to prove about a term, as the top level prints it after an answer.
+    pub fn residual_goals(&mut self, term: Cell, write: impl Fn(&Scene, Cell) -> String) -> Vec<String> {
+        if self.machine.heap.attributed_variables(term).is_empty() {
+            return Vec::new();
+        }
+        let heap = &mut self.machine.heap;
+        let (copy, goals, variables) = (heap.variable(), heap.variable(), heap.variables(term));
+        let variables = heap.list(&variables);
+        let list = |scene: &mut Scene| {
+            // The copy's variables are plain, so giving them their names back wakes nothing.
+            scene.machine.heap.unify(copy, variables);
+            scene.machine.heap.woken.clear();
+            scene.machine.heap.list_items(goals).map(|goal| write(scene, scene.unqualified(goal))).collect()
+        };
+        self.consult(atom!("copy_term"), &[variables, copy, goals], list).unwrap_or_default()
+    }
+
+    /// A goal without the name of the library that it belongs to.
+    fn unqualified(&self, goal: Cell) -> Cell {
+        match self.machine.heap.strip_module(goal, Atom::USER) {
+            (module, plain) if self.machine.database.privacy_of(module) != Privacy::User => plain,
+            _ => goal,
+        }
     }
 }

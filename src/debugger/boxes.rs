@@ -18,6 +18,20 @@ pub fn invocation_of(machine: &Machine, frame: usize) -> u64 {
     machine.box_of(frame).map_or(0, |record| record.invocation)
 }
 
+/// The frame that holds the box of a frame's goal: itself, or its wrapper.
+pub fn box_frame(machine: &Machine, frame: usize) -> Option<usize> {
+    let (nearest, predicate) = (machine.frames()[frame].nearest_box as usize, machine.frames()[frame].predicate);
+    let arguments = |frame: usize| machine.arguments_of(frame).iter().map(|argument| machine.heap.deref(*argument));
+    let is_own =
+        nearest == frame || machine.is_in_wrapper_box(frame, predicate) && arguments(nearest).eq(arguments(frame));
+    (is_own && nearest > 0).then_some(nearest)
+}
+
+/// The invocation number of a frame's goal, if it has a box.
+pub fn goal_invocation(machine: &Machine, frame: usize) -> Option<u64> {
+    box_frame(machine, frame).map(|frame| invocation_of(machine, frame))
+}
+
 /// The frames of the boxes around a frame, its own first.
 pub fn boxes_from(machine: &Machine, frame: usize) -> impl Iterator<Item = usize> + '_ {
     let nearest = machine.frames()[frame].nearest_box as usize;

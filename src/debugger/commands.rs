@@ -152,8 +152,8 @@ impl Debugger {
             }),
         };
         let machine = &self.run.driver.machine;
-        match frame.map(|frame| (frame, machine.box_of(frame))) {
-            Some((_, Some(record))) => Aim::Skip(record.invocation),
+        match frame.map(|frame| (frame, boxes::goal_invocation(machine, frame))) {
+            Some((_, Some(invocation))) => Aim::Skip(invocation),
             Some((frame, None)) => Aim::Leave(machine.frames()[frame].level),
             // The query has no box: its way out is its answer.
             None => Aim::Skip(0),
@@ -182,8 +182,8 @@ impl Debugger {
                 self.look(|scene| scene.shown_frame(scene.machine.choices()[index].frame as usize))
             }
         };
-        let record = self.run.driver.machine.box_of(frame.ok_or("No goal is in progress")?);
-        Ok(record.ok_or("That goal was called while zipping, so it has no box to go back to")?.invocation)
+        let invocation = boxes::goal_invocation(&self.run.driver.machine, frame.ok_or("No goal is in progress")?);
+        invocation.ok_or_else(|| "That goal was called while zipping, so it has no box to go back to".into())
     }
 
     fn replacement(&mut self, text: &str) -> Result<Order, String> {

@@ -246,7 +246,9 @@ impl Debugger {
     /// Whether the exception that was just thrown will have an Exception port before any frame of the user's is lost.
     fn has_box_to_leave(&mut self) -> bool {
         self.look(|scene| {
-            scene.shown_frame(scene.machine.current_frame()).is_some_and(|frame| scene.machine.box_of(frame).is_some())
+            scene
+                .shown_frame(scene.machine.current_frame())
+                .is_some_and(|frame| boxes::box_frame(scene.machine, frame).is_some())
         })
     }
 

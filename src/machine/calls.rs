@@ -111,7 +111,8 @@ impl Machine {
     #[inline(never)]
     pub(super) fn call_slowly(&mut self, predicate: PredicateId, return_pc: u32, last: bool, wrappers: u8) -> Step {
         let (called, target) = (&self.database[predicate], self.database.target(predicate));
-        let privacy = match target.properties.never_boxed {
+        let shares_box = || wrappers != Admission::ALL_WRAPPERS && self.is_in_wrapper_box(self.frame, predicate);
+        let privacy = match target.properties.never_boxed || shares_box() {
             true => Admission::NEVER,
             false => self.frames[self.frame].clause.privacy.min(called.privacy).min(target.privacy) as u8,
         };

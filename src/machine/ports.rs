@@ -199,7 +199,7 @@ impl Machine {
         let shown = self.reveal.shows_level(privacy) || self.is_singled_out(target);
         // A call that may be suspended gets its box when it really starts.
         let may_block = || target.wrappers().iter().take(usize::from(wrappers)).any(|(name, _)| name.text() == "block");
-        if !shown || target.properties.never_boxed || may_block() {
+        if !shown || target.properties.never_boxed || privacy == Admission::NEVER || may_block() {
             return self.dispatch(wrappers);
         }
         self.open_box(wrappers)
@@ -238,6 +238,16 @@ impl Machine {
         self.note_exit(self.frame);
         let deterministic = self.choices.len() <= self.frames[self.frame].barrier as usize;
         self.report(Port::Exit { deterministic }, Step::Return)
+    }
+
+    /// Whether a frame's nearest box is that of a wrapper of this predicate. Its own clauses then get no second box.
+    pub fn is_in_wrapper_box(&self, frame: usize, predicate: super::PredicateId) -> bool {
+        let boxed = &self.frames[self.frames[frame].nearest_box as usize];
+        self.database
+            .target(predicate)
+            .wrappers()
+            .iter()
+            .any(|(_, wrapper)| std::rc::Rc::ptr_eq(wrapper, &boxed.clause))
     }
 
     /// The nearest box around a frame, the frame itself aside; 0 if there is none.

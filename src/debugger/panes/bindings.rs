@@ -178,7 +178,7 @@ impl Lister<'_, '_> {
             return;
         }
         let options = WriteOptions { max_length: Some(width), ..WriteOptions::quoted() };
-        let goals = self.scene.residual_goals(variable, |scene, goal| scene.write(near, goal, &[], options).text);
+        let goals = self.scene.frozen_goals(variable, |scene, goal| scene.write(near, goal, &[], options).text);
         for goal in goals.into_iter().take(MOST_SUSPENDED) {
             self.add_note(BindingKind::Suspended, name, |_| goal);
         }

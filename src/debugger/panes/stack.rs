@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use crate::debugger::Debugger;
 use crate::debugger::scene::Scene;
 use crate::debugger::view::{EventNumber, FrameRow, Place, Window};
+use crate::debugger::{Debugger, boxes};
 use crate::machine::{Activation, Machine, NO_PC};
 
 /// How many of a frame's oldest choicepoints are asked whether they are its own.
@@ -59,7 +59,8 @@ impl Stack {
                 break;
             }
             fresh.push(identity);
-            next = scene.machine.parent_of(frame).and_then(|parent| scene.shown_frame(parent.frame));
+            let outermost = boxes::box_frame(scene.machine, frame).unwrap_or(frame);
+            next = scene.machine.parent_of(outermost).and_then(|parent| scene.shown_frame(parent.frame));
         }
         self.frames.truncate(kept);
         self.frames.extend(fresh.into_iter().rev());
@@ -104,7 +105,7 @@ impl Scene<'_> {
         };
         FrameRow {
             level,
-            invocation: self.machine.box_of(frame).map(|record| record.invocation),
+            invocation: boxes::goal_invocation(self.machine, frame),
             clause: number,
             old: number.is_none() && clause.is_some_and(|clause| clause.origin.is_some()),
             has_alternatives: newer.into_iter().any(is_own),

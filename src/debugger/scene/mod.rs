@@ -46,7 +46,9 @@ impl Painter {
     pub fn look_at<T>(&mut self, machine: &mut Machine, event: Event, look: impl FnOnce(&mut Scene) -> T) -> T {
         let (length, last_serial, number) =
             (machine.heap.cells.len(), machine.heap.next_serial, machine.counters.event);
+        let trail_length = machine.heap.trail.len();
         let seen = look(&mut Scene { machine, event, number, last_serial, typed_names: Vec::new(), painter: self });
+        machine.heap.undo_to(trail_length);
         machine.heap.cells.truncate(length.max(machine.heap.frozen));
         machine.heap.next_serial = last_serial;
         seen

@@ -1,0 +1,240 @@
+//! Going back: the backward steps, replay without side effects, new futures and the budget.
+
+use std::collections::BTreeMap;
+
+use byrdwatch::debugger::view::*;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::events::COLOURS;
+use crate::rig::Rig;
+
+const COUNT: &str = "count(0) :- !.\ncount(N) :- M is N - 1, count(M).\nspin(N) :- between(1, N, X), X < 0.\n";
+
+#[test]
+fn stepping_back_retraces_the_steps() {
+    let mut rig = Rig::new(COLOURS, "first(C), C == blue");
+    let mut stops = rig.stops(Command::Creep);
+    while let Some(stop) = stops.pop() {
+        assert_eq!(rig.send(Command::StepBack).at(), stop);
+    }
+    assert_eq!(rig.send(Command::StepBack).notice(), "This is the start of the run");
+}
+
+#[test]
+fn skip_out_and_leap_backwards() {
+    let mut rig = Rig::new(COUNT, "count(3)");
+    assert_eq!(rig.creep_to("Exit: count(1)").send(Command::SkipBack).at(), "Call: count(1)");
+    assert_eq!(rig.send(Command::OutBack).at(), "Call: count(2)");
+    assert_eq!(rig.send(Command::Leap).toggle("count(M)").send(Command::LeapBack).at(), "Call: count(0)");
+    assert_eq!((rig.send(Command::LeapBack).at(), rig.note()), ("Call: count(1)".into(), "breakpoint 1".into()));
+    assert_eq!(rig.repeat(2, Command::LeapBack).at(), "Call: count(3)");
+    assert_eq!(rig.send(Command::Leap).at(), "Call: count(2)");
+}
+
+#[test]
+fn going_forward_again_repeats_no_input_or_output() {
+    let mut rig = Rig::loaded(
+        "p(F, X) :- read(X), open(F, append, S), print(S, X), close(S), write(X), random(R), write(R).\nprint(S, X) :- write(S, X).",
+    );
+    let file = rig.path.with_extension("out");
+    rig.outside.borrow_mut().input.extend(["one.\n".into(), "two.\n".into()]);
+    let end = rig.send(Command::Query(format!("p('{}', X)", file.display()))).send(Command::Leap).view();
+    let (output, writes) = (rig.output(), rig.outside.borrow().file_writes);
+    assert_eq!(rig.send(Command::GoTo(1)).view().timeline.written, Some(0));
+    assert_eq!(rig.creep_to("Exit: write(one)").view().timeline.written, Some(3));
+    assert_eq!(rig.send(Command::Leap).view(), end);
+    assert_eq!((rig.output(), rig.outside.borrow().file_writes, rig.answers().len()), (output, writes, 1));
+    assert_eq!((std::fs::read_to_string(file).unwrap(), rig.outside.borrow().input.len()), ("one".into(), 1));
+}
+
+#[test]
+fn the_past_has_the_database_that_it_had() {
+    let mut rig = Rig::new(":- dynamic f/1.", "assertz(f(1)), nb_setval(v, 1), assertz(f(2)), nb_setval(v, 2)");
+    rig.creep_to("Call: assertz(f(2))");
+    let then = rig.view().timeline.current;
+    rig.send(Command::Leap).send(Command::GoTo(then));
+    for _ in 0..2 {
+        rig.send(Command::Evaluate(
+            Selection::Current,
+            "findall(_X, f(_X), L), nb_getval(v, V), assertz(f(9)), nb_setval(v, 9)".into(),
+        ));
+        assert_eq!(rig.logs().last(), Some(&"L = [1],\nV = 1."));
+    }
+    assert_eq!(rig.send(Command::Query("findall(_X, f(_X), L)".into())).send(Command::Leap).answers()[1], "L = [1, 2]");
+}
+
+#[test]
+fn changing_the_past_starts_a_new_future() {
+    let mut rig = Rig::new("p(X) :- write(a), read(X), write(X).", "p(X)");
+    rig.outside.borrow_mut().input.extend(["one.\n".into(), "two.\n".into()]);
+    rig.send(Command::Leap).send(Command::GoTo(1)).creep_to("Call: read(X)");
+    let event = rig.view().timeline.current;
+    rig.send(Command::Retry(Selection::Current));
+    assert!(rig.reports.contains(&Report::NewFuture { event, written: 1 }));
+    assert_eq!(rig.view().timeline, Timeline { first: 1, current: event + 1, last: event + 1, written: None });
+    assert_eq!(rig.send(Command::Leap).answers(), ["X = one", "X = two"]);
+    assert_eq!(
+        (rig.send(Command::GoTo(1)).send(Command::Leap).bindings(), rig.output()),
+        (vec!["X = two".into()], "aonetwo".into())
+    );
+}
+
+#[test]
+fn a_zip_leaves_a_gap_that_can_be_crossed_both_ways() {
+    let mut rig = Rig::new(COUNT, "count(5)");
+    rig.toggle("!").creep_to("Call: count(4)").send(Command::Zip);
+    assert_eq!(rig.at(), "Cut: count(0)");
+    assert_eq!(rig.send(Command::StepBack).at(), "Call: count(4)");
+    assert_eq!(rig.send(Command::Leap).at(), "Cut: count(0)");
+    assert_eq!(rig.send(Command::Leap).send(Command::LeapBack).at(), "Cut: count(0)");
+}
+
+#[test]
+fn a_long_leap_can_be_gone_through_inside_a_small_budget() {
+    let mut rig = Rig::new(COUNT, "spin(60000)");
+    rig.configure(|settings| settings.history_budget = 1 << 20).send(Command::Leap);
+    let timeline = rig.view().timeline;
+    assert!(timeline.first == 1 && timeline.last > 200_000 && rig.debugger.history_bytes() <= 1 << 20);
+    assert_eq!(rig.repeat(2, Command::StepBack).at(), "Fail: 60000<0");
+    rig.toggle("X < 0").edit(|breakpoint| breakpoint.condition = "X =:= 59000".into());
+    assert_eq!(rig.send(Command::LeapBack).at(), "Call: 59000<0");
+    assert!(rig.debugger.history_bytes() <= 1 << 20);
+}
+
+#[test]
+fn the_oldest_part_goes_when_the_journal_outgrows_the_budget() {
+    let mut rig = Rig::new("", "between(1, 60000, _), get_time(_), fail");
+    rig.configure(|settings| settings.history_budget = 4 << 20).send(Command::Leap);
+    let first = rig.view().timeline.first;
+    assert!(first > 1 && first < rig.view().timeline.last && rig.debugger.history_bytes() <= 4 << 20, "{first}");
+    assert_eq!(rig.send(Command::GoTo(1)).view().timeline.current, first);
+    assert_eq!(rig.send(Command::StepBack).notice(), "History goes back no further");
+}
+
+#[test]
+fn a_machine_that_is_bigger_than_the_budget_still_steps_back() {
+    let mut rig = Rig::new(COUNT, "count(30000)");
+    rig.configure(|settings| settings.history_budget = 1 << 20).toggle("!").send(Command::Leap);
+    assert_eq!((rig.send(Command::StepBack).at(), rig.view().stack.total), ("Call: count(0)".into(), 30001));
+    assert!(rig.debugger.history_bytes() <= 1 << 20);
+
+    let mut rig = Rig::new(COUNT, "count(3)");
+    rig.configure(|settings| settings.history_budget = 0).repeat(3, Command::Creep);
+    assert_eq!(
+        (rig.send(Command::StepBack).notice().to_owned(), rig.at()),
+        ("History goes back no further".into(), "Call: count(2)".into())
+    );
+}
+
+/// A body for a clause of `p<level>(A, B)`, which calls only predicates of a higher level and so ends.
+fn body(level: usize) -> impl Strategy<Value = String> {
+    let simple = prop::sample::select(vec![
+        "A = 1",
+        "B = f(A, C)",
+        "C = B",
+        "member(A, [1, 2, 3])",
+        "between(1, 2, C)",
+        "A \\== 2",
+        "!",
+        "fail",
+        "throw(ball(B))",
+        "assertz(d(A))",
+        "asserta((d(C) :- true, C = 0))",
+        "retract(d(_))",
+        "d(C)",
+        "write(A)",
+        "read(C)",
+        "random_between(1, 3, A)",
+        "get_time(_T)",
+        "freeze(C, write(woke))",
+        "dif(A, C)",
+        "nb_setval(v, B)",
+        "nb_getval(v, C)",
+        "b_setval(w, A)",
+        "length(B, 2)",
+        "numlist(1, 40, _L)",
+        "flag(n, C, C + 1)",
+        "A #> 1",
+        "C in 1..2, label([C])",
+        "t(A)",
+    ]);
+    let call = (level + 1..4, prop::sample::select(vec!["A, B", "B, C", "C, _"]))
+        .prop_map(|(level, terms)| format!("p{level}({terms})"));
+    prop_oneof![3 => simple.prop_map(String::from), 1 => call].prop_recursive(3, 10, 3, |inner| {
+        let shapes = prop::sample::select(vec![
+            "$1, $2",
+            "$1, $2",
+            "$1, $2",
+            "( $1 ; $2 )",
+            "( $1 -> $2 ; true )",
+            "\\+ \\+ ( $1 ), $2",
+            "catch(( $1 ), _, ( $2 ))",
+            "findall(A, ( $1 ), _F), $2",
+            "once(( $1 )), $2",
+            "setup_call_cleanup(true, ( $1 ), write(c)), $2",
+        ]);
+        (shapes, inner.clone(), inner)
+            .prop_map(|(shape, first, second)| shape.replace("$1", &first).replace("$2", &second))
+    })
+}
+
+fn program() -> impl Strategy<Value = String> {
+    let clauses = |level: usize| {
+        prop::collection::vec(body(level).prop_map(move |body| format!("p{level}(A, B) :- {body}.\n")), 1..4)
+    };
+    (clauses(0), clauses(1), clauses(2)).prop_map(|(first, second, third)| {
+        let preamble = ":- use_module(library(clpfd)).\n:- style_check(-singleton).\n:- dynamic d/1.\n:- nb_setval(v, 0).\n\
+            :- table t/1.\nt(1).\nt(X) :- t(Y), Y < 2, X is Y + 1.\np3(1, a).\np3(2, _).\n";
+        preamble.to_owned() + &[first, second, third].concat().concat()
+    })
+}
+
+/// All that the panes show, without the reason for the pause.
+fn moment(rig: &mut Rig) -> View {
+    let view = rig.view();
+    let state = match view.state {
+        State::Paused(stop) => State::Paused(Stop { note: String::new(), ..stop }),
+        other => other,
+    };
+    View { state, timeline: Timeline { current: view.timeline.current, ..Timeline::default() }, ..view }
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 24, rng_seed: RngSeed::Fixed(6), failure_persistence: None, max_shrink_time: 10_000, ..Config::default() })]
+
+    #[test]
+    fn any_event_looks_as_it_did_on_the_way_forward(
+        program in program(),
+        moves in prop::collection::vec(0..24u8, 80),
+        jumps in prop::collection::vec(any::<prop::sample::Index>(), 12),
+    ) {
+        let mut rig = Rig::unloaded(&program);
+        rig.debugger.stress_collector();
+        rig.outside.borrow_mut().input.extend((0..200).map(|number| format!("{}.\n", number % 3)));
+        rig.viewport.tables = 0..10;
+        rig.send(Command::Query("between(1, 3, N), catch(p0(X, Y), E, true), fail".into()));
+        let mut seen = BTreeMap::new();
+        for step in moves {
+            seen.insert(rig.view().timeline.current, (moment(&mut rig), rig.output().len()));
+            rig.send(match step {
+                0 => Command::Retry(Selection::Current),
+                1 => Command::Evaluate(Selection::Current, "assertz(d(typed))".into()),
+                2 | 3 => Command::Skip,
+                _ => Command::Creep,
+            });
+        }
+        let (output, unread, loaded) = (rig.output(), rig.outside.borrow().input.len(), seen[&1].1);
+        let events: Vec<EventNumber> = seen.keys().copied().filter(|event| *event < rig.debugger.timeline().last).collect();
+        for event in jumps.iter().map(|jump| *jump.get(&events)) {
+            let written = rig.send(Command::GoTo(event)).view().timeline.written;
+            prop_assert_eq!((&moment(&mut rig), written), (&seen[&event].0, Some((seen[&event].1 - loaded) as u64)));
+            // Creeping on goes through the same stops, whatever was done at them.
+            let next = rig.send(Command::Creep).view().timeline.current;
+            if events.contains(&next) {
+                prop_assert_eq!(&moment(&mut rig), &seen[&next].0);
+            }
+        }
+        prop_assert_eq!((rig.output(), rig.outside.borrow().input.len()), (output, unread));
+    }
+}
