@@ -14,7 +14,7 @@ use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
 use super::highlight::Highlights;
-use super::{Effect, Options, TerminalGuard, Tui};
+use super::{App, Effect, Options, TerminalGuard, Tui};
 use crate::debugger::view::Severity;
 
 type Screen = Tui<CrosstermBackend<BufWriter<Stdout>>>;
@@ -24,6 +24,7 @@ const ANSWER_TIME: Duration = Duration::from_millis(12);
 
 /// Runs the debugger until the user quits.
 pub fn run(options: Options) -> Result<(), String> {
+    let app = App::new(&options)?;
     if !io::stdout().is_terminal() || env::var_os("TERM").is_some_and(|name| name == "dumb") {
         return Err(
             "the debugger needs a terminal. Without one, use `byrdwatch run`, `console`, `test` or `why`".into()
@@ -31,7 +32,7 @@ pub fn run(options: Options) -> Result<(), String> {
     }
     Highlights::warm_up();
     let mouse = options.config.mouse.unwrap_or(true);
-    let mut screen = Tui::start(options, CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?;
+    let mut screen = Tui::join(app, options, CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?;
     let ending = signals().and_then(|signals| serve(&mut screen, &TerminalGuard::take(mouse)?, &signals));
     if let Some(farewell) = screen.app.close() {
         // After a hang-up nobody can be told.

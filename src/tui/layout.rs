@@ -76,6 +76,7 @@ pub struct Wishes<'a> {
     /// The rows that an explanation needs, if one is open.
     pub explanation: Option<u16>,
     pub lesson: u16,
+    pub message: u16,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -87,6 +88,8 @@ pub struct Layout {
     pub body: Rect,
     pub frames: Vec<Frame>,
     pub explanation: Rect,
+    /// It covers the bottom border, and shortens only the lowest panes, so that the others never shift.
+    pub message: Rect,
     pub footer: Rect,
 }
 
@@ -128,7 +131,15 @@ impl Layout {
                 }
             }
         }
+        layout.make_room_for_message(wishes.message.min(body.height / 4).max(wishes.message.min(1)));
         layout
+    }
+
+    fn make_room_for_message(&mut self, height: u16) {
+        self.message = Rect { y: self.body.bottom() - height, height, ..self.body };
+        for outer in self.frames.iter_mut().map(|frame| &mut frame.outer).chain([&mut self.explanation]) {
+            outer.height = outer.height.min((self.message.y + 1).saturating_sub(outer.y));
+        }
     }
 
     fn add_tabs(&mut self, outer: Rect, mut tabs: Vec<Pane>) {

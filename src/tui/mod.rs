@@ -59,7 +59,10 @@ pub struct Tui<B: Backend> {
 
 impl<B: Backend> Tui<B> {
     pub fn start(options: Options, backend: B) -> Result<Tui<B>, String> {
-        let app = App::new(&options)?;
+        Tui::join(App::new(&options)?, options, backend)
+    }
+
+    fn join(app: App, options: Options, backend: B) -> Result<Tui<B>, String> {
         let setup = Setup { files: options.files, engine: options.engine, poll: options.config.poll };
         let session = Session::start(setup).map_err(|failure| format!("cannot start a thread: {failure}"))?;
         let terminal = Terminal::new(backend).map_err(|failure| format!("cannot use the terminal: {failure}"))?;

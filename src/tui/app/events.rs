@@ -123,7 +123,9 @@ impl App {
         };
         self.transcript.add(kind, &text);
         let next = next.map(|(action, effect)| format!("   ({} {effect})", self.keymap.hint(action)));
-        self.say(severity, text.trim_end_matches(" ;").to_owned() + &next.unwrap_or_default());
+        if next.is_some() || self.layout.frame(Pane::Output).is_none() {
+            self.say(severity, text.trim_end_matches(" ;").to_owned() + &next.unwrap_or_default());
+        }
     }
 
     fn log(&mut self, kind: Kind, text: &str) {

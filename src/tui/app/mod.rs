@@ -264,6 +264,7 @@ impl App {
             maximised: self.maximised || (self.is_editing() && window.width < WIDE),
             lower: &self.lower,
             explanation: explanation.map(|(explanation, _)| super::draw::explanation_height(explanation, window.width)),
+            message: super::draw::message_height(self, window.width),
             lesson: self.tutorial.as_ref().map_or(0, |tutorial| tutorial.rows(&self.keymap, window.width).len() as u16),
         };
         self.layout = Layout::new(window, &wishes);

@@ -38,6 +38,7 @@ impl App {
             self.move_cursor(pane, 0);
         } else if matches!(self.viewport.selection, Selection::Choicepoint(_)) && pane != Pane::Bindings {
             self.viewport.selection = Selection::Current;
+            self.select_row(Pane::Stack);
         }
     }
 

@@ -119,11 +119,12 @@ impl SourcePane {
         if let Some(span) = self.reveal.take() {
             let line = source.line_span(row + 1);
             let column = |offset: usize| source.text().get(line.start..offset.min(line.end)).map_or(0, text::width);
-            let room = usize::from(area.width).saturating_sub(gutter_width(source.line_count()) + 1);
+            let room = usize::from(area.width).saturating_sub(gutter_width(source.line_count()));
             let (start, end) = (column(self.offset), column(span.end));
             // Sideways scrolling hides the other lines' starts, so it waits until little of the goal would show.
-            let is_in_sight = end <= room || start + room / 2 <= room;
-            self.shift = if is_in_sight { 0 } else { (end - room).min(start.saturating_sub(2)) };
+            let is_in_sight = end < room || start + room / 2 <= room;
+            self.shift =
+                if is_in_sight { 0 } else { (end + 1 - room).next_multiple_of(SIDE_STEP).min(start.saturating_sub(2)) };
         }
     }
 }

@@ -1,6 +1,5 @@
 //! The rows around the panes: the header, the timeline, the message and the footer.
 
-use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::{Canvas, from_column};
@@ -65,19 +64,12 @@ impl Canvas<'_> {
         self.pen(area, 0).write(&"━".repeat(behind), style).write("●", style).write(&ahead, theme.muted);
     }
 
-    /// Covers the bottom border, and more rows if it must, so that the panes never shift.
     pub(super) fn message(&mut self) {
-        let app = self.app;
-        let Some((style, words)) = current_message(app) else { return };
-        let body = app.layout.body;
-        let room = usize::from(body.width) - 2;
-        let words = words[..words.floor_char_boundary(room * (MESSAGE_ROWS + 1))].replace('\n', " ");
-        let rows = text::wrap(&words, room);
-        let height = rows.len().min(MESSAGE_ROWS).min(usize::from(body.height) / 2) as u16;
-        let area = Rect { y: body.bottom() - height, height, ..body };
+        let (app, area) = (self.app, self.app.layout.message);
+        let (style, rows) = message_rows(app, area.width);
         self.clear(area);
         for (index, row) in rows.iter().enumerate() {
-            let more = if index + 1 == usize::from(height) && index + 1 < rows.len() { "…" } else { "" };
+            let more = if index + 1 == usize::from(area.height) && index + 1 < rows.len() { "…" } else { "" };
             self.pen(area, index).fill(app.theme.selected).plain(" ").write(row, style).plain(more);
         }
     }
@@ -105,6 +97,18 @@ impl Canvas<'_> {
             }
         }
     }
+}
+
+/// How many rows the message takes in a window of this width.
+pub fn message_height(app: &App, window_width: u16) -> u16 {
+    message_rows(app, window_width).1.len().min(MESSAGE_ROWS) as u16
+}
+
+fn message_rows(app: &App, window_width: u16) -> (Style, Vec<String>) {
+    let Some((style, words)) = current_message(app) else { return Default::default() };
+    let room = usize::from(window_width).saturating_sub(2);
+    let words = words[..words.floor_char_boundary(4 * room * MESSAGE_ROWS)].replace('\n', " ");
+    (style, text::wrap(&words, room).into_iter().map(String::from).collect())
 }
 
 /// What was last said, or else a remark on what the cursor or the run is at.

@@ -208,11 +208,14 @@ impl RowPainter<'_> {
         self.pen.write(&format!("{:>digits$} ", row.level), theme.muted);
         let old = if row.old { "old" } else { "" }.to_owned();
         let clause = row.clause.map_or_else(String::new, |(number, count)| format!("{number}/{count}"));
-        let long_clause = if clause.is_empty() { String::new() } else { format!("clause {clause}") };
+        let word = if clause.is_empty() || self.pen.room() < 44 { "" } else { "clause " };
         let line = row.place.as_ref().filter(|place| place.source.path().is_some());
-        let short = line.map_or_else(String::new, |place| format!("{clause} :{}", place.line()).trim().to_owned());
-        let facts =
-            [vec![old.clone(), long_clause, self.location(row.place.as_ref())], vec![old.clone(), short], vec![old]];
+        let line = line.map_or_else(String::new, |place| format!(":{}", place.line()));
+        let facts = [
+            vec![old.clone(), format!("{word}{clause}"), self.location(row.place.as_ref())],
+            vec![old.clone(), format!("{clause} {line}").trim().to_owned()],
+            vec![old],
+        ];
         self.with_facts(&row.goal, Style::new(), &facts, theme.muted);
     }
 

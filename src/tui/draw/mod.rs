@@ -7,6 +7,7 @@ mod lists;
 mod overlays;
 mod source;
 
+pub use bars::message_height;
 pub use explanation::height as explanation_height;
 pub use help::last_top as last_help_top;
 

@@ -6,7 +6,7 @@ use ratatui::layout::Position;
 use ratatui::style::Style;
 
 use super::Canvas;
-use crate::debugger::view::{BreakpointRow, Fate, Origin, Place, Selection, Severity, Source, State, Target};
+use crate::debugger::view::{BreakpointRow, Fate, Place, Selection, Severity, Source, State, Target};
 use crate::tui::app::{App, gutter_width};
 use crate::tui::editor::Editor;
 use crate::tui::field::byte_offset;
@@ -110,12 +110,13 @@ fn decorations(app: &App, source: &Source, top: usize, height: usize) -> Decorat
     Decorations { lines, spans }
 }
 
-fn gutter(pen: &mut Pen, marks: &Marks, line: usize, line_count: usize, style: Style) {
+/// Its last column tells whether the start of the line is scrolled out of sight.
+fn gutter(pen: &mut Pen, marks: &Marks, line: usize, line_count: usize, is_cut: bool, style: Style) {
     for mark in marks.gutter {
         let (sign, style) = mark.unwrap_or((" ", Style::new()));
         pen.write(sign, style);
     }
-    pen.write(&format!("{line:>0$} ", gutter_width(line_count) - 4), style);
+    pen.write(&format!("{line:>0$}", gutter_width(line_count) - 4), style).write(if is_cut { "…" } else { " " }, style);
 }
 
 /// The style of `offset`: that of its token, under every span that holds it.
@@ -131,12 +132,8 @@ impl Canvas<'_> {
             return format!("{} ({state})", editor.path.file_name().unwrap_or_default().display());
         }
         let Some(source) = &app.source.shown else { return String::new() };
-        let state = match source.origin {
-            Origin::Decompiled => " (decompiled)",
-            _ if app.newest(source).is_some_and(|newest| newest.id != source.id) => " (old)",
-            _ => "",
-        };
-        format!("{}{state}", source.name)
+        let is_old = app.newest(source).is_some_and(|newest| newest.id != source.id);
+        format!("{}{}", source.name, if is_old { " (old)" } else { "" })
     }
 
     pub(super) fn source(&mut self) {
@@ -164,7 +161,7 @@ impl Canvas<'_> {
             if line == app.source.line() && app.focus == Pane::Source && app.source.has_strayed {
                 pen.fill(theme.selected);
             }
-            gutter(&mut pen, marks, line, source.line_count(), theme.muted);
+            gutter(&mut pen, marks, line, source.line_count(), app.source.shift > 0 && !words.is_empty(), theme.muted);
             let mut pen = pen.rest(app.source.shift);
             pen.write_with(words, |offset| {
                 let spans = if offset < indent { &[] } else { decorations.spans.as_slice() };
@@ -206,7 +203,14 @@ impl Canvas<'_> {
             };
             let selected = selection.map(|(from, to)| (offset_of(from)..offset_of(to), Style::new().reversed()));
             let mut pen = self.pen(area, row);
-            gutter(&mut pen, &Marks::default(), index + 1, lines.len(), app.theme.muted);
+            gutter(
+                &mut pen,
+                &Marks::default(),
+                index + 1,
+                lines.len(),
+                editor.shift > 0 && !words.is_empty(),
+                app.theme.muted,
+            );
             pen.rest(editor.shift)
                 .write_with(words, |offset| layered(tokens.style_at(offset), selected.as_slice(), offset));
         }

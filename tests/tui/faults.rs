@@ -1,0 +1,81 @@
+//! A panic on the worker, made by an engine that is the real one in all other respects.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use byrdwatch::debugger::view::{Command, Progress, Report, TestRow, View, Viewport};
+use byrdwatch::session::Engine;
+
+use crate::driver::{COLOURS, Driver, Project};
+
+struct Faulty {
+    real: Box<dyn Engine>,
+    trips_on: fn(Option<&Command>) -> bool,
+}
+
+impl Engine for Faulty {
+    fn load(&mut self, path: &Path) {
+        self.real.load(path);
+    }
+    fn reload(&mut self, path: &Path) {
+        assert!(!(self.trips_on)(None), "planted fault");
+        self.real.reload(path);
+    }
+    fn files(&self) -> Vec<PathBuf> {
+        self.real.files()
+    }
+    fn command(&mut self, command: Command) {
+        assert!(!(self.trips_on)(Some(&command)), "planted fault");
+        self.real.command(command);
+    }
+    fn advance(&mut self) -> bool {
+        self.real.advance()
+    }
+    fn progress(&self) -> Progress {
+        self.real.progress()
+    }
+    fn take_reports(&mut self) -> Vec<Report> {
+        self.real.take_reports()
+    }
+    fn view(&mut self, viewport: &Viewport) -> View {
+        self.real.view(viewport)
+    }
+    fn run_tests(&mut self) -> Vec<TestRow> {
+        self.real.run_tests()
+    }
+}
+
+/// `trips_on` gets each command, and `None` for a reload.
+fn debug_with_fault(project: &Project, trips_on: fn(Option<&Command>) -> bool) -> Driver {
+    let mut options = project.options(Some("first(C)"));
+    let real = options.engine.clone();
+    options.engine = Arc::new(move |streams, interrupt| Box::new(Faulty { real: real(streams, interrupt), trips_on }));
+    Driver::start(options, (100, 30))
+}
+
+#[test]
+fn a_panic_costs_the_run_and_not_the_breakpoints() {
+    let project = Project::new(COLOURS);
+    let mut driver = debug_with_fault(&project, |command| command == Some(&Command::Skip));
+    driver.keys("space j b s").expect("planted fault").expect("No query");
+    driver.keys("R l").expect("red\\==red").keys("B").expect("main.pl:7");
+}
+
+#[test]
+fn a_panic_leaves_an_open_edit_open() {
+    let project = Project::new(COLOURS);
+    let mut driver = debug_with_fault(&project, |command| command.is_none());
+    driver.keys("e").type_text("mine. ");
+    project.write("main.pl", format!("{COLOURS}% saved elsewhere\n"));
+    driver.reload().expect("planted fault").type_text("more. ").keys("ctrl-s y");
+    assert!(project.read("main.pl").contains("mine. more. first(C)"));
+}
+
+#[test]
+fn a_panic_that_restoring_brings_back_does_not_go_round_for_ever() {
+    let project = Project::new(COLOURS);
+    project.debug("first(C)").keys("space b");
+    let mut driver = debug_with_fault(&project, |command| matches!(command, Some(Command::AddBreakpoint(_))));
+    driver.keys("R l").expect("C = green");
+    project.debug("first(C)").keys("B").expect("main.pl:6");
+}

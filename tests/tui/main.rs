@@ -1,0 +1,15 @@
+//! Tests of the full-screen debugger: on a test backend through fixtures, and as the real binary in a pty.
+
+mod command_line;
+mod configuration;
+mod docs;
+mod driver;
+mod editing;
+mod faults;
+mod fixtures;
+mod picture;
+mod pty;
+mod random;
+mod state;
+mod terminal;
+mod watching;
