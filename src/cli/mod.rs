@@ -7,6 +7,7 @@ mod debug;
 mod manual;
 mod run;
 mod test;
+mod why;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -54,7 +55,9 @@ enum Command {
     /// Exits with 1 if a test failed or none ran.
     #[command(after_help = "Example:\n  byrdwatch test solution.pl solution_tests.plt -- --all")]
     Test(TestArgs),
-    /// Print why a goal fails
+    /// Print why a goal fails, raises an error, does not end or leaves a choicepoint
+    ///
+    /// The program's own output is not shown. Exits with 0 when it has printed an explanation.
     #[command(after_help = "Example:\n  byrdwatch why family.pl -g 'uncle(U, ann)'")]
     Why(WhyArgs),
     /// Print a completion script for a shell
@@ -137,9 +140,12 @@ struct TestArgs {
 struct WhyArgs {
     #[command(flatten)]
     program: Program,
-    /// The goal that fails
+    /// The goal to explain
     #[arg(short, long)]
     goal: String,
+    /// Stop the goal after this long, and explain why it has not ended
+    #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..))]
+    timeout: u64,
 }
 
 /// Carries out the command that the process was started with.
@@ -154,7 +160,7 @@ pub fn main() -> ExitCode {
 
         Some(Command::Test(arguments)) => test::test(arguments),
 
-        Some(Command::Why(_arguments)) => error("`why` is not available in this version"),
+        Some(Command::Why(arguments)) => why::why(&arguments),
 
         Some(Command::Completions { shell }) => manual::completions(shell),
         Some(Command::Man) => manual::man_page(),

@@ -289,7 +289,7 @@ impl Debugger {
         self.trace.forget_after(0);
         self.stack.forget();
         self.breakpoints.restart();
-        self.explainer.forget_after(0);
+        self.tree.forget_after(0);
         self.files.forget_reloads();
     }
 

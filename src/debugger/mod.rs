@@ -35,6 +35,7 @@ mod switches;
 mod trace;
 pub mod trace_line;
 mod travel;
+mod tree;
 pub mod view;
 mod viewpoint;
 
@@ -85,7 +86,7 @@ pub struct Debugger {
     stack: panes::Stack,
     /// The exception at an event, in words.
     message: Option<(EventNumber, String)>,
-    explainer: explain::Explainer,
+    tree: tree::Tree,
     reports: Vec<Report>,
     /// A report must reach the front end before the program writes anything more.
     must_report: bool,
@@ -111,7 +112,7 @@ impl Debugger {
             trace: Default::default(),
             stack: Default::default(),
             message: None,
-            explainer: Default::default(),
+            tree: Default::default(),
             reports: Vec::new(),
             must_report: false,
         }

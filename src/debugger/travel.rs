@@ -184,7 +184,7 @@ impl Debugger {
     pub(super) fn start_new_future(&mut self, end: EventNumber) {
         let (number, was_present) = (self.run.number(), self.history.is_present(&self.run));
         self.history.branch(&self.run, end);
-        self.explainer.forget_after(end);
+        self.tree.forget_after(end);
         if was_present {
             return;
         }

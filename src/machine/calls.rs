@@ -37,6 +37,8 @@ pub struct Limits {
     /// The inference count at which to throw `inference_limit_exceeded`.
     pub inferences: u64,
     pub depth: Option<DepthLimit>,
+    /// The most subterms that one arithmetic expression may have.
+    pub expression_size: u64,
     /// Called with every round of chores, for time limits.
     pub periodic: Option<fn(&mut Machine) -> Result<(), Error>>,
     /// Collect at every round of chores and make them frequent, to shake out faults in the collector.
@@ -53,7 +55,15 @@ pub struct DepthLimit {
 impl Default for Limits {
     fn default() -> Limits {
         let (alarm, inferences) = (u64::MAX, u64::MAX);
-        Limits { stack_bytes: 1 << 30, alarm, inferences, depth: None, periodic: None, stress_collector: false }
+        Limits {
+            stack_bytes: 1 << 30,
+            alarm,
+            inferences,
+            depth: None,
+            expression_size: u64::MAX,
+            periodic: None,
+            stress_collector: false,
+        }
     }
 }
 

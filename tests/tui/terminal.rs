@@ -91,7 +91,12 @@ fn a_runaway_recursion_can_be_paused_and_ends_in_an_error_that_can_be_caught() {
     );
     let mut pty = Pty::debug(&project, "grow(0)");
     pty.send("l").expect("inferences").send(CTRL_C).expect("interrupted");
-    pty.send(":?- main(E)\r").expect("Call: main(E)").send("n").expect("stack limit").send("n").expect("E = resource_error");
+    pty.send(":?- main(E)\r")
+        .expect("Call: main(E)")
+        .send("n")
+        .expect("stack limit")
+        .send("n")
+        .expect("E = resource_error");
 }
 
 #[test]

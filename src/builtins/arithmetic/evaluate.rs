@@ -57,7 +57,7 @@ pub fn evaluate(machine: &mut Machine, expression: Cell) -> Result<Number, Error
 impl Stacks {
     fn evaluate(&mut self, machine: &mut Machine, expression: Cell) -> Result<Number, Error> {
         let (mut settings, mut term, mut checked) = (settings(machine), expression, false);
-        loop {
+        for _ in 0..machine.limits.expression_size {
             let heap = &machine.heap;
             match heap.as_number(term) {
                 Some(number) => self.values.push(number),
@@ -91,6 +91,7 @@ impl Stacks {
                 settings.rounding = outer_rounding;
             };
         }
+        Err(Error::resource("expression_size"))
     }
 
     #[inline]

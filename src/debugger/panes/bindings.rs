@@ -9,7 +9,7 @@ use crate::builtins::clpfd;
 use crate::debugger::Debugger;
 use crate::debugger::driver::Event;
 use crate::debugger::scene::Scene;
-use crate::debugger::view::{BindingKind, BindingRow, Selection, TermPath, View, Viewport, Window};
+use crate::debugger::view::{BindingKind, BindingRow, TermPath, View, Viewport, Window};
 use crate::machine::{Activation, NO_PC, Port};
 use crate::syntax::{ELLIPSIS, Escapes, WriteOptions, quote};
 use crate::term::{Atom, Cell, Heap};
@@ -214,7 +214,7 @@ impl Lister<'_, '_> {
 impl Scene<'_> {
     /// The rows at the root of Bindings, with their values as they lie in the frame. A frame that is in no clause has
     /// its arguments.
-    fn roots(&self, activation: Activation) -> Vec<(String, Option<Cell>)> {
+    pub(in crate::debugger) fn roots(&self, activation: Activation) -> Vec<(String, Option<Cell>)> {
         let (machine, frame) = (&*self.machine, activation.frame);
         if frame <= machine.query_frame() {
             let pairs = machine.heap.list_items(machine.kept_term()).filter(|pair| pair.is_functor(Atom::UNIFY, 2));
@@ -296,14 +296,5 @@ impl Debugger {
         {
             row.watched = self.breakpoints.has_watch_on(&view.bindings_of, &row.name);
         }
-    }
-
-    /// The subterm in a row of Bindings, as it lies in its frame or its parent: not dereferenced.
-    pub(in crate::debugger) fn selected_term(&mut self, selection: Selection, path: &TermPath) -> Option<Cell> {
-        let activation = self.selected_activation(selection);
-        self.look(|scene| {
-            let (_, root) = scene.roots(activation).into_iter().find(|(name, _)| *name == path.variable)?;
-            path.steps.iter().try_fold(root?, |term, step| parts(&scene.machine.heap, term).nth(step.checked_sub(1)?))
-        })
     }
 }

@@ -31,7 +31,7 @@ impl Scene<'_> {
     }
 
     /// The likeliest among the variables that the user can see. The solver's own are not.
-    fn emptied_variable(&mut self) -> Option<Cell> {
+    pub(in crate::debugger) fn emptied_variable(&mut self) -> Option<Cell> {
         let suspects = Some(clpfd::emptied_variables(self.machine)).filter(|suspects| !suspects.is_empty())?;
         let machine = &*self.machine;
         let values = |activation: Activation| {

@@ -250,6 +250,16 @@ impl ClauseList {
         }
     }
 
+    /// Puts a clause in the place of the living one with the same id.
+    pub(super) fn replace(&mut self, clause: Rc<Clause>) {
+        let Some(position) = self.position_of(&clause) else { return };
+        let entry = &mut self.entries[position as usize];
+        entry.key = if clause.arity == 0 { 0 } else { clause.pattern(0).key() };
+        entry.clause = clause;
+        self.indexes.take();
+        self.discriminators.take();
+    }
+
     /// `unreachable` promises that no running call will come to this position.
     pub(super) fn erase(&mut self, position: u32, generation: u64, unreachable: bool) {
         let mut next = position as usize + 1;

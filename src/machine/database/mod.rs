@@ -310,6 +310,14 @@ impl Machine {
         clauses.add(clause, place);
     }
 
+    /// Puts a clause in the place of another of its predicate, even for the calls that are running.
+    pub fn replace_clause(&mut self, old: &Clause, mut new: Clause) {
+        new.id = old.id;
+        if let Some(clauses) = self.database[old.predicate].clause_list_mut() {
+            clauses.replace(Rc::new(new));
+        }
+    }
+
     /// Removes a clause. False if it was gone already.
     pub fn erase_clause(&mut self, clause: &Clause) -> bool {
         /// Up to this many choicepoints it pays to ask whether any of them could still reach the clause.

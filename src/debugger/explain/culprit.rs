@@ -1,0 +1,306 @@
+//! Puts one suspect into words: the goal as it was called, and what stood in its way.
+
+use std::rc::Rc;
+
+use super::heads::{Attempt, NearMiss, refusals};
+use super::mismatch::{Slip, compare, is_expression, slip, type_name};
+use super::origin::Lead;
+use super::survey::{Offence, Suspect, is_grammar, is_users};
+use super::wording::{around, finding, plain, text_at};
+use crate::builtins::{arithmetic, clpfd};
+use crate::debugger::Visit;
+use crate::debugger::driver::Event;
+use crate::debugger::history::Cancelled;
+use crate::debugger::view::{Finding, Place};
+use crate::debugger::{Debugger, Scene};
+use crate::machine::{Clause, Port, PredicateId};
+use crate::term::{Atom, Cell, Heap};
+
+/// A suspect that ran for longer is described from its last event alone.
+const LONGEST_FOLLOWED: u64 = 100_000;
+
+#[derive(Default)]
+pub struct Culprit {
+    pub finding: Finding,
+    pub slip: Option<Slip>,
+    /// The head that the slip is against, if it is a head.
+    pub near_miss: Option<Place>,
+    /// The way to the origin of the value that was refused.
+    pub refused: Option<Lead>,
+}
+
+impl Debugger {
+    pub(super) fn culprit(&mut self, suspect: &Suspect) -> Result<Culprit, Cancelled> {
+        let is_followed = suspect.offence == Offence::Failed && suspect.end - suspect.call <= LONGEST_FOLLOWED;
+        let (mut attempts, mut culprit) = (Vec::<Attempt>::new(), Culprit::default());
+        self.replay(if is_followed { suspect.call } else { suspect.end }, suspect.end, |scene| {
+            let frame = scene.machine.current_frame();
+
+            match scene.event {
+                _ if scene.number == suspect.end => culprit = describe(scene, suspect, &attempts),
+                Event::Port(Port::Unify) if scene.call_event(frame) == suspect.call => {
+                    attempts.extend(
+                        scene.machine.clause_of(frame).map(|clause| Attempt { clause: clause.id, failure: None }),
+                    );
+                }
+                Event::Port(Port::Fail) if scene.call_event(scene.machine.outer_box(frame)) == suspect.call => {
+                    if let Some(attempt) = attempts.last_mut() {
+                        attempt.failure = Some((scene.call_place(frame), failed_test(scene, frame)));
+                    }
+                }
+                _ => {}
+            }
+            Visit::Next
+        })?;
+        Ok(culprit)
+    }
+}
+
+fn describe(scene: &mut Scene, suspect: &Suspect, attempts: &[Attempt]) -> Culprit {
+    let frame = scene.machine.current_frame();
+    let mut culprit =
+        Culprit { finding: finding(String::new(), scene.call_place(frame), suspect.call), ..Culprit::default() };
+    match suspect.offence {
+        Offence::Succeeded => negation(scene, frame, &mut culprit.finding),
+        Offence::Raised => {
+            culprit.finding.headline =
+                format!("{} raised an exception, and its handler failed", scene.goal_text(frame));
+            culprit.finding.details.extend(scene.exception_message().lines().next().map(plain));
+        }
+        Offence::Failed if is_users(scene.machine, frame) => {
+            let (goal, called) = (scene.goal_text(frame), scene.machine.definition_of(frame).target());
+            culprit.finding.headline = match attempts {
+                [] if scene.machine.database[called].clause_count() == 0 => format!("{goal} fails"),
+                [] => format!("no clause matches {goal}"),
+                _ => format!("no clause accepts {goal}"),
+            };
+            let goal = scene.machine.goal_of(frame);
+            against_clauses(scene, called, (goal, &[]), attempts, &mut culprit);
+        }
+        Offence::Failed => {
+            culprit.finding.headline = failed_test(scene, frame);
+            builtin(scene, frame, &mut culprit);
+            emptied_domain(scene, frame, &mut culprit.finding);
+        }
+    }
+    culprit
+}
+
+fn negation(scene: &mut Scene, frame: usize, finding: &mut Finding) {
+    let (called, had_variables) = scene.as_called(frame, |scene| {
+        let goal = scene.machine.goal_of(frame);
+        (scene.goal_text(frame), scene.machine.heap.find_variable(goal, |_| true).is_some())
+    });
+    finding.headline = format!("\\+ fails, because {called} succeeds");
+    let proved = scene.goal_text(frame);
+    if had_variables && proved != called {
+        finding.details.push(plain(format!("it was called with unbound variables, and found {proved}")));
+    }
+    if let Some(clause) = scene.shown_clause(frame).cloned() {
+        let place = scene.head_place(&clause);
+        finding.details.push(plain(format!(
+            "by {}: {}",
+            super::wording::label(&place, finding.place.as_ref()),
+            text_at(&place)
+        )));
+    }
+}
+
+/// `term` is the goal itself, or the head that it looks for, with the path to that.
+fn against_clauses(
+    scene: &mut Scene,
+    predicate: PredicateId,
+    term: (Cell, &[usize]),
+    attempts: &[Attempt],
+    culprit: &mut Culprit,
+) {
+    let clauses: Vec<Rc<Clause>> = scene.machine.database[predicate].clauses().cloned().collect();
+    if clauses.is_empty() {
+        return culprit
+            .finding
+            .details
+            .push(plain(format!("{} has no clauses at this point", scene.predicate_name(predicate))));
+    }
+    let refusals = refusals(scene, term.0, &clauses, attempts, culprit.finding.place.as_ref());
+    culprit.finding.details.extend(refusals.lines);
+    if let Some(NearMiss { slip, head }) = refusals.near_miss {
+        (culprit.slip, culprit.near_miss) = (Some(slip), Some(head));
+    }
+    if let Some(path) = refusals.path.filter(|_| attempts.is_empty() || culprit.slip.is_some()) {
+        note_refused(scene, &[term.1, &path].concat(), culprit);
+    }
+}
+
+fn note_refused(scene: &mut Scene, path: &[usize], culprit: &mut Culprit) {
+    let frame = scene.machine.current_frame();
+    culprit.refused = Lead::of_argument(scene, frame, path);
+}
+
+/// A failed built-in in one clause of a sentence.
+fn failed_test(scene: &mut Scene, frame: usize) -> String {
+    let goal = scene.machine.goal_of(frame);
+    let place = scene.call_place(frame);
+    let written = place.as_ref().map(text_at).unwrap_or_default();
+    let in_rule = scene.machine.parent_of(frame).is_some_and(|caller| is_grammar(scene.machine, caller.frame));
+    if let Some([left, right]) = scene.machine.heap.matching(goal, Atom::UNIFY).filter(|_| in_rule) {
+        if written == "[]" || written == "!" || written.starts_with('{') {
+            let (rest, expected) = if written == "[]" { (left, right) } else { (right, left) };
+            return format!("the rule ends at {}, and should end at {}", scene.input(rest), scene.input(expected));
+        } else if written.starts_with(['[', '"', '`']) {
+            return format!("{written} does not match {}", scene.input(left));
+        }
+    }
+    let (called, bare) = (scene.goal_text(frame), |text: &str| text.replace(' ', ""));
+    let name = scene.machine.definition_of(frame).name.text();
+    if bare(&written) == bare(&called) || !written.contains(name) || written.starts_with(name) || written.len() > 32 {
+        format!("{called} fails")
+    } else {
+        format!("{written} fails as {called}")
+    }
+}
+
+fn builtin(scene: &mut Scene, frame: usize, culprit: &mut Culprit) {
+    let goal = scene.machine.goal_of(frame);
+    let arguments = scene.machine.heap.args(goal);
+    let remark = match (goal.name().text(), &arguments[..]) {
+        ("=" | "==", &[left, right]) => return unequal(scene, frame, left, right, culprit),
+        ("retract", &[sought]) | ("clause", &[sought, _]) => {
+            let (module, head) = scene
+                .machine
+                .heap
+                .strip_module(sought, scene.machine.database[scene.machine.frames()[frame].predicate].module);
+            let found = scene
+                .machine
+                .heap
+                .functor(head)
+                .and_then(|(name, arity)| scene.machine.database.lookup(module, name, arity));
+            match found {
+                Some(predicate) => return against_clauses(scene, predicate, (head, &[0]), &[], culprit),
+                None if head.is_functor(Atom::NECK, 2) => None,
+                None => Some("nothing with this name and arity was ever asserted".into()),
+            }
+        }
+        ("member" | "memberchk" | "select" | "selectchk", &[item, list, ..]) | ("nth0" | "nth1", &[_, list, item]) => {
+            absent(scene, item, list, culprit)
+        }
+        ("\\=", &[left, right]) => {
+            let unbound = [left, right].into_iter().find(|side| side.is_variable());
+            unbound.map(|side| {
+                format!("{} is still unbound, so the two sides unify: test later, or use dif/2", scene.value(side))
+            })
+        }
+        ("is", &[result, expression]) => value_of(scene, expression).map(|value| match result.is_number() {
+            true => format!(
+                "the right side is {value}, but the left is already {}: a variable is bound only once",
+                scene.value(result)
+            ),
+            false => format!(
+                "the left side is {}; is/2 evaluates only its right side, to {value}",
+                type_name(&scene.machine.heap, result)
+            ),
+        }),
+        (test @ ("<" | ">" | "=<" | ">=" | "=:=" | "=\\="), &[left, right]) => {
+            note_refused(scene, &first_number(&scene.machine.heap, goal), culprit);
+            let values =
+                value_of(scene, left).zip(value_of(scene, right)).filter(|_| left.is_compound() || right.is_compound());
+            values.map(|(left, right)| format!("that is {left} {test} {right}"))
+        }
+        ("atom" | "number" | "integer" | "float" | "atomic" | "string" | "is_list" | "compound" | "var", &[tested]) => {
+            note_refused(scene, &[0], culprit);
+            let heap = &scene.machine.heap;
+            culprit.slip = is_expression(heap, tested).then_some(Slip::Unevaluated);
+            let kind = if culprit.slip.is_some() { "an unevaluated expression" } else { type_name(heap, tested) };
+            Some(format!("{} is {kind}", scene.value(tested)))
+        }
+        ("length", &[list, _]) => {
+            let (length, rest) = scene.machine.heap.skip_list(list);
+            (rest == Cell::NIL).then(|| format!("the list's length is {length}"))
+        }
+        ("maplist" | "foldl", [_, lists @ ..]) => uneven(&scene.machine.heap, lists),
+        ("fail" | "false", []) => {
+            Some("nothing is left to try after it: a loop driven by failure needs a last clause".into())
+        }
+        _ => None,
+    };
+    culprit.finding.details.extend(remark.map(plain));
+}
+
+fn unequal(scene: &mut Scene, frame: usize, left: Cell, right: Cell, culprit: &mut Culprit) {
+    let Some(difference) = compare(&mut scene.machine.heap, right, left).differences.into_iter().next() else {
+        let goal = scene.machine.goal_of(frame);
+        let remark = match scene.machine.heap.find_variable(goal, |_| true) {
+            Some(variable) if goal.name() == Atom::IDENTICAL => {
+                format!("{} is unbound, and == binds nothing: = would succeed", scene.value(variable))
+            }
+            _ => "the two sides unify, but a constraint on their variables refuses that".into(),
+        };
+        return culprit.finding.details.push(plain(remark));
+    };
+    let path = [&[0], &difference.path[..]].concat();
+    let (wanted, given) = difference.core(&mut scene.machine.heap);
+    if !difference.path.is_empty() && !culprit.finding.headline.contains(" match ") {
+        let after = format!("  {} against {}", scene.value(given), scene.value(wanted));
+        culprit.finding.details.push(around("", scene.goal_line(frame, &path), &after));
+    }
+    culprit.slip = slip(&scene.machine.heap, wanted, given);
+    culprit.finding.details.extend(culprit.slip.map(|slip| plain(slip.describe(scene, wanted, given))));
+    note_refused(scene, &path, culprit);
+}
+
+/// An item of the list that misses by a slip.
+fn absent(scene: &mut Scene, item: Cell, list: Cell, culprit: &mut Culprit) -> Option<String> {
+    let heap = &mut scene.machine.heap;
+    if !list.is_cons() && list != Cell::NIL {
+        return Some(format!("{} is not a list", scene.value(list)));
+    }
+    let items: Vec<Cell> = heap.list_items(list).take(10_000).collect();
+    let (found, wanted, given) =
+        items.into_iter().find_map(|other| match &compare(heap, other, item).differences[..] {
+            [only] => Some((slip(heap, only.wanted, only.given)?, only.wanted, only.given)),
+            _ => None,
+        })?;
+    culprit.slip = Some(found);
+    Some(found.describe(scene, wanted, given))
+}
+
+fn uneven(heap: &Heap, lists: &[Cell]) -> Option<String> {
+    let lengths = lists.iter().map(|list| heap.skip_list(*list)).filter(|(_, rest)| *rest == Cell::NIL);
+    let lengths: Vec<usize> = lengths.map(|(length, _)| length).collect();
+    let other = lengths.iter().find(|length| **length != lengths[0])?;
+    Some(format!("one list has {} items and another {other}", lengths[0]))
+}
+
+/// The path to the leftmost leaf.
+fn first_number(heap: &Heap, goal: Cell) -> Vec<usize> {
+    let spine = std::iter::successors(Some(goal), |term| (heap.arity(*term) > 0).then(|| heap.arg(*term, 0)));
+    vec![0; spine.take(16).count() - 1]
+}
+
+/// The value of an expression over numbers alone. Others may ask the clock or the random generator.
+fn value_of(scene: &mut Scene, expression: Cell) -> Option<String> {
+    let mut pending = vec![expression];
+    for _ in 0..200 {
+        let Some(term) = pending.pop() else {
+            let value = arithmetic::evaluate(scene.machine, expression).ok()?;
+            return Some(super::wording::squashed(&crate::syntax::format_number(&value), super::wording::VALUE_WIDTH));
+        };
+        if !term.is_number() && (!term.is_compound() || term.name().text().starts_with("random")) {
+            return None;
+        }
+        pending.extend(scene.machine.heap.args(term));
+    }
+    None
+}
+
+/// Names the variable for which a failed constraint left no value.
+fn emptied_domain(scene: &mut Scene, frame: usize, finding: &mut Finding) {
+    let (goal, emptied) = (scene.machine.goal_of(frame), scene.emptied_variable());
+    let heap = &scene.machine.heap;
+    let domain =
+        |variable: &Cell| Some(format!("{} in {}", scene.value(*variable), clpfd::domain_text(heap, *variable)?));
+    let domains: Vec<String> = heap.variables(goal).iter().filter_map(domain).take(4).collect();
+    if !domains.is_empty() {
+        finding.details.push(plain(format!("before it: {}", domains.join(", "))));
+    }
+    finding.details.extend(emptied.map(|variable| plain(format!("it leaves no value for {}", scene.value(variable)))));
+}

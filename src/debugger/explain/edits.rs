@@ -1,0 +1,306 @@
+//! The small slips that people make in a clause, as edits that would undo them.
+//!
+//! Each edit has a weight: roughly how often it is the real mistake when it makes a failing goal succeed. An edit
+//! that only loosens a test, or that changes data at will, makes many wrong programs succeed, and so weighs little.
+
+use std::ops::Range;
+
+use super::mismatch::is_near;
+use super::program::{Node, Program, Role, Shape, Text};
+use crate::syntax::quoted_atom;
+use crate::term::Atom;
+
+/// An operator, what it is mistaken for, and the weight of that.
+const OPERATORS: &[(&str, &[(&str, f64)])] = &[
+    ("<", &[("=<", 0.8), (">", 0.6), (">=", 0.5)]),
+    (">", &[(">=", 0.8), ("<", 0.6), ("=<", 0.5)]),
+    ("=<", &[("<", 0.7), (">=", 0.6), (">", 0.5)]),
+    (">=", &[(">", 0.7), ("=<", 0.6), ("<", 0.5)]),
+    ("@<", &[("@=<", 0.8), ("@>", 0.6)]),
+    ("@>", &[("@>=", 0.8), ("@<", 0.6)]),
+    ("@=<", &[("@<", 0.7), ("@>=", 0.6)]),
+    ("@>=", &[("@>", 0.7), ("@=<", 0.6)]),
+    ("#<", &[("#=<", 0.7), ("#>", 0.6)]),
+    ("#>", &[("#>=", 0.7), ("#<", 0.6)]),
+    ("#=<", &[("#>=", 0.6)]),
+    ("#>=", &[("#=<", 0.6)]),
+    ("#=", &[("#\\=", 0.3)]),
+    ("#\\=", &[("#=", 0.4)]),
+    ("=", &[("is", 0.95), ("=:=", 0.8), ("#=", 0.7), ("==", 0.6), ("\\=", 0.25)]),
+    ("==", &[("=", 0.85), ("=:=", 0.8), ("is", 0.75), ("\\==", 0.3)]),
+    ("is", &[("=", 0.7), ("=:=", 0.8)]),
+    ("=:=", &[("is", 0.8), ("=\\=", 0.3)]),
+    ("=\\=", &[("=:=", 0.4), ("\\==", 0.6)]),
+    ("\\=", &[("\\==", 0.7), ("=", 0.35)]),
+    ("\\==", &[("==", 0.35), ("\\=", 0.6), ("=\\=", 0.6)]),
+    ("+", &[("-", 0.6), ("*", 0.45)]),
+    ("-", &[("+", 0.6)]),
+    ("*", &[("+", 0.45), ("/", 0.4)]),
+    ("/", &[("//", 0.8), ("*", 0.4)]),
+    ("//", &[("/", 0.6), ("mod", 0.5)]),
+    ("mod", &[("//", 0.5)]),
+];
+
+/// Built-ins that are mistaken for each other.
+const SIBLINGS: &[&[&str]] = &[
+    &["nth0", "nth1"],
+    &["sort", "msort"],
+    &["member", "memberchk"],
+    &["findall", "bagof", "setof"],
+    &["atom_codes", "atom_chars", "atom_string"],
+    &["number_codes", "number_chars", "atom_codes"],
+    &["string_codes", "string_chars"],
+    &["atom", "atomic", "number", "integer"],
+    &["var", "nonvar"],
+    &["asserta", "assertz"],
+    &["retract", "retractall"],
+    &["include", "exclude"],
+    &["min", "max"],
+    &["min_list", "max_list"],
+];
+
+#[derive(Clone, Debug)]
+pub struct Edit {
+    /// In the clause's text.
+    pub range: Range<usize>,
+    pub replacement: String,
+    pub weight: f64,
+    /// The node that it changes.
+    pub node: usize,
+    pub removes_cut: bool,
+}
+
+struct Editor<'a> {
+    program: &'a Program,
+    text: &'a Text,
+    source: &'a str,
+    node: usize,
+    edits: Vec<Edit>,
+}
+
+pub fn edits(program: &Program, text: &Text) -> Vec<Edit> {
+    let mut editor = Editor { program, text, source: text.source(), node: 0, edits: Vec::new() };
+    for (index, node) in text.nodes.iter().enumerate() {
+        editor.node = index;
+        match node.shape {
+            Shape::Variable => editor.variable(node),
+            Shape::Integer(value) => editor.integer(node, value),
+            Shape::String if node.role == Role::Data => {
+                let content = editor.at(&node.span).trim_matches('"');
+                editor.add(&node.span, quoted_atom(Atom::new(content)).into(), 0.85);
+            }
+            Shape::Named(name) if node.role == Role::Control => editor.control(node, name),
+            Shape::Named(Atom::CUT) if node.role == Role::Goal => {
+                editor.add(&node.span, "{}".into(), 0.7);
+                editor.edits.last_mut().into_iter().for_each(|edit| edit.removes_cut = true);
+            }
+            Shape::Named(Atom::CONS) => editor.list(node),
+            Shape::Named(name) => {
+                editor.name(node, name);
+                editor.operator(node, name);
+                editor.swaps(node, name);
+            }
+            _ => {}
+        }
+    }
+    editor.edits
+}
+
+impl<'a> Editor<'a> {
+    fn at(&self, range: &Range<usize>) -> &'a str {
+        self.source.get(range.clone()).unwrap_or_default()
+    }
+
+    fn child(&self, node: &Node, position: usize) -> &'a Node {
+        &self.text.nodes[node.children[position]]
+    }
+
+    fn add(&mut self, range: &Range<usize>, replacement: String, weight: f64) {
+        if self.source.get(range.clone()).is_some_and(|old| old != replacement) {
+            self.edits.push(Edit { range: range.clone(), replacement, weight, node: self.node, removes_cut: false });
+        }
+    }
+
+    /// Replaces a token that stands between two nodes.
+    fn between(&mut self, left: &Node, right: &Node, token: &str, replacement: &str, weight: f64) {
+        if let Some(offset) = self.at(&(left.extent.end..right.extent.start)).find(token) {
+            let start = left.extent.end + offset;
+            let is_tight = !self.source[..start].ends_with(' ') && replacement.starts_with(char::is_alphabetic);
+            let replacement = if is_tight { format!(" {replacement} ") } else { replacement.into() };
+            self.add(&(start..start + token.len()), replacement, weight);
+        }
+    }
+
+    fn exchange(&mut self, left: &Node, right: &Node, weight: f64) {
+        let middle = self.at(&(left.extent.end..right.extent.start));
+        let swapped = [self.at(&right.extent), middle, self.at(&left.extent)].concat();
+        self.add(&(left.extent.start..right.extent.end), swapped, weight);
+    }
+
+    fn is_argument(&self, node: &Node) -> bool {
+        node.parent.is_some_and(|parent| matches!(self.text.nodes[parent].role, Role::Head | Role::Goal))
+    }
+
+    fn variable(&mut self, node: &Node) {
+        let own = self.at(&node.span);
+        let is_lone = |(name, uses): &(Atom, u32)| *uses == 1 && !name.text().starts_with('_');
+        let is_singleton = self.text.variables.iter().any(|variable| variable.0.text() == own && is_lone(variable));
+        let stem = |name: &str| name.trim_end_matches(|last: char| last.is_ascii_digit() || last == 's').to_owned();
+        for other in &self.text.variables {
+            let name = other.0.text();
+            let is_alike = stem(name) == stem(own)
+                || is_near(name, own)
+                || own.len().min(name.len()) > 2 && (name.contains(own) || own.contains(name));
+            let weight = match (is_singleton || is_lone(other), is_alike) {
+                (true, true) => 0.95,
+                (true, false) => 0.8,
+                (false, true) => 0.6,
+                (false, false) => 0.35,
+            };
+            self.add(&node.span, name.into(), weight);
+        }
+        let lowered = Atom::new(&own.to_lowercase());
+        if is_singleton && self.program.census.contains_key(&(lowered, 0)) {
+            self.add(&node.span, quoted_atom(lowered).into(), 0.9);
+        }
+        if self.is_argument(node) && own != "_" {
+            self.add(&node.span, format!("[{own}]"), 0.5);
+        }
+    }
+
+    fn integer(&mut self, node: &Node, value: i64) {
+        let is_data = self.text.clause.is_fact() && value.abs() > 1;
+        if self.at(&node.span) == value.to_string() && !is_data {
+            let weight = if value.abs() <= 1 { 0.55 } else { 0.4 };
+            self.add(&node.span, (value + 1).to_string(), weight);
+            self.add(&node.span, (value - 1).to_string(), if value == 0 { 0.3 } else { weight });
+        }
+    }
+
+    fn control(&mut self, node: &Node, name: Atom) {
+        match (name, &node.children[..]) {
+            (Atom::NOT, [_]) => self.add(&node.span, format!("({})", self.at(&self.child(node, 0).span)), 0.3),
+            (Atom::COMMA, [_, _]) => {
+                let first = self.child(node, 0);
+                // A test that comes before its variables are bound is the usual reason for another order.
+                let is_test = matches!(first.shape, Shape::Named(name) if ["\\+", "not", "\\=", "==", "\\==", "is", "<", ">", "=<", ">=", "=:=", "=\\="].contains(&name.text()));
+                let mut rest = self.child(node, 1);
+                for distance in 0..if is_test { 4 } else { 1 } {
+                    let is_last = rest.shape != Shape::Named(Atom::COMMA) || rest.children.len() != 2;
+                    let passed = if is_last { rest } else { self.child(rest, 0) };
+                    let (others, comma) = (
+                        self.child(node, 1).extent.start..passed.extent.end,
+                        first.extent.end..self.child(node, 1).extent.start,
+                    );
+                    let moved = [self.at(&others), self.at(&comma), self.at(&first.extent)].concat();
+                    self.add(
+                        &(first.extent.start..passed.extent.end),
+                        moved,
+                        if is_test { 0.68 } else { 0.5 } - 0.02 * f64::from(distance),
+                    );
+                    if is_last {
+                        break;
+                    }
+                    rest = self.child(rest, 1);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn list(&mut self, node: &Node) {
+        let [_, _] = node.children[..] else { return };
+        let (item, rest) = (self.child(node, 0), self.child(node, 1));
+        let ends = |node: &Node| node.shape == Shape::Named(Atom::NIL);
+        match rest.shape {
+            Shape::Variable => self.between(item, rest, "|", ",", 0.75),
+            Shape::Named(Atom::CONS) if rest.children.len() == 2 => {
+                if self.child(rest, 0).shape == Shape::Variable && ends(self.child(rest, 1)) {
+                    self.between(item, self.child(rest, 0), ",", "|", 0.9);
+                }
+                self.exchange(item, self.child(rest, 0), 0.4);
+            }
+            _ if ends(rest) && self.at(&node.span).starts_with('[') && node.role == Role::Data => {
+                self.add(&node.span, self.at(&item.extent).into(), 0.65);
+                self.add(&node.span, "[]".into(), 0.45);
+            }
+            _ => {}
+        }
+    }
+
+    /// Another spelling or type for an atom or a functor.
+    fn name(&mut self, node: &Node, name: Atom) {
+        let (written, arity) = (quoted_atom(name), node.children.len());
+        let range = node.span.start..node.span.start + written.len();
+        if self.at(&range) != written || !name.text().contains(char::is_alphanumeric) {
+            return;
+        }
+        let uses = self.program.census.get(&(name, arity)).copied().unwrap_or(1);
+        for ((other, other_arity), other_uses) in &self.program.census {
+            if *other_arity == arity && (uses <= 2 || uses < *other_uses) && is_near(name.text(), other.text()) {
+                self.add(
+                    &range,
+                    quoted_atom(*other).into(),
+                    if uses > 1 {
+                        0.4
+                    } else if *other_uses > 1 {
+                        0.97
+                    } else {
+                        0.8
+                    },
+                );
+            }
+        }
+        for sibling in SIBLINGS.iter().filter(|group| arity > 0 && group.contains(&name.text())).copied().flatten() {
+            self.add(&range, (*sibling).into(), 0.6);
+        }
+        if arity == 0 && node.role == Role::Data {
+            self.add(&range, format!("{:?}", name.text()), 0.8);
+            if name.text().parse::<i64>().is_ok() {
+                self.add(&range, name.text().into(), 0.85);
+            }
+            for (variable, _) in
+                self.text.variables.iter().filter(|(variable, _)| variable.text().eq_ignore_ascii_case(name.text()))
+            {
+                self.add(&range, variable.text().into(), 0.95);
+            }
+        }
+    }
+
+    fn operator(&mut self, node: &Node, name: Atom) {
+        let (Some((token, others)), [_, _]) =
+            (OPERATORS.iter().find(|(token, _)| *token == name.text()), &node.children[..])
+        else {
+            return;
+        };
+        let (left, right) = (self.child(node, 0), self.child(node, 1));
+        for (other, weight) in *others {
+            // `is` gives a number where there was none, which helps only if there is something to evaluate.
+            if *other != "is" || !right.children.is_empty() {
+                self.between(left, right, token, other, *weight);
+            }
+        }
+    }
+
+    fn swaps(&mut self, node: &Node, name: Atom) {
+        const SYMMETRIC_OR_MIRRORED: [&str; 14] =
+            ["=", "==", "\\=", "\\==", "=:=", "=\\=", "#=", "#\\=", "+", "*", "<", ">", "=<", ">="];
+        if SYMMETRIC_OR_MIRRORED.contains(&name.text()) || node.children.len() > 8 {
+            return;
+        }
+        let is_data = self.text.clause.is_fact() && self.text.variables.is_empty();
+        for second in 0..node.children.len() {
+            for first in 0..second {
+                // Turning a head round changes all its callers at once, so it hides a slip in any one of them.
+                let weight = if is_data {
+                    0.5
+                } else if node.role == Role::Head {
+                    0.62
+                } else {
+                    0.7
+                } - 0.03 * (second - first) as f64;
+                self.exchange(self.child(node, first), self.child(node, second), weight);
+            }
+        }
+    }
+}

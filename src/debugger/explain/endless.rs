@@ -1,0 +1,305 @@
+//! Why does it not end? Looks for a recursion on the stack, and for a goal that backtracking keeps returning to.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::heads::refusals;
+use super::survey::is_users;
+use super::wording::{count, finding, label, plain, text_at};
+use crate::debugger::driver::Event;
+use crate::debugger::history::Cancelled;
+use crate::debugger::view::{EventNumber, Explanation, Finding};
+use crate::debugger::{Debugger, Scene, Visit};
+use crate::machine::{Machine, Port, PredicateId, Rewound};
+use crate::term::{Cell, Heap, Stored};
+
+/// How many calls are compared at each end of a recursion, and the most subterms that one may have for that.
+const SAMPLE: usize = 120;
+const LARGEST_COMPARED: usize = 5_000;
+const LEAST_REPEATS: usize = 3;
+const LONGEST_CYCLE_SHOWN: usize = 4;
+/// How many of the last events are replayed, unless the stacks are too large to copy.
+const RECENT: u64 = 100_000;
+const LARGEST_REPLAYED: usize = 64 << 20;
+
+/// One call of the predicate that repeats, as it was made.
+struct Call {
+    frame: usize,
+    text: String,
+    goal: Option<Stored>,
+    /// For each argument: its number of subterms, and its value if it is a number.
+    measures: Vec<(usize, Option<f64>)>,
+}
+
+pub struct Recursion {
+    /// Whether a call is a variant of one that it runs inside.
+    pub is_variant: bool,
+    pub depth: usize,
+    summary: String,
+    findings: Vec<Finding>,
+}
+
+fn size(heap: &Heap, term: Cell) -> usize {
+    let (mut size, mut pending) = (0, vec![term]);
+    while let Some(term) = pending.pop().filter(|_| size < LARGEST_COMPARED) {
+        size += 1;
+        pending.extend(heap.raw_args(term).iter().take(LARGEST_COMPARED));
+    }
+    size
+}
+
+/// The user's frames on the stack, outermost first.
+fn user_frames(machine: &Machine) -> Vec<u32> {
+    let frames =
+        machine.ancestors().map(|activation| activation.frame).take_while(|frame| *frame > machine.query_frame());
+    let mut frames: Vec<u32> = frames.filter(|frame| is_users(machine, *frame)).map(|frame| frame as u32).collect();
+    frames.reverse();
+    frames
+}
+
+/// The calls in these frames, which are given outermost first.
+fn as_called(scene: &mut Scene, frames: &[usize]) -> Vec<Call> {
+    let (mut rewound, mut calls) = (Rewound::default(), Vec::new());
+    for frame in frames.iter().copied().rev() {
+        if let Some(record) = scene.machine.box_of(frame).copied() {
+            rewound.rewind(&mut scene.machine.heap, record.call_trail as usize);
+        }
+        let (goal, heap) = (scene.machine.goal_of(frame), &scene.machine.heap);
+        let measure = |argument: &Cell| (size(heap, *argument), super::mismatch::magnitude(heap, *argument));
+        let measures: Vec<_> = heap.args(goal).iter().map(measure).collect();
+        let goal = measures.iter().all(|(size, _)| *size < LARGEST_COMPARED).then(|| heap.store(goal));
+        calls.push(Call { frame, text: String::new(), goal, measures });
+    }
+    rewound.restore(&mut scene.machine.heap);
+    calls.reverse();
+    calls
+}
+
+/// The first two calls that are variants.
+fn variants(heap: &mut Heap, calls: &[Call]) -> Option<(usize, usize)> {
+    let goals: Vec<Option<Cell>> = calls.iter().map(|call| call.goal.as_ref().map(|goal| heap.restore(goal))).collect();
+    let are_variants = |(outer, inner): &(usize, usize)| {
+        calls[*outer].measures == calls[*inner].measures
+            && goals[*outer].zip(goals[*inner]).is_some_and(|(outer, inner)| heap.is_variant(outer, inner))
+    };
+    (0..calls.len()).flat_map(|inner| (0..inner).map(move |outer| (outer, inner))).find(are_variants)
+}
+
+/// How the arguments change from the first of the calls to the last.
+fn trend(calls: &[Call]) -> String {
+    let [first, middle, last] = [0, calls.len() / 2, calls.len() - 1].map(|index| &calls[index].measures);
+    let change = |position: usize| {
+        let [first, middle, last] = [first[position], middle[position], last[position]];
+        Some(match (first.1, middle.1, last.1) {
+            (Some(first), Some(middle), Some(last)) if first < middle && middle < last => "keeps rising",
+            (Some(first), Some(middle), Some(last)) if first > middle && middle > last && last < 0.0 => {
+                "keeps falling, below zero"
+            }
+            (Some(first), Some(middle), Some(last)) if first > middle && middle > last => "is counting down",
+            _ if first.0 < middle.0 && (middle.0 < last.0 || last.0 == LARGEST_COMPARED) => "keeps growing",
+            _ if first.0 < last.0 && last.0 == LARGEST_COMPARED => "keeps growing",
+            _ if middle.0 > last.0 => "is shrinking",
+            _ => return None,
+        })
+    };
+    let changes: Vec<String> = (0..first.len())
+        .filter_map(|position| Some(format!("argument {} {}", position + 1, change(position)?)))
+        .collect();
+    if changes.is_empty() { "its arguments do not shrink".into() } else { changes.join(", ") }
+}
+
+/// The recursion that fills most of the stack, if there is one.
+pub fn recursion(scene: &mut Scene) -> Option<Recursion> {
+    let frames = user_frames(scene.machine);
+    let predicate_of = |frame: u32| scene.machine.definition_of(frame as usize).target();
+    let mut counts: IndexMap<PredicateId, usize, FxBuildHasher> = IndexMap::default();
+    frames.iter().for_each(|frame| *counts.entry(predicate_of(*frame)).or_default() += 1);
+    let most = counts.values().copied().max().filter(|most| *most >= LEAST_REPEATS)?;
+    let (predicate, depth) = counts.into_iter().find(|(_, depth)| depth + 1 >= most)?;
+    let own = frames.iter().filter(|frame| predicate_of(**frame) == predicate).enumerate();
+    let sampled = own.filter(|(index, _)| *index < SAMPLE || depth - index <= SAMPLE).map(|(_, frame)| *frame as usize);
+    let sampled: Vec<usize> = sampled.collect();
+    let mut calls = as_called(scene, &sampled);
+    let repeated = variants(&mut scene.machine.heap, &calls);
+    let (outer, inner) = repeated.unwrap_or((calls.len() - 2, calls.len() - 1));
+    let last = calls.len() - 1;
+    let shown: Vec<usize> = match repeated {
+        Some(_) => (outer..inner).take(LONGEST_CYCLE_SHOWN).chain([inner]).collect(),
+        None => (0..last.min(3)).chain([last]).collect(),
+    };
+    for index in &shown {
+        let frame = calls[*index].frame;
+        calls[*index].text = scene.as_called(frame, |scene| scene.goal_text(frame));
+    }
+    let name = scene.predicate_name(predicate);
+    let summary = match repeated {
+        Some(_) => format!("{} is a variant of its own ancestor, so {name} goes round in a circle", calls[inner].text),
+        None => format!("{name} is {} deep, and {}", count(depth as u64, "call"), trend(&calls)),
+    };
+    let position = |frame: usize| frames.partition_point(|other| *other as usize <= frame);
+    let cycle = &frames[position(calls[outer].frame)..position(calls[inner].frame)];
+    let mut findings = cycle_findings(scene, cycle);
+    let chain = shown.iter().enumerate().map(|(order, index)| {
+        let gap = order > 0 && (shown[order - 1] + 1 < *index);
+        plain(format!(
+            "{}{}",
+            if order == 0 {
+                ""
+            } else if gap {
+                "and later "
+            } else {
+                "calls "
+            },
+            calls[*index].text
+        ))
+    });
+    findings.first_mut()?.details.extend(chain);
+    findings.extend(base_cases(scene, predicate, &calls));
+    Some(Recursion { is_variant: repeated.is_some(), depth, summary, findings })
+}
+
+/// Each place in one turn of the cycle, once. The call that closes it comes first.
+fn cycle_findings(scene: &mut Scene, cycle: &[u32]) -> Vec<Finding> {
+    let mut findings: Vec<Finding> = Vec::new();
+    for frame in cycle.last().into_iter().chain(cycle.iter().take(SAMPLE)).map(|frame| *frame as usize) {
+        let (place, caller) = (scene.call_place(frame), scene.caller_of(frame).map(|(caller, _)| caller.frame));
+        if findings.len() < LONGEST_CYCLE_SHOWN && findings.iter().all(|known| known.place != place) {
+            let (caller, call) =
+                (scene.indicator(caller.unwrap_or(frame)), place.as_ref().map(text_at).unwrap_or_default());
+            findings.push(finding(format!("{caller} calls {call}"), place, scene.call_event(frame)));
+        }
+    }
+    findings
+}
+
+/// What became of the clauses that the recursion is not in, which might have ended it.
+fn base_cases(scene: &mut Scene, predicate: PredicateId, calls: &[Call]) -> Option<Finding> {
+    let running: Vec<u64> = calls.iter().filter_map(|call| Some(scene.machine.clause_of(call.frame)?.id)).collect();
+    let others = scene.machine.database[predicate].clauses().filter(|clause| !running.contains(&clause.id));
+    let others: Vec<_> = others.take(SAMPLE).cloned().collect();
+    let name = scene.predicate_name(predicate);
+    let Some(first) = others.first() else {
+        let clause = scene.machine.database[predicate].clauses().next()?.clone();
+        return Some(finding(
+            format!("{name} has no other clause that could end it"),
+            Some(scene.head_place(&clause)),
+            0,
+        ));
+    };
+    for call in calls.iter().take(SAMPLE) {
+        let (Some(goal), Some(current)) = (&call.goal, scene.machine.clause_of(call.frame).map(|clause| clause.id))
+        else {
+            continue;
+        };
+        let goal = scene.machine.heap.restore(goal);
+        let arguments = scene.machine.heap.args(goal);
+        let Some(base) = others
+            .iter()
+            .find(|clause| (clause.is_fact() || clause.id > current) && scene.machine.could_match(clause, &arguments))
+        else {
+            continue;
+        };
+        let (place, goal) = (scene.head_place(base), scene.as_called(call.frame, |scene| scene.goal_text(call.frame)));
+        let headline = match base.id < current {
+            true => format!("{goal} matched {}, but backtracking went on to the recursive clause", text_at(&place)),
+            false => format!("{} is never tried, because the recursive clause comes first", text_at(&place)),
+        };
+        return Some(finding(headline, Some(place), scene.call_event(call.frame)));
+    }
+    let (frame, place) = (calls[calls.len().min(4) - 1].frame, scene.head_place(first));
+    let lines = scene.as_called(frame, |scene| {
+        let goal = scene.machine.goal_of(frame);
+        let arguments = scene.machine.heap.args(goal);
+        let refusing: Vec<_> =
+            others.iter().filter(|clause| !scene.machine.could_match(clause, &arguments)).cloned().collect();
+        refusals(scene, goal, &refusing, &[], Some(&place)).lines
+    });
+    Some(Finding { details: lines, ..finding(format!("no other clause of {name} ends it"), Some(place), 0) })
+}
+
+/// The outermost goal that backtracking returned to again and again, and the failure that last sent it there.
+#[derive(Clone, Copy, Default)]
+struct Generator {
+    depth: u32,
+    call: EventNumber,
+    redos: u64,
+    last_redo: EventNumber,
+    rejection: EventNumber,
+}
+
+impl Debugger {
+    pub(super) fn why_endless(&mut self, lead_in: &str) -> Result<Option<Explanation>, Cancelled> {
+        let recursion = self.look(recursion);
+        let generator = self.generator()?;
+        let explanation = match (recursion, generator) {
+            (Some(recursion), None) => (recursion.summary, recursion.findings),
+            (recursion, Some((summary, mut findings))) => {
+                findings.extend(
+                    recursion
+                        .filter(|recursion| recursion.is_variant || recursion.depth > SAMPLE)
+                        .into_iter()
+                        .flat_map(|recursion| recursion.findings),
+                );
+                (summary, findings)
+            }
+            (None, None) => return Ok(None),
+        };
+        Ok(Some(Explanation { title: format!("{lead_in} {}.", explanation.0), findings: explanation.1 }))
+    }
+
+    fn generator(&mut self) -> Result<Option<(String, Vec<Finding>)>, Cancelled> {
+        let now = self.run.number();
+        if self.run.driver.machine.stack_bytes() > LARGEST_REPLAYED {
+            return Ok(None);
+        }
+        let mut generators: IndexMap<EventNumber, Generator, FxBuildHasher> = IndexMap::default();
+        let (mut failure, mut was_failing) = (0, false);
+        self.replay(now.saturating_sub(RECENT).max(1), now, |scene| {
+            let record = scene.machine.box_of(scene.machine.current_frame());
+            match (scene.event, record) {
+                (Event::Port(Port::Fail), _) if !was_failing => failure = scene.number,
+                (Event::Port(Port::Redo { .. }), Some(record)) => {
+                    let generator = generators.entry(record.call_event).or_default();
+                    let (depth, call, redos) = (record.depth, record.call_event, generator.redos + 1);
+                    *generator = Generator { depth, call, redos, last_redo: scene.number, rejection: failure };
+                }
+                (Event::Port(Port::Fail), Some(record)) => _ = generators.swap_remove(&record.call_event),
+                _ => {}
+            }
+            was_failing = scene.event == Event::Port(Port::Fail);
+            Visit::Next
+        })?;
+        let is_open =
+            |generator: &Generator| generator.redos >= LEAST_REPEATS as u64 && now - generator.last_redo <= RECENT / 2;
+        let busiest = generators
+            .into_values()
+            .filter(is_open)
+            .min_by_key(|generator| (generator.depth, std::cmp::Reverse(generator.redos)));
+        let Some(generator) = busiest else { return Ok(None) };
+        let source = self.look_at(generator.last_redo, |scene| {
+            let frame = scene.machine.current_frame();
+            let (called, latest) = (scene.as_called(frame, |scene| scene.goal_text(frame)), scene.goal_text(frame));
+            let mut source = finding(format!("{called} keeps giving answers"), scene.call_place(frame), generator.call);
+            source.details.push(plain(format!(
+                "{} in the last {}",
+                count(generator.redos, "answer"),
+                count(RECENT.min(now), "event")
+            )));
+            source.details.extend((latest != called).then(|| plain(format!("the latest is {latest}"))));
+            (called, source)
+        })?;
+        let Some((called, source)) = source else { return Ok(None) };
+        let near = source.place.clone();
+        let rejection = self.look_at(generator.rejection, |scene| {
+            let frame = scene.machine.current_frame();
+            finding(
+                format!("{} fails, which asks it for the next", scene.goal_text(frame)),
+                scene.call_place(frame),
+                scene.call_event(frame),
+            )
+        })?;
+        let at = near.as_ref().map(|place| format!(" ({})", label(place, near.as_ref()))).unwrap_or_default();
+        let summary = format!("Backtracking keeps returning to {called}{at}: the search is endless, or very large");
+        Ok(Some((summary, std::iter::once(source).chain(rejection).collect())))
+    }
+}

@@ -1,0 +1,224 @@
+//! Why did it fail? Ranks what the survey of the run and the trials of edits have found.
+//!
+//! A score is a rough chance of being the mistake. The failure that came furthest is the default answer; a slip in
+//! a near miss raises it, and an edit that makes the goal succeed can overtake it.
+
+use rustc_hash::FxHashSet;
+
+use super::choices;
+use super::culprit::Culprit;
+use super::mismatch::Slip;
+use super::program::{Program, Role, Text};
+use super::repairs::{Ranked, outcome, scored};
+use super::survey::{Gravity, Survey, Suspect};
+use super::trials::Repair;
+use super::wording::{count, plain};
+use crate::debugger::driver::Event;
+use crate::debugger::history::Cancelled;
+use crate::debugger::view::{EventNumber, Explanation, Finding};
+use crate::debugger::{Debugger, Visit};
+
+const MOST_FINDINGS: usize = 5;
+/// How many goals that never succeeded are looked at for a slip, though the run recovered from them.
+const MOST_RECOVERED: usize = 12;
+/// The scores of the suspects that nothing recovered from, the furthest first.
+const FATAL_SCORES: [f64; 3] = [0.55, 0.2, 0.12];
+const ORIGIN_SCORE: f64 = 0.21;
+const CUT_SCORE: f64 = 0.1;
+const LEAST_REPAIR_SCORE: f64 = 0.22;
+
+/// The part of the run that failed.
+pub struct Scope {
+    /// The Call event of the goal; `None` for the whole query.
+    pub call: Option<EventNumber>,
+    pub end: EventNumber,
+    pub goal: String,
+}
+
+impl Debugger {
+    pub(super) fn why_failed(&mut self, scope: &Scope) -> Result<Explanation, Cancelled> {
+        let (mut survey, mut answers) = (Survey::default(), 0);
+        self.replay(scope.call.unwrap_or(1), scope.end, |scene| {
+            match scene.event {
+                Event::Port(port) => survey.observe(scene.machine, port),
+                Event::Answer { .. } if scope.call.is_none() => survey.acquit(),
+                _ => {}
+            }
+            answers += u64::from(match (scene.event, scope.call) {
+                (Event::Port(crate::machine::Port::Exit { .. }), Some(call)) => {
+                    scene.call_event(scene.machine.current_frame()) == call
+                }
+                (event, call) => call.is_none() && matches!(event, Event::Answer { .. }),
+            });
+            Visit::Next
+        })?;
+        let mut bench = self.bench(scope.call).filter(|_| answers == 0);
+        let program = match &mut bench {
+            Some(bench) => bench.program(),
+            None => self.look(|scene| Program::read(scene.machine)),
+        };
+        let mut ranked = self.rank_suspects(&survey, &program)?;
+        let repairs = bench.map(|bench| bench.repairs(&program, suspicion(&survey))).unwrap_or_default();
+        for (score, repair) in
+            scored(repairs, survey.exited_clauses()).iter().filter(|(score, _)| *score >= LEAST_REPAIR_SCORE).take(2)
+        {
+            self.add_repair(&mut ranked, *score, repair, &survey)?;
+        }
+        ranked.sort_by(|left, right| right.score.total_cmp(&left.score));
+        let mut title = match answers {
+            0 => format!("Why does {} fail?", scope.goal),
+            _ => format!("Why has {} no more than {}?", scope.goal, count(answers, "answer")),
+        };
+        if self.history.stretch_start(scope.end) > Some(scope.call.unwrap_or(1)) && ranked.is_empty() {
+            title += " That part of the run has no history: run it again with leap.";
+        } else if ranked.is_empty() {
+            title += if answers > 0 { " Nothing was left to try." } else { " No goal of the program was called." };
+        }
+        Ok(Explanation {
+            title,
+            findings: ranked.into_iter().take(MOST_FINDINGS).map(|ranked| ranked.finding).collect(),
+        })
+    }
+
+    fn rank_suspects(&mut self, survey: &Survey, program: &Program) -> Result<Vec<Ranked>, Cancelled> {
+        let mut ranked: Vec<Ranked> = Vec::new();
+        let mut has_minor = false;
+        for (position, suspect) in survey.suspects().iter().enumerate() {
+            let mut culprit = self.culprit(suspect)?;
+            let evidence = evidence(&mut culprit, program);
+            let score = match suspect.gravity {
+                _ if position == 0 => FATAL_SCORES[0],
+                Gravity::Fatal => FATAL_SCORES.get(position).copied().unwrap_or(0.0),
+                Gravity::Deliberate => 0.11,
+                _ if evidence > 0.5 => 0.0,
+                _ if std::mem::replace(&mut has_minor, true) => continue,
+                minor => {
+                    let remark =
+                        if minor == Gravity::OnRedo { "only on backtracking" } else { "another branch went on" };
+                    culprit.finding.headline += &format!(" ({remark})");
+                    culprit.finding.details.clear();
+                    0.01
+                }
+            };
+            if position == 0 {
+                let failures = survey
+                    .tallies
+                    .get(&suspect.key)
+                    .filter(|tally| tally.successes == 0)
+                    .map_or(0, |tally| tally.failures);
+                if failures > 2 {
+                    culprit
+                        .finding
+                        .details
+                        .push(plain(format!("such a call failed {failures} times, and never succeeded")));
+                }
+                ranked.extend(self.origin_of_refused(&mut culprit, suspect, evidence)?);
+                let cut = if suspect.cut > 0 { self.look_at(suspect.cut, choices::pruned)?.flatten() } else { None };
+                ranked.extend(cut.map(|finding| Ranked { finding, score: CUT_SCORE }));
+            }
+            let score = score + (1.0 - score) * evidence * if position == 0 { 0.6 } else { 0.65 };
+            ranked.extend((score > 0.0).then_some(Ranked { finding: culprit.finding, score }));
+        }
+        let is_new = |suspect: &Suspect| {
+            survey
+                .suspects()
+                .iter()
+                .all(|known| known.key != suspect.key && !(known.call..known.end).contains(&suspect.call))
+        };
+        let hopeless = survey.tallies.values().filter(|tally| tally.successes == 0).filter_map(|tally| tally.first);
+        for suspect in hopeless.filter(is_new).take(MOST_RECOVERED) {
+            let mut culprit = self.culprit(&suspect)?;
+            let evidence = evidence(&mut culprit, program);
+            if evidence > 0.5 {
+                culprit.finding.details.push(plain("the run went on, but such a call never succeeded"));
+                ranked.push(Ranked { finding: culprit.finding, score: 0.6 * evidence });
+            }
+        }
+        Ok(ranked)
+    }
+
+    /// Where the value that was refused came from, unless it stands in the goal itself.
+    fn origin_of_refused(
+        &mut self,
+        culprit: &mut Culprit,
+        suspect: &Suspect,
+        evidence: f64,
+    ) -> Result<Option<Ranked>, Cancelled> {
+        let Some(lead) = culprit.refused.take().filter(|lead| !lead.is_written_at(suspect.call)) else {
+            return Ok(None);
+        };
+        let is_in_program = |origin: &Finding| origin.place.as_ref().is_some_and(|place| place.source.path().is_some());
+        let origin = self.origins(lead)?.into_iter().rfind(is_in_program);
+        Ok(origin.map(|finding| Ranked { finding, score: ORIGIN_SCORE + 0.3 * evidence }))
+    }
+
+    fn add_repair(
+        &mut self,
+        ranked: &mut Vec<Ranked>,
+        score: f64,
+        repair: &Repair,
+        survey: &Survey,
+    ) -> Result<(), Cancelled> {
+        let mut finding = self.repair_finding(repair);
+        let used = survey.clauses.get(&repair.text.clause.id).copied().unwrap_or_default();
+        finding.event = (used.entered > 0).then_some(used.entered);
+        let line = |finding: &Finding| finding.place.as_ref().map(|place| (place.source.id, place.line()));
+        if repair.edit.removes_cut && used.cut > 0 {
+            let cut = self.look_at(used.cut, choices::pruned)?.flatten();
+            if let Some(cut) = cut.filter(|cut| cut.place == finding.place) {
+                ranked.retain(|known| known.finding.place != cut.place);
+                finding = cut;
+                finding.details.push(plain(format!("without it {}", outcome(repair))));
+                ranked.push(Ranked { finding, score });
+                return Ok(());
+            }
+        }
+        match ranked.iter_mut().find(|known| line(&known.finding) == line(&finding) && known.score > CUT_SCORE) {
+            Some(known) if !repair.edit.removes_cut => {
+                known.score += (1.0 - known.score) * score;
+                known.finding.details.extend(finding.details);
+            }
+            _ => ranked.push(Ranked { finding, score }),
+        }
+        Ok(())
+    }
+}
+
+/// How strongly a near miss speaks of a mistake. A misspelt head becomes the finding's place.
+fn evidence(culprit: &mut Culprit, program: &Program) -> f64 {
+    match culprit.slip {
+        Some(Slip::Spelling(wanted, given)) => match (program.uses(wanted), program.uses(given)) {
+            (1, 2..) => {
+                culprit.finding.place = culprit.near_miss.take().or(culprit.finding.place.take());
+                0.9
+            }
+            (2.., ..=1) => 0.9,
+            _ => 0.2,
+        },
+        Some(Slip::Type | Slip::Unevaluated) => 0.8,
+        Some(Slip::Arity) => 0.6,
+        None => 0.0,
+    }
+}
+
+/// How suspect a part of a clause is, going by what the run did with it.
+fn suspicion(survey: &Survey) -> impl Fn(&Text, Role) -> f64 {
+    let called: FxHashSet<_> = survey.tallies.keys().map(|key| key.predicate).collect();
+    let fatal = move || survey.suspects().iter().take(FATAL_SCORES.len());
+    move |text, role| {
+        let (clause, used) = (&text.clause, survey.clauses.get(&text.clause.id));
+        let is_at_hand =
+            fatal().any(|suspect| suspect.caller == clause.id || suspect.key.predicate == clause.predicate);
+        match used {
+            _ if is_at_hand => 1.0,
+            Some(used) if used.has_exited => 0.9,
+            Some(_) => 0.95,
+            // Indexing passes over a clause for its opening unifications too.
+            None if called.contains(&clause.predicate) || survey.entered.contains(&clause.predicate) => {
+                if role == Role::Head { 0.95 } else { 0.7 }
+            }
+            None if role == Role::Head => 0.6,
+            None => 0.0,
+        }
+    }
+}

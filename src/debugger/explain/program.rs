@@ -1,0 +1,155 @@
+//! The user's clauses, read again from their text, so that they can be searched and edited as they were written.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::debugger::aside;
+use crate::machine::{Clause, Machine, Privacy};
+use crate::syntax::Read;
+use crate::term::{Atom, Cell, Heap};
+
+/// A longer table is data, and a longer clause is no one's handiwork.
+const MOST_CLAUSES_PER_PREDICATE: usize = 2_000;
+const LONGEST_CLAUSE: usize = 8_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// The clause itself, or a construct that holds goals.
+    Control,
+    Head,
+    Goal,
+    Data,
+}
+
+/// A subterm of a clause. Ranges count from the start of the clause's text.
+pub struct Node {
+    pub role: Role,
+    pub shape: Shape,
+    pub span: Range<usize>,
+    /// With its parentheses.
+    pub extent: Range<usize>,
+    pub parent: Option<usize>,
+    pub children: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Variable,
+    Integer(i64),
+    String,
+    /// An atom or a compound.
+    Named(Atom),
+    Other,
+}
+
+pub struct Text {
+    pub clause: Rc<Clause>,
+    /// The whole clause first, and each subterm before those inside it.
+    pub nodes: Vec<Node>,
+    /// Each named variable, and how often it occurs.
+    pub variables: Vec<(Atom, u32)>,
+    pub singletons: usize,
+}
+
+impl Text {
+    pub fn read(machine: &mut Machine, clause: &Rc<Clause>) -> Option<Text> {
+        let source = Some(source_of(clause)).filter(|source| (1..LONGEST_CLAUSE).contains(&source.len()))?;
+        let (length, serial) = (machine.heap.cells.len(), machine.heap.next_serial);
+        let read = aside::read(machine, clause.module, source).ok()?;
+        let nodes = nodes(&machine.heap, &read);
+        machine.heap.cells.truncate(length);
+        machine.heap.next_serial = serial;
+        let variables = read.variables.iter().map(|(name, _)| *name).zip(read.occurrences).collect();
+        Some(Text { clause: clause.clone(), nodes, variables, singletons: read.singletons.len() })
+    }
+
+    pub fn source(&self) -> &str {
+        source_of(&self.clause)
+    }
+
+    /// The head or goal that holds a node, or else the node.
+    pub fn goal_around(&self, node: usize) -> usize {
+        let mut outwards = std::iter::successors(Some(node), |node| self.nodes[*node].parent);
+        outwards.find(|node| matches!(self.nodes[*node].role, Role::Head | Role::Goal)).unwrap_or(node)
+    }
+}
+
+fn source_of(clause: &Clause) -> &str {
+    clause.origin.as_ref().and_then(|origin| origin.source.text.get(origin.span.range())).unwrap_or_default()
+}
+
+fn nodes(heap: &Heap, read: &Read) -> Vec<Node> {
+    let mut nodes: Vec<Node> = Vec::new();
+    let mut pending =
+        Vec::from_iter(read.spans.root().map(|root| (heap.deref(read.term), root, None::<usize>, Role::Head)));
+    while let Some((term, span, parent, role)) = pending.pop() {
+        let (index, spans) = (nodes.len(), read.spans.arguments(span));
+        let is_neck = parent.is_none()
+            && [Atom::NECK, Atom::GRAMMAR_NECK, Atom::SINGLE_SIDED_NECK]
+                .into_iter()
+                .any(|neck| term.is_functor(neck, 2));
+        let is_control = is_neck
+            || role == Role::Goal && (crate::debugger::scene::is_control(term) || term.is_functor(Atom::CURLY, 1));
+        for (position, argument) in spans.iter().enumerate().take(heap.arity(term)).rev() {
+            let role = match is_control {
+                true if is_neck && position == 0 => Role::Head,
+                true => Role::Goal,
+                false => Role::Data,
+            };
+            pending.push((heap.arg(term, position), *argument, Some(index), role));
+        }
+        let shape = match term.as_small() {
+            Some(value) => Shape::Integer(value),
+            None if term.is_variable() => Shape::Variable,
+            None if term.is_string() => Shape::String,
+            None if term.is_atom() || term.is_compound() && !spans.is_empty() => Shape::Named(term.name()),
+            None => Shape::Other,
+        };
+        parent.into_iter().for_each(|parent| nodes[parent].children.push(index));
+        let (role, extent) = (if is_control { Role::Control } else { role }, read.spans.extent(span).range());
+        nodes.push(Node { role, shape, span: read.spans.span(span).range(), extent, parent, children: Vec::new() });
+    }
+    nodes
+}
+
+pub struct Program {
+    pub texts: Vec<Text>,
+    /// How often each name with each arity is written.
+    pub census: IndexMap<(Atom, usize), u32, FxBuildHasher>,
+}
+
+impl Program {
+    pub fn read(machine: &mut Machine) -> Program {
+        let predicates = machine.database.ids().map(|id| &machine.database[id]);
+        let own = predicates.filter(|predicate| predicate.privacy == Privacy::User && predicate.is_defined());
+        let clauses: Vec<Rc<Clause>> =
+            own.flat_map(|own| own.clauses().take(MOST_CLAUSES_PER_PREDICATE).cloned()).collect();
+        let texts = clauses.iter().filter_map(|clause| Text::read(machine, clause)).collect();
+        let mut program = Program { texts, census: IndexMap::default() };
+        for node in program.texts.iter().flat_map(|text| &text.nodes) {
+            if let Shape::Named(name) = node.shape {
+                *program.census.entry((name, node.children.len())).or_default() += 1;
+            }
+        }
+        program
+    }
+
+    /// Adds the names in the goal that is being explained.
+    pub fn count_goal(&mut self, heap: &Heap, goal: Cell) {
+        let mut pending = vec![heap.deref(goal)];
+        for _ in 0..LONGEST_CLAUSE {
+            let Some(term) = pending.pop() else { break };
+            if let Some(functor) = heap.functor(term) {
+                *self.census.entry(functor).or_default() += 1;
+            }
+            pending.extend(heap.raw_args(term).iter().take(LONGEST_CLAUSE).map(|argument| heap.deref(*argument)));
+        }
+    }
+
+    pub fn uses(&self, name: Atom) -> u32 {
+        self.census.iter().filter(|((other, _), _)| *other == name).map(|(_, uses)| uses).sum()
+    }
+}

@@ -1,0 +1,323 @@
+//! One pass over the events of a failure, which finds the goals that may be to blame.
+//!
+//! A goal is blamed when it fails without ever having succeeded, and nothing inside it is blamed. Blame passes from
+//! a box that fails to the box around it, and ends at one that exits. Each box keeps its few worst suspects, so memory
+//! grows with the depth of the stack and the size of the program, never with the number of events.
+
+use std::cmp::Reverse;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::branch::Branch;
+use crate::debugger::view::EventNumber;
+use crate::machine::{ChoiceKind, Machine, Port, PredicateId, Privacy};
+use crate::term::Atom;
+
+const SUSPECTS_PER_BOX: usize = 8;
+/// Asserted clauses can be without number, so the tables stop growing here.
+const MOST_NOTED: usize = 50_000;
+
+/// How little a failure looks like ordinary control flow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Gravity {
+    /// A condition or guard whose other branch went on.
+    Ordinary,
+    /// It came while a goal that had succeeded was asked for more.
+    OnRedo,
+    /// A call of `fail`.
+    Deliberate,
+    Fatal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Offence {
+    Failed,
+    /// It succeeded under `\+`.
+    Succeeded,
+    /// It raised an exception, which was turned into failure.
+    Raised,
+}
+
+/// Failures with the same key are one finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Key {
+    pub predicate: PredicateId,
+    /// The id of the calling clause, and the place in it. The calls of a user's predicate go together, under `None`.
+    site: Option<(u64, u32)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Suspect {
+    pub key: Key,
+    pub offence: Offence,
+    pub gravity: Gravity,
+    pub call: EventNumber,
+    pub end: EventNumber,
+    /// The id of the clause that called it, or 0.
+    pub caller: u64,
+    /// How many calls the branch had made by then. The failure that comes furthest in is the likeliest.
+    pub progress: u64,
+    /// The last cut on its branch that removed something, or 0.
+    pub cut: EventNumber,
+    /// Whether it was called by the box that holds it.
+    is_direct: bool,
+}
+
+impl Suspect {
+    fn rank(&self) -> impl Ord + use<> {
+        (Reverse(self.gravity), Reverse(self.progress), self.call)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Standing {
+    progress: u64,
+    cut: EventNumber,
+    event: EventNumber,
+}
+
+#[derive(Default)]
+struct OpenBox {
+    invocation: u64,
+    has_exited: bool,
+    is_on_redo: bool,
+    /// Whether some clause got beyond its head and the built-in tests after it.
+    went_in: bool,
+    /// The worst first.
+    suspects: Vec<Suspect>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub successes: u64,
+    pub failures: u64,
+    pub first: Option<Suspect>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct ClauseUse {
+    /// The first time that its head matched.
+    pub entered: EventNumber,
+    pub has_exited: bool,
+    /// The first time that a cut in it removed something, or 0.
+    pub cut: EventNumber,
+}
+
+#[derive(Default)]
+pub struct Survey {
+    branch: Branch<Standing>,
+    /// Indexed by frame. Entry 0 stands for all that was open before the first event.
+    boxes: Vec<OpenBox>,
+    pub tallies: IndexMap<Key, Tally, FxBuildHasher>,
+    /// The clauses whose head matched, by id.
+    pub clauses: FxHashMap<u64, ClauseUse>,
+    /// Their predicates.
+    pub entered: FxHashSet<PredicateId>,
+}
+
+impl Survey {
+    /// The suspects that nothing recovered from, the worst first.
+    pub fn suspects(&self) -> &[Suspect] {
+        self.boxes.first().map_or(&[], |outside| &outside.suspects)
+    }
+
+    /// Forgets the suspects so far, since the query has answered.
+    pub fn acquit(&mut self) {
+        self.boxes.iter_mut().take(1).for_each(|outside| outside.suspects.clear());
+    }
+
+    pub fn exited_clauses(&self) -> usize {
+        self.clauses.values().filter(|used| used.has_exited).count()
+    }
+
+    pub fn observe(&mut self, machine: &Machine, port: Port) {
+        self.branch.follow(machine, port);
+        let (frame, event) = (machine.current_frame(), machine.counters.event);
+        if self.boxes.len() <= frame {
+            self.boxes.resize_with(frame + 1, OpenBox::default);
+        }
+        let own = self.known(machine, machine.frames()[frame].nearest_box as usize);
+        match port {
+            Port::Call => self.open(machine, frame),
+            Port::Unify => _ = self.clause_use(machine, frame),
+            Port::Exit { deterministic } => self.exit(machine, own, deterministic),
+            Port::Fail => self.close(machine, own, Offence::Failed),
+            Port::Exception => self.close(machine, own, Offence::Raised),
+            Port::Next { .. } => self.take_choice(machine, own),
+            Port::Cut { keep } if machine.choices().len() > keep as usize => {
+                (self.branch.value.cut, self.boxes[own].went_in) = (event, true);
+                self.clause_use(machine, frame)
+                    .filter(|used| used.cut == 0)
+                    .into_iter()
+                    .for_each(|used| used.cut = event);
+            }
+            _ => {}
+        }
+        self.branch.value.event = event;
+    }
+
+    /// The entry for a boxed frame.
+    fn known(&self, machine: &Machine, frame: usize) -> usize {
+        let is_known = machine.box_of(frame).is_some_and(|record| record.invocation == self.boxes[frame].invocation);
+        if is_known { frame } else { 0 }
+    }
+
+    fn clause_use(&mut self, machine: &Machine, frame: usize) -> Option<&mut ClauseUse> {
+        let clause = machine.clause_of(frame).filter(|clause| clause.origin.is_some())?;
+        (clause.privacy == Privacy::User).then(|| {
+            self.clauses.entry(clause.id).or_insert_with(|| {
+                self.entered.insert(clause.predicate);
+                ClauseUse { entered: machine.counters.event, ..ClauseUse::default() }
+            })
+        })
+    }
+
+    fn tally(&mut self, key: Key) -> Option<&mut Tally> {
+        if self.tallies.len() < MOST_NOTED { Some(self.tallies.entry(key).or_default()) } else { None }
+    }
+
+    fn open(&mut self, machine: &Machine, frame: usize) {
+        self.branch.value.progress += 1;
+        let around = machine.outer_box(frame);
+        let outer = &self.boxes[self.known(machine, around)];
+        // A grammar rule often succeeds on a prefix before it gets to the real work.
+        let is_on_redo = outer.is_on_redo || outer.has_exited && !is_grammar(machine, around);
+        let opened = &mut self.boxes[frame];
+        opened.invocation = machine.box_of(frame).map_or(0, |record| record.invocation);
+        (opened.has_exited, opened.is_on_redo, opened.went_in) = (false, is_on_redo, false);
+        opened.suspects.clear();
+    }
+
+    fn exit(&mut self, machine: &Machine, frame: usize, deterministic: bool) {
+        if frame == 0 {
+            return;
+        }
+        let outer = self.known(machine, machine.outer_box(frame));
+        self.clause_use(machine, frame).into_iter().for_each(|used| used.has_exited = true);
+        self.tally(key_of(machine, frame)).into_iter().for_each(|tally| tally.successes += 1);
+        self.boxes[frame].has_exited = true;
+        self.boxes[outer].went_in |= !deterministic || is_users(machine, frame);
+        if is_grammar(machine, frame) {
+            // A parser gives up on a bad item by ending its list early: the failure furthest in still counts.
+            let progress = self.branch.value.progress;
+            self.boxes[frame].suspects.retain(|suspect| suspect.progress > progress + 2);
+            self.pass_on(frame, outer);
+        } else {
+            self.boxes[frame].suspects.clear();
+        }
+        let negates = |caller: crate::machine::Activation| {
+            machine.clause_of(caller.frame).is_some_and(|clause| clause.negates_at(caller.pc))
+        };
+        if machine.parent_of(frame).is_some_and(negates) {
+            let suspect = self.suspect(machine, frame, Offence::Succeeded);
+            self.boxes[outer].went_in = true;
+            add(&mut self.boxes[outer].suspects, suspect);
+        }
+    }
+
+    fn close(&mut self, machine: &Machine, frame: usize, offence: Offence) {
+        if frame == 0 {
+            return;
+        }
+        let (outer, closed) = (self.known(machine, machine.outer_box(frame)), &self.boxes[frame]);
+        let (is_users, has_exited) = (is_users(machine, frame), closed.has_exited);
+        // When every clause turns a goal away at the door, the goal is the suspect and the guards are its reasons.
+        let turned_away = is_users && !closed.went_in && machine.definition_of(frame).clause_count() > 1;
+        let is_innermost = match offence {
+            Offence::Raised => !closed.suspects.iter().any(|suspect| suspect.offence == Offence::Raised),
+            _ => !has_exited && (turned_away || closed.suspects.is_empty()),
+        };
+        self.boxes[outer].went_in |= is_users || !is_innermost || offence == Offence::Raised;
+        if is_innermost {
+            let suspect = self.suspect(machine, frame, offence);
+            if let Some(tally) = self.tally(suspect.key) {
+                tally.failures += 1;
+                tally.first.get_or_insert(suspect);
+            }
+            self.boxes[frame].suspects.clear();
+            return add(&mut self.boxes[outer].suspects, suspect);
+        }
+        if is_users {
+            self.excuse_guards(frame);
+        }
+        self.pass_on(frame, outer);
+    }
+
+    /// Excuses the goals at which a clause stopped early, when another clause or branch got well beyond that.
+    fn excuse_guards(&mut self, frame: usize) {
+        let (start, suspects) = (self.branch.value.progress, &mut self.boxes[frame].suspects);
+        let Some(worst) = suspects.first().copied().filter(|worst| worst.gravity == Gravity::Fatal) else { return };
+        let is_guard = |suspect: &&mut Suspect| {
+            suspect.is_direct && suspect.progress <= start + 3 && suspect.progress < worst.progress
+        };
+        suspects.iter_mut().filter(is_guard).for_each(|guard| guard.gravity = Gravity::Ordinary);
+    }
+
+    fn pass_on(&mut self, frame: usize, outer: usize) {
+        while let Some(suspect) = self.boxes[frame].suspects.pop() {
+            add(&mut self.boxes[outer].suspects, Suspect { is_direct: false, ..suspect });
+        }
+    }
+
+    /// Excuses what failed in a condition whose other branch now starts.
+    fn take_choice(&mut self, machine: &Machine, own: usize) {
+        let Some(ChoiceKind::Branch { pc }) = machine.choices().last().map(|choice| choice.kind) else { return };
+        if machine.clause_of(machine.current_frame()).is_some_and(|clause| clause.recovers_at(pc)) {
+            let (since, suspects) = (self.branch.value.event, &mut self.boxes[own].suspects);
+            suspects.iter_mut().filter(|inner| inner.call > since).for_each(|inner| inner.gravity = Gravity::Ordinary);
+            suspects.sort_by_key(Suspect::rank);
+        }
+    }
+
+    fn suspect(&self, machine: &Machine, frame: usize, offence: Offence) -> Suspect {
+        let (called, standing) = (machine.definition_of(frame), self.branch.value);
+        let gravity = match called.name {
+            _ if self.boxes[frame].is_on_redo => Gravity::OnRedo,
+            Atom::FAIL | Atom::FALSE if called.arity == 0 => Gravity::Deliberate,
+            _ => Gravity::Fatal,
+        };
+        let (site, key) = (site_of(machine, frame), key_of(machine, frame));
+        Suspect {
+            key: if offence == Offence::Failed { key } else { Key { site, ..key } },
+            offence,
+            gravity,
+            call: machine.box_of(frame).map_or(0, |record| record.call_event),
+            end: machine.counters.event,
+            caller: site.map_or(0, |(clause, _)| clause),
+            progress: standing.progress + 1,
+            cut: standing.cut,
+            is_direct: true,
+        }
+    }
+}
+
+fn add(suspects: &mut Vec<Suspect>, suspect: Suspect) {
+    match suspects.iter_mut().find(|known| known.key == suspect.key) {
+        Some(known) if known.rank() <= suspect.rank() => return,
+        Some(known) => *known = suspect,
+        None => suspects.push(suspect),
+    }
+    suspects.sort_by_key(Suspect::rank);
+    suspects.truncate(SUSPECTS_PER_BOX);
+}
+
+fn site_of(machine: &Machine, frame: usize) -> Option<(u64, u32)> {
+    let caller = machine.parent_of(frame)?;
+    Some((machine.clause_of(caller.frame).map_or(0, |clause| clause.id), caller.pc))
+}
+
+fn key_of(machine: &Machine, frame: usize) -> Key {
+    let site = if is_users(machine, frame) { None } else { site_of(machine, frame) };
+    Key { predicate: machine.definition_of(frame).target(), site }
+}
+
+/// Whether a frame runs a predicate of the user's.
+pub fn is_users(machine: &Machine, frame: usize) -> bool {
+    let called = machine.definition_of(frame);
+    called.privacy == Privacy::User && called.clause_list().is_some()
+}
+
+pub fn is_grammar(machine: &Machine, frame: usize) -> bool {
+    machine.clause_of(frame).and_then(|clause| clause.origin.as_ref()).is_some_and(|origin| origin.grammar)
+}
