@@ -8,6 +8,7 @@ use crate::builtins::host::{self, Channel, Host, HostRequest};
 use crate::builtins::system_host::SystemHost;
 use crate::builtins::{self, dialect, flags, loader};
 use crate::debugger::actions::Mode;
+use crate::debugger::history::History;
 use crate::debugger::line::LineDebugger;
 use crate::debugger::{self, control, view};
 use crate::machine::Machine;
@@ -18,7 +19,16 @@ use crate::term::{Atom, Cell};
 type Outcome = Result<(), u8>;
 
 pub fn run(arguments: &RunArgs) -> ExitCode {
-    in_line_mode(Box::new(SystemHost::default()), &arguments.program, |debugger| run_all(debugger, arguments))
+    let mut host: Box<dyn Host> = Box::new(SystemHost::default());
+    let mut history = None;
+    if arguments.mode == RunMode::Debug {
+        let (recorder, head) = History::new(host);
+        (host, history) = (Box::new(head.clone()), Some((recorder, head)));
+    }
+    in_line_mode(host, &arguments.program, |debugger| {
+        debugger.history = history;
+        run_all(debugger, arguments)
+    })
 }
 
 /// Does some work under the line-mode debugger, which is off until the program turns it on, and then ends the program.
@@ -37,11 +47,14 @@ pub(super) fn in_line_mode(
 }
 
 fn run_all(debugger: &mut LineDebugger, arguments: &RunArgs) -> Outcome {
+    let mode = match arguments.mode {
+        RunMode::Off => Mode::Off,
+        RunMode::Zip => Mode::Zip,
+        RunMode::Debug => Mode::Debug,
+    };
+    control::adopt(debugger.machine(), mode);
     let load = loader::load_goal(debugger.machine(), &arguments.program.files);
     solve(debugger, load, "loading")?;
-    if arguments.mode == RunMode::Zip {
-        control::adopt(debugger.machine(), Mode::Zip);
-    }
     for text in &arguments.goals {
         let machine = debugger.machine();
         let (operators, options) =

@@ -1,6 +1,6 @@
 //! Goals that the debugger runs for itself or for the user, beside the run: conditions, messages and prompt goals.
 
-use super::scene::Scene;
+use super::scene::{Scene, named_variables};
 use crate::atom;
 use crate::builtins::dialect;
 use crate::machine::{Activation, Error, ErrorKind, Machine, Privacy};
@@ -32,10 +32,8 @@ impl Scene<'_> {
             let pairs = heap.list_items(self.machine.kept_term()).filter_map(|pair| heap.matching(pair, Atom::UNIFY));
             return pairs.map(|[name, value]| (name.name(), Some(value))).collect();
         }
-        let variables = self.shown_clause(activation.frame).into_iter().flat_map(|clause| &clause.variables);
-        variables
-            .filter_map(|variable| Some((variable.name?, self.machine.variable_value(activation, variable))))
-            .collect()
+        let variables = self.shown_clause(activation.frame).into_iter().flat_map(|clause| named_variables(clause));
+        variables.map(|(name, variable)| (name, self.machine.variable_value(activation, variable))).collect()
     }
 
     /// Reads a term whose variables stand for those of the same name in a frame, and gives the frame's module too.
@@ -101,7 +99,11 @@ impl Scene<'_> {
                 rest = more;
             }
             goals.extend((rest != Cell::TRUE).then_some(rest));
-            goals.into_iter().map(|goal| write(scene, scene.unqualified(goal))).collect()
+            let waiting = |goal: Cell| match heap.matching(scene.unqualified(goal), atom!("freeze")) {
+                Some([_, frozen]) => heap.strip_module(frozen, Atom::USER).1,
+                None => scene.unqualified(goal),
+            };
+            goals.into_iter().map(|goal| write(scene, waiting(goal))).collect()
         };
         self.consult(atom!("frozen"), &[variable, conjunction], list).unwrap_or_default()
     }

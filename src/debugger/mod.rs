@@ -94,7 +94,8 @@ pub struct Debugger {
 
 impl Debugger {
     pub fn new(host: Box<dyn Host>, interrupt: Arc<AtomicBool>) -> Debugger {
-        let (history, mut run) = History::new(host, new_machine);
+        let (history, head) = History::new(host);
+        let mut run = Run::new(driver::Driver::new(new_machine(Box::new(head.clone()))), head);
         run.driver.machine.interrupt = interrupt.clone();
         Debugger {
             painter: scene::Painter::with_head(run.head.clone()),

@@ -10,7 +10,7 @@ use super::driver::Event;
 use super::trace::{is_stop, port_of};
 use super::travel::is_landing;
 use super::view::Report;
-use super::{Debugger, boxes};
+use super::{Debugger, boxes, line};
 use crate::machine::{Filter, Port};
 
 /// How long one call of `advance` runs.
@@ -211,8 +211,8 @@ impl Debugger {
             () => (is_there || driver.is_asking() && pursuit.aim == Aim::Creep).then(Pause::default),
         });
         if pause.is_none() && is_new && driver.intercepted && driver.actions.show.method != Method::Silent {
-            let line = self.current_line();
-            self.reports.extend(line.map(|line| Report::Log(line.text)));
+            let (line, _) = self.run.head.capturing(|| line::shown_line(&mut self.run.driver, port));
+            self.report(Report::Log(line));
         }
         pause
     }

@@ -109,7 +109,6 @@ impl Scene<'_> {
     }
 
     fn trace_line(&mut self, port: Port, pruning: usize, previous: Option<&Entry>) -> TraceLine {
-        let frame = self.machine.current_frame();
         let record = boxes::current_box(self.machine).and_then(|frame| self.machine.box_of(frame));
         let mut numbers = Some(record.map_or((0, 0), |record| (record.invocation, record.depth)));
         let (mut goal, mut note) = (self.port_goal(&[], WIDTH), String::new());
@@ -129,7 +128,13 @@ impl Scene<'_> {
             _ => {}
         }
         let nondeterminate = self.event == Event::Port(MachinePort::Exit { deterministic: false });
-        let prefix = LinePrefix { nondeterminate, numbers, port: port.label(), ..LinePrefix::default() };
+        let prefix = LinePrefix {
+            nondeterminate,
+            mark: super::intercept::mark(self.machine),
+            numbers,
+            port: port.label(),
+            ..LinePrefix::default()
+        };
         TraceLine { event: self.number, port, text: prefix.before(&goal), note }
     }
 
@@ -237,11 +242,6 @@ impl Debugger {
             line.text = format!("{}: {steps}{goal}", line.text.split_once(": ").unwrap_or_default().0);
         }
         lines
-    }
-
-    /// The current event's line, whether or not its port is visible.
-    pub(super) fn current_line(&mut self) -> Option<TraceLine> {
-        self.look(|scene| scene.entry(None).line)
     }
 
     fn line_style(&self) -> LineStyle {

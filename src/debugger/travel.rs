@@ -2,8 +2,8 @@
 
 use super::breakpoints::Pass;
 use super::driver::Event;
-use super::history::Cancelled;
-use super::scene::Scene;
+use super::history::{Cancelled, History, Run};
+use super::scene::{Painter, Scene};
 use super::stepping::Pause;
 use super::trace::is_stop;
 use super::view::{EventNumber, Report, Severity};
@@ -25,59 +25,40 @@ pub enum Visit {
 const REACH: usize = 100_000;
 
 impl Debugger {
-    /// Shows the events from `from` to `to` to `visit`, on a scratch copy of the run.
+    /// Shows the events from `from` to `to` to `visit`, which must leave the machine as it finds it.
     pub(super) fn replay(
         &mut self,
         from: EventNumber,
         to: EventNumber,
-        mut visit: impl FnMut(&mut Scene) -> Visit,
+        visit: impl FnMut(&mut Scene) -> Visit,
     ) -> Result<(), Cancelled> {
-        let to = to.min(self.history.last());
+        let (to, here) = (to.min(self.history.last()), self.run.number());
         let Some(from) = self.history.at_or_after(from).filter(|from| *from <= to) else { return Ok(()) };
-        let mut run = self.history.open_at(from)?;
-        let own_head = self.painter.head.clone();
-        let replayed = (|| loop {
-            self.painter.head = Some(run.head.clone());
-            let (from_event, up_to_invocation) = match self.painter.look(&mut run.driver, &mut visit) {
-                Visit::Next => (0, 0),
-                Visit::From(event) if event <= to => (event, 0),
-                Visit::UpToInvocation(invocation) => (to + 1, invocation),
-                Visit::From(_) | Visit::Stop => return Ok(()),
-            };
-            let wanted = Filter { from_event, up_to_invocation, ..Filter::default() };
-            loop {
-                let before = run.number();
-                if before >= to {
-                    return Ok(());
-                }
-                let event = self.history.replay_step(&mut run, &Filter { from_event: from_event.min(to), ..wanted })?;
-                let is_wanted = match event {
-                    _ if run.number() > to => return Ok(()),
-                    Event::Port(port) => run.driver.machine.passes(&wanted, port),
-                    Event::Answer { .. } | Event::Ended(_) | Event::Overflow if up_to_invocation > 0 => true,
-                    _ => {
-                        run.number() > before
-                            && run.number() >= from_event
-                            && is_landing(&self.history, run.number(), event)
-                    }
-                };
-                if is_wanted {
-                    break;
-                }
-            }
-        })();
-        self.painter.head = own_head;
+        let replayed = if self.pursuit.is_none() && self.history.brings_near(&mut self.run, from, to)? {
+            self.history.slide(&mut self.run, from)?;
+            let replayed = tour(&mut self.history, &mut self.painter, &mut self.run, to, visit);
+            self.history.slide(&mut self.run, here).and(replayed)
+        } else {
+            let mut scratch = self.history.open_at(from)?;
+            tour(&mut self.history, &mut self.painter, &mut scratch, to, visit)
+        };
+        self.painter.head = Some(self.run.head.clone());
         replayed
+    }
+
+    fn move_to(&mut self, event: EventNumber) -> Result<(), Cancelled> {
+        if self.pursuit.is_none() && self.history.brings_near(&mut self.run, event, event)? {
+            return self.history.slide(&mut self.run, event);
+        }
+        self.run = self.history.open_at(event)?;
+        Ok(())
     }
 
     /// Pauses at the newest event up to this one that history holds, or else at its first.
     pub(super) fn go_to(&mut self, event: EventNumber) {
         let event = self.history.at_or_before(event).unwrap_or(self.history.first());
-        if event != self.run.number() {
-            match self.history.open_at(event) {
-                Ok(run) => self.run = run,
-                Err(Cancelled) => return self.notice(Severity::Warning, "Interrupted before that event was reached"),
-            }
+        if event != self.run.number() && self.move_to(event).is_err() {
+            return self.notice(Severity::Warning, "Interrupted before that event was reached");
         }
         self.pause(Pause::default());
     }
@@ -213,8 +194,44 @@ impl Debugger {
     }
 }
 
+/// Takes a run from its event to `to`, by way of those that `visit` asks for.
+fn tour(
+    history: &mut History,
+    painter: &mut Painter,
+    run: &mut Run,
+    to: EventNumber,
+    mut visit: impl FnMut(&mut Scene) -> Visit,
+) -> Result<(), Cancelled> {
+    loop {
+        painter.head = Some(run.head.clone());
+        let (from_event, up_to_invocation) = match painter.look(&mut run.driver, &mut visit) {
+            Visit::Next => (0, 0),
+            Visit::From(event) if event <= to => (event, 0),
+            Visit::UpToInvocation(invocation) => (to + 1, invocation),
+            Visit::From(_) | Visit::Stop => return Ok(()),
+        };
+        let wanted = Filter { from_event, up_to_invocation, ..Filter::default() };
+        loop {
+            let before = run.number();
+            if before >= to {
+                return Ok(());
+            }
+            let event = history.replay_step(run, &Filter { from_event: from_event.min(to), ..wanted })?;
+            let is_wanted = match event {
+                _ if run.number() > to => return Ok(()),
+                Event::Port(port) => run.driver.machine.passes(&wanted, port),
+                Event::Answer { .. } | Event::Ended(_) | Event::Overflow if up_to_invocation > 0 => true,
+                _ => run.number() > before && run.number() >= from_event && is_landing(history, run.number(), event),
+            };
+            if is_wanted {
+                break;
+            }
+        }
+    }
+}
+
 /// Whether a replay that has come to this number stands at that event, and not somewhere after it.
-pub(super) fn is_landing(history: &super::history::History, number: EventNumber, event: Event) -> bool {
+pub(super) fn is_landing(history: &History, number: EventNumber, event: Event) -> bool {
     event.is_numbered()
         || matches!(event, Event::Uncaught | Event::Interrupted) && history.stretch_start(number) == Some(number)
 }

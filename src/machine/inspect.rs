@@ -242,6 +242,11 @@ impl Machine {
         let names = names.collect();
         (self.heap.callable(self.database[clause.predicate].name, &arguments), body, names)
     }
+
+    /// Just after [`Machine::decompile`]: the copy of one of the clause's variables.
+    pub fn decompiled_value(&self, variable: &super::Variable) -> Cell {
+        self.heap.deref(self.slots[self.slot_top() + variable.slot as usize])
+    }
 }
 
 /// The goal that the instruction at `pc` calls, and its module.

@@ -26,6 +26,7 @@ mod inspect;
 mod instruction;
 mod interpreter;
 mod metacall;
+mod patch;
 mod ports;
 mod query;
 mod shortcuts;
@@ -47,6 +48,7 @@ pub use database::{ClauseList, Cursor, Database, Definition, Module, Place, Pred
 pub use error::{Error, ErrorKind};
 pub use hindsight::{Operand, Rewound};
 pub use inspect::{Activation, Alternative};
+pub use patch::Patch;
 pub use ports::{Counters, Filter, Port, Reveal};
 pub use query::Stop;
 pub use stacks::{ByrdBox, Choice, ChoiceKind, Frame, NO_PC};

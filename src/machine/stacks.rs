@@ -40,6 +40,13 @@ impl Frame {
         Frame { clause, predicate, parent: 0, return_pc: NO_PC, nearest_box: 0, level: 0, barrier: 0, base: 0, end: 0 }
     }
 
+    pub(super) fn is_same(&self, other: &Frame) -> bool {
+        let fields = |&Frame { clause: _, predicate, parent, return_pc, nearest_box, level, barrier, base, end }| {
+            (predicate, parent, return_pc, nearest_box, level, barrier, base, end)
+        };
+        Rc::ptr_eq(&self.clause, &other.clause) && fields(self) == fields(other)
+    }
+
     #[inline(always)]
     pub(super) fn set_clause(&mut self, clause: &Rc<Clause>) {
         if !Rc::ptr_eq(&self.clause, clause) {
@@ -49,7 +56,7 @@ impl Frame {
 }
 
 /// What the debugger knows of a call that it follows.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ByrdBox {
     pub invocation: u64,
     /// The number of its Call event.
@@ -64,7 +71,7 @@ pub struct ByrdBox {
     pub(super) wrappers: u8,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Choice {
     pub kind: ChoiceKind,
     /// The frame that left it.
@@ -81,7 +88,7 @@ impl Choice {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ChoiceKind {
     /// The next clause of a call.
     Clauses(Cursor),

@@ -171,6 +171,7 @@ fn an_asserted_clause_is_shown_decompiled() {
     let place = rig.creep_to("Call: atom(1)").view().place.unwrap();
     assert_eq!(place.source.text(), "d(A) :-\n    A=1,\n    (   A>1\n    ->  fail\n    ;   \\+ ( atom(A) )\n    ).\n");
     assert_eq!((place_text(&place), &place.source.origin), ("5: atom(A)".into(), &Origin::Decompiled));
+    assert_eq!(rig.bindings(), ["A = 1"]);
 }
 
 #[test]
@@ -179,6 +180,11 @@ fn an_unbound_variable_keeps_one_name() {
     assert_eq!(rig.repeat(2, Command::Creep).stack(), ["len([],M_2)", "len([b],M)", "len([a,b],Length)"]);
     assert_eq!(rig.bindings(), ["T = []", "N = M", "M = M_2"]);
     assert_eq!(rig.send(Command::Creep).bindings(), ["T = []", "N = M", "*M = 0"]);
+}
+
+#[test]
+fn a_variable_that_a_head_makes_is_named_after_it() {
+    assert_eq!(Rig::new("p(D-L) :- q(D, L).\nq(_, _).", "p(P)").send(Command::Creep).stack(), ["q(D,L)", "p(D-L)"]);
 }
 
 #[test]
@@ -217,7 +223,7 @@ fn a_grammar_rule_shows_its_input() {
 #[test]
 fn a_suspended_goal_is_logged_and_listed() {
     let mut rig = Rig::new("q(_).\np(X) :- freeze(X, q(X)), X = 1.", "p(X)");
-    assert_eq!(rig.creep_to("Call: X=1").bindings(), ["X", "X: freeze(X,user:q(X))"]);
+    assert_eq!(rig.creep_to("Call: X=1").bindings(), ["X", "X: q(X)"]);
     rig.stops(Command::Creep);
     let lines: Vec<String> =
         rig.view().trace.iter().map(|line| line.text.clone()).filter(|line| line.contains("lock")).collect();

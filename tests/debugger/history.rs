@@ -127,6 +127,24 @@ fn a_machine_that_is_bigger_than_the_budget_still_steps_back() {
     );
 }
 
+#[test]
+fn a_big_machine_looks_the_same_on_the_way_back() {
+    let program = "down(0, L, L) :- !, gtrace.\n\
+        down(N, L, [X|R]) :- M is N - 1, ( M mod 3 =:= 0 ; true ), down(M, L, R), setarg(1, L, N), X = N, assertz(up(N)).";
+    let mut rig = Rig::new(program, "down(8000, f(0), R)");
+    let mut seen: Vec<View> = Vec::new();
+    rig.send(Command::Leap);
+    for _ in 0..3 {
+        (0..40).for_each(|_| seen.push(moment(rig.send(Command::Creep))));
+        for earlier in seen.iter().rev().skip(1).take(50) {
+            assert_eq!(&moment(rig.send(Command::StepBack)), earlier);
+        }
+        let newest = seen.last().unwrap();
+        assert_eq!(&moment(rig.send(Command::GoTo(newest.timeline.current))), newest);
+    }
+    assert_eq!(rig.send(Command::Leap).bindings()[0][..20], *"R = [8000,7999,7998,");
+}
+
 /// A body for a clause of `p<level>(A, B)`, which calls only predicates of a higher level and so ends.
 fn body(level: usize) -> impl Strategy<Value = String> {
     let simple = prop::sample::select(vec![

@@ -183,6 +183,16 @@ fn trace_in_the_program_pauses_there() {
 }
 
 #[test]
+fn a_spec_of_the_program_logs_and_pauses_and_is_met_again_in_the_past() {
+    let specs = ":- add_breakpoint(pred(leaf/1)-[exit, display, proceed], _), spy(last/1, call).";
+    let mut rig = Rig::new(&format!("{NESTED}{specs}"), "top(X)");
+    assert_eq!((rig.send(Command::Leap).at(), rig.note()), ("*Call: last(1)".into(), "spypoint".into()));
+    assert_eq!(rig.send(Command::Leap).send(Command::LeapBack).at(), "*Call: last(1)");
+    assert_eq!(rig.send(Command::GoTo(1)).send(Command::Leap).at(), "*Call: last(1)");
+    assert_eq!(rig.logs(), ["?*      3      3 Exit: leaf(1)"]);
+}
+
+#[test]
 fn a_directive_can_be_paused_and_the_query_waits_for_it() {
     let mut rig = Rig::new("q.\n:- trace, q, write(done).\nr.", "r");
     assert_eq!((rig.at(), rig.output()), ("Call: q".into(), String::new()));

@@ -9,11 +9,14 @@
 //! - Checkpoints and the journal together stay inside the budget.
 
 mod journal;
+mod pace;
+mod rewind;
 mod thinning;
 
 use std::cell::{Ref, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::time::Instant;
 
 pub use journal::{Head, Journal, Position};
 
@@ -21,10 +24,8 @@ use super::actions::Mode;
 use super::driver::{Driver, Event};
 use super::view::{EventNumber, Settings};
 use crate::builtins::host::{self, Host};
-use crate::machine::{Filter, Machine};
+use crate::machine::Filter;
 
-/// A leap copies this many bytes for each event, which keeps copying a small share of its time.
-const BYTES_PER_EVENT: usize = 12;
 /// After going to an event, a checkpoint lies about one event back for each so many of its bytes.
 const BYTES_PER_NEAR_EVENT: usize = 512;
 const LEAST_NEAR: u64 = 256;
@@ -38,6 +39,10 @@ pub struct Run {
 }
 
 impl Run {
+    pub fn new(driver: Driver, head: Head) -> Run {
+        Run { driver, head, obeyed: 0 }
+    }
+
     pub fn number(&self) -> EventNumber {
         self.driver.number()
     }
@@ -70,32 +75,54 @@ pub struct History {
     last: EventNumber,
     /// While nothing is recorded: the last event of the newest stretch, or 0.
     closed_at: Option<EventNumber>,
-    /// The event at which the next checkpoint is taken.
-    due: EventNumber,
+    pace: pace::Pace,
+    rewind: Option<rewind::Rewind>,
+    /// How far back the next rewind goes.
+    reach: u64,
     budget: usize,
 }
 
 impl History {
-    /// An empty history, and the run of a machine that `make` builds around its host.
-    pub fn new(host: Box<dyn Host>, make: impl FnOnce(Box<dyn Host>) -> Machine) -> (History, Run) {
+    /// An empty history, and the host to build its run's machine with.
+    pub fn new(host: Box<dyn Host>) -> (History, Head) {
         let journal = Rc::new(RefCell::new(Journal::new(host)));
         let head = Head::new(&journal, Position::default());
-        let run = Run { driver: Driver::new(make(Box::new(head.clone()))), head, obeyed: 0 };
         let (budget, modes) = (Settings::default().history_budget, BTreeMap::new());
-        (History { journal, checkpoints: Vec::new(), modes, last: 0, closed_at: Some(0), due: 0, budget }, run)
+        (
+            History {
+                journal,
+                checkpoints: Vec::new(),
+                modes,
+                last: 0,
+                closed_at: Some(0),
+                pace: Default::default(),
+                rewind: None,
+                reach: rewind::LONGEST_REACH,
+                budget,
+            },
+            head,
+        )
     }
 
     /// Forgets all, for a query that has just been started. Its output may be counted from zero.
     pub fn restart(&mut self, run: &mut Run, counts_afresh: bool) {
+        if counts_afresh {
+            run.head.move_to(Position::default());
+        }
+        run.obeyed = 0;
+        self.start_over(&run.driver, &run.head);
+    }
+
+    /// Forgets all, and takes this run for the present.
+    pub fn start_over(&mut self, driver: &Driver, head: &Head) {
         self.forget_all();
-        (self.last, self.due, run.obeyed) = (run.number(), 0, 0);
-        let position = if counts_afresh { Position::default() } else { run.head.position() };
-        self.journal.borrow_mut().forget_after(position);
-        run.head.move_to(position);
+        (self.last, self.pace, self.reach) = (driver.number(), Default::default(), rewind::LONGEST_REACH);
+        self.journal.borrow_mut().forget_after(head.position());
     }
 
     fn forget_all(&mut self) {
         self.checkpoints.clear();
+        self.rewind = None;
         self.modes.clear();
         self.journal.borrow_mut().clear();
         self.set_closed(Some(0));
@@ -124,7 +151,9 @@ impl History {
     }
 
     pub fn bytes(&self) -> usize {
-        self.checkpoints.iter().map(|checkpoint| checkpoint.bytes).sum::<usize>() + self.journal().bytes()
+        self.checkpoints.iter().map(|checkpoint| checkpoint.bytes).sum::<usize>()
+            + self.journal().bytes()
+            + self.rewind.as_ref().map_or(0, rewind::Rewind::bytes)
     }
 
     /// How many checkpoints lie at or before an event.
@@ -188,7 +217,8 @@ impl History {
         self.checkpoints.truncate(kept);
         self.modes.split_off(&end);
         self.set_closed(Some(end.min(earlier_end.unwrap_or(end))));
-        (self.last, self.due) = (run.number(), 0);
+        (self.last, self.pace) = (run.number(), Default::default());
+        self.rewind.take_if(|rewind| !rewind.lies_within(0, end));
         if !was_present {
             self.journal.borrow_mut().forget_after(run.head.position());
         }
@@ -199,7 +229,8 @@ impl History {
         if self.is_present(run) {
             self.last = run.number();
             if self.closed_at.is_some() {
-                self.record(run);
+                self.record(&mut run.driver, &run.head);
+                self.thin(self.last);
             }
         }
     }
@@ -219,42 +250,48 @@ impl History {
             let next_mode = self.modes.range(number + 1..).next().map_or(end, |(event, _)| *event);
             return run.driver.run(&Filter { from_event: wanted.from_event.min(end).min(next_mode), ..*wanted });
         }
-        let records = run.driver.actions.mode.builds_boxes();
+        self.advance(&mut run.driver, &run.head, wanted)
+    }
+
+    /// [`History::step`] in the present.
+    pub fn advance(&mut self, driver: &mut Driver, head: &Head, wanted: &Filter) -> Event {
+        let records = driver.actions.mode.builds_boxes();
         if !records && self.closed_at.is_none() {
-            self.set_closed(Some(number));
+            self.set_closed(Some(driver.number()));
         }
-        let due = if records { self.due } else { EventNumber::MAX };
-        let event = run.driver.run(&Filter { from_event: wanted.from_event.min(due), ..*wanted });
-        self.last = run.number();
-        if event.is_numbered() && self.last >= due {
-            self.record(run);
-        } else if event == Event::Alarm {
+        let (landmark, began) = (if records { self.pace.landmark() } else { EventNumber::MAX }, Instant::now());
+        let event = driver.run(&Filter { from_event: wanted.from_event.min(landmark), ..*wanted });
+        self.last = driver.number();
+        self.pace.add_time(began.elapsed());
+        if event.is_numbered() && self.last >= landmark {
+            if self.pace.pass_landmark(self.last) {
+                self.record(driver, head);
+            }
             self.thin(self.last);
         }
         event
     }
 
-    fn record(&mut self, run: &mut Run) {
+    fn record(&mut self, driver: &mut Driver, head: &Head) {
         let follows = self.closed_at;
-        let (bytes, is_kept) = self.add(run, follows);
-        self.due = run.number() + (bytes / BYTES_PER_EVENT) as u64;
+        let (bytes, is_kept) = self.add(driver, head, follows);
+        self.pace.note_checkpoint(bytes);
         match (follows, is_kept) {
             (Some(_), true) => self.set_closed(None),
             // Going back would lose the present.
             (Some(_), false) => self.forget_all(),
             (None, _) => {}
         }
-        self.thin(run.number());
     }
 
     /// Takes a checkpoint if it fits, and gives its size.
-    fn add(&mut self, run: &mut Run, follows: Option<EventNumber>) -> (usize, bool) {
-        let index = self.count_up_to(run.number());
+    fn add(&mut self, driver: &mut Driver, head: &Head, follows: Option<EventNumber>) -> (usize, bool) {
+        let index = self.count_up_to(driver.number());
         let before = self.checkpoints[..index].last().map(|checkpoint| &checkpoint.driver.machine);
-        let bytes = thinning::weight(&run.driver.machine, before);
+        let bytes = thinning::weight(&driver.machine, before);
         let fits = bytes <= if follows.is_some() { self.budget } else { self.budget / 2 };
         if fits {
-            let (driver, position) = (run.driver.checkpoint(), run.head.position());
+            let (driver, position) = (driver.checkpoint(), head.position());
             self.checkpoints.insert(index, Checkpoint { driver, position, bytes, follows });
         }
         (bytes, fits)
@@ -263,7 +300,7 @@ impl History {
     fn open(&self, checkpoint: &Checkpoint) -> Run {
         let (mut driver, head) = (checkpoint.driver.clone(), Head::new(&self.journal, checkpoint.position));
         host::connect(&mut driver.machine, Box::new(head.clone()));
-        Run { driver, head, obeyed: 0 }
+        Run::new(driver, head)
     }
 
     /// A new copy of the run at the newest event up to this one. It must not be stepped beyond [`History::last`].
@@ -275,7 +312,7 @@ impl History {
         // Who comes here once is likely to come again, for the event before.
         if event - run.number() > 2 * near {
             self.run_to(&mut run, event - near)?;
-            self.add(&mut run, None);
+            self.add(&mut run.driver, &run.head, None);
             self.thin(event);
         }
         self.run_to(&mut run, event)?;

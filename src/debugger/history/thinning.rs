@@ -37,6 +37,7 @@ impl History {
             match self.least_useful(focus) {
                 _ if is_over && may_drop_oldest && rest_is_the_trouble() => self.drop_oldest(),
                 Some(index) => drop(self.checkpoints.remove(index)),
+                None if self.rewind.is_some() => self.rewind = None,
                 None if may_drop_oldest => self.drop_oldest(),
                 None if focus >= self.last => return self.forget_all(),
                 None => return,
@@ -59,6 +60,7 @@ impl History {
         self.checkpoints.remove(0);
         let oldest = &mut self.checkpoints[0];
         oldest.follows = Some(0);
+        self.rewind.take_if(|rewind| !rewind.lies_within(oldest.event(), EventNumber::MAX));
         self.modes = self.modes.split_off(&oldest.event());
         self.journal.borrow_mut().forget_before(oldest.position);
     }

@@ -15,9 +15,12 @@ use std::sync::atomic::Ordering;
 
 use super::actions::{Method, Mode, Order};
 use super::driver::{Driver, Event};
+use super::history::{Head, History};
+use super::trace_line::LinePrefix;
 use super::view::Outcome;
-use super::{callback, control, specs, switches};
-use crate::machine::{Filter, Machine};
+use super::viewpoint::Viewpoint;
+use super::{callback, control, intercept, specs, switches};
+use crate::machine::{Filter, Machine, Port};
 use crate::term::{Atom, Cell};
 
 pub struct LineDebugger {
@@ -27,11 +30,19 @@ pub struct LineDebugger {
     /// An interrupt waits for the next port.
     is_interrupted: bool,
     has_input_ended: bool,
+    /// Makes a run cost and behave as a leap in the full-screen debugger does. The head is the machine's host.
+    pub history: Option<(History, Head)>,
 }
 
 impl LineDebugger {
     pub fn new(machine: Machine, input_is_echoed: bool) -> LineDebugger {
-        LineDebugger { driver: Driver::new(machine), input_is_echoed, is_interrupted: false, has_input_ended: false }
+        LineDebugger {
+            driver: Driver::new(machine),
+            input_is_echoed,
+            is_interrupted: false,
+            has_input_ended: false,
+            history: None,
+        }
     }
 
     pub fn machine(&mut self) -> &mut Machine {
@@ -51,6 +62,9 @@ impl LineDebugger {
         self.is_interrupted = false;
         specs::follow_imports(self.machine());
         self.driver.start(Atom::USER, goal, kept);
+        if let Some((history, head)) = &mut self.history {
+            history.start_over(&self.driver, head);
+        }
     }
 
     /// Says why a query ended, if that was neither success nor failure.
@@ -67,7 +81,11 @@ impl LineDebugger {
     fn advance(&mut self) -> Result<bool, Outcome> {
         loop {
             let wanted = Filter { from_event: if self.is_interrupted { 0 } else { u64::MAX }, ..Filter::default() };
-            match self.driver.run(&wanted) {
+            let event = match &mut self.history {
+                Some((history, head)) => history.advance(&mut self.driver, head, &wanted),
+                None => self.driver.run(&wanted),
+            };
+            match event {
                 Event::Answer { more } => return Ok(more),
                 Event::Ended(outcome) => return Err(outcome),
                 Event::Port(port) => {
@@ -98,4 +116,15 @@ impl LineDebugger {
     fn forget_interrupt(&mut self) {
         self.driver.machine.interrupt.store(false, Ordering::Relaxed);
     }
+}
+
+/// The line that the action variables ask for at a port, for a front end that prints it itself.
+pub fn shown_line(driver: &mut Driver, port: Port) -> String {
+    let before = driver.machine.step_aside(true);
+    let viewpoint = Viewpoint::at_port(&mut driver.machine, port, driver.actions.clone());
+    let (nondeterminate, mark) = (port == Port::Exit { deterministic: false }, intercept::mark(&driver.machine));
+    let prefix = LinePrefix { nondeterminate, mark, port: port_line::label(port), ..LinePrefix::default() };
+    let text = port_line::Line { prefix, depth: None }.text(&mut driver.machine, &viewpoint, &driver.actions.show);
+    driver.machine.step_back_in(before);
+    text
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::builtins::clpfd;
 use crate::debugger::Debugger;
 use crate::debugger::driver::Event;
-use crate::debugger::scene::Scene;
+use crate::debugger::scene::{Scene, named_variables};
 use crate::debugger::view::{BindingKind, BindingRow, TermPath, View, Viewport, Window};
 use crate::machine::{Activation, NO_PC, Port};
 use crate::syntax::{ELLIPSIS, Escapes, WriteOptions, quote};
@@ -224,10 +224,9 @@ impl Scene<'_> {
         }
         match self.shown_clause(frame).filter(|_| activation.pc != NO_PC) {
             Some(clause) => {
-                let root = |variable: &crate::machine::Variable| {
-                    Some((variable.name?.text().to_owned(), machine.variable_slot(activation, variable)))
-                };
-                clause.variables.iter().filter_map(root).collect()
+                let root =
+                    |(name, variable): (Atom, _)| (name.text().to_owned(), machine.variable_slot(activation, variable));
+                named_variables(clause).map(root).collect()
             }
             None => machine
                 .arguments_of(frame)

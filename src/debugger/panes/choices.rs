@@ -20,14 +20,6 @@ const LONGEST_STEP: usize = 64;
 const MOST_UNDONE: usize = 4096;
 const PRUNED_WIDTH: usize = 120;
 
-/// Whether backtracking to it can lead to another solution.
-pub(super) fn is_alternative(choice: &Choice) -> bool {
-    matches!(
-        choice.kind,
-        ChoiceKind::Clauses(_) | ChoiceKind::Branch { .. } | ChoiceKind::Builtin { .. } | ChoiceKind::Scan(_)
-    )
-}
-
 /// The choicepoints that have rows, newest first.
 struct Listed {
     pruned: Vec<ChoicepointRow>,
@@ -93,7 +85,8 @@ impl Scene<'_> {
         };
         let line = self.event_place().map(|place| format!(":{}", place.line())).unwrap_or_default();
         let choices = self.machine.choices();
-        let doomed: Vec<usize> = (keep..choices.len()).rev().filter(|index| is_alternative(&choices[*index])).collect();
+        let doomed: Vec<usize> =
+            (keep..choices.len()).rev().filter(|index| choices[*index].kind.is_alternative()).collect();
         let row = |index: &usize| self.choice_row(*index, Fate::Pruned(format!("{construct}{line}")), PRUNED_WIDTH);
         (doomed.iter().take(MOST_PRUNED_ROWS).map(row).collect(), doomed.len())
     }
@@ -137,7 +130,7 @@ impl Debugger {
                         .shown_frame(frame)
                         .is_none_or(|shown| self.stack.holds(shown) && shown != machine.current_frame())
             };
-            let has_row = |index: &usize| is_alternative(&choices[*index]) && !is_plumbing(&choices[*index]);
+            let has_row = |index: &usize| choices[*index].kind.is_alternative() && !is_plumbing(&choices[*index]);
             Listed { pruned, sifted: (rest.end..choices.len()).rev().filter(has_row).collect(), rest }
         })
     }

@@ -101,7 +101,7 @@ impl Scene<'_> {
         let number = clause.zip(list).and_then(|(clause, list)| Some((list.number_of(clause)?, list.len())));
         let newer = self.machine.choices().iter().skip(self.machine.frames()[frame].barrier as usize).take(OWN_CHOICES);
         let is_own = |choice: &crate::machine::Choice| {
-            super::choices::is_alternative(choice) && self.shown_frame(choice.frame as usize) == Some(frame)
+            choice.kind.is_alternative() && self.shown_frame(choice.frame as usize) == Some(frame)
         };
         FrameRow {
             level,

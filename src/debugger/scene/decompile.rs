@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use super::Scene;
+use rustc_hash::FxHashMap;
+
 use super::places::is_control;
+use super::{Scene, named_variables};
 use crate::builtins::dialect;
 use crate::debugger::view::Place;
 use crate::machine::Clause;
-use crate::syntax::{Spacing, WriteOptions, numbered_variable_name, write_term};
+use crate::syntax::{Spacing, WriteOptions, write_term};
 use crate::term::{Atom, Cell};
 
 const LONGEST_GOAL: usize = 500;
@@ -35,11 +37,10 @@ impl Scene<'_> {
 
     fn lay_out(&mut self, clause: &Clause) -> (String, Vec<Range<usize>>) {
         let (head, body, _) = self.machine.decompile(clause);
-        let whole = self.machine.heap.compound(Atom::NECK, &[head, body]);
         let (heap, operators) = (&self.machine.heap, dialect::operators(self.machine, clause.module));
-        let variables = heap.variables(whole);
-        let name =
-            |variable| Some(numbered_variable_name(variables.iter().position(|other| *other == variable)? as u64));
+        let names: FxHashMap<Cell, Atom> =
+            named_variables(clause).map(|(name, variable)| (self.machine.decompiled_value(variable), name)).collect();
+        let name = |variable: Cell| Some(names.get(&variable).map_or("_", |name| name.text()).to_owned());
         let options = WriteOptions {
             max_length: Some(LONGEST_GOAL),
             priority: 999,

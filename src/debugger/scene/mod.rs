@@ -10,6 +10,7 @@ mod sources;
 use std::cell::RefCell;
 use std::sync::Arc;
 
+pub use names::named_variables;
 pub use places::{is_control, is_skeleton};
 pub use sources::Sources;
 

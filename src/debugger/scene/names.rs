@@ -5,7 +5,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::machine::{Activation, Machine, Privacy};
+use super::is_skeleton;
+use crate::machine::{Activation, Clause, Machine, Privacy, Variable};
 use crate::syntax::numbered_variable_name;
 use crate::term::{Atom, Cell};
 
@@ -26,7 +27,11 @@ impl Names {
     pub fn of(&mut self, machine: &Machine, near: Activation, variable: Cell) -> String {
         match self.by_serial.get(&variable.serial()) {
             Some(name) => name.clone(),
-            None => self.give(variable, source_name(machine, near, variable)),
+            None => {
+                let source =
+                    source_name(machine, near, variable).or_else(|| source_name(machine, machine.current(), variable));
+                self.give(variable, source)
+            }
         }
     }
 
@@ -55,13 +60,25 @@ impl Names {
     }
 }
 
+/// A clause's variables under their source names. Those of an asserted clause are `A`, `B` and so on.
+pub fn named_variables(clause: &Clause) -> impl Iterator<Item = (Atom, &Variable)> {
+    let name = |number: u64| clause.origin.is_none().then(|| Atom::new(&numbered_variable_name(number)));
+    clause
+        .variables
+        .iter()
+        .zip(0..)
+        .filter_map(move |(variable, number)| Some((variable.name.or_else(|| name(number))?, variable)))
+}
+
 /// The outermost name wins, since that is where the variable was made. The user's code comes before a library's.
 fn source_name(machine: &Machine, near: Activation, variable: Cell) -> Option<Atom> {
     let ancestors = std::iter::successors(Some(near), |activation| machine.parent_of(activation.frame));
     let name_in = |activation: Activation| {
-        let clause = machine.clause_of(activation.frame).filter(|clause| clause.privacy == Privacy::User)?;
-        let mut named = clause.variables.iter().filter(|candidate| candidate.name.is_some());
-        named.find(|candidate| machine.variable_value(activation, candidate) == Some(variable))?.name
+        let clause = machine.clause_of(activation.frame);
+        let clause = clause.filter(|clause| clause.privacy == Privacy::User && !is_skeleton(machine, clause))?;
+        let is_it =
+            |(_, candidate): &(Atom, &Variable)| machine.variable_value(activation, candidate) == Some(variable);
+        named_variables(clause).find(is_it).map(|(name, _)| name)
     };
     ancestors.take(REACH).filter_map(name_in).last()
 }

@@ -260,7 +260,8 @@ impl Layout {
 
     /// `item_pcs` holds the address of each item's first instruction, and then that of the exit.
     pub fn variables(&self, item_pcs: &[u32]) -> Box<[Variable]> {
-        let variables = self.usages.values().filter(|usage| !usage.is_argument || usage.name.is_some());
+        let variables =
+            self.usages.values().filter(|usage| !usage.is_argument || usage.name.is_some() || usage.occurrences > 1);
         let variables = variables.filter_map(|usage| {
             let from = match usage.made_before {
                 Some(place) => item_pcs[place - 1] + self.early_count(place),

@@ -23,7 +23,7 @@ pub enum Place {
 }
 
 /// A place in a walk over the clauses that a predicate had in one generation.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cursor {
     pub predicate: PredicateId,
     /// The next candidate, or [`Cursor::END`].
