@@ -32,6 +32,7 @@ pub mod scene;
 mod specs;
 mod stepping;
 mod switches;
+mod testing;
 mod trace;
 pub mod trace_line;
 mod travel;

@@ -45,10 +45,6 @@ untyped([Word|Words], Positional, Options) :-
     ->  untyped_option(Given, Name, Option),
         Options = [Option|More],
         untyped(Words, Positional, More)
-    ;   short_options(Word, Letters)
-    ->  maplist(untyped_option(none), Letters, Flags),
-        append(Flags, More, Options),
-        untyped(Words, Positional, More)
     ;   Positional = [Word|Later],
         untyped(Words, Later, Options)
     ).

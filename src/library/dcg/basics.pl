@@ -77,7 +77,7 @@ some_digits([Code|Codes], Tail) -->
     ( some_digits(Codes, Tail) -> [] ; { Codes = Tail } ).
 
 float(Float) --> { nonvar(Float) }, !, { must_be(float, Float) }, atom(Float).
-float(Float) --> number(Number), { Float is float(Number) }.
+float(Float) --> number(Float), { float(Float) }.
 
 number(Number) --> { nonvar(Number) }, !, { must_be(number, Number) }, atom(Number).
 number(Number) -->

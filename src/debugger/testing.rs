@@ -1,0 +1,34 @@
+//! The rows of the test list.
+//!
+//! Tests run outside history and change the program's state, so this is for a debugger made for the purpose.
+
+use super::Debugger;
+use super::view::{Place, TestOutcome, TestRow};
+use crate::builtins::loader;
+use crate::builtins::plunit::{self, Status, TestResult};
+use crate::syntax::Span;
+
+impl Debugger {
+    /// Finishes loading, then runs every plunit test.
+    pub fn run_tests(&mut self) -> Vec<TestRow> {
+        while self.advance() {}
+        plunit::run_all(&mut self.run.driver.machine).into_iter().map(|result| self.test_row(result)).collect()
+    }
+
+    fn test_row(&mut self, result: TestResult) -> TestRow {
+        let outcome = match result.status {
+            Status::Passed => TestOutcome::Passed,
+            Status::Nondeterministic => TestOutcome::Nondeterministic,
+            Status::Failed => TestOutcome::Failed,
+            Status::Skipped => TestOutcome::Skipped,
+        };
+        let place = self.line_place(&result.file, result.line);
+        TestRow { name: result.name, place, outcome, detail: result.detail, query: result.query }
+    }
+
+    fn line_place(&mut self, file: &str, line: usize) -> Option<Place> {
+        let source = &loader::source_files(&self.run.driver.machine).find(|loaded| loaded.source.name == file)?.source;
+        let start = source.line_start(line);
+        Some(self.painter.sources.place(source, Span::new(start, start + source.line(line).len())))
+    }
+}
