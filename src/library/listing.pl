@@ -95,7 +95,7 @@ stored_clause(Home:Head, Context, Options, Clause, Names) :-
     clause_head(Source, Own, Clause, Shown),
     \+ Own \= Head,
     qualified(Home, Context, Own, Shown),
-    (   ( predicate_property(Home:Head, dynamic) ; option(variable_names(generated), Options) )
+    (   option(variable_names(generated), Options)
     ->  Names = []
     ;   Names = SourceNames
     ).

@@ -3,5 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod compatibility;
+mod plunit;
 mod syntax;
 mod text;

@@ -6,40 +6,40 @@ use byrdwatch::builtins::{self, flags, loader};
 use byrdwatch::machine::Stop;
 use byrdwatch::term::{Atom, Cell};
 
-use crate::commands::{Printed, byrdwatch, in_repository, printed};
+use crate::support::{Finished, byrdwatch, finish, fixture};
 
-fn run(arguments: &[&str]) -> Printed {
-    printed(byrdwatch().args(arguments).current_dir(in_repository("fixtures/plunit")))
+fn run(arguments: &[&str]) -> Finished {
+    finish(byrdwatch().args(arguments).current_dir(fixture("plunit")), "")
 }
 
 #[test]
 fn every_option_decides_its_test() {
     let run = run(&["test", "--verbose", "options.pl"]);
-    let lines: Vec<&str> = run.output.lines().collect();
+    let lines: Vec<&str> = run.stdout.lines().collect();
     let (summary, results) = lines.split_last().unwrap();
     for result in results {
         let (status, name) = (result.split(' ').next().unwrap(), result.rsplit(':').next().unwrap());
         assert!(name.starts_with(status), "{result}");
     }
     assert_eq!((*summary, run.status), ("18 passed, 13 failed, 4 skipped", Some(1)));
-    assert!(!run.errors.contains("choicepoint"), "{}", run.errors);
+    assert!(!run.stderr.contains("choicepoint"), "{}", run.stderr);
 }
 
 #[test]
 fn words_after_the_dashes_reach_the_tests() {
     let some = run(&["test", "leap.pl", "leap_tests.plt"]);
-    assert_eq!((some.output.as_str(), some.status), ("1 passed, 0 failed, 4 skipped\n", Some(0)));
+    assert_eq!((some.stdout.as_str(), some.status), ("1 passed, 0 failed, 4 skipped\n", Some(0)));
     let all = run(&["test", "leap.pl", "leap_tests.plt", "--", "--all"]);
-    assert_eq!((all.output.as_str(), all.status), ("2 passed, 3 failed\n", Some(1)));
+    assert_eq!((all.stdout.as_str(), all.status), ("2 passed, 3 failed\n", Some(1)));
     for detail in ["must fail but succeeded", "Expected: 366", "Got:      365", "`year/0' is not a function"] {
-        assert!(all.errors.contains(detail), "no {detail:?} in\n{}", all.errors);
+        assert!(all.stderr.contains(detail), "no {detail:?} in\n{}", all.stderr);
     }
 }
 
 #[test]
 fn a_program_without_tests_does_not_pass() {
     let run = run(&["test", "leap.pl"]);
-    assert_eq!((run.output.as_str(), run.status), ("0 passed, 0 failed\n", Some(1)));
+    assert_eq!((run.stdout.as_str(), run.status), ("0 passed, 0 failed\n", Some(1)));
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn run_tests_takes_units_and_tests_and_fails_with_them() {
 
 #[test]
 fn results_name_the_clause_that_left_a_choicepoint_and_a_query_for_each_test() {
-    let files = ["leap.pl", "leap_tests.plt"].map(|name| in_repository("fixtures/plunit").join(name));
+    let files = ["leap.pl", "leap_tests.plt"].map(|name| fixture("plunit").join(name));
     let mut machine = builtins::new_machine(Box::new(SystemHost::default()));
     flags::set_argv(&mut machine, &["--all".to_owned()]);
     let load = loader::load_goal(&mut machine, &files);
