@@ -19,6 +19,7 @@ mod lists;
 pub mod loader;
 pub mod plunit;
 mod reserved;
+mod searches;
 pub mod tabling;
 mod terms;
 pub mod variables;
@@ -66,6 +67,7 @@ const FAMILIES: &[BuiltinTable] = &[
     database::reflection::BUILTINS,
     lists::BUILTINS,
     plunit::BUILTINS,
+    searches::BUILTINS,
     terms::BUILTINS,
     variables::BUILTINS,
 ];

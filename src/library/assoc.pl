@@ -80,15 +80,10 @@ must_be_tree(Assoc) :-
     ).
 
 get_assoc(Key, Assoc, Value) :-
-    must_be_tree(Assoc),
-    lookup(Assoc, Key, Value).
-
-lookup(t(Here, Stored, _, Left, Right), Key, Value) :-
-    (   Key @< Here
-    ->  lookup(Left, Key, Value)
-    ;   Key == Here
-    ->  Value = Stored
-    ;   lookup(Right, Key, Value)
+    (   '$find_node'(Assoc, Key, 1, 4, 5, Node)
+    ->  Node = t(_, Value, _, _, _)
+    ;   must_be_tree(Assoc),
+        fail
     ).
 
 get_assoc(Key, Assoc, Old, Updated, New) :-

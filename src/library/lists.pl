@@ -85,18 +85,13 @@ nth1(Index, List, Item) :-
     ;   each_item(Index, List, Item, 1)
     ).
 
+% What is left to skip makes a partial list longer.
 item_at(Skip, List, Item) :-
-    (   Skip >= 4
-    ->  List = [_, _, _, _|Rest],
-        Left is Skip - 4,
-        item_at(Left, Rest, Item)
-    ;   Skip == 0
-    ->  List = [Item|_]
-    ;   Skip == 1
-    ->  List = [_, Item|_]
-    ;   Skip == 2
-    ->  List = [_, _, Item|_]
-    ;   List = [_, _, _, Item|_]
+    '$drop_items'(Skip, List, Left, [First|Rest]),
+    (   Left == 0
+    ->  Item = First
+    ;   Fewer is Left - 1,
+        item_at(Fewer, Rest, Item)
     ).
 
 each_item(Index, List, Item, Base) :-

@@ -12,15 +12,8 @@ nb_rb_insert(Tree, Key, Value) :-
     ).
 
 nb_rb_get_node(t(_, Root), Key, Node) :-
-    find(Root, Key, Node).
-
-find(Here, Key, Node) :-
-    Here =.. [_, Left, Stored, _, Right],
-    Left \== '',
-    (   Key @< Stored -> find(Left, Key, Node)
-    ;   Key == Stored -> Node = Here
-    ;   find(Right, Key, Node)
-    ).
+    '$find_node'(Root, Key, 2, 1, 4, Node),
+    Node \= black('', _, _, _).
 
 nb_rb_node_value(Node, Value) :-
     arg(3, Node, Value).

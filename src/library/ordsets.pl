@@ -27,11 +27,9 @@ ord_seteq(Left, Right) :-
 list_to_ord_set(List, Set) :-
     sort(List, Set).
 
-ord_memberchk(Item, [First|Rest]) :-
-    (   Item @> First
-    ->  ord_memberchk(Item, Rest)
-    ;   Item == First
-    ).
+ord_memberchk(Item, Set) :-
+    '$drop_below'(Set, Item, [First|_]),
+    First == Item.
 
 ord_add_element([], Item, [Item]).
 ord_add_element([First|Rest], Item, Set) :-
@@ -81,7 +79,7 @@ ord_intersection([Set|Sets], Common) :-
 
 ord_intersection([], _, []).
 ord_intersection([Item|Items], Others, Common) :-
-    drop_below(Others, Item, Later),
+    '$drop_below'(Others, Item, Later),
     (   Later = [Next|Rest]
     ->  (   Next == Item
         ->  Common = [Item|More],
@@ -91,26 +89,19 @@ ord_intersection([Item|Items], Others, Common) :-
     ;   Common = []
     ).
 
-drop_below([], _, []).
-drop_below([First|Rest], Item, Later) :-
-    (   First @< Item
-    ->  drop_below(Rest, Item, Later)
-    ;   Later = [First|Rest]
-    ).
-
 ord_intersection(Left, Right, Common, OnlyRight) :-
     ord_intersection(Left, Right, Common),
     ord_subtract(Right, Left, OnlyRight).
 
 ord_subset([], _).
 ord_subset([Item|Items], Set) :-
-    drop_below(Set, Item, [Next|Rest]),
+    '$drop_below'(Set, Item, [Next|Rest]),
     Next == Item,
     ord_subset(Items, Rest).
 
 ord_subtract([], _, []).
 ord_subtract([Item|Items], Unwanted, Kept) :-
-    drop_below(Unwanted, Item, Later),
+    '$drop_below'(Unwanted, Item, Later),
     (   Later = [Next|Rest]
     ->  (   Next == Item
         ->  ord_subtract(Items, Rest, Kept)

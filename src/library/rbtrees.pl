@@ -31,16 +31,8 @@ node(black, Left, Key, Value, Right, black(Left, Key, Value, Right)).
 leaf(black('', _, _, _)).
 
 rb_lookup(Key, Value, t(_, Root)) =>
-    lookup(Root, Key, Value).
-
-lookup(Node, Key, Value) :-
-    inner(Node, _, Left, Here, Stored, Right),
-    (   Key @< Here
-    ->  lookup(Left, Key, Value)
-    ;   Key == Here
-    ->  Value = Stored
-    ;   lookup(Right, Key, Value)
-    ).
+    '$find_node'(Root, Key, 2, 1, 4, Node),
+    inner(Node, _, _, _, Value, _).
 
 rb_min(t(_, Root), Key, Value) => least(Root, Key, Value).
 
