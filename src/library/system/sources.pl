@@ -17,7 +17,7 @@ prolog_load_context(source, File) :- '$load_place'(_, _, File).
 prolog_load_context(directory, Directory) :- source_location(File, _), file_directory_name(File, Directory).
 prolog_load_context(dialect, swi).
 prolog_load_context(term, Term) :- nb_current('$term', Term).
-prolog_load_context(variable_names, Names) :- nb_current('$variable_names', Names).
+prolog_load_context(variable_names, Names) :- ( nb_current('$variable_names', Read) -> Names = Read ; Names = [] ).
 prolog_load_context(term_position, '$stream_position'(Start, Line, 0, Start)) :-
     '$load_place'(at(_, Start, _), Line, _).
 
