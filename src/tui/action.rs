@@ -130,6 +130,8 @@ pub const LEGEND: &[(&str, &str)] = &[
     ("•", "Changed by the last step; output not yet seen"),
     ("◉", "A watched variable"),
     ("▸ ▾", "Folded, unfolded"),
+    ("↑ ↓", "There are more rows that way"),
+    ("2/3 :14", "Clause 2 of 3, at line 14"),
     ("old", "This text has been replaced by a reload"),
     ("pc 2", "Where in its clause a breakpoint sits"),
     ("+ * #", "In Trace: a plain, conditional or generic spypoint"),

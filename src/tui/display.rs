@@ -21,7 +21,7 @@ pub struct Display {
 }
 
 /// Each of our own signs, and what stands for it in ASCII.
-const ASCII_SIGNS: [(&str, char); 17] = [
+const ASCII_SIGNS: [(&str, char); 18] = [
     ("─", '-'),
     ("━", '='),
     ("│", '|'),
@@ -36,7 +36,8 @@ const ASCII_SIGNS: [(&str, char); 17] = [
     ("▾", '-'),
     ("✂", 'x'),
     ("✗", 'X'),
-    ("✓", 'v'),
+    ("✓↓", 'v'),
+    ("↑", '^'),
     ("…", '~'),
     ("·", '.'),
 ];

@@ -114,9 +114,7 @@ impl Layout {
             let (upper, lower) = split_rows(body, body.height - (body.height / 10 * 3).max(body.height / 4 + 1));
             let (source, side) =
                 split_columns(upper, if body.width < WIDE { body.width / 16 * 9 } else { body.width / 2 });
-            let third = (side.height - 1) / 3;
-            let (bindings, rest) = split_rows(side, side.height - 2 * third);
-            let (stack, choicepoints) = split_rows(rest, third + 1 + third / 4);
+            let [bindings, stack, choicepoints] = split_side(side, wishes.focus);
             let places = [source, bindings, stack, choicepoints];
             layout.frames.extend(Pane::ALL.into_iter().zip(places).map(|(pane, outer)| alone(pane, outer)));
             if body.width < WIDE {
@@ -170,6 +168,17 @@ impl Layout {
         let width = (end.saturating_sub(titles_end) / 2).min(40);
         if width < 8 { Rect::ZERO } else { Rect { x: end - width, y: frame.outer.y, width, height: 1 } }
     }
+}
+
+/// Bindings, Stack and Choicepoints. The one with the focus gets more than its share.
+fn split_side(area: Rect, focus: Pane) -> [Rect; 3] {
+    let shares = [(Pane::Bindings, 5), (Pane::Stack, 4), (Pane::Choicepoints, 3)];
+    let shares = shares.map(|(pane, share)| if pane == focus { 10 } else { share });
+    let rows = |share: u32| (u32::from(area.height - 4) * share / shares.iter().sum::<u32>()).max(1) as u16;
+    let (stack, choicepoints) = (rows(shares[1]), rows(shares[2]).max(2));
+    let (bindings, rest) = split_rows(area, area.height - stack - choicepoints - 2);
+    let (stack, choicepoints) = split_rows(rest, stack + 2);
+    [bindings, stack, choicepoints]
 }
 
 /// The upper part gets `height` rows, the last of which is also the first of the lower part.

@@ -112,17 +112,17 @@ impl App {
         let text = &answer.text;
         let (kind, severity, text, next) = match answer.outcome {
             Outcome::Succeeded if answer.more => {
-                (Kind::Answer, Severity::Info, format!("{text} ;"), Some((Action::NextSolution, "looks for more")))
+                (Kind::Answer, Severity::Info, format!("{text} ;"), Some((Action::NextSolution, "for more")))
             }
             Outcome::Succeeded => (Kind::Answer, Severity::Info, format!("{text}."), None),
             Outcome::Failed => {
-                (Kind::NoAnswer, Severity::Warning, format!("{text}."), Some((Action::Why, "tells why")))
+                (Kind::NoAnswer, Severity::Warning, format!("{text}."), Some((Action::Why, "to see why")))
             }
             Outcome::Error => (Kind::NoAnswer, Severity::Error, text.clone(), None),
             Outcome::Aborted | Outcome::Halted(_) => (Kind::Log, Severity::Info, text.clone(), None),
         };
         self.transcript.add(kind, &text);
-        let next = next.map(|(action, effect)| format!("   ({} {effect})", self.keymap.hint(action)));
+        let next = next.map(|(action, effect)| format!("    (press {} {effect})", self.keymap.hint(action)));
         if next.is_some() || self.layout.frame(Pane::Output).is_none() {
             self.say(severity, text.trim_end_matches(" ;").to_owned() + &next.unwrap_or_default());
         }

@@ -56,6 +56,10 @@ impl Canvas<'_> {
             return self.placeholder(area, when_empty(app, pane));
         }
         let shown = list.top..total.min(list.top + usize::from(area.height));
+        let edge = Rect { x: area.right(), width: 1, ..area };
+        for (is_more, row, sign) in [(shown.start > 0, 0, "↑"), (shown.end < total, shown.len().max(1) - 1, "↓")] {
+            self.pen(edge, row).write(if is_more { sign } else { "" }, app.theme.accent);
+        }
         // A deep tree is shown from its shallowest row in sight, so that indentation does not push it out.
         let least_depth =
             shown.clone().filter_map(|index| view.tree.get(index)).map(|node| node.depth).min().unwrap_or(0);
@@ -132,6 +136,12 @@ impl Canvas<'_> {
     }
 }
 
+/// `2/3 :14` for the second of three clauses, at line 14.
+fn in_brief(clause: &str, place: Option<&Place>) -> String {
+    let line = place.filter(|place| place.source.path().is_some()).map(|place| format!(" :{}", place.line()));
+    (clause.trim_start_matches("clause ").to_owned() + &line.unwrap_or_default()).trim_start().to_owned()
+}
+
 struct RowPainter<'a> {
     app: &'a App,
     pen: Pen<'a>,
@@ -146,26 +156,25 @@ impl RowPainter<'_> {
         self.pen.write(sign, style);
     }
 
-    /// Writes `words`, with as many of `facts` at the right edge as leave it room. The most wanted come first.
+    /// Writes `words`, and at the right edge the first of the choices of `facts` that leaves it room, or else the last.
     fn with_facts(&mut self, words: &str, style: Style, facts: &[Vec<String>], facts_style: Style) {
         let room = self.pen.room();
-        let spare = room - width(words).min(room / 2);
-        let joined = |facts: &Vec<String>| {
+        let spare = room.saturating_sub(width(words)).max(room / 3);
+        let joined = |facts: &Vec<String>| -> String {
             facts.iter().filter(|fact| !fact.is_empty()).map(|fact| format!("  {fact}")).collect()
         };
-        let facts: Option<String> = facts.iter().map(joined).find(|facts: &String| width(facts) <= spare);
+        let facts = facts.iter().map(joined).find(|facts| width(facts) <= spare).or(facts.last().map(joined));
         if let Some(facts) = facts {
             self.pen.right(width(&facts)).write(&facts, facts_style);
         }
         self.pen.rest(self.shift).write(words, style);
     }
 
-    /// `line 8`, or `other.pl:8` when that is not the program's only file.
+    /// `line 8`, or `other.pl:8` when Source shows another file.
     fn location(&self, place: Option<&Place>) -> String {
-        match (place, self.app.view.files.as_slice()) {
-            (Some(place), [only]) if only.origin == place.source.origin => format!("line {}", place.line()),
-            (Some(place), _) if place.source.path().is_some() => place.to_string(),
-            _ => String::new(),
+        match (place.filter(|place| place.source.path().is_some()), &self.app.source.shown) {
+            (Some(place), Some(shown)) if shown.origin == place.source.origin => format!("line {}", place.line()),
+            (place, _) => place.map_or_else(String::new, Place::to_string),
         }
     }
 
@@ -209,11 +218,9 @@ impl RowPainter<'_> {
         let old = if row.old { "old" } else { "" }.to_owned();
         let clause = row.clause.map_or_else(String::new, |(number, count)| format!("{number}/{count}"));
         let word = if clause.is_empty() || self.pen.room() < 44 { "" } else { "clause " };
-        let line = row.place.as_ref().filter(|place| place.source.path().is_some());
-        let line = line.map_or_else(String::new, |place| format!(":{}", place.line()));
         let facts = [
             vec![old.clone(), format!("{word}{clause}"), self.location(row.place.as_ref())],
-            vec![old.clone(), format!("{clause} {line}").trim().to_owned()],
+            vec![old.clone(), in_brief(&clause, row.place.as_ref())],
             vec![old],
         ];
         self.with_facts(&row.goal, Style::new(), &facts, theme.muted);
@@ -231,8 +238,9 @@ impl RowPainter<'_> {
         self.pen.write(sign, if row.fate == Fate::Open { theme.redo } else { theme.cut });
         let facts = [
             vec![row.next.clone(), self.location(row.place.as_ref()), fate.clone()],
-            vec![row.next.clone(), fate],
-            vec![row.next.clone(), short_fate.to_owned()],
+            vec![in_brief(&row.next, row.place.as_ref()), fate],
+            vec![in_brief(&row.next, row.place.as_ref()), short_fate.to_owned()],
+            vec![in_brief(&row.next, None), short_fate.to_owned()],
             vec![short_fate.to_owned()],
         ];
         self.with_facts(&row.goal, style, &facts, colour);
