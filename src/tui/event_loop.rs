@@ -22,6 +22,9 @@ type Screen = Tui<CrosstermBackend<BufWriter<Stdout>>>;
 /// How long a frame is held back for the worker's answer to a key, so that a step is drawn once and whole.
 const ANSWER_TIME: Duration = Duration::from_millis(12);
 
+/// After this long without a word from the worker, the footer says that it is busy.
+const SLOW_TIME: Duration = Duration::from_millis(200);
+
 /// Runs the debugger until the user quits.
 pub fn run(options: Options) -> Result<(), String> {
     let app = App::new(&options)?;
@@ -55,6 +58,8 @@ fn serve(screen: &mut Screen, guard: &TerminalGuard, signals: &Receiver<i32>) ->
     let (inputs, read_on) = read_inputs()?;
     loop {
         screen.draw()?;
+        let is_due = !screen.app.is_worker_idle() && !screen.app.worker.is_slow;
+        let patience = if is_due { crossbeam_channel::after(SLOW_TIME) } else { crossbeam_channel::never() };
         select_biased! {
             recv(signals) -> signal => match signal.map_err(io::Error::other)? {
                 SIGTSTP => carry_out(Effect::Suspend, screen, guard, signals)?,
@@ -73,6 +78,7 @@ fn serve(screen: &mut Screen, guard: &TerminalGuard, signals: &Receiver<i32>) ->
                 read_on.send(()).map_err(io::Error::other)?;
             },
             recv(screen.session.events()) -> event => screen.receive(event.map_err(io::Error::other)?),
+            recv(patience) -> _ => screen.app.worker.is_slow = true,
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::tui::transcript::Kind;
 
 impl App {
     pub fn receive(&mut self, event: Event) {
+        self.worker.is_slow = false;
         match event {
             Event::Idle { handled } => {
                 self.worker.idle_at = handled;

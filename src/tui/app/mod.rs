@@ -101,6 +101,8 @@ pub struct Worker {
     /// `Some` while the program runs.
     pub progress: Option<Progress>,
     pub watching: Option<Watching>,
+    /// Whether it is deep in one piece of work, such as an explanation, and sends no progress.
+    pub is_slow: bool,
     pub needs_input: bool,
     pub runs_tests: bool,
     /// Whether a view has come, which means that the files are loaded.
@@ -229,7 +231,7 @@ impl App {
         self.worker.progress.is_some() || self.view.state == State::Running
     }
 
-    fn is_worker_idle(&self) -> bool {
+    pub fn is_worker_idle(&self) -> bool {
         self.worker.idle_at == self.worker.sent
     }
 

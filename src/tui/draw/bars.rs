@@ -159,6 +159,7 @@ fn status(app: &App) -> (&'static str, Style, String) {
             });
             ("Running", theme.accent, figures.unwrap_or_default())
         }
+        _ if app.worker.is_slow => plain("Working", theme.accent),
         State::Idle | State::Running => plain("No query", theme.muted),
         State::Paused(stop) => {
             let says_more = !stop.hook_port.eq_ignore_ascii_case(stop.port.label()) && width(&stop.hook_port) < 20;
@@ -220,7 +221,9 @@ fn action_hints(app: &App) -> Vec<(String, &'static str)> {
     };
     let for_state: &[(Action, &str)] = match app.view.state {
         _ if app.worker.needs_input => &[(Prompt, "type it"), (Abort, "abort")],
-        _ if app.is_running() || !app.worker.has_loaded => &[(Interrupt, "pause"), (Abort, "abort")],
+        _ if app.is_running() || app.worker.is_slow || !app.worker.has_loaded => {
+            &[(Interrupt, "pause"), (Abort, "abort")]
+        }
         State::Paused(_) => &[
             (Creep, "creep"),
             (Skip, "skip"),
@@ -242,6 +245,9 @@ fn action_hints(app: &App) -> Vec<(String, &'static str)> {
             (Prompt, "query"),
             (Quit, "quit"),
         ],
+        State::Ended(Outcome::Succeeded | Outcome::Aborted | Outcome::Halted(_)) => {
+            &[(Prompt, "query"), (Rerun, "rerun"), (StepBack, "back"), (Edit, "edit"), (Quit, "quit")]
+        }
         State::Ended(_) => {
             &[(Why, "why"), (StepBack, "back"), (Rerun, "rerun"), (Prompt, "query"), (Edit, "edit"), (Quit, "quit")]
         }
