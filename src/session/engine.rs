@@ -68,6 +68,6 @@ impl Engine for Debugger {
     }
 
     fn run_tests(&mut self) -> Vec<TestRow> {
-        Vec::new()
+        Debugger::run_tests(self)
     }
 }
