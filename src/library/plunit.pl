@@ -114,7 +114,8 @@ fresh_key(Module, Name, Key) :-
 
 described(Module, Key, Name, Place, Options, Body) :-
     current_predicate(Module:'unit test'/5),
-    Module:'unit test'(Key, Name, Place, Options, Body).
+    % A call would show in the debugger as a step of the user's.
+    clause(Module:'unit test'(Key, Name, Place, Options, Body), true).
 
 normal_option(Option, _), var(Option) => instantiation_error(Option).
 normal_option(true, Normal) => Normal = true(true).

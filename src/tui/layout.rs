@@ -163,7 +163,10 @@ impl Layout {
     /// The stretch of border that holds the timeline: on the first lower frame, right of its titles.
     /// The tests are no part of the run, and need the room for their tally.
     pub fn timeline(&self) -> Rect {
-        let Some(frame) = self.frames.iter().find(|frame| frame.pane.slot().is_some() && frame.pane != Pane::Tests) else { return Rect::ZERO };
+        let Some(frame) = self.frames.iter().find(|frame| frame.pane.slot().is_some() && frame.pane != Pane::Tests)
+        else {
+            return Rect::ZERO;
+        };
         let end = frame.outer.right().saturating_sub(2);
         let titles_end = frame.titles().last().map_or(end, |(_, title)| title.right());
         let width = (end.saturating_sub(titles_end) / 2).min(40);

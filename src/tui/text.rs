@@ -75,6 +75,11 @@ pub fn matches(text: &str, needle: &str) -> Vec<Range<usize>> {
     text.match_indices(needle).map(|(start, _)| start..start + needle.len()).collect()
 }
 
+/// Joins lines with one space, without their indentation.
+pub fn one_line(text: &str) -> String {
+    text.lines().map(str::trim).collect::<Vec<_>>().join(" ")
+}
+
 /// `1 test`, `2 tests`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

@@ -59,6 +59,6 @@ pub struct BreakpointRow {
 impl BreakpointRow {
     /// The number that messages call it by. The program's breakpoints and the others are numbered apart.
     pub fn number(&self) -> usize {
-        self.id % crate::debugger::FIRST_OWN_ID
+        self.id % (crate::debugger::FIRST_OWN_ID / 2)
     }
 }

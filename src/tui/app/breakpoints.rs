@@ -7,6 +7,7 @@ use super::{App, List, Overlay};
 use crate::debugger::view::{Breakpoint, BreakpointRow, Command, Target};
 use crate::tui::field::Field;
 use crate::tui::keys::Key;
+use crate::tui::text::one_line;
 
 pub struct Form {
     /// `None` for a new breakpoint.
@@ -49,8 +50,7 @@ impl Form {
 pub fn describe_target(target: &Target) -> (&'static str, String) {
     match target {
         Target::Goal { file, line, text, .. } => {
-            let words: Vec<_> = text.split_whitespace().collect();
-            ("goal", format!("{}:{line} {}", file.file_name().unwrap_or_default().display(), words.join(" ")))
+            ("goal", format!("{}:{line} {}", file.file_name().unwrap_or_default().display(), one_line(text)))
         }
         Target::Spy { predicate } => ("spy", predicate.clone()),
         Target::Spec { spec } => ("spec", spec.clone()),

@@ -107,7 +107,7 @@ pub fn message_height(app: &App, window_width: u16) -> u16 {
 fn message_rows(app: &App, window_width: u16) -> (Style, Vec<String>) {
     let Some((style, words)) = current_message(app) else { return Default::default() };
     let room = usize::from(window_width).saturating_sub(2);
-    let words = words[..words.floor_char_boundary(4 * room * MESSAGE_ROWS)].replace('\n', " ");
+    let words = text::one_line(&words[..words.floor_char_boundary(4 * room * MESSAGE_ROWS)]);
     (style, text::wrap(&words, room).into_iter().map(String::from).collect())
 }
 

@@ -289,6 +289,6 @@ impl RowPainter<'_> {
             .rest(self.shift)
             .plain(&row.name)
             .plain("  ")
-            .write(&row.detail.replace('\n', " "), style);
+            .write(&text::one_line(&row.detail), style);
     }
 }

@@ -5,7 +5,7 @@ use ratatui::style::Style;
 
 use super::source::breakpoint_sign;
 use super::{Canvas, from_column, from_row};
-use crate::debugger::view::{Port, Target};
+use crate::debugger::view::{BreakpointRow, Port, Target};
 use crate::tui::action::Action;
 use crate::tui::app::{Form, List, Picker, describe_target};
 use crate::tui::text::{self, Pen};
@@ -75,11 +75,9 @@ impl Canvas<'_> {
     }
 
     pub(super) fn form(&mut self, form: &Form) {
-        let (title, remark) = match form.id {
-            Some(id) => (
-                format!("Breakpoint {}", id % crate::debugger::FIRST_OWN_ID),
-                describe_target(&form.breakpoint.target).1,
-            ),
+        let row = self.app.view.breakpoints.iter().find(|row| Some(row.id) == form.id);
+        let (title, remark) = match row.map(BreakpointRow::number) {
+            Some(number) => (format!("Breakpoint {}", number), describe_target(&form.breakpoint.target).1),
             None => ("New breakpoint".to_owned(), String::new()),
         };
         let area = self.dialog(&title, &remark, 90, form.entries.len());
