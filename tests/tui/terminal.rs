@@ -230,3 +230,11 @@ fn the_tutorial_needs_no_file() {
     let mut pty = Pty::spawn(command(BINARY, &project, &["--tutorial"]));
     assert!(pty.expect("1/9").expect("Call: order(30,Dish)").send("q").finish().success());
 }
+
+#[test]
+fn a_test_that_loops_leaves_the_debugger_usable_and_ctrl_c_ends_it() {
+    let project = Project::new("loop :- loop.\n:- begin_tests(u).\ntest(spins) :- loop.\n:- end_tests(u).\n");
+    let mut pty = Pty::spawn(command(BINARY, &project, &["main.pl"]));
+    pty.expect("Tests  running").send("X = 1\r").expect("Call").send("l").expect("Done");
+    pty.send(CTRL_C).expect("✗ u:spins");
+}

@@ -260,7 +260,7 @@ mismatch(Title, Expected, Found, failed(Text)) :-
 run_exposed(UnitOptions, test(_, _, _, _, Module, Options, Body)) :-
     option_goal(forall, Module, Options, Generator),
     within(Module, UnitOptions,
-           forall(Generator, within(Module, Options, exposed_body(Module, Options, Body)))).
+           forall(unless_trivial(Generator), within(Module, Options, exposed_body(Module, Options, Body)))).
 
 within(Module, Options, Goal) :-
     option_goal(condition, Module, Options, Condition),

@@ -57,6 +57,9 @@ impl App {
             self.remembered.breakpoints = own.map(|row| row.breakpoint.clone()).collect();
             self.remember();
         }
+        if self.view.files != before.files {
+            self.command(Command::ListPredicates);
+        }
         if self.view.has_tests && self.offer(Pane::Tests) && self.view.query.is_none() {
             self.show(Pane::Tests);
         }
@@ -87,7 +90,6 @@ impl App {
             Report::Log(text) => self.log(Kind::Log, &text),
             Report::Reloaded { accepted, .. } => {
                 self.worker.has_just_loaded = true;
-                self.command(Command::ListPredicates);
                 if accepted && self.tests.is_some() | self.worker.runs_tests {
                     self.run_tests();
                 }

@@ -64,6 +64,10 @@ impl App {
             self.output.bottom = None;
             self.show(Pane::Output);
         }
+        // The run may have asserted new predicates.
+        if purpose.takes_goals() && self.view.query.is_some() {
+            self.command(Command::ListPredicates);
+        }
         let prompt = Prompt { purpose, field: Field::new(text), recalled: 0, draft: String::new() };
         self.overlay = Some(Overlay::Prompt(prompt));
     }
