@@ -32,6 +32,7 @@ impl Machine {
     pub fn step_back_in(&mut self, aside: Aside) {
         self.heap.undo_to(aside.trail_length);
         (self.counters, self.housekeeping) = (aside.counters, aside.housekeeping);
+        self.check_soon();
         if let Some(lasting) = aside.lasting {
             (self.database, self.extensions, self.globals) = lasting;
         }

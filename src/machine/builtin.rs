@@ -167,7 +167,7 @@ impl Machine {
     pub(super) fn retry_builtin(&mut self, kind: ChoiceKind) -> Step {
         // A loop that only backtracks makes no call, and must still be open to an interrupt.
         self.pc = NO_PC;
-        if self.counters.inferences >= self.next_check
+        if self.counters.inferences >= self.next_chore
             && let Some(step) = self.poll(Step::Resume)
         {
             return step;

@@ -86,7 +86,7 @@ impl Default for Housekeeping {
 impl Machine {
     /// Makes the next call look at the limits again.
     pub fn check_soon(&mut self) {
-        self.next_check = 0;
+        (self.next_check, self.next_chore) = (0, 0);
     }
 
     /// Makes the next call give [`Stop::Requested`] before it starts.
@@ -121,6 +121,14 @@ impl Machine {
     #[inline(never)]
     pub(super) fn call_slowly(&mut self, predicate: PredicateId, return_pc: u32, last: bool, wrappers: u8) -> Step {
         let (called, target) = (&self.database[predicate], self.database.target(predicate));
+        if self.counters.inferences < self.next_chore
+            && !target.needs_attention()
+            && !target.properties.never_boxed
+            && wrappers == Admission::ALL_WRAPPERS
+        {
+            let privacy = self.frames[self.frame].clause.privacy.min(called.privacy).min(target.privacy);
+            return self.call_while_revealing(predicate, called.arity as u32, privacy, return_pc, last);
+        }
         let shares_box = || wrappers != Admission::ALL_WRAPPERS && self.is_in_wrapper_box(self.frame, predicate);
         let privacy = match target.properties.never_boxed || shares_box() {
             true => Admission::NEVER,
@@ -152,12 +160,12 @@ impl Machine {
     #[inline]
     pub(super) fn poll(&mut self, again: Step) -> Option<Step> {
         let due = self.housekeeping.due.min(self.limits.alarm).min(self.limits.inferences);
-        let every_call = self.reveal != Reveal::Nothing || self.limits.depth.is_some();
-        self.next_check = if every_call { 0 } else { due };
+        self.next_chore = if self.limits.depth.is_some() { 0 } else { due };
+        self.next_check = if self.reveal == Reveal::Nothing { self.next_chore } else { 0 };
         if self.counters.inferences < due && !self.housekeeping.stop_requested {
             return None;
         }
-        self.next_check = 0;
+        self.check_soon();
         self.do_chores(again)
     }
 

@@ -39,6 +39,8 @@ pub struct Clause {
     pub origin: Option<Origin>,
     /// The head's arguments, then the goals' (see `template`).
     pub(super) templates: Box<[Cell]>,
+    /// The head's arguments that need matching, as a set of bits.
+    pub(super) matched_arguments: u32,
     /// The body as a template that follows the head's.
     pub(super) body: Cell,
     /// Arguments that the body begins by unifying with a template. They index like the head's own.
@@ -111,6 +113,7 @@ impl Clause {
             goal_sites: Box::default(),
             origin: None,
             templates: Box::default(),
+            matched_arguments: 0,
             body: Cell::TRUE,
             guards: Box::default(),
             code: stub::CODE.map(Mutable::new).into(),

@@ -32,6 +32,7 @@ impl Machine {
             }
             captured.extend(self.capture(activation));
         };
+        self.has_shifted = true;
         // Backtracking may re-enter the boxes that are left here without an Exit port.
         let mut skipped = self.frames[self.frame].nearest_box as usize;
         while skipped > delimiter {

@@ -19,7 +19,7 @@ impl Machine {
     #[inline(never)]
     pub(super) fn execute_slowly(&mut self, instruction: Instruction) -> Step {
         match instruction {
-            Instruction::Call { predicate, arguments, arity, last } => {
+            Instruction::Call { predicate, arguments, arity, last, .. } => {
                 let (frame, top) = (&self.frames[self.frame], self.slot_top());
                 reserve_slots(&mut self.slots, top + arity as usize);
                 for position in 0..arity as usize {

@@ -206,8 +206,7 @@ impl Machine {
         reserve_slots(&mut self.slots, top + clause.slot_count as usize);
         let slots = &mut self.slots[top..];
         slots[..arguments.len()].copy_from_slice(arguments);
-        match_head(&mut self.heap, slots, &clause.templates, arguments.len())
-            .then(|| build(&mut self.heap, slots, &clause.templates, clause.body))
+        match_head(&mut self.heap, slots, clause).then(|| build(&mut self.heap, slots, &clause.templates, clause.body))
     }
 
     /// Whether a clause's head unifies with these arguments. Nothing stays bound or built.
@@ -216,7 +215,7 @@ impl Machine {
         reserve_slots(&mut self.slots, top + clause.slot_count as usize);
         let slots = &mut self.slots[top..];
         slots[..arguments.len()].copy_from_slice(arguments);
-        let matches = self.heap.tentatively(|heap| match_head(heap, slots, &clause.templates, arguments.len()));
+        let matches = self.heap.tentatively(|heap| match_head(heap, slots, clause));
         self.heap.cells.truncate(heap_length);
         matches
     }

@@ -17,12 +17,14 @@ pub const BACKTRACK: u32 = u32::MAX;
 pub enum Instruction {
     /// The first instruction, skipped unless someone is watching. Reports the Unify port.
     Neck,
-    /// `last` allows the callee to take over the frame.
+    /// `last` allows the callee to take over the frame. With `in_place` its arguments can then be built straight
+    /// into the first slots, in order, as none is overwritten before its last use.
     Call {
         predicate: PredicateId,
         arguments: u32,
         arity: u32,
         last: bool,
+        in_place: bool,
     },
     /// The last instruction. Returns to the parent.
     Exit,

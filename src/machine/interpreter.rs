@@ -1,4 +1,4 @@
-//! The main loop, and its fast path: running a body, entering a predicate, backtracking.
+//! The main loop, and the fast path through a clause's body.
 //!
 //! The machine is a state machine whose state is a [`Step`]. Each handler does one thing and names the next step, so
 //! the loop can be left between any two and entered again later.
@@ -7,8 +7,8 @@ use super::calls::Admission;
 use super::instruction::{BACKTRACK, Instruction, WHOLE_CLAUSE};
 use super::shortcuts::Operands;
 use super::stacks::reserve_slots;
-use super::template::{build, match_head, match_value};
-use super::{ChoiceKind, Cursor, Definition, Machine, NO_PC, PredicateId, Stop};
+use super::template::{build, match_value};
+use super::{ChoiceKind, Machine, PredicateId, Stop};
 use crate::term::{Cell, Heap};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -53,7 +53,7 @@ pub(super) enum Step {
 impl Machine {
     /// Runs until there is something to tell the driver.
     pub fn run(&mut self) -> Stop {
-        self.next_check = 0;
+        self.check_soon();
         let mut step = if self.stop.is_some() { Step::Yield } else { self.step };
         loop {
             step = self.run_quickly(step);
@@ -114,17 +114,43 @@ impl Machine {
             pc += 1;
             // Whether a shortcut succeeded, when it did not decline.
             let succeeded = match instruction.get() {
-                Instruction::Call { predicate, arguments, arity, last } => {
-                    let top = self.slot_top();
-                    reserve_slots(&mut self.slots, top + arity as usize);
-                    let (slots, new_slots) = self.slots[base..].split_at_mut(top - base);
-                    for (slot, template) in new_slots.iter_mut().zip(&templates[arguments as usize..][..arity as usize])
+                Instruction::Call { predicate, arguments, arity, last, in_place } => {
+                    let arguments = &templates[arguments as usize..][..arity as usize];
+                    self.counters.inferences += 1;
+                    let is_plain = self.is_plain_call(predicate);
+                    if in_place
+                        && is_plain
+                        && self.frame >= self.frame_floor
+                        && frame.nearest_box as usize != self.frame
                     {
-                        *slot = build(&mut self.heap, slots, templates, *template);
+                        let slots = &mut self.slots[base..];
+                        for (position, template) in arguments.iter().enumerate() {
+                            slots[position] = build(&mut self.heap, slots, templates, *template);
+                        }
+                        self.frames[self.frame].take_over(predicate, arity, self.choices.len());
+                        return Step::Enter;
                     }
-                    return self.call(predicate, arity, pc, last);
+                    let distance = self.slot_top() - base;
+                    reserve_slots(&mut self.slots, base + distance + arguments.len());
+                    let slots = &mut self.slots[base..];
+                    for (position, template) in arguments.iter().enumerate() {
+                        slots[distance + position] = build(&mut self.heap, slots, templates, *template);
+                    }
+                    if !is_plain {
+                        return self.call_slowly(predicate, pc, last, Admission::ALL_WRAPPERS);
+                    }
+                    self.push_frame(predicate, arity, pc, last);
+                    return Step::Enter;
                 }
                 Instruction::Exit if frame.nearest_box as usize != self.frame => return self.leave(Step::Execute),
+                Instruction::Exit => {
+                    self.pc = pc - 1;
+                    return self.exit_box();
+                }
+                Instruction::Neck if watched && self.is_unheard(1) => {
+                    self.counters.event += 1;
+                    continue;
+                }
                 Instruction::Jump { target } => {
                     pc = target;
                     continue;
@@ -191,8 +217,11 @@ impl Machine {
                 Instruction::Test { .. }
                 | Instruction::Evaluate { .. }
                 | Instruction::Unify { .. }
-                | Instruction::Argument { .. }
-                | Instruction::Nothing => continue,
+                | Instruction::Argument { .. } => {
+                    self.pc = pc;
+                    return self.take_shortcut_in_box();
+                }
+                Instruction::Nothing => continue,
                 other => {
                     self.pc = pc - 1;
                     return self.execute_slowly(other);
@@ -209,160 +238,44 @@ impl Machine {
         }
     }
 
+    #[inline(always)]
+    fn is_plain_call(&self, predicate: PredicateId) -> bool {
+        self.counters.inferences < self.next_check && !self.database.target(predicate).needs_attention()
+    }
+
     /// Calls a predicate whose arguments lie at the top of the slots.
     #[inline(always)]
     pub(super) fn call(&mut self, predicate: PredicateId, arity: u32, return_pc: u32, last: bool) -> Step {
         self.counters.inferences += 1;
-        if self.counters.inferences >= self.next_check || self.database.target(predicate).needs_attention() {
+        if !self.is_plain_call(predicate) {
             return self.call_slowly(predicate, return_pc, last, Admission::ALL_WRAPPERS);
         }
         self.push_frame(predicate, arity, return_pc, last);
         Step::Enter
     }
-
-    #[inline(always)]
-    fn enter(&mut self) -> Step {
-        let frame = &self.frames[self.frame];
-        let predicate = self.database[frame.predicate].target();
-        match &self.database[predicate].definition {
-            Definition::Clauses(clauses) => {
-                let arguments = &self.slots[frame.base as usize..frame.end as usize];
-                let generation = self.database.generation();
-                let position = clauses.first_match(&self.heap, arguments, generation);
-                self.try_clauses(Cursor { predicate, position, generation })
-            }
-            Definition::Builtin(builtin) => self.call_builtin(*builtin),
-            Definition::Undefined => Step::Dispatch { wrappers: 0 },
-        }
-    }
-
-    /// Finds the first clause from the cursor on whose head matches. The choicepoint for the clauses after it is
-    /// made last, and not at all when the body's opening tests lead straight to a cut.
-    #[inline(always)]
-    fn try_clauses(&mut self, mut cursor: Cursor) -> Step {
-        let Definition::Clauses(clauses) = &self.database[cursor.predicate].definition else {
-            return self.no_clause_matched(false);
-        };
-        let frame = &self.frames[self.frame];
-        let (base, boxed) = (frame.base as usize, frame.nearest_box as usize == self.frame);
-        let (heap_top, trail_top, boundary) = (self.heap.cells.len(), self.heap.trail.len(), self.heap.boundary);
-        let (clause, pc, committed) = loop {
-            let Some(clause) = clauses.at(cursor.position) else {
-                self.heap.boundary = boundary;
-                return self.no_clause_matched(clauses.is_single_sided());
-            };
-            let arity = clause.arity as usize;
-            reserve_slots(&mut self.slots, base + clause.slot_count as usize);
-            let slots = &mut self.slots[base..];
-            cursor.position = clauses.next_match(&self.heap, &slots[..arity], cursor.position, cursor.generation);
-            let more = cursor.position != Cursor::END || clause.single_sided;
-            if more {
-                self.heap.boundary = boundary.max(heap_top);
-            }
-            if match_head(&mut self.heap, slots, &clause.templates, arity)
-                && !(clause.single_sided
-                    && self.heap.trail.len() > trail_top
-                    && binds_below(&self.heap, trail_top, heap_top))
-            {
-                let mut pc = if boxed { 0 } else { clause.entry.get() };
-                if !more || !self.heap.woken.is_empty() || self.reveal.shows(clause.privacy) {
-                    break (clause, pc, !more);
-                }
-                let operands = Operands { heap: &self.heap, slots, templates: &clause.templates };
-                while let Some(Instruction::Test { test, arguments, on_true, on_false }) =
-                    clause.code.get(pc as usize).map(std::cell::Cell::get)
-                    && let Some(holds) = operands.test(test, arguments as usize)
-                {
-                    self.counters.inferences += 1;
-                    pc = if holds { on_true } else { on_false };
-                }
-                if pc != BACKTRACK {
-                    let cuts = matches!(clause.code[pc as usize].get(), Instruction::Cut { mark: WHOLE_CLAUSE });
-                    break (clause, if cuts { pc + 2 } else { pc }, cuts);
-                }
-            }
-            if !more || self.heap.occurs_violation.is_some() {
-                self.heap.boundary = boundary;
-                return self.no_clause_matched(false);
-            }
-            self.heap.undo_to(trail_top);
-            self.heap.cells.truncate(heap_top);
-            self.heap.woken.clear();
-        };
-        let frame = &mut self.frames[self.frame];
-        frame.end = frame.base + clause.slot_count;
-        frame.set_clause(clause);
-        if committed {
-            self.heap.boundary = boundary;
-        } else {
-            self.push_choice_at(ChoiceKind::Clauses(cursor), heap_top, trail_top);
-        }
-        self.pc = pc;
-        if self.heap.woken.is_empty() { Step::Execute } else { self.wake(pc) }
-    }
-
-    #[inline(always)]
-    fn no_clause_matched(&mut self, single_sided: bool) -> Step {
-        self.pc = NO_PC;
-        if single_sided { self.raise_no_matching_rule() } else { Step::Backtrack }
-    }
-
-    #[inline(always)]
-    fn backtrack(&mut self) -> Step {
-        if self.has_boxes || self.heap.occurs_violation.is_some() {
-            return self.backtrack_slowly();
-        }
-        self.restore_newest_choice();
-        self.resume()
-    }
-
-    #[inline(always)]
-    pub(super) fn restore_newest_choice(&mut self) {
-        let choice = &self.choices[self.choices.len() - 1];
-        self.frame = choice.frame as usize;
-        self.restore_heap(choice.heap_top as usize, choice.trail_top as usize);
-    }
-
-    #[inline(always)]
-    fn resume(&mut self) -> Step {
-        let height = self.choices.len() - 1;
-        match self.choices[height].kind {
-            ChoiceKind::Clauses(cursor) => {
-                self.truncate_choices(height);
-                self.try_clauses(cursor)
-            }
-            ChoiceKind::Branch { pc } => {
-                self.truncate_choices(height);
-                self.pc = pc;
-                Step::Execute
-            }
-            kind => self.resume_slowly(kind),
-        }
-    }
-
-    #[inline(never)]
-    fn resume_out_of_line(&mut self) -> Step {
-        self.resume()
-    }
-}
-
-/// Whether the trail from `trail_top` on binds a variable that is older than `heap_top`.
-fn binds_below(heap: &Heap, trail_top: usize, heap_top: usize) -> bool {
-    heap.trail[trail_top..].iter().any(|variable| variable.index() < heap_top)
 }
 
 #[inline(always)]
-fn evaluate(heap: &mut Heap, slots: &[Cell], templates: &[Cell], expression: usize) -> Option<Cell> {
+pub(super) fn evaluate(heap: &mut Heap, slots: &[Cell], templates: &[Cell], expression: usize) -> Option<Cell> {
     let operands = Operands { heap, slots, templates };
     match operands.integer(templates[expression]) {
         Some(value) => Some(heap.integer(value)),
-        None => operands.float(templates[expression]).map(|value| heap.float(value)),
+        None => evaluate_blob(heap, slots, templates, templates[expression]),
+    }
+}
+
+#[inline(never)]
+fn evaluate_blob(heap: &mut Heap, slots: &[Cell], templates: &[Cell], expression: Cell) -> Option<Cell> {
+    let operands = Operands { heap, slots, templates };
+    match operands.float(expression) {
+        Some(value) => Some(heap.float(value)),
+        None => operands.big_integer(expression).map(|value| heap.number(&value)),
     }
 }
 
 /// The argument that `arg/3` selects, when its first two arguments settle that.
 #[inline(always)]
-fn argument(heap: &Heap, slots: &[Cell], templates: &[Cell], arguments: usize) -> Option<Cell> {
+pub(super) fn argument(heap: &Heap, slots: &[Cell], templates: &[Cell], arguments: usize) -> Option<Cell> {
     let operands = Operands { heap, slots, templates };
     let position = usize::try_from(operands.value(templates[arguments]).as_small()? - 1).ok()?;
     heap.raw_args(operands.value(templates[arguments + 1])).get(position).copied()

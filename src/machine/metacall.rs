@@ -149,7 +149,7 @@ impl Machine {
         frame.set_clause(clause);
         reserve_slots(&mut self.slots, frame.end as usize);
         let slots = &mut self.slots[frame.base as usize..];
-        if !match_head(&mut self.heap, slots, &clause.templates, clause.arity as usize) {
+        if !match_head(&mut self.heap, slots, clause) {
             self.pc = NO_PC;
             return Step::Backtrack;
         }

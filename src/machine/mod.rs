@@ -25,10 +25,12 @@ mod hindsight;
 mod inspect;
 mod instruction;
 mod interpreter;
+mod leaping;
 mod metacall;
 mod patch;
 mod ports;
 mod query;
+mod selection;
 mod shortcuts;
 mod stacks;
 mod steering;
@@ -51,6 +53,7 @@ pub use inspect::{Activation, Alternative};
 pub use patch::Patch;
 pub use ports::{Counters, Filter, Port, Reveal};
 pub use query::Stop;
+pub use shortcuts::small_integer_value;
 pub use stacks::{ByrdBox, Choice, ChoiceKind, Frame, NO_PC};
 
 use crate::term::{Atom, Cell, Heap, Stored};
@@ -88,10 +91,14 @@ pub struct Machine {
     cleanup_height: usize,
     /// The inference count at which the next call leaves the fast path.
     next_check: u64,
+    /// The same for a call that has left it only to get its box.
+    next_chore: u64,
     housekeeping: calls::Housekeeping,
     reveal: Reveal,
     /// Whether a box was built in this query. From then on every binding is trailed, so that any box can be retried.
     has_boxes: bool,
+    /// Whether `shift/1` has ever left frames without exiting them.
+    has_shifted: bool,
 
     /// Where `run` goes on.
     step: Step,
@@ -128,9 +135,11 @@ impl Default for Machine {
             frame_floor: 1,
             cleanup_height: 0,
             next_check: 0,
+            next_chore: 0,
             housekeeping: calls::Housekeeping::default(),
             reveal: Reveal::Nothing,
             has_boxes: false,
+            has_shifted: false,
             step: Step::Finished,
             stop: None,
             exception: None,

@@ -205,6 +205,7 @@ impl Machine {
         self.open_box(wrappers)
     }
 
+    #[inline]
     pub(super) fn open_box(&mut self, wrappers: u8) -> Step {
         self.has_boxes = true;
         self.heap.boundary = usize::MAX;
@@ -235,9 +236,13 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn exit_box(&mut self) -> Step {
+        self.pass_chain_of_exits();
         self.note_exit(self.frame);
         let deterministic = self.choices.len() <= self.frames[self.frame].barrier as usize;
-        self.report(Port::Exit { deterministic }, Step::Return)
+        match self.report(Port::Exit { deterministic }, Step::Return) {
+            Step::Return => self.leave(Step::Execute),
+            paused => paused,
+        }
     }
 
     /// Whether a frame's nearest box is that of a wrapper of this predicate. Its own clauses then get no second box.
@@ -276,6 +281,9 @@ impl Machine {
         }
         self.redo_path.clear();
         let mut exited = self.frames[choice.frame as usize].nearest_box;
+        if self.pass_chain_of_redos(exited, open) {
+            return self.redo();
+        }
         while exited > open {
             self.redo_path.push(exited);
             exited = self.outer_box(exited as usize) as u32;

@@ -1,12 +1,12 @@
 //! The common cases of arithmetic and tests, read straight from a goal's templates.
 //!
-//! `None` means "call the predicate": nothing here raises an error, binds a variable or needs a big integer. The
+//! `None` means "call the predicate": nothing here raises an error, binds a variable or takes long. The
 //! compiler bounds the depth of the expressions that it sends here.
 
 use std::cmp::Ordering;
 
 use super::instruction::Test;
-use crate::term::{Atom, Cell, Heap, Tag};
+use crate::term::{Atom, Cell, Heap, Number, Tag};
 
 /// The deepest expression that gets a shortcut.
 pub const EXPRESSION_DEPTH: usize = 24;
@@ -30,6 +30,41 @@ pub fn has_shortcut(name: Atom, arity: usize) -> bool {
     }
 }
 
+#[inline(always)]
+fn integer_operation(name: Atom, left: i64, right: i64) -> Option<i64> {
+    match name {
+        Atom::PLUS => left.checked_add(right),
+        Atom::MINUS => left.checked_sub(right),
+        Atom::STAR => left.checked_mul(right),
+        Atom::DOUBLE_SLASH => left.checked_div(right),
+        Atom::REM => left.checked_rem(right),
+        Atom::MOD if right > 0 => left.checked_rem_euclid(right),
+        Atom::DIV if right > 0 => left.checked_div_euclid(right),
+        Atom::MIN => Some(left.min(right)),
+        Atom::MAX => Some(left.max(right)),
+        Atom::SHIFT_LEFT if (0..62).contains(&right) => left.checked_mul(1 << right),
+        Atom::SHIFT_RIGHT if (0..64).contains(&right) => Some(left >> right),
+        Atom::BIT_AND => Some(left & right),
+        Atom::BIT_OR => Some(left | right),
+        Atom::XOR => Some(left ^ right),
+        _ => None,
+    }
+}
+
+/// The same shortcut for a shallow expression on the heap, which is what a goal under `call/1` has.
+#[inline]
+pub fn small_integer_value(heap: &Heap, expression: Cell) -> Option<i64> {
+    fn value(heap: &Heap, term: Cell, depth: usize) -> Option<i64> {
+        let term = heap.deref(term);
+        if !term.is_compound() || term.narrow_arity() != 2 || depth == 0 {
+            return term.as_small();
+        }
+        let left = value(heap, heap.cells[term.index()], depth - 1)?;
+        integer_operation(term.name(), left, value(heap, heap.cells[term.index() + 1], depth - 1)?)
+    }
+    value(heap, expression, 6)
+}
+
 impl Operands<'_> {
     /// The value of a variable, or the template itself.
     #[inline(always)]
@@ -48,21 +83,24 @@ impl Operands<'_> {
             return if template.name() == Atom::MINUS { left.checked_neg() } else { left.checked_abs() };
         }
         let right = self.integer(self.templates[template.index() + 1])?;
+        integer_operation(template.name(), left, right)
+    }
+
+    /// The value of a sum, difference or product of two integers of moderate size.
+    pub fn big_integer(&self, template: Cell) -> Option<Number> {
+        const MOST_WORDS: usize = 256;
+        let operand = |position: usize| {
+            let operand = self.templates[template.index() + position];
+            let value = Some(self.value(operand)).filter(|value| value.is_integer())?;
+            let is_moderate =
+                !value.is_reference() || operand.is_variable() && value.blob_in(&self.heap.cells).len() < MOST_WORDS;
+            self.heap.as_number(Some(value).filter(|_| is_moderate)?)?.into_big()
+        };
         match template.name() {
-            Atom::PLUS => left.checked_add(right),
-            Atom::MINUS => left.checked_sub(right),
-            Atom::STAR => left.checked_mul(right),
-            Atom::DOUBLE_SLASH => left.checked_div(right),
-            Atom::REM => left.checked_rem(right),
-            Atom::MOD if right > 0 => left.checked_rem_euclid(right),
-            Atom::DIV if right > 0 => left.checked_div_euclid(right),
-            Atom::MIN => Some(left.min(right)),
-            Atom::MAX => Some(left.max(right)),
-            Atom::SHIFT_LEFT if (0..62).contains(&right) => left.checked_mul(1 << right),
-            Atom::SHIFT_RIGHT if (0..64).contains(&right) => Some(left >> right),
-            Atom::BIT_AND => Some(left & right),
-            Atom::BIT_OR => Some(left | right),
-            Atom::XOR => Some(left ^ right),
+            _ if !template.is_compound() || template.narrow_arity() != 2 => None,
+            Atom::PLUS => Some((operand(0)? + operand(1)?).into()),
+            Atom::MINUS => Some((operand(0)? - operand(1)?).into()),
+            Atom::STAR => Some((operand(0)? * operand(1)?).into()),
             _ => None,
         }
     }

@@ -47,6 +47,13 @@ impl Frame {
         Rc::ptr_eq(&self.clause, &other.clause) && fields(self) == fields(other)
     }
 
+    /// Hands the frame to its last call, whose arguments must be put in its first slots.
+    #[inline(always)]
+    pub(super) fn take_over(&mut self, predicate: PredicateId, arity: u32, barrier: usize) {
+        (self.predicate, self.barrier, self.end) = (predicate, barrier as u32, self.base + arity);
+        self.level = self.level.wrapping_add(1);
+    }
+
     #[inline(always)]
     pub(super) fn set_clause(&mut self, clause: &Rc<Clause>) {
         if !Rc::ptr_eq(&self.clause, clause) {
@@ -179,7 +186,7 @@ impl Machine {
         let last = last && frame.nearest_box as usize != caller;
         let level = frame.level.wrapping_add(1);
         if last && caller >= self.frame_floor {
-            (frame.predicate, frame.level, frame.barrier, frame.end) = (predicate, level, barrier, frame.base + arity);
+            frame.take_over(predicate, arity, barrier as usize);
             let (slots, distance) = (&mut self.slots[frame.base as usize..], (arguments - frame.base) as usize);
             for position in 0..arity as usize {
                 slots[position] = slots[position + distance];

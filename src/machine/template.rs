@@ -6,6 +6,7 @@
 //! Invariant: a compound's arguments are followed at once by the templates of its compound arguments, left to right.
 //! So a subterm is one run of cells, building is a copy, and "first" means first in that order.
 
+use super::Clause;
 use crate::term::{Cell, Heap, OccursCheck, Tag};
 
 /// Deeper parts of a head are built and unified, which keeps the recursion here bounded.
@@ -13,15 +14,23 @@ const MATCH_DEPTH: u32 = 32;
 
 #[inline(always)]
 pub fn build(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell) -> Cell {
-    if template.tag() == Tag::Variable {
+    if template.is_variable() {
+        if template.is_attributed() {
+            slots[template.index()] = heap.variable();
+        }
         slots[template.index()]
-    } else if !template.is_reference() {
-        template
-    } else if template.is_attributed() {
-        slots[template.index()] = heap.variable();
-        slots[template.index()]
+    } else if template.is_reference() {
+        build_compound(heap, slots, templates, template)
     } else {
-        build_run(heap, slots, templates, template)
+        template
+    }
+}
+
+#[inline(never)]
+fn build_compound(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell) -> Cell {
+    match flat_pair(templates, template).filter(|_| template.is_compound()) {
+        Some(pair) => build_pair(heap, slots, template, pair),
+        None => build_run(heap, slots, templates, template),
     }
 }
 
@@ -45,45 +54,108 @@ fn build_run(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: 
     while at < end {
         let cell = templates[at];
         at += 1;
-        if cell.tag() == Tag::Variable {
-            heap.cells.push(slots[cell.index()]);
-        } else if cell.is_attributed() {
-            slots[cell.index()] = heap.variable();
+        let copy = if cell.is_variable() {
+            if cell.is_attributed() {
+                slots[cell.index()] = Cell::new(Tag::Variable, heap.cells.len(), heap.take_serial());
+            }
+            slots[cell.index()]
         } else if cell.is_reference() {
             end += extent(templates, cell).1;
-            heap.cells.push(cell.with_index(cell.index().wrapping_add(shift)));
+            cell.with_index(cell.index().wrapping_add(shift))
         } else if cell.tag() == Tag::Header {
             heap.cells.extend_from_slice(&templates[at - 1..at + cell.index()]);
             at += cell.index();
+            continue;
         } else {
-            heap.cells.push(cell);
-        }
+            cell
+        };
+        heap.cells.push(copy);
     }
     template.with_index(template.index().wrapping_add(shift))
 }
 
-/// Matches a head against the arguments in the first `arity` slots.
+/// Matches a head against the arguments in the first slots.
 #[inline(always)]
-pub fn match_head(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], arity: usize) -> bool {
-    for (position, template) in templates[..arity].iter().enumerate() {
-        // A variable that is first met as an argument lives in that argument's slot.
-        if !template.is_attributed() {
-            let value = slots[position];
-            if !match_value(heap, slots, templates, *template, value) {
-                return false;
-            }
+pub fn match_head(heap: &mut Heap, slots: &mut [Cell], clause: &Clause) -> bool {
+    let (templates, mut positions) = (&*clause.templates, clause.matched_arguments);
+    while positions != 0 {
+        let position = positions.trailing_zeros() as usize;
+        positions &= positions - 1;
+        let value = slots[position];
+        if position == LAST_LISTED_ARGUMENT {
+            return match_late_arguments(heap, slots, clause);
+        } else if !match_value(heap, slots, templates, templates[position], value) {
+            return false;
         }
     }
     true
 }
 
+/// This bit of [`Clause::matched_arguments`] stands for its own argument and all later ones.
+const LAST_LISTED_ARGUMENT: usize = 31;
+
+/// The set of arguments that have to be matched. A variable that is first met as an argument lives in that
+/// argument's slot, so it needs nothing.
+pub fn matched_arguments(arguments: &[Cell]) -> u32 {
+    let matched = arguments.iter().enumerate().filter(|(_, template)| !template.is_attributed());
+    matched.fold(0, |set, (position, _)| set | 1 << position.min(LAST_LISTED_ARGUMENT))
+}
+
+#[cold]
+fn match_late_arguments(heap: &mut Heap, slots: &mut [Cell], clause: &Clause) -> bool {
+    (LAST_LISTED_ARGUMENT..clause.arity as usize).all(|position| {
+        let (template, value) = (clause.templates[position], slots[position]);
+        template.is_attributed() || match_value(heap, slots, &clause.templates, template, value)
+    })
+}
+
+/// The arguments of a template such as `[Head|Tail]`: a pair with nothing nested in it.
+#[inline(always)]
+fn flat_pair(templates: &[Cell], template: Cell) -> Option<[Cell; 2]> {
+    if template.narrow_arity() != 2 {
+        return None;
+    }
+    let pair: [Cell; 2] = *templates.get(template.index()..)?.first_chunk()?;
+    (!pair[0].owns_cells() && !pair[1].owns_cells()).then_some(pair)
+}
+
+#[inline(always)]
+fn build_pair(heap: &mut Heap, slots: &mut [Cell], template: Cell, pair: [Cell; 2]) -> Cell {
+    let index = heap.cells.len();
+    let mut leaf = |cell: Cell, index: usize| {
+        if cell.is_attributed() {
+            slots[cell.index()] = Cell::new(Tag::Variable, index, heap.take_serial());
+        }
+        if cell.is_variable() { slots[cell.index()] } else { cell }
+    };
+    let pair = [leaf(pair[0], index), leaf(pair[1], index + 1)];
+    heap.cells.extend_from_slice(&pair);
+    template.with_index(index)
+}
+
 #[inline(always)]
 pub fn match_value(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
-    if template.is_compound() {
-        match_compound(heap, slots, templates, template, value, MATCH_DEPTH)
-    } else {
-        match_leaf(heap, slots, templates, template, value)
+    if !template.is_compound() {
+        return match_leaf(heap, slots, templates, template, value);
     }
+    let value = heap.deref(value);
+    if let Some(pair) = flat_pair(templates, template) {
+        if value.same_functor(template) {
+            let (left, right) = (heap.cells[value.index()], heap.cells[value.index() + 1]);
+            return match_leaf(heap, slots, templates, pair[0], left)
+                && match_leaf(heap, slots, templates, pair[1], right);
+        } else if value.is_variable() && heap.occurs_check == OccursCheck::Off {
+            let built = build_pair(heap, slots, template, pair);
+            heap.bind(value, built);
+            return true;
+        }
+    }
+    match_compound(heap, slots, templates, template, value, MATCH_DEPTH)
+}
+
+#[inline(never)]
+fn unify(heap: &mut Heap, left: Cell, right: Cell) -> bool {
+    heap.unify(left, right)
 }
 
 #[inline(always)]
@@ -92,7 +164,7 @@ fn match_leaf(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template:
         slots[template.index()] = value;
         true
     } else if template.tag() == Tag::Variable {
-        heap.unify(slots[template.index()], value)
+        unify(heap, slots[template.index()], value)
     } else if template.is_reference() {
         build_and_unify(heap, slots, templates, template, value)
     } else {
@@ -110,7 +182,7 @@ fn build_and_unify(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], temp
     heap.unify(built, value)
 }
 
-#[inline(always)]
+#[inline(never)]
 fn match_compound(
     heap: &mut Heap,
     slots: &mut [Cell],
@@ -129,8 +201,8 @@ fn match_compound(
         return (value.is_variable() || value.same_functor(template))
             && build_and_unify(heap, slots, templates, template, value);
     }
-    let mut nested = false;
-    for (position, argument) in templates[template.index()..][..template.narrow_arity()].iter().enumerate() {
+    let (arguments, mut nested) = (&templates[template.index()..][..template.narrow_arity()], false);
+    for (position, argument) in arguments.iter().enumerate() {
         let value = heap.cells[value.index() + position];
         if argument.is_compound() {
             nested = true;
@@ -138,24 +210,13 @@ fn match_compound(
             return false;
         }
     }
-    !nested || match_nested(heap, slots, templates, template, value, depth)
-}
-
-#[inline(never)]
-fn match_nested(
-    heap: &mut Heap,
-    slots: &mut [Cell],
-    templates: &[Cell],
-    template: Cell,
-    value: Cell,
-    depth: u32,
-) -> bool {
-    templates[template.index()..][..template.narrow_arity()].iter().enumerate().all(|(position, argument)| {
-        let value = heap.cells[value.index() + position];
-        match depth {
-            _ if !argument.is_compound() => true,
-            0 => build_and_unify(heap, slots, templates, *argument, value),
-            _ => match_compound(heap, slots, templates, *argument, value, depth - 1),
-        }
-    })
+    !nested
+        || arguments.iter().enumerate().all(|(position, argument)| {
+            let value = heap.cells[value.index() + position];
+            match depth {
+                _ if !argument.is_compound() => true,
+                0 => build_and_unify(heap, slots, templates, *argument, value),
+                _ => match_compound(heap, slots, templates, *argument, value, depth - 1),
+            }
+        })
 }

@@ -2,7 +2,7 @@
 //!
 //! Each value has one encoding, so equal blobs have equal words and equal hashes.
 
-use std::hash::{BuildHasher, Hash};
+use std::hash::BuildHasher;
 
 use dashu::base::Sign;
 use dashu::integer::{IBig, UBig};
@@ -21,22 +21,26 @@ impl Cell {
 
 impl Heap {
     /// `extra` is a string's length in bytes, or a sign bit below the number of words in a numerator.
-    fn blob(&mut self, kind: BlobKind, extra: usize, words: impl IntoIterator<Item = u64>) -> Cell {
+    #[inline]
+    fn blob(&mut self, kind: BlobKind, extra: usize, words: &[u64]) -> Cell {
         let index = self.cells.len();
-        self.cells.push(Cell::NIL);
-        self.cells.extend(words.into_iter().map(Cell::from_bits));
-        self.cells[index] = Cell::new(Tag::Header, self.cells.len() - index - 1, extra as u32);
-        Cell::new(Tag::Blob, index, hash(&self.cells[index..]) << 2 | kind as u32)
+        self.cells.push(Cell::new(Tag::Header, words.len(), extra as u32));
+        self.cells.extend_from_slice(bytemuck::cast_slice(words));
+        // Texts often share their start and their end, but a number's low words tell it from others.
+        let telling = if kind == BlobKind::String { words } else { &words[..words.len().min(2)] };
+        let hash = FxBuildHasher.hash_one((extra, words.last(), telling));
+        Cell::new(Tag::Blob, index, ((hash ^ hash >> 32) as u32) << 2 | kind as u32)
     }
 
+    #[inline]
     pub fn float(&mut self, value: f64) -> Cell {
-        self.blob(BlobKind::Float, 0, [value.to_bits()])
+        self.blob(BlobKind::Float, 0, &[value.to_bits()])
     }
 
     #[inline]
     pub fn integer(&mut self, value: i64) -> Cell {
         Cell::try_small(value)
-            .unwrap_or_else(|| self.blob(BlobKind::BigInteger, usize::from(value < 0), [value.unsigned_abs()]))
+            .unwrap_or_else(|| self.blob(BlobKind::BigInteger, usize::from(value < 0), &[value.unsigned_abs()]))
     }
 
     #[inline]
@@ -46,23 +50,22 @@ impl Heap {
             Number::Float(value) => self.float(*value),
             Number::Big(value) => {
                 let (sign, words) = value.as_sign_words();
-                self.blob(BlobKind::BigInteger, usize::from(sign == Sign::Negative), words.iter().copied())
+                self.blob(BlobKind::BigInteger, usize::from(sign == Sign::Negative), words)
             }
             Number::Rational(value) => {
                 let (sign, numerator) = value.numerator().as_sign_words();
                 let extra = numerator.len() << 1 | usize::from(sign == Sign::Negative);
-                self.blob(BlobKind::Rational, extra, numerator.iter().chain(value.denominator().as_words()).copied())
+                self.blob(BlobKind::Rational, extra, &[numerator, value.denominator().as_words()].concat())
             }
         }
     }
 
     pub fn string(&mut self, text: &str) -> Cell {
-        let words = text.as_bytes().chunks(8).map(|chunk| {
-            let mut bytes = [0; 8];
-            bytes[..chunk.len()].copy_from_slice(chunk);
-            u64::from_le_bytes(bytes)
-        });
-        self.blob(BlobKind::String, text.len(), words.chain([text.chars().count() as u64]))
+        let mut words = Vec::with_capacity(text.len().div_ceil(8) + 1);
+        words.resize(text.len().div_ceil(8), 0);
+        bytemuck::cast_slice_mut(&mut words)[..text.len()].copy_from_slice(text.as_bytes());
+        words.push(text.chars().count() as u64);
+        self.blob(BlobKind::String, text.len(), &words)
     }
 
     /// A dereferenced string's length in bytes, and in characters, which its last word holds.
@@ -116,28 +119,17 @@ impl Heap {
     }
 
     /// The UTF-8 bytes of a dereferenced string, read in place.
-    pub fn string_bytes(&self, string: Cell) -> impl Iterator<Item = u8> + '_ {
+    pub fn string_bytes(&self, string: Cell) -> &[u8] {
         let blob = string.blob_in(&self.cells);
-        blob[1..].iter().flat_map(|word| word.bits().to_le_bytes()).take(blob[0].payload() as usize)
+        &bytemuck::cast_slice(&blob[1..])[..blob[0].payload() as usize]
     }
 
     pub fn as_string(&self, cell: Cell) -> Option<String> {
         let cell = Some(self.deref(cell)).filter(|cell| cell.is_string())?;
-        let blob = cell.blob_in(&self.cells);
-        let mut bytes: Vec<u8> = blob[1..].iter().flat_map(|word| word.bits().to_le_bytes()).collect();
-        bytes.truncate(blob[0].payload() as usize);
-        String::from_utf8(bytes).ok()
+        String::from_utf8(self.string_bytes(cell).to_vec()).ok()
     }
-}
-
-fn hash(value: impl Hash) -> u32 {
-    let hash = FxBuildHasher.hash_one(value);
-    (hash ^ hash >> 32) as u32
 }
 
 fn magnitude(words: &[Cell]) -> UBig {
-    match words {
-        [word] => UBig::from(word.bits()),
-        _ => UBig::from_words(&words.iter().map(|word| word.bits()).collect::<Vec<_>>()),
-    }
+    UBig::from_words(bytemuck::cast_slice(words))
 }

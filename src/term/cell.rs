@@ -19,7 +19,8 @@
 
 use super::Atom;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub struct Cell(u64);
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -158,6 +159,12 @@ impl Cell {
     #[inline(always)]
     pub const fn is_reference(self) -> bool {
         self.0 & 2 == 0
+    }
+
+    /// A compound or a blob.
+    #[inline(always)]
+    pub const fn owns_cells(self) -> bool {
+        self.0 & 6 == 4
     }
 
     /// A variable, attributed or not. Like the other tests, it looks at this cell only: dereference first.

@@ -38,6 +38,11 @@ impl Number {
         }
     }
 
+    /// [`Number::to_big`] without a copy.
+    pub fn into_big(self) -> Option<IBig> {
+        if let Number::Big(value) = self { Some(value) } else { self.to_big() }
+    }
+
     /// The exact value of anything but an infinity or NaN.
     pub fn to_rational(&self) -> Option<RBig> {
         match self {

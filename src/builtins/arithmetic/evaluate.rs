@@ -10,7 +10,7 @@ use super::floats::{Rounding, Settings};
 use super::functions::Function;
 use super::{integers, outside, raise, settings};
 use crate::atom;
-use crate::machine::{Error, Machine};
+use crate::machine::{Error, Machine, small_integer_value};
 use crate::term::{Atom, Cell, Heap, Number};
 
 /// The depth at which an expression is checked, once, for a cycle.
@@ -39,6 +39,9 @@ thread_local! {
 
 #[inline]
 pub fn evaluate(machine: &mut Machine, expression: Cell) -> Result<Number, Error> {
+    if let Some(value) = small_integer_value(&machine.heap, expression) {
+        return Ok(Number::Integer(value));
+    }
     if let Some(number) = machine.heap.as_number(expression) {
         return Ok(number);
     }

@@ -51,6 +51,7 @@ pub fn emit(heap: &Heap, database: &mut Database, body: &Body, layout: &mut Layo
                     arguments: prepared.arguments,
                     arity,
                     last: false,
+                    in_place: can_build_in_place(layout, prepared.arguments as usize, arity as usize),
                 });
             }
             Item::Cut { mark, node } => {
@@ -133,9 +134,9 @@ impl Code {
                 Instruction::Test { test, arguments, on_true, on_false } if on_false != BACKTRACK => {
                     Instruction::Test { test, arguments, on_true, on_false: address(on_false) }
                 }
-                Instruction::Call { predicate, arguments, arity, .. } => {
+                Instruction::Call { predicate, arguments, arity, in_place, .. } => {
                     let last = may_give_up_frame && through_jump(pc as u32 + 1) == exit;
-                    Instruction::Call { predicate, arguments, arity, last }
+                    Instruction::Call { predicate, arguments, arity, last, in_place: in_place && last }
                 }
                 other => other,
             };
@@ -226,6 +227,23 @@ fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Option<
         }
         _ => None,
     }
+}
+
+fn can_build_in_place(layout: &Layout, offset: usize, arity: usize) -> bool {
+    let templates = layout.templates();
+    let arguments = &templates[offset..offset + arity];
+    let keeps_slot = |slot: usize| arguments[slot] == Cell::new(Tag::Variable, slot, 0);
+    let mut pending: Vec<(usize, Cell)> = arguments.iter().copied().enumerate().collect();
+    while let Some((position, cell)) = pending.pop() {
+        match cell.tag() {
+            Tag::Attributed if cell.index() < arity => return false,
+            Tag::Variable if cell.index() < position && !keeps_slot(cell.index()) => return false,
+            Tag::Compound => pending
+                .extend(templates[cell.index()..][..cell.arity_in(templates)].iter().map(|inner| (position, *inner))),
+            _ => {}
+        }
+    }
+    arity <= layout.slot_count() as usize
 }
 
 /// The variables among a run of templates.

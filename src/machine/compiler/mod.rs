@@ -119,6 +119,7 @@ pub fn compile(
         variables: layout.variables(&code.item_pcs),
         goal_sites: code.sites.into(),
         origin,
+        matched_arguments: super::template::matched_arguments(&layout.templates()[..arity]),
         templates: layout.into_templates(),
         body: body_template,
         guards: guards.into(),

@@ -35,6 +35,23 @@ impl Cursor {
     pub const END: u32 = u32::MAX;
 }
 
+/// A call's first candidate, and the one after it or [`Start::UNKNOWN`].
+#[derive(Clone, Copy)]
+pub struct Start {
+    pub first: u32,
+    pub next: u32,
+}
+
+impl Start {
+    pub const UNKNOWN: u32 = u32::MAX - 1;
+}
+
+#[derive(Clone)]
+struct Starts {
+    keyed: Box<[(u64, Start)]>,
+    other: Start,
+}
+
 #[derive(Clone)]
 struct Entry {
     /// The first argument's key.
@@ -67,6 +84,8 @@ pub struct ClauseList {
     single_sided: bool,
     /// For a short list: what tells its clauses apart, best first.
     discriminators: OnceCell<Vec<Discriminator>>,
+    /// For a short list that has never lost a clause: where a call starts, by its first argument's key.
+    starts: OnceCell<Starts>,
     /// For a long list: two per argument, on its outermost layer and on more of it. Each is built when first needed.
     indexes: OnceCell<Vec<OnceCell<HashIndex>>>,
 }
@@ -126,6 +145,66 @@ impl ClauseList {
         )
     }
 
+    /// Where a call that starts now starts.
+    #[inline(always)]
+    pub(in crate::machine) fn start(&self, heap: &Heap, arguments: &[Cell], generation: u64) -> Start {
+        match self.starts.get() {
+            Some(starts) => {
+                let key = first_key(heap, arguments);
+                starts.keyed.iter().find(|(known, _)| *known == key).map_or(starts.other, |(_, start)| *start)
+            }
+            None => self.start_without_table(heap, arguments, generation),
+        }
+    }
+
+    #[inline(never)]
+    fn start_without_table(&self, heap: &Heap, arguments: &[Cell], generation: u64) -> Start {
+        if self.alive > SHORT {
+            let best = self.best_index(heap, arguments);
+            let search = |from| self.search_among(best.as_ref(), heap, arguments, from, generation);
+            let first = search(self.first_alive);
+            let next = if first == Cursor::END { first } else { search(first as usize + 1) };
+            return Start { first, next: if self.single_sided { Start::UNKNOWN } else { next } };
+        }
+        if self.entries.len() == self.alive {
+            self.starts.get_or_init(|| self.tabulate(generation));
+        }
+        Start { first: self.first_match(heap, arguments, generation), next: Start::UNKNOWN }
+    }
+
+    fn tabulate(&self, generation: u64) -> Starts {
+        /// No term has this key.
+        const OTHER: u64 = u64::MAX;
+        let start = |key: u64| {
+            let first = self.scan(key, 0, generation);
+            let next = if first == Cursor::END { first } else { self.scan(key, first as usize + 1, generation) };
+            let is_open = self.single_sided || self.is_ambiguous(key, first, next) && !self.discriminators().is_empty();
+            Start { first, next: if is_open { Start::UNKNOWN } else { next } }
+        };
+        let mut keys: Vec<u64> = Vec::new();
+        for key in self.entries.iter().rev().map(|entry| entry.key).filter(|key| *key != 0).chain([0]) {
+            keys.extend((!keys.contains(&key)).then_some(key));
+        }
+        Starts { keyed: keys.into_iter().map(|key| (key, start(key))).collect(), other: start(OTHER) }
+    }
+
+    /// Whether the first argument fails to tell two successive candidates apart.
+    #[inline(always)]
+    fn is_ambiguous(&self, key: u64, position: u32, next: u32) -> bool {
+        let is_same = |entry: &Entry| key == 0 || entry.key == key && self.entries[position as usize].key == key;
+        self.entries.get(next as usize).is_some_and(is_same)
+    }
+
+    #[inline(always)]
+    fn discriminators(&self) -> &[Discriminator] {
+        self.discriminators.get_or_init(|| index::discriminators(&self.iter().collect::<Vec<_>>()))
+    }
+
+    fn forget_summaries(&mut self) {
+        self.discriminators.take();
+        self.starts.take();
+    }
+
     /// The first clause that may match a call that starts now, or [`Cursor::END`].
     #[inline(always)]
     pub fn first_match(&self, heap: &Heap, arguments: &[Cell], generation: u64) -> u32 {
@@ -147,12 +226,10 @@ impl ClauseList {
         }
         let key = first_key(heap, arguments);
         let next = self.scan(key, from, generation);
-        match self.entries.get(next as usize) {
-            Some(entry) if key == 0 || entry.key == key && self.entries[position as usize].key == key => {
-                self.discriminate(heap, arguments, next, generation)
-            }
-            _ => next,
+        if self.is_ambiguous(key, position, next) && !self.discriminators().is_empty() {
+            return self.discriminate(heap, arguments, next, generation);
         }
+        next
     }
 
     #[inline(always)]
@@ -172,9 +249,7 @@ impl ClauseList {
     /// When the first argument does not tell the candidates apart, the best other bound place gets its turn.
     #[inline(never)]
     fn discriminate(&self, heap: &Heap, arguments: &[Cell], mut position: u32, generation: u64) -> u32 {
-        let discriminators =
-            self.discriminators.get_or_init(|| index::discriminators(&self.iter().collect::<Vec<_>>()));
-        let keys = discriminators.iter().map(|place| (place, place.key_of_call(heap, arguments)));
+        let keys = self.discriminators().iter().map(|place| (place, place.key_of_call(heap, arguments)));
         let Some((place, key)) = keys.into_iter().find(|(_, key)| *key != 0) else { return position };
         while let Some(clause) = self.at(position)
             && ![0, key].contains(&place.key_of_clause(clause))
@@ -186,11 +261,22 @@ impl ClauseList {
 
     /// The search in a long list.
     #[inline(never)]
-    fn search(&self, heap: &Heap, arguments: &[Cell], mut from: usize, generation: u64) -> u32 {
+    fn search(&self, heap: &Heap, arguments: &[Cell], from: usize, generation: u64) -> u32 {
+        self.search_among(self.best_index(heap, arguments).as_ref(), heap, arguments, from, generation)
+    }
+
+    #[inline]
+    fn search_among(
+        &self,
+        best: Option<&index::Candidates>,
+        heap: &Heap,
+        arguments: &[Cell],
+        mut from: usize,
+        generation: u64,
+    ) -> u32 {
         let first = first_key(heap, arguments);
-        let best = self.best_index(heap, arguments);
         loop {
-            let position = match &best {
+            let position = match best {
                 Some(candidates) => candidates.first_from(from as u32),
                 None => self.scan(first, from, generation),
             };
@@ -238,7 +324,7 @@ impl ClauseList {
         let in_front = place == Place::First && self.start > 0;
         let position = if in_front { self.start - 1 } else { self.entries.len() };
         self.built_indexes().for_each(|index| index.insert(position as u32, &clause));
-        self.discriminators.take();
+        self.forget_summaries();
         self.single_sided = clause.single_sided;
         self.alive += 1;
         let key = if clause.arity == 0 { 0 } else { clause.pattern(0).key() };
@@ -257,7 +343,7 @@ impl ClauseList {
         entry.key = if clause.arity == 0 { 0 } else { clause.pattern(0).key() };
         entry.clause = clause;
         self.indexes.take();
-        self.discriminators.take();
+        self.forget_summaries();
     }
 
     /// `unreachable` promises that no running call will come to this position.
@@ -275,7 +361,7 @@ impl ClauseList {
         if self.first_alive == position as usize {
             self.first_alive = next;
         }
-        self.discriminators.take();
+        self.forget_summaries();
         self.alive -= 1;
     }
 
@@ -312,6 +398,7 @@ impl ClauseList {
         self.first_alive = self.start + leading_dead;
         self.kept_dead = self.entries.len() - self.start - self.alive;
         self.indexes.take();
+        self.forget_summaries();
     }
 }
 

@@ -16,6 +16,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+pub(super) use clause_list::Start;
 pub use clause_list::{ClauseList, Cursor, Place};
 pub use predicate::{Definition, Predicate, PredicateId, Properties};
 
