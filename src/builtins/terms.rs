@@ -176,6 +176,9 @@ fn set_for_good(machine: &mut Machine, terms: &[Cell], duplicate: bool) -> Solve
 /// An assignment that backtracking does not undo.
 pub(super) fn assign_for_good(machine: &mut Machine, index: usize, value: Cell, duplicate: bool) {
     machine.note_effect();
+    if !duplicate && value.is_reference() {
+        machine.keep_new_bindings(value);
+    }
     let heap = &mut machine.heap;
     heap.cells[index] = if duplicate { heap.duplicate(value) } else { value };
     if value.is_reference() {
