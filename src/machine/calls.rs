@@ -27,6 +27,8 @@ impl Admission {
     pub const ALL_WRAPPERS: u8 = u8::MAX;
 }
 
+type Chore = fn(&mut Machine) -> Result<(), Error>;
+
 /// A change to a limit counts from the next `run`, or, in a built-in, from [`Machine::check_soon`].
 #[derive(Clone, Debug)]
 pub struct Limits {
@@ -40,7 +42,7 @@ pub struct Limits {
     /// The most subterms that one arithmetic expression may have.
     pub expression_size: u64,
     /// Called with every round of chores, for time limits.
-    pub periodic: Option<fn(&mut Machine) -> Result<(), Error>>,
+    pub periodic: Option<Chore>,
     /// Collect at every round of chores and make them frequent, to shake out faults in the collector.
     pub stress_collector: bool,
 }

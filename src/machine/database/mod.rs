@@ -36,15 +36,19 @@ pub struct Module {
     pub unknown_fails: bool,
 }
 
+/// All entries of a name and arity, each with its module.
+type Entries = Vec<(Atom, PredicateId)>;
+/// A module, and the control constructs of a goal that is called in it.
+type Shape = (Atom, Vec<u8>);
+
 #[derive(Clone)]
 pub struct Database {
     predicates: Vec<Predicate>,
-    /// All entries of a name and arity, each with its module.
-    by_name: Rc<FxHashMap<(Atom, usize), Vec<(Atom, PredicateId)>>>,
+    by_name: Rc<FxHashMap<(Atom, usize), Entries>>,
     modules: Rc<IndexMap<Atom, Module, FxBuildHasher>>,
     /// Clauses that a handle was made for, by the handle's number.
     referenced: Rc<FxHashMap<u32, Rc<Clause>>>,
-    skeletons: Rc<FxHashMap<(Atom, Vec<u8>), Rc<Clause>>>,
+    skeletons: Rc<FxHashMap<Shape, Rc<Clause>>>,
     flagged: Rc<[(Atom, usize)]>,
     generation: u64,
 }
@@ -282,11 +286,11 @@ impl Database {
         size_of_val(&*self.predicates) + referenced + self.predicates.iter().enumerate().map(changed).sum::<usize>()
     }
 
-    pub(super) fn skeleton(&self, key: &(Atom, Vec<u8>)) -> Option<&Rc<Clause>> {
+    pub(super) fn skeleton(&self, key: &Shape) -> Option<&Rc<Clause>> {
         self.skeletons.get(key)
     }
 
-    pub(super) fn add_skeleton(&mut self, key: (Atom, Vec<u8>), clause: Rc<Clause>) {
+    pub(super) fn add_skeleton(&mut self, key: Shape, clause: Rc<Clause>) {
         Rc::make_mut(&mut self.skeletons).insert(key, clause);
     }
 }
