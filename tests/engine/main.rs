@@ -4,6 +4,9 @@
 mod support;
 
 mod compatibility;
+mod examples;
+mod generated;
+mod machine;
 mod plunit;
 mod syntax;
 mod text;

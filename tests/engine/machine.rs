@@ -1,0 +1,60 @@
+//! The machine's own tests in `fixtures/engine`, and what `byrdwatch run` promises.
+
+use crate::support::{Finished, byrdwatch, finish, fixture, swipl};
+
+fn run(source: &str, words: &[&str]) -> Finished {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("program.pl"), source).unwrap();
+    finish(byrdwatch().current_dir(folder.path()).args(["run", "program"]).args(words), "")
+}
+
+#[test]
+fn the_machine_passes_its_tests_as_swipl_does() {
+    let file = fixture("engine/machine.pl");
+    for mode in ["off", "debug"] {
+        let ours = finish(byrdwatch().args(["run", "-g", "run_tests", "--mode", mode]).arg(&file), "");
+        assert_eq!(ours.status, Some(0), "{mode}: {}", ours.stderr);
+    }
+    if let Some(mut swipl) = swipl() {
+        let theirs = finish(swipl.args(["-g", "run_tests", "-t", "halt"]).arg(&file), "");
+        assert_eq!(theirs.status, Some(0), "{}", theirs.stderr);
+    }
+}
+
+#[test]
+fn exit_codes_tell_how_the_run_ended() {
+    for (goal, status) in [("true", 0), ("fail", 1), ("throw(x)", 2), ("nonesuch", 2), ("halt(7)", 7), ("a b", 2)] {
+        assert_eq!(run("", &["-g", goal]).status, Some(status), "{goal}");
+    }
+    assert_eq!(finish(byrdwatch().args(["run", "no_such_file.pl"]), "").status, Some(2));
+}
+
+#[test]
+fn goals_run_once_each_after_initialization() {
+    let source = ":- initialization(write(loaded)).\n:- write(directive).\n";
+    let finished = run(source, &["-g", "member(X, [a, b]), write(X)", "-g", "write(c)"]);
+    assert_eq!(finished.stdout, "directiveloadedac");
+}
+
+#[test]
+fn loading_goes_on_after_errors_and_says_where_they_are() {
+    let source = "one(1).\nbroken(a b).\ntwo(Lonely).\none(2).\n:- fail.\nmain :- forall(one(X), write(X)).\nother :-\n  findall(X, onne(X), _).\n";
+    let finished = run(source, &["-g", "main"]);
+    assert_eq!((finished.status, finished.stdout.as_str()), (Some(0), "12"));
+    for finding in [
+        "program.pl:2:10: Syntax error",
+        "program.pl:3:5: Singleton variables: [Lonely]",
+        "program.pl:4:1: Clauses of one/1 are not together",
+        "program.pl:5:1: Goal (directive) failed",
+        "program.pl:8:14: Unknown procedure onne/1. Did you mean one/1",
+        "     8 |   findall(X, onne(X), _).\n       |              ^^^^^^^\n",
+    ] {
+        assert!(finished.stderr.contains(finding), "no {finding:?} in {}", finished.stderr);
+    }
+}
+
+#[test]
+fn a_programs_own_append_leaves_the_librarys_alone() {
+    let source = "append(_, _, mine).\nmain :- append(a, b, X), flatten([[1], [2]], Y), last(Y, Z), append([[X], [Z]], L), print(L).\n";
+    assert_eq!(run(source, &["-g", "main"]).stdout, "[mine,2]");
+}
