@@ -2,7 +2,6 @@
 //!
 //! Exit codes are the same everywhere: 0 for success, 1 for failure, 2 for an error.
 
-mod console;
 mod debug;
 mod manual;
 mod run;
@@ -156,7 +155,7 @@ pub fn main() -> ExitCode {
 
         Some(Command::Run(arguments)) => run::run(&arguments),
 
-        Some(Command::Console(program)) => console::console(&program),
+        Some(Command::Console(program)) => run::console(&program),
 
         Some(Command::Test(arguments)) => test::test(arguments),
 

@@ -241,27 +241,36 @@ impl Machine {
                 self.rewind_to(barrier);
                 return self.pause(Stop::Error, Step::Finished);
             }
-            if self.is_catching(self.frame) {
-                self.rewind_to(barrier);
-                self.truncate_choices(barrier);
-                let (ball, arguments) = (self.pending_exception().unwrap_or(Cell::NIL), self.arguments_of(self.frame));
-                let (catcher, recovery) = (arguments[1], arguments[2]);
-                if self.heap.can_unify(catcher, ball) {
-                    self.exception = None;
-                    self.heap.unify(catcher, ball);
-                    // An abort runs the recovery and then goes on.
-                    if ball == Cell::atom(atom!("$aborted")) {
-                        let recovery = self.heap.qualified(self.context(), recovery);
-                        return self.call_system(atom!("$recover_and_rethrow"), &[recovery, ball], stub::EXIT);
-                    }
-                    return self.call_goal(self.context(), recovery, stub::EXIT);
-                }
+            if self.is_catching(self.frame)
+                && let Some(step) = self.try_catcher(barrier)
+            {
+                return step;
             }
             if self.is_boxed(self.frame) {
                 return self.report(Port::Exception, Step::LeaveRaising);
             }
             self.leave(Step::Unwind);
         }
+    }
+
+    /// As in SWI-Prolog, the catcher has to match with the bindings that it has when the ball arrives.
+    fn try_catcher(&mut self, barrier: usize) -> Option<Step> {
+        let (ball, arguments) = (self.pending_exception()?, self.arguments_of(self.frame));
+        let (catcher, recovery) = (arguments[1], arguments[2]);
+        if !self.heap.can_unify(catcher, ball) {
+            return None;
+        }
+        self.rewind_to(barrier);
+        self.truncate_choices(barrier);
+        let ball = self.pending_exception().filter(|ball| self.heap.can_unify(catcher, *ball))?;
+        self.exception = None;
+        self.heap.unify(catcher, ball);
+        // An abort runs the recovery and then goes on.
+        if ball == Cell::atom(atom!("$aborted")) {
+            let recovery = self.heap.qualified(self.context(), recovery);
+            return Some(self.call_system(atom!("$recover_and_rethrow"), &[recovery, ball], stub::EXIT));
+        }
+        Some(self.call_goal(self.context(), recovery, stub::EXIT))
     }
 
     /// Goes back to the state of a choicepoint and makes it the newest, but stays in the running frame.

@@ -20,7 +20,8 @@ fn examples_print_what_swipl_prints_with_and_without_the_debugger() {
     for name in &names {
         std::fs::copy(Path::new(EXAMPLES).join(name), folder.path().join(name)).unwrap();
     }
-    std::fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/hook.pl"), folder.path().join("hook.pl")).unwrap();
+    std::fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/hook.pl"), folder.path().join("hook.pl"))
+        .unwrap();
     let untimed = |output: &str| output.lines().filter(|line| !line.contains("msec")).collect::<Vec<_>>().join("\n");
     let mut succeeded = 0;
     for name in names.iter().filter(|name| !LEFT_OUT.contains(&name.as_str())) {
@@ -29,7 +30,11 @@ fn examples_print_what_swipl_prints_with_and_without_the_debugger() {
         succeeded += usize::from(theirs.status == Some(0));
         for mode in ["off", "debug"] {
             let ours = finish(byrdwatch().args(["run", "-g", "q", "--mode", mode]).arg(&file), "");
-            assert_eq!((ours.status, untimed(&ours.stdout)), (theirs.status, untimed(&theirs.stdout)), "{name}, {mode}");
+            assert_eq!(
+                (ours.status, untimed(&ours.stdout)),
+                (theirs.status, untimed(&theirs.stdout)),
+                "{name}, {mode}"
+            );
         }
     }
     assert_eq!(succeeded, 17);

@@ -75,10 +75,18 @@ impl Generator {
             13 => format!("ignore({}(fact({})))", self.pick(&["retract", "call"]), self.variable()),
             14..=19 => format!("({}, {})", inner(self), inner(self)),
             20 | 21 => format!("({} ; {})", inner(self), inner(self)),
-            22..=24 => format!("({} {} {} ; {})", inner(self), self.pick(&["->", "->", "*->"]), inner(self), inner(self)),
+            22..=24 => {
+                format!("({} {} {} ; {})", inner(self), self.pick(&["->", "->", "*->"]), inner(self), inner(self))
+            }
             25 => format!("{}(({}))", self.pick(&["\\+", "call", "once"]), inner(self)),
             26 => format!("findall({}, ({}), G), G = {}", self.variable(), inner(self), self.variable()),
-            27 => format!("catch(({}, throw(ball({}))), ball({}), ({}))", inner(self), self.term(0), self.term(0), inner(self)),
+            27 => format!(
+                "catch(({}, throw(ball({}))), ball({}), ({}))",
+                inner(self),
+                self.term(0),
+                self.term(0),
+                inner(self)
+            ),
             28 => format!("(retract(fact({})) ; true)", self.variable()),
             _ => format!("({} -> {})", inner(self), inner(self)),
         }
@@ -91,7 +99,12 @@ fn source(seed: u64) -> String {
         for predicate in 0..PREDICATES {
             for _ in 0..2 + generator.below(2) {
                 let (first, second, depth) = (generator.term(2), generator.term(1), generator.below(4));
-                writeln!(text, "p{program}_{predicate}({first}, {second}) :- {}.", generator.goal(program, predicate, depth)).unwrap();
+                writeln!(
+                    text,
+                    "p{program}_{predicate}({first}, {second}) :- {}.",
+                    generator.goal(program, predicate, depth)
+                )
+                .unwrap();
             }
         }
     }
@@ -141,7 +154,10 @@ fn random_programs_answer_alike_in_every_way() {
         let file = folder.path().join(format!("seed_{seed}.pl"));
         std::fs::write(&file, source(seed)).unwrap();
         let (plain, _) = run(&file, |_| {});
-        assert!(plain.lines().filter(|line| line.starts_with("[p")).count() > PROGRAMS / 2, "most queries have answers");
+        assert!(
+            plain.lines().filter(|line| line.starts_with("[p")).count() > PROGRAMS / 2,
+            "most queries have answers"
+        );
         assert_same(&run(&file, |machine| machine.limits.stress_collector = true).0, &plain, "collecting");
         let (leapt, events) = run(&file, |machine| machine.set_reveal(Reveal::User));
         assert_same(&leapt, &plain, "leaping");

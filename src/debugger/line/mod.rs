@@ -7,11 +7,14 @@ mod answer;
 mod command;
 mod dialogue;
 mod input;
+mod launch;
 mod listing;
 mod port_line;
 mod top_level;
 
 use std::sync::atomic::Ordering;
+
+pub use launch::Launch;
 
 use super::actions::{Method, Mode, Order};
 use super::driver::{Driver, Event};
