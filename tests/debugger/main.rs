@@ -5,4 +5,5 @@ mod gutter;
 mod history;
 mod reload;
 mod rig;
+mod solver;
 mod stepping;

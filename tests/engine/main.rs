@@ -8,5 +8,6 @@ mod examples;
 mod generated;
 mod machine;
 mod plunit;
+mod solver;
 mod syntax;
 mod text;

@@ -66,6 +66,9 @@ pub const BUILTINS: BuiltinTable = &[
     }),
 ];
 
+/// About how many inferences take as long as one unit of the solver's work.
+const INFERENCES_PER_WORK: u64 = 8;
+
 /// Why posting or propagating did not succeed.
 enum Stop {
     Failed,
@@ -114,7 +117,10 @@ struct Failure {
 
 fn with_solver(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcome) -> Solved {
     let (mut suspects, monotonic) = (Suspects::default(), arithmetic::settings(machine).monotonic_constraints);
-    let outcome = action(&mut Solver::new(&mut machine.heap, &mut suspects, monotonic));
+    let mut solver = Solver::new(&mut machine.heap, &mut suspects, monotonic);
+    let outcome = action(&mut solver);
+    // The machine paces interrupts, checkpoints and limits by inferences.
+    machine.counters.inferences += solver.finish() as u64 * INFERENCES_PER_WORK;
     match outcome {
         Ok(()) => Ok(true),
         Err(Stop::Failed) => {
@@ -138,8 +144,6 @@ fn post(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcome) -> S
     let solved =
         with_solver(machine, |solver| action(solver).and_then(|()| solver.propagate()).map(|goal| rest = goal))?;
     let Some(goal) = rest else { return Ok(solved) };
-    // A slice counts as one inference but takes as long as thousands.
-    machine.bring_chores_forward();
     machine.continue_with(store::module(), goal)
 }
 

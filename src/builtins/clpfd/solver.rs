@@ -31,7 +31,7 @@ const DEAD: Cell = Cell::small(1);
 const LISTED: Cell = Cell::small(2);
 
 /// The work in a slice, in units of about one small propagator's run.
-const SLICE: usize = 10_000;
+const SLICE: usize = 4000;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -107,6 +107,8 @@ pub struct Solver<'a> {
     /// The cheap propagators, and the costly ones.
     queues: [VecDeque<Cell>; 2],
     work: usize,
+    /// Cells from here on can be overwritten without trailing: no choicepoint or box is younger.
+    pub untrailed_from: usize,
     /// Kept between runs of the linear propagator to spare an allocation.
     pub summands: Vec<Summand>,
 }
@@ -119,7 +121,13 @@ impl Drop for Solver<'_> {
 
 impl<'a> Solver<'a> {
     pub fn new(heap: &'a mut Heap, suspects: &'a mut Suspects, monotonic: bool) -> Solver<'a> {
-        Solver { heap, suspects, monotonic, queues: Default::default(), work: 0, summands: Vec::new() }
+        let untrailed_from = heap.boundary.min(heap.cells.len());
+        Solver { untrailed_from, heap, suspects, monotonic, queues: Default::default(), work: 0, summands: Vec::new() }
+    }
+
+    /// Tells how much work was done.
+    pub fn finish(self) -> usize {
+        self.work
     }
 
     pub fn spend(&mut self, work: usize) {

@@ -190,7 +190,7 @@ impl Solver<'_> {
         let attribute = self.declare(variable);
         let (old_low, old_high) = self.bounds(variable);
         let set = self.heap.arg(attribute, SET);
-        if set.index() >= self.heap.boundary && self.heap.arity(set) == domain.intervals().len() * 2 {
+        if set.index() >= self.untrailed_from && self.heap.arity(set) == domain.intervals().len() * 2 {
             domain.overwrite(self.heap, set);
         } else {
             let set = domain.to_set(self.heap);

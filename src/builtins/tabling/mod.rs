@@ -7,7 +7,7 @@ mod tables;
 pub mod view;
 
 use crate::atom;
-use crate::machine::{BuiltinTable, ChoiceKind, Error, Machine, Predicate, Solved};
+use crate::machine::{BuiltinTable, Choice, ChoiceKind, Error, Machine, Predicate, Reveal, Solved};
 use crate::term::{Atom, Cell, Heap};
 use image::{Encoder, decode};
 use tables::{Table, TableId, Tables};
@@ -58,17 +58,23 @@ fn parts(machine: &mut Machine) -> Result<(&mut State, &mut Heap), Error> {
     Ok((state, heap))
 }
 
-fn status(table: Option<&Table>) -> Cell {
-    if table.is_none_or(Table::is_settled) { atom!("complete") } else { atom!("open") }.into()
+/// A traced call reports Block and Unblock ports around its wait, which an untraced one should not pay for.
+fn status(table: Option<&Table>, reveal: Reveal) -> Cell {
+    Cell::atom(match reveal {
+        _ if table.is_none_or(Table::is_settled) => atom!("complete"),
+        Reveal::Nothing => atom!("open"),
+        _ => atom!("open_and_traced"),
+    })
 }
 
-/// `'$table_enter'(+Module:Goal, -Table, -Status, -Answer)`: the status is `new`, `open` or `complete`.
+/// `'$table_enter'(+Module:Goal, -Table, -Status, -Answer)`: the status is `new`, or what [`status`] gives.
 fn enter(machine: &mut Machine, arguments: &[Cell]) -> Solved {
+    let reveal = machine.reveal();
     let (State { tables, encoder }, heap) = parts(machine)?;
     encoder.encode(heap, arguments[0])?;
     let found = tables.find(&encoder.image);
     let (id, status) = match found {
-        Some(id) => (id, status(tables.get(id))),
+        Some(id) => (id, status(tables.get(id), reveal)),
         None => (tables.open(&encoder.image, encoder.variables.is_empty()), atom!("new").into()),
     };
     let answer = heap.callable(atom!("ret"), &encoder.variables);
@@ -103,10 +109,10 @@ fn shape(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 
 /// `'$table_leave'(+Table, -Status)`, once the first call has done all that it can.
 fn leave(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let (id, tables) = (number(arguments[0])?, &mut machine.state_mut::<State>().tables);
+    let (id, reveal, tables) = (number(arguments[0])?, machine.reveal(), &mut machine.state_mut::<State>().tables);
     tables.forget_dropped(Some(id));
     tables.leave(id);
-    let status = status(tables.get(id));
+    let status = status(tables.get(id), reveal);
     machine.unify(arguments[1], status)
 }
 
@@ -121,6 +127,13 @@ fn answer(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let Some(image) = state.tables.get(id).and_then(|table| table.answer(position)) else { return Ok(false) };
     let answer = decode(heap, image);
     Ok(heap.unify(arguments[1], answer))
+}
+
+/// For a choicepoint of [`answer`], the table and the position of the next answer.
+fn reading(machine: &Machine, choice: &Choice) -> Option<(TableId, usize)> {
+    let ChoiceKind::Builtin { state: [id, position] } = choice.kind else { return None };
+    let is_reader = machine.definition_of(choice.frame as usize).name == atom!("$table_answer");
+    is_reader.then_some((id as usize, position as usize))
 }
 
 /// `'$table_add'(+Table, +Answer)` succeeds only when the table needs no more answers.
@@ -154,14 +167,13 @@ fn suspend(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     Ok(true)
 }
 
-/// `'$table_consumer'(+Leader, -Source, -Position, -Consumer)`.
+/// `'$table_consumer'(+Leader, -Source, -Position, -Consumer)` gives on backtracking each consumer that can be fed.
 fn next_consumer(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let (state, heap) = parts(machine)?;
-    let Some((source, position, consumer)) = state.tables.next_consumer(number(arguments[0])?) else {
-        return Ok(false);
-    };
-    let found = [Cell::count(source), Cell::count(position), heap.restore(&consumer)];
-    Ok(found.into_iter().zip(&arguments[1..]).all(|(found, argument)| heap.unify(*argument, found)))
+    let next = parts(machine)?.0.tables.next_consumer(number(arguments[0])?);
+    let Some((source, position, consumer)) = next else { return Ok(false) };
+    machine.retry_later([0, 0]);
+    let found = [Cell::count(source), Cell::count(position), machine.heap.restore(&consumer)];
+    Ok(found.into_iter().zip(&arguments[1..]).all(|(found, argument)| machine.heap.unify(*argument, found)))
 }
 
 /// `'$table_feed'(+Source, +Position, ?Answer)` gives on backtracking each answer that a consumer has not had.
@@ -194,12 +206,8 @@ pub fn abolish(machine: &mut Machine, pattern: Option<Cell>) {
     if machine.state::<State>().is_none() {
         return;
     }
-    let mut being_read: Vec<TableId> = (machine.choices().iter())
-        .filter(|choice| machine.definition_of(choice.frame as usize).name == atom!("$table_answer"))
-        .filter_map(
-            |choice| if let ChoiceKind::Builtin { state } = choice.kind { Some(state[0] as usize) } else { None },
-        )
-        .collect();
+    let readings = machine.choices().iter().filter_map(|choice| reading(machine, choice));
+    let mut being_read: Vec<TableId> = readings.map(|(id, _)| id).collect();
     being_read.sort_unstable();
     let current = current(machine);
     let (State { tables, .. }, heap) = machine.state_and_heap::<State>();

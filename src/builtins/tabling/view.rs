@@ -2,9 +2,9 @@
 
 use super::image::{Encoder, decode};
 use super::tables::{TableId, Tables};
-use super::{State, current};
+use super::{State, current, reading};
 use crate::atom;
-use crate::machine::Machine;
+use crate::machine::{Choice, Machine};
 use crate::term::{Atom, Cell};
 
 /// What a call to a tabled predicate is going to do.
@@ -53,6 +53,18 @@ pub fn call_status(machine: &mut Machine, frame: usize) -> Option<CallStatus> {
         Some(table) if table.is_complete => CallStatus::Answered(table.answer_count),
         Some(_) => CallStatus::Waiting,
     })
+}
+
+/// Whether a choicepoint only drives the filling of a table.
+pub fn is_scheduling(machine: &Machine, choice: &Choice) -> bool {
+    let predicate = machine.definition_of(choice.frame as usize);
+    predicate.module == atom!("$tabling") || [atom!("$table_consumer"), atom!("$table_feed")].contains(&predicate.name)
+}
+
+/// For a choicepoint among a table's answers: the number of the next one, from 1, and how many there are.
+pub fn next_answer(machine: &Machine, choice: &Choice) -> Option<(usize, usize)> {
+    let (id, position) = reading(machine, choice)?;
+    Some((position + 1, tables(machine)?.get(id)?.answer_count()))
 }
 
 /// All tables, oldest first.

@@ -4,6 +4,7 @@
 //! older ones are listed as they are, so that a million of them cost no more than a thousand.
 
 use crate::builtins::clpfd;
+use crate::builtins::tabling::view as tables;
 use crate::debugger::Debugger;
 use crate::debugger::driver::Event;
 use crate::debugger::scene::Scene;
@@ -40,6 +41,9 @@ impl Scene<'_> {
     pub fn alternative_text(&self, choice: &Choice) -> String {
         if let Some((variable, values)) = clpfd::labeling_choice(self.machine, choice) {
             return format!("{} in {values}", self.term(variable, PRUNED_WIDTH));
+        }
+        if let Some((next, count)) = tables::next_answer(self.machine, choice) {
+            return format!("answer {next}/{count}");
         }
         match (self.machine.alternative_of(choice), choice.kind) {
             (Alternative::Clause(clause), _) if self.shows(&clause) => {
@@ -130,7 +134,11 @@ impl Debugger {
                         .shown_frame(frame)
                         .is_none_or(|shown| self.stack.holds(shown) && shown != machine.current_frame())
             };
-            let has_row = |index: &usize| choices[*index].kind.is_alternative() && !is_plumbing(&choices[*index]);
+            let has_row = |index: &usize| {
+                choices[*index].kind.is_alternative()
+                    && !is_plumbing(&choices[*index])
+                    && !tables::is_scheduling(machine, &choices[*index])
+            };
             Listed { pruned, sifted: (rest.end..choices.len()).rev().filter(has_row).collect(), rest }
         })
     }

@@ -116,7 +116,7 @@ call_residual_program(_, _) :- unsupported('well-founded negation (call_residual
 
 plain_call(Goal, Clauses) :-
     '$table_enter'(Goal, Table, Status, Answer),
-    solve(Status, Table, Answer, plain, Clauses).
+    solve(Status, Goal, Table, Answer, plain, Clauses).
 
 moded_call(Goal, Indexed, Values, Updates, Clauses) :-
     unbound(Values),
@@ -124,19 +124,23 @@ moded_call(Goal, Indexed, Values, Updates, Clauses) :-
     Key =.. [key|Variables],
     '$table_enter'(Goal, Table, Status, _),
     ( Status == new -> '$table_shape'(Table, Goal-(Key-Values)) ; true ),
-    solve(Status, Table, Key-Values, Updates, Clauses).
+    solve(Status, Goal, Table, Key-Values, Updates, Clauses).
 
 unbound([]).
 unbound([Value|Values]) :- ( var(Value) -> unbound(Values) ; uninstantiation_error(Value) ).
 
-solve(complete, Table, Answer, _, _) :- '$table_answer'(Table, Answer).
-solve(open, Table, Answer, _, _) :- shift('$table_wait'(Table, Answer)).
-solve(new, Table, Answer, Updates, Clauses) :-
+solve(complete, _, Table, Answer, _, _) :- '$table_answer'(Table, Answer).
+solve(open, _, Table, Answer, _, _) :- shift('$table_wait'(Table, Answer)).
+solve(open_and_traced, Goal, Table, Answer, _, _) :-
+    '$port'(block, Goal),
+    shift('$table_wait'(Table, Answer)),
+    '$port'(unblock, Goal).
+solve(new, Goal, Table, Answer, Updates, Clauses) :-
     (   b_setval('$running_table', Table),
         ( produce(Clauses, Table, Answer, Updates) -> true ; true ),
         feed_consumers(Table)
     ;   '$table_leave'(Table, Status),
-        solve(Status, Table, Answer, Updates, Clauses)
+        solve(Status, Goal, Table, Answer, Updates, Clauses)
     ).
 
 % Runs Goal for its answers. It succeeds only when the table needs no more, and then the caller cuts.
@@ -153,14 +157,10 @@ produce(Goal, Table, Answer, Updates) :-
 
 % Fails when no consumer is left to feed.
 feed_consumers(Leader) :-
-    repeat,
-    (   '$table_consumer'(Leader, Source, Position, consumer(Wanted, Continuation, Table, Answer, Updates))
-    ->  '$table_feed'(Source, Position, Wanted),
-        produce(Continuation, Table, Answer, Updates),
-        !,
-        feed_consumers(Leader)
-    ;   !,
-        fail
+    '$table_consumer'(Leader, Source, Position, consumer(Wanted, Continuation, Table, Answer, Updates)),
+    (   '$table_feed'(Source, Position, Wanted),
+        produce(Continuation, Table, Answer, Updates)
+    ->  fail
     ).
 
 aggregate_answer(Table, Key-Values, Updates) :-
