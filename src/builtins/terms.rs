@@ -193,31 +193,35 @@ fn term_variables(machine: &mut Machine, terms: &[Cell]) -> Solved {
 }
 
 /// Visits every subterm of an acyclic term as it is written, shared or not.
-fn for_each_subterm(heap: &Heap, term: Cell, mut visit: impl FnMut(Cell)) {
+fn for_each_subterm(heap: &Heap, term: Cell, mut visit: impl FnMut(Cell)) -> Result<(), Error> {
+    /// Sharing lets a small term stand for one that no walk would finish.
+    const MOST_SUBTERMS: usize = 1 << 26;
     let mut pending = vec![term];
-    while let Some(cell) = pending.pop() {
+    for _ in 0..MOST_SUBTERMS {
+        let Some(cell) = pending.pop() else { return Ok(()) };
         visit(heap.deref(cell));
         pending.extend(heap.raw_args(cell).iter().rev());
     }
+    Err(Error::resource("term_size").with_message(format!("over {MOST_SUBTERMS} subterms")))
 }
 
-fn singletons(heap: &Heap, term: Cell) -> Vec<Cell> {
+fn singletons(heap: &Heap, term: Cell) -> Result<Vec<Cell>, Error> {
     let mut counts: FxHashMap<Cell, usize> = FxHashMap::default();
     if !heap.is_cyclic(term) {
         for_each_subterm(heap, term, |cell| {
             if cell.is_variable() {
                 *counts.entry(cell).or_default() += 1;
             }
-        });
+        })?;
     }
-    heap.variables(term).into_iter().filter(|variable| counts.get(variable) == Some(&1)).collect()
+    Ok(heap.variables(term).into_iter().filter(|variable| counts.get(variable) == Some(&1)).collect())
 }
 
 fn term_singletons(machine: &mut Machine, terms: &[Cell]) -> Solved {
     if machine.heap.is_cyclic(terms[0]) {
         return Err(Error::representation("acyclic_term"));
     }
-    let list = machine.heap.list_with_tail(singletons(&machine.heap, terms[0]), Cell::NIL);
+    let list = machine.heap.list_with_tail(singletons(&machine.heap, terms[0])?, Cell::NIL);
     machine.unify(terms[1], list)
 }
 
@@ -233,7 +237,7 @@ fn numbervars(machine: &mut Machine, terms: &[Cell]) -> Solved {
         match option.text() {
             "functor_name" => name = arguments::atom(heap, value)?,
             "attvar" => on_attributed = arguments::atom(heap, value)?,
-            "singletons" if arguments::boolean(heap, value)? => once = singletons(heap, terms[0]),
+            "singletons" if arguments::boolean(heap, value)? => once = singletons(heap, terms[0])?,
             _ => {}
         }
     }
@@ -255,7 +259,7 @@ fn numbervars(machine: &mut Machine, terms: &[Cell]) -> Solved {
 }
 
 /// A hash that is the same for variants, and in every run. A cyclic term is hashed by its outermost cell.
-fn hash(heap: &Heap, term: Cell) -> DefaultHasher {
+fn hash(heap: &Heap, term: Cell) -> Result<DefaultHasher, Error> {
     let (mut hasher, mut numbers) = (DefaultHasher::new(), FxHashMap::default());
     let mut add = |cell: Cell| match cell.tag() {
         Tag::Atom | Tag::Compound => (cell.name().text(), cell.is_compound(), heap.arity(cell)).hash(&mut hasher),
@@ -269,23 +273,23 @@ fn hash(heap: &Heap, term: Cell) -> DefaultHasher {
     if heap.is_cyclic(term) {
         add(term)
     } else {
-        for_each_subterm(heap, term, add)
+        for_each_subterm(heap, term, add)?
     }
-    hasher
+    Ok(hasher)
 }
 
 fn term_hash(machine: &mut Machine, terms: &[Cell]) -> Solved {
     if !machine.heap.is_ground(terms[0]) {
         return Ok(true);
     }
-    machine.unify(terms[1], Cell::small((hash(&machine.heap, terms[0]).finish() & 0xff_ffff) as i64))
+    machine.unify(terms[1], Cell::small((hash(&machine.heap, terms[0])?.finish() & 0xff_ffff) as i64))
 }
 
 fn variant_hash(machine: &mut Machine, terms: &[Cell], digits: usize) -> Solved {
     if machine.heap.is_cyclic(terms[0]) {
         return Err(Error::type_error("acyclic_term", terms[0]));
     }
-    let (mut hasher, mut text) = (hash(&machine.heap, terms[0]), String::new());
+    let (mut hasher, mut text) = (hash(&machine.heap, terms[0])?, String::new());
     while text.len() < digits {
         text += &format!("{:016x}", hasher.finish());
         hasher.write_u8(0);

@@ -40,6 +40,7 @@ fn assert(machine: &mut Machine, terms: &[Cell], place: Place) -> Solved {
     let context = machine.context();
     let term = ClauseTerm::parse(&mut machine.heap, context, terms[0])?;
     let predicate = dynamic_entry(machine, term.module, term.head)?;
+    machine.check_program_space()?;
     let clause = Rc::new(compile(machine, predicate, &term, None)?);
     let reference = terms.get(1).map(|target| (*target, machine.database.reference(&clause)));
     machine.add_clause(clause, place);

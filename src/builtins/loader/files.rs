@@ -1,5 +1,6 @@
 //! Finding a source file, opening it, and closing it again.
 
+use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
@@ -24,9 +25,6 @@ pub const BUILTINS: BuiltinTable = &[
     ("$add_initialization", 2, add_initialization),
     ("$initializations", 1, initializations),
 ];
-
-/// Spans are 32 bits wide, and a program this size is surely a mistake.
-const MAX_SOURCE_BYTES: u64 = 1 << 30;
 
 /// A file name: an atom, a string, or segments joined by `/`.
 pub(super) fn path_text(heap: &Heap, name: Cell) -> Result<String, Error> {
@@ -81,15 +79,11 @@ fn load_library(machine: &mut Machine, terms: &[Cell]) -> Solved {
 }
 
 fn read_source(machine: &mut Machine, path: Atom) -> Result<Rc<SourceText>, Error> {
-    if host::request(machine, HostRequest::Inspect(path.text().into()))
-        .file()
-        .is_ok_and(|file| file.size > MAX_SOURCE_BYTES)
-    {
-        return Err(Error::resource("source_size").with_message(format!("{path} is over the limit of 1 GB")));
-    }
     let bytes = host::request(machine, HostRequest::ReadFile(path.text().into())).bytes();
-    let bytes =
-        bytes.map_err(|error| Error::permission("open", "source_sink", path.into()).with_message(error.message))?;
+    let bytes = bytes.map_err(|error| match error.kind {
+        ErrorKind::FileTooLarge => Error::resource("source_size").with_message(format!("{path}: {error}")),
+        _ => Error::permission("open", "source_sink", path.into()).with_message(error.message),
+    })?;
     machine.state_mut::<Loader>().diagnostics.retain(|diagnostic| diagnostic.source.name != path.text());
     Ok(Rc::new(SourceText::new(path.text(), decode(&bytes).text)))
 }

@@ -20,7 +20,7 @@ pub(super) use clause_list::Start;
 pub use clause_list::{ClauseList, Cursor, Place};
 pub use predicate::{Definition, Predicate, PredicateId, Properties};
 
-use super::{Builtin, Choice, ChoiceKind, Clause, Machine, Privacy};
+use super::{Builtin, Choice, ChoiceKind, Clause, Error, Machine, Privacy};
 use crate::atom;
 use crate::term::{Atom, Cell, HandleKind};
 
@@ -51,6 +51,8 @@ pub struct Database {
     skeletons: Rc<FxHashMap<Shape, Rc<Clause>>>,
     flagged: Rc<[(Atom, usize)]>,
     generation: u64,
+    /// Roughly what the living clauses take.
+    clause_bytes: usize,
 }
 
 impl Default for Database {
@@ -63,6 +65,7 @@ impl Default for Database {
             skeletons: Rc::default(),
             flagged: Rc::default(),
             generation: 1,
+            clause_bytes: 0,
         };
         database.declare_module(Atom::SYSTEM, Privacy::System).bases.clear();
         database.module_mut(Atom::USER).bases = vec![Atom::SYSTEM];
@@ -304,9 +307,19 @@ fn cursors(choices: &mut [Choice], predicate: PredicateId) -> impl Iterator<Item
 }
 
 impl Machine {
+    /// An error once the clauses take as much as the stacks may, and at least 1 GB. A loop that asserts ends here.
+    pub fn check_program_space(&self) -> Result<(), Error> {
+        let limit = self.limits.stack_bytes.max(1 << 30);
+        if self.database.clause_bytes > limit {
+            return Err(Error::resource("program_space").with_message(format!("clauses take over {} MB", limit >> 20)));
+        }
+        Ok(())
+    }
+
     /// Adds a clause to its predicate. Clauses must be added in the order in which they were compiled.
     pub fn add_clause(&mut self, clause: Rc<Clause>, place: Place) {
         let predicate = clause.predicate;
+        self.database.clause_bytes += clause.size_in_bytes();
         self.database.define_by_clauses(predicate);
         let Some(clauses) = self.database[predicate].clause_list_mut() else { return };
         if place == Place::First && !clauses.has_room_in_front() {
@@ -337,6 +350,7 @@ impl Machine {
         if clauses.is_mostly_dead(choice_count) {
             clauses.rebuild(0, cursors(&mut self.choices, clause.predicate).collect());
         }
+        self.database.clause_bytes = self.database.clause_bytes.saturating_sub(clause.size_in_bytes());
         true
     }
 }
