@@ -186,7 +186,8 @@ fn follow(machine: &mut Machine, port: Port, action: Cell, actions: &mut Actions
         Some(("fail", 0)) if matches!(port, Port::Fail | Port::Exception) => {}
         Some(("fail", 0)) if starts_clauses || matches!(port, Port::Exit { .. } | Port::Next { .. }) => {
             actions.command = Order::Fail(invocation(machine, frame)?);
-            machine.state_mut::<Tracer>().forced_failure = Some(machine.counters.event + 1);
+            let is_unreported = starts_clauses || matches!(port, Port::Exit { .. });
+            machine.state_mut::<Tracer>().forced_failure = is_unreported.then_some(machine.counters.event + 1);
         }
         Some(("fail", 0)) => actions.command = Order::Backtrack,
         Some(("ignore", 0)) if starts_clauses => actions.command = Order::Ignore(invocation(machine, frame)?),

@@ -46,7 +46,7 @@ impl LineDebugger {
         if !self.input_is_echoed || !is_ended {
             streams::write_text(machine, alias, "\n");
         }
-        self.forget_interrupt();
+        self.take_interrupt();
         self.has_input_ended = !is_ended && line.is_empty();
         (!self.has_input_ended).then_some(line)
     }

@@ -92,6 +92,8 @@ impl LineDebugger {
                 Event::Answer { more } => return Ok(more),
                 Event::Ended(outcome) => return Err(outcome),
                 Event::Port(port) => {
+                    // A breakpoint that retries for ever makes no call, at which the machine would notice.
+                    self.is_interrupted |= self.take_interrupt();
                     if self.is_interrupted && specs::has_line(port) {
                         self.is_interrupted = false;
                         let actions = &mut self.driver.actions;
@@ -116,8 +118,8 @@ impl LineDebugger {
         }
     }
 
-    fn forget_interrupt(&mut self) {
-        self.driver.machine.interrupt.store(false, Ordering::Relaxed);
+    fn take_interrupt(&self) -> bool {
+        self.driver.machine.interrupt.swap(false, Ordering::Relaxed)
     }
 }
 
