@@ -1,9 +1,16 @@
 //! The debugger, driven without a screen.
 
+mod console;
 mod events;
 mod gutter;
 mod history;
+mod hooks;
+mod modes;
 mod reload;
 mod rig;
 mod solver;
+mod specs;
 mod stepping;
+#[path = "../support/mod.rs"]
+mod support;
+mod transcript;

@@ -41,11 +41,13 @@ struct Bench {
 impl Bench {
     fn new(fixture: &str) -> Bench {
         let output = Rc::<RefCell<String>>::default();
-        let mut debugger = LineDebugger::new(new_machine(Box::new(Creeper(output.clone(), SystemHost::default()))), false);
+        let mut debugger =
+            LineDebugger::new(new_machine(Box::new(Creeper(output.clone(), SystemHost::default()))), false);
         let load = loader::load_goal(debugger.machine(), &[crate::support::fixture(fixture)]);
         assert_eq!(debugger.solve(load, "loading"), Outcome::Succeeded);
         // Every copy would load these libraries anew.
-        let warm_up = read(debugger.machine(), "message_to_codes(error(type_error(a,b),_),_,_), dif(_,a), freeze(_,true)");
+        let warm_up =
+            read(debugger.machine(), "message_to_codes(error(type_error(a,b),_),_,_), dif(_,a), freeze(_,true)");
         assert_eq!(debugger.solve(warm_up, "warming up"), Outcome::Succeeded);
         Bench { machine: debugger.driver.machine, output }
     }
@@ -71,9 +73,7 @@ fn samples<T>(count: usize, strategy: impl Strategy<Value = T>) -> Vec<T> {
 
 /// Fills the `@` of a form with these parts.
 fn fill(form: &str, parts: &[String]) -> String {
-    form.split('@').zip(parts.iter().cycle()).map(|(text, part)| format!("{part}{text}")).collect::<String>()
-        [parts[0].len()..]
-        .to_owned()
+    parts.iter().fold(form.to_owned(), |text, part| text.replacen('@', part, 1))
 }
 
 fn forms(forms: &'static [&'static str], part: impl Strategy<Value = String>) -> impl Strategy<Value = String> {
@@ -87,12 +87,33 @@ fn argument() -> impl Strategy<Value = String> + Clone {
 /// Clauses for `p0/2` to `p2/2`. Each calls only later ones, so all terminate.
 fn program() -> impl Strategy<Value = String> {
     const SIMPLE: &[&str] = &[
-        "next(@,@)", "next(@,@)", "next(@,@)", "next(@,@)", "next(@,@)", "@ = @", "@ \\== @", "!", "true", "member(@,[1,2])",
-        "dif(@,@)", "freeze(@,write(woken))", "write(seen)", "(@ == 2 -> throw(ball) ; true)",
+        "next(@,@)",
+        "next(@,@)",
+        "next(@,@)",
+        "next(@,@)",
+        "next(@,@)",
+        "@ = @",
+        "@ \\== @",
+        "!",
+        "true",
+        "member(@,[1,2])",
+        "dif(@,@)",
+        "freeze(@,write(woken))",
+        "write(seen)",
+        "(@ == 2 -> throw(ball) ; true)",
     ];
     const COMPOUND: &[&str] = &[
-        "(@,@)", "(@,@)", "(@;@)", "(@->@;@)", "(@*->@;@)", "\\+ \\+ (@)", "call((@))", "once((@))", "catch((@),ball,(@))",
-        "findall(X,(@),_)", "call_cleanup((@),write(cleaned))",
+        "(@,@)",
+        "(@,@)",
+        "(@;@)",
+        "(@->@;@)",
+        "(@*->@;@)",
+        "\\+ \\+ (@)",
+        "call((@))",
+        "once((@))",
+        "catch((@),ball,(@))",
+        "findall(X,(@),_)",
+        "call_cleanup((@),write(cleaned))",
     ];
     let body = forms(SIMPLE, argument()).prop_recursive(2, 6, 3, |goal| forms(COMPOUND, goal));
     let clause = (forms(&["this(@,@)"], argument()), body).prop_map(|(head, body)| format!("({head} :- {body})"));
@@ -121,8 +142,14 @@ fn answers_are_the_same_in_all_modes_and_under_breakpoints_that_continue() {
         bench.machine = bench.solve(&format!("maplist(assertz, [{program}])")).0.driver.machine;
         let expected = bench.solve("answers").1;
         answers += expected.lines().count();
-        for (breakpoints, mode) in BREAKPOINTS.iter().flat_map(|set| ["nodebug", "zip", "debug", "trace"].map(|mode| (set, mode))) {
-            assert_eq!(bench.solve(&format!("{breakpoints}, {mode}, answers")).1, expected, "{mode}, {breakpoints}\n{program}");
+        for (breakpoints, mode) in
+            BREAKPOINTS.iter().flat_map(|set| ["nodebug", "zip", "debug", "trace"].map(|mode| (set, mode)))
+        {
+            assert_eq!(
+                bench.solve(&format!("{breakpoints}, {mode}, answers")).1,
+                expected,
+                "{mode}, {breakpoints}\n{program}"
+            );
         }
     }
     assert!(answers > 120, "the programs have too few answers to tell: {answers}");
@@ -130,17 +157,92 @@ fn answers_are_the_same_in_all_modes_and_under_breakpoints_that_continue() {
 
 fn spec() -> impl Strategy<Value = String> {
     const VALUES: &[&str] = &[
-        "X", "Y", "_", "0", "1", "2", "-1", "99999999999999999999", "1.5", "\"s\"", "[]", "[1]", "[2,0,7]", "[a|b]", "foo/2",
-        "foo/_", "_:col/1", "m:_", "3:4", "col(_)", "foo(X,Y)", "det", "print", "exit", "true", "throw(x)", "nospyall", "mode(X)",
-        "[max_depth(a)]", "execution_state(X)",
+        "X",
+        "Y",
+        "_",
+        "0",
+        "1",
+        "2",
+        "-1",
+        "99999999999999999999",
+        "1.5",
+        "\"s\"",
+        "[]",
+        "[1]",
+        "[2,0,7]",
+        "[a|b]",
+        "foo/2",
+        "foo/_",
+        "_:col/1",
+        "m:_",
+        "3:4",
+        "col(_)",
+        "foo(X,Y)",
+        "det",
+        "print",
+        "exit",
+        "true",
+        "throw(x)",
+        "nospyall",
+        "mode(X)",
+        "[max_depth(a)]",
+        "execution_state(X)",
     ];
     const SIMPLE: &[&str] = &[
-        "@", "call", "exit", "redo", "fail", "print", "silent", "proceed", "flit", "ask", "abort", "trace", "zip", "off", "leash",
-        "hide", "advice", "debugger", "false", "goal(@)", "pred(@)", "inv(@)", "depth(@)", "module(@)", "exited(@)", "true(@)",
-        "ancestor(@,@)", "parent_inv(@)", "goal_private(@)", "private(@)", "line(@,@)", "parent_pred(@,@)", "port(@)", "bid(@)",
-        "parent_clause(@,@,@)", "show(@)", "command(@)", "mode(@)", "get(@)", "write_term(@)", "(print-(@))", "proceed(@,@)",
-        "flit(@,@)", "exception(@)", "retry(@)", "fail(@)", "redo(@)", "reexit(@)", "skip(@)", "qskip(@)", "[inv(X),skip(X)]",
-        "[inv(X),redo(X)]", "retry(1)", "reexit(2)",
+        "@",
+        "call",
+        "exit",
+        "redo",
+        "fail",
+        "print",
+        "silent",
+        "proceed",
+        "flit",
+        "ask",
+        "abort",
+        "trace",
+        "zip",
+        "off",
+        "leash",
+        "hide",
+        "advice",
+        "debugger",
+        "false",
+        "goal(@)",
+        "pred(@)",
+        "inv(@)",
+        "depth(@)",
+        "module(@)",
+        "exited(@)",
+        "true(@)",
+        "ancestor(@,@)",
+        "parent_inv(@)",
+        "goal_private(@)",
+        "private(@)",
+        "line(@,@)",
+        "parent_pred(@,@)",
+        "port(@)",
+        "bid(@)",
+        "parent_clause(@,@,@)",
+        "show(@)",
+        "command(@)",
+        "mode(@)",
+        "get(@)",
+        "write_term(@)",
+        "(print-(@))",
+        "proceed(@,@)",
+        "flit(@,@)",
+        "exception(@)",
+        "retry(@)",
+        "fail(@)",
+        "redo(@)",
+        "reexit(@)",
+        "skip(@)",
+        "qskip(@)",
+        "[inv(X),skip(X)]",
+        "[inv(X),redo(X)]",
+        "retry(1)",
+        "reexit(2)",
     ];
     const COMPOUND: &[&str] = &["[@,@]", "[@,@]", "(@,@)", "(@;@)", "(@->@;@)", "(\\+ @)", "(m:(@))", "[@|@]"];
     let simple = forms(SIMPLE, select(VALUES).prop_map(String::from));
@@ -152,7 +254,8 @@ fn any_spec_is_refused_with_an_error_or_can_be_run() {
     let (bench, mut accepted) = (Bench::new("breakpoints/program.pl"), 0);
     for spec in samples(1500, spec()) {
         let refusal = "\\+ current_breakpoint(_:_,_,_,_,_), write(refused)";
-        let (mut debugger, verdict) = bench.solve(&format!("catch(add_breakpoint({spec}, _), error(_,_), ({refusal}))"));
+        let (mut debugger, verdict) =
+            bench.solve(&format!("catch(add_breakpoint({spec}, _), error(_,_), ({refusal}))"));
         if verdict == "refused" {
             continue;
         }
