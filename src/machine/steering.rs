@@ -130,7 +130,10 @@ impl Machine {
     pub fn raise(&mut self, error: &Error) {
         let ball = self.error_term(error);
         let step = self.throw(&ErrorKind::Rethrown(ball).into());
-        self.steer(step);
+        // At an Exception port the new ball takes the old one's place, and the frame does not report it again.
+        if self.step != Step::LeaveRaising {
+            self.steer(step);
+        }
     }
 
     /// Goes back to the last Exit port of a box that exited with choicepoints left, and that still has them.
