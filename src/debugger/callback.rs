@@ -28,11 +28,6 @@ impl HeapMark {
         HeapMark { cells: heap.cells.len(), trail: heap.trail.len(), woken: heap.woken.len(), serial: heap.next_serial }
     }
 
-    /// Whether anything was bound since.
-    pub fn has_bindings(self, machine: &Machine) -> bool {
-        machine.heap.trail.len() > self.trail
-    }
-
     /// Takes back the bindings and the terms that were made since.
     pub fn undo(self, machine: &mut Machine) {
         let heap = &mut machine.heap;

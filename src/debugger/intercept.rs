@@ -30,7 +30,7 @@ const FAMILIES: [BuiltinTable; 5] = [
 ];
 
 /// The row ids of the program's source breakpoints follow this. Those of specs lie below it.
-const FIRST_SOURCE_ID: usize = super::FIRST_OWN_ID / 2;
+pub(super) const FIRST_SOURCE_ID: usize = super::FIRST_OWN_ID / 2;
 
 /// Defines the debugger's predicates, which have no ports themselves.
 pub fn install(machine: &mut Machine) {
@@ -83,6 +83,7 @@ fn spec_row(scene: &mut Scene, entry: &specs::Entry) -> BreakpointRow {
         pc: None,
         hit_count: entry.hit_count,
         set_by_program: entry.set_by_program,
+        spec_kind: entry.kind_name().to_lowercase(),
     }
 }
 
@@ -104,6 +105,7 @@ fn source_row(scene: &mut Scene, set: &SourceBreak) -> Option<BreakpointRow> {
         pc: Some(set.site.pc as usize),
         hit_count: set.hit_count,
         set_by_program: true,
+        spec_kind: String::new(),
     })
 }
 

@@ -43,6 +43,9 @@ impl Machine {
     /// Ends a built-in by calling a closure with more arguments, as `call/N` does.
     #[inline]
     pub fn continue_with_closure(&mut self, module: Atom, closure: Cell, extra: &[Cell]) -> Solved {
+        // As in SWI-Prolog, the goal is no deeper for being called this way.
+        let frame = &mut self.frames[self.frame];
+        frame.level = frame.level.wrapping_sub(1);
         self.prepare_call(module, closure, extra, stub::EXIT)
     }
 

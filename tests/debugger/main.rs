@@ -6,6 +6,7 @@ mod gutter;
 mod history;
 mod hooks;
 mod modes;
+mod programmed;
 mod reload;
 mod rig;
 mod solver;

@@ -105,9 +105,9 @@ fn program() -> impl Strategy<Value = String> {
     const COMPOUND: &[&str] = &[
         "(@,@)",
         "(@,@)",
-        "(@;@)",
-        "(@->@;@)",
-        "(@*->@;@)",
+        "(@ ; @)",
+        "(@ -> @ ; @)",
+        "(@ *-> @ ; @)",
         "\\+ \\+ (@)",
         "call((@))",
         "once((@))",
@@ -244,7 +244,7 @@ fn spec() -> impl Strategy<Value = String> {
         "retry(1)",
         "reexit(2)",
     ];
-    const COMPOUND: &[&str] = &["[@,@]", "[@,@]", "(@,@)", "(@;@)", "(@->@;@)", "(\\+ @)", "(m:(@))", "[@|@]"];
+    const COMPOUND: &[&str] = &["[@,@]", "[@,@]", "(@,@)", "(@ ; @)", "(@ -> @ ; @)", "(\\+ @)", "(m:(@))", "[@|@]"];
     let simple = forms(SIMPLE, select(VALUES).prop_map(String::from));
     forms(&["(@)", "(@)-(@)", "-(@)", "-(@)"], simple.prop_recursive(2, 4, 2, |condition| forms(COMPOUND, condition)))
 }

@@ -18,6 +18,8 @@ pub struct Outside {
     pub output: String,
     pub input: VecDeque<String>,
     pub file_writes: usize,
+    /// A flag to raise at the next write.
+    pub interrupts_on_write: Option<Arc<AtomicBool>>,
 }
 
 struct TestHost(Rc<RefCell<Outside>>, SystemHost);
@@ -27,7 +29,12 @@ impl Host for TestHost {
         let mut outside = self.0.borrow_mut();
         outside.file_writes += usize::from(matches!(request, HostRequest::WriteFile(..)));
         match request {
-            HostRequest::Write(_, text) => outside.output.push_str(&text),
+            HostRequest::Write(_, text) => {
+                outside.output.push_str(&text);
+                if let Some(flag) = outside.interrupts_on_write.take() {
+                    flag.store(true, std::sync::atomic::Ordering::Relaxed);
+                }
+            }
             HostRequest::Flush => {}
             HostRequest::ReadLine { .. } => {
                 return HostReply::Bytes(outside.input.pop_front().unwrap_or_default().into_bytes().into());

@@ -195,6 +195,7 @@ impl Debugger {
                 pc: entry.goal.as_ref().map(|goal| goal.pc as usize),
                 hit_count: entry.hit_count,
                 set_by_program: false,
+                spec_kind: String::new(),
             };
             row.place = row.place.or_else(|| self.definition_place(Atom::USER, spied?));
             rows.extend((row.id != FIRST_OWN_ID).then_some(row));

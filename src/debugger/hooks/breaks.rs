@@ -215,8 +215,8 @@ fn consult_hook(machine: &mut Machine, viewpoint: &Viewpoint, set: &SourceBreak,
     let Some(arity) = [7, 6].into_iter().find(|arity| callback::has_clauses(machine, prolog, hook, *arity)) else {
         return Ok(mode.heeds_spypoints());
     };
-    let (mark, goal) = (HeapMark::new(machine), machine.goal_at_break());
-    let mut own_goal = goal;
+    let goal = machine.goal_at_break();
+    let (mut own_goal, variables) = (goal, goal.map(|goal| machine.heap.variables(goal)).unwrap_or_default());
     let expression = match (set.site.kind, goal.map(|goal| machine.heap.strip_module(goal, Atom::USER))) {
         (_, Some((_, plain))) if mode == Mode::Off && plain.is_functor(Atom::UNIFY, 2) => {
             if !machine.heap.unify(machine.heap.arg(plain, 0), machine.heap.arg(plain, 1)) {
@@ -244,7 +244,8 @@ fn consult_hook(machine: &mut Machine, viewpoint: &Viewpoint, set: &SourceBreak,
         actions.mode = control::mode(machine);
     }
     // The instruction would make its new variables afresh, and lose what the hook did to them.
-    if let Some(goal) = own_goal.filter(|_| mark.has_bindings(machine) || own_goal != goal) {
+    let is_touched = variables.into_iter().any(|variable| machine.heap.deref(variable) != variable);
+    if let Some(goal) = own_goal.filter(|_| is_touched || own_goal != goal) {
         actions.command = Order::CallInstead { module: set.clause.module, goal };
     }
     let action = machine.heap.deref(action);

@@ -84,7 +84,7 @@ pub fn intercept(machine: &mut Machine, port: Port, actions: &mut Actions) -> bo
     note_progress(machine, port);
     let is_visible = !specs::has_line(port) && ports(machine).visible.contains(port);
     if actions.show.method == Method::Silent && !is_visible
-        || !matches!(actions.command, Order::Ask | Order::Proceed | Order::Flit)
+        || !matches!(actions.command, Order::Ask | Order::Proceed | Order::Flit | Order::CallInstead { .. })
     {
         return false;
     }

@@ -99,16 +99,19 @@ impl Entry {
         self.predicate.is_some() && self.predicate == predicate
     }
 
-    /// Such as `Conditional spypoint for user:foo/2`.
-    pub fn describe(&self, machine: &Machine) -> String {
+    /// Such as `Conditional spypoint`.
+    pub fn kind_name(&self) -> String {
         let kind = match self.spec.kind {
             Kind::Plain(_) => "Plain",
             Kind::Conditional(_) => "Conditional",
             Kind::Generic => "Generic",
         };
-        let role = if self.spec.is_advice { "advice point" } else { "spypoint" };
+        format!("{kind} {}", if self.spec.is_advice { "advice point" } else { "spypoint" })
+    }
+
+    pub fn describe(&self, machine: &Machine) -> String {
         let predicate = self.predicate.map(|predicate| format!(" for {}", qualified_name(machine, predicate)));
-        format!("{kind} {role}{}", predicate.unwrap_or_default())
+        self.kind_name() + &predicate.unwrap_or_default()
     }
 
     pub fn spec_text(&self, machine: &mut Machine) -> String {

@@ -10,7 +10,7 @@ use crate::debugger::actions::{Actions, Method, Mode, Order, Show};
 use crate::debugger::callback::{self, HeapMark};
 use crate::debugger::ports::ports;
 use crate::debugger::viewpoint::Viewpoint;
-use crate::machine::{Error, Machine, Port, Privacy};
+use crate::machine::{Error, Machine, Port, Privacy, Reveal};
 use crate::term::{Atom, Stored};
 
 /// Sets the action variables at a port that has a trace line. True if a breakpoint or `error_exception/1` had a say.
@@ -90,7 +90,8 @@ fn is_hidden(machine: &Machine) -> bool {
     let caller = machine.parent_of(frame).and_then(|parent| machine.clause_of(parent.frame));
     let context = machine.database[machine.frames()[frame].predicate].privacy;
     let privacy = caller.map_or(Privacy::System, |clause| clause.privacy).min(context);
-    !machine.reveal().shows(privacy.min(machine.definition_of(frame).privacy))
+    let reveal = if machine.reveal() == Reveal::Libraries { Reveal::Libraries } else { Reveal::User };
+    !reveal.shows(privacy.min(machine.definition_of(frame).privacy))
 }
 
 fn is_error_to_trace(machine: &mut Machine, viewpoint: &Viewpoint) -> Result<bool, Error> {

@@ -54,11 +54,13 @@ pub struct BreakpointRow {
     pub hit_count: u64,
     /// One that the program set is not stored, since the program will set it again.
     pub set_by_program: bool,
+    /// What a spec amounts to, such as `conditional advice point`. Empty for the other targets.
+    pub spec_kind: String,
 }
 
 impl BreakpointRow {
     /// The number that messages call it by. The program's breakpoints and the others are numbered apart.
     pub fn number(&self) -> usize {
-        self.id % (crate::debugger::FIRST_OWN_ID / 2)
+        self.id % crate::debugger::intercept::FIRST_SOURCE_ID
     }
 }

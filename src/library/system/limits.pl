@@ -44,12 +44,11 @@ call_with_depth_limit(Goal, Limit, Result) :-
     Result = Outcome.
 
 limit_depth(Goal, Limit, '$depth_limit'(_, Outer, OuterDeepest), Outcome) :-
-    % The goal runs one level below the call/1 that starts it.
     '$frame_level'(Base),
     Level is Base + Limit,
     (   '$choice_count'(Before),
         '$depth_limit'(_, Level, Base),
-        call(Goal),
+        one_level_down(Goal),
         '$depth_limit'(_-Deepest, Outer, OuterDeepest),
         '$choice_count'(After),
         Outcome is max(1, Deepest - Base),
@@ -58,6 +57,8 @@ limit_depth(Goal, Limit, '$depth_limit'(_, Outer, OuterDeepest), Outcome) :-
         Deepest > Level,
         Outcome = depth_limit_exceeded
     ).
+
+one_level_down(Goal) :- call(Goal).
 
 $(Goal) :- strip_module(Goal, _, Plain), deterministically(Goal, Plain, goal).
 

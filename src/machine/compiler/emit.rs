@@ -147,7 +147,10 @@ impl Code {
 /// Whether a goal asks about its clause's frame, which a last call must then leave in place.
 fn inspects_frame(heap: &Heap, item: &Item) -> bool {
     let Item::Goal { goal, .. } = item else { return false };
-    heap.arity(*goal) == 1 && matches!(goal.name().text(), "prolog_current_frame" | "deterministic")
+    matches!(
+        (goal.name().text(), heap.arity(*goal)),
+        ("prolog_current_frame" | "deterministic" | "backtrace", 1) | ("get_prolog_backtrace", 2 | 3)
+    )
 }
 
 /// Set in a jump target that is already an address and not a label.

@@ -29,7 +29,7 @@ pub struct Entry {
 fn texts(breakpoint: &mut Breakpoint) -> Vec<(&'static str, &'static str, &mut String)> {
     let condition = ("Condition", "a goal over the clause's variables, such as N > 3", &mut breakpoint.condition);
     let mut texts = match &mut breakpoint.target {
-        Target::Spec { spec } => vec![("Spec", "such as [pred(foo/2), exit]-[print, proceed]", spec)],
+        Target::Spec { spec } => return vec![("Spec", "such as [pred(foo/2), exit]-[print, proceed]", spec)],
         Target::Spy { predicate } => vec![("Predicate", "such as foo/2", predicate), condition],
         Target::Goal { .. } | Target::Watch { .. } => vec![condition],
     };

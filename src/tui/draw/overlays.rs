@@ -60,7 +60,8 @@ impl Canvas<'_> {
                 Target::Goal { .. } if row.place.is_none() => "unplaced, ",
                 _ => "",
             };
-            let facts = format!("  {state}{} ", text::count(row.hit_count as usize, "hit"));
+            let role = if row.spec_kind.is_empty() { String::new() } else { format!("{}, ", row.spec_kind) };
+            let facts = format!("  {role}{state}{} ", text::count(row.hit_count as usize, "hit"));
             pen.write(breakpoint_sign(row), theme.fail).write(&format!(" {:<2} {kind:<5} ", row.number()), theme.muted);
             pen.right(facts.len()).write(&facts, theme.muted);
             pen.plain(&target);
