@@ -267,6 +267,7 @@ impl Debugger {
             .collect();
         let kept = machine.heap.list(&pairs);
         control::adopt(machine, Mode::Trace);
+        super::intercept::begin_stepping(machine);
         self.run.driver.start(Atom::USER, read.term, kept);
         self.history.restart(&mut self.run, true);
         for (name, variable) in read.variables {

@@ -2,7 +2,7 @@
 //!
 //! All that is decided here follows from the machine's state alone, so a replay decides the same again.
 
-use super::actions::{Actions, Mode};
+use super::actions::{Actions, Mode, Order};
 use super::hooks::breaks::{self, SourceBreak};
 use super::view::{Breakpoint, BreakpointRow, Target};
 use super::{Scene, aside, callback, hooks, specs, switches};
@@ -55,7 +55,17 @@ pub fn offer(machine: &mut Machine, port: Port, actions: &mut Actions) -> bool {
         return breaks::answer_break(machine, actions);
     }
     let is_selected = specs::has_line(port) && specs::answer_port(machine, port, actions);
+    if is_selected && actions.command == Order::Ask {
+        hooks::bypass(machine, false);
+    }
     hooks::intercept(machine, port, actions) || is_selected
+}
+
+/// Prepares for a query that the user is going to step through.
+pub fn begin_stepping(machine: &mut Machine) {
+    specs::follow_imports(machine);
+    hooks::stop_skipping(machine);
+    hooks::bypass(machine, true);
 }
 
 /// The mark of the spypoint that was selected at this port.
@@ -154,5 +164,20 @@ pub fn remove_row(machine: &mut Machine, id: usize) {
     match id.checked_sub(FIRST_SOURCE_ID) {
         Some(id) => breaks::remove(machine, id),
         None => specs::remove(machine, id),
+    }
+}
+
+/// Makes these rows the specs that are set by hand, in a machine from a time when they were others.
+pub fn restore_rows(machine: &mut Machine, rows: &[BreakpointRow]) {
+    let by_hand = specs::entries(machine).iter().filter(|entry| !entry.set_by_program);
+    for id in by_hand.map(|entry| entry.id).filter(|id| rows.iter().all(|row| row.id != *id)).collect::<Vec<_>>() {
+        specs::remove(machine, id);
+    }
+    for row in rows {
+        let known = specs::find(machine, row.id).filter(|entry| !entry.set_by_program).map(|entry| entry.id);
+        // A spec whose macro is not defined yet cannot be had in this future.
+        if set_row(machine, known, &row.breakpoint).is_ok() && known.is_none() {
+            specs::renumber_newest(machine, row.id);
+        }
     }
 }

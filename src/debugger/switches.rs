@@ -50,6 +50,9 @@ pub fn enter(machine: &mut Machine, mode: Mode) {
     control::adopt(machine, mode);
     machine.state_mut::<TopLevel>().first_mode = mode;
     hooks::stop_skipping(machine);
+    if mode == Mode::Trace {
+        hooks::bypass(machine, false);
+    }
 }
 
 fn switch(machine: &mut Machine, mode: Mode) -> Solved {

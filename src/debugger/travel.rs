@@ -178,6 +178,7 @@ impl Debugger {
         self.notice(Severity::Info, format!("A new future starts at event {number}"));
         self.must_report = true;
         self.repeat_reloads_after(number);
+        self.restore_specs();
     }
 
     /// Changes the machine at the current event.

@@ -187,6 +187,10 @@ impl Clause {
         }
     }
 
+    pub(super) fn breaks_at_exit(&self) -> bool {
+        self.code[self.exit_pc() as usize].get() == Instruction::Break
+    }
+
     pub(super) fn is_last_call(&self, pc: u32) -> bool {
         matches!(self.code.get(pc as usize).map(Mutable::get), Some(Instruction::Call { last: true, .. }))
     }
@@ -214,12 +218,20 @@ impl Clause {
         if site.kind == SiteKind::Neck {
             self.entry.set(0);
         }
+        // A last call would leave the clause without passing its exit.
+        for (at, instruction) in (0..).zip(&self.code).filter(|_| site.kind == SiteKind::Exit) {
+            let mut call = instruction.get();
+            if let Instruction::Call { last: last @ true, .. } = &mut call {
+                *last = false;
+                self.replaced.borrow_mut().push((at, instruction.replace(call)));
+            }
+        }
         true
     }
 
     pub fn clear_break(&self, pc: u32) {
         let kept: Vec<u32> = self.breaks().into_iter().filter(|other| *other != pc).collect();
-        for (at, original) in self.replaced.take() {
+        for (at, original) in self.replaced.take().into_iter().rev() {
             self.code[at as usize].set(original);
         }
         self.entry.set(1);

@@ -27,6 +27,7 @@ impl Machine {
                     self.slots[top + position] =
                         build(&mut self.heap, slots, templates, templates[arguments as usize + position]);
                 }
+                let last = last && !frame.clause.breaks_at_exit();
                 self.call(predicate, arity, self.pc + 1, last)
             }
             Instruction::Exit if self.is_boxed(self.frame) => self.exit_box(),

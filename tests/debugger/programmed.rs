@@ -52,8 +52,11 @@ fn a_spec_that_is_set_by_hand_lasts_through_going_back_and_new_queries() {
     let mut rig = Rig::new(COLOURS, "first(C)");
     rig.repeat(2, Command::Creep).send(Command::AddBreakpoint(spec("goal(col(green))"))).repeat(2, Command::StepBack);
     assert_eq!(rig.view().breakpoints.len(), 1);
+    let id = rig.send(Command::Retry(Default::default())).view().breakpoints[0].id;
+    assert_eq!(rig.send(Command::Leap).at(), "*Exit: col(green)");
     rig.send(Command::Query("first(C)".into()));
     assert_eq!(rig.send(Command::Leap).at(), "*Exit: col(green)");
+    assert_eq!(rig.send(Command::StepBack).send(Command::RemoveBreakpoint(id)).view().breakpoints, []);
 }
 
 #[test]

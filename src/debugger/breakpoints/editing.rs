@@ -167,9 +167,11 @@ impl Debugger {
         let tried = head.capturing(|| intercept::set_row(machine, id, &breakpoint)).0;
         machine.step_back_in(before);
         tried?;
-        self.change_in_place(|debugger| {
+        let done = self.change_in_place(|debugger| {
             head.capturing(|| intercept::set_row(&mut debugger.run.driver.machine, id, &breakpoint)).0
-        })
+        });
+        self.note_specs();
+        done
     }
 
     pub(in crate::debugger) fn remove_breakpoint(&mut self, id: usize) {
@@ -180,6 +182,7 @@ impl Debugger {
             self.change_in_place(|debugger| {
                 head.capturing(|| intercept::remove_row(&mut debugger.run.driver.machine, id))
             });
+            self.note_specs();
         }
     }
 
@@ -200,7 +203,23 @@ impl Debugger {
             row.place = row.place.or_else(|| self.definition_place(Atom::USER, spied?));
             rows.extend((row.id != FIRST_OWN_ID).then_some(row));
         }
-        rows.extend(self.look(|scene| intercept::rows(scene)));
+        self.note_specs();
+        rows.extend(self.look(intercept::rows).into_iter().filter(|row| row.set_by_program));
+        rows.extend(self.breakpoints.specs.iter().cloned());
         rows
+    }
+
+    /// Remembers the specs that are set by hand, of which the past knows nothing.
+    fn note_specs(&mut self) {
+        if self.history.is_present(&self.run) {
+            self.breakpoints.specs = self.look(intercept::rows);
+            self.breakpoints.specs.retain(|row| !row.set_by_program);
+        }
+    }
+
+    /// Takes them along into a new future.
+    pub(in crate::debugger) fn restore_specs(&mut self) {
+        let (machine, specs) = (&mut self.run.driver.machine, &self.breakpoints.specs);
+        self.run.head.capturing(|| intercept::restore_rows(machine, specs));
     }
 }

@@ -83,6 +83,8 @@ pub struct Breakpoints {
     /// The predicates whose events an enabled entry needs.
     flagged: Rc<[(Atom, usize)]>,
     watched: Vec<watch::Watched>,
+    /// The specs that were set by hand, as the present has them in its machine.
+    specs: Vec<super::view::BreakpointRow>,
     pub(super) index: ClauseIndex,
     /// A file was still being read when the breakpoints were last placed.
     pub is_waiting_for_clauses: bool,

@@ -162,6 +162,7 @@ pub fn answer_break(machine: &mut Machine, actions: &mut Actions) -> bool {
         Ok(true) => {
             actions.mode = Mode::Trace;
             hooks::stop_skipping(machine);
+            hooks::bypass(machine, false);
             tracer::intercept(machine, Port::Break, actions);
         }
         Ok(false) => {}

@@ -9,4 +9,4 @@ mod skipping;
 mod tracer;
 
 pub use skipping::{BUILTINS as SKIPPING_BUILTINS, stop_skipping};
-pub use tracer::intercept;
+pub use tracer::{bypass, intercept};

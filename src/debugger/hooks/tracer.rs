@@ -17,6 +17,8 @@ use crate::term::{Atom, Cell};
 
 #[derive(Clone, Copy, Default)]
 struct Tracer {
+    /// The trace is the user's own stepping, which a hook that always continues would take out of their hands.
+    is_bypassed: bool,
     /// Whether the hook answered the last port that it was offered. Lines that it cannot hear of follow that.
     is_in_charge: bool,
     /// The event number of a Fail port that the hook's own `fail` leads to, if no other event comes first.
@@ -28,6 +30,13 @@ struct Tracer {
 
 fn tracer(machine: &Machine) -> Tracer {
     machine.state::<Tracer>().copied().unwrap_or_default()
+}
+
+/// Keeps the hook out of the trace, or lets it in again.
+pub fn bypass(machine: &mut Machine, is_bypassed: bool) {
+    if tracer(machine).is_bypassed != is_bypassed {
+        machine.state_mut::<Tracer>().is_bypassed = is_bypassed;
+    }
 }
 
 fn hook_name() -> Atom {
@@ -77,6 +86,7 @@ fn written_cut(clause: &Clause, pc: u32) -> Option<u32> {
 /// Offers a port to the hook, given what the mode and the breakpoints have said. True if it had a say.
 pub fn intercept(machine: &mut Machine, port: Port, actions: &mut Actions) -> bool {
     if actions.mode != Mode::Trace && actions.show.method == Method::Silent
+        || tracer(machine).is_bypassed
         || !callback::has_clauses(machine, Atom::USER, hook_name(), 4)
     {
         return false;

@@ -186,6 +186,15 @@ pub fn add(machine: &mut Machine, module: Atom, spec: Cell, replaced: Option<usi
     }))
 }
 
+/// Gives the newest breakpoint this id, if it is free.
+pub fn renumber_newest(machine: &mut Machine, id: usize) {
+    let is_free = find(machine, id).is_none();
+    let table = machine.state_mut::<Table>();
+    if let Some(newest) = table.entries.last_mut().filter(|_| is_free) {
+        (newest.id, table.last_id) = (id, table.last_id.max(id));
+    }
+}
+
 pub fn remove(machine: &mut Machine, id: usize) {
     change(machine, |table| table.entries.retain(|entry| entry.id != id));
 }
