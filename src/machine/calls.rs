@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering;
 use super::interpreter::Step;
 use super::{Error, Machine, NO_PC, PredicateId, Reveal, Stop};
 use crate::atom;
-use crate::term::{Atom, Cell};
+use crate::term::{Atom, Cell, Heap};
 
 /// Inferences between two rounds of chores.
 const CHORE_INTERVAL: u64 = 2048;
@@ -72,7 +72,7 @@ impl Default for Limits {
 #[derive(Clone)]
 pub(super) struct Housekeeping {
     pub due: u64,
-    /// The size of the stacks at which to collect.
+    /// The size of the heap and trail at which to collect. Only they hold garbage.
     collect_at: usize,
     /// The heap length past which a built-in's growth brings the chores forward.
     pub heap_alert: usize,
@@ -201,9 +201,12 @@ impl Machine {
         // Indices are 29 bits wide, and a built-in may add as much as the limit again.
         let limit = self.limits.stack_bytes.min(Cell::INDEX_LIMIT * size_of::<Cell>() / 2);
         let before = self.stack_bytes();
-        if (before > self.housekeeping.collect_at.min(limit) || self.limits.stress_collector) && self.may_collect() {
+        let term_bytes = |heap: &Heap| (heap.cells.len() + heap.trail.len()) * size_of::<Cell>();
+        let is_due = term_bytes(&self.heap) > self.housekeeping.collect_at || before > limit;
+        if (is_due || self.limits.stress_collector) && self.may_collect() {
             self.collect();
-            self.housekeeping.collect_at = 3 * self.stack_bytes() + COLLECTION_GROWTH;
+            // A collection's cost goes with all that is alive, frames included, so the next waits for more than that.
+            self.housekeeping.collect_at = term_bytes(&self.heap) + 2 * self.stack_bytes() + COLLECTION_GROWTH;
         }
         self.housekeeping.heap_alert = self.heap.cells.len() + COLLECTION_GROWTH / size_of::<Cell>();
         // A collection that frees next to nothing would have to be repeated at once.

@@ -20,34 +20,39 @@ pub enum Privacy {
     System,
 }
 
+/// The fields that a call reads come first, to share a cache line.
 #[derive(Debug)]
+#[repr(C)]
 pub struct Clause {
-    /// The generation in which it was made; no other clause of this run has it.
-    pub id: u64,
-    pub predicate: PredicateId,
-    /// The module in which the body runs.
-    pub module: Atom,
-    pub privacy: Privacy,
-    /// A `=>` rule: its head must subsume the goal.
-    pub single_sided: bool,
-    pub arity: u32,
-    /// The arguments come first; then the other variables, and the marks of conditions.
-    pub slot_count: u32,
-    pub variables: Box<[Variable]>,
-    /// The places where a breakpoint can sit, in the order of the text. A fact has none: see [`Clause::sites`].
-    pub(super) goal_sites: Box<[Site]>,
-    pub origin: Option<Origin>,
     /// The head's arguments, then the goals' (see `template`).
     pub(super) templates: Box<[Cell]>,
     /// The head's arguments that need matching, as a set of bits.
     pub(super) matched_arguments: u32,
-    /// The body as a template that follows the head's.
-    pub(super) body: Cell,
+    /// The arguments come first; then the other variables, and the marks of conditions.
+    pub slot_count: u32,
+    pub arity: u32,
+    /// Where the body starts: 1, or 0 while there is a breakpoint on the neck.
+    pub(super) entry: Mutable<u32>,
+    /// A fact without a breakpoint: its code need not be looked at.
+    pub(super) exits_at_once: Mutable<bool>,
+    pub privacy: Privacy,
+    /// A `=>` rule: its head must subsume the goal.
+    pub single_sided: bool,
+    /// The module in which the body runs.
+    pub module: Atom,
     /// Arguments that the body begins by unifying with a template. They index like the head's own.
     pub(super) guards: Box<[(u32, Cell)]>,
     pub(super) code: Box<[Mutable<Instruction>]>,
-    /// Where the body starts: 1, or 0 while there is a breakpoint on the neck.
-    pub(super) entry: Mutable<u32>,
+
+    /// The generation in which it was made; no other clause of this run has it.
+    pub id: u64,
+    pub predicate: PredicateId,
+    pub variables: Box<[Variable]>,
+    /// The places where a breakpoint can sit, in the order of the text. A fact has none: see [`Clause::sites`].
+    pub(super) goal_sites: Box<[Site]>,
+    pub origin: Option<Origin>,
+    /// The body as a template that follows the head's.
+    pub(super) body: Cell,
     pub(super) replaced: RefCell<Vec<(u32, Instruction)>>,
 }
 
@@ -118,6 +123,7 @@ impl Clause {
             guards: Box::default(),
             code: stub::CODE.map(Mutable::new).into(),
             entry: Mutable::new(1),
+            exits_at_once: Mutable::new(false),
             replaced: RefCell::default(),
         }
     }
@@ -215,6 +221,7 @@ impl Clause {
                 self.replaced.borrow_mut().push((at, original));
             }
         }
+        self.exits_at_once.set(false);
         if site.kind == SiteKind::Neck {
             self.entry.set(0);
         }
@@ -235,6 +242,7 @@ impl Clause {
             self.code[at as usize].set(original);
         }
         self.entry.set(1);
+        self.exits_at_once.set(self.is_fact());
         for pc in kept {
             self.set_break(pc);
         }

@@ -8,6 +8,8 @@
 //! `arguments` is an offset into the clause's templates. A head needs no instruction: its template is matched as
 //! part of choosing the clause.
 
+use std::cmp::Ordering;
+
 use super::PredicateId;
 
 /// The jump target that means "backtrack".
@@ -100,12 +102,10 @@ pub const WHOLE_CLAUSE: u32 = u32::MAX;
 pub enum Test {
     True,
     False,
-    Less,
-    Greater,
-    LessOrEqual,
-    GreaterOrEqual,
-    Equal,
-    NotEqual,
+    /// An arithmetic comparison, with the set of outcomes for which it holds.
+    Compare {
+        accepted: u8,
+    },
     Identical,
     NotIdentical,
     /// `=/2` as a condition, decided only when nothing would be bound.
@@ -118,6 +118,13 @@ pub enum Test {
     Integer,
     Number,
     Compound,
+}
+
+impl Test {
+    #[inline(always)]
+    pub const fn accepting(outcome: Ordering) -> u8 {
+        1 << (outcome as i8 + 1)
+    }
 }
 
 /// The stub clause's code, and its entry points.

@@ -7,7 +7,7 @@ use super::calls::Admission;
 use super::instruction::{BACKTRACK, Instruction, WHOLE_CLAUSE};
 use super::shortcuts::Operands;
 use super::stacks::reserve_slots;
-use super::template::{build, match_value};
+use super::template::{build, match_result};
 use super::{ChoiceKind, Machine, PredicateId, Stop};
 use crate::term::{Cell, Heap};
 
@@ -196,7 +196,7 @@ impl Machine {
                     let Some(value) = evaluate(&mut self.heap, slots, templates, arguments as usize + 1) else {
                         continue;
                     };
-                    match_value(&mut self.heap, slots, templates, templates[arguments as usize], value)
+                    match_result(&mut self.heap, slots, templates, templates[arguments as usize], value)
                 }
                 Instruction::Unify { variable, other } if !watched => {
                     let (variable, other) = (templates[variable as usize], templates[other as usize]);
@@ -206,13 +206,13 @@ impl Machine {
                         true
                     } else {
                         let value = slots[variable.index()];
-                        match_value(&mut self.heap, slots, templates, other, value)
+                        match_result(&mut self.heap, slots, templates, other, value)
                     }
                 }
                 Instruction::Argument { arguments } if !watched => {
                     let slots = &mut self.slots[base..];
                     let Some(value) = argument(&self.heap, slots, templates, arguments as usize) else { continue };
-                    match_value(&mut self.heap, slots, templates, templates[arguments as usize + 2], value)
+                    match_result(&mut self.heap, slots, templates, templates[arguments as usize + 2], value)
                 }
                 Instruction::Test { .. }
                 | Instruction::Evaluate { .. }

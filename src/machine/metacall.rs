@@ -81,6 +81,34 @@ impl Machine {
         Ok(true)
     }
 
+    /// Turns the new frame of `call/N` into that of its goal, when nothing else has to happen on the way.
+    #[inline(never)]
+    pub(super) fn call_closure_in_place(&mut self) -> bool {
+        let frame = &mut self.frames[self.frame];
+        let (base, extra) = (frame.base as usize, (frame.end - frame.base) as usize - 1);
+        let (module, goal) = self.heap.strip_module(self.slots[base], self.database[frame.predicate].module);
+        let own = if goal.is_compound() { goal.narrow_arity() } else { 0 };
+        let is_plain = (goal.is_atom() || own > 0) && self.counters.inferences + 1 < self.next_check;
+        let predicate = is_plain.then(|| self.database.find(module, goal.name(), own + extra)).flatten();
+        let Some(predicate) = predicate.filter(|predicate| !self.database.target(*predicate).needs_attention()) else {
+            return false;
+        };
+        if own + extra <= 2 && construct(Cell::compound(goal.name(), own + extra, 0)).is_some() {
+            return false;
+        }
+        reserve_slots(&mut self.slots, base + own + extra);
+        let slots = &mut self.slots[base..];
+        match own {
+            0 => (0..extra).for_each(|position| slots[position] = slots[position + 1]),
+            1 => {}
+            _ => (0..extra).rev().for_each(|position| slots[own + position] = slots[position + 1]),
+        }
+        (0..own).for_each(|position| slots[position] = self.heap.cells[goal.index() + position]);
+        frame.take_over(predicate, (own + extra) as u32, self.choices.len());
+        self.counters.inferences += 1;
+        true
+    }
+
     /// The clause for a control construct. Its arguments are left in `self.builtin`.
     fn skeleton(&mut self, module: Atom, whole: Cell) -> Result<Rc<Clause>, Error> {
         self.builtin.arguments.clear();

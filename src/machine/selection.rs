@@ -7,7 +7,7 @@ use super::shortcuts::Operands;
 use super::stacks::reserve_slots;
 use super::template::match_head;
 use super::{ChoiceKind, Cursor, Definition, Machine, NO_PC};
-use crate::term::Heap;
+use crate::term::{Atom, Heap};
 
 impl Machine {
     /// Starts the new frame's predicate. The common call, which has one candidate, is done here in full.
@@ -18,7 +18,10 @@ impl Machine {
         let predicate = self.database[frame.predicate].target();
         let clauses = match &self.database[predicate].definition {
             Definition::Clauses(clauses) => clauses,
-            Definition::Builtin(builtin) => return self.call_builtin(*builtin),
+            &Definition::Builtin(builtin) => {
+                let is_rewritten = self.database[predicate].name == Atom::CALL && self.call_closure_in_place();
+                return if is_rewritten { Step::Enter } else { self.call_builtin(builtin) };
+            }
             Definition::Undefined => return Step::Dispatch { wrappers: 0 },
         };
         let (base, generation) = (frame.base as usize, self.database.generation());
@@ -30,9 +33,13 @@ impl Machine {
         if !match_head(&mut self.heap, &mut self.slots[base..], clause) {
             return self.no_clause_matched(false);
         }
+        let is_boxed = frame.nearest_box as usize == index;
+        if clause.exits_at_once.get() && !is_boxed && self.heap.woken.is_empty() {
+            return self.leave(Step::Execute);
+        }
         frame.end = frame.base + clause.slot_count;
         frame.set_clause(clause);
-        self.pc = if frame.nearest_box as usize == index { 0 } else { clause.entry.get() };
+        self.pc = if is_boxed { 0 } else { clause.entry.get() };
         if self.heap.woken.is_empty() { Step::Execute } else { self.wake(self.pc) }
     }
 

@@ -74,15 +74,30 @@ impl Operands<'_> {
 
     #[inline(always)]
     pub fn integer(&self, template: Cell) -> Option<i64> {
+        if !template.is_compound() {
+            return self.value(template).as_small();
+        }
+        // The commonest expression by far, done without a call.
+        if let Some([left, right]) = self.templates[template.index()..].first_chunk()
+            && (template.is_functor(Atom::PLUS, 2) || template.is_functor(Atom::MINUS, 2))
+            && let (Some(left), Some(right)) = (self.value(*left).as_small(), self.value(*right).as_small())
+        {
+            return Some(if template.name() == Atom::PLUS { left + right } else { left - right });
+        }
+        self.integer_function(template)
+    }
+
+    #[inline(always)]
+    fn operand(&self, template: Cell) -> Option<i64> {
         if template.is_compound() { self.integer_function(template) } else { self.value(template).as_small() }
     }
 
     fn integer_function(&self, template: Cell) -> Option<i64> {
-        let left = self.integer(self.templates[template.index()])?;
+        let left = self.operand(self.templates[template.index()])?;
         if template.narrow_arity() == 1 {
             return if template.name() == Atom::MINUS { left.checked_neg() } else { left.checked_abs() };
         }
-        let right = self.integer(self.templates[template.index() + 1])?;
+        let right = self.operand(self.templates[template.index() + 1])?;
         integer_operation(template.name(), left, right)
     }
 
@@ -139,10 +154,15 @@ impl Operands<'_> {
     #[inline(always)]
     fn compare(&self, arguments: usize) -> Option<Ordering> {
         let (left, right) = (self.templates[arguments], self.templates[arguments + 1]);
-        match self.integer(left).and_then(|left| Some(left.cmp(&self.integer(right)?))) {
+        match self.operand(left).and_then(|left| Some(left.cmp(&self.operand(right)?))) {
             Some(order) => Some(order),
-            None => self.mixed(left)?.0.partial_cmp(&self.mixed(right)?.0),
+            None => self.compare_mixed(left, right),
         }
+    }
+
+    #[inline(never)]
+    fn compare_mixed(&self, left: Cell, right: Cell) -> Option<Ordering> {
+        self.mixed(left)?.0.partial_cmp(&self.mixed(right)?.0)
     }
 
     #[inline(always)]
@@ -165,16 +185,19 @@ impl Operands<'_> {
 
     #[inline(always)]
     pub fn test(&self, test: Test, arguments: usize) -> Option<bool> {
+        match test {
+            Test::Compare { accepted } => Some(accepted & Test::accepting(self.compare(arguments)?) != 0),
+            _ => self.inspect(test, arguments),
+        }
+    }
+
+    #[inline(never)]
+    fn inspect(&self, test: Test, arguments: usize) -> Option<bool> {
         let operand = || self.value(self.templates[arguments]);
         Some(match test {
+            Test::Compare { .. } => return None,
             Test::True => true,
             Test::False => false,
-            Test::Less => self.compare(arguments)?.is_lt(),
-            Test::Greater => self.compare(arguments)?.is_gt(),
-            Test::LessOrEqual => self.compare(arguments)?.is_le(),
-            Test::GreaterOrEqual => self.compare(arguments)?.is_ge(),
-            Test::Equal => self.compare(arguments)?.is_eq(),
-            Test::NotEqual => self.compare(arguments)?.is_ne(),
             Test::Identical => self.identical(arguments),
             Test::NotIdentical => !self.identical(arguments),
             Test::Unifies => self.unifies(arguments)?,

@@ -134,7 +134,7 @@ fn build_pair(heap: &mut Heap, slots: &mut [Cell], template: Cell, pair: [Cell; 
 }
 
 #[inline(always)]
-pub fn match_value(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
+fn match_value(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
     if !template.is_compound() {
         return match_leaf(heap, slots, templates, template, value);
     }
@@ -151,6 +151,20 @@ pub fn match_value(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], temp
         }
     }
     match_compound(heap, slots, templates, template, value, MATCH_DEPTH)
+}
+
+/// [`match_value`] for a result, which nearly always goes to a new variable.
+#[inline(always)]
+pub fn match_result(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
+    #[inline(never)]
+    fn match_other(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
+        match_value(heap, slots, templates, template, value)
+    }
+    if template.is_attributed() {
+        slots[template.index()] = value;
+        return true;
+    }
+    match_other(heap, slots, templates, template, value)
 }
 
 #[inline(never)]

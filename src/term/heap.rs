@@ -161,15 +161,14 @@ impl Heap {
     }
 
     /// Takes the module qualifiers off a term. The innermost wins; with none, the module is `default`.
-    #[inline]
+    #[inline(always)]
     pub fn strip_module(&self, cell: Cell, default: Atom) -> (Atom, Cell) {
         let (mut module, mut cell) = (default, self.deref(cell));
         // Bounded, since `X = m:X` has no innermost.
-        for _ in 0..self.cells.len() {
-            match self.matching(cell, Atom::COLON) {
-                Some([qualifier, rest]) if qualifier.is_atom() => (module, cell) = (qualifier.name(), rest),
-                _ => break,
-            }
+        let mut patience = self.cells.len();
+        while cell.is_functor(Atom::COLON, 2) && patience > 0 {
+            let Some(qualifier) = self.deref(self.cells[cell.index()]).as_atom() else { break };
+            (module, cell, patience) = (qualifier, self.deref(self.cells[cell.index() + 1]), patience - 1);
         }
         (module, cell)
     }

@@ -1,5 +1,7 @@
 //! Writes a body's instructions, with the shortcuts in front of the goals that have one.
 
+use std::cmp::Ordering::{self, Equal, Greater, Less};
+
 use super::flatten::{Body, Item};
 use super::templates::Layout;
 use crate::machine::instruction::{BACKTRACK, Instruction, Test, WHOLE_CLAUSE};
@@ -187,18 +189,23 @@ fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Option<
     let (templates, arguments) = (layout.templates(), offset as u32);
     let operands = &templates[offset..offset + arity];
     let is_plain = |template: &Cell| template.tag() == Tag::Variable || !template.is_reference();
-    let compare =
-        |kind| operands.iter().all(|side| is_expression(templates, *side, 0)).then_some(test(kind, arguments));
+    let compare = |outcomes: &[Ordering]| {
+        let accepted = outcomes.iter().map(|outcome| Test::accepting(*outcome)).sum();
+        operands
+            .iter()
+            .all(|side| is_expression(templates, *side, 0))
+            .then_some(test(Test::Compare { accepted }, arguments))
+    };
     let inspect = |kind| operands.iter().all(is_plain).then_some(test(kind, arguments));
     match (name, operands) {
         (Atom::TRUE, []) => inspect(Test::True),
         (Atom::FAIL | Atom::FALSE, []) => inspect(Test::False),
-        (Atom::LESS, [_, _]) => compare(Test::Less),
-        (Atom::GREATER, [_, _]) => compare(Test::Greater),
-        (Atom::LESS_OR_EQUAL, [_, _]) => compare(Test::LessOrEqual),
-        (Atom::GREATER_OR_EQUAL, [_, _]) => compare(Test::GreaterOrEqual),
-        (Atom::EQUAL, [_, _]) => compare(Test::Equal),
-        (Atom::NOT_EQUAL, [_, _]) => compare(Test::NotEqual),
+        (Atom::LESS, [_, _]) => compare(&[Less]),
+        (Atom::GREATER, [_, _]) => compare(&[Greater]),
+        (Atom::LESS_OR_EQUAL, [_, _]) => compare(&[Less, Equal]),
+        (Atom::GREATER_OR_EQUAL, [_, _]) => compare(&[Greater, Equal]),
+        (Atom::EQUAL, [_, _]) => compare(&[Equal]),
+        (Atom::NOT_EQUAL, [_, _]) => compare(&[Less, Greater]),
         (Atom::IDENTICAL, [_, _]) => inspect(Test::Identical),
         (Atom::NOT_IDENTICAL, [_, _]) => inspect(Test::NotIdentical),
         (Atom::VAR, [_]) => inspect(Test::Var),

@@ -125,6 +125,7 @@ pub fn compile(
         guards: guards.into(),
         code: code.instructions.into_iter().map(Mutable::new).collect(),
         entry: Mutable::new(1),
+        exits_at_once: Mutable::new(is_fact),
         replaced: RefCell::default(),
     })
 }

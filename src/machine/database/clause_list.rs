@@ -161,6 +161,11 @@ impl ClauseList {
     fn start_without_table(&self, heap: &Heap, arguments: &[Cell], generation: u64) -> Start {
         if self.alive > SHORT {
             let best = self.best_index(heap, arguments);
+            // Matching the head tells all that there is to know of an only candidate.
+            let only = best.as_ref().and_then(index::Candidates::only).filter(|_| !self.single_sided);
+            if let Some(first) = only.filter(|only| self.entries[*only as usize].death == ALIVE) {
+                return Start { first, next: Cursor::END };
+            }
             let search = |from| self.search_among(best.as_ref(), heap, arguments, from, generation);
             let first = search(self.first_alive);
             let next = if first == Cursor::END { first } else { search(first as usize + 1) };

@@ -108,6 +108,10 @@ impl Candidates<'_> {
             + self.keyed.map_or(0, |bucket| if let Bucket::Many(positions) = bucket { positions.len() } else { 1 })
     }
 
+    pub fn only(&self) -> Option<u32> {
+        if let Some(Bucket::One(position)) = self.keyed { self.open.is_empty().then_some(*position) } else { None }
+    }
+
     pub fn first_from(&self, from: u32) -> u32 {
         let first = |positions: &VecDeque<u32>| {
             positions.get(positions.partition_point(|position| *position < from)).copied().unwrap_or(Cursor::END)
