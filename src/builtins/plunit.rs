@@ -34,16 +34,17 @@ pub struct TestResult {
     pub query: String,
 }
 
-/// Runs every loaded test, each as a query of its own. An interrupt ends the list early.
+/// Runs every loaded test, each as a query of its own. After an interrupt the rest are skipped.
 pub fn run_all(machine: &mut Machine) -> Vec<TestResult> {
     let tests = ask(machine, "$tests", None).ok().and_then(|list| machine.heap.as_list(list)).unwrap_or_default();
     let tests: Vec<_> = tests.into_iter().map(|test| machine.heap.store(test)).collect();
-    let mut results = Vec::new();
+    let (mut results, mut is_interrupted) = (Vec::new(), false);
     for test in &tests {
         let test = machine.heap.restore(test);
         let Some([id, name, file, line, query]) = machine.heap.matching(test, atom!("test")) else { continue };
         let [name, query] = [name, query].map(|text| machine.heap.as_string(text).unwrap_or_default());
-        let (status, detail) = match ask(machine, "$run_test", Some(id)) {
+        let outcome = if is_interrupted { Err(Stop::Interrupted) } else { ask(machine, "$run_test", Some(id)) };
+        let (status, detail) = match outcome {
             Ok(outcome) => {
                 let status = match machine.heap.arg(outcome, 0).name().text() {
                     "passed" => Status::Passed,
@@ -53,7 +54,11 @@ pub fn run_all(machine: &mut Machine) -> Vec<TestResult> {
                 };
                 (status, machine.heap.as_string(machine.heap.arg(outcome, 1)).unwrap_or_default())
             }
-            Err(Stop::Interrupted) => break,
+            Err(Stop::Interrupted) if is_interrupted => (Status::Skipped, "not run".to_owned()),
+            Err(Stop::Interrupted) => {
+                is_interrupted = true;
+                (Status::Failed, "interrupted".to_owned())
+            }
             Err(Stop::Alarm) => (Status::Failed, format!("still running after {MOST_INFERENCES} calls: it may loop")),
             Err(Stop::Halt(status)) => (Status::Failed, format!("it called halt({status})")),
             Err(_) => (Status::Failed, "it was aborted".to_owned()),

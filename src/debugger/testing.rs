@@ -9,9 +9,12 @@ use crate::builtins::plunit::{self, Status, TestResult};
 use crate::syntax::Span;
 
 impl Debugger {
-    /// Finishes loading, then runs every plunit test.
+    /// Finishes loading, then runs every plunit test. Gives no rows if the loading is interrupted.
     pub fn run_tests(&mut self) -> Vec<TestRow> {
         while self.advance() {}
+        if self.is_busy_loading() {
+            return Vec::new();
+        }
         plunit::run_all(&mut self.run.driver.machine).into_iter().map(|result| self.test_row(result)).collect()
     }
 

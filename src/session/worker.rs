@@ -59,13 +59,30 @@ struct Worker<'a> {
     watching: Option<Watching>,
     viewport: Viewport,
     waiting: VecDeque<Command>,
-    tests: Option<TestRun>,
+    tests: Option<Arc<TestRun>>,
 }
 
-/// The flags of the newest run of the tests.
+/// The flags of a run of the tests.
+#[derive(Default)]
 struct TestRun {
+    /// The engine clears this one, so `stopped` says the same for good.
     interrupt: Arc<AtomicBool>,
-    superseded: Arc<AtomicBool>,
+    stopped: AtomicBool,
+    superseded: AtomicBool,
+}
+
+impl TestRun {
+    fn stop(&self) {
+        self.stopped.store(true, Ordering::SeqCst);
+        self.interrupt.store(true, Ordering::SeqCst);
+    }
+
+    fn results(&self, setup: &Setup) -> Vec<TestRow> {
+        let mut engine = (setup.engine)(Streams::detached(), self.interrupt.clone());
+        setup.files.iter().for_each(|file| engine.load(file));
+        while engine.advance() && !self.stopped.load(Ordering::SeqCst) {}
+        if self.stopped.load(Ordering::SeqCst) { Vec::new() } else { engine.run_tests() }
+    }
 }
 
 impl Worker<'_> {
@@ -123,26 +140,26 @@ impl Worker<'_> {
 
     /// Deals with one request, and gives it back if it is a command whose turn has come.
     fn next_command(&mut self, engine: &mut dyn Engine, running: &mut bool) -> Result<Option<Command>, TryRecvError> {
-        if !*running && let Some(command) = self.waiting.pop_front() {
-            return Ok(Some(command));
-        }
-        match self.streams.try_receive()? {
+        // The queue comes first, since it may hold an interrupt that drops the waiting steps.
+        let request = match self.streams.try_receive() {
+            Err(TryRecvError::Empty) if !*running && !self.waiting.is_empty() => return Ok(self.waiting.pop_front()),
+            other => other?,
+        };
+        let is_busy = *running || !self.waiting.is_empty();
+        match request {
             Request::Command(command @ (Command::Abort | Command::Query(_))) => {
                 self.waiting.clear();
                 return Ok(Some(command));
             }
-            Request::Command(command) if *running && !acts_while_running(&command) => self.waiting.push_back(command),
+            Request::Command(command) if is_busy && !acts_while_running(&command) => self.waiting.push_back(command),
             Request::Command(command) => return Ok(Some(command)),
             Request::Look(viewport) => self.viewport = viewport,
             Request::Interrupt => {
                 self.waiting.clear();
-                if let Some(tests) = &self.tests {
-                    tests.interrupt.store(true, Ordering::Relaxed);
-                }
-                // With nothing to pause, the flag would stop the next command instead.
-                if !*running {
-                    self.interrupt.store(false, Ordering::Relaxed);
-                }
+                self.tests.iter().for_each(|tests| tests.stop());
+                // A command that began after the flag was set has cleared it. With nothing to pause, on the other
+                // hand, the flag would stop the next command.
+                self.interrupt.store(*running, Ordering::Relaxed);
             }
             Request::Reload => {
                 let changed = self.watcher.compare();
@@ -190,23 +207,18 @@ impl Worker<'_> {
     fn stop_tests(&mut self) {
         if let Some(tests) = self.tests.take() {
             tests.superseded.store(true, Ordering::Relaxed);
-            tests.interrupt.store(true, Ordering::Relaxed);
+            tests.stop();
         }
     }
 
     /// A test may loop, so the tests get a thread as well as an engine of their own.
     fn start_tests(&mut self) {
         self.stop_tests();
-        let (interrupt, superseded) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
-        self.tests = Some(TestRun { interrupt: interrupt.clone(), superseded: superseded.clone() });
+        let run = self.tests.insert(Arc::default()).clone();
         let (setup, events) = (self.setup.clone(), self.events.clone());
         let started = super::spawn(move || {
-            let results = guarded(|| {
-                let mut engine = (setup.engine)(Streams::detached(), interrupt);
-                setup.files.iter().for_each(|file| engine.load(file));
-                engine.run_tests()
-            });
-            if !superseded.load(Ordering::Relaxed) {
+            let results = guarded(|| run.results(&setup));
+            if !run.superseded.load(Ordering::Relaxed) {
                 let _ = events.send(Event::Tests(results.unwrap_or_else(|message| vec![crashed_tests(message)])));
             }
         });

@@ -36,7 +36,7 @@ actions! {
         NextSolution "next_solution" [";"] "Look for the next solution";
         Interrupt "interrupt" ["ctrl-c"] "Interrupt a running program";
         Prompt "prompt" [":"] "Type a query, or a goal in the paused frame";
-        Rerun "rerun" ["R"] "Reload, and run the query again";
+        Rerun "rerun" ["R"] "Run the query again; in Tests, the tests";
     }
     "Go back" {
         StepBack "step_back" ["backspace"] "Step back";

@@ -236,5 +236,11 @@ fn a_test_that_loops_leaves_the_debugger_usable_and_ctrl_c_ends_it() {
     let project = Project::new("loop :- loop.\n:- begin_tests(u).\ntest(spins) :- loop.\n:- end_tests(u).\n");
     let mut pty = Pty::spawn(command(BINARY, &project, &["main.pl"]));
     pty.expect("Tests  running").send("X = 1\r").expect("Call").send("l").expect("Done");
-    pty.send(CTRL_C).expect("✗ u:spins");
+    pty.send(CTRL_C).expect("interrupted");
+}
+
+#[test]
+fn ctrl_c_typed_ahead_stops_the_leap_and_drops_the_steps_behind_it() {
+    let project = Project::new("loop :- loop.\n");
+    Pty::debug(&project, "loop").send("lll\x03").expect("interrupted").send("2").expect("who bound it");
 }

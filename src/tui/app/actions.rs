@@ -28,6 +28,7 @@ impl App {
             Action::Prompt if self.worker.needs_input => self.open_prompt(Purpose::Input, ""),
             Action::Prompt if self.is_paused() => self.open_prompt(Purpose::Evaluate, ""),
             Action::Prompt => self.open_prompt(Purpose::Query, ""),
+            Action::Rerun if self.focus == Pane::Tests && self.view.has_tests => self.run_tests(),
             Action::Rerun => self.rerun(),
 
             Action::StepBack => self.step(Command::StepBack),

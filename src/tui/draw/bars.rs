@@ -216,7 +216,7 @@ fn action_hints(app: &App) -> Vec<(String, &'static str)> {
         Pane::Choicepoints => &[(Why, "who left it")],
         Pane::Trace => &[(Open, "go there"), (Search, "search"), (FilterTrace, "filter")],
         Pane::Tree => &[(Open, "go there"), (Right, "unfold"), (ProofOnly, "proof only")],
-        Pane::Tests => &[(Open, "debug it")],
+        Pane::Tests => &[(Open, "debug it"), (Rerun, "rerun")],
         Pane::Tables => &[(Open, "unfold")],
     };
     let for_state: &[(Action, &str)] = match app.view.state {

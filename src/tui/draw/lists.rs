@@ -43,6 +43,7 @@ fn when_empty(app: &App, pane: Pane) -> &'static str {
         Pane::Choicepoints if is_at_cut => "This cut prunes nothing.",
         Pane::Tree => "The search shows here once a query runs.",
         Pane::Tests if !app.view.has_tests => "The program has no plunit tests.",
+        Pane::Tests if !app.worker.runs_tests => "The tests were interrupted.",
         Pane::Tables => "No tabled predicate has been called.",
         _ => "",
     }
