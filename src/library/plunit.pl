@@ -56,7 +56,8 @@ begin_tests(Name, Options) :-
     ->  true
     ;   set_module(Module:base(Outer))
     ),
-    discontiguous([Module:'unit test'/5, Module:'unit body'/2]),
+    dynamic(Module:'unit test'/5),
+    discontiguous(Module:'unit body'/2),
     retractall(unit(Name, _, _)),
     assertz(unit(Name, Module, Options)),
     asserta(loading(Name, Module, Outer)).
@@ -95,7 +96,15 @@ expand(Term, Module, [Description, ('unit body'(Key, Variables) :- Body)]) :-
     Variables =.. [vars|Shared],
     Description = 'unit test'(Key, Name, File:Line, Options, 'unit body'(Key, Variables)).
 
-test_clause((Head :- Body), Name, Options, Body) :-
+test_clause(Term, Name, Options, Body) :-
+    (   Term = (Head :- Body)
+    ->  test_head(Head, Name, Options)
+    ;   ( Term = (Head => _) -> true ; Head = Term ),
+        test_head(Head, _, _),
+        existence_error(body, Head)
+    ).
+
+test_head(Head, Name, Options) :-
     nonvar(Head),
     (   Head = test(Name)
     ->  Options = []
@@ -112,9 +121,8 @@ fresh_key(Module, Name, Key) :-
     Count is Earlier + 1,
     ( Count == 1, atomic(Name) -> Key = Name ; format(atom(Key), '~w #~d', [Name, Count]) ).
 
+% Looked up and not called, which would be a step in the debugger.
 described(Module, Key, Name, Place, Options, Body) :-
-    current_predicate(Module:'unit test'/5),
-    % A call would show in the debugger as a step of the user's.
     clause(Module:'unit test'(Key, Name, Place, Options, Body), true).
 
 normal_option(Option, _), var(Option) => instantiation_error(Option).

@@ -20,6 +20,7 @@ pub const BUILTINS: BuiltinTable = &[
     ("$open_source", 2, open_source),
     ("$include", 1, include),
     ("$close_source", 0, close_source),
+    ("$unload_file", 1, unload_file),
     ("$source_file", 3, source_file),
     ("$source_changed", 1, source_changed),
     ("$add_initialization", 2, add_initialization),
@@ -102,6 +103,18 @@ fn open_source(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let open = OpenFile::new(machine, source, path, context);
     machine.state_mut::<Loader>().open.push(open);
     dialect::set_source_module(machine, context);
+    Ok(true)
+}
+
+/// Takes away what a file added, unless it is still loading.
+fn unload_file(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let path = arguments::atom(&machine.heap, terms[0])?;
+    if is_open(machine, path) {
+        return Err(Error::permission("unload", "source_sink", terms[0]).with_message("it is being loaded"));
+    }
+    if let Some(file) = machine.state_mut::<Loader>().files.shift_remove(&path) {
+        storing::forget(machine, path, &file.predicates);
+    }
     Ok(true)
 }
 

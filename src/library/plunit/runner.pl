@@ -233,7 +233,8 @@ verdict(answer(Module, Options, Left), true, Verdict) :-
         Verdict = nondeterministic(Text)
     ).
 
-answer_check(true(Check), Check).
+answer_check(true(Written), Check) :-
+    ( is_list(Written) -> comma_list(Check, [true|Written]) ; Check = Written ).
 
 wrong_answer([Check|Checks], Module, Failure) :-
     guarded(Module:Check, Outcome),
@@ -260,7 +261,8 @@ mismatch(Title, Expected, Found, failed(Text)) :-
 run_exposed(UnitOptions, test(_, _, _, _, Module, Options, Body)) :-
     option_goal(forall, Module, Options, Generator),
     within(Module, UnitOptions,
-           forall(unless_trivial(Generator), within(Module, Options, exposed_body(Module, Options, Body)))).
+           forall(unless_trivial(Generator),
+                  within(Module, Options, exposed_body(Module, Options, Body)))).
 
 within(Module, Options, Goal) :-
     option_goal(condition, Module, Options, Condition),
@@ -282,5 +284,5 @@ exposed_body(Module, Options, Body) :-
     ;   memberchk(fail, Options)
     ->  \+ Module:Body
     ;   once(Module:Body),
-        forall(member(true(Check), Options), unless_trivial(Module:Check))
+        forall(( member(Option, Options), answer_check(Option, Check) ), unless_trivial(Module:Check))
     ).

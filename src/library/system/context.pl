@@ -11,6 +11,7 @@
     strip_module(Qualified, Module, Goal),
     must_be(atom, Context),
     must_be(callable, Goal),
+    ( Goal = Qualifier:_ -> must_be(atom, Qualifier) ; true ),
     (   predicate_property(Module:Goal, built_in)
     ->  call(Context:Goal)
     ;   predicate_property(Module:Goal, meta_predicate(Specifiers))

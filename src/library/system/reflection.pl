@@ -5,12 +5,12 @@
             default_module/2, add_import_module/3, delete_import_module/2, set_module/1, module/1,
             abolish/2, (dynamic)/2, compile_predicates/1, current_functor/2,
             '$current_source_module'/1, '$set_source_module'/1, '$current_typein_module'/1,
-            wrap_predicate/4, unwrap_predicate/2, rule/2, rule/3, '$clause_source'/3
+            wrap_predicate/4, unwrap_predicate/2, copy_predicate_clauses/2, rule/2, rule/3, '$clause_source'/3
           ]).
 
 :- meta_predicate
     predicate_property(:, ?), current_predicate(?, :), set_module(:), abolish(:, +), dynamic(:, +),
-    compile_predicates(:), wrap_predicate(:, +, -, 0), unwrap_predicate(:, +), rule(:, -), rule(:, -, ?).
+    compile_predicates(:), wrap_predicate(:, +, -, 0), unwrap_predicate(:, +), copy_predicate_clauses(:, :), rule(:, -), rule(:, -, ?).
 
 predicate_property(Qualified, Property) :-
     module_and_head(Qualified, Module, Head),
@@ -59,6 +59,13 @@ current_functor(Name, Arity) :-
 clause_property(Reference, Property) :-
     '$clause_properties'(Reference, Properties),
     (   var(Property) -> '$member'(Property, Properties) ; memberchk(Property, Properties) ).
+
+copy_predicate_clauses(From, To) :-
+    pi_head(From, Module:Head),
+    pi_head(To, Target:Copy),
+    Head =.. [_|Arguments],
+    ( Copy =.. [_|Arguments] -> dynamic(To) ; domain_error(compatible_arity, To) ),
+    forall(clause(Module:Head, Body), assertz(Module:(Target:Copy :- Body))).
 
 rule(Head, Rule) :- rule(Head, Rule, _).
 

@@ -3,6 +3,7 @@
 :- module('$sources',
           [ source_location/2, prolog_load_context/2, source_file/1, source_file/2, exists_source/1, exists_source/2,
             style_check/1, make/0, expects_dialect/1, require/1, license/1, license/2, compile_aux_clauses/1,
+            source_file_property/2, unload_file/1, compiling/0, var_property/2, dcg_translate_rule/4,
             '$alias_directory'/2, '$missing_source'/1
           ]).
 
@@ -24,6 +25,26 @@ prolog_load_context(term_position, '$stream_position'(Start, Line, 0, Start)) :-
 source_file(File) :- '$source_file'(File, _, _).
 
 source_file(Head, File) :- predicate_property(Head, file(File)).
+
+source_file_property(File, Property) :-
+    '$source_file'(File, Context, Module),
+    (   Module \== [], Property = module(Module)
+    ;   Property = load_context(Context, user, [])
+    ).
+
+unload_file(Specification) :-
+    ( '$source_path'(Specification, Path) -> '$unload_file'(Path) ; true ).
+
+% There is no compiling to an object file.
+compiling :- fail.
+
+var_property(Variable, name(Name)) :-
+    prolog_load_context(variable_names, Names),
+    member(Name=Named, Names),
+    Named == Variable,
+    !.
+
+dcg_translate_rule(Rule, _, Clause, _) :- dcg_translate_rule(Rule, Clause).
 
 exists_source(Specification) :- exists_source(Specification, _).
 
