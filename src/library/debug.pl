@@ -83,8 +83,15 @@ list_debug_topics(Options) :-
            print_message(information,
                          format('~w~t~35| ~w~t~45| ~w', [Text, Enabled, Outputs]))).
 
-debug_message_context(_) :-
-    throw(error(unsupported('time and thread prefixes on debug messages'), _)).
+debug_message_context(Change) :-
+    current_prolog_flag(message_context, Old),
+    (   nonvar(Change), Change = +Item
+    ->  union(Old, [Item], New)
+    ;   nonvar(Change), Change = -Item
+    ->  delete(Old, Item, New)
+    ;   domain_error(debug_message_context, Change)
+    ),
+    set_prolog_flag(message_context, New).
 
 assertion(Goal) :-
     (   \+ \+ catch(Goal, Ball, broken(Ball, Goal))

@@ -8,35 +8,41 @@
 :- meta_predicate lazy_list(2, -), lazy_list(3, +, -).
 
 lazy_list(Next, List) :-
-    put_attr(List, lazy_lists, lazy(slices(Next), unread)).
+    put_attr(List, lazy_lists, lazy(slices(Next), unread, none)).
 
 lazy_list(Next, State, List) :-
-    put_attr(List, lazy_lists, lazy(items(Next, State), unread)).
+    put_attr(List, lazy_lists, lazy(items(Next, State), unread, none)).
 
-% The slice is linked, not copied: its tail must keep sharing the closure and its mutable state.
+% The attribute is lazy(Source, Slice-Tail or unread, the attribute for Tail). The last is linked, not
+% copied, as it must keep sharing the closure and its mutable state. So it is built by =../2, which
+% leaves in it no binding that backtracking could undo.
 attr_unify_hook(Lazy, Value) :-
-    Lazy = lazy(Source, Known),
-    (   Known == unread
+    (   Lazy = lazy(Source, unread, _)
     ->  once(produce(Source, Slice, Tail, Rest)),
-        duplicate_term(Slice-Tail, Items-End),
-        ( var(End) -> put_attr(End, lazy_lists, lazy(Rest, unread)) ; true ),
-        nb_linkarg(2, Lazy, Items),
-        Value = Items
-    ;   Value = Known
-    ).
+        nb_setarg(2, Lazy, Slice-Tail),
+        Following =.. [lazy, Rest, unread, none],
+        nb_linkarg(3, Lazy, Following)
+    ;   true
+    ),
+    Lazy = lazy(_, Items-End, Next),
+    ( var(End) -> put_attr(End, lazy_lists, Next) ; true ),
+    Value = Items.
 
-produce(slices(Next), Slice, Tail, slices(Next)) :-
-    call(Next, Slice, Tail).
-produce(items(Next, State), Slice, Tail, items(Next, Later)) :-
+produce(slices(Next), Slice, Tail, Rest) :-
+    call(Next, Slice, Tail),
+    Rest =.. [slices, Next].
+produce(items(Next, State), Slice, Tail, Rest) :-
     (   call(Next, State, Reached, Item)
     ->  duplicate_term(Reached, Later),
+        Rest =.. [items, Next, Later],
         Slice = [Item|Tail]
-    ;   Slice = [],
+    ;   Rest = none,
+        Slice = [],
         Tail = []
     ).
 
 attribute_goals(List) -->
-    { get_attr(List, lazy_lists, lazy(Source, _)) },
+    { get_attr(List, lazy_lists, lazy(Source, _, _)) },
     (   { Source = slices(Next) }
     ->  [lazy_list(Next, List)]
     ;   { Source = items(Next, State) },

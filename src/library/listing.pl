@@ -19,7 +19,12 @@ listing(Spec) :-
 
 listing(Qualified, Options) :-
     strip_module(Qualified, Module, Spec),
-    (   is_list(Spec), Spec \== []
+    (   option(source(true), Options)
+    ->  throw(error(unsupported('the option source(true) of listing/2'), _))
+    ;   blob(Spec, clause)
+    ->  '$clause_source'(Spec, Clause, Names),
+        portray_clause(current_output, Clause, Module:[variable_names(Names)])
+    ;   is_list(Spec), Spec \== []
     ->  forall(member(One, Spec), listing(Module:One, Options))
     ;   findall(Head, matching_head(Spec, Module, Head), Heads),
         (   Heads == [], nonvar(Spec)

@@ -53,7 +53,8 @@ fn debugging_does_not_change_what_programs_print() {
 
 #[test]
 fn libraries_answer_as_swipls_do() {
-    check_folder("library", "off", 4);
+    check_folder("library", "off", 5);
+    check_folder("library", "debug", 5);
 }
 
 #[test]

@@ -49,8 +49,18 @@ kind_prefix(Kind, Prefix) :-
     (   user:message_property(Kind, prefix(Chosen))
     ->  Prefix = Chosen
     ;   default_prefix(Kind, Default)
-    ->  Prefix = Default
+    ->  with_time(Kind, Default, Prefix)
     ;   Prefix = '~N'
+    ).
+
+with_time(Kind, Plain, Prefix) :-
+    (   memberchk(Kind, [error, warning, debug(_)]),
+        current_prolog_flag(message_context, Context),
+        ( memberchk(time(Format), Context) ; memberchk(time, Context), Format = '%T.%3f' )
+    ->  get_time(Now),
+        format_time(atom(Time), Format, Now),
+        atomic_list_concat([Plain, '[', Time, '] '], Prefix)
+    ;   Prefix = Plain
     ).
 
 default_prefix(error, '~NERROR: ').

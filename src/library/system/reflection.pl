@@ -10,7 +10,8 @@
 
 :- meta_predicate
     predicate_property(:, ?), current_predicate(?, :), set_module(:), abolish(:, +), dynamic(:, +),
-    compile_predicates(:), wrap_predicate(:, +, -, 0), unwrap_predicate(:, +), copy_predicate_clauses(:, :), rule(:, -), rule(:, -, ?).
+    compile_predicates(:), wrap_predicate(:, +, -, 0), unwrap_predicate(:, +),
+    copy_predicate_clauses(:, :), rule(:, -), rule(:, -, ?).
 
 predicate_property(Qualified, Property) :-
     module_and_head(Qualified, Module, Head),
