@@ -59,7 +59,7 @@ with_time(Kind, Plain, Prefix) :-
         ( memberchk(time(Format), Context) ; memberchk(time, Context), Format = '%T.%3f' )
     ->  get_time(Now),
         format_time(atom(Time), Format, Now),
-        atomic_list_concat([Plain, '[', Time, '] '], Prefix)
+        atomic_list_concat([Plain, Time, ' '], Prefix)
     ;   Prefix = Plain
     ).
 
