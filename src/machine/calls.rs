@@ -136,11 +136,15 @@ impl Machine {
             true => Admission::NEVER,
             false => self.frames[self.frame].clause.privacy.min(called.privacy).min(target.privacy) as u8,
         };
+        let is_only_spied = self.filter.spypoints && !self.reveal.shows_level(privacy) && !target.is_flagged();
+        let (arity, is_singled_out) = (called.arity as u32, self.is_singled_out(target));
+        let is_refused = is_singled_out && is_only_spied && self.guards_refuse(predicate);
+        let privacy = if is_refused { Admission::NEVER } else { privacy };
         // The caller stays if it may be shown, or seen as the parent of a call that is.
         let keeps_caller = self.reveal.shows_level(privacy)
             || self.reveal.shows(self.frames[self.frame].clause.privacy)
-            || self.is_singled_out(target);
-        self.push_frame(predicate, called.arity as u32, return_pc, last && !keeps_caller);
+            || is_singled_out && !is_refused;
+        self.push_frame(predicate, arity, return_pc, last && !keeps_caller);
         self.frames[self.frame].set_clause(&self.stub);
         self.pc = NO_PC;
         self.admit(Admission { privacy, wrappers })

@@ -21,6 +21,7 @@ mod control;
 mod database;
 mod error;
 mod extensions;
+mod guard;
 mod hindsight;
 mod inspect;
 mod instruction;

@@ -151,7 +151,7 @@ impl Machine {
     #[inline]
     pub(super) fn report(&mut self, port: Port, resume: Step) -> Step {
         self.counters.event += 1;
-        if self.passes(&self.filter, port) { self.pause(Stop::Port(port), resume) } else { resume }
+        if self.is_heard(None, port) { self.pause(Stop::Port(port), resume) } else { resume }
     }
 
     /// Whether a filter asks for the event that is being reported.

@@ -155,6 +155,37 @@ fn answers_are_the_same_in_all_modes_and_under_breakpoints_that_continue() {
     assert!(answers > 120, "the programs have too few answers to tell: {answers}");
 }
 
+/// The machine tries some tests by itself, which it cannot do under `\+ \+`.
+#[test]
+fn a_spec_holds_at_the_same_ports_whoever_tries_its_tests() {
+    const TESTS: &[&str] = &[
+        "true",
+        "@ == @",
+        "@ = @",
+        "@ \\= @",
+        "@ < @",
+        "var(@)",
+        "integer(@)",
+        "(@ = 1 ; @ = 2)",
+        "\\+ @ == @",
+        "(Z is @ + 1, Z > 2)",
+        "(@ == 1 -> fail ; true)",
+    ];
+    let (bench, mut hits) = (Bench::new("breakpoints/answers.pl"), 0);
+    let tests = (forms(&["goal(p3(@,@))"], argument()), forms(TESTS, argument()), forms(TESTS, argument()));
+    for ((goal, first, second), mode) in samples(120, tests).into_iter().zip(["zip", "debug"].iter().cycle()) {
+        let ports = |wrapper: &str| {
+            let spec = format!("[{wrapper} [{goal},true({first}),true({second})]]-[port(P),true(print(P))]");
+            let calls = "forall((member(A-B, [1-_,_-2,C-C,2-f(2),1-1.0,f(D)-D]), p3(A,B)), nl)";
+            bench.solve(&format!("spy(p3/2, {spec}), {mode}, {calls}")).1
+        };
+        let expected = ports("\\+ \\+");
+        hits += expected.matches("call").count();
+        assert_eq!(ports(""), expected, "{goal}, {first}, {second} in {mode}");
+    }
+    assert!(hits > 30, "{hits}");
+}
+
 fn spec() -> impl Strategy<Value = String> {
     const VALUES: &[&str] = &[
         "X",

@@ -35,20 +35,25 @@ struct Evaluation<'a> {
     machine: &'a mut Machine,
     viewpoint: &'a mut Viewpoint,
     part: Part,
+    spec_start: Option<usize>,
     tasks: Vec<(Task, Continuation)>,
     alternatives: Vec<Alternative>,
 }
 
+/// `is_copy` tells that the conditions were just built, and share no variable with anything older.
 pub fn evaluate(
     machine: &mut Machine,
     viewpoint: &mut Viewpoint,
     part: Part,
     module: Atom,
     conditions: Cell,
+    is_copy: bool,
 ) -> Solved {
     machine.heap.boundary = usize::MAX;
     let (trail, woken) = (machine.heap.trail.len(), machine.heap.woken.len());
-    let mut evaluation = Evaluation { machine, viewpoint, part, tasks: Vec::new(), alternatives: Vec::new() };
+    let spec_start = (is_copy && conditions.is_compound()).then(|| conditions.index());
+    let mut evaluation =
+        Evaluation { machine, viewpoint, part, spec_start, tasks: Vec::new(), alternatives: Vec::new() };
     let holds = evaluation.run(module, conditions)?;
     if !holds {
         machine.heap.undo_to(trail);
@@ -61,7 +66,7 @@ pub fn evaluate(
 pub fn perform(machine: &mut Machine, viewpoint: &mut Viewpoint, actions: Cell) -> Solved {
     let is_empty = machine.heap.deref(actions) == Cell::NIL;
     let actions = if is_empty { atom!("leash").into() } else { parse::expand(machine, actions, Part::Actions)? };
-    evaluate(machine, viewpoint, Part::Actions, Atom::USER, actions)
+    evaluate(machine, viewpoint, Part::Actions, Atom::USER, actions, false)
 }
 
 impl Evaluation<'_> {
@@ -136,7 +141,9 @@ impl Evaluation<'_> {
             Condition::Constant(holds) => Ok(holds),
             Condition::Goal(goal) => self.call(module, goal),
             Condition::Fact(fact) => {
-                Ok(fact(&mut Question { machine: self.machine, viewpoint: self.viewpoint, module, term }).is_some())
+                let spec_start = self.spec_start;
+                Ok(fact(&mut Question { machine: self.machine, viewpoint: self.viewpoint, module, term, spec_start })
+                    .is_some())
             }
             _ => match &mut self.viewpoint.visit {
                 Some(visit) => decide_at_port(self.machine, visit, self.part, module, condition),

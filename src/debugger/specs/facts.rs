@@ -18,6 +18,8 @@ pub struct Question<'a> {
     /// The module of the goals and predicates that it names.
     pub module: Atom,
     pub term: Cell,
+    /// Where the heap cells of the spec start, if it is a fresh copy.
+    pub spec_start: Option<usize>,
 }
 
 /// `Some` if the condition holds.
@@ -124,10 +126,16 @@ impl Question<'_> {
         let (module, goal) = invocation.goal(self.machine)?;
         let (wanted_module, pattern) = split_module(&self.machine.heap, self.argument(0), self.module);
         let heap = &mut self.machine.heap;
-        (pattern.is_variable() || heap.subsumes(pattern, goal)).then_some(())?;
-        let name = heap.functor(goal)?;
-        self.match_module(wanted_module, module, name)?;
-        self.machine.heap.unify(pattern, goal).then_some(())
+        let trail_length = heap.trail.len();
+        // Looking for the goal's variables would take time in proportion to its size, at every port.
+        let subsumes = match self.spec_start {
+            Some(start) => {
+                heap.unify(pattern, goal) && heap.trail[trail_length..].iter().all(|bound| bound.index() >= start)
+            }
+            None => (pattern.is_variable() || heap.subsumes(pattern, goal)) && heap.unify(pattern, goal),
+        };
+        let name = heap.functor(goal).filter(|_| subsumes)?;
+        self.match_module(wanted_module, module, name)
     }
 
     fn match_predicate(&mut self, module: Atom, name: Atom, arity: usize) -> Option<()> {

@@ -5,7 +5,7 @@
 //! Invariants:
 //! - The table is part of the machine's state, so history replays it.
 //! - A predicate is marked as spied exactly while an enabled breakpoint names it. Other calls never come here,
-//!   unless there is a generic breakpoint.
+//!   unless there is a generic breakpoint; nor do those that every breakpoint's guard turns away.
 
 mod condition;
 mod evaluate;
@@ -22,7 +22,7 @@ pub use select::{answer_port, has_line, spypoint_at};
 
 use super::actions::Mode;
 use super::callback;
-use crate::machine::{Error, Machine, PredicateId};
+use crate::machine::{Clause, Error, Machine, PredicateId};
 use crate::syntax::quoted_atom;
 use crate::term::{Atom, Cell, Stored};
 
@@ -60,6 +60,8 @@ pub struct Spec {
     /// The expanded tests that the kind does not imply, if there are any.
     tests: Option<Stored>,
     actions: Option<Stored>,
+    /// As much of the tests as the machine can try by itself.
+    guard: Option<Rc<Clause>>,
 }
 
 #[derive(Clone, Debug)]
@@ -139,11 +141,15 @@ pub fn interest(machine: &Machine, mode: Mode) -> (bool, bool) {
 fn change<T>(machine: &mut Machine, edit: impl FnOnce(&mut Table) -> T) -> T {
     let mut table = std::mem::take(machine.state_mut::<Table>());
     let database = &mut machine.database;
-    table.entries.iter().filter_map(|entry| entry.predicate).for_each(|named| database[named].set_spied(false));
+    table.entries.iter().filter_map(|entry| entry.predicate).for_each(|named| database[named].set_spied(false, None));
     let result = edit(&mut table);
     for entry in &mut table.entries {
         entry.predicate = entry.spec.kind.predicate().map(|named| database.resolve(named).unwrap_or(named));
-        entry.predicate.filter(|_| entry.enabled).into_iter().for_each(|named| database[named].set_spied(true));
+    }
+    let enabled = || table.entries.iter().filter(|entry| entry.enabled);
+    for named in enabled().filter_map(|entry| entry.predicate) {
+        let guards = enabled().filter(|entry| entry.is_on(Some(named))).map(|entry| entry.spec.guard.clone());
+        database[named].set_spied(true, guards.collect());
     }
     if table.entries.is_empty() {
         table.last_id = 0;

@@ -234,7 +234,7 @@ fn debugging(machine: &mut Machine, _: &[Cell]) -> Solved {
 
 fn execution_state(machine: &mut Machine, mut viewpoint: Viewpoint, tests: Cell) -> Solved {
     let module = machine.context();
-    evaluate(machine, &mut viewpoint, Part::Tests, module, tests)
+    evaluate(machine, &mut viewpoint, Part::Tests, module, tests, false)
 }
 
 fn execution_state_elsewhere(machine: &mut Machine, terms: &[Cell]) -> Solved {

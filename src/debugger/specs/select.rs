@@ -163,7 +163,7 @@ fn evaluate_part(
     conditions: &Stored,
 ) -> Result<bool, Error> {
     let (mark, conditions) = (HeapMark::new(machine), machine.heap.restore(conditions));
-    evaluate(machine, viewpoint, part, spec.module, conditions).or_else(|error| {
+    evaluate(machine, viewpoint, part, spec.module, conditions, true).or_else(|error| {
         if callback::ends_run(&error) {
             return Err(error);
         }

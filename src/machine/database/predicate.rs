@@ -61,6 +61,7 @@ pub struct Predicate {
     /// An abolished predicate keeps its clause list for running calls, but is not defined.
     defined: bool,
     spied: bool,
+    guards: Option<Rc<[Rc<Clause>]>>,
     flagged: bool,
     /// Whether a call must take the slow way in: it sums up the fields around it.
     attention: bool,
@@ -87,6 +88,7 @@ impl Predicate {
             target: id,
             defined: false,
             spied: false,
+            guards: None,
             flagged: false,
             attention: true,
             meta_arguments: None,
@@ -157,9 +159,16 @@ impl Predicate {
     }
 
     /// See [`crate::machine::Filter::spypoints`]. It counts on the entry that holds the definition.
-    pub fn set_spied(&mut self, spied: bool) {
-        self.spied = spied;
+    pub fn set_spied(&mut self, spied: bool, guards: Option<Rc<[Rc<Clause>]>>) {
+        (self.spied, self.guards) = (spied, guards);
         self.sum_up();
+    }
+
+    /// With guards, being spied counts only for the goals that one of them passes. The qualifiers that the machine
+    /// puts on meta-arguments would mislead them.
+    #[inline(always)]
+    pub fn guards(&self) -> Option<&[Rc<Clause>]> {
+        self.guards.as_deref().filter(|_| self.meta_arguments.is_none())
     }
 
     #[inline(always)]
