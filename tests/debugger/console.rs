@@ -73,7 +73,7 @@ fn a_program_can_use_the_debugger_under_run() {
 #[test]
 fn a_test_can_use_the_debugger() {
     let folder = tempfile::tempdir().unwrap();
-    let tests = ":- begin_tests(t).\ntest(spied) :- spy(leaf/1, -proceed(leaf(X), X = b)), top(Y), Y == b.\n\
+    let tests = ":- begin_tests(t).\ntest(spied) :- spy(leaf/1, call-proceed(leaf(X), X = b)), top(Y), Y == b.\n\
                  test(frame) :- prolog_current_frame(F), prolog_frame_attribute(F, level, L), L > 1.\n:- end_tests(t).\n";
     std::fs::write(folder.path().join("t.plt"), tests).unwrap();
     let finished = run("test", &[folder.path().join("t.plt").to_str().unwrap()], "");
