@@ -2,6 +2,7 @@
 
 mod command_line;
 mod configuration;
+mod console;
 mod docs;
 mod driver;
 mod editing;
