@@ -13,6 +13,8 @@ pub struct Rewound {
     /// Newest first.
     trail: Vec<Cell>,
     overwritten: Vec<(usize, Cell)>,
+    /// How much of the trail is left.
+    length: Option<usize>,
 }
 
 impl Rewound {
@@ -27,9 +29,12 @@ impl Rewound {
             let value = std::mem::replace(&mut heap.cells[entry.index()], assigned.unwrap_or(entry));
             self.overwritten.push((entry.index(), value));
         }
+        self.length = Some(heap.trail.len());
     }
 
+    /// What was bound meanwhile is undone.
     pub fn restore(self, heap: &mut Heap) {
+        heap.undo_to(self.length.unwrap_or(usize::MAX));
         heap.trail.extend(self.trail.into_iter().rev());
         for (index, value) in self.overwritten.into_iter().rev() {
             heap.cells[index] = value;

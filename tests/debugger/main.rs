@@ -6,6 +6,7 @@ mod gutter;
 mod history;
 mod hooks;
 mod modes;
+mod planted;
 mod programmed;
 mod reload;
 mod rig;
@@ -15,3 +16,5 @@ mod stepping;
 #[path = "../support/mod.rs"]
 mod support;
 mod transcript;
+mod tree;
+mod why;

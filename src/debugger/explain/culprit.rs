@@ -13,7 +13,7 @@ use crate::debugger::driver::Event;
 use crate::debugger::history::Cancelled;
 use crate::debugger::view::{Finding, Place};
 use crate::debugger::{Debugger, Scene};
-use crate::machine::{Clause, Port, PredicateId};
+use crate::machine::{Activation, Clause, Port, PredicateId};
 use crate::term::{Atom, Cell, Heap};
 
 /// A suspect that ran for longer is described from its last event alone.
@@ -218,11 +218,24 @@ fn builtin(scene: &mut Scene, frame: usize, culprit: &mut Culprit) {
         }
         ("maplist" | "foldl", [_, lists @ ..]) => uneven(&scene.machine.heap, lists),
         ("fail" | "false", []) => {
-            Some("nothing is left to try after it: a loop driven by failure needs a last clause".into())
+            culprit.finding.headline =
+                format!("{} is called, and no alternative succeeds after it", goal.name().text());
+            ends_predicate(scene, frame)
+                .then(|| "if this is a loop driven by failure, it needs a last clause that succeeds".into())
         }
         _ => None,
     };
     culprit.finding.details.extend(remark.map(plain));
+}
+
+/// Whether a goal is the last in the last clause of its predicate.
+fn ends_predicate(scene: &Scene, frame: usize) -> bool {
+    let ends = |caller: Activation| {
+        let (clause, last) =
+            (scene.shown_clause(caller.frame)?, scene.machine.definition_of(caller.frame).clauses().last()?);
+        Some(clause.id == last.id && caller.pc == clause.exit_pc())
+    };
+    scene.machine.parent_of(frame).and_then(ends).unwrap_or(false)
 }
 
 fn unequal(scene: &mut Scene, frame: usize, left: Cell, right: Cell, culprit: &mut Culprit) {
@@ -238,13 +251,16 @@ fn unequal(scene: &mut Scene, frame: usize, left: Cell, right: Cell, culprit: &m
     };
     let path = [&[0], &difference.path[..]].concat();
     let (wanted, given) = difference.core(&mut scene.machine.heap);
-    if !difference.path.is_empty() && !culprit.finding.headline.contains(" match ") {
+    let in_rule = scene.machine.parent_of(frame).is_some_and(|caller| is_grammar(scene.machine, caller.frame));
+    if !difference.path.is_empty() && !in_rule {
         let after = format!("  {} against {}", scene.value(given), scene.value(wanted));
         culprit.finding.details.push(around("", scene.goal_line(frame, &path), &after));
     }
     culprit.slip = slip(&scene.machine.heap, wanted, given);
     culprit.finding.details.extend(culprit.slip.map(|slip| plain(slip.describe(scene, wanted, given))));
-    note_refused(scene, &path, culprit);
+    if !in_rule || culprit.slip.is_some() {
+        note_refused(scene, &path, culprit);
+    }
 }
 
 /// An item of the list that misses by a slip.

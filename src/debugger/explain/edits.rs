@@ -3,6 +3,7 @@
 //! Each edit has a weight: roughly how often it is the real mistake when it makes a failing goal succeed. An edit
 //! that only loosens a test, or that changes data at will, makes many wrong programs succeed, and so weighs little.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::mismatch::is_near;
@@ -275,16 +276,33 @@ impl<'a> Editor<'a> {
         };
         let (left, right) = (self.child(node, 0), self.child(node, 1));
         for (other, weight) in *others {
-            // `is` gives a number where there was none, which helps only if there is something to evaluate.
-            if *other != "is" || !right.children.is_empty() {
+            // `is` is meant exactly where there is something to evaluate.
+            let has_expression = !right.children.is_empty();
+            if (*other != "is" || has_expression)
+                && ((*token, *other) != ("is", "=") || !has_expression || right.shape == Shape::Named(Atom::CONS))
+            {
                 self.between(left, right, token, other, *weight);
             }
         }
     }
 
+    /// How much better two arguments would agree with the rest of the program if they changed places.
+    fn fit(&self, node: &Node, first: usize, second: usize) -> i64 {
+        let gain = |from: usize, to: usize| {
+            let habit = |position: usize| {
+                i64::from(self.program.habit(node, position, self.text.word(node.children[from]).unwrap_or_default()))
+            };
+            // This occurrence is among those counted.
+            habit(to) - (habit(from) - 1).max(0)
+        };
+        gain(first, second) + gain(second, first)
+    }
+
     fn swaps(&mut self, node: &Node, name: Atom) {
-        const SYMMETRIC_OR_MIRRORED: [&str; 14] =
-            ["=", "==", "\\=", "\\==", "=:=", "=\\=", "#=", "#\\=", "+", "*", "<", ">", "=<", ">="];
+        const SYMMETRIC_OR_MIRRORED: [&str; 18] = [
+            "=", "==", "\\=", "\\==", "=:=", "=\\=", "#=", "#\\=", "#<", "#>", "#=<", "#>=", "+", "*", "<", ">", "=<",
+            ">=",
+        ];
         if SYMMETRIC_OR_MIRRORED.contains(&name.text()) || node.children.len() > 8 {
             return;
         }
@@ -299,6 +317,11 @@ impl<'a> Editor<'a> {
                 } else {
                     0.7
                 } - 0.03 * (second - first) as f64;
+                let weight = match self.fit(node, first, second).cmp(&0) {
+                    Ordering::Greater => 0.92,
+                    Ordering::Equal => weight,
+                    Ordering::Less => weight * 0.6,
+                };
                 self.exchange(self.child(node, first), self.child(node, second), weight);
             }
         }

@@ -299,7 +299,7 @@ impl Debugger {
             )
         })?;
         let at = near.as_ref().map(|place| format!(" ({})", label(place, near.as_ref()))).unwrap_or_default();
-        let summary = format!("Backtracking keeps returning to {called}{at}: the search is endless, or very large");
+        let summary = format!("backtracking keeps returning to {called}{at}: the search is endless, or very large");
         Ok(Some((summary, std::iter::once(source).chain(rejection).collect())))
     }
 }

@@ -3,6 +3,7 @@
 use super::origin::{Lead, search};
 use super::program::{Role, Text};
 use super::repairs::scored;
+use super::survey::Survey;
 use super::wording::{finding, plain};
 use crate::atom;
 use crate::debugger::driver::Event;
@@ -12,9 +13,10 @@ use crate::debugger::{Debugger, Scene, Visit};
 use crate::machine::Port;
 use crate::term::{Atom, Cell};
 
+const MOST_MESSAGE_LINES: usize = 5;
 const MOST_CALLERS: usize = 3;
 /// An edit that is less likely than this is not worth a line beside the error itself.
-const LEAST_REPAIR_SCORE: f64 = 0.4;
+const LEAST_REPAIR_SCORE: f64 = 0.6;
 
 /// What the stack tells at the first port of an exception.
 struct Raising {
@@ -32,7 +34,11 @@ impl Debugger {
             Some(event) if event < self.run.number() => self.look_at(event, raising)?,
             _ => None,
         };
-        let Raising { message, goal, callers, culprit, clauses } = raising.unwrap_or_else(|| self.look(self::raising));
+        let Raising { message, mut goal, callers, culprit, clauses } =
+            raising.unwrap_or_else(|| self.look(self::raising));
+        let mut lines = message.lines().map(str::trim);
+        let title = format!("Exception: {}", lines.next().unwrap_or_default());
+        goal.details.splice(..0, lines.take(MOST_MESSAGE_LINES).map(plain));
         let mut findings = vec![goal];
         if let Some(lead) = culprit.filter(|lead| !findings[0].event.is_some_and(|call| lead.is_written_at(call))) {
             findings.extend(self.origins(lead)?.pop());
@@ -40,17 +46,14 @@ impl Debugger {
         let suspicion = |text: &Text, _: Role| if clauses.contains(&text.clause.id) { 1.0 } else { 0.8 };
         findings.extend(self.likely_repair(suspicion));
         findings.extend(callers);
-        Ok(Explanation {
-            title: format!("Exception: {}", message.lines().map(str::trim).collect::<Vec<_>>().join(" ")),
-            findings,
-        })
+        Ok(Explanation { title, findings })
     }
 
     /// The best edit with which the whole query succeeds, if it is a likely one.
     pub(super) fn likely_repair(&mut self, suspicion: impl Fn(&Text, Role) -> f64) -> Option<Finding> {
         let mut bench = self.bench(None)?;
         let program = bench.program();
-        let repairs = scored(bench.repairs(&program, suspicion), 0);
+        let repairs = scored(bench.repairs(&program, suspicion), &Survey::default());
         repairs.first().filter(|(score, _)| *score >= LEAST_REPAIR_SCORE).map(|(_, repair)| self.repair_finding(repair))
     }
 

@@ -25,7 +25,7 @@ const MOST_RECOVERED: usize = 12;
 const FATAL_SCORES: [f64; 3] = [0.55, 0.2, 0.12];
 const ORIGIN_SCORE: f64 = 0.21;
 const CUT_SCORE: f64 = 0.1;
-const LEAST_REPAIR_SCORE: f64 = 0.22;
+const LEAST_REPAIR_SCORE: f64 = 0.25;
 
 /// The part of the run that failed.
 pub struct Scope {
@@ -59,8 +59,7 @@ impl Debugger {
         };
         let mut ranked = self.rank_suspects(&survey, &program)?;
         let repairs = bench.map(|bench| bench.repairs(&program, suspicion(&survey))).unwrap_or_default();
-        for (score, repair) in
-            scored(repairs, survey.exited_clauses()).iter().filter(|(score, _)| *score >= LEAST_REPAIR_SCORE).take(2)
+        for (score, repair) in scored(repairs, &survey).iter().filter(|(score, _)| *score >= LEAST_REPAIR_SCORE).take(2)
         {
             self.add_repair(&mut ranked, *score, repair, &survey)?;
         }
@@ -175,7 +174,7 @@ impl Debugger {
         }
         match ranked.iter_mut().find(|known| line(&known.finding) == line(&finding) && known.score > CUT_SCORE) {
             Some(known) if !repair.edit.removes_cut => {
-                known.score += (1.0 - known.score) * score;
+                known.score = known.score.max(score) + known.score.min(score) / 4.0;
                 known.finding.details.extend(finding.details);
             }
             _ => ranked.push(Ranked { finding, score }),

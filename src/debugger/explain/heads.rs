@@ -10,6 +10,7 @@ use crate::debugger::view::{MarkedLine, Place};
 use crate::machine::Clause;
 use crate::term::{Atom, Cell};
 
+const GOAL_HAS: &str = "  the goal has ";
 const MOST_SHOWN: usize = 8;
 /// Of a longer table, only the first so many are compared.
 const MOST_COMPARED: usize = 20_000;
@@ -87,9 +88,18 @@ pub fn refusals(
     all.sort_by_key(|refusal| !refusal.was_entered);
     all.truncate(if clauses.len() > MOST_SHOWN { MOST_SHOWN / 2 } else { MOST_SHOWN });
     all.sort_by_key(|refusal| refusal.number);
+    let mut said = String::new();
     for refusal in &all {
         let hints = Some(refusal.number) == closest;
-        refusals.lines.extend(describe(scene, goal, refusal, attempt(refusal.clause), near, hints));
+        let mut lines = describe(scene, goal, refusal, attempt(refusal.clause), near, hints);
+        // What the goal has is said once for a run of heads that it is the same for.
+        if let Some(start) =
+            lines[0].text.rfind(GOAL_HAS).filter(|start| lines[0].mark.as_ref().is_some_and(|mark| mark.end <= *start))
+            && std::mem::replace(&mut said, lines[0].text[start..].to_owned()) == said
+        {
+            lines[0].text.truncate(start);
+        }
+        refusals.lines.extend(lines);
         refusals.near_miss = refusals.near_miss.take().or_else(|| opening_near_miss(scene, goal, refusal));
     }
     if clauses.len() > all.len() {
@@ -137,7 +147,7 @@ fn describe(
         {
             "  the goal's list is shorter".into()
         }
-        None => format!("  the goal has {given}"),
+        None => format!("{GOAL_HAS}{given}"),
     };
     let (wanted, given) = difference.core(&mut scene.machine.heap);
     let hint = match refusal.slip {

@@ -131,7 +131,7 @@ pub fn is_near(left: &str, right: &str) -> bool {
     let plain = |name: &str| name.to_lowercase().replace(['_', ' ', '-'], "");
     let letters = |name: &str| name.replace(|character: char| character.is_ascii_digit(), "");
     let (shorter, longer) = (left.len().min(right.len()), left.len().max(right.len()));
-    let allowed = usize::from(shorter >= 3 || longer >= 4) + usize::from(shorter >= 8);
+    let allowed = usize::from(shorter >= 3 || longer >= 4) + usize::from(shorter >= 8 && longer - shorter < 2);
     longer - shorter <= 2
         && longer <= 80
         && left.contains(char::is_alphabetic)

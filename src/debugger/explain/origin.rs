@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::survey::is_users;
-use super::wording::{finding, text_at};
+use super::wording::{finding, plain, text_at};
 use crate::debugger::Visit;
 use crate::debugger::driver::Event;
 use crate::debugger::history::Cancelled;
@@ -196,8 +196,9 @@ fn in_caller(machine: &Machine, frame: usize, path: &[usize], value: Cell) -> Op
     }
     // A meta-call has no text to go by, so the value is looked for in the goal around it.
     let outer = Some(machine.outer_box(frame)).filter(|outer| *outer > 0 && !is_users(machine, *outer));
-    let around = outer.unwrap_or(caller.frame);
-    let mut path = search(&machine.heap, machine.arguments_of(around), |term| term == value)?;
+    let holds =
+        |around: usize| Some((around, search(&machine.heap, machine.arguments_of(around), |term| term == value)?));
+    let (around, mut path) = holds(caller.frame).or_else(|| holds(outer?))?;
     let first = path.remove(0);
     Some((
         machine.arguments_of(around)[first],
@@ -284,10 +285,10 @@ fn binding(scene: &mut Scene, serial: u32, path: &[usize]) -> Option<(Finding, O
         Some(clause) => Some(scene.head_place(clause)),
         None => scene.call_place(frame),
     };
-    let headline = match place.as_ref().filter(|_| clause.is_some()) {
-        Some(head) => format!("{text} comes from the head {}, matching {called}", text_at(head)),
-        None => format!("{text} comes from {called}"),
-    };
+    let written = place.as_ref().map_or_else(|| called.clone(), text_at);
+    let headline = format!("{text} comes from {}{written}", if clause.is_some() { "the head " } else { "" });
+    let is_same = written.replace(' ', "") == called.replace(' ', "");
+    let details = Vec::from_iter((!is_same).then(|| plain(format!("called as {called}"))));
     let head = clause.map(|clause| scene.machine.decompile(&clause).0);
     let is_made_here = head.is_some_and(|head| search(&scene.machine.heap, &[head], |term| term == value).is_some())
         || head.is_none()
@@ -303,5 +304,5 @@ fn binding(scene: &mut Scene, serial: u32, path: &[usize]) -> Option<(Finding, O
         }
         Some(lead).filter(|lead| !lead.is_written_at(scene.call_event(frame)))
     });
-    Some((finding(headline, place, scene.number), earlier))
+    Some((Finding { details, ..finding(headline, place, scene.number) }, earlier))
 }

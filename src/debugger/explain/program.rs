@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::debugger::aside;
 use crate::machine::{Clause, Machine, Privacy};
@@ -70,6 +70,13 @@ impl Text {
         source_of(&self.clause)
     }
 
+    /// An atom or a variable's name, if it is long enough to mean something. `State0` and `State` are one word.
+    pub fn word(&self, node: usize) -> Option<&str> {
+        let node = Some(&self.nodes[node]).filter(|node| node.children.is_empty())?;
+        let word = self.source().get(node.span.clone())?.trim_start_matches('_');
+        Some(word.trim_end_matches(|last: char| last.is_ascii_digit())).filter(|word| word.len() > 1 && *word != "[]")
+    }
+
     /// The head or goal that holds a node, or else the node.
     pub fn goal_around(&self, node: usize) -> usize {
         let mut outwards = std::iter::successors(Some(node), |node| self.nodes[*node].parent);
@@ -119,6 +126,8 @@ pub struct Program {
     pub texts: Vec<Text>,
     /// How often each name with each arity is written.
     pub census: IndexMap<(Atom, usize), u32, FxBuildHasher>,
+    /// How often each word stands as each argument of each name and arity.
+    arguments: FxHashMap<(Atom, usize, usize, String), u32>,
 }
 
 impl Program {
@@ -128,10 +137,16 @@ impl Program {
         let clauses: Vec<Rc<Clause>> =
             own.flat_map(|own| own.clauses().take(MOST_CLAUSES_PER_PREDICATE).cloned()).collect();
         let texts = clauses.iter().filter_map(|clause| Text::read(machine, clause)).collect();
-        let mut program = Program { texts, census: IndexMap::default() };
-        for node in program.texts.iter().flat_map(|text| &text.nodes) {
-            if let Shape::Named(name) = node.shape {
-                *program.census.entry((name, node.children.len())).or_default() += 1;
+        let mut program = Program { texts, census: IndexMap::default(), arguments: FxHashMap::default() };
+        for (text, node) in program.texts.iter().flat_map(|text| text.nodes.iter().map(move |node| (text, node))) {
+            let (Shape::Named(name), arity) = (node.shape, node.children.len()) else { continue };
+            *program.census.entry((name, arity)).or_default() += 1;
+            for (position, child) in
+                node.children.iter().enumerate().filter(|_| name != Atom::CONS && node.role != Role::Control)
+            {
+                if let Some(word) = text.word(*child) {
+                    *program.arguments.entry((name, arity, position, word.into())).or_default() += 1;
+                }
             }
         }
         program
@@ -147,6 +162,12 @@ impl Program {
             }
             pending.extend(heap.raw_args(term).iter().take(LONGEST_CLAUSE).map(|argument| heap.deref(*argument)));
         }
+    }
+
+    /// How often a word stands as this argument of a term like `node`.
+    pub fn habit(&self, node: &Node, position: usize, word: &str) -> u32 {
+        let Shape::Named(name) = node.shape else { return 0 };
+        self.arguments.get(&(name, node.children.len(), position, word.into())).copied().unwrap_or(0)
     }
 
     pub fn uses(&self, name: Atom) -> u32 {

@@ -1,6 +1,7 @@
 //! Scores the edits that make a goal succeed, and puts them into words.
 
 use super::program::Role;
+use super::survey::{Survey, Suspect};
 use super::trials::Repair;
 use super::wording::{GOAL_WIDTH, around, finding, plain, squashed};
 use crate::debugger::Debugger;
@@ -13,11 +14,26 @@ pub struct Ranked {
     pub score: f64,
 }
 
-/// Each repair with its score, the best first, and one for each clause. `coverage` is that of the unedited run.
-pub fn scored(repairs: Vec<Repair>, coverage: usize) -> Vec<(f64, Repair)> {
-    let widest = repairs.iter().map(|repair| repair.coverage).fold(coverage.max(1), usize::max) as f64;
+/// Each repair with its score, the best first, and one for each clause. `unedited` is the survey of the real run.
+///
+/// The right edit lets the program do its work, where a wrong one tends to get round it: fewer clauses succeed, some
+/// that used to no longer do, the goal that failed is not even called, or the answer is left unbound.
+pub fn scored<'a>(repairs: Vec<Repair<'a>>, unedited: &Survey) -> Vec<(f64, Repair<'a>)> {
+    let coverage = |survey: &Survey| survey.exited_clauses().count() as f64 + 1.0;
+    let widest = repairs.iter().map(|repair| coverage(&repair.survey)).fold(1.0, f64::max);
     let own_score = |repair: &Repair| {
-        repair.likelihood * (repair.coverage.max(1) as f64 / widest).powi(2) * if repair.is_ground { 1.0 } else { 0.6 }
+        let still_exits = |id: &u64| repair.survey.clauses.get(id).is_some_and(|used| used.has_exited);
+        let kept = (unedited.exited_clauses().filter(still_exits).count() as f64 + 1.0) / coverage(unedited);
+        let moves_goals = repair.text.nodes[repair.edit.node].role == Role::Control;
+        let avoids = |failed: &Suspect| {
+            !(repair.survey.has_reached(failed.key) || moves_goals && failed.caller == repair.text.clause.id)
+        };
+        let penalty = |applies: bool| if applies { 0.6 } else { 1.0 };
+        repair.likelihood
+            * (coverage(&repair.survey) / widest).powi(2)
+            * kept.sqrt()
+            * penalty(unedited.suspects().first().is_some_and(avoids))
+            * penalty(!repair.is_ground)
     };
     let mut scored: Vec<(f64, Repair)> = Vec::new();
     let mut repairs: Vec<(f64, Repair)> = repairs.into_iter().map(|repair| (own_score(&repair), repair)).collect();
@@ -55,7 +71,7 @@ impl Debugger {
             return finding(format!("without this cut {}", outcome(repair)), place, 0);
         }
         let (old, new) = (changed(repair, None), changed(repair, Some(&repair.edit.replacement)));
-        let details = vec![around("with ", new, ""), plain(outcome(repair))];
+        let details = vec![around("if changed to ", new, ","), plain(outcome(repair))];
         let is_order = repair.text.nodes[repair.edit.node].role == Role::Control;
         let headline = format!("{} may be {}", old.text, if is_order { "in the wrong order" } else { "the mistake" });
         Finding { details, ..finding(headline, place, 0) }

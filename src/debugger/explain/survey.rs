@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::branch::Branch;
 use crate::debugger::view::EventNumber;
-use crate::machine::{ChoiceKind, Machine, Port, PredicateId, Privacy};
+use crate::machine::{Activation, ChoiceKind, Machine, Port, PredicateId, Privacy};
 use crate::term::Atom;
 
 const SUSPECTS_PER_BOX: usize = 8;
@@ -66,7 +66,12 @@ pub struct Suspect {
 
 impl Suspect {
     fn rank(&self) -> impl Ord + use<> {
-        (Reverse(self.gravity), Reverse(self.progress), self.call)
+        (Reverse(self.gravity), Reverse(self.reach()), self.call)
+    }
+
+    /// A call of the user's has come a little further than a test in its place.
+    fn reach(&self) -> (u64, bool) {
+        (self.progress, self.key.site.is_none())
     }
 }
 
@@ -127,8 +132,15 @@ impl Survey {
         self.boxes.iter_mut().take(1).for_each(|outside| outside.suspects.clear());
     }
 
-    pub fn exited_clauses(&self) -> usize {
-        self.clauses.values().filter(|used| used.has_exited).count()
+    /// The ids of the clauses that have succeeded.
+    pub fn exited_clauses(&self) -> impl Iterator<Item = u64> {
+        self.clauses.iter().filter(|(_, used)| used.has_exited).map(|(id, _)| *id)
+    }
+
+    /// Whether the run came to the goal that a key stands for.
+    pub fn has_reached(&self, key: Key) -> bool {
+        self.entered.contains(&key.predicate)
+            || self.tallies.keys().any(|other| *other == key || key.site.is_some() && other.site == key.site)
     }
 
     pub fn observe(&mut self, machine: &Machine, port: Port) {
@@ -206,10 +218,9 @@ impl Survey {
         } else {
             self.boxes[frame].suspects.clear();
         }
-        let negates = |caller: crate::machine::Activation| {
-            machine.clause_of(caller.frame).is_some_and(|clause| clause.negates_at(caller.pc))
-        };
-        if machine.parent_of(frame).is_some_and(negates) {
+        let negates =
+            |caller: Activation| machine.clause_of(caller.frame).is_some_and(|clause| clause.negates_at(caller.pc));
+        if caller_of(machine, frame).is_some_and(negates) {
             let suspect = self.suspect(machine, frame, Offence::Succeeded);
             self.boxes[outer].went_in = true;
             add(&mut self.boxes[outer].suspects, suspect);
@@ -249,7 +260,7 @@ impl Survey {
         let (start, suspects) = (self.branch.value.progress, &mut self.boxes[frame].suspects);
         let Some(worst) = suspects.first().copied().filter(|worst| worst.gravity == Gravity::Fatal) else { return };
         let is_guard = |suspect: &&mut Suspect| {
-            suspect.is_direct && suspect.progress <= start + 3 && suspect.progress < worst.progress
+            suspect.is_direct && suspect.progress <= start + 3 && suspect.reach() < worst.reach()
         };
         suspects.iter_mut().filter(is_guard).for_each(|guard| guard.gravity = Gravity::Ordinary);
     }
@@ -302,8 +313,16 @@ fn add(suspects: &mut Vec<Suspect>, suspect: Suspect) {
     suspects.truncate(SUSPECTS_PER_BOX);
 }
 
+/// The clause that made a call, be it through `call/N`.
+fn caller_of(machine: &Machine, frame: usize) -> Option<Activation> {
+    let ancestors = std::iter::successors(machine.parent_of(frame), |parent| machine.parent_of(parent.frame));
+    let is_relay =
+        |frame: usize| machine.clause_of(frame).is_none() && machine.definition_of(frame).properties.never_boxed;
+    ancestors.take(4).find(|parent| !is_relay(parent.frame))
+}
+
 fn site_of(machine: &Machine, frame: usize) -> Option<(u64, u32)> {
-    let caller = machine.parent_of(frame)?;
+    let caller = caller_of(machine, frame)?;
     Some((machine.clause_of(caller.frame).map_or(0, |clause| clause.id), caller.pc))
 }
 

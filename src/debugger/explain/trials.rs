@@ -58,8 +58,8 @@ pub struct Repair<'a> {
     pub answer: String,
     /// Whether the answer leaves no variable unbound.
     pub is_ground: bool,
-    /// How many clauses succeed on the way. An edit that bypasses part of the program has fewer.
-    pub coverage: usize,
+    /// Of the run with the edit, as far as it was followed.
+    pub survey: Survey,
 }
 
 /// Gives each request the reply that the real run got for it.
@@ -188,7 +188,7 @@ impl Bench {
                 self.edited(text, &edit)
                     .map(|mut again| run(&mut again, MOST_SURVEYED, Some(&mut survey)))
                     .transpose()?;
-                repairs.push(Repair { text, edit, likelihood, answer, is_ground, coverage: survey.exited_clauses() });
+                repairs.push(Repair { text, edit, likelihood, answer, is_ground, survey });
             } else if outcome.is_none() && allowance < SECOND_ALLOWANCE && second_goes < SECOND_GOES {
                 second_goes += 1;
                 candidates.push_front((likelihood, text, edit, SECOND_ALLOWANCE));
@@ -266,8 +266,13 @@ fn run(machine: &mut Machine, allowance: u64, mut survey: Option<&mut Survey>) -
 fn answer(machine: &mut Machine) -> (String, bool) {
     let values =
         machine.heap.list_items(machine.kept_term()).filter_map(|pair| machine.heap.matching(pair, Atom::UNIFY));
+    let variables: Vec<[Cell; 2]> = values.collect();
     let is_ground =
-        values.into_iter().all(|[name, value]| name.name().text().starts_with('_') || machine.heap.is_ground(value));
-    let answer = Painter::default().look_at(machine, Event::Answer { more: false }, |scene| scene.answer());
+        variables.iter().all(|[name, value]| name.name().text().starts_with('_') || machine.heap.is_ground(*value));
+    let mut painter = Painter::default();
+    for [name, value] in variables.into_iter().filter(|[_, value]| value.is_variable()).rev() {
+        painter.names.get_mut().give(value, Some(name.name()));
+    }
+    let answer = painter.look_at(machine, Event::Answer { more: false }, |scene| scene.answer());
     (answer.map(|answer| answer.text).unwrap_or_default(), is_ground)
 }

@@ -1,0 +1,276 @@
+//! Explanations: of failures, exceptions, loops, bindings and choicepoints.
+
+use byrdwatch::debugger::view::*;
+
+use crate::rig::{Rig, place_text};
+use crate::support::{byrdwatch, finish, fixture};
+
+/// The explanation that a command gives.
+pub fn ask(rig: &mut Rig, command: Command) -> Explanation {
+    rig.reports.clear();
+    let reports = rig.send(command).reports.iter();
+    let explanation =
+        |report: &Report| if let Report::Explanation(found) = report { Some(found.clone()) } else { None };
+    reports.clone().find_map(explanation).unwrap_or_else(|| panic!("no explanation in {reports:?}"))
+}
+
+fn why(program: &str, query: &str) -> Explanation {
+    ask(Rig::new(program, query).send(Command::Leap), Command::Why)
+}
+
+/// `line: headline`, then the details with their marks.
+fn lines(finding: &Finding) -> Vec<String> {
+    let marked = |MarkedLine { text, mark }: &MarkedLine| match mark {
+        Some(mark) => format!("{}«{}»{}", &text[..mark.start], &text[mark.clone()], &text[mark.end..]),
+        None => text.trim().to_owned(),
+    };
+    let headline = format!("{}: {}", finding.place.as_ref().map_or(0, Place::line), finding.headline);
+    std::iter::once(headline).chain(finding.details.iter().map(marked)).collect()
+}
+
+#[track_caller]
+fn assert_says(explanation: &Explanation, words: &str) {
+    let all =
+        explanation.findings.iter().flat_map(lines).fold(explanation.title.clone(), |all, line| all + "\n" + &line);
+    assert!(all.contains(words), "no `{words}` in:\n{all}");
+}
+
+#[test]
+fn each_head_is_shown_with_its_first_difference() {
+    let explanation = why("p(a, f(1, 2)).\np(b, _).\np(X, f(X, _)).\ngo :- p(a, f(3, 4)).", "go");
+    let expected = [
+        "4: no clause matches p(a,f(3,4))",
+        "line 1: p(a,f(«1»,2))  the goal has 3",
+        "line 2: p(«b»,_)  the goal has a",
+        "line 3: p(X,f(«X»,_))  X cannot be both a and 3",
+    ];
+    assert_eq!(explanation.findings.iter().map(lines).find(|lines| lines[0] == expected[0]).unwrap(), expected);
+}
+
+#[test]
+fn a_near_miss_names_its_slip() {
+    let program = "likes(mary, wine).\nsize(0).\nsize(2.0).\ntree(node(_, _, _)).";
+    assert_says(&why(program, "likes(marry, _)"), "mary is spelt almost like marry");
+    assert_says(&why(program, "likes(\"mary\", _)"), "\"mary\" is a string, but mary is an atom");
+    assert_says(&why(program, "likes(wine, mary)"), "arguments 1 and 2 swapped");
+    assert_says(&why(program, "size(1-1)"), "1-1 is an unevaluated expression");
+    assert_says(&why(program, "size(2)"), "2 is an integer, but 2.0 is a float");
+    assert_says(&why(program, "tree(node(a, b))"), "node has 3 arguments here, not 2");
+    assert_says(&why(program, "memberchk(tea, [milk, \"tea\"])"), "tea is an atom, but \"tea\" is a string");
+}
+
+#[test]
+fn a_built_in_says_what_stood_in_its_way() {
+    let program = ":- use_module(library(clpfd)).\n:- dynamic seen/1.\nup(N) :- N is N + 1.";
+    assert_says(&why(program, "up(1)"), "the right side is 2, but the left is already 1");
+    assert_says(&why(program, "X \\= a"), "X is still unbound");
+    assert_says(&why(program, "X == a"), "== binds nothing");
+    assert_says(&why(program, "7 mod 4 =:= 0"), "that is 3 =:= 0");
+    assert_says(&why(program, "seen(_)"), "seen/1 has no clauses");
+    assert_says(&why(program, "\\+ member(X, [a])"), "called with unbound variables, and found member(a,[a])");
+    assert_says(&why(program, "maplist(=, [a], [a, b])"), "one list has 1 items and another 2");
+    assert_says(&why(program, "X in 1..3, X #> 5"), "it leaves no value for X");
+    assert_says(&why(program, "catch(atom_length(_, _), _, fail)"), "raised an exception, and its handler failed");
+}
+
+#[test]
+fn a_cut_lists_what_it_pruned() {
+    let explanation = why("c(red).\nc(green).\nc(blue).\npick(C) :-\n  c(C),\n  !.", "pick(C), C == blue");
+    let cut = explanation.findings.iter().find(|finding| finding.headline.contains("cut")).unwrap();
+    assert_eq!(
+        lines(cut)[..3],
+        [
+            "6: the cut on line 6 pruned alternatives that were never tried",
+            "line 2: c(green)  for c(C)",
+            "line 3: c(blue)  for c(C)",
+        ]
+    );
+}
+
+#[test]
+fn ordinary_control_flow_ranks_below_the_real_failure() {
+    let program = "go :- \\+ long(20), ( long(30) -> true ; true ), sign(1), real(x).\n\
+        long(N) :- N > 0, M is N - 1, long(M).\nsign(N) :- N < 0.\nsign(N) :- N > 0.\nreal([]).";
+    assert_eq!(lines(&why(program, "go").findings[0])[0], "1: no clause matches real(x)");
+}
+
+#[test]
+fn a_grammar_is_blamed_where_it_read_furthest() {
+    let program = "items --> item, items.\nitems --> [].\nitem --> [set], key, [to], key.\nkey --> [K], { atom(K) }.";
+    assert_says(&why(program, "phrase(items, [set, a, to, b, set, c, into, d])"), "3: [to] does not match [into,d]");
+}
+
+#[test]
+fn a_fail_port_explains_that_goal_and_its_finding_can_be_gone_to() {
+    let mut rig = Rig::new("go :- ( p(1) ; q(1) ).\np(X) :- q(X).\nq(a).", "go");
+    let explanation = ask(rig.creep_to("Fail: p(1)"), Command::Why);
+    assert_eq!((&*explanation.title, &*rig.at()), ("Why does p(1) fail?", "Fail: p(1)"));
+    assert_eq!(rig.send(Command::GoTo(explanation.findings[0].event.unwrap())).at(), "Call: q(1)");
+    assert_eq!(rig.place(), "2: q(X)");
+}
+
+#[test]
+fn false_after_an_answer_is_explained_as_that() {
+    let mut rig = Rig::new("n(1).\nn(2).\nsmall(X) :- n(X), X < 2.", "small(X)");
+    let explanation = ask(rig.send(Command::Leap).send(Command::NextSolution).send(Command::Leap), Command::Why);
+    assert_eq!(explanation.title, "Why has small(X) no more than 1 answer?");
+    assert_says(&explanation, "3: X < 2 fails as 2<2");
+}
+
+#[test]
+fn trials_replay_input_and_touch_nothing() {
+    let program = ":- dynamic ran/0.\ngo(File) :- assertz(ran), read(N), print(N), \
+        open(File, append, Out), print(Out, N), close(Out), N > 5.";
+    let mut rig = Rig::loaded(program);
+    let file = rig.path.with_extension("log");
+    rig.outside.borrow_mut().input.extend(["5.\n".to_owned(), "9.\n".to_owned()]);
+    rig.send(Command::Query(format!("go({file:?})"))).send(Command::Leap);
+    let (before, writes) = (rig.view(), rig.outside.borrow().file_writes);
+    assert_says(&ask(&mut rig, Command::Why), "if changed to N «>=» 5");
+    assert_eq!((rig.view(), rig.outside.borrow().file_writes, rig.outside.borrow().input.len()), (before, writes, 1));
+    assert_eq!((&*rig.output(), &*std::fs::read_to_string(file).unwrap()), ("5", "5"));
+}
+
+#[test]
+fn an_interrupt_ends_an_explanation() {
+    let mut rig = Rig::new("go(0) :- !, fail.\ngo(N) :- M is N - 1, go(M).", "go(5000)");
+    rig.send(Command::Leap).interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
+    assert_eq!(rig.send(Command::Why).notice(), "Interrupted before an explanation was found");
+    assert_says(&ask(&mut rig, Command::Why), "fail is called");
+}
+
+#[test]
+fn an_exception_is_traced_to_its_argument() {
+    let program = "price(tea, two).\nbill(T) :- price(tea, P), double(P, T).\ndouble(P, T) :- T is P * 2.\n\
+        area(R, A) :- A is Radius * R.";
+    let explanation = why(program, "bill(T)");
+    assert_says(&explanation, "3: T is two*2 raised it");
+    assert_says(&explanation, "1: two comes from the head price(tea, two)");
+    assert_says(&why(program, "area(1, A)"), "Radius occurs nowhere else in its clause");
+}
+
+fn why_endless(program: &str, query: &str) -> Explanation {
+    let mut rig = Rig::new(program, query);
+    rig.debugger.command(Command::Leap);
+    while rig.debugger.timeline().current < 3000 {
+        assert!(rig.debugger.advance(), "it ended by itself");
+    }
+    rig.interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
+    ask(rig.settle(), Command::Why)
+}
+
+#[test]
+fn a_loop_is_a_variant_or_grows_or_backtracks() {
+    let left = why_endless("above(X, Y) :- above(X, Z), on(Z, Y).\nabove(X, Y) :- on(X, Y).\non(a, b).", "above(a, W)");
+    assert_says(&left, "is a variant of its own ancestor");
+    assert_says(&left, "1: above/2 calls above(X, Z)");
+    assert_says(&left, "2: above(X, Y) is never tried");
+
+    let mutual = why_endless("ping(X) :- pong(X).\npong(X) :- ping(X).", "ping(1)");
+    assert_says(&mutual, "2: pong/1 calls ping(X)");
+    assert_says(&mutual, "1: ping/1 calls pong(X)");
+
+    let growing = why_endless("down(0).\ndown(N) :- down(N - 1).", "down(2)");
+    assert_says(&growing, "argument 1 keeps growing");
+    assert_says(&growing, "is an unevaluated expression");
+
+    let reading = why_endless("go :- repeat,\n  read(X),\n  X == quit.", "go");
+    assert_says(&reading, "1: repeat keeps giving answers");
+    assert_says(&reading, "3: end_of_file==quit fails");
+}
+
+#[test]
+fn an_overflow_names_the_base_case_that_was_passed() {
+    let program =
+        ":- set_prolog_flag(stack_limit, 500000).\nsum(0, 0).\nsum(N, S) :- M is N - 1, sum(M, T), S is T + N.";
+    let explanation = why(program, "sum(2, 0)");
+    assert_says(&explanation, "The stack overflowed: sum/2 is");
+    assert_says(&explanation, "argument 1 keeps falling, below zero");
+    assert_says(&explanation, "matched sum(0, 0), but backtracking went on");
+}
+
+/// Where asking about a variable at `done` goes, and the places that the value had come through.
+fn who_bound(program: &str, variable: &str, steps: &[usize]) -> (String, Vec<String>) {
+    let [plain, collected] = [false, true].map(|is_stressed| {
+        let mut rig = Rig::unloaded(&format!("{program}\ndone."));
+        if is_stressed {
+            rig.debugger.stress_collector();
+        }
+        rig.settle().send(Command::Query("go".into())).creep_to("Call: done");
+        let path = TermPath { variable: variable.into(), steps: steps.into() };
+        let findings = ask(&mut rig, Command::WhoBound(Selection::Current, path)).findings;
+        (rig.at(), findings.iter().map(|finding| place_text(finding.place.as_ref().unwrap())).collect::<Vec<_>>())
+    });
+    assert_eq!(plain, collected);
+    plain
+}
+
+#[test]
+fn who_bound_goes_through_aliases() {
+    let (at, places) = who_bound("go :- X = Y, same(Y, Z),\n  Z = 3, done.\nsame(A, A).", "X", &[]);
+    assert_eq!((&*at, &*places), ("Exit: 3=3", &["2: Z = 3".to_owned()][..]));
+    assert_eq!(who_bound("go :- Y is 1 + 2,\n  X = Y, done.", "X", &[]).1, ["2: X = Y", "1: Y is 1 + 2"]);
+}
+
+#[test]
+fn who_bound_tells_the_parts_of_a_term_apart() {
+    let program = "go :- shape(T), fill(T), done.\nshape(t([a, _], _)).\nfill(t([_, B], c)) :-\n  B = b.";
+    assert_eq!(who_bound(program, "T", &[]).1, ["2: shape(t([a, _], _))"]);
+    assert_eq!(who_bound(program, "T", &[1, 1]).1, ["2: shape(t([a, _], _))"]);
+    assert_eq!(who_bound(program, "T", &[1, 2]).1, ["4: B = b"]);
+    assert_eq!(who_bound(program, "T", &[2]).1, ["3: fill(t([_, B], c))"]);
+}
+
+#[test]
+fn who_bound_finds_the_binding_that_backtracking_left() {
+    assert_eq!(who_bound("go :- n(X), X > 1, done.\nn(1).\nn(2).", "X", &[]).1, ["3: n(2)"]);
+    assert_eq!(who_bound("go :- member(X, [1, 2, 3]), X > 1, done.", "X", &[]).0, "?Exit: member(2,[1,2,3])");
+}
+
+#[test]
+fn who_bound_follows_an_argument_up_the_stack() {
+    let walk = "\nwalk([_, Next|Rest]) :- !, walk([Next|Rest]).\nwalk([Last]) :- done, atom(Last).";
+    assert_eq!(who_bound(&format!("go :- walk([a, b, a]).{walk}"), "Last", &[]).1, ["1: walk([a, b, a])"]);
+    assert_eq!(who_bound(&format!("go :- L = [a, X], X = a, walk(L).{walk}"), "Last", &[]).1[0], "1: X = a");
+}
+
+#[test]
+fn an_unbound_variable_has_no_binder() {
+    let mut rig = Rig::new("go :- p(X), q(X).\np(_).\nq(_).", "go");
+    let path = TermPath { variable: "X".into(), steps: Vec::new() };
+    rig.creep_to("Call: q(X)").send(Command::WhoBound(Selection::Current, path));
+    assert_eq!(rig.notice(), "Nothing has bound X yet");
+}
+
+#[test]
+fn who_left_goes_to_the_call_and_lists_what_remains() {
+    let program = "final([X], X).\nfinal([_|T], X) :- final(T, X).";
+    for command in [Command::Why, Command::WhoLeft(0)] {
+        let mut rig = Rig::new(program, "final([a, b], X)");
+        let explanation = ask(rig.send(Command::Leap), command);
+        assert_eq!(rig.at(), "Call: final([b],X)");
+        assert_eq!(lines(&explanation.findings[0])[0], "2: final([b],X) left a choicepoint");
+        assert_eq!(lines(&explanation.findings[1]), ["2: final([_|T], X) remains"]);
+    }
+}
+
+#[test]
+fn the_command_prints_the_explanation_alone() {
+    let run = |goal: &str| finish(byrdwatch().arg("why").arg(fixture("why/tuning/cousins.pl")).args(["-g", goal]), "");
+    let goals = ["print(noise), cousin(ann, jim)", "parent(george, X)", "X = 1", "parent(X)", "halt(3)"];
+    let printed = goals.map(|goal| {
+        let finished = run(goal);
+        assert_eq!((finished.status, &*finished.stderr), (Some(0), ""));
+        format!("?- {goal}\n{}", finished.stdout)
+    });
+    insta::assert_snapshot!(printed.join("\n"));
+    let refused = run("cousin(");
+    assert!(refused.status == Some(2) && refused.stdout.is_empty() && refused.stderr.contains("Syntax error"));
+}
+
+#[test]
+fn the_command_stops_a_goal_that_does_not_end() {
+    let finished = finish(byrdwatch().args(["why", "--timeout", "1", "-g", "repeat, print(again), fail"]), "");
+    assert_eq!(finished.status, Some(0));
+    assert!(finished.stdout.contains("repeat keeps giving answers") && finished.stdout.contains("Stopped after 1 s"));
+}
