@@ -74,6 +74,15 @@ fn a_built_in_says_what_stood_in_its_way() {
 }
 
 #[test]
+fn a_clause_that_is_not_part_of_its_predicate_comes_first() {
+    let first = |base: &str| {
+        lines(&why(&format!("{base}\nlen([_|T], N) :- len(T, M), N is M + 1."), "len([a], N)").findings[0]).remove(0)
+    };
+    assert_eq!(first("len([], 0, _)."), "1: len([], 0, _) defines len/3, which nothing calls, and not len/2");
+    assert!(first("len([] 0).").starts_with("1: this clause of len/2 was not loaded: "));
+}
+
+#[test]
 fn a_cut_lists_what_it_pruned() {
     let explanation = why("c(red).\nc(green).\nc(blue).\npick(C) :-\n  c(C),\n  !.", "pick(C), C == blue");
     let cut = explanation.findings.iter().find(|finding| finding.headline.contains("cut")).unwrap();

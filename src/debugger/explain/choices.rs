@@ -59,7 +59,11 @@ pub fn who_left(scene: &mut Scene, index: usize) -> Option<Explanation> {
         let head = scene.head_place(&clause);
         call.details.push(plain(format!("it is using {}: {}", label(&head, call.place.as_ref()), text_at(&head))));
     }
-    let remaining = remaining(scene, &choice);
+    let mut remaining = remaining(scene, &choice);
+    match remaining.iter().any(|(_, matches)| *matches) {
+        true => remaining.retain(|(_, matches)| *matches),
+        false => remaining.truncate(1),
+    }
     let is_own_branch = matches!(choice.kind, ChoiceKind::Branch { .. })
         && frame == choice.frame as usize
         && scene.shown_clause(frame).is_some();

@@ -5,7 +5,6 @@
 
 use rustc_hash::FxHashSet;
 
-use super::choices;
 use super::culprit::Culprit;
 use super::mismatch::Slip;
 use super::program::{Program, Role, Text};
@@ -13,6 +12,7 @@ use super::repairs::{Ranked, outcome, scored};
 use super::survey::{Gravity, Survey, Suspect};
 use super::trials::Repair;
 use super::wording::{count, plain};
+use super::{choices, omissions};
 use crate::debugger::driver::Event;
 use crate::debugger::history::Cancelled;
 use crate::debugger::view::{EventNumber, Explanation, Finding};
@@ -58,7 +58,13 @@ impl Debugger {
             None => self.look(|scene| Program::read(scene.machine)),
         };
         let mut ranked = self.rank_suspects(&survey, &program)?;
-        let repairs = bench.map(|bench| bench.repairs(&program, suspicion(&survey))).unwrap_or_default();
+        let failing: Vec<_> = survey.suspects().iter().map(|suspect| suspect.key.predicate).collect();
+        let diagnostics = self.files.diagnostics.clone();
+        ranked.extend(self.look(|scene| {
+            omissions::unloaded(scene, &diagnostics, &failing).or_else(|| omissions::stray(scene, &program, &failing))
+        }));
+        let repairs =
+            bench.map(|bench| bench.repairs(&program, LEAST_REPAIR_SCORE, suspicion(&survey))).unwrap_or_default();
         for (score, repair) in scored(repairs, &survey).iter().filter(|(score, _)| *score >= LEAST_REPAIR_SCORE).take(2)
         {
             self.add_repair(&mut ranked, *score, repair, &survey)?;
@@ -113,10 +119,10 @@ impl Debugger {
                 }
                 ranked.extend(self.origin_of_refused(&mut culprit, suspect, evidence)?);
                 let cut = if suspect.cut > 0 { self.look_at(suspect.cut, choices::pruned)?.flatten() } else { None };
-                ranked.extend(cut.map(|finding| Ranked { finding, score: CUT_SCORE }));
+                ranked.extend(cut.map(|finding| Ranked::new(finding, CUT_SCORE)));
             }
             let score = score + (1.0 - score) * evidence * if position == 0 { 0.6 } else { 0.65 };
-            ranked.extend((score > 0.0).then_some(Ranked { finding: culprit.finding, score }));
+            ranked.extend((score > 0.0).then_some(Ranked::new(culprit.finding, score)));
         }
         let is_new = |suspect: &Suspect| {
             survey
@@ -130,7 +136,7 @@ impl Debugger {
             let evidence = evidence(&mut culprit, program);
             if evidence > 0.5 {
                 culprit.finding.details.push(plain("the run went on, but such a call never succeeded"));
-                ranked.push(Ranked { finding: culprit.finding, score: 0.6 * evidence });
+                ranked.push(Ranked::new(culprit.finding, 0.6 * evidence));
             }
         }
         Ok(ranked)
@@ -148,7 +154,7 @@ impl Debugger {
         };
         let is_in_program = |origin: &Finding| origin.place.as_ref().is_some_and(|place| place.source.path().is_some());
         let origin = self.origins(lead)?.into_iter().rfind(is_in_program);
-        Ok(origin.map(|finding| Ranked { finding, score: ORIGIN_SCORE + 0.3 * evidence }))
+        Ok(origin.map(|finding| Ranked { is_origin: true, ..Ranked::new(finding, ORIGIN_SCORE + 0.3 * evidence) }))
     }
 
     fn add_repair(
@@ -168,16 +174,19 @@ impl Debugger {
                 ranked.retain(|known| known.finding.place != cut.place);
                 finding = cut;
                 finding.details.push(plain(format!("without it {}", outcome(repair))));
-                ranked.push(Ranked { finding, score });
+                ranked.push(Ranked::new(finding, score));
                 return Ok(());
             }
         }
         match ranked.iter_mut().find(|known| line(&known.finding) == line(&finding) && known.score > CUT_SCORE) {
             Some(known) if !repair.edit.removes_cut => {
+                if known.is_origin && score > known.score {
+                    (known.finding.headline, known.finding.details) = (finding.headline, Vec::new());
+                }
                 known.score = known.score.max(score) + known.score.min(score) / 4.0;
                 known.finding.details.extend(finding.details);
             }
-            _ => ranked.push(Ranked { finding, score }),
+            _ => ranked.push(Ranked::new(finding, score)),
         }
         Ok(())
     }

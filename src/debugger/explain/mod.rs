@@ -15,6 +15,7 @@ mod error;
 mod failure;
 mod heads;
 mod mismatch;
+mod omissions;
 mod origin;
 mod program;
 mod repairs;
@@ -94,13 +95,11 @@ impl Debugger {
             let title = format!("{lead_in} no goal of the program's own repeats on the stack.{advice}");
             return Ok(Explanation { title, findings: running.into_iter().collect() });
         };
-        let clauses: Vec<u64> = self.look(|scene| {
+        let running: Vec<_> = self.look(|scene| {
             let frames = scene.machine.ancestors().take(200);
-            frames.filter_map(|activation| Some(scene.machine.clause_of(activation.frame)?.id)).collect()
+            frames.map(|activation| scene.machine.definition_of(activation.frame).target()).collect()
         });
-        explanation
-            .findings
-            .extend(self.likely_repair(|text, _| if clauses.contains(&text.clause.id) { 1.0 } else { 0.8 }));
+        explanation.findings.extend(self.likely_repair(|text, _| f64::from(running.contains(&text.clause.predicate))));
         Ok(explanation)
     }
 

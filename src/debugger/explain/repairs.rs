@@ -12,6 +12,14 @@ use crate::syntax::Span;
 pub struct Ranked {
     pub finding: Finding,
     pub score: f64,
+    /// It only tells where a value came from.
+    pub is_origin: bool,
+}
+
+impl Ranked {
+    pub fn new(finding: Finding, score: f64) -> Ranked {
+        Ranked { finding, score, is_origin: false }
+    }
 }
 
 /// Each repair with its score, the best first, and one for each clause. `unedited` is the survey of the real run.

@@ -26,6 +26,7 @@ const SETUP_COST: u64 = 2_000;
 const FIRST_ALLOWANCE: u64 = 10_000;
 const SECOND_ALLOWANCE: u64 = 200_000;
 const SECOND_GOES: usize = 6;
+const FAR_LESS: f64 = 0.55;
 const MOST_REPAIRS: usize = 24;
 const MOST_SURVEYED: u64 = 100_000;
 const STACK_BYTES: usize = 64 << 20;
@@ -141,16 +142,23 @@ impl Bench {
         machine
     }
 
-    /// The edits that make the goal succeed. `suspicion` weighs a head or goal of a clause; 0 leaves it alone.
-    pub fn repairs<'a>(&self, program: &'a Program, suspicion: impl Fn(&Text, Role) -> f64) -> Vec<Repair<'a>> {
+    /// The edits that make the goal succeed. `suspicion` weighs a head or goal of a clause, and an edit that is then
+    /// less likely than `least` is not tried.
+    pub fn repairs<'a>(
+        &self,
+        program: &'a Program,
+        least: f64,
+        suspicion: impl Fn(&Text, Role) -> f64,
+    ) -> Vec<Repair<'a>> {
         let mut repairs = Vec::new();
-        let _ = self.search(program, suspicion, &mut repairs);
+        let _ = self.search(program, least, suspicion, &mut repairs);
         repairs
     }
 
     fn search<'a>(
         &self,
         program: &'a Program,
+        least: f64,
         suspicion: impl Fn(&Text, Role) -> f64,
         repairs: &mut Vec<Repair<'a>>,
     ) -> Result<(), Interrupted> {
@@ -168,7 +176,8 @@ impl Bench {
             let weigh = |edit: Edit| {
                 (edit.weight * suspicion(text, text.nodes[text.goal_around(edit.node)].role), text, edit, allowance)
             };
-            candidates.extend(edits(program, text).into_iter().map(weigh).filter(|(likelihood, ..)| *likelihood > 0.0));
+            candidates
+                .extend(edits(program, text).into_iter().map(weigh).filter(|(likelihood, ..)| *likelihood >= least));
         }
         candidates.sort_by(|left, right| right.0.total_cmp(&left.0));
         let (mut candidates, mut spent, mut second_goes) = (std::collections::VecDeque::from(candidates), 0, 0);
@@ -183,6 +192,8 @@ impl Bench {
             let outcome = run(&mut machine, allowance, None)?;
             spent += self.spent(&machine);
             if outcome == Some(true) {
+                // An edit that is far less likely than this one could not come near it.
+                candidates.retain(|(other, ..)| *other > FAR_LESS * likelihood);
                 let (answer, is_ground) = answer(&mut machine);
                 let mut survey = Survey::default();
                 self.edited(text, &edit)

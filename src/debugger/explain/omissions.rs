@@ -1,0 +1,57 @@
+//! Clauses that were meant for a failing predicate and are not part of it. No run can show these.
+
+use super::mismatch::is_near;
+use super::program::{Program, Role};
+use super::repairs::Ranked;
+use super::wording::{finding, text_at};
+use crate::debugger::Scene;
+use crate::debugger::view::{Diagnostic, Severity};
+use crate::machine::PredicateId;
+use crate::syntax::quoted_atom;
+
+/// The scores of a clause for the predicate that is blamed first, and for the others.
+const SCORES: [f64; 2] = [0.7, 0.3];
+
+fn score_of(failing: &[PredicateId], is_meant: impl Fn(PredicateId) -> bool) -> Option<(PredicateId, f64)> {
+    let position = failing.iter().position(|predicate| is_meant(*predicate))?;
+    Some((failing[position], SCORES[position.min(1)]))
+}
+
+/// The first clause that loading refused.
+pub fn unloaded(scene: &Scene, diagnostics: &[Diagnostic], failing: &[PredicateId]) -> Option<Ranked> {
+    diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).find_map(|diagnostic| {
+        let place = &diagnostic.place;
+        let mut lines = (1..=place.line()).rev().map(|line| place.source.line(line));
+        let start = lines.find(|line| line.starts_with(|first: char| first.is_lowercase() || first == '\''))?;
+        let name = start.split(['(', ' ', '.', ':', '-']).next()?;
+        let (predicate, score) =
+            score_of(failing, |predicate| quoted_atom(scene.machine.database[predicate].name) == name)?;
+        let headline =
+            format!("this clause of {} was not loaded: {}", scene.predicate_name(predicate), diagnostic.message);
+        Some(Ranked::new(finding(headline, Some(place.clone()), 0), score))
+    })
+}
+
+/// The first head that has another arity or spelling, so that it defines a predicate which nothing calls.
+pub fn stray(scene: &mut Scene, program: &Program, failing: &[PredicateId]) -> Option<Ranked> {
+    let database = &scene.machine.database;
+    let (text, meant, score) = program.texts.iter().find_map(|text| {
+        let own = &database[text.clause.predicate];
+        let head = text.nodes.iter().find(|node| node.role == Role::Head).filter(|_| own.clause_count() == 1)?;
+        let (meant, score) = score_of(failing, |other| {
+            let (other, arity) = (&database[other], database[other].arity);
+            let is_beside = |clause: &std::rc::Rc<crate::machine::Clause>| clause.id.abs_diff(text.clause.id) <= 2;
+            let is_like =
+                if arity == own.arity { is_near(own.name.text(), other.name.text()) } else { own.name == other.name };
+            is_like && other.clauses().take(program.texts.len()).any(is_beside)
+        })?;
+        // A wrapper, such as `sum/2` for `sum/3`, starts the recursion with other arguments and is meant to be apart.
+        let is_wrapper = own.arity < database[meant].arity && !text.clause.is_fact();
+        (program.census.get(&(own.name, head.children.len())) == Some(&1) && !is_wrapper)
+            .then_some((text, meant, score))
+    })?;
+    let place = scene.head_place(&text.clause);
+    let (own, meant) = (scene.predicate_name(text.clause.predicate), scene.predicate_name(meant));
+    let headline = format!("{} defines {own}, which nothing calls, and not {meant}", text_at(&place));
+    Some(Ranked::new(finding(headline, Some(place), 0), score))
+}
