@@ -47,6 +47,9 @@ fn span_of(clause: &Clause) -> Range<usize> {
 impl Debugger {
     /// Those in the database, and for an old text those that the run is still in.
     fn clauses_of(&mut self, source: &Arc<Source>) -> Rc<[Rc<Clause>]> {
+        if source.path().is_none() {
+            return Rc::default();
+        }
         if let Some(clauses) = self.breakpoints.index.by_source.get(&source.id) {
             return clauses.clone();
         }
@@ -63,7 +66,10 @@ impl Debugger {
         clauses.sort_by_key(|clause| (span_of(clause).start, clause.id));
         clauses.dedup_by_key(|clause| clause.id);
         let clauses: Rc<[Rc<Clause>]> = clauses.into();
-        self.breakpoints.index.by_source.insert(source.id, clauses.clone());
+        // In the past, or in the middle of loading, the text's clauses may be still to come.
+        if !clauses.is_empty() && !loader::is_reading(machine) {
+            self.breakpoints.index.by_source.insert(source.id, clauses.clone());
+        }
         clauses
     }
 

@@ -40,7 +40,6 @@ impl Debugger {
             Command::ListPredicates if self.is_busy_loading() => self.tasks.push_back(Task::Command(command)),
             Command::ListPredicates => self.list_predicates(),
             _ if self.pursuit.is_some() || self.has_task() => return Err("The program is running".into()),
-            Command::Evaluate(selection, text) => self.evaluate(selection, &text),
             _ if self.run.driver.depth() == 0 => return Err("No query has been started".into()),
             other => self.obey_in_run(other)?,
         }
@@ -49,6 +48,7 @@ impl Debugger {
 
     fn obey_in_run(&mut self, command: Command) -> Done {
         match command {
+            Command::Evaluate(selection, text) => self.evaluate(selection, &text),
             Command::StepBack => self.step_back(),
             Command::SkipBack => self.skip_back(),
             Command::OutBack => self.out_back(),

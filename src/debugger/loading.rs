@@ -94,16 +94,7 @@ impl Debugger {
 
     /// The files to watch.
     pub fn files(&self) -> Vec<PathBuf> {
-        let queued = self.tasks.iter().filter_map(|task| if let Task::Load(path) = task { Some(path) } else { None });
-        let queued = queued.filter(|path| path.is_absolute() && path.extension().is_some());
-        self.files
-            .newest
-            .iter()
-            .filter_map(|source| source.path())
-            .chain(&self.files.missing)
-            .chain(queued)
-            .cloned()
-            .collect()
+        self.files.newest.iter().filter_map(|source| source.path()).chain(&self.files.missing).cloned().collect()
     }
 
     /// Whether the run is not the user's query but the loading of a file.

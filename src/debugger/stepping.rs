@@ -9,7 +9,7 @@ use super::breakpoints::Pass;
 use super::driver::Event;
 use super::trace::{is_stop, port_of};
 use super::travel::is_landing;
-use super::view::Report;
+use super::view::{Report, Severity};
 use super::{Debugger, boxes, line};
 use crate::machine::{Filter, Port};
 
@@ -79,7 +79,6 @@ impl Pause {
 
 impl Debugger {
     pub(super) fn set_out(&mut self, aim: Aim) {
-        self.breakpoints.forget_watched();
         self.painter.head = Some(self.run.head.clone());
         self.breakpoints.find_watched(&mut self.run, &mut self.painter);
         self.pursuit = Some(Pursuit { aim, mode: Some(aim.mode()), due: None });
@@ -105,7 +104,7 @@ impl Debugger {
                 None => self.pursuit = Some(pursuit),
             }
             if Instant::now() >= deadline {
-                return self.sync_files();
+                return;
             }
         }
     }
@@ -136,6 +135,9 @@ impl Debugger {
         machine.limits.alarm = machine.counters.inferences + STRIDE;
         let (mode, number, abandoned) =
             (self.run.driver.actions.mode, self.run.number(), self.run.driver.machine.counters.abandoned);
+        if !mode.builds_boxes() {
+            self.stack.forget();
+        }
         let wanted = self.filter_for(pursuit);
         let event = self.history.step(&mut self.run, &wanted);
         self.painter.head = Some(self.run.head.clone());
@@ -165,7 +167,11 @@ impl Debugger {
             Event::Alarm if is_new => {
                 pursuit.due.take_if(|due| due.is_interrupt()).map(|due| self.pause_between_ports(due))
             }
-            Event::Requested => self.check_reload().then(Pause::default),
+            Event::Requested if self.check_reload() => Some(Pause::default()),
+            Event::Requested => {
+                self.sync_files();
+                None
+            }
             Event::Alarm | Event::Interrupted => None,
         };
         if pursuit.due.is_some() && !self.run.driver.actions.mode.builds_boxes() {
@@ -280,6 +286,9 @@ impl Debugger {
             self.keep_box();
             self.history.pin(&mut self.run);
             self.sync_files();
+        }
+        if self.is_loading() && pause != Pause::default() {
+            self.notice(Severity::Info, "Paused while loading: a query runs once that has ended or is aborted");
         }
         self.breakpoints.end_run_to();
         self.pause(pause);

@@ -258,7 +258,7 @@ impl Debugger {
         let style = self.line_style();
         self.painter.names.get_mut().is_closed = true;
         let done = self.narrate(range, |scene, entry, previous| match style.line(entry) {
-            Some(line) if line.text.contains(text) || line.note.contains(text) => take(scene, entry, previous, &style),
+            Some(line) if mentions(&line, text) => take(scene, entry, previous, &style),
             _ => Visit::Next,
         });
         self.painter.names.get_mut().is_closed = false;
@@ -327,13 +327,15 @@ impl Debugger {
     pub(super) fn save_trace(&mut self, path: &Path, filter: &str) {
         let saved = File::create(path).map(BufWriter::new).and_then(|mut file| {
             let (mut count, mut written) = (0u64, Ok(()));
-            let done = self.matches(self.history.first()..=self.history.last(), filter, |_, entry, _, style| {
-                if let Some(line) = style.line(entry) {
+            let (style, names) = (self.line_style(), self.painter.names.get_mut().clone());
+            let done = self.narrate(self.history.first()..=self.history.last(), |_, entry, _| {
+                if let Some(line) = style.line(entry).filter(|line| mentions(line, filter)) {
                     written = writeln!(file, "{}", format!("{}  {}", line.text, line.note).trim_end());
                     count += 1;
                 }
                 if written.is_ok() { Visit::Next } else { Visit::Stop }
             });
+            *self.painter.names.get_mut() = names;
             written.and_then(|()| file.flush()).map(|()| (count, done))
         });
         let path = path.display();
@@ -345,6 +347,10 @@ impl Debugger {
             Err(failure) => self.notice(Severity::Error, format!("Cannot save the trace to {path}: {failure}")),
         }
     }
+}
+
+fn mentions(line: &TraceLine, text: &str) -> bool {
+    line.text.contains(text) || line.note.contains(text)
 }
 
 /// What the user has set about lines. It can change at any time, so entries are free of it.

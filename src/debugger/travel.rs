@@ -134,7 +134,7 @@ impl Debugger {
             && (self.breakpoints.any_enabled() || self.is_programmed())
         {
             let (mut run, mut due) = (self.history.open_at(start)?, None);
-            self.breakpoints.forget_watched();
+            self.breakpoints.find_watched(&mut run, &mut self.painter);
             while run.number() < end.min(limit - 1) {
                 self.breakpoints.arm(&mut run.driver.machine);
                 let mut wanted = self.breakpoints.filter(true);
@@ -152,7 +152,6 @@ impl Debugger {
             }
             end = start;
         }
-        self.breakpoints.forget_watched();
         Ok(found)
     }
 

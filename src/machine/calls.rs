@@ -77,11 +77,13 @@ pub(super) struct Housekeeping {
     /// The heap length past which a built-in's growth brings the chores forward.
     pub heap_alert: usize,
     pub stop_requested: bool,
+    /// How many frames were left when they were last shed.
+    unshed: usize,
 }
 
 impl Default for Housekeeping {
     fn default() -> Housekeeping {
-        Housekeeping { due: 0, collect_at: COLLECTION_GROWTH, heap_alert: 0, stop_requested: false }
+        Housekeeping { due: 0, collect_at: COLLECTION_GROWTH, heap_alert: 0, stop_requested: false, unshed: 0 }
     }
 }
 
@@ -205,6 +207,11 @@ impl Machine {
         // Indices are 29 bits wide, and a built-in may add as much as the limit again.
         let limit = self.limits.stack_bytes.min(Cell::INDEX_LIMIT * size_of::<Cell>() / 2);
         let before = self.stack_bytes();
+        if self.may_collect() && (self.is_crowded(self.housekeeping.unshed) || self.has_boxes && before > limit) {
+            self.shed_frames();
+            (self.housekeeping.unshed, self.housekeeping.collect_at) = (self.frame, 0);
+        }
+        self.housekeeping.unshed = self.housekeeping.unshed.min(self.frame);
         let term_bytes = |heap: &Heap| (heap.cells.len() + heap.trail.len()) * size_of::<Cell>();
         let is_due = term_bytes(&self.heap) > self.housekeeping.collect_at || before > limit;
         if (is_due || self.limits.stress_collector) && self.may_collect() {

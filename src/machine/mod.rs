@@ -32,6 +32,7 @@ mod patch;
 mod ports;
 mod query;
 mod selection;
+mod shedding;
 mod shortcuts;
 mod stacks;
 mod steering;

@@ -143,6 +143,23 @@ fn a_stored_breakpoint_is_placed_when_its_file_has_loaded() {
 }
 
 #[test]
+fn a_breakpoint_is_placed_before_the_goals_that_follow_a_load() {
+    let stored = |rig: &Rig, name: &str| {
+        let (file, predicate, text) = (rig.path.with_file_name(name), "count/1".into(), "N > 0".into());
+        Command::AddBreakpoint(Breakpoint::at(Target::Goal { file, line: 2, column: 13, predicate, text }))
+    };
+    let mut rig = Rig::unloaded(&format!("{COUNT}:- initialization(count(1))."));
+    assert_eq!(rig.send(stored(&rig, "p.pl")).at(), "Call: 1>0");
+
+    let mut rig = Rig::loaded("");
+    let later = rig.path.with_file_name("later.pl");
+    std::fs::write(&later, COUNT).unwrap();
+    rig.send(stored(&rig, "later.pl")).send(Command::Query(format!("consult('{}'), count(2)", later.display())));
+    assert_eq!(rig.send(Command::Leap).at(), "Call: 2>0");
+    assert!(rig.debugger.files().contains(&later));
+}
+
+#[test]
 fn a_breakpoint_on_a_last_call_does_not_grow_the_stack() {
     let mut rig = Rig::new(&format!("{COUNT}:- set_prolog_flag(stack_limit, 1_000_000)."), "count(100000)");
     assert_eq!(rig.toggle("count(M)").send(Command::Nodebug).at(), "Ended(Succeeded)");

@@ -1,13 +1,9 @@
 //! Going back: the backward steps, replay without side effects, new futures and the budget.
 
-use std::collections::BTreeMap;
-
 use byrdwatch::debugger::view::*;
-use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use crate::events::COLOURS;
-use crate::rig::Rig;
+use crate::rig::{Rig, moment};
 
 const COUNT: &str = "count(0) :- !.\ncount(N) :- M is N - 1, count(M).\nspin(N) :- between(1, N, X), X < 0.\n";
 
@@ -143,116 +139,4 @@ fn a_big_machine_looks_the_same_on_the_way_back() {
         assert_eq!(&moment(rig.send(Command::GoTo(newest.timeline.current))), newest);
     }
     assert_eq!(rig.send(Command::Leap).bindings()[0][..20], *"R = [8000,7999,7998,");
-}
-
-/// A body for a clause of `p<level>(A, B)`, which calls only predicates of a higher level and so ends.
-fn body(level: usize) -> impl Strategy<Value = String> {
-    let simple = prop::sample::select(vec![
-        "A = 1",
-        "B = f(A, C)",
-        "C = B",
-        "member(A, [1, 2, 3])",
-        "between(1, 2, C)",
-        "A \\== 2",
-        "!",
-        "fail",
-        "throw(ball(B))",
-        "assertz(d(A))",
-        "asserta((d(C) :- true, C = 0))",
-        "retract(d(_))",
-        "d(C)",
-        "write(A)",
-        "read(C)",
-        "random_between(1, 3, A)",
-        "get_time(_T)",
-        "freeze(C, write(woke))",
-        "dif(A, C)",
-        "nb_setval(v, B)",
-        "nb_getval(v, C)",
-        "b_setval(w, A)",
-        "length(B, 2)",
-        "numlist(1, 40, _L)",
-        "flag(n, C, C + 1)",
-        "A #> 1",
-        "C in 1..2, label([C])",
-        "t(A)",
-    ]);
-    let call = (level + 1..4, prop::sample::select(vec!["A, B", "B, C", "C, _"]))
-        .prop_map(|(level, terms)| format!("p{level}({terms})"));
-    prop_oneof![3 => simple.prop_map(String::from), 1 => call].prop_recursive(3, 10, 3, |inner| {
-        let shapes = prop::sample::select(vec![
-            "$1, $2",
-            "$1, $2",
-            "$1, $2",
-            "( $1 ; $2 )",
-            "( $1 -> $2 ; true )",
-            "\\+ \\+ ( $1 ), $2",
-            "catch(( $1 ), _, ( $2 ))",
-            "findall(A, ( $1 ), _F), $2",
-            "once(( $1 )), $2",
-            "setup_call_cleanup(true, ( $1 ), write(c)), $2",
-        ]);
-        (shapes, inner.clone(), inner)
-            .prop_map(|(shape, first, second)| shape.replace("$1", &first).replace("$2", &second))
-    })
-}
-
-fn program() -> impl Strategy<Value = String> {
-    let clauses = |level: usize| {
-        prop::collection::vec(body(level).prop_map(move |body| format!("p{level}(A, B) :- {body}.\n")), 1..4)
-    };
-    (clauses(0), clauses(1), clauses(2)).prop_map(|(first, second, third)| {
-        let preamble = ":- use_module(library(clpfd)).\n:- style_check(-singleton).\n:- dynamic d/1.\n:- nb_setval(v, 0).\n\
-            :- table t/1.\nt(1).\nt(X) :- t(Y), Y < 2, X is Y + 1.\np3(1, a).\np3(2, _).\n";
-        preamble.to_owned() + &[first, second, third].concat().concat()
-    })
-}
-
-/// All that the panes show, without the reason for the pause.
-fn moment(rig: &mut Rig) -> View {
-    let view = rig.view();
-    let state = match view.state {
-        State::Paused(stop) => State::Paused(Stop { note: String::new(), ..stop }),
-        other => other,
-    };
-    View { state, timeline: Timeline { current: view.timeline.current, ..Timeline::default() }, ..view }
-}
-
-proptest! {
-    #![proptest_config(Config { cases: 24, rng_seed: RngSeed::Fixed(6), failure_persistence: None, max_shrink_time: 10_000, ..Config::default() })]
-
-    #[test]
-    fn any_event_looks_as_it_did_on_the_way_forward(
-        program in program(),
-        moves in prop::collection::vec(0..24u8, 80),
-        jumps in prop::collection::vec(any::<prop::sample::Index>(), 12),
-    ) {
-        let mut rig = Rig::unloaded(&program);
-        rig.debugger.stress_collector();
-        rig.outside.borrow_mut().input.extend((0..200).map(|number| format!("{}.\n", number % 3)));
-        rig.viewport.tables = 0..10;
-        rig.send(Command::Query("between(1, 3, N), catch(p0(X, Y), E, true), fail".into()));
-        let mut seen = BTreeMap::new();
-        for step in moves {
-            seen.insert(rig.view().timeline.current, (moment(&mut rig), rig.output().len()));
-            rig.send(match step {
-                0 => Command::Retry(Selection::Current),
-                1 => Command::Evaluate(Selection::Current, "assertz(d(typed))".into()),
-                2 | 3 => Command::Skip,
-                _ => Command::Creep,
-            });
-        }
-        let (output, unread, loaded) = (rig.output(), rig.outside.borrow().input.len(), seen[&1].1);
-        let events: Vec<EventNumber> = seen.keys().copied().filter(|event| *event < rig.debugger.timeline().last).collect();
-        for event in jumps.iter().map(|jump| *jump.get(&events)) {
-            let written = rig.send(Command::GoTo(event)).view().timeline.written;
-            prop_assert_eq!((&moment(&mut rig), written), (&seen[&event].0, Some((seen[&event].1 - loaded) as u64)));
-            // Creeping on goes through the same stops, whatever was done at them.
-            let next = rig.send(Command::Creep).view().timeline.current;
-            if events.contains(&next) {
-                prop_assert_eq!(&moment(&mut rig), &seen[&next].0);
-            }
-        }
-        prop_assert_eq!((rig.output(), rig.outside.borrow().input.len()), (output, unread));
-    }
 }

@@ -2,6 +2,7 @@
 
 mod console;
 mod events;
+mod generated;
 mod gutter;
 mod history;
 mod hooks;

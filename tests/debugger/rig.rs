@@ -239,3 +239,14 @@ pub fn short_line(line: &TraceLine) -> String {
 pub fn place_text(place: &Place) -> String {
     format!("{}: {}", place.line(), &place.source.text()[place.span.clone()])
 }
+
+/// All that the panes show, without the reason for the pause.
+pub fn moment(rig: &mut Rig) -> View {
+    let view = rig.view();
+    let state = match view.state {
+        State::Paused(stop) => State::Paused(Stop { note: String::new(), ..stop }),
+        other => other,
+    };
+    View { state, timeline: Timeline { current: view.timeline.current, ..Timeline::default() }, ..view }
+}
+

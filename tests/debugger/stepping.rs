@@ -142,6 +142,20 @@ fn a_runaway_recursion_pauses_at_the_limit_and_its_error_can_be_caught() {
 }
 
 #[test]
+fn a_long_loop_does_not_overflow_because_of_its_boxes() {
+    let program = ":- set_prolog_flag(stack_limit, 2_000_000).\n\
+        sum(0, Sum, Sum) :- !, gtrace, true.\n\
+        sum(N, Sum0, Sum) :- M is N - 1, Sum1 is Sum0 + N, \
+            ( N mod 999 =:= 0 -> sum(M, Sum1, Part), Sum is Part + 1 ; call(sum, M, Sum1, Sum) ).";
+    let mut rig = Rig::new(program, "member(N, [30000, 5]), sum(N, 0, Sum)");
+    let stack = rig.send(Command::Leap).view().stack;
+    assert!(stack.total < 10_000 && stack.rows[20].goal.starts_with("sum(19,"), "{stack:?}");
+    assert_eq!(rig.send(Command::StepBack).send(Command::OutBack).at(), "Call: sum(0,450015000,Sum_2)");
+    rig.repeat(2, Command::Leap).send(Command::NextSolution).send(Command::Leap);
+    assert_eq!(rig.answers(), ["N = 30000,\nSum = 450015030", "N = 5,\nSum = 15"]);
+}
+
+#[test]
 fn out_leaves_a_frame_that_was_entered_while_zipping() {
     let mut rig = Rig::new(NESTED, "top(X)");
     assert_eq!(rig.toggle("write(").send(Command::Zip).at(), "Call: write(seen)");

@@ -145,6 +145,8 @@ fn close_source(machine: &mut Machine, _: &[Cell]) -> Solved {
     if let Some(file) = open.pop() {
         file.restore_surroundings(machine);
     }
+    // A debugger can now set its breakpoints, before the initialization goals run.
+    machine.request_stop();
     Ok(true)
 }
 

@@ -33,12 +33,9 @@ impl Entry {
 }
 
 impl Breakpoints {
-    pub fn forget_watched(&mut self) {
-        self.watched.clear();
-    }
-
     /// Starts to follow the instances in the frames that are already there.
     pub fn find_watched(&mut self, run: &mut Run, painter: &mut Painter) {
+        self.watched.clear();
         if self.enabled().any(Entry::is_watch) {
             painter.look(&mut run.driver, |scene| {
                 let ancestors: Vec<Activation> = scene.machine.ancestors().take(REACH).collect();

@@ -29,6 +29,8 @@ use crate::machine::Filter;
 /// After going to an event, a checkpoint lies about one event back for each so many of its bytes.
 const BYTES_PER_NEAR_EVENT: usize = 512;
 const LEAST_NEAR: u64 = 256;
+/// After a change from outside, a smaller machine is pinned at the very next event.
+const EAGERLY_PINNED_BYTES: usize = 1 << 20;
 
 /// One copy of a run, with its own way to the outside.
 pub struct Run {
@@ -80,6 +82,8 @@ pub struct History {
     /// How far back the next rewind goes.
     reach: u64,
     budget: usize,
+    /// The size of the run's stacks at the last landmark.
+    run_bytes: usize,
 }
 
 impl History {
@@ -99,6 +103,7 @@ impl History {
                 rewind: None,
                 reach: rewind::LONGEST_REACH,
                 budget,
+                run_bytes: 0,
             },
             head,
         )
@@ -217,7 +222,11 @@ impl History {
         self.checkpoints.truncate(kept);
         self.modes.split_off(&end);
         self.set_closed(Some(end.min(earlier_end.unwrap_or(end))));
-        (self.last, self.pace) = (run.number(), Default::default());
+        self.last = run.number();
+        // A condition with side effects comes here at each hit, and must not have a big machine copied each time.
+        if run.driver.machine.stack_bytes() < EAGERLY_PINNED_BYTES {
+            self.pace = Default::default();
+        }
         self.rewind.take_if(|rewind| !rewind.lies_within(0, end));
         if !was_present {
             self.journal.borrow_mut().forget_after(run.head.position());
@@ -264,6 +273,7 @@ impl History {
         self.last = driver.number();
         self.pace.add_time(began.elapsed());
         if event.is_numbered() && self.last >= landmark {
+            self.run_bytes = driver.machine.stack_bytes();
             if self.pace.pass_landmark(self.last) {
                 self.record(driver, head);
             }

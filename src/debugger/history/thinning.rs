@@ -26,7 +26,9 @@ impl History {
         loop {
             let is_over = self.bytes() > self.budget;
             let unpinned = self.checkpoints.iter().filter(|checkpoint| checkpoint.follows.is_none()).count();
-            if !is_over && unpinned <= MOST_UNPINNED {
+            // A run that is growing out of the budget needs the memory more than its middling copies do.
+            let is_in_the_way = unpinned > 1 && self.bytes() > self.budget - self.run_bytes.min(self.budget) / 2;
+            if !is_over && !is_in_the_way && unpinned <= MOST_UNPINNED {
                 return;
             }
             let rest_is_the_trouble = || {

@@ -12,6 +12,8 @@ use crate::term::{Atom, Cell};
 
 /// How many ancestors are asked for a name.
 const REACH: usize = 24;
+/// Only a saved trace names more variables than this.
+const MOST_NAMES: usize = 200_000;
 
 #[derive(Clone, Default)]
 pub struct Names {
@@ -43,6 +45,9 @@ impl Names {
         };
         if self.is_closed {
             return spell(0);
+        }
+        if self.by_serial.len() >= MOST_NAMES {
+            return format!("{}_G{}", source.map_or("", Atom::text), variable.serial());
         }
         let uses = self.uses.entry(source).or_default();
         while !self.taken.insert(spell(*uses)) {

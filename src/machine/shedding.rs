@@ -1,0 +1,66 @@
+//! Last-call optimisation after the fact, so that a long loop does not overflow merely because it has boxes.
+//!
+//! When millions of frames have piled up, those that only wait to exit are dropped with their boxes, and have no
+//! later ports. The outermost and the innermost stay, for whoever looks at the stack.
+
+use super::instruction::{Instruction, stub};
+use super::{Frame, Machine};
+
+/// Frames are shed once there is one for each so many bytes of the stack limit.
+const LIMIT_BYTES_PER_FRAME: usize = 256;
+/// How many frames stay at each end.
+const KEPT: usize = 500;
+
+impl Machine {
+    /// Whether it is time to call [`Machine::shed_frames`], given how many frames the last call left.
+    pub(super) fn is_crowded(&self, left: usize) -> bool {
+        self.has_boxes && self.frame > (self.limits.stack_bytes / LIMIT_BYTES_PER_FRAME).max(2 * left)
+    }
+
+    /// Whether a frame has nothing to do after its child, which returns to `pc`.
+    fn only_exits(&self, frame: usize, pc: u32) -> bool {
+        match self.clause_of(frame) {
+            Some(clause) => {
+                pc <= clause.exit_pc()
+                    && pc > 0
+                    && matches!(clause.original(pc - 1), Instruction::Call { last: true, .. })
+            }
+            None => pc == stub::EXIT,
+        }
+    }
+
+    /// Must run between steps. Only frames above the newest choicepoint move, so nothing else refers to them.
+    pub(super) fn shed_frames(&mut self) {
+        let ancestors =
+            std::iter::successors(Some(self.frame as u32), |frame| Some(self.frames[*frame as usize].parent));
+        let mut chain: Vec<u32> = ancestors.take_while(|frame| *frame as usize >= self.frame_floor).collect();
+        chain.reverse();
+        if chain.len() <= 2 * KEPT {
+            return;
+        }
+        self.boxes.resize(self.boxes.len().max(self.frames.len()), Default::default());
+        let mut parent = chain[KEPT - 1] as usize;
+        // Where the parent goes on: the outermost of a run of dropped frames knows.
+        let mut return_pc = None;
+        for (position, frame) in chain.iter().map(|frame| *frame as usize).enumerate().skip(KEPT) {
+            return_pc.get_or_insert(self.frames[frame].return_pc);
+            let child = chain.get(position + 1).filter(|_| position < chain.len() - KEPT);
+            if child.is_none_or(|child| !self.only_exits(frame, self.frames[*child as usize].return_pc)) {
+                self.move_frame(frame, parent, return_pc.take().unwrap_or_default());
+                parent += 1;
+            }
+        }
+        self.frame = parent;
+    }
+
+    /// Makes a frame the child of an ancestor, and the next frame above it.
+    fn move_frame(&mut self, frame: usize, parent: usize, return_pc: u32) {
+        let (Frame { end: base, nearest_box: outer, .. }, is_boxed) =
+            (self.frames[parent].clone(), self.is_boxed(frame));
+        let (old, index) = (self.frames[frame].clone(), parent + 1);
+        self.slots.copy_within(old.base as usize..old.end as usize, base as usize);
+        self.boxes[index] = super::ByrdBox { depth: self.boxes[outer as usize].depth + 1, ..self.boxes[frame] };
+        let (nearest_box, end) = (if is_boxed { index as u32 } else { outer }, base + (old.end - old.base));
+        self.frames[index] = Frame { parent: parent as u32, return_pc, nearest_box, base, end, ..old };
+    }
+}
