@@ -147,8 +147,13 @@ impl Machine {
     pub fn slot_value(&self, activation: Activation, slot: u32) -> Option<Cell> {
         let frame = &self.frames[activation.frame];
         let is_set = slot < frame.clause.arity.max(self.database[frame.predicate].arity as u32)
-            || frame.clause.variables.iter().any(|variable| variable.slot == slot && variable.is_set_at(activation.pc));
+            || frame.clause.variables.iter().any(|variable| variable.slot == slot && self.is_set(activation, variable));
         is_set.then(|| self.heap.deref(self.slots[(frame.base + slot) as usize]))
+    }
+
+    /// A frame that is being redone stands at its exit, but the collector has kept only what its choicepoint needs.
+    fn is_set(&self, activation: Activation, variable: &super::Variable) -> bool {
+        variable.is_set_at(activation.pc) && !(activation.frame == self.frame && self.step == super::Step::Redo)
     }
 
     /// The value of a variable of the frame's clause, if it has one by now.
@@ -159,7 +164,7 @@ impl Machine {
     /// The same, not dereferenced.
     pub fn variable_slot(&self, activation: Activation, variable: &super::Variable) -> Option<Cell> {
         let frame = &self.frames[activation.frame];
-        let is_set = variable.slot < frame.clause.arity || variable.is_set_at(activation.pc);
+        let is_set = variable.slot < frame.clause.arity || self.is_set(activation, variable);
         is_set.then(|| self.slots[(frame.base + variable.slot) as usize])
     }
 

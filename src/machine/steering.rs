@@ -156,6 +156,17 @@ impl Machine {
         self.frame = frame;
         self.exception = None;
         self.heap.undo_to(record.exit_trail as usize);
-        self.cut_then((record.exit_choices as usize).min(self.choices.len()), self.frames[frame].clause.exit_pc())
+        let (height, clause) =
+            ((record.exit_choices as usize).min(self.choices.len()), self.frames[frame].clause.clone());
+        // What was set after the frame's newest choicepoint may have been collected.
+        let mut owners =
+            std::iter::successors(Some(self.owner_of(&self.choices[height - 1])), |child| self.parent_of(child.frame));
+        let kept_at = owners.find(|owner| owner.frame == frame).map_or(NO_PC, |owner| owner.pc);
+        for variable in
+            clause.variables.iter().filter(|variable| variable.slot >= clause.arity && !variable.is_set_at(kept_at))
+        {
+            self.slots[(self.frames[frame].base + variable.slot) as usize] = self.heap.variable();
+        }
+        self.cut_then(height, clause.exit_pc())
     }
 }

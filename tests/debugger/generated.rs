@@ -84,7 +84,7 @@ fn started(program: &str) -> Rig {
 /// The moves below this number only look at the run, and the others change it.
 const LOOKING_MOVES: u8 = 24;
 
-fn make_move(rig: &mut Rig, kind: u8, pick: usize) {
+fn make_move(rig: &mut Rig, kind: u8, pick: usize) -> &mut Rig {
     let view = rig.view();
     let source = view.files[0].clone();
     let cursor = Cursor { offset: source.text().len() - 1 - pick % (source.text().len() - 150), source };
@@ -107,27 +107,32 @@ fn make_move(rig: &mut Rig, kind: u8, pick: usize) {
         12 => Command::ToggleWatch(selection, path),
         13 => Command::Evaluate(selection, "last([A, B], C), copy_term(A, D, E)".into()),
         14 if !view.breakpoints.is_empty() => {
-            return _ = rig.edit(|breakpoint| breakpoint.condition = "sumlist([1], N), A = N".into());
+            return rig.edit(|breakpoint| breakpoint.condition = "sumlist([1], N), A = N".into());
         }
         15 => Command::WhoBound(selection, path),
-        16 => return _ = rig.configure(|settings| settings.step_into_libraries = pick % 4 == 0),
         ..LOOKING_MOVES => Command::Creep,
         24 => Command::Retry(selection),
         25 => Command::Fail(selection),
         26 => Command::Ignore,
-        27 => Command::Jump([JumpPort::Call, JumpPort::Exit, JumpPort::Redo, JumpPort::Fail][pick % 4], pick as u64 % 13),
+        27 => {
+            Command::Jump([JumpPort::Call, JumpPort::Exit, JumpPort::Redo, JumpPort::Fail][pick % 4], pick as u64 % 13)
+        }
         28 => Command::Raise("error(raised(A), _)".into()),
         29 => Command::Unify("_ :- member(_, [1, 2])".into()),
-        _ => return _ = rig.save(&format!("\n{}", view.files[0].text())),
+        30 => return rig.configure(|settings| settings.step_into_libraries = pick % 4 == 0),
+        _ => return rig.save(&format!("\n{}", view.files[0].text())),
     };
-    rig.send(command);
+    rig.send(command)
 }
 
 /// Runs to the end, and gives the output without the numbers of variables, and how the query ended.
 fn outcome(rig: &mut Rig) -> (String, State) {
-    while matches!(rig.send(Command::Nodebug).view().state, State::Paused(_)) {}
+    while !matches!(rig.send(Command::Nodebug).view().state, State::Ended(_)) {}
     let output = rig.output();
-    let pieces: Vec<&str> = output.split('_').map(|piece| piece.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == 'G')).collect();
+    let pieces: Vec<&str> = output
+        .split('_')
+        .map(|piece| piece.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == 'G'))
+        .collect();
     (pieces.join("_").replace(&*rig.path.to_string_lossy(), ""), rig.view().state)
 }
 
@@ -168,17 +173,17 @@ proptest! {
     #[test]
     fn looking_changes_nothing(program in program(), moves in prop::collection::vec((0..LOOKING_MOVES, 0..1000usize), 50)) {
         let mut rig = started(&program);
-        moves.into_iter().for_each(|(kind, pick)| make_move(&mut rig, kind, pick));
+        moves.into_iter().for_each(|(kind, pick)| _ = make_move(&mut rig, kind, pick));
         prop_assert_eq!(outcome(&mut rig), outcome(&mut started(&program)));
     }
 
     #[test]
     fn history_leads_back_to_the_present_whatever_was_done(
         program in program(),
-        moves in prop::collection::vec((0..LOOKING_MOVES + 7, 0..1000usize), 50),
+        moves in prop::collection::vec((0..LOOKING_MOVES + 8, 0..1000usize), 50),
     ) {
         let mut rig = started(&program);
-        moves.into_iter().for_each(|(kind, pick)| make_move(&mut rig, kind, pick));
+        moves.into_iter().for_each(|(kind, pick)| _ = make_move(&mut rig, kind, pick));
         rig.viewport.tree = 0..0;
         let (ended, present) = (outcome(&mut rig), moment(&mut rig));
         rig.send(Command::GoTo(1));

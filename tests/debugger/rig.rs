@@ -249,4 +249,3 @@ pub fn moment(rig: &mut Rig) -> View {
     };
     View { state, timeline: Timeline { current: view.timeline.current, ..Timeline::default() }, ..view }
 }
-
