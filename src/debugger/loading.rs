@@ -180,7 +180,7 @@ impl Debugger {
 
     pub(super) fn finish_loading(&mut self) {
         let (event, loading) = (self.run.driver.event(), self.files.loading.take());
-        let trouble = self.painter.look(&mut self.run.driver, |scene| loading_trouble(scene));
+        let trouble = self.painter.look(&mut self.run.driver, loading_trouble);
         self.close_run();
         match loading {
             Some(Loading::First(path)) => {
@@ -222,7 +222,7 @@ impl Debugger {
         if event == Event::Interrupted {
             self.notice(Severity::Warning, format!("Interrupted: {} was not reloaded", short_name(&path)));
         } else if is_refused || matches!(event, Event::Answer { .. } | Event::Ended(_)) {
-            let trouble = self.painter.look(&mut copy, |scene| loading_trouble(scene));
+            let trouble = self.painter.look(&mut copy, loading_trouble);
             self.run.head.capturing(|| copy.finish(false));
             control::adopt(&mut copy.machine, control::mode(&self.run.driver.machine));
             self.settle_reload(path, *copy, trouble);
