@@ -110,7 +110,7 @@ fn make_move(rig: &mut Rig, kind: u8, pick: usize) -> &mut Rig {
             return rig.edit(|breakpoint| breakpoint.condition = "sumlist([1], N), A = N".into());
         }
         15 => Command::WhoBound(selection, path),
-        ..LOOKING_MOVES => Command::Creep,
+        14 | 16..LOOKING_MOVES => Command::Creep,
         24 => Command::Retry(selection),
         25 => Command::Fail(selection),
         26 => Command::Ignore,
@@ -119,7 +119,7 @@ fn make_move(rig: &mut Rig, kind: u8, pick: usize) -> &mut Rig {
         }
         28 => Command::Raise("error(raised(A), _)".into()),
         29 => Command::Unify("_ :- member(_, [1, 2])".into()),
-        30 => return rig.configure(|settings| settings.step_into_libraries = pick % 4 == 0),
+        30 => return rig.configure(|settings| settings.step_into_libraries = pick.is_multiple_of(4)),
         _ => return rig.save(&format!("\n{}", view.files[0].text())),
     };
     rig.send(command)
