@@ -23,7 +23,7 @@ const MOST_FINDINGS: usize = 5;
 const MOST_RECOVERED: usize = 12;
 /// The scores of the suspects that nothing recovered from, the furthest first.
 const FATAL_SCORES: [f64; 3] = [0.55, 0.2, 0.12];
-const ORIGIN_SCORE: f64 = 0.21;
+const ORIGIN_SCORE: f64 = 0.15;
 const CUT_SCORE: f64 = 0.1;
 const LEAST_REPAIR_SCORE: f64 = 0.25;
 

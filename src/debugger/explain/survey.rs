@@ -65,13 +65,9 @@ pub struct Suspect {
 }
 
 impl Suspect {
+    /// Of two that came equally far, the later is the one that the earlier gave way to.
     fn rank(&self) -> impl Ord + use<> {
-        (Reverse(self.gravity), Reverse(self.reach()), self.call)
-    }
-
-    /// A call of the user's has come a little further than a test in its place.
-    fn reach(&self) -> (u64, bool) {
-        (self.progress, self.key.site.is_none())
+        (Reverse(self.gravity), Reverse(self.progress), Reverse(self.call))
     }
 }
 
@@ -260,7 +256,10 @@ impl Survey {
         let (start, suspects) = (self.branch.value.progress, &mut self.boxes[frame].suspects);
         let Some(worst) = suspects.first().copied().filter(|worst| worst.gravity == Gravity::Fatal) else { return };
         let is_guard = |suspect: &&mut Suspect| {
-            suspect.is_direct && suspect.progress <= start + 3 && suspect.reach() < worst.reach()
+            suspect.is_direct
+                && suspect.progress <= start + 3
+                && suspect.progress <= worst.progress
+                && suspect.call != worst.call
         };
         suspects.iter_mut().filter(is_guard).for_each(|guard| guard.gravity = Gravity::Ordinary);
     }
@@ -305,7 +304,7 @@ impl Survey {
 
 fn add(suspects: &mut Vec<Suspect>, suspect: Suspect) {
     match suspects.iter_mut().find(|known| known.key == suspect.key) {
-        Some(known) if known.rank() <= suspect.rank() => return,
+        Some(known) if (known.gravity, known.progress) >= (suspect.gravity, suspect.progress) => return,
         Some(known) => *known = suspect,
         None => suspects.push(suspect),
     }
