@@ -6,7 +6,7 @@
 use std::sync::atomic::Ordering;
 
 use super::interpreter::Step;
-use super::{Error, Machine, NO_PC, PredicateId, Reveal, Stop};
+use super::{Error, Machine, NO_PC, PredicateId, Privacy, Reveal, Stop};
 use crate::atom;
 use crate::term::{Atom, Cell, Heap};
 
@@ -125,16 +125,22 @@ impl Machine {
     #[inline(never)]
     pub(super) fn call_slowly(&mut self, predicate: PredicateId, return_pc: u32, last: bool, wrappers: u8) -> Step {
         let (called, target) = (&self.database[predicate], self.database.target(predicate));
+        // A hook that a library tries, and that the program has not defined, is none of the user's concern.
+        let is_idle_hook = || {
+            target.clause_count() == 0
+                && self.clause_of(self.frame).is_some_and(|clause| clause.privacy != Privacy::User)
+        };
+        let never_boxed = target.properties.never_boxed || target.properties.multifile && is_idle_hook();
         if self.counters.inferences < self.next_chore
             && !target.needs_attention()
-            && !target.properties.never_boxed
+            && !never_boxed
             && wrappers == Admission::ALL_WRAPPERS
         {
             let privacy = self.frames[self.frame].clause.privacy.min(called.privacy).min(target.privacy);
             return self.call_while_revealing(predicate, called.arity as u32, privacy, return_pc, last);
         }
         let shares_box = || wrappers != Admission::ALL_WRAPPERS && self.is_in_wrapper_box(self.frame, predicate);
-        let privacy = match target.properties.never_boxed || shares_box() {
+        let privacy = match never_boxed || shares_box() {
             true => Admission::NEVER,
             false => self.frames[self.frame].clause.privacy.min(called.privacy).min(target.privacy) as u8,
         };

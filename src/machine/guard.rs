@@ -9,7 +9,7 @@ use super::instruction::{BACKTRACK, Instruction};
 use super::interpreter::evaluate;
 use super::shortcuts::Operands;
 use super::stacks::reserve_slots;
-use super::template::{match_head, match_value};
+use super::template::{match_head, match_result};
 use super::{Clause, Filter, Machine, Port, PredicateId};
 use crate::term::{Cell, Heap, Tag};
 
@@ -72,10 +72,10 @@ fn passes(heap: &mut Heap, slots: &mut [Cell], guard: &Clause) -> bool {
             }
             Instruction::Unify { variable, other } if templates[variable as usize].tag() == Tag::Variable => {
                 let value = slots[templates[variable as usize].index()];
-                past_call(match_value(heap, slots, templates, templates[other as usize], value))
+                past_call(match_result(heap, slots, templates, templates[other as usize], value))
             }
             Instruction::Evaluate { arguments } => match evaluate(heap, slots, templates, arguments as usize + 1) {
-                Some(value) => past_call(match_value(heap, slots, templates, templates[arguments as usize], value)),
+                Some(value) => past_call(match_result(heap, slots, templates, templates[arguments as usize], value)),
                 None => return true,
             },
             Instruction::Try { alternative } => {

@@ -134,7 +134,7 @@ fn build_pair(heap: &mut Heap, slots: &mut [Cell], template: Cell, pair: [Cell; 
 }
 
 #[inline(always)]
-pub fn match_value(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
+fn match_value(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
     if !template.is_compound() {
         return match_leaf(heap, slots, templates, template, value);
     }

@@ -69,7 +69,15 @@ impl LineDebugger {
             }
         };
         let text: String = typed.drain(..end).collect();
-        aside::read_typed(self.machine(), Atom::USER, text.trim_start()).map_err(|message| {
+        let (machine, text) = (self.machine(), text.trim());
+        let read = aside::read_typed(machine, Atom::USER, text).or_else(|message| {
+            // They are prefix operators in SICStus Prolog, but making them so would change what programs read and write.
+            let (name, rest) =
+                text.split_once(' ').filter(|(name, _)| matches!(*name, "spy" | "nospy")).ok_or(&message)?;
+            aside::read_typed(machine, Atom::USER, &format!("{name}(({}))", rest.trim_end_matches('.')))
+                .or(Err(message))
+        });
+        read.map_err(|message| {
             callback::say(self.machine(), atom!("error"), &message);
             NoTerm::Unreadable
         })
