@@ -25,7 +25,7 @@ const FEATURES: &[(&str, &str, &str)] = &[
     ("packs", "prolog_pack lambda reif func list_util tap", "pack_* attach_packs"),
     ("engines", "", "engine_* current_engine is_engine lazy_findall lazy_engine_next"),
     ("constraints other than clpfd", "clpb clpq clpr clpqr simplex clp/*", ""),
-    ("graphics (XPCE)", "pce pce_* gui_tracer", "pce_* guitracer"),
+    ("graphics (XPCE)", "pce pce_* gui_tracer", "pce_*"),
     ("transactions", "", "transaction snapshot current_transaction"),
     ("sockets", "socket ssl", "tcp_* udp_* wait_for_input"),
     ("running other processes", "process unix shell", "shell process_create process_wait process_kill process_id"),

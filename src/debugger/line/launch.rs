@@ -36,13 +36,11 @@ impl Launch<'_> {
         })
     }
 
-    /// Runs the program's `main` goal, or else the top level. Gives the exit status.
+    /// Runs the top level. A `main` goal is the user's to call, under the debugger. Gives the exit status.
     pub fn console(self, interrupt: Arc<AtomicBool>) -> u8 {
-        self.live(interrupt, |debugger| {
-            debugger.run_main().unwrap_or_else(|| match debugger.top_level() {
-                0 => Ok(()),
-                status => Err(status as u8),
-            })
+        self.live(interrupt, |debugger| match debugger.top_level() {
+            0 => Ok(()),
+            status => Err(status as u8),
         })
     }
 

@@ -8,7 +8,7 @@
 
 :- multifile
     prolog:message//1, prolog:error_message//1, prolog:message_context//1,
-    prolog:translate_message//1, user:message_hook/3, user:message_property/2.
+    prolog:translate_message//1, user:thread_message_hook/3, user:message_hook/3, user:message_property/2.
 :- dynamic user:thread_message_hook/3, user:message_hook/3, user:message_property/2.
 
 print_message(Kind, Term) :-
