@@ -108,14 +108,20 @@ impl LineDebugger {
             return false;
         }
         self.print(&lines.join(",\n"));
-        while more {
+        let wants_more = more && self.ask_for_more();
+        if !wants_more {
+            self.print("yes\n");
+        }
+        wants_more
+    }
+
+    fn ask_for_more(&mut self) -> bool {
+        loop {
             match self.read_line(atom!("user_output"), " ? ").as_deref().map(str::trim) {
                 Some(";" | "n") => return true,
-                None | Some("" | "y" | "." | "\u{3}") => break,
+                None | Some("" | "y" | "." | "\u{3}") => return false,
                 Some(_) => self.print("Type ; for the next answer, or an empty line to stop"),
             }
         }
-        self.print("yes\n");
-        false
     }
 }
