@@ -1,7 +1,8 @@
 //! `byrdwatch FILE...`: the full-screen debugger.
 
-use std::env;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::{env, fs};
 
 use super::{DebugArgs, error};
 use crate::session::debugger_factory;
@@ -20,7 +21,7 @@ fn start(arguments: DebugArgs) -> Result<(), String> {
     config.history_mb = arguments.history_mb.or(config.history_mb);
 
     let mut options = Options {
-        files: arguments.program.files,
+        files: arguments.program.files.iter().map(|name| find_file(name)).collect::<Result<_, _>>()?,
         goal: arguments.goal,
         engine: debugger_factory(arguments.program.argv),
         config,
@@ -28,7 +29,7 @@ fn start(arguments: DebugArgs) -> Result<(), String> {
         tutorial: arguments.tutorial,
     };
     if !arguments.tutorial {
-        return options.files.iter().try_for_each(|file| check_file(file)).and_then(|()| tui::run(options));
+        return tui::run(options);
     }
     let cannot = |failure| format!("cannot write the tutorial's program: {failure}");
     let folder = tempfile::Builder::new().prefix("byrdwatch-tutorial-").tempdir().map_err(cannot)?;
@@ -39,12 +40,12 @@ fn start(arguments: DebugArgs) -> Result<(), String> {
 }
 
 /// A mistyped name is better reported at the shell than on an empty screen.
-fn check_file(file: &std::path::Path) -> Result<(), String> {
-    let with_extension = file.with_added_extension("pl");
-    let file = if !file.is_file() && with_extension.is_file() { &with_extension } else { file };
-    match std::fs::File::open(file) {
-        Ok(_) if file.is_dir() => Err(format!("{} is a folder, not a Prolog file", file.display())),
-        Ok(_) => Ok(()),
+fn find_file(name: &Path) -> Result<PathBuf, String> {
+    let with_extension = name.with_added_extension("pl");
+    let file = if !name.is_file() && with_extension.is_file() { &with_extension } else { name };
+    match fs::metadata(file) {
+        Ok(facts) if facts.is_dir() => Err(format!("{} is a folder, not a Prolog file", file.display())),
+        Ok(_) => Ok(file.to_owned()),
         Err(failure) => Err(format!("cannot read {}: {failure}", file.display())),
     }
 }

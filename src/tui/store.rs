@@ -107,8 +107,6 @@ pub fn unused_name(path: &Path, suffix: &str) -> PathBuf {
 
 fn file_name(first_file: Option<&Path>) -> String {
     let file = first_file.unwrap_or(Path::new("."));
-    let with_extension = file.with_added_extension("pl");
-    let file = if !file.is_file() && with_extension.is_file() { &with_extension } else { file };
     let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
     // FNV-1a, because the name must outlast any one version of Rust's own hasher.
     let bytes = file.as_os_str().as_encoded_bytes().iter();

@@ -124,12 +124,18 @@ impl Player {
                 project.write(rest, &self.deleted);
                 driver.reload()
             }
-            "show" => return self.shown += &format!("{}\n{}\n", format!("== {rest}").trim_end(), driver.text()),
-            "styles" => {
-                return self.shown +=
-                    &format!("== styles of the rows with `{rest}`\n{}\n", styles(driver.expect(rest), rest));
+            "show" => {
+                self.shown += &format!("{}\n{}\n", format!("== {rest}").trim_end(), driver.text());
+                driver
             }
-            "picture" => return check_generated(rest, &svg(driver.buffer())),
+            "styles" => {
+                self.shown += &format!("== styles of the rows with `{rest}`\n{}\n", styles(driver.expect(rest), rest));
+                driver
+            }
+            "picture" => {
+                check_generated(rest, &svg(driver.buffer()));
+                driver
+            }
             _ => panic!("`{word}` is not a step of a script"),
         };
     }

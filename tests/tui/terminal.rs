@@ -38,8 +38,9 @@ fn it_follows_the_size_of_the_window_down_to_nothing() {
     let mut pty = Pty::debug(&project, "first(C)");
     pty.resize(160, 50)
         .wait_until("a footer on row 50", |screen| screen.rows(0, 160).last().unwrap().contains("creep"));
-    pty.resize(20, 4).expect("Too small").resize(2, 2).send(" ");
-    pty.resize(80, 24).expect("Call: col(C)");
+    pty.resize(20, 4).expect("Too small");
+    pty.resize(2, 2).wait_until("what fits of that", |screen| screen.rows(0, 2).last().unwrap().trim() == "o");
+    pty.resize(80, 24).expect("creep").send(" ").expect("Call: col(C)");
     assert!(pty.send("q").finish().success());
 }
 
