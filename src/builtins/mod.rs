@@ -81,6 +81,7 @@ pub fn new_machine(host: Box<dyn host::Host>) -> Machine {
     host::connect(&mut machine, host);
     control::install(&mut machine);
     flags::install(&mut machine);
+    tabling::install(&mut machine);
     loader::boot(&mut machine);
     reserved::mark(&mut machine);
     machine.heap.cells.clear();

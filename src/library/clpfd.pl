@@ -200,7 +200,7 @@ automaton(Sequence, Template, Signature, Nodes, Arcs, Counters, Initials, Finals
     ->  Sequence = Signature
     ;   must_be(list, Sequence)
     ),
-    findall(Node, (member(Arc, Arcs), member(N, [1, 3]), arg(N, Arc, Node) ; member(End, Nodes), arg(1, End, Node)), All),
+    findall(Node, (member(N-Terms, [1-Arcs, 3-Arcs, 1-Nodes]), member(Term, Terms), arg(N, Term, Node)), All),
     sort(All, Names),
     findall([From, Letter, To, Number],
             ( nth1(Number, Arcs, Arc), Arc =.. [arc, Source, Letter, Target|_],

@@ -36,6 +36,10 @@ struct State {
     encoder: Encoder,
 }
 
+pub(super) fn install(machine: &mut Machine) {
+    machine.weigh_state::<State>(|state| state.tables.copy_bytes());
+}
+
 /// The innermost table whose first call is running. The library keeps it in a global variable, which backtracking
 /// and exceptions restore.
 fn current(machine: &Machine) -> Option<TableId> {

@@ -5,7 +5,7 @@
 //! on each other. The call that made a component's first table feeds its consumers, and then completes it as a whole.
 //!
 //! Invariants:
-//! - A clone shares each table until one side changes it, so a checkpoint costs one word per table.
+//! - A clone shares each table until one side changes it, so a checkpoint costs the index and the open tables.
 //! - A consumer's target is in the component of the table that it waits for.
 //! - An exception or the debugger can drop an evaluation without notice. [`Tables::forget_dropped`] catches up.
 
@@ -22,6 +22,8 @@ pub type TableId = usize;
 /// What a table and an answer take besides their images, for the limit on table space.
 const TABLE_OVERHEAD: usize = 320;
 const ANSWER_OVERHEAD: usize = 64;
+/// What a table takes in the index.
+const INDEX_OVERHEAD: usize = 64;
 
 #[derive(Clone)]
 pub struct Table {
@@ -132,6 +134,12 @@ impl Tables {
 
     pub fn find(&self, goal: &[Cell]) -> Option<TableId> {
         self.by_goal.get(goal).copied()
+    }
+
+    /// About what a clone comes to own: the index and the open tables. Complete ones stay shared.
+    pub fn copy_bytes(&self) -> usize {
+        let open = self.open.iter().filter_map(|id| self.get(*id));
+        self.slots.len() * INDEX_OVERHEAD + open.map(|table| table.bytes).sum::<usize>()
     }
 
     /// All tables, oldest first.
