@@ -6,7 +6,7 @@
 use std::sync::atomic::Ordering;
 
 use super::interpreter::Step;
-use super::{Error, Machine, NO_PC, PredicateId, Privacy, Reveal, Stop};
+use super::{Error, Machine, NO_PC, Predicate, PredicateId, Privacy, Reveal, Stop};
 use crate::atom;
 use crate::term::{Atom, Cell, Heap};
 
@@ -144,12 +144,14 @@ impl Machine {
             true => Admission::NEVER,
             false => self.frames[self.frame].clause.privacy.min(called.privacy).min(target.privacy) as u8,
         };
+        let is_unlinked = !target.is_defined();
         let is_only_spied = self.filter.spypoints && !self.reveal.shows_level(privacy) && !target.is_flagged();
         let (arity, is_singled_out) = (called.arity as u32, self.is_singled_out(target));
         let is_refused = is_singled_out && is_only_spied && self.guards_refuse(predicate);
         let privacy = if is_refused { Admission::NEVER } else { privacy };
-        // The caller stays if it may be shown, or seen as the parent of a call that is.
-        let keeps_caller = self.reveal.shows_level(privacy)
+        // The caller stays if it may be shown, be the parent of a call that is, or be named in an existence error.
+        let keeps_caller = is_unlinked && self.frames[self.frame].clause.privacy == Privacy::User
+            || self.reveal.shows_level(privacy)
             || self.reveal.shows(self.frames[self.frame].clause.privacy)
             || is_singled_out && !is_refused;
         self.push_frame(predicate, arity, return_pc, last && !keeps_caller);
@@ -283,13 +285,25 @@ impl Machine {
         if self.database.module(self.database[called].module).is_some_and(|module| module.unknown_fails) {
             return Step::Backtrack;
         }
-        if self.database[called].arity > super::Predicate::MAX_ARITY {
+        if self.database[called].arity > Predicate::MAX_ARITY {
             return self.throw(&Error::representation("max_procedure_arity"));
         }
         let indicator = self.indicator_of(called);
         let formal = self.heap.compound(atom!("existence_error"), &[atom!("procedure").into(), indicator]);
-        let ball = self.heap.compound(Atom::ERROR, &[formal, indicator]);
+        let caller = self.named_caller().unwrap_or_else(|| self.heap.variable());
+        let message = self.heap.variable();
+        let context = self.heap.compound(atom!("context"), &[caller, message]);
+        let ball = self.heap.compound(Atom::ERROR, &[formal, context]);
         self.throw(&Error::ball(ball))
+    }
+
+    /// The indicator of the running frame's caller, passing over `call/N` and the system's plumbing.
+    fn named_caller(&mut self) -> Option<Cell> {
+        let callers = self.ancestors().skip(1).take_while(|caller| caller.frame > self.query_frame());
+        let &Predicate { module, name, arity, .. } =
+            callers.map(|caller| self.definition_of(caller.frame)).find(|caller| !caller.properties.never_boxed)?;
+        let indicator = self.heap.indicator(name, arity);
+        Some(if module == Atom::USER { indicator } else { self.heap.qualified(module, indicator) })
     }
 
     #[cold]
