@@ -140,7 +140,11 @@ load_files(Qualified, Options) :-
     ).
 
 '$report_exception'(Ball, Place) :-
-    (   Ball = error(_, _)
+    (   subsumes_term(error(_, context(system:catch/3, _)), Ball)
+    ->  % That catch/3 is the loader's own.
+        Ball = error(Formal, context(_, Remark)),
+        '$report'(error, error(Formal, context(_, Remark)), Place)
+    ;   Ball = error(_, _)
     ->  '$report'(error, Ball, Place)
     ;   '$report'(error, unhandled_exception(Ball), Place)
     ).
