@@ -70,6 +70,22 @@ impl Clause {
         let pc = if let Some(Instruction::Jump { target }) = self.instruction(pc) { target } else { pc };
         matches!(self.instruction(pc), Some(Instruction::Commit { .. }))
             && self.instruction(pc + 1) == Some(Instruction::Fail)
+            && self.is_negated(pc)
+    }
+
+    /// Whether an odd number of `\+` stand around `pc`. Under two, as in `forall/2`, a goal is meant to succeed.
+    fn is_negated(&self, pc: u32) -> bool {
+        let (mut open, mut is_negated) = (Vec::new(), false);
+        for at in 0..self.exit_pc() {
+            match self.original(at) {
+                Instruction::TryCondition { mark, .. } if at < pc => open.push(mark),
+                Instruction::Commit { mark } if at >= pc && open.contains(&mark) => {
+                    is_negated ^= self.instruction(at + 1) == Some(Instruction::Fail);
+                }
+                _ => {}
+            }
+        }
+        is_negated
     }
 
     /// Whether the branch at `pc` follows a failed condition, and does more than fail in turn.
@@ -79,6 +95,7 @@ impl Clause {
         let mut branch = from(pc).take_while(|next| !matches!(next, Jump { .. } | Try { .. } | TryCondition { .. }));
         from(0).any(|earlier| matches!(earlier, TryCondition { alternative, .. } if alternative == pc))
             && !branch.any(|next| matches!(next, Fail | Instruction::Test { test: self::Test::False, .. }))
+            && !self.is_negated(pc)
     }
 
     /// What the goal that returns to `return_pc` has at a path, if it calls this predicate.

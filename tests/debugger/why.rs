@@ -104,6 +104,20 @@ fn ordinary_control_flow_ranks_below_the_real_failure() {
 }
 
 #[test]
+fn under_two_negations_a_failure_is_to_blame_again() {
+    for check in ["forall(age(A), A >= 18)", "\\+ ( age(A), \\+ A >= 18 )"] {
+        let explanation = why(&format!("go :- {check}.\nage(30).\nage(12).\nage(41)."), "go");
+        assert_eq!(lines(&explanation.findings[0])[0], "1: A >= 18 fails as 12>=18");
+    }
+}
+
+#[test]
+fn a_base_case_that_never_applied_is_named() {
+    let explanation = why("has(X, [X]).\nhas(X, [_|T]) :- has(X, T).", "has(a, [a, b])");
+    assert_says(&explanation, "1: has(X, [X]) is the only clause of has/2 that never applied");
+}
+
+#[test]
 fn a_grammar_is_blamed_where_it_read_furthest() {
     let program = "items --> item, items.\nitems --> [].\nitem --> [set], key, [to], key.\nkey --> [K], { atom(K) }.";
     assert_says(&why(program, "phrase(items, [set, a, to, b, set, c, into, d])"), "3: [to] does not match [into,d]");

@@ -11,7 +11,7 @@ use crate::builtins::{arithmetic, clpfd};
 use crate::debugger::Visit;
 use crate::debugger::driver::Event;
 use crate::debugger::history::Cancelled;
-use crate::debugger::view::{Finding, Place};
+use crate::debugger::view::{Finding, Origin, Place};
 use crate::debugger::{Debugger, Scene};
 use crate::machine::{Activation, Clause, Port, PredicateId};
 use crate::term::{Atom, Cell, Heap};
@@ -123,6 +123,10 @@ fn against_clauses(
     }
     let refusals = refusals(scene, term.0, &clauses, attempts, culprit.finding.place.as_ref());
     culprit.finding.details.extend(refusals.lines);
+    // The query is no place to look for a mistake in the program.
+    if culprit.finding.place.as_ref().is_some_and(|place| place.source.origin == Origin::Query) {
+        culprit.finding.place = refusals.nearest.map(|clause| scene.head_place(&clause));
+    }
     if let Some(NearMiss { slip, head }) = refusals.near_miss {
         (culprit.slip, culprit.near_miss) = (Some(slip), Some(head));
     }

@@ -13,18 +13,18 @@ use crate::term::Atom;
 
 /// An operator, what it is mistaken for, and the weight of that.
 const OPERATORS: &[(&str, &[(&str, f64)])] = &[
-    ("<", &[("=<", 0.8), (">", 0.6), (">=", 0.5)]),
-    (">", &[(">=", 0.8), ("<", 0.6), ("=<", 0.5)]),
-    ("=<", &[("<", 0.7), (">=", 0.6), (">", 0.5)]),
-    (">=", &[(">", 0.7), ("=<", 0.6), ("<", 0.5)]),
-    ("@<", &[("@=<", 0.8), ("@>", 0.6)]),
-    ("@>", &[("@>=", 0.8), ("@<", 0.6)]),
-    ("@=<", &[("@<", 0.7), ("@>=", 0.6)]),
-    ("@>=", &[("@>", 0.7), ("@=<", 0.6)]),
-    ("#<", &[("#=<", 0.7), ("#>", 0.6)]),
-    ("#>", &[("#>=", 0.7), ("#<", 0.6)]),
-    ("#=<", &[("#>=", 0.6)]),
-    ("#>=", &[("#=<", 0.6)]),
+    ("<", &[("=<", 0.8), (">", 0.52), (">=", 0.45)]),
+    (">", &[(">=", 0.8), ("<", 0.52), ("=<", 0.45)]),
+    ("=<", &[("<", 0.7), (">=", 0.52), (">", 0.45)]),
+    (">=", &[(">", 0.7), ("=<", 0.52), ("<", 0.45)]),
+    ("@<", &[("@=<", 0.8), ("@>", 0.52)]),
+    ("@>", &[("@>=", 0.8), ("@<", 0.52)]),
+    ("@=<", &[("@<", 0.7), ("@>=", 0.52)]),
+    ("@>=", &[("@>", 0.7), ("@=<", 0.52)]),
+    ("#<", &[("#=<", 0.7), ("#>", 0.52)]),
+    ("#>", &[("#>=", 0.7), ("#<", 0.52)]),
+    ("#=<", &[("#>=", 0.52)]),
+    ("#>=", &[("#=<", 0.52)]),
     ("#=", &[("#\\=", 0.3)]),
     ("#\\=", &[("#=", 0.4)]),
     ("=", &[("is", 0.95), ("=:=", 0.8), ("#=", 0.7), ("==", 0.6), ("\\=", 0.25)]),
@@ -88,7 +88,8 @@ pub fn edits(program: &Program, text: &Text) -> Vec<Edit> {
             Shape::Integer(value) => editor.integer(node, value),
             Shape::String if node.role == Role::Data => {
                 let content = editor.at(&node.span).trim_matches('"');
-                editor.add(&node.span, quoted_atom(Atom::new(content)).into(), 0.85);
+                let atom = Atom::new(content);
+                editor.add(&node.span, quoted_atom(atom).into(), if program.uses(atom) > 0 { 0.85 } else { 0.45 });
             }
             Shape::Named(name) if node.role == Role::Control => editor.control(node, name),
             Shape::Named(Atom::CUT) if node.role == Role::Goal => {
@@ -253,10 +254,10 @@ impl<'a> Editor<'a> {
             }
         }
         for sibling in SIBLINGS.iter().filter(|group| arity > 0 && group.contains(&name.text())).copied().flatten() {
-            self.add(&range, (*sibling).into(), 0.6);
+            self.add(&range, (*sibling).into(), 0.55);
         }
         if arity == 0 && node.role == Role::Data {
-            self.add(&range, format!("{:?}", name.text()), 0.8);
+            self.add(&range, format!("{:?}", name.text()), 0.45);
             if name.text().parse::<i64>().is_ok() {
                 self.add(&range, name.text().into(), 0.85);
             }

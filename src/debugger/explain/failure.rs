@@ -69,6 +69,10 @@ impl Debugger {
         {
             self.add_repair(&mut ranked, *score, repair, &survey)?;
         }
+        let unused =
+            failing.first().and_then(|predicate| self.look(|scene| omissions::unused(scene, &survey, *predicate)));
+        let is_new = |unused: &Ranked| ranked.iter().all(|known| line_of(&known.finding) != line_of(&unused.finding));
+        ranked.extend(unused.filter(is_new));
         ranked.sort_by(|left, right| right.score.total_cmp(&left.score));
         let mut title = match answers {
             0 => format!("Why does {} fail?", scope.goal),
@@ -167,7 +171,7 @@ impl Debugger {
         let mut finding = self.repair_finding(repair);
         let used = survey.clauses.get(&repair.text.clause.id).copied().unwrap_or_default();
         finding.event = (used.entered > 0).then_some(used.entered);
-        let line = |finding: &Finding| finding.place.as_ref().map(|place| (place.source.id, place.line()));
+
         if repair.edit.removes_cut && used.cut > 0 {
             let cut = self.look_at(used.cut, choices::pruned)?.flatten();
             if let Some(cut) = cut.filter(|cut| cut.place == finding.place) {
@@ -178,7 +182,7 @@ impl Debugger {
                 return Ok(());
             }
         }
-        match ranked.iter_mut().find(|known| line(&known.finding) == line(&finding) && known.score > CUT_SCORE) {
+        match ranked.iter_mut().find(|known| line_of(&known.finding) == line_of(&finding) && known.score > CUT_SCORE) {
             Some(known) if !repair.edit.removes_cut => {
                 if known.is_origin && score > known.score {
                     (known.finding.headline, known.finding.details) = (finding.headline, Vec::new());
@@ -190,6 +194,10 @@ impl Debugger {
         }
         Ok(())
     }
+}
+
+fn line_of(finding: &Finding) -> Option<(usize, usize)> {
+    finding.place.as_ref().map(|place| (place.source.id, place.line()))
 }
 
 /// How strongly a near miss speaks of a mistake. A misspelt head becomes the finding's place.

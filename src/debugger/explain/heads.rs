@@ -33,6 +33,8 @@ pub struct NearMiss {
 pub struct Refusals {
     pub lines: Vec<MarkedLine>,
     pub near_miss: Option<NearMiss>,
+    /// The clause that comes closest.
+    pub nearest: Option<Rc<Clause>>,
     /// The subterm of the goal that the closest head refuses.
     pub path: Option<Vec<usize>>,
 }
@@ -82,6 +84,7 @@ pub fn refusals(
         near_miss: closest
             .and_then(|refusal| Some(NearMiss { slip: refusal.slip?, head: scene.head_place(refusal.clause) })),
         path: closest.and_then(|refusal| Some(refusal.comparison.differences.first()?.path.clone())),
+        nearest: all.iter().find(|refusal| refusal.was_entered).or(closest).map(|refusal| refusal.clause.clone()),
         lines: Vec::new(),
     };
     let closest = closest.map(|refusal| refusal.number);

@@ -1,16 +1,37 @@
-//! Clauses that were meant for a failing predicate and are not part of it. No run can show these.
+//! Clauses that were meant for a failing predicate, and that no event of the run tells of.
 
 use super::mismatch::is_near;
 use super::program::{Program, Role};
 use super::repairs::Ranked;
+use super::survey::Survey;
 use super::wording::{finding, text_at};
 use crate::debugger::Scene;
 use crate::debugger::view::{Diagnostic, Severity};
-use crate::machine::PredicateId;
+use crate::machine::{Clause, PredicateId};
 use crate::syntax::quoted_atom;
 
 /// The scores of a clause for the predicate that is blamed first, and for the others.
 const SCORES: [f64; 2] = [0.7, 0.3];
+
+const UNUSED_SCORE: f64 = 0.26;
+
+/// The one clause of a recursive predicate that never matched, when the others did: most often its base case.
+pub fn unused(scene: &mut Scene, survey: &Survey, predicate: PredicateId) -> Option<Ranked> {
+    let database = &scene.machine.database;
+    let recurses = |clause: &Clause| {
+        clause.sites().filter_map(|site| clause.callee(&site)).any(|callee| database[callee].target() == predicate)
+    };
+    let (used, unused): (Vec<_>, Vec<_>) =
+        database[predicate].clauses().take(50).cloned().partition(|clause| survey.clauses.contains_key(&clause.id));
+    let [only] = &unused[..] else { return None };
+    if !used.iter().any(|clause| recurses(clause)) || only.origin.is_none() {
+        return None;
+    }
+    let place = scene.head_place(only);
+    let headline =
+        format!("{} is the only clause of {} that never applied", text_at(&place), scene.predicate_name(predicate));
+    Some(Ranked::new(finding(headline, Some(place), 0), UNUSED_SCORE))
+}
 
 fn score_of(failing: &[PredicateId], is_meant: impl Fn(PredicateId) -> bool) -> Option<(PredicateId, f64)> {
     let position = failing.iter().position(|predicate| is_meant(*predicate))?;
@@ -40,7 +61,7 @@ pub fn stray(scene: &mut Scene, program: &Program, failing: &[PredicateId]) -> O
         let head = text.nodes.iter().find(|node| node.role == Role::Head).filter(|_| own.clause_count() == 1)?;
         let (meant, score) = score_of(failing, |other| {
             let (other, arity) = (&database[other], database[other].arity);
-            let is_beside = |clause: &std::rc::Rc<crate::machine::Clause>| clause.id.abs_diff(text.clause.id) <= 2;
+            let is_beside = |clause: &std::rc::Rc<Clause>| clause.id.abs_diff(text.clause.id) <= 2;
             let is_like =
                 if arity == own.arity { is_near(own.name.text(), other.name.text()) } else { own.name == other.name };
             is_like && other.clauses().take(program.texts.len()).any(is_beside)

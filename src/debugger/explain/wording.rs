@@ -14,6 +14,7 @@ pub const GOAL_WIDTH: usize = 72;
 pub const VALUE_WIDTH: usize = 36;
 /// A list is cut after so many items, so that the arguments after it still show.
 const DEPTH: usize = 10;
+const LEAST_DEPTH: usize = 5;
 
 pub fn plain(text: impl Into<String>) -> MarkedLine {
     MarkedLine { text: text.into(), mark: None }
@@ -84,7 +85,16 @@ impl Scene<'_> {
         let goal = self.machine.goal_of(frame);
         let first = self.machine.definition_of(frame).clauses().next().cloned();
         let (visible, input) = self.without_lists(goal, first.as_deref());
-        let mut line = self.write(near, visible, path, options(path, GOAL_WIDTH));
+        let at_depth = |max_depth: usize| {
+            self.write(
+                near,
+                visible,
+                path,
+                WriteOptions { max_depth: max_depth + path.len(), ..options(path, GOAL_WIDTH) },
+            )
+        };
+        let fits = |line: &MarkedLine| line.text.chars().count() <= GOAL_WIDTH;
+        let mut line = (LEAST_DEPTH..=DEPTH).rev().map(at_depth).find(fits).unwrap_or_else(|| at_depth(LEAST_DEPTH));
         line.mark = line.mark.filter(|_| !path.is_empty());
         around("", line, &input.map(|input| format!(" at {}", self.input(input))).unwrap_or_default())
     }
