@@ -43,9 +43,13 @@ fn unbound(cell: Cell) -> Result<Cell, Error> {
 fn put_attr(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let module = arguments::atom(&machine.heap, terms[1])?;
     machine.heap.put_attribute(unbound(terms[0])?, module, terms[2]);
-    // Under `call_residue_vars/2`, this list keeps the variable from the collector.
+    note_attributed(machine, &terms[..1])
+}
+
+/// Tells `call_residue_vars/2` of variables that got an attribute. Its list keeps them from the collector.
+pub(super) fn note_attributed(machine: &mut Machine, variables: &[Cell]) -> Solved {
     if let Some(noted) = global_value(machine, atom!("$residue")).filter(|noted| *noted != Cell::boolean(false)) {
-        let longer = machine.heap.cons(terms[0], noted);
+        let longer = machine.heap.list_with_tail(variables.iter().copied(), noted);
         b_setval(machine, &[atom!("$residue").into(), longer])?;
     }
     Ok(true)

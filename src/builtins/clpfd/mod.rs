@@ -18,7 +18,7 @@ mod residual;
 mod solver;
 mod store;
 
-use super::arithmetic;
+use super::{arithmetic, variables};
 use crate::atom;
 use crate::machine::{BuiltinTable, Choice, Error, Machine, Solved};
 use crate::term::{Cell, Heap};
@@ -119,10 +119,12 @@ fn with_solver(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcom
     let (mut suspects, monotonic) = (Suspects::default(), arithmetic::settings(machine).monotonic_constraints);
     let mut solver = Solver::new(&mut machine.heap, &mut suspects, monotonic);
     let outcome = action(&mut solver);
+    let (work, declared) = solver.finish();
     // The machine paces interrupts, checkpoints and limits by inferences.
-    machine.counters.inferences += solver.finish() as u64 * INFERENCES_PER_WORK;
+    machine.counters.inferences += work as u64 * INFERENCES_PER_WORK;
     match outcome {
-        Ok(()) => Ok(true),
+        Ok(()) if declared.is_empty() => Ok(true),
+        Ok(()) => variables::note_attributed(machine, &declared),
         Err(Stop::Failed) => {
             *machine.state_mut() = Failure { suspects, event: machine.counters.event };
             Ok(false)

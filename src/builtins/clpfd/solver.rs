@@ -107,6 +107,7 @@ pub struct Solver<'a> {
     /// The cheap propagators, and the costly ones.
     queues: [VecDeque<Cell>; 2],
     work: usize,
+    pub declared: Vec<Cell>,
     /// Cells from here on can be overwritten without trailing: no choicepoint or box is younger.
     pub untrailed_from: usize,
     /// Kept between runs of the linear propagator to spare an allocation.
@@ -122,12 +123,21 @@ impl Drop for Solver<'_> {
 impl<'a> Solver<'a> {
     pub fn new(heap: &'a mut Heap, suspects: &'a mut Suspects, monotonic: bool) -> Solver<'a> {
         let untrailed_from = heap.boundary.min(heap.cells.len());
-        Solver { untrailed_from, heap, suspects, monotonic, queues: Default::default(), work: 0, summands: Vec::new() }
+        Solver {
+            untrailed_from,
+            heap,
+            suspects,
+            monotonic,
+            queues: Default::default(),
+            work: 0,
+            declared: Vec::new(),
+            summands: Vec::new(),
+        }
     }
 
-    /// Tells how much work was done.
-    pub fn finish(self) -> usize {
-        self.work
+    /// Tells how much work was done, and which variables became constrained ones.
+    pub fn finish(mut self) -> (usize, Vec<Cell>) {
+        (self.work, std::mem::take(&mut self.declared))
     }
 
     pub fn spend(&mut self, work: usize) {

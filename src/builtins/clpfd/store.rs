@@ -99,6 +99,7 @@ impl Solver<'_> {
             let set = self.heap.compound(atom!("fdset"), &[atom!("inf").into(), atom!("sup").into()]);
             let attribute = self.heap.compound(atom!("clpfd_attr"), &[set, Cell::NIL, Cell::NIL, Cell::NIL, Cell::NIL]);
             self.heap.put_attribute(variable, module(), attribute);
+            self.declared.push(variable);
             attribute
         })
     }
