@@ -167,9 +167,11 @@ impl Machine {
     fn exit_guarded_goal(&mut self) -> Step {
         self.pc = stub::EXIT;
         let barrier = self.frames[self.frame].barrier as usize;
-        match self.choices[barrier..] {
+        match self.choices.get(barrier..).unwrap_or_default() {
             [only] if matches!(only.kind, ChoiceKind::Catch) => self.truncate_choices(barrier),
-            [_] => return self.clean_up(atom!("exit").into(), stub::EXIT),
+            [only] if matches!(only.kind, ChoiceKind::Cleanup { .. }) => {
+                return self.clean_up(atom!("exit").into(), stub::EXIT);
+            }
             _ => {}
         }
         Step::Execute

@@ -9,12 +9,12 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use super::Loader;
-use super::storing::{self, ReadTerm};
+use super::storing;
 use crate::atom;
 use crate::builtins::database::{declarations, modules};
 use crate::builtins::{arguments, dialect, flags};
 use crate::library::{self, Library};
-use crate::machine::compiler::Positions;
+use crate::machine::compiler::{Positions, Provenance};
 use crate::machine::{Error, Machine, PredicateId, Privacy};
 use crate::syntax::{Operators, ReadOptions, SourceText, WriteOptions, read_term, write_term};
 use crate::term::{Atom, Cell, Heap};
@@ -109,7 +109,14 @@ fn compile(machine: &mut Machine, name: &str, text: &str, privacy: Privacy) -> R
                 .map(|()| operators = dialect::operators(machine, module))
         } else {
             let positions = Positions::new(&machine.heap, read.term, &read.spans);
-            let term = ReadTerm { source: &source, owner, span: read.span, names: &read.variables, positions };
+            let term = Provenance {
+                source: &source,
+                owner,
+                span: read.span,
+                names: &read.variables,
+                positions,
+                grammar: false,
+            };
             storing::store(machine, module, read.term, term).map(|_| ())
         };
         if let Err(error) = stored {

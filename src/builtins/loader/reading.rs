@@ -5,11 +5,11 @@ use std::rc::Rc;
 use super::Loader;
 use super::borrowed_operators::Unread;
 use super::diagnostics::{self, Diagnostic, DiagnosticKind};
-use super::storing::{self, ReadTerm};
+use super::storing;
 use crate::atom;
 use crate::builtins::database::modules;
 use crate::builtins::{arguments, dialect};
-use crate::machine::compiler::Positions;
+use crate::machine::compiler::{Positions, Provenance};
 use crate::machine::{BuiltinTable, Error, Machine, PredicateId, Privacy, Solved};
 use crate::syntax::{Read, ReadOptions, SourceText, Span, SpanTree, read_term};
 use crate::term::{Atom, Cell, Stored};
@@ -206,7 +206,8 @@ fn take_term(
                 Some(heap.compound(atom!("term"), &[read.term, names]))
             } else {
                 let positions = Positions::new(&machine.heap, read.term, &read.spans);
-                let term = ReadTerm { source, owner, span: read.span, names: &read.variables, positions };
+                let term =
+                    Provenance { source, owner, span: read.span, names: &read.variables, positions, grammar: false };
                 match storing::store(machine, dialect::source_module(machine), read.term, term) {
                     Ok(predicate) => is_expansion_hook(machine.database[predicate].name).then(|| atom!("more").into()),
                     Err(error) => {
@@ -266,7 +267,7 @@ fn store_clause(machine: &mut Machine, terms: &[Cell]) -> Solved {
         |pair: Cell| heap.matching(pair, Atom::UNIFY).and_then(|[name, variable]| Some((name.as_atom()?, variable)));
     let names: Vec<(Atom, Cell)> = heap.list_items(terms[2]).filter_map(named).collect();
     let positions = Positions::for_expansion(heap, terms[1], &tree);
-    let term = ReadTerm { source: &source, owner, span, names: &names, positions };
+    let term = Provenance { source: &source, owner, span, names: &names, positions, grammar: false };
     storing::store(machine, dialect::source_module(machine), terms[0], term).map(|_| true)
 }
 

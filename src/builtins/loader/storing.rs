@@ -6,32 +6,22 @@ use super::diagnostics::{self, Diagnostic, DiagnosticKind};
 use super::{Loader, note_declaration};
 use crate::atom;
 use crate::builtins::database::{erase_all, own_entry};
-use crate::machine::compiler::{ClauseTerm, Positions, Provenance, compile, grammar};
+use crate::machine::compiler::{ClauseTerm, Provenance, compile, grammar};
 use crate::machine::{Error, Machine, Origin, Place, PredicateId, Privacy};
-use crate::syntax::{SourceText, Span, quoted_atom};
+use crate::syntax::quoted_atom;
 use crate::term::{Atom, Cell};
 
-pub struct ReadTerm<'read> {
-    pub source: &'read Rc<SourceText>,
-    pub owner: Atom,
-    pub span: Span,
-    pub names: &'read [(Atom, Cell)],
-    pub positions: Positions<'read>,
-}
-
 /// Stores a clause or grammar rule, and gives its predicate.
-pub fn store(machine: &mut Machine, module: Atom, term: Cell, read: ReadTerm) -> Result<PredicateId, Error> {
-    let ReadTerm { source, owner, span, names, mut positions } = read;
+pub fn store(machine: &mut Machine, module: Atom, term: Cell, mut read: Provenance) -> Result<PredicateId, Error> {
     let (module, mut term) = machine.heap.strip_module(term, module);
-    let is_grammar = term.is_functor(Atom::GRAMMAR_NECK, 2);
-    if is_grammar {
-        term = grammar::translate_rule(&mut machine.heap, term, &mut positions)?;
+    read.grammar = term.is_functor(Atom::GRAMMAR_NECK, 2);
+    if read.grammar {
+        term = grammar::translate_rule(&mut machine.heap, term, &mut read.positions)?;
     }
     let term = ClauseTerm::parse(&mut machine.heap, module, term)?;
     let predicate = own_entry(machine, term.module, term.head.name(), machine.heap.arity(term.head))?;
-    let mut provenance = Provenance { source, owner, span, names, positions, grammar: is_grammar };
-    let clause = compile(machine, predicate, &term, Some(&mut provenance))?;
-    if let Some(origin) = clause.origin.as_ref().filter(|_| is_new_in_open_file(machine, owner, predicate)) {
+    let clause = compile(machine, predicate, &term, Some(&mut read))?;
+    if let Some(origin) = clause.origin.as_ref().filter(|_| is_new_in_open_file(machine, read.owner, predicate)) {
         take_over(machine, predicate, origin)?;
     }
     let is_mixed =
