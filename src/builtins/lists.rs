@@ -85,6 +85,11 @@ fn memberchk(machine: &mut Machine, terms: &[Cell]) -> Solved {
         }
         rest = heap.arg(rest, 1);
     }
+    if rest.is_attributed() {
+        // Its hooks may make it any list.
+        let goal = heap.compound(atom!("$memberchk"), &[rest, item]);
+        return machine.continue_with(Atom::SYSTEM, goal);
+    }
     if rest.is_variable() {
         let tail = heap.variable();
         let extension = heap.cons(item, tail);

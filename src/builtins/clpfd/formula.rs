@@ -39,6 +39,9 @@ impl Solver<'_> {
             ("#/\\", &[left, right], Some(true)) | ("#\\/", &[left, right], Some(false)) => {
                 agenda.extend([(right, truth), (left, truth)]);
             }
+            ("#\\/" | "#\\", &[_, _], Some(true)) if let Some((variable, values)) = self.as_alternatives(part) => {
+                self.post_member(variable, &values, truth)?;
+            }
             ("#<==>", &[left, right], Some(true)) => match self.as_boolean(right)? {
                 Some(shared) => agenda.push((left, shared)),
                 None => {
@@ -74,6 +77,31 @@ impl Solver<'_> {
             _ => return Err(Error::domain(EXPECTED, part).into()),
         }
         Ok(())
+    }
+
+    /// `X #= 1 #\/ X #= 2` as a domain for `X`, which programs go on to label.
+    fn as_alternatives(&self, formula: Cell) -> Option<(Cell, Domain)> {
+        let (mut pending, mut subject, mut values) = (self.heap.args(formula), None, Vec::new());
+        let is_exclusive = formula.name() == atom!("#\\");
+        // A formula with more parts than the heap has cells is cyclic.
+        for _ in 0..self.heap.cells.len() {
+            let Some(part) = pending.pop() else {
+                let is_contradiction = is_exclusive && values.first() == values.last();
+                return subject.filter(|_| !is_contradiction).map(|subject| (subject, values.into_iter().collect()));
+            };
+            if let Some(sides) = self.heap.matching::<2>(part, atom!("#\\/")).filter(|_| !is_exclusive) {
+                pending.extend(sides);
+                continue;
+            }
+            let [left, right] = self.heap.matching(part, atom!("#="))?;
+            let (variable, value) = if left.is_variable() { (left, right) } else { (right, left) };
+            let value = self.value(value).filter(|_| variable.is_variable())?;
+            if *subject.get_or_insert(variable) != variable {
+                return None;
+            }
+            values.push((value.clone(), value));
+        }
+        None
     }
 
     /// A formula that is itself a truth value.

@@ -188,6 +188,14 @@ impl Solver<'_> {
         if self.bounds(dividend).0 >= ZERO && self.bounds(divisor).0 > ZERO {
             return self.narrow_quotient(dividend, divisor, quotient);
         }
+        if !self.contains(quotient, &ZERO) && !self.contains(quotient, &MINUS_ONE) {
+            let largest = self.magnitudes(dividend).1;
+            self.clamp(divisor, &-&largest, &largest)?;
+        }
+        if self.bounds(dividend).0 >= ZERO && self.bounds(quotient).0 > ZERO {
+            self.at_least(divisor, &ONE)?;
+            return self.narrow_quotient(dividend, divisor, quotient);
+        }
         // Negating both operands keeps the quotient, so the divisor can be taken as positive.
         let (divisors, (low, high)) = (self.parts(divisor), self.bounds(dividend));
         let quotients = divisors.iter().map(|y| {

@@ -35,7 +35,9 @@ pub(super) fn members(heap: &Heap, module: Atom, specification: Cell) -> Result<
     let (mut pending, mut members) = (vec![(module, specification)], Vec::new());
     while let Some((module, part)) = pending.pop() {
         let (module, part) = heap.strip_module(part, module);
-        if let Some([first, rest]) = heap.matching(part, Atom::COMMA).or_else(|| heap.matching(part, Atom::CONS)) {
+        // `[:|:]` is no list, but the meta-predicate head of `[File]` as a goal.
+        let as_list = || heap.matching(part, Atom::CONS).filter(|[_, rest]| *rest != Atom::COLON.into());
+        if let Some([first, rest]) = heap.matching(part, Atom::COMMA).or_else(as_list) {
             pending.extend([(module, rest), (module, first)]);
         } else if let Some([inner, options]) = heap.matching(part, atom!("as")) {
             if members_named(heap, options, atom!("incremental")) {

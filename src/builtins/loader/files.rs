@@ -100,7 +100,7 @@ fn open_source(machine: &mut Machine, terms: &[Cell]) -> Solved {
     if let Some(earlier) = machine.state_mut::<Loader>().files.insert(path, file) {
         storing::forget(machine, path, &earlier.predicates);
     }
-    let open = OpenFile::new(machine, source, path, context);
+    let open = OpenFile::new(machine, source, path);
     machine.state_mut::<Loader>().open.push(open);
     dialect::set_source_module(machine, context);
     Ok(true)
@@ -131,7 +131,7 @@ fn include(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let source = read_source(machine, path)?;
     let file =
         SourceFile { source: source.clone(), included_by: Some(owner), module: None, context, predicates: Vec::new() };
-    let open = OpenFile::new(machine, source, owner, context);
+    let open = OpenFile::new(machine, source, owner);
     let loader = machine.state_mut::<Loader>();
     loader.files.insert(path, file);
     loader.open.push(open);

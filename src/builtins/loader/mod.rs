@@ -10,6 +10,8 @@
 mod borrowed_operators;
 mod diagnostics;
 mod files;
+mod goal_arguments;
+mod lambdas;
 mod libraries;
 mod reading;
 mod storing;

@@ -11,7 +11,7 @@ use crate::builtins::database::modules;
 use crate::builtins::{arguments, dialect};
 use crate::machine::compiler::{Positions, Provenance};
 use crate::machine::{BuiltinTable, Error, Machine, PredicateId, Privacy, Solved};
-use crate::syntax::{Read, ReadOptions, SourceText, Span, SpanTree, read_term};
+use crate::syntax::{Read, SourceText, Span, SpanTree, read_term};
 use crate::term::{Atom, Cell, Stored};
 
 pub const BUILTINS: BuiltinTable = &[
@@ -51,12 +51,11 @@ pub struct OpenFile {
     current: (Span, Rc<SpanTree>),
     has_ended: bool,
     outer_module: Atom,
-    outer_options: (Atom, ReadOptions),
     outer_styles: Vec<Atom>,
 }
 
 impl OpenFile {
-    pub fn new(machine: &Machine, source: Rc<SourceText>, owner: Atom, context: Atom) -> OpenFile {
+    pub fn new(machine: &Machine, source: Rc<SourceText>, owner: Atom) -> OpenFile {
         OpenFile {
             source,
             owner,
@@ -67,7 +66,6 @@ impl OpenFile {
             current: Default::default(),
             has_ended: false,
             outer_module: dialect::source_module(machine),
-            outer_options: (context, dialect::read_options(machine, context)),
             outer_styles: machine.state::<Loader>().map(|loader| loader.unchecked_styles.clone()).unwrap_or_default(),
         }
     }
@@ -76,10 +74,9 @@ impl OpenFile {
         self.source.name != self.owner.text()
     }
 
-    /// A file's module, quoting flags and style checks end with it.
+    /// A file's module and style checks end with it. Its quoting flags belong to its module, and stay.
     pub fn restore_surroundings(self, machine: &mut Machine) {
         dialect::set_source_module(machine, self.outer_module);
-        dialect::set_read_options(machine, self.outer_options.0, self.outer_options.1);
         machine.state_mut::<Loader>().unchecked_styles = self.outer_styles;
     }
 
@@ -108,7 +105,7 @@ fn next_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let (operators, options) = (dialect::operators(machine, module), dialect::read_options(machine, module));
     let expands = is_expanding(machine, module);
     for _ in 0..BATCH {
-        let heap_length = machine.heap.cells.len();
+        let (heap_length, trail_length) = (machine.heap.cells.len(), machine.heap.trail.len());
         let file = open_file(machine)?;
         let (source, owner, skipping, mut position) =
             (file.source.clone(), file.owner, file.is_skipping(), file.position);
@@ -136,6 +133,8 @@ fn next_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
         if let Some(work) = work {
             return machine.unify(terms[0], work);
         }
+        // Changes to the term that was read may have been trailed.
+        machine.heap.undo_to(trail_length);
         machine.heap.cells.truncate(heap_length.max(machine.heap.frozen));
     }
     machine.unify(terms[0], atom!("more").into())
@@ -195,6 +194,9 @@ fn take_term(
         _ if skipping => None,
         _ => {
             warn_of_singletons(machine, &read)?;
+            if directive.is_some() {
+                super::lambdas::separate_variables(machine, dialect::source_module(machine), read.term);
+            }
             if directive.is_some() || expands || read.term.is_cons() {
                 let heap = &mut machine.heap;
                 let names: Vec<Cell> = read

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::diagnostics::{self, Diagnostic, DiagnosticKind};
-use super::{Loader, note_declaration};
+use super::{Loader, lambdas, note_declaration};
 use crate::atom;
 use crate::builtins::database::{erase_all, own_entry};
 use crate::machine::compiler::{ClauseTerm, Provenance, compile, grammar};
@@ -18,6 +18,7 @@ pub fn store(machine: &mut Machine, module: Atom, term: Cell, mut read: Provenan
     if read.grammar {
         term = grammar::translate_rule(&mut machine.heap, term, &mut read.positions)?;
     }
+    lambdas::separate_variables(machine, module, term);
     let term = ClauseTerm::parse(&mut machine.heap, module, term)?;
     let predicate = own_entry(machine, term.module, term.head.name(), machine.heap.arity(term.head))?;
     let clause = compile(machine, predicate, &term, Some(&mut read))?;

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::diagnostics::{self, Diagnostic, DiagnosticKind};
+use super::goal_arguments::goal_arguments;
 use super::{Loader, libraries};
 use crate::builtins::arguments;
 use crate::machine::{BuiltinTable, Clause, Machine, Privacy, Solved};
@@ -81,27 +82,14 @@ fn unknown_calls(
         };
         let arity = own_arity + extra;
         match (name.text(), own_arity) {
-            (":", 2) => pending.extend(heap.arg(goal, 0).as_atom().map(|module| inner(1, module, extra))),
-            ("^", 2) if extra == 0 => pending.push(inner(1, module, 0)),
-            (">>", 2) => pending.extend((extra <= heap.skip_list(heap.arg(goal, 0)).0).then(|| inner(1, module, 0))),
-            ("," | ";" | "|" | "->" | "*->", 2) | ("\\+", 1) if extra == 0 => {
-                pending.extend((0..own_arity).rev().map(|position| inner(position, module, 0)));
-            }
-            ("call", 1..) => pending.push(inner(0, module, arity - 1)),
-            ("catch", 3) => pending.extend([inner(2, module, 0), inner(0, module, 0)]),
             ("assert" | "asserta" | "assertz" | "retractall", 1..) => {
                 let clause = heap.strip_module(heap.arg(goal, 0), module).1;
                 let head = heap.matching(clause, Atom::NECK).map_or(clause, |[head, _]| head);
                 asserted.extend(heap.functor(heap.strip_module(head, module).1));
             }
-            _ => match database.lookup(module, name, arity) {
-                Some(found) => {
-                    let specifiers = database[found].meta_arguments().iter().take(own_arity).enumerate().rev();
-                    let added =
-                        |specifier: Cell| specifier.as_small().or((specifier == Atom::CARET.into()).then_some(0));
-                    pending.extend(specifiers.filter_map(|(position, specifier)| {
-                        Some(inner(position, module, added(*specifier)? as usize))
-                    }));
+            _ => match goal_arguments(machine, module, goal, extra) {
+                Some(arguments) => {
+                    pending.extend(arguments.into_iter().rev().map(|(at, module, added)| inner(at, module, added)));
                 }
                 None if libraries::is_autoloadable(name, arity) => {
                     // The commonest library predicates that take a goal first, known without loading them.

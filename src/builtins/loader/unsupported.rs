@@ -17,7 +17,7 @@ const FEATURES: &[(&str, &str, &str)] = &[
     (
         "dicts",
         "dicts",
-        "dict_* dicts_* get_dict put_dict del_dict b_set_dict nb_set_dict nb_link_dict select_dict :< >:<",
+        "dict_* dicts_* get_dict put_dict del_dict b_set_dict nb_set_dict nb_link_dict select_dict call_time :< >:<",
     ),
     ("CHR", "chr chr/*", "chr_* find_chr_constraint"),
     ("HTTP and its JSON library", "http/* pengines*", "http_* atom_json_* json_read* json_write*"),
@@ -43,6 +43,15 @@ const FEATURES: &[(&str, &str, &str)] = &[
     ("saved states", "qsave", "qsave_program qcompile"),
     ("signals and alarms", "", "on_signal alarm alarm_at install_alarm remove_alarm"),
     ("the profiler", "test_cover", "profile show_profile show_coverage"),
+    ("library(optparse)", "optparse", "opt_arguments opt_parse opt_help"),
+    ("library(settings)", "settings", "set_setting load_settings save_settings current_setting list_settings"),
+    ("library(persistency)", "persistency", "persistent db_attach db_detach db_sync db_sync_all"),
+    ("memory files", "memfile", "new_memory_file open_memory_file free_memory_file memory_file_* atom_to_memory_file"),
+    ("URLs and UUIDs", "uri url uuid", "uri_* iri_normalized parse_url www_form_encode uuid"),
+    ("YAML", "yaml", "yaml_read yaml_write"),
+    ("archives and compression", "archive zip zlib", "archive_* zip_open zipper_* zopen gzopen"),
+    ("help and editing from Prolog", "help edit explain", "apropos doc_server doc_browser doc_save"),
+    ("database events", "", "prolog_listen prolog_unlisten"),
     ("quasi quotations", "quasi_quotations", "quasi_quotation_syntax"),
 ];
 

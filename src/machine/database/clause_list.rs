@@ -8,7 +8,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::PredicateId;
-use super::index::{self, Discriminator, HashIndex};
+use super::index::{self, Coverage, Discriminator, HashIndex};
 use crate::machine::Clause;
 use crate::term::{Cell, Heap};
 
@@ -86,7 +86,8 @@ pub struct ClauseList {
     discriminators: OnceCell<Vec<Discriminator>>,
     /// For a short list that has never lost a clause: where a call starts, by its first argument's key.
     starts: OnceCell<Starts>,
-    /// For a long list: two per argument, on its outermost layer and on more of it. Each is built when first needed.
+    /// For a long list: two per argument, on its outermost layer and on more of it, and then a few on several
+    /// arguments at once. Each is built when first needed.
     indexes: OnceCell<Vec<OnceCell<HashIndex>>>,
 }
 
@@ -296,17 +297,17 @@ impl ClauseList {
 
     fn best_index(&self, heap: &Heap, arguments: &[Cell]) -> Option<index::Candidates<'_>> {
         const GOOD_ENOUGH: usize = 8;
-        let indexes = self.indexes.get_or_init(|| vec![OnceCell::new(); 2 * arguments.len()]);
+        const COMBINED: usize = 4;
+        let indexes = self.indexes.get_or_init(|| vec![OnceCell::new(); 2 * arguments.len() + COMBINED]);
+        let (single, combined) = indexes.split_at(2 * arguments.len());
         let mut best: Option<index::Candidates> = None;
-        for (number, slot) in indexes.iter().enumerate() {
-            let (argument, deep) = (number / 2, number % 2 == 1);
-            let key = index::key_of_value(heap, arguments[argument], deep);
+        for (number, slot) in single.iter().enumerate() {
+            let (position, deep) = (number / 2, number % 2 == 1);
+            let key = index::key_of_value(heap, arguments[position], deep);
             if key == 0 {
                 continue;
             }
-            let clauses =
-                || self.entries.iter().zip(0..).skip(self.start).map(|(entry, position)| (position, &*entry.clause));
-            let candidates = slot.get_or_init(|| HashIndex::new(argument, deep, clauses())).candidates(key);
+            let candidates = slot.get_or_init(|| self.new_index(Coverage::Argument { position, deep })).candidates(key);
             if candidates.len() <= GOOD_ENOUGH {
                 return Some(candidates);
             }
@@ -314,7 +315,17 @@ impl ClauseList {
                 best = Some(candidates);
             }
         }
-        best
+        let several = index::key_of_several(heap, arguments).and_then(|(coverage, key)| {
+            let mut indexes = combined.iter().map(|slot| slot.get_or_init(|| self.new_index(coverage)));
+            Some(indexes.find(|index| index.coverage == coverage)?.candidates(key))
+        });
+        best.into_iter().chain(several).min_by_key(index::Candidates::len)
+    }
+
+    #[cold]
+    fn new_index(&self, coverage: Coverage) -> HashIndex {
+        let entries = self.entries.iter().zip(0..).skip(self.start);
+        HashIndex::new(coverage, entries.map(|(entry, position)| (position, &*entry.clause)))
     }
 
     fn built_indexes(&mut self) -> impl Iterator<Item = &mut HashIndex> {

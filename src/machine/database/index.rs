@@ -88,10 +88,34 @@ enum Bucket {
     Many(Box<VecDeque<u32>>),
 }
 
+/// What of a head an index goes by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Coverage {
+    Argument {
+        position: usize,
+        deep: bool,
+    },
+    /// One bit for each argument. Their deep keys are combined, as for the `X` and `Y` of a grid's cells.
+    Several(u64),
+}
+
+fn combine(combined: u64, key: u64) -> u64 {
+    (combined.rotate_left(23) ^ key).wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1
+}
+
+/// The arguments of a call that have keys, with their combined key, if there are several.
+pub fn key_of_several(heap: &Heap, arguments: &[Cell]) -> Option<(Coverage, u64)> {
+    let terms = Terms { cells: &heap.cells, heap: Some(heap) };
+    let keys = arguments.iter().zip(0..u64::BITS).map(|(value, at)| (terms.key(heap.deref(*value), true), at));
+    let (bits, key) = keys
+        .filter(|(key, _)| *key != 0)
+        .fold((0_u64, 0), |(bits, combined), (key, at)| (bits | 1 << at, combine(combined, key)));
+    (bits.count_ones() > 1).then_some((Coverage::Several(bits), key))
+}
+
 #[derive(Clone)]
 pub struct HashIndex {
-    argument: usize,
-    deep: bool,
+    pub coverage: Coverage,
     buckets: FxHashMap<u64, Bucket>,
     /// The clauses whose key is 0.
     open: VecDeque<u32>,
@@ -125,14 +149,22 @@ impl Candidates<'_> {
 }
 
 impl HashIndex {
-    pub fn new<'list>(argument: usize, deep: bool, clauses: impl Iterator<Item = (u32, &'list Clause)>) -> HashIndex {
-        let mut index = HashIndex { argument, deep, buckets: FxHashMap::default(), open: VecDeque::new() };
+    pub fn new<'list>(coverage: Coverage, clauses: impl Iterator<Item = (u32, &'list Clause)>) -> HashIndex {
+        let mut index = HashIndex { coverage, buckets: FxHashMap::default(), open: VecDeque::new() };
         clauses.for_each(|(position, clause)| index.insert(position, clause));
         index
     }
 
     fn key(&self, clause: &Clause) -> u64 {
-        Terms { cells: &clause.templates, heap: None }.key(clause.pattern(self.argument), self.deep)
+        let key_at = |at, deep| Terms { cells: &clause.templates, heap: None }.key(clause.pattern(at), deep);
+        match self.coverage {
+            Coverage::Argument { position, deep } => key_at(position, deep),
+            Coverage::Several(bits) => (0..=bits.ilog2() as usize)
+                .filter(|at| bits >> at & 1 == 1)
+                .map(|at| key_at(at, true))
+                .try_fold(0, |combined, key| (key != 0).then(|| combine(combined, key)))
+                .unwrap_or(0),
+        }
     }
 
     pub fn candidates(&self, key: u64) -> Candidates<'_> {
