@@ -34,12 +34,18 @@ load_files(Qualified, Options) :-
     strip_module(Qualified, Module, Files),
     (   is_list(Files)
     ->  forall('$member'(File, Files), load_files(Module:File, Options))
+    ;   atom(Files), sub_atom(Files, _, _, _, *), \+ '$source_path'(Files, _),
+        once('$base_directory'(Directory)), absolute_file_name(Files, Pattern, [relative_to(Directory)]),
+        expand_file_name(Pattern, [First|Others])
+    ->  forall('$member'(File, [First|Others]), '$load'(File, Module, Options))
     ;   '$load'(Files, Module, Options)
     ).
 
 '$load'(Specification, Into, Options) :-
     (   memberchk(stream(_), Options)
     ->  throw(error(unsupported('load_files/2 from a stream'), _))
+    ;   Specification == user, \+ '$source_path'(user, _)
+    ->  throw(error(unsupported('loading clauses from standard input'), _))
     ;   nonvar(Specification), Specification = library(Name), '$load_library'(Name, Module)
     ->  true
     ;   memberchk(if(exists), Options), \+ '$source_path'(Specification, _)
