@@ -125,7 +125,7 @@ impl Host for Capture {
 fn solve(machine: &mut Machine, goal: Cell, prepare: impl FnOnce(&mut Machine)) {
     machine.start(Atom::USER, goal, Cell::NIL);
     prepare(machine);
-    let end = std::iter::repeat_with(|| machine.run()).find(|stop| !matches!(stop, Stop::Port(_)));
+    let end = std::iter::repeat_with(|| machine.run()).find(|stop| !matches!(stop, Stop::Port(_) | Stop::Requested));
     assert!(matches!(end, Some(Stop::Answer { .. })), "{end:?}");
 }
 

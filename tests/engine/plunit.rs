@@ -57,7 +57,8 @@ fn results_name_the_clause_that_left_a_choicepoint_and_a_query_for_each_test() {
     flags::set_argv(&mut machine, &["--all".to_owned()]);
     let load = loader::load_goal(&mut machine, &files);
     machine.start(Atom::USER, load, Cell::NIL);
-    assert!(matches!(machine.run(), Stop::Answer { .. }));
+    let end = std::iter::repeat_with(|| machine.run()).find(|stop| !matches!(stop, Stop::Requested));
+    assert!(matches!(end, Some(Stop::Answer { .. })));
     machine.finish(false);
 
     let results = plunit::run_all(&mut machine);
