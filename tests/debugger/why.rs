@@ -155,6 +155,12 @@ fn trials_replay_input_and_touch_nothing() {
 }
 
 #[test]
+fn a_run_without_history_says_so() {
+    let mut rig = Rig::new("go :- p(1).\np(a).", "go");
+    assert_says(&ask(rig.send(Command::Nodebug), Command::Why), "has no history: run it again with leap");
+}
+
+#[test]
 fn an_interrupt_ends_an_explanation() {
     let mut rig = Rig::new("go(0) :- !, fail.\ngo(N) :- M is N - 1, go(M).", "go(5000)");
     rig.send(Command::Leap).interrupt.store(true, std::sync::atomic::Ordering::Relaxed);

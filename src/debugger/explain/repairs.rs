@@ -96,7 +96,7 @@ fn changed(repair: &Repair, replacement: Option<&str>) -> MarkedLine {
     let tidy = |part: &str, width: usize| squashed(&format!("\0{part}\0"), width).replace('\0', "");
     let (before, after) =
         (tidy(part(whole.start, range.start), 10_000), tidy(part(range.end, whole.end), GOAL_WIDTH / 2));
-    let before = match before.char_indices().nth_back(GOAL_WIDTH / 2) {
+    let before = match before.char_indices().nth_back(GOAL_WIDTH) {
         Some((start, _)) => format!("...{}", &before[start..]),
         None => before,
     };

@@ -96,7 +96,14 @@ impl Scene<'_> {
         let fits = |line: &MarkedLine| line.text.chars().count() <= GOAL_WIDTH;
         let mut line = (LEAST_DEPTH..=DEPTH).rev().map(at_depth).find(fits).unwrap_or_else(|| at_depth(LEAST_DEPTH));
         line.mark = line.mark.filter(|_| !path.is_empty());
-        around("", line, &input.map(|input| format!(" at {}", self.input(input))).unwrap_or_default())
+        around(
+            "",
+            line,
+            &input
+                .filter(|input| !input.is_variable())
+                .map(|input| format!(" at {}", self.input(input)))
+                .unwrap_or_default(),
+        )
     }
 
     pub(in crate::debugger) fn goal_text(&mut self, frame: usize) -> String {
