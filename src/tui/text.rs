@@ -24,10 +24,25 @@ struct Glyph<'a> {
     width: usize,
 }
 
+/// Nearly all text is ASCII, where segmenting would be most of the cost of drawing.
+fn graphemes(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut offset = 0;
+    std::iter::from_fn(move || {
+        let rest = &text[offset..];
+        let grapheme = match rest.as_bytes() {
+            [b' '..=b'~'] | [b' '..=b'~', 0..0x80, ..] => &rest[..1],
+            _ => rest.graphemes(true).next()?,
+        };
+        offset += grapheme.len();
+        Some((offset - grapheme.len(), grapheme))
+    })
+}
+
 fn glyphs(text: &str, mut next_column: usize) -> impl Iterator<Item = Glyph<'_>> {
-    text.grapheme_indices(true).map(move |(offset, grapheme)| {
+    graphemes(text).map(move |(offset, grapheme)| {
         let column = next_column;
         let (symbol, width) = match grapheme.chars().next().unwrap_or(' ') {
+            ' '..='~' if grapheme.len() == 1 => (grapheme, 1),
             '\t' => ("\t", TAB_WIDTH - column % TAB_WIDTH),
             control @ '\0'..' ' => (&CONTROL_PICTURES[control as usize * 3..][..3], 1),
             _ if grapheme.width() == 0 || grapheme.chars().any(char::is_control) => ("�", 1),
