@@ -277,12 +277,17 @@ impl Debugger {
 
     /// Takes note of what the program has loaded by now.
     pub(super) fn sync_files(&mut self) {
-        let (machine, (texts, count)) = (&self.run.driver.machine, &self.files.seen);
-        let is_same =
-            loader::source_files(machine).map(|file| Rc::as_ptr(&file.source)).eq(texts.iter().map(Rc::as_ptr));
-        let is_stale =
-            !is_same || *count != loader::diagnostics(machine).len() || self.breakpoints.is_waiting_for_clauses;
-        if is_stale && self.history.is_present(&self.run) {
+        let has_new_diagnostics = self.files.seen.1 != loader::diagnostics(&self.run.driver.machine).len();
+        if (has_new_diagnostics || self.breakpoints.is_waiting_for_clauses) && self.history.is_present(&self.run) {
+            self.rebuild_files();
+        }
+        self.show_new_files();
+    }
+
+    /// The part of [`Debugger::sync_files`] that is cheap enough to do while a file is being read.
+    pub(super) fn show_new_files(&mut self) {
+        let loaded = loader::source_files(&self.run.driver.machine).map(|file| Rc::as_ptr(&file.source));
+        if !loaded.eq(self.files.seen.0.iter().map(Rc::as_ptr)) && self.history.is_present(&self.run) {
             self.rebuild_files();
         }
     }

@@ -17,6 +17,13 @@ use crate::machine::{Filter, Port};
 const SLICE: Duration = Duration::from_millis(5);
 /// Inferences between two looks at the clock. An interrupt waits as long for a port.
 const STRIDE: u64 = 20_000;
+/// Where a pause can be foreseen this many events past a checkpoint, the lines before it are written on the way.
+const LONG_REPLAY: u64 = 1_000_000;
+/// How many events that takes after an interrupt, and at most before the stack limit.
+const INTERRUPT_RUN_UP: u32 = 400;
+const OVERFLOW_RUN_UP: u32 = 50_000;
+/// How near to the stack limit, in bytes, the run-up starts.
+const OVERFLOW_MARGIN: usize = 256 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aim {
@@ -51,6 +58,18 @@ pub struct Pursuit {
     mode: Option<Mode>,
     /// A pause that waits for the next event.
     due: Option<Pause>,
+    /// Once a run-up has begun: how many of its events are left.
+    run_up: Option<u32>,
+}
+
+impl Pursuit {
+    fn new(aim: Aim, due: Option<Pause>) -> Pursuit {
+        Pursuit { aim, mode: Some(aim.mode()), due, run_up: None }
+    }
+
+    fn is_running_up(&self) -> bool {
+        self.run_up.is_some_and(|left| left > 0)
+    }
 }
 
 /// Why the run paused.
@@ -81,7 +100,7 @@ impl Debugger {
     pub(super) fn set_out(&mut self, aim: Aim) {
         self.painter.head = Some(self.run.head.clone());
         self.breakpoints.find_watched(&mut self.run, &mut self.painter);
-        self.pursuit = Some(Pursuit { aim, mode: Some(aim.mode()), due: None });
+        self.pursuit = Some(Pursuit::new(aim, None));
     }
 
     /// Changes the course of the run, and pauses at the port that follows.
@@ -92,7 +111,7 @@ impl Debugger {
         self.start_new_future(self.run.number());
         self.stack.forget();
         self.run.driver.actions.command = order;
-        self.pursuit = Some(Pursuit { aim: Aim::Creep, mode: Some(Mode::Trace), due: Some(Pause::default()) });
+        self.pursuit = Some(Pursuit::new(Aim::Creep, Some(Pause::default())));
         Ok(())
     }
 
@@ -104,7 +123,7 @@ impl Debugger {
                 None => self.pursuit = Some(pursuit),
             }
             if Instant::now() >= deadline {
-                return;
+                return self.show_new_files();
             }
         }
     }
@@ -116,7 +135,7 @@ impl Debugger {
         };
         let own = Filter { uncaught: !self.is_loading(), ..Filter::default() };
         breakpoints.or(&match pursuit.aim {
-            _ if pursuit.due.is_some() => Filter { from_event: 0, ..own },
+            _ if pursuit.due.is_some() || pursuit.is_running_up() => Filter { from_event: 0, ..own },
             Aim::Creep | Aim::Leave(_) => Filter { from_event: 0, ..own },
             Aim::Skip(invocation) => Filter { up_to_invocation: invocation, ..own },
             Aim::Leap | Aim::Zip | Aim::Nodebug => own,
@@ -125,7 +144,7 @@ impl Debugger {
 
     /// Runs to the next thing that may matter, and tells whether to pause there.
     fn take_step(&mut self, pursuit: &mut Pursuit) -> Option<Pause> {
-        let is_new = self.history.is_present(&self.run);
+        let (is_new, was_due) = (self.history.is_present(&self.run), pursuit.due.is_some());
         match pursuit.mode.take_if(|_| is_new) {
             Some(mode) => self.history.choose_mode(&mut self.run, mode),
             None => self.history.obey(&mut self.run),
@@ -154,6 +173,11 @@ impl Debugger {
         }
         if event == Event::Interrupted && !has_landed || self.take_interrupt() {
             pursuit.due = Some(Pause::noting(Pause::INTERRUPTED));
+            pursuit.run_up = self.needs_run_up().then_some(INTERRUPT_RUN_UP);
+        }
+        let machine = &self.run.driver.machine;
+        if pursuit.run_up.is_none() && machine.stack_bytes() + OVERFLOW_MARGIN > machine.limits.stack_bytes {
+            pursuit.run_up = self.needs_run_up().then_some(OVERFLOW_RUN_UP);
         }
         let pause = match event {
             Event::Port(port) => self.meet(pursuit, port, is_new),
@@ -164,7 +188,7 @@ impl Debugger {
                 pursuit.due = Some(Pause::default());
                 None
             }
-            Event::Alarm if is_new => {
+            Event::Alarm if is_new && was_due => {
                 pursuit.due.take_if(|due| due.is_interrupt()).map(|due| self.pause_between_ports(due))
             }
             Event::Requested if self.check_reload() => Some(Pause::default()),
@@ -178,6 +202,10 @@ impl Debugger {
             pursuit.mode = Some(Mode::Debug);
         }
         pause
+    }
+
+    fn needs_run_up(&self) -> bool {
+        self.run.driver.actions.mode.builds_boxes() && self.history.distance_to(self.run.number()) > LONG_REPLAY
     }
 
     /// The program has set the mode, by `trace/0` or by an action.
@@ -196,8 +224,10 @@ impl Debugger {
             pursuit.due = hit.or(pursuit.due.take());
             return None;
         }
-        if pursuit.aim == Aim::Creep {
+        let is_running_up = pursuit.is_running_up();
+        if pursuit.aim == Aim::Creep || is_running_up || pursuit.due.is_some() {
             self.note_entry();
+            pursuit.run_up = pursuit.run_up.map(|left| left.saturating_sub(1));
         }
         let (driver, event) = (&self.run.driver, Event::Port(port));
         let is_answered = is_new && driver.intercepted && !driver.is_asking();
@@ -209,7 +239,8 @@ impl Debugger {
             Aim::Leap | Aim::Zip | Aim::Nodebug => false,
         };
         let is_shown = port_of(event).is_some();
-        let waits = |due: &Pause| due.break_pc.is_none() && due.is_interrupt() && port == Port::Unify;
+        let waits =
+            |due: &Pause| due.break_pc.is_none() && due.is_interrupt() && (port == Port::Unify || is_running_up);
         let pause = pursuit.due.take_if(|due| is_shown && !waits(due)).or(hit).or_else(|| match () {
             () if driver.is_asking() && pursuit.aim.heeds_spypoints() && pursuit.aim != Aim::Creep => {
                 Some(Pause::at_spypoint())

@@ -24,6 +24,8 @@ const MOST_KEPT: usize = 20_000;
 /// How many events a view passes in search of its lines, without a filter and with one.
 const REACH: usize = 4_000;
 const FILTERED_REACH: u64 = 200_000;
+/// A replay of more events than this waits until the user scrolls or steps back.
+const LONGEST_UNASKED_REPLAY: u64 = 16_000_000;
 
 /// The port that an event is shown as. Some events are only there for the debugger.
 pub fn port_of(event: Event) -> Option<Port> {
@@ -63,6 +65,18 @@ pub struct Entry {
     predicate: (Atom, usize),
     /// The newest of the choicepoints that a cut or commit here removes, and how many there are in all.
     pub pruned: (Vec<ChoicepointRow>, usize),
+}
+
+impl Entry {
+    /// The line of a hidden port at which a breakpoint has paused the run.
+    fn break_line(&self) -> Option<TraceLine> {
+        let line = self.line.clone()?;
+        Some(TraceLine {
+            port: Port::Break,
+            text: line.text.replacen(line.port.label(), Port::Break.label(), 1),
+            ..line
+        })
+    }
 }
 
 #[derive(Default)]
@@ -204,6 +218,15 @@ impl Debugger {
         self.trace.entries.get(&number)
     }
 
+    /// An event's entry, unless that takes a long replay.
+    pub(super) fn entry_at_hand(&mut self, number: EventNumber) -> Option<&Entry> {
+        let is_far = |number| self.history.distance_to(number) > LONGEST_UNASKED_REPLAY;
+        if is_far(number.saturating_sub(BATCH + 1)) && !self.trace.entries.contains_key(&number) {
+            return None;
+        }
+        self.entry(number)
+    }
+
     /// The nearest event before or after this one of which something is known.
     pub(super) fn neighbour(&self, number: EventNumber, backwards: bool) -> Option<EventNumber> {
         let next = if backwards { number.checked_sub(1)? } else { number + 1 };
@@ -219,18 +242,27 @@ impl Debugger {
         if !wanted.filter.is_empty() {
             return self.filtered_window(anchor, wanted);
         }
-        let mut lines = self.lines_beyond(anchor + 1, true, wanted.before);
+        let mut lines = self.lines_beyond(anchor + 1, true, wanted.before, wanted.anchor.is_some());
         lines.reverse();
-        lines.extend(self.lines_beyond(anchor, false, wanted.after));
+        lines.extend(self.lines_beyond(anchor, false, wanted.after, wanted.anchor.is_some()));
         lines
     }
 
-    fn lines_beyond(&mut self, mut number: EventNumber, backwards: bool, count: usize) -> Vec<TraceLine> {
+    fn lines_beyond(
+        &mut self,
+        mut number: EventNumber,
+        backwards: bool,
+        count: usize,
+        is_scrolled: bool,
+    ) -> Vec<TraceLine> {
         let (mut lines, style) = (Vec::new(), self.line_style());
+        let broken_at = self.paused.break_pc.map(|_| self.run.number());
         for _ in 0..REACH {
             let Some(next) = self.neighbour(number, backwards).filter(|_| lines.len() < count) else { break };
-            let Some(entry) = self.entry(next) else { break };
-            lines.extend(style.line(entry));
+            // Without a single line, there would be nothing to scroll from.
+            let is_needed = is_scrolled || backwards && lines.is_empty();
+            let Some(entry) = (if is_needed { self.entry(next) } else { self.entry_at_hand(next) }) else { break };
+            lines.extend(style.line(entry).or_else(|| entry.break_line().filter(|_| broken_at == Some(next))));
             number = next;
         }
         if !self.selector.is_empty()

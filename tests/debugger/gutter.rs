@@ -31,7 +31,7 @@ fn a_breakpoint_sits_on_any_goal_of_a_line_in_every_mode() {
 fn a_breakpoint_can_sit_on_a_head_or_a_cut() {
     let mut rig = Rig::new(COUNT, "count(1)");
     rig.toggle("count(0)").toggle("!");
-    assert_eq!(leaps(&mut rig), ["Break (breakpoint 1)", "Cut: count(0)"]);
+    assert_eq!(leaps(&mut rig), ["Break: count(0)", "Cut: count(0)"]);
 }
 
 #[test]

@@ -124,6 +124,18 @@ fn a_machine_that_is_bigger_than_the_budget_still_steps_back() {
 }
 
 #[test]
+fn an_interrupt_far_from_any_checkpoint_comes_with_its_trace() {
+    let mut rig = Rig::new("loop :- loop.", "loop");
+    rig.configure(|settings| settings.history_budget = 1 << 20).debugger.command(Command::Leap);
+    while rig.debugger.advance() && rig.debugger.timeline().last < 1_100_000 {}
+    rig.interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
+    rig.settle();
+    // A replay would be cancelled.
+    rig.interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
+    assert_eq!((rig.view().trace.len(), rig.note()), (20, "interrupted".into()));
+}
+
+#[test]
 fn a_big_machine_looks_the_same_on_the_way_back() {
     let program = "down(0, L, L) :- !, gtrace.\n\
         down(N, L, [X|R]) :- M is N - 1, ( M mod 3 =:= 0 ; true ), down(M, L, R), setarg(1, L, N), X = N, assertz(up(N)).";

@@ -242,10 +242,11 @@ pub fn place_text(place: &Place) -> String {
 
 /// All that the panes show, without the reason for the pause.
 pub fn moment(rig: &mut Rig) -> View {
-    let view = rig.view();
+    let mut view = rig.view();
     let state = match view.state {
         State::Paused(stop) => State::Paused(Stop { note: String::new(), ..stop }),
         other => other,
     };
+    view.trace.retain(|line| line.port != Port::Break);
     View { state, timeline: Timeline { current: view.timeline.current, ..Timeline::default() }, ..view }
 }

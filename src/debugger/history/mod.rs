@@ -171,6 +171,12 @@ impl History {
         self.checkpoints[..self.count_up_to(event)].last().map(Checkpoint::event)
     }
 
+    /// How many events a replay has to pass to reach this one.
+    pub fn distance_to(&self, event: EventNumber) -> u64 {
+        let is_near = self.rewind.as_ref().is_some_and(|rewind| rewind.holds(event));
+        self.checkpoint_before(event).filter(|_| !is_near).map_or(0, |checkpoint| event - checkpoint)
+    }
+
     /// The first event of the stretch that holds this one.
     pub fn stretch_start(&self, event: EventNumber) -> Option<EventNumber> {
         let earlier = &self.checkpoints[..self.count_up_to(event)];
@@ -274,7 +280,7 @@ impl History {
         self.pace.add_time(began.elapsed());
         if event.is_numbered() && self.last >= landmark {
             self.run_bytes = driver.machine.stack_bytes();
-            if self.pace.pass_landmark(self.last) {
+            if self.pace.pass_landmark(self.last, self.run_bytes) {
                 self.record(driver, head);
             }
             self.thin(self.last);
@@ -285,7 +291,7 @@ impl History {
     fn record(&mut self, driver: &mut Driver, head: &Head) {
         let follows = self.closed_at;
         let (bytes, is_kept) = self.add(driver, head, follows);
-        self.pace.note_checkpoint(bytes);
+        self.pace.note_checkpoint(bytes - driver.machine.stack_bytes());
         match (follows, is_kept) {
             (Some(_), true) => self.set_closed(None),
             // Going back would lose the present.

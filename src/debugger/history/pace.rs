@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use crate::debugger::view::EventNumber;
 
-/// Between checkpoints the program runs this long for each byte of the last one. Copying it takes about a tenth.
+/// Between checkpoints the program runs this long for each byte of the next one. Copying it takes about a tenth.
 const NANOSECONDS_PER_BYTE: u64 = 3;
 /// The time that is wanted between landmarks.
 const LAP: Duration = Duration::from_micros(200);
@@ -19,8 +19,8 @@ pub(super) struct Pace {
     landmark: EventNumber,
     stride: u64,
     since_landmark: Duration,
-    /// The running time that is left until a checkpoint is due.
-    credit: Duration,
+    /// The running time since the last checkpoint, and what that took beyond its stacks. `None` makes one due.
+    last_checkpoint: Option<(Duration, usize)>,
 }
 
 impl Pace {
@@ -32,15 +32,18 @@ impl Pace {
         self.since_landmark += time;
     }
 
-    /// Sets the next landmark, and tells whether a checkpoint is due.
-    pub fn pass_landmark(&mut self, event: EventNumber) -> bool {
+    /// Sets the next landmark, and tells whether stacks of this size are due for a checkpoint.
+    pub fn pass_landmark(&mut self, event: EventNumber, stack_bytes: usize) -> bool {
         let lap = std::mem::take(&mut self.since_landmark);
         self.stride = if lap < LAP { 2 * self.stride } else { self.stride / 2 }.clamp(1, LONGEST_STRIDE);
-        (self.landmark, self.credit) = (event + self.stride, self.credit.saturating_sub(lap));
-        self.credit.is_zero()
+        self.landmark = event + self.stride;
+        self.last_checkpoint.as_mut().is_none_or(|(time, other_bytes)| {
+            *time += lap;
+            *time >= Duration::from_nanos((stack_bytes + *other_bytes) as u64 * NANOSECONDS_PER_BYTE)
+        })
     }
 
-    pub fn note_checkpoint(&mut self, bytes: usize) {
-        self.credit = Duration::from_nanos(bytes as u64 * NANOSECONDS_PER_BYTE);
+    pub fn note_checkpoint(&mut self, other_bytes: usize) {
+        self.last_checkpoint = Some((Duration::ZERO, other_bytes));
     }
 }

@@ -33,6 +33,10 @@ impl Rewind {
             .map_or(0, |(driver, _, patch)| patch.bytes() + driver.machine.unshared_bytes(&driver.machine))
     }
 
+    pub fn holds(&self, event: EventNumber) -> bool {
+        self.start.is_some() && self.window.contains(&event)
+    }
+
     pub fn lies_within(&self, first: EventNumber, last: EventNumber) -> bool {
         first <= *self.window.start() && *self.window.end() <= last
     }

@@ -101,7 +101,7 @@ impl Debugger {
     fn just_pruned(&mut self) -> Vec<ChoicepointRow> {
         let (mut rows, mut number, settings) = (Vec::new(), self.run.number(), self.settings.clone());
         for _ in 0..LONGEST_STEP {
-            let Some(entry) = number.checked_sub(1).and_then(|earlier| self.entry(earlier)) else { break };
+            let Some(entry) = number.checked_sub(1).and_then(|earlier| self.entry_at_hand(earlier)) else { break };
             rows.extend(entry.pruned.0.iter().cloned());
             if let more @ 1.. = entry.pruned.1 - entry.pruned.0.len() {
                 let fate = entry.pruned.0[0].fate.clone();

@@ -1,7 +1,7 @@
 //! What the app does with the worker's events.
 
 use super::{App, List, Overlay, Purpose};
-use crate::debugger::view::{Answer, Command, Outcome, Report, Severity, View};
+use crate::debugger::view::{Answer, Command, Outcome, Report, Severity, State, View};
 use crate::session::protocol::Event;
 use crate::tui::action::Action;
 use crate::tui::layout::Pane;
@@ -71,7 +71,7 @@ impl App {
             self.list_mut(Pane::Tree).cursor = row;
         }
         self.update_source(has_stepped || self.view.place != before.place);
-        if std::mem::take(&mut self.worker.has_just_loaded) {
+        if self.view.state != State::Running && std::mem::take(&mut self.worker.has_just_loaded) {
             self.show_load_error();
         }
         if let Some(tutorial) = &mut self.tutorial {
