@@ -278,6 +278,7 @@ labeling_options([Option|Options], All, Strategy, Costs) :-
         ->  domain_error(nonrepeating_labeling_options, All)
         ;   domain_error(consistent_labeling_options, All)
         ),
+        ( compound(Option) -> arg(1, Option, Seed), set_random(seed(Seed)) ; true ),
         Costs = MoreCosts
     ;   domain_error(labeling_option, Option)
     ),
@@ -291,8 +292,10 @@ option_category(ff, 1).
 option_category(ffc, 1).
 option_category(min, 1).
 option_category(max, 1).
+option_category(random_variable(_), 1).
 option_category(up, 2).
 option_category(down, 2).
+option_category(random_value(_), 2).
 option_category(step, 3).
 option_category(enum, 3).
 option_category(bisect, 3).
@@ -322,7 +325,11 @@ stay(below(Cost, Best)) :- ( var(Best) -> true ; Cost #< Best ).
 
 search(Xs, Strategy, Ceiling) :-
     stay(Ceiling),
-    (   '$fd_select'(Strategy, Xs, X, Open)
+    (   (   Strategy = strategy(random_variable(_), _, _)
+        ->  include(var, Xs, Open),
+            random_member(X, Open)
+        ;   '$fd_select'(Strategy, Xs, X, Open)
+        )
     ->  divide(X, Strategy),
         search(Open, Strategy, Ceiling)
     ;   true
@@ -330,12 +337,28 @@ search(Xs, Strategy, Ceiling) :-
 
 % With enum, a variable gets a value before the next one is selected.
 divide(X, Strategy) :-
-    '$fd_split'(Strategy, X, First, Others),
+    (   Strategy = strategy(_, random_value(_), _)
+    ->  random_split(X, First, Others)
+    ;   '$fd_split'(Strategy, X, First, Others)
+    ),
     branch(X, First, Others),
     (   var(X), arg(3, Strategy, enum)
     ->  divide(X, Strategy)
     ;   true
     ).
+
+random_split(X, First, Others) :-
+    fd_set(X, Set),
+    fdset_size(Set, Size),
+    Index is random(Size),
+    value_at(Set, Index, Value),
+    fdset_singleton(First, Value),
+    fdset_del_element(Set, Value, Others).
+
+value_at(Set, Index, Value) :-
+    fdset_parts(Set, Low, High, Rest),
+    Beyond is Low + Index - High - 1,
+    ( Beyond < 0 -> Value is Low + Index ; value_at(Rest, Beyond, Value) ).
 
 % The debugger knows this predicate: its choicepoint is shown as the variable and the values left.
 branch(X, First, _) :- '$fd_narrow'(X, First).

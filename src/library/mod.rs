@@ -119,6 +119,8 @@ const ALIASES: &[(&str, &str)] = &[
     ("tabling", "system/tabling"),
     ("prolog_wrap", "system/reflection"),
     ("make", "system/sources"),
+    ("dialect", "system/sources"),
+    ("system", "system/sources"),
 ];
 
 pub fn find(name: &str) -> Option<&'static Library> {

@@ -58,3 +58,13 @@ fn a_programs_own_append_leaves_the_librarys_alone() {
     let source = "append(_, _, mine).\nmain :- append(a, b, X), flatten([[1], [2]], Y), last(Y, Z), append([[X], [Z]], L), print(L).\n";
     assert_eq!(run(source, &["-g", "main"]).stdout, "[mine,2]");
 }
+
+#[test]
+fn a_second_file_replaces_the_clauses_of_a_dynamic_predicate_and_says_so() {
+    let rooms = fixture("library/parts/rooms.pl");
+    let source = ":- op(700, xfx, borders), dynamic(borders/2).\nattic borders roof.\ngreeting(_).\n";
+    let goal = "forall(Room borders _, writeln(Room))";
+    let finished = run(source, &[rooms.to_str().unwrap(), "-g", goal]);
+    assert_eq!(finished.stdout, "hall\n");
+    assert!(finished.stderr.contains("rooms.pl:2:1: Redefine dynamic procedure borders/2"), "{}", finished.stderr);
+}

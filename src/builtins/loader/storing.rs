@@ -49,13 +49,19 @@ fn take_over(machine: &mut Machine, predicate: PredicateId, origin: &Origin) -> 
         .clauses()
         .next()
         .and_then(|clause| clause.origin.as_ref())
-        .filter(|_| !properties.multifile && !properties.dynamic);
+        .filter(|_| !properties.multifile)
+        .filter(|earlier| !properties.dynamic || entry.privacy == Privacy::User && earlier.owner != origin.owner);
     let message = match earlier.map(|earlier| (earlier, earlier.source.line_of(earlier.span.start))) {
         Some(_) if entry.privacy == Privacy::System => {
             return Err(Error::permission("modify", "static_procedure", machine.indicator_of(predicate)));
         }
         Some((earlier, line)) if earlier.owner != origin.owner => {
-            let message = format!("Redefine static procedure {name}: it was defined at {}:{line}", earlier.source.name);
+            let kind = if properties.dynamic { "dynamic" } else { "static" };
+            let message = format!(
+                "Redefine {kind} procedure {name}: it was defined at {}:{line}. \
+                 To keep the clauses of both files, declare `:- multifile {name}.`",
+                earlier.source.name
+            );
             erase_all(machine, predicate);
             machine.database[predicate].properties.file = None;
             Some(message)
