@@ -303,3 +303,26 @@ fn the_command_stops_a_goal_that_does_not_end() {
     assert_eq!(finished.status, Some(0));
     assert!(finished.stdout.contains("repeat keeps giving answers") && finished.stdout.contains("Stopped after 1 s"));
 }
+
+#[test]
+fn asking_at_every_event_changes_nothing() {
+    let program = ":- dynamic seen/1.\n:- table reach/1.\nreach(1).\nreach(Y) :- reach(X), X < 2, Y is X + 1.\n\
+        word --> [a], ( [b] -> [] ; [c] ).\nsign(X, S), X < 0 => S = minus.\nsign(_, S) => S = plus.\n\
+        go(L) :- C = f(C), freeze(V, assertz(seen(V))), member(V, [1, 2]), T = t(V), setarg(1, T, C),\n\
+        catch(atom_length(_, _), _, true), findall(R, reach(R), L), \\+ phrase(word, [a, d]),\n\
+        once(sign(V, _)), seen(2), \\+ T = t(g(_)).";
+    let mut rig = Rig::new(program, "go(L), L == []");
+    let last = rig.send(Command::Leap).view().timeline.last;
+    let mut explained = 0;
+    for event in 1..=last {
+        let before = rig.send(Command::GoTo(event)).view();
+        let bound = before.bindings.rows.iter().map(|row| Command::WhoBound(Selection::Current, row.path.clone()));
+        for command in bound.chain([Command::Why, Command::WhoLeft(0)]) {
+            rig.reports.clear();
+            explained +=
+                rig.send(command).reports.iter().filter(|report| matches!(report, Report::Explanation(_))).count();
+            assert_eq!(rig.send(Command::GoTo(event)).view(), before, "at event {event}");
+        }
+    }
+    assert!(explained > 100, "only {explained} explanations");
+}
