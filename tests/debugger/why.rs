@@ -213,7 +213,7 @@ fn an_overflow_names_the_base_case_that_was_passed() {
     let program =
         ":- set_prolog_flag(stack_limit, 500000).\nsum(0, 0).\nsum(N, S) :- M is N - 1, sum(M, T), S is T + N.";
     let explanation = why(program, "sum(2, 0)");
-    assert_says(&explanation, "The stack overflowed: sum/2 is");
+    assert_says(&explanation, "The stack overflowed: sum/2 has");
     assert_says(&explanation, "argument 1 keeps falling, below zero");
     assert_says(&explanation, "matched sum(0, 0), but backtracking went on");
 }

@@ -134,7 +134,7 @@ pub fn recursion(scene: &mut Scene) -> Option<Recursion> {
     let name = scene.predicate_name(predicate);
     let summary = match repeated {
         Some(_) => format!("{} is a variant of its own ancestor, so {name} goes round in a circle", calls[inner].text),
-        None => format!("{name} is {} deep, and {}", count(depth as u64, "call"), trend(&calls)),
+        None => format!("{name} has {} on the stack, and {}", count(depth as u64, "call"), trend(&calls)),
     };
     let position = |frame: usize| frames.partition_point(|other| *other as usize <= frame);
     let cycle = &frames[position(calls[outer].frame)..position(calls[inner].frame)];
