@@ -64,7 +64,7 @@ impl Files {
     }
 }
 
-fn short_name(path: &Path) -> String {
+pub(super) fn short_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
@@ -245,7 +245,9 @@ impl Debugger {
             Some(error) => {
                 (Severity::Error, format!("{}: {}. The last good program stays", error.place, error.message))
             }
-            None if was_past => (Severity::Info, format!("Reloaded {}, which starts a new future", short_name(&path))),
+            None if was_past => {
+                (Severity::Info, format!("Reloaded {} and dropped the later events", short_name(&path)))
+            }
             None => (Severity::Info, format!("Reloaded {}", short_name(&path))),
         };
         if accepted {

@@ -81,7 +81,7 @@ pub struct Pause {
 }
 
 impl Pause {
-    pub const INTERRUPTED: &str = "interrupted";
+    pub const INTERRUPTED: &str = super::view::Stop::INTERRUPTED;
 
     pub fn noting(note: impl Into<String>) -> Pause {
         Pause { note: note.into(), break_pc: None }
@@ -326,6 +326,9 @@ impl Debugger {
     }
 
     pub(super) fn pause(&mut self, pause: Pause) {
+        if pause.break_pc.is_some() {
+            self.trace.note_break(self.run.number());
+        }
         (self.paused, self.pursuit) = (pause, None);
         self.selector.clear();
         self.painter.head = Some(self.run.head.clone());

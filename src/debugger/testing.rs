@@ -2,8 +2,11 @@
 //!
 //! Tests run outside history and change the program's state, so this is for a debugger made for the purpose.
 
+use std::path::Path;
+
 use super::Debugger;
-use super::view::{Place, TestOutcome, TestRow};
+use super::loading::short_name;
+use super::view::{Place, TestOutcome, TestRow, as_sentences};
 use crate::builtins::loader;
 use crate::builtins::plunit::{self, Status, TestResult};
 use crate::syntax::Span;
@@ -26,7 +29,13 @@ impl Debugger {
             Status::Skipped => TestOutcome::Skipped,
         };
         let place = self.line_place(&result.file, result.line);
-        TestRow { name: result.name, place, outcome, detail: result.detail, query: result.query }
+        // A row has no room for the folders of the files that it names.
+        let detail =
+            loader::source_files(&self.run.driver.machine).fold(as_sentences(&result.detail), |detail, file| {
+                let path = &file.source.name;
+                detail.replace(&format!(" at {path}:"), &format!(" at {}:", short_name(Path::new(path))))
+            });
+        TestRow { name: result.name, place, outcome, detail, query: result.query }
     }
 
     fn line_place(&mut self, file: &str, line: usize) -> Option<Place> {

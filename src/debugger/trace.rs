@@ -1,6 +1,6 @@
 //! The trace: a window on history. Lines are written by replay when they are asked for, and the latest are kept.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::ops::RangeInclusive;
@@ -83,6 +83,8 @@ impl Entry {
 pub struct Trace {
     entries: BTreeMap<EventNumber, Entry>,
     filtered: Option<Filtered>,
+    /// The events at which a breakpoint has paused the run. Each has a line even if its port is hidden.
+    breaks: BTreeSet<EventNumber>,
 }
 
 /// The lines that a filter lets through, among some events.
@@ -95,7 +97,14 @@ struct Filtered {
 impl Trace {
     pub fn forget_after(&mut self, event: EventNumber) {
         self.entries.split_off(&(event + 1));
+        self.breaks.split_off(&(event + 1));
         self.forget_matches();
+    }
+
+    pub fn note_break(&mut self, event: EventNumber) {
+        if self.breaks.insert(event) {
+            self.forget_matches();
+        }
     }
 
     pub fn forget_matches(&mut self) {
@@ -277,7 +286,11 @@ impl Debugger {
     }
 
     fn line_style(&self) -> LineStyle {
-        LineStyle { settings: self.settings.clone(), marks: self.breakpoints.spy_marks() }
+        LineStyle {
+            settings: self.settings.clone(),
+            marks: self.breakpoints.spy_marks(),
+            breaks: self.trace.breaks.clone(),
+        }
     }
 
     /// Offers the lines in a range that contain a text, until `take` has had enough.
@@ -389,11 +402,18 @@ fn mentions(line: &TraceLine, text: &str) -> bool {
 struct LineStyle {
     settings: Settings,
     marks: Vec<((Atom, usize), &'static str)>,
+    breaks: BTreeSet<EventNumber>,
 }
 
 impl LineStyle {
     fn line(&self, entry: &Entry) -> Option<TraceLine> {
-        let mut line = entry.line.as_ref().filter(|line| self.settings.visible.contains(&line.port))?.clone();
+        let is_visible = |line: &TraceLine| self.settings.visible.contains(&line.port);
+        let mut line =
+            entry.line.as_ref().filter(|line| is_visible(line) || self.breaks.contains(&line.event))?.clone();
+        if !is_visible(&line) {
+            line.text = line.text.replacen(line.port.label(), Port::Break.label(), 1);
+            line.port = Port::Break;
+        }
         if let Some((_, mark)) = self.marks.iter().find(|(predicate, _)| *predicate == entry.predicate) {
             line.text.replace_range(1..2, mark);
         }

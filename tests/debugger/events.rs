@@ -178,8 +178,8 @@ fn an_asserted_clause_is_shown_decompiled() {
 fn an_unbound_variable_keeps_one_name() {
     let mut rig = Rig::new("len([], 0).\nlen([_|T], N) :- len(T, M), N is M + 1.", "len([a,b], Length)");
     assert_eq!(rig.repeat(2, Command::Creep).stack(), ["len([],M_2)", "len([b],M)", "len([a,b],Length)"]);
-    assert_eq!(rig.bindings(), ["T = []", "N = M", "M = M_2"]);
-    assert_eq!(rig.send(Command::Creep).bindings(), ["T = []", "N = M", "*M = 0"]);
+    assert_eq!(rig.bindings(), ["T = []", "N (M)", "M (M_2)"]);
+    assert_eq!(rig.send(Command::Creep).bindings(), ["T = []", "N (M)", "*M = 0"]);
 }
 
 #[test]

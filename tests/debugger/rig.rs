@@ -187,7 +187,8 @@ impl Rig {
             let (indent, mark) = (" ".repeat(row.path.steps.len()), if row.changed { "*" } else { "" });
             match row.kind {
                 BindingKind::Value => format!("{indent}{mark}{} = {}", row.name, row.value),
-                BindingKind::Unbound => format!("{indent}{}", row.name),
+                BindingKind::Unbound if row.value == row.name => row.name.clone(),
+                BindingKind::Unbound => format!("{} ({})", row.name, row.value),
                 BindingKind::Domain => format!("{mark}{} in {}", row.name, row.value),
                 BindingKind::Fact | BindingKind::Suspended => format!("{}: {}", row.name, row.value),
             }

@@ -326,3 +326,15 @@ fn asking_at_every_event_changes_nothing() {
     }
     assert!(explained > 100, "only {explained} explanations");
 }
+
+#[test]
+fn both_sides_of_a_comparison_are_traced() {
+    let explanation = why("stock(1).\nclaims(7).\ngo :-\n stock(S),\n claims(C),\n S > C.", "go");
+    assert_says(&explanation, "7 comes from the head claims(7)");
+}
+
+#[test]
+fn an_edit_to_another_goal_of_the_line_names_that_goal() {
+    let program = ":- use_module(library(clpfd)).\np(X, Y) :- [X, Y] ins 1..5, X + Y #= 8, X #> Y, Y #> 3.";
+    assert_says(&why(program, "p(X, Y)"), "X #> Y may be the mistake\nif changed to X «#>=» Y");
+}

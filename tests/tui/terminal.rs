@@ -91,7 +91,7 @@ fn a_runaway_recursion_can_be_paused_and_ends_in_an_error_that_can_be_caught() {
          main(Caught) :- set_prolog_flag(stack_limit, 8 000 000), catch(grow(0), error(Caught, _), true).\n",
     );
     let mut pty = Pty::debug(&project, "grow(0)");
-    pty.send("l").expect("inferences").send(CTRL_C).expect("interrupted");
+    pty.send("l").expect("may never end").send("s").send(CTRL_C).expect("interrupted");
     pty.send(":?- main(E)\r")
         .expect("Call: main(E)")
         .send("n")
@@ -237,7 +237,7 @@ fn a_test_that_loops_leaves_the_debugger_usable_and_ctrl_c_ends_it() {
     let project = Project::new("loop :- loop.\n:- begin_tests(u).\ntest(spins) :- loop.\n:- end_tests(u).\n");
     let mut pty = Pty::spawn(command(BINARY, &project, &["main.pl"]));
     pty.expect("Tests  running").send("X = 1\r").expect("Call").send("l").expect("Done");
-    pty.send(CTRL_C).expect("interrupted");
+    pty.send("8").expect("Tests  running").send(CTRL_C).expect("interrupted");
 }
 
 #[test]

@@ -27,6 +27,8 @@ pub struct Culprit {
     pub near_miss: Option<Place>,
     /// The way to the origin of the value that was refused.
     pub refused: Option<Lead>,
+    /// The same for the right side of a comparison, which may be the wrong one just as well.
+    pub compared_with: Option<Lead>,
 }
 
 impl Debugger {
@@ -205,6 +207,8 @@ fn builtin(scene: &mut Scene, frame: usize, culprit: &mut Culprit) {
         }),
         (test @ ("<" | ">" | "=<" | ">=" | "=:=" | "=\\="), &[left, right]) => {
             note_refused(scene, &first_number(&scene.machine.heap, goal), culprit);
+            let path = [vec![1], first_number(&scene.machine.heap, right)].concat();
+            culprit.compared_with = Lead::of_argument(scene, frame, &path);
             let values =
                 value_of(scene, left).zip(value_of(scene, right)).filter(|_| left.is_compound() || right.is_compound());
             values.map(|(left, right)| format!("that is {left} {test} {right}"))

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::culprit::Culprit;
 use super::mismatch::Slip;
+use super::origin::Lead;
 use super::program::{Program, Role, Text};
 use super::repairs::{Ranked, outcome, scored};
 use super::survey::{Gravity, Survey, Suspect};
@@ -25,6 +26,7 @@ const MOST_RECOVERED: usize = 12;
 const FATAL_SCORES: [f64; 3] = [0.55, 0.2, 0.12];
 const ORIGIN_SCORE: f64 = 0.15;
 const CUT_SCORE: f64 = 0.1;
+const OTHER_SIDE_SCORE: f64 = 0.09;
 const LEAST_REPAIR_SCORE: f64 = 0.25;
 
 /// The part of the run that failed.
@@ -121,7 +123,10 @@ impl Debugger {
                         .details
                         .push(plain(format!("such a call failed {failures} times, and never succeeded")));
                 }
-                ranked.extend(self.origin_of_refused(&mut culprit, suspect, evidence)?);
+                ranked.extend(self.origin_of(culprit.refused.take(), suspect, ORIGIN_SCORE + 0.3 * evidence)?);
+                let other = self.origin_of(culprit.compared_with.take(), suspect, OTHER_SIDE_SCORE)?;
+                let is_new = |other: &Ranked| ranked.iter().all(|known| known.finding.place != other.finding.place);
+                ranked.extend(other.filter(is_new));
                 let cut = if suspect.cut > 0 { self.look_at(suspect.cut, choices::pruned)?.flatten() } else { None };
                 ranked.extend(cut.map(|finding| Ranked::new(finding, CUT_SCORE)));
             }
@@ -146,19 +151,14 @@ impl Debugger {
         Ok(ranked)
     }
 
-    /// Where the value that was refused came from, unless it stands in the goal itself.
-    fn origin_of_refused(
-        &mut self,
-        culprit: &mut Culprit,
-        suspect: &Suspect,
-        evidence: f64,
-    ) -> Result<Option<Ranked>, Cancelled> {
-        let Some(lead) = culprit.refused.take().filter(|lead| !lead.is_written_at(suspect.call)) else {
+    /// Where a value of the failed goal came from, unless it stands in the goal itself.
+    fn origin_of(&mut self, lead: Option<Lead>, suspect: &Suspect, score: f64) -> Result<Option<Ranked>, Cancelled> {
+        let Some(lead) = lead.filter(|lead| !lead.is_written_at(suspect.call)) else {
             return Ok(None);
         };
         let is_in_program = |origin: &Finding| origin.place.as_ref().is_some_and(|place| place.source.path().is_some());
         let origin = self.origins(lead)?.into_iter().rfind(is_in_program);
-        Ok(origin.map(|finding| Ranked { is_origin: true, ..Ranked::new(finding, ORIGIN_SCORE + 0.3 * evidence) }))
+        Ok(origin.map(|finding| Ranked { is_origin: true, ..Ranked::new(finding, score) }))
     }
 
     fn add_repair(
@@ -184,8 +184,14 @@ impl Debugger {
         }
         match ranked.iter_mut().find(|known| line_of(&known.finding) == line_of(&finding) && known.score > CUT_SCORE) {
             Some(known) if !repair.edit.removes_cut => {
+                let spans = known.finding.place.as_ref().zip(finding.place.as_ref());
                 if known.is_origin && score > known.score {
                     (known.finding.headline, known.finding.details) = (finding.headline, Vec::new());
+                } else if spans
+                    .is_some_and(|(known, edit)| edit.span.end <= known.span.start || known.span.end < edit.span.start)
+                {
+                    // The edit is to another goal on the same line.
+                    known.finding.details.push(plain(finding.headline));
                 }
                 known.score = known.score.max(score) + known.score.min(score) / 4.0;
                 known.finding.details.extend(finding.details);

@@ -61,7 +61,7 @@ pub fn scored<'a>(repairs: Vec<Repair<'a>>, unedited: &Survey) -> Vec<(f64, Repa
 pub fn outcome(repair: &Repair) -> String {
     match repair.answer.as_str() {
         "true" | "" => "the goal succeeds".into(),
-        answer => format!("the goal succeeds: {}", squashed(answer, 50)),
+        answer => format!("the goal succeeds: {}", squashed(answer, GOAL_WIDTH)),
     }
 }
 

@@ -120,6 +120,12 @@ impl Lister<'_, '_> {
         false
     }
 
+    /// Whether the frame has this variable under this name. A caller's `S0` is not the `S0` of this clause.
+    fn is_root(&self, name: &str, variable: Cell) -> bool {
+        let is_it = |value: Cell| self.scene.machine.heap.deref(value) == variable;
+        self.scene.roots(self.near).into_iter().any(|(root, value)| root == name && value.is_some_and(is_it))
+    }
+
     fn value_row(&self, name: String, path: TermPath, raw: Cell) -> BindingRow {
         let heap = &self.scene.machine.heap;
         let (term, changed) = (heap.deref(raw), self.has_changed(raw));
@@ -127,7 +133,9 @@ impl Lister<'_, '_> {
         let (kind, value) = match clpfd::domain_text(heap, term) {
             Some(domain) if text == name => (BindingKind::Domain, domain),
             Some(domain) => (BindingKind::Value, format!("{text} in {domain}")),
-            None if term.is_variable() && text == name => (BindingKind::Unbound, text),
+            None if term.is_variable() && path.steps.is_empty() && (text == name || !self.is_root(&text, term)) => {
+                (BindingKind::Unbound, text)
+            }
             None => (BindingKind::Value, text),
         };
         BindingRow { kind, name, path, value, changed, foldable: heap.arity(term) > 0, watched: false }

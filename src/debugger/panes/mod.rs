@@ -189,7 +189,7 @@ impl Debugger {
             let message = self.look(|scene| {
                 let ball = scene.machine.pending_exception().unwrap_or(Cell::NIL);
                 let fate = if scene.machine.catcher_of(ball).is_some() { "" } else { "uncaught: " };
-                format!("{fate}{}", scene.message(ball).lines().map(str::trim).collect::<Vec<_>>().join(" "))
+                format!("{fate}{}", super::view::as_sentences(&scene.message(ball)))
             });
             self.message = Some((number, message));
         }

@@ -221,6 +221,28 @@ pub struct Stop {
     pub note: String,
 }
 
+impl Stop {
+    /// The note of a run that was paused by an interrupt.
+    pub const INTERRUPTED: &str = "interrupted";
+}
+
+/// A message of several lines on one, with a full stop where a line ended a sentence.
+pub fn as_sentences(message: &str) -> String {
+    let mut joined = String::new();
+    for line in message.lines().map(str::trim).filter(|line| !line.is_empty()) {
+        if !joined.is_empty() {
+            let is_new_sentence = line.starts_with(char::is_uppercase) && !joined.ends_with([':', ',', '.', '?', '!']);
+            joined += if is_new_sentence { ". " } else { " " };
+        }
+        // Padding after a label lines it up with the line above, and there is none here.
+        match line.split_once(":  ").filter(|(label, _)| label.chars().all(char::is_alphabetic)) {
+            Some((label, rest)) => joined += &format!("{label}: {}", rest.trim_start()),
+            None => joined += line,
+        }
+    }
+    joined
+}
+
 /// How a query ended, or that it answered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {

@@ -30,7 +30,7 @@ pub enum BindingKind {
     /// Shown as `X = value`.
     #[default]
     Value,
-    /// An unbound variable that is no alias of another. `value` is not shown.
+    /// An unbound variable that is no alias of another in its frame. `value` is its name in the other panes.
     Unbound,
     /// Shown as `X in value`.
     Domain,

@@ -257,18 +257,21 @@ same_answers(set, Compare, Found, Expected) :-
 mismatch(Title, Expected, Found, failed(Text)) :-
     text(Text, '~w~nExpected: ~p~nGot:      ~p', [Title, Expected, Found]).
 
-% Runs a test for the debugger: nothing is caught, so an error stops where it is thrown.
+% Runs a test for the debugger: nothing is caught, so an error stops where it is thrown. A choicepoint that the test
+% would be warned of is left, so that the debugger can tell who left it.
 run_exposed(UnitOptions, test(_, _, _, _, Module, Options, Body)) :-
     option_goal(forall, Module, Options, Generator),
-    within(Module, UnitOptions,
-           forall(unless_trivial(Generator),
-                  within(Module, Options, exposed_body(Module, Options, Body)))).
+    Instance = within(Module, Options, exposed_body(Module, Options, Body)),
+    (   Generator = _:Goal, Goal == true
+    ->  within(Module, UnitOptions, Instance)
+    ;   within(Module, UnitOptions, forall(Generator, Instance))
+    ).
 
 within(Module, Options, Goal) :-
     option_goal(condition, Module, Options, Condition),
     option_goal(setup, Module, Options, Setup),
     option_goal(cleanup, Module, Options, Cleanup),
-    setup_call_cleanup(maplist(unless_trivial, [Condition, Setup]), once(Goal), unless_trivial(Cleanup)).
+    setup_call_cleanup(maplist(unless_trivial, [Condition, Setup]), Goal, unless_trivial(Cleanup)).
 
 % A default `true` would be one more step in the debugger.
 unless_trivial(Module:Goal) :-
@@ -283,6 +286,10 @@ exposed_body(Module, Options, Body) :-
     ->  catch((once(Module:Body), fail), Ball, true)
     ;   memberchk(fail, Options)
     ->  \+ Module:Body
-    ;   once(Module:Body),
-        forall(( member(Option, Options), answer_check(Option, Check) ), unless_trivial(Module:Check))
+    ;   call(Module:Body),
+        (   forall(( member(Option, Options), answer_check(Option, Check) ), unless_trivial(Module:Check))
+        ->  ( memberchk(nondet, Options) -> ! ; true )
+        ;   !,
+            fail
+        )
     ).

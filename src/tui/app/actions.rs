@@ -130,16 +130,22 @@ impl App {
         if self.worker.needs_input {
             self.open_prompt(Purpose::Input, "");
         } else if self.is_running() {
-            self.advise("The program is running", Action::Interrupt, "pauses it");
+            self.worker.was_too_busy = true;
         } else {
             self.follow();
+            self.worker.is_explaining = matches!(command, Command::Why | Command::WhoBound(..) | Command::WhoLeft(_));
             self.command(command);
         }
     }
 
     pub(super) fn start_query(&mut self, query: &str) {
         self.follow();
+        // The test list is in front only for want of a run.
+        if self.query.is_none() && self.layout.frame(Pane::Tests).is_some() {
+            self.show(Pane::Trace);
+        }
         self.explanation = None;
+        self.worker.is_explaining = false;
         self.query = Some(query.to_owned());
         self.add_to_history(query);
         self.command(Command::Query(query.to_owned()));
@@ -175,6 +181,12 @@ impl App {
     }
 
     fn ask_why(&mut self) {
+        if self.debug_selected_test() {
+            self.command(Command::Leap);
+            self.command(Command::Why);
+            self.worker.is_explaining = true;
+            return;
+        }
         self.step(match (self.selected_term(), self.viewport.selection) {
             (Some(path), selection) => Command::WhoBound(selection, path),
             (None, Selection::Choicepoint(row)) => Command::WhoLeft(row),

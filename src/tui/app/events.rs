@@ -1,7 +1,7 @@
 //! What the app does with the worker's events.
 
 use super::{App, List, Overlay, Purpose};
-use crate::debugger::view::{Answer, Command, Outcome, Report, Severity, State, View};
+use crate::debugger::view::{Answer, Command, Outcome, Report, Severity, State, View, as_sentences};
 use crate::session::protocol::Event;
 use crate::tui::action::Action;
 use crate::tui::layout::Pane;
@@ -13,6 +13,7 @@ impl App {
         match event {
             Event::Idle { handled } => {
                 self.worker.idle_at = handled;
+                self.worker.is_explaining &= !self.is_worker_idle();
                 self.worker.progress = None;
             }
             Event::View { view, handled } => self.take_view(*view, handled),
@@ -72,6 +73,7 @@ impl App {
         }
         self.update_source(has_stepped || self.view.place != before.place);
         if self.view.state != State::Running && std::mem::take(&mut self.worker.has_just_loaded) {
+            self.explain_old_text();
             self.show_load_error();
         }
         if let Some(tutorial) = &mut self.tutorial {
@@ -99,7 +101,8 @@ impl App {
             Report::NewFuture { event, written } => self.transcript.rewind(event, written),
             Report::Explanation(explanation) => {
                 self.explanation = Some((explanation, List::default()));
-                if self.overlay.is_none() {
+                // The user may have gone on without waiting for it.
+                if self.overlay.is_none() && self.worker.is_explaining {
                     self.open_explanation();
                 }
             }
@@ -127,6 +130,7 @@ impl App {
         self.transcript.add(kind, &text);
         let next = next.map(|(action, effect)| format!("    (press {} {effect})", self.keymap.hint(action)));
         if next.is_some() || self.layout.frame(Pane::Output).is_none() {
+            let text = if answer.outcome == Outcome::Error { as_sentences(&text) } else { text };
             self.say(severity, text.trim_end_matches(" ;").to_owned() + &next.unwrap_or_default());
         }
     }

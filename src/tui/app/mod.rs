@@ -103,6 +103,10 @@ pub struct Worker {
     pub watching: Option<Watching>,
     /// Whether it is deep in one piece of work, such as an explanation, and sends no progress.
     pub is_slow: bool,
+    /// Whether the last thing that moved the run was a question that is still to be answered.
+    pub is_explaining: bool,
+    /// Whether the last key did nothing, because the program was running.
+    pub was_too_busy: bool,
     pub needs_input: bool,
     pub runs_tests: bool,
     /// Whether a view has come, which means that the files are loaded.
@@ -193,6 +197,7 @@ impl App {
         match event {
             Event::Key(key) if key.kind != KeyEventKind::Release => {
                 self.message = None;
+                self.worker.was_too_busy = false;
                 self.worker.has_just_crashed = false;
                 self.worker.form = None;
                 if let Some(overlay) = self.overlay.take() {

@@ -172,15 +172,19 @@ impl App {
             self.open_prompt(Purpose::Input, "");
         } else if let Some(event) = moment {
             self.step(Command::GoTo(event));
-        } else if let Some(test) =
-            self.tests.as_ref().filter(|_| self.focus == Pane::Tests).and_then(|tests| tests.get(row))
-        {
-            self.start_query(&test.query.clone());
-            self.set_focus(Pane::Trace);
-            self.set_focus(Pane::Source);
-        } else if self.is_unfolded().is_some() {
+        } else if !self.debug_selected_test() && self.is_unfolded().is_some() {
             self.toggle_fold();
         }
+    }
+
+    /// Makes the test under the cursor the query, while Tests has the focus. Tells whether there was one.
+    pub(super) fn debug_selected_test(&mut self) -> bool {
+        let tests = self.tests.as_ref().filter(|_| self.focus == Pane::Tests);
+        let Some(test) = tests.and_then(|tests| tests.get(self.list(Pane::Tests).cursor)) else { return false };
+        self.start_query(&test.query.clone());
+        self.set_focus(Pane::Trace);
+        self.set_focus(Pane::Source);
+        true
     }
 
     pub(super) fn fit_lists(&mut self) {

@@ -12,6 +12,7 @@ use super::App;
 use super::navigate::SIDE_STEP;
 use super::scroll::scroll_to;
 use crate::debugger::view::{Cursor, Origin, Place, Severity, Source};
+use crate::tui::action::Action;
 use crate::tui::highlight::comment_depths;
 use crate::tui::layout::Pane;
 use crate::tui::text;
@@ -207,6 +208,21 @@ impl App {
         match self.source.jumps.pop() {
             Some(Cursor { source, offset }) => self.source.go_to(&source, offset..offset),
             None => self.say(Severity::Warning, "There is no jump to go back from"),
+        }
+    }
+
+    /// Whether the file that Source shows has been reloaded since that text.
+    pub fn shows_old_text(&self) -> bool {
+        self.source.shown.as_ref().is_some_and(|shown| self.newest(shown).is_some_and(|newest| newest.id != shown.id))
+    }
+
+    /// Adds to the news of a reload, since an edit that is not on the screen looks lost.
+    pub(super) fn explain_old_text(&mut self) {
+        if self.shows_old_text()
+            && let Some((Severity::Info, news)) = &mut self.message
+        {
+            *news +=
+                &format!(". This clause goes on in the old text: {} runs the new", self.keymap.hint(Action::Rerun));
         }
     }
 

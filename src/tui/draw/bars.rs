@@ -3,7 +3,7 @@
 use ratatui::style::Style;
 
 use super::{Canvas, from_column};
-use crate::debugger::view::{Outcome, Severity, State};
+use crate::debugger::view::{Outcome, Severity, State, Stop};
 use crate::session::protocol::Watching;
 use crate::tui::action::Action;
 use crate::tui::app::{App, Overlay};
@@ -11,6 +11,8 @@ use crate::tui::layout::Pane;
 use crate::tui::text::{self, width};
 
 const MESSAGE_ROWS: usize = 4;
+/// Few programs that end get this deep.
+const SUSPECT_DEPTH: usize = 100_000;
 
 impl Canvas<'_> {
     pub(super) fn header(&mut self) {
@@ -123,8 +125,11 @@ fn current_message(app: &App) -> Option<(Style, String)> {
             words.clone(),
         ));
     }
-    if app.overlay.is_some() || app.is_running() {
+    if app.overlay.is_some() {
         return None;
+    }
+    if app.is_running() {
+        return running_remark(app).map(|words| (theme.severity(Severity::Warning), words));
     }
     if app.focus == Pane::Tests {
         let test = app.tests.as_ref()?.get(app.list(Pane::Tests).cursor)?;
@@ -135,8 +140,22 @@ fn current_message(app: &App) -> Option<(Style, String)> {
         app.view.diagnostics.iter().filter(|found| Some(found.place.source.id) == shown && app.source.has_strayed);
     match (here.find(|found| found.place.line() == app.source.line()), &app.view.state) {
         (Some(found), _) => Some((theme.severity(found.severity), found.message.clone())),
+        (None, State::Paused(stop)) if stop.note == Stop::INTERRUPTED => {
+            let why = app.keymap.hint(Action::Why);
+            Some((theme.port(stop.port), format!("{}    (press {why} to see why it has not ended)", stop.note)))
+        }
         (None, State::Paused(stop)) if !stop.note.is_empty() => Some((theme.port(stop.port), stop.note.clone())),
         _ => None,
+    }
+}
+
+/// These are no messages, which would stay after the run has paused and hide its answer.
+fn running_remark(app: &App) -> Option<String> {
+    let (pause, why) = (app.keymap.hint(Action::Interrupt), app.keymap.hint(Action::Why));
+    if app.worker.progress.is_some_and(|progress| progress.depth >= SUSPECT_DEPTH) {
+        Some(format!("This recursion may never end: {pause} pauses it, and {why} then tells why"))
+    } else {
+        app.worker.was_too_busy.then(|| format!("The program is running: {pause} pauses it"))
     }
 }
 
@@ -159,6 +178,7 @@ fn status(app: &App) -> (&'static str, Style, String) {
             });
             ("Running", theme.accent, figures.unwrap_or_default())
         }
+        _ if app.worker.is_slow && app.worker.is_explaining => ("Working", theme.accent, "finding out why".into()),
         _ if app.worker.is_slow => plain("Working", theme.accent),
         State::Idle | State::Running => plain("No query", theme.muted),
         State::Paused(stop) => {
@@ -199,6 +219,9 @@ fn hints(app: &App) -> Vec<(String, &'static str)> {
         Some(Overlay::Form(_)) => &[("enter", "apply"), ("tab", "next field"), ("esc", "cancel")],
         Some(Overlay::Settings(_)) => &[("space", "change"), ("j k", "move"), ("esc", "close")],
         Some(Overlay::Picker(_)) => &[("enter", "open"), ("up down", "move"), ("esc", "close")],
+        Some(Overlay::Explanation) if app.explanation.as_ref().is_some_and(|(shown, _)| shown.findings.is_empty()) => {
+            &[("esc", "close")]
+        }
         Some(Overlay::Explanation) => &[("enter", "go there"), ("j k", "move"), ("e", "edit"), ("esc", "close")],
         Some(Overlay::Editor) => &[("ctrl-s", "save"), ("ctrl-z", "undo"), ("ctrl-q", "discard"), ("esc", "leave")],
         Some(Overlay::Question(_)) => &[("y", "yes"), ("n", "no")],
@@ -216,7 +239,7 @@ fn action_hints(app: &App) -> Vec<(String, &'static str)> {
         Pane::Choicepoints => &[(Why, "who left it")],
         Pane::Trace => &[(Open, "go there"), (Search, "search"), (FilterTrace, "filter")],
         Pane::Tree => &[(Open, "go there"), (Right, "unfold"), (ProofOnly, "proof only")],
-        Pane::Tests => &[(Open, "debug it"), (Rerun, "rerun")],
+        Pane::Tests => &[(Open, "debug it"), (Why, "why"), (Rerun, "rerun")],
         Pane::Tables => &[(Open, "unfold")],
     };
     let for_state: &[(Action, &str)] = match app.view.state {

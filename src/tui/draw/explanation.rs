@@ -6,7 +6,7 @@ use ratatui::layout::{Margin, Rect};
 use ratatui::style::Style;
 
 use super::{Canvas, from_row};
-use crate::debugger::view::Explanation;
+use crate::debugger::view::{Explanation, Origin};
 use crate::tui::text::wrap;
 
 /// The cursor and the rank take this many columns.
@@ -25,7 +25,11 @@ fn rows(explanation: &Explanation, window_width: u16) -> Vec<Row> {
     let room = usize::from(window_width).saturating_sub(INDENT + 4);
     let mut rows: Vec<Row> = Vec::new();
     for (index, finding) in explanation.findings.iter().enumerate() {
-        let place = finding.place.as_ref().map_or_else(String::new, |place| format!("{place}  "));
+        let place = match &finding.place {
+            Some(place) if place.source.origin == Origin::Query => "the query  ".to_owned(),
+            Some(place) => format!("{place}  "),
+            None => String::new(),
+        };
         let headline = (false, format!("{place}{}", finding.headline), 0..place.len());
         let details = finding.details.iter().map(|line| (true, line.text.clone(), line.mark.clone().unwrap_or(0..0)));
         for (is_detail, text, mut mark) in std::iter::once(headline).chain(details) {

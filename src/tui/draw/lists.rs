@@ -200,6 +200,9 @@ impl RowPainter<'_> {
             BindingKind::Suspended => " suspends ",
             BindingKind::Unbound => {
                 pen.write(&row.name, name).write(" unbound", theme.muted.italic());
+                if row.value != row.name {
+                    pen.write(&format!(" ({})", row.value), theme.muted);
+                }
                 return;
             }
         };
@@ -285,11 +288,6 @@ impl RowPainter<'_> {
             TestOutcome::Failed => ("✗ ", theme.fail),
             TestOutcome::Skipped => ("- ", theme.muted),
         };
-        self.pen
-            .write(sign, style)
-            .rest(self.shift)
-            .plain(&row.name)
-            .plain("  ")
-            .write(&text::one_line(&row.detail), style);
+        self.pen.write(sign, style).rest(self.shift).plain(&row.name).plain("  ").write(&row.detail, style);
     }
 }

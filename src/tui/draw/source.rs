@@ -132,8 +132,7 @@ impl Canvas<'_> {
             return format!("{} ({state})", editor.path.file_name().unwrap_or_default().display());
         }
         let Some(source) = &app.source.shown else { return String::new() };
-        let is_old = app.newest(source).is_some_and(|newest| newest.id != source.id);
-        format!("{}{}", source.name, if is_old { " (old)" } else { "" })
+        format!("{}{}", source.name, if app.shows_old_text() { " (old)" } else { "" })
     }
 
     pub(super) fn source(&mut self) {
