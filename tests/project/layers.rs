@@ -6,8 +6,10 @@ const TERMINAL: &[&str] = &["ratatui", "crossterm", "tui_textarea", "syntect", "
 const THREADS: &[&str] = &["std::thread::spawn", "std::thread::Builder", "crossbeam_channel", "notify"];
 const OUTSIDE: &[&str] = &["std::fs", "std::env", "std::process", "std::io::std", "SystemTime::now", "println!"];
 
+type Names = &'static [&'static str];
+
 /// A folder of `src/`, the layers that it may name, and other things that it may not.
-const LAYERS: &[(&str, &[&str], &[&[&str]])] = &[
+const LAYERS: &[(&str, Names, &[Names])] = &[
     ("term", &[], &[TERMINAL, THREADS, OUTSIDE]),
     ("syntax", &["term"], &[TERMINAL, THREADS, OUTSIDE]),
     ("machine", &["term", "syntax"], &[TERMINAL, THREADS, OUTSIDE, &["Instant"]]),
