@@ -54,6 +54,12 @@ fn loading_goes_on_after_errors_and_says_where_they_are() {
 }
 
 #[test]
+fn a_hook_that_is_never_called_is_named() {
+    let finished = run("exception(undefined_predicate, _, fail).\n", &[]);
+    assert!(finished.stderr.contains("program.pl:1:1: byrdwatch does not support the hook exception/3"), "{finished:?}");
+}
+
+#[test]
 fn a_programs_own_append_leaves_the_librarys_alone() {
     let source = "append(_, _, mine).\nmain :- append(a, b, X), flatten([[1], [2]], Y), last(Y, Z), append([[X], [Z]], L), print(L).\n";
     assert_eq!(run(source, &["-g", "main"]).stdout, "[mine,2]");

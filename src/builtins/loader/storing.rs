@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::diagnostics::{self, Diagnostic, DiagnosticKind};
-use super::{Loader, lambdas, note_declaration};
+use super::{Loader, lambdas, note_declaration, unsupported};
 use crate::atom;
 use crate::builtins::database::{erase_all, own_entry};
 use crate::machine::compiler::{ClauseTerm, Provenance, compile, grammar};
@@ -71,6 +71,9 @@ fn take_over(machine: &mut Machine, predicate: PredicateId, origin: &Origin) -> 
                 "Clauses of {name} are not together in the source-file: it starts at line {line}. \
              Move this clause there, or declare `:- discontiguous {name}.`"
             ))
+        }
+        None if entry.clause_count() == 0 && unsupported::is_uncalled_hook(entry.module, entry.name, entry.arity) => {
+            Some(format!("byrdwatch does not support the hook {name}: only the program's own calls reach it"))
         }
         _ => None,
     };

@@ -52,8 +52,17 @@ const FEATURES: &[(&str, &str, &str)] = &[
     ("archives and compression", "archive zip zlib", "archive_* zip_open zipper_* zopen gzopen"),
     ("help and editing from Prolog", "help edit explain", "apropos doc_server doc_browser doc_save"),
     ("database events", "", "prolog_listen prolog_unlisten"),
+    ("actions on backtracking", "", "undo"),
     ("quasi quotations", "quasi_quotations", "quasi_quotation_syntax"),
 ];
+
+/// Hooks in module `user` that SWI-Prolog calls and byrdwatch does not.
+const UNCALLED_HOOKS: [(&str, usize); 5] =
+    [("exception", 3), ("prolog_exception_hook", 4), ("prolog_load_file", 2), ("expand_query", 4), ("expand_answer", 2)];
+
+pub(super) fn is_uncalled_hook(module: Atom, name: Atom, arity: usize) -> bool {
+    module == Atom::USER && UNCALLED_HOOKS.contains(&(name.text(), arity))
+}
 
 fn is_among(name: &str, patterns: &str) -> bool {
     patterns
