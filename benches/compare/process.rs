@@ -9,6 +9,9 @@ use wait4::Wait4;
 /// A run that takes longer than this is not repeated, in seconds.
 const LONG: f64 = 2.0;
 
+/// A run that takes longer than this is given up, in seconds.
+const PATIENCE: &str = "20";
+
 pub struct Measured {
     /// Processor time, user and system.
     pub seconds: f64,
@@ -21,7 +24,7 @@ pub fn is_installed(program: &str) -> bool {
     Command::new(program).arg("--version").stdin(Stdio::null()).output().is_ok()
 }
 
-/// The fastest of several runs. `None` if the command did not succeed.
+/// The fastest of several runs. `None` if the command did not succeed in time.
 pub fn measure(words: &[&str], folder: &Path, runs: usize) -> Option<Measured> {
     let mut best = run(words, folder)?;
     for _ in 1..runs {
@@ -34,9 +37,10 @@ pub fn measure(words: &[&str], folder: &Path, runs: usize) -> Option<Measured> {
 
 fn run(words: &[&str], folder: &Path) -> Option<Measured> {
     let mut file = tempfile::tempfile().ok()?;
-    let mut command = Command::new(words[0]);
+    let mut command = Command::new("timeout");
     command
-        .args(&words[1..])
+        .arg(PATIENCE)
+        .args(words)
         .current_dir(folder)
         .stdin(Stdio::null())
         .stdout(file.try_clone().ok()?)

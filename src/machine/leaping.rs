@@ -63,6 +63,17 @@ impl Machine {
         }
     }
 
+    /// Leaves the open boxes that are newer than the newest choicepoint. Whatever comes next undoes their bindings.
+    #[inline(always)]
+    pub(super) fn pass_chain_of_fails(&mut self) {
+        let floor = self.frame_floor as u32;
+        while self.frames[self.frame].nearest_box >= floor && self.is_unheard(1) {
+            self.frame = self.frames[self.frame].nearest_box as usize;
+            self.counters.event += 1;
+            self.leave(Step::Backtrack);
+        }
+    }
+
     /// Counts the Redo ports of the exited boxes from `innermost` out to `open`, if there are any and none is asked for.
     #[inline(always)]
     pub(super) fn pass_chain_of_redos(&mut self, innermost: u32, open: u32) -> bool {

@@ -273,6 +273,7 @@ impl Machine {
             return self.throw(&Error::formal("occurs_check", &[variable, term]));
         }
         self.heap.woken.clear();
+        self.pass_chain_of_fails();
         let (open, choice) = (self.frames[self.frame].nearest_box, self.choices[self.choices.len() - 1]);
         if open >= choice.frame_top {
             (self.frame, self.pc) = (open as usize, NO_PC);
@@ -313,7 +314,10 @@ impl Machine {
         let after_redo = after_redo && self.frame == owner;
         self.restore_newest_choice();
         self.pc = pc;
-        if reported { self.report(Port::Next { after_redo }, Step::Resume) } else { Step::Resume }
+        match if reported { self.report(Port::Next { after_redo }, Step::Resume) } else { Step::Resume } {
+            Step::Resume => self.resume_out_of_line(),
+            paused => paused,
+        }
     }
 
     /// Ends a built-in by reporting a Block or Unblock port, if the debugger is on.

@@ -9,7 +9,7 @@ use std::time::Duration;
 use crate::debugger::view::EventNumber;
 
 /// Between checkpoints the program runs this long for each byte of the next one. Copying it takes about a tenth.
-const NANOSECONDS_PER_BYTE: u64 = 3;
+const NANOSECONDS_PER_BYTE: u64 = 5;
 /// The time that is wanted between landmarks.
 const LAP: Duration = Duration::from_micros(200);
 const LONGEST_STRIDE: u64 = 4096;
