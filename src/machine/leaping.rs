@@ -15,11 +15,14 @@ impl Machine {
     /// Whether nobody asks for the next few events of the running frame.
     #[inline(always)]
     pub(super) fn is_unheard(&self, events: u64) -> bool {
+        events <= self.unheard_events()
+    }
+
+    #[inline(always)]
+    fn unheard_events(&self) -> u64 {
         let filter = &self.filter;
-        self.counters.event + events < filter.from_event
-            && filter.up_to_invocation == 0
-            && !filter.spypoints
-            && !filter.flagged
+        let is_choosy = filter.up_to_invocation > 0 || filter.spypoints || filter.flagged;
+        if is_choosy { 0 } else { filter.from_event.saturating_sub(self.counters.event + 1) }
     }
 
     /// A call of a predicate that needs no attention, when no chore is due.
@@ -87,6 +90,18 @@ impl Machine {
         self.counters.event += count;
         self.frame = innermost as usize;
         true
+    }
+
+    /// Counts as many of the Redo ports that are still to come as nobody asks for.
+    #[inline]
+    pub(super) fn pass_pending_redos(&mut self) {
+        let passed = self.unheard_events().min(self.redo_path.len() as u64);
+        let left = self.redo_path.len() - passed as usize;
+        if let Some(innermost) = self.redo_path.get(left) {
+            self.frame = *innermost as usize;
+            self.counters.event += passed;
+            self.redo_path.truncate(left);
+        }
     }
 
     /// Does the goal at `pc`, whose shortcut lies before it, without a frame. Its two events are only counted.

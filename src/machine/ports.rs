@@ -293,6 +293,7 @@ impl Machine {
     }
 
     pub(super) fn redo(&mut self) -> Step {
+        self.pass_pending_redos();
         self.take_choice_or_redo(true)
     }
 

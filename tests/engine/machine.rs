@@ -56,7 +56,10 @@ fn loading_goes_on_after_errors_and_says_where_they_are() {
 #[test]
 fn a_hook_that_is_never_called_is_named() {
     let finished = run("exception(undefined_predicate, _, fail).\n", &[]);
-    assert!(finished.stderr.contains("program.pl:1:1: byrdwatch does not support the hook exception/3"), "{finished:?}");
+    assert!(
+        finished.stderr.contains("program.pl:1:1: byrdwatch does not support the hook exception/3"),
+        "{finished:?}"
+    );
 }
 
 #[test]

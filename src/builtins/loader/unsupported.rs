@@ -57,8 +57,13 @@ const FEATURES: &[(&str, &str, &str)] = &[
 ];
 
 /// Hooks in module `user` that SWI-Prolog calls and byrdwatch does not.
-const UNCALLED_HOOKS: [(&str, usize); 5] =
-    [("exception", 3), ("prolog_exception_hook", 4), ("prolog_load_file", 2), ("expand_query", 4), ("expand_answer", 2)];
+const UNCALLED_HOOKS: [(&str, usize); 5] = [
+    ("exception", 3),
+    ("prolog_exception_hook", 4),
+    ("prolog_load_file", 2),
+    ("expand_query", 4),
+    ("expand_answer", 2),
+];
 
 pub(super) fn is_uncalled_hook(module: Atom, name: Atom, arity: usize) -> bool {
     module == Atom::USER && UNCALLED_HOOKS.contains(&(name.text(), arity))
