@@ -122,9 +122,14 @@ fn keys(file: &Path, size: usize, lines: usize) -> Vec<(&'static str, Duration)>
         })
     };
     [KeyCode::Null, KeyCode::Char('l')].into_iter().for_each(|key| _ = press(key));
-    let keys = [("creep", KeyCode::Char(' ')), ("step back", KeyCode::Backspace), ("cursor up in Source", KeyCode::Up)];
-    let median = |(name, key): (&'static str, KeyCode)| {
-        let mut times: Vec<Duration> = (0..REPEATS).map(|_| press(key)).collect();
+    // The cursor goes to and fro, since at the top of the short program Up alone would do nothing.
+    let keys = [
+        ("creep", [KeyCode::Char(' '); 2]),
+        ("step back", [KeyCode::Backspace; 2]),
+        ("move the cursor in Source", [KeyCode::Up, KeyCode::Down]),
+    ];
+    let median = |(name, keys): (&'static str, [KeyCode; 2])| {
+        let mut times: Vec<Duration> = keys.into_iter().cycle().take(REPEATS).map(&mut press).collect();
         times.sort();
         (name, times[REPEATS / 2])
     };
