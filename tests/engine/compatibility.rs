@@ -61,7 +61,9 @@ fn libraries_answer_as_swipls_do() {
 fn the_expected_outputs_are_swipls() {
     if swipl().is_some() {
         for (source, expected) in ["programs", "library"].into_iter().flat_map(programs) {
-            assert_same_lines(&printed(swipl_main().arg(&source)).stdout, &expected, &source.to_string_lossy());
+            // swipl expands a wildcard in a file name from the working directory.
+            let output = printed(swipl_main().arg(&source).current_dir(source.parent().unwrap())).stdout;
+            assert_same_lines(&output, &expected, &source.to_string_lossy());
         }
     }
 }
