@@ -6,6 +6,7 @@ mod support;
 mod compatibility;
 mod examples;
 mod generated;
+mod limits;
 mod machine;
 mod plunit;
 mod solver;

@@ -34,7 +34,9 @@ pub fn swipl() -> Option<Command> {
 pub fn is_available(what: &str, present: bool) -> bool {
     if !present {
         assert!(std::env::var_os("BYRDWATCH_REQUIRE_ORACLE").is_none(), "{what} is required but not installed");
-        eprintln!("skipped: {what} is not installed");
+        // Not `eprintln!`, which the test harness would keep to itself.
+        let test = std::thread::current().name().unwrap_or("a test").to_owned();
+        writeln!(std::io::stderr(), "{test} skipped its comparison: {what} is not installed").unwrap();
     }
     present
 }
