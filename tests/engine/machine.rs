@@ -54,6 +54,18 @@ fn loading_goes_on_after_errors_and_says_where_they_are() {
 }
 
 #[test]
+fn a_file_is_found_through_a_link_with_spaces_and_accents_and_without_its_extension() {
+    let folder = tempfile::tempdir().unwrap();
+    let course = folder.path().join("cours d'été; $HOME");
+    std::fs::create_dir(&course).unwrap();
+    std::fs::write(course.join("réel.pl"), ":- include('part two').\n").unwrap();
+    std::fs::write(course.join("part two.pl"), "main :- write(found).").unwrap();
+    std::os::unix::fs::symlink("réel.pl", course.join("le lien.pl")).unwrap();
+    let finished = finish(byrdwatch().args(["run", "-g", "main"]).arg(course.join("le lien")), "");
+    assert_eq!((finished.stdout.as_str(), finished.stderr.as_str()), ("found", ""));
+}
+
+#[test]
 fn a_hook_that_is_never_called_is_named() {
     let finished = run("exception(undefined_predicate, _, fail).\n", &[]);
     assert!(
