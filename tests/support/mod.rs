@@ -36,7 +36,8 @@ pub fn is_available(what: &str, present: bool) -> bool {
         assert!(std::env::var_os("BYRDWATCH_REQUIRE_ORACLE").is_none(), "{what} is required but not installed");
         // Not `eprintln!`, which the test harness would keep to itself.
         let test = std::thread::current().name().unwrap_or("a test").to_owned();
-        writeln!(std::io::stderr(), "{test} skipped its comparison: {what} is not installed").unwrap();
+        let notice = format!("{test} skipped its comparison: {what} is not installed\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
     }
     present
 }
