@@ -36,16 +36,21 @@ pub fn svg(buffer: &Buffer) -> String {
                 picture +=
                     &format!(r#"<rect x="{}" y="{y}" width="{width}" height="{CELL_HEIGHT}" fill="{ground}"/>"#, x(0));
             }
-            // Each letter gets its own position, so that the columns line up in any font.
-            let letters = || text.chars().enumerate().filter(|(_, letter)| *letter != ' ');
-            let positions: Vec<_> = letters().map(|(offset, _)| x(offset).to_string()).collect();
-            let words =
-                letters().map(|(_, letter)| letter).collect::<String>().replace('&', "&amp;").replace('<', "&lt;");
             let font: String =
                 FONT_STYLES.iter().filter(|(flag, _)| cell.modifier.contains(*flag)).map(|(_, style)| *style).collect();
-            if !words.is_empty() {
+            // Each letter gets its own position, so that the columns line up in any font. Some viewers heed only the
+            // first, so each word starts afresh.
+            let letters: Vec<(usize, char)> = text.chars().enumerate().collect();
+            for word in letters.split(|(_, letter)| *letter == ' ').filter(|word| !word.is_empty()) {
+                let positions: Vec<_> = word.iter().map(|(offset, _)| x(*offset).to_string()).collect();
+                let word = word
+                    .iter()
+                    .map(|(_, letter)| letter)
+                    .collect::<String>()
+                    .replace('&', "&amp;")
+                    .replace('<', "&lt;");
                 picture +=
-                    &format!(r#"<text x="{}" y="{}" fill="{ink}"{font}>{words}</text>"#, positions.join(" "), y + 14);
+                    &format!(r#"<text x="{}" y="{}" fill="{ink}"{font}>{word}</text>"#, positions.join(" "), y + 14);
             }
         }
         picture.push('\n');
