@@ -73,10 +73,7 @@ impl SystemHost {
             HostRequest::Environment(name) => Ok(text(std::env::var_os(name).ok_or(ErrorKind::NotFound)?.into())),
             HostRequest::Now => Ok(HostReply::Seconds(seconds_since_1970(SystemTime::now()))),
             HostRequest::Epoch => Ok(HostReply::Seconds(seconds_since_1970(self.epoch))),
-            HostRequest::CpuTime => {
-                let time = clock_gettime(ClockId::ThreadCPUTime);
-                Ok(HostReply::Seconds(time.tv_sec as f64 + time.tv_nsec as f64 / 1e9))
-            }
+            HostRequest::CpuTime => Ok(HostReply::Seconds(processor_time())),
             HostRequest::LocalZone(seconds) => local_zone(seconds),
             HostRequest::Sleep(duration) => self.output.flush().map(|()| std::thread::sleep(duration)).map(done),
             HostRequest::RandomSeed => Ok(HostReply::Integer(RandomState::new().hash_one(SystemTime::now()))),
@@ -162,4 +159,10 @@ fn local_zone(seconds: i64) -> io::Result<HostReply> {
         name: facts.abbreviation().to_owned(),
         daylight_saving: facts.dst().is_dst(),
     }))
+}
+
+/// The seconds of processor time that this thread has used.
+pub fn processor_time() -> f64 {
+    let time = clock_gettime(ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
 }

@@ -9,12 +9,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::commands::Done;
-use super::scene::is_control;
 use super::view::{Cursor, Place, PredicateInfo, Report, Source};
 use super::{Debugger, aside};
 use crate::atom;
 use crate::builtins::loader;
-use crate::machine::{Clause, PredicateId, Privacy, Site, SiteKind};
+use crate::machine::{Clause, PredicateId, Privacy, Site, SiteKind, is_control};
 use crate::syntax::{SpanNode, quoted_atom};
 use crate::term::{Atom, Cell};
 

@@ -236,24 +236,6 @@ impl Clause {
         true
     }
 
-    pub fn clear_break(&self, pc: u32) {
-        let kept: Vec<u32> = self.breaks().into_iter().filter(|other| *other != pc).collect();
-        for (at, original) in self.replaced.take().into_iter().rev() {
-            self.code[at as usize].set(original);
-        }
-        self.entry.set(1);
-        self.exits_at_once.set(self.is_fact());
-        for pc in kept {
-            self.set_break(pc);
-        }
-    }
-
-    /// The program counters that hold a break instruction.
-    pub fn breaks(&self) -> Vec<u32> {
-        let replaced = self.replaced.borrow();
-        replaced.iter().map(|(at, _)| *at).filter(|at| self.code[*at as usize].get() == Instruction::Break).collect()
-    }
-
     pub(super) fn original(&self, pc: u32) -> Instruction {
         let replaced = self.replaced.borrow().iter().find(|(at, _)| *at == pc).map(|(_, original)| *original);
         replaced.unwrap_or_else(|| self.code[pc as usize].get())

@@ -6,7 +6,6 @@
 use super::builtin::Sequel;
 use super::instruction::Instruction;
 use super::interpreter::Step;
-use super::stacks::reserve_slots;
 use super::{Activation, Error, Machine, PredicateId, Solved};
 use crate::atom;
 use crate::term::{Atom, Cell};
@@ -83,9 +82,7 @@ impl Machine {
                 .then_some((clause, pc, predicate, slots))
         };
         let (clause, pc, predicate, slots) = decoded().ok_or_else(|| Error::expected("continuation", term))?;
-        let top = self.slot_top();
-        reserve_slots(&mut self.slots, top + slots.len());
-        self.slots[top..top + slots.len()].copy_from_slice(slots);
+        self.stage_arguments(slots);
         self.push_frame(predicate, clause.slot_count, super::instruction::stub::EXIT, true);
         let frame = &mut self.frames[self.frame];
         for instruction in &clause.code {

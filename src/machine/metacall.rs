@@ -29,8 +29,14 @@ const CUT: u8 = b'!';
 const GOAL: u8 = b'g';
 
 #[inline]
-pub(super) fn construct(goal: Cell) -> Option<(u8, Atom, usize)> {
+fn construct(goal: Cell) -> Option<(u8, Atom, usize)> {
     CONSTRUCTS.into_iter().find(|(_, name, arity)| goal.is_functor(*name, *arity))
+}
+
+/// Whether a dereferenced term is a control construct, which is compiled in place.
+#[inline]
+pub fn is_control(term: Cell) -> bool {
+    construct(term).is_some()
 }
 
 impl Machine {
@@ -72,7 +78,7 @@ impl Machine {
         arguments.extend_from_slice(extra);
         let (name, arity) = (goal.name(), arguments.len());
         let (mut predicate, mut clause) = ((name, arity), None);
-        if construct(Cell::compound(name, arity, 0)).is_some() {
+        if is_control(Cell::compound(name, arity, 0)) {
             let goal = if extra.is_empty() { goal } else { self.heap.compound(name, arguments) };
             (predicate, clause) = ((Atom::CALL, 1), Some(self.skeleton(module, goal)?));
         }
@@ -93,7 +99,7 @@ impl Machine {
         let Some(predicate) = predicate.filter(|predicate| !self.database.target(*predicate).needs_attention()) else {
             return false;
         };
-        if own + extra <= 2 && construct(Cell::compound(goal.name(), own + extra, 0)).is_some() {
+        if own + extra <= 2 && is_control(Cell::compound(goal.name(), own + extra, 0)) {
             return false;
         }
         reserve_slots(&mut self.slots, base + own + extra);
@@ -146,7 +152,7 @@ impl Machine {
     /// Whether a cycle runs through the control constructs themselves, and not just through a goal's arguments.
     pub(super) fn is_cyclic_body(&self, body: Cell) -> bool {
         let mut cyclic = false;
-        self.heap.for_each_cycle(body, |compound| cyclic |= construct(compound).is_some());
+        self.heap.for_each_cycle(body, |compound| cyclic |= is_control(compound));
         cyclic
     }
 
@@ -199,9 +205,7 @@ impl Machine {
     /// Calls a predicate of the boot file from the running frame.
     pub(super) fn call_system(&mut self, name: Atom, arguments: &[Cell], return_pc: u32) -> Step {
         let predicate = self.database.intern(Atom::SYSTEM, name, arguments.len());
-        let top = self.slot_top();
-        reserve_slots(&mut self.slots, top + arguments.len());
-        self.slots[top..top + arguments.len()].copy_from_slice(arguments);
+        self.stage_arguments(arguments);
         self.call_slowly(predicate, return_pc, false, Admission::ALL_WRAPPERS)
     }
 

@@ -52,6 +52,7 @@ pub use database::{ClauseList, Cursor, Database, Definition, Module, Place, Pred
 pub use error::{Error, ErrorKind};
 pub use hindsight::{Operand, Rewound};
 pub use inspect::{Activation, Alternative};
+pub use metacall::is_control;
 pub use patch::Patch;
 pub use ports::{Counters, Filter, Port, Reveal};
 pub use query::Stop;

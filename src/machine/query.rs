@@ -9,7 +9,6 @@ use std::sync::atomic::Ordering;
 use super::builtin::BuiltinCall;
 use super::instruction::stub;
 use super::interpreter::Step;
-use super::stacks::reserve_slots;
 use super::{ChoiceKind, Error, ErrorKind, Filter, Limits, Machine, NO_PC, Port, PredicateId, Reveal, Solved};
 use crate::atom;
 use crate::term::{Atom, Cell, Stored};
@@ -62,9 +61,7 @@ impl Machine {
     /// Opens a query. `kept` is any term that the driver wants back, such as the query's variables.
     pub fn start(&mut self, module: Atom, goal: Cell, kept: Cell) {
         let goal = self.heap.qualified(module, goal);
-        let top = self.slot_top();
-        reserve_slots(&mut self.slots, top + 2);
-        self.slots[top..top + 2].copy_from_slice(&[goal, kept]);
+        self.stage_arguments(&[goal, kept]);
         self.push_frame(PredicateId::QUERY, 2, self.pc, false);
         let frame = &mut self.frames[self.frame];
         frame.set_clause(&self.stub);

@@ -179,6 +179,13 @@ impl Machine {
         self.heap.woken.clear();
     }
 
+    /// Puts a call's arguments where [`Machine::push_frame`] expects them.
+    pub(super) fn stage_arguments(&mut self, arguments: &[Cell]) {
+        let top = self.slot_top();
+        reserve_slots(&mut self.slots, top + arguments.len());
+        self.slots[top..top + arguments.len()].copy_from_slice(arguments);
+    }
+
     /// Makes the frame of a call whose arguments lie at [`Machine::slot_top`], and makes it the running one.
     #[inline(always)]
     pub(super) fn push_frame(&mut self, predicate: PredicateId, arity: u32, return_pc: u32, last: bool) {

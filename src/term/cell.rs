@@ -54,7 +54,6 @@ pub struct Handle {
 pub enum HandleKind {
     Stream,
     Clause,
-    Record,
 }
 
 impl HandleKind {
@@ -62,7 +61,6 @@ impl HandleKind {
         match self {
             HandleKind::Stream => "stream",
             HandleKind::Clause => "clause",
-            HandleKind::Record => "record",
         }
     }
 }
@@ -244,7 +242,7 @@ impl Cell {
     }
 
     pub fn as_handle(self) -> Option<Handle> {
-        let kind = *[HandleKind::Stream, HandleKind::Clause, HandleKind::Record].get(self.index())?;
+        let kind = *[HandleKind::Stream, HandleKind::Clause].get(self.index())?;
         (self.tag() == Tag::Handle).then_some(Handle { kind, number: self.payload() })
     }
 

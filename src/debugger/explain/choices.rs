@@ -21,15 +21,10 @@ pub fn untried(scene: &Scene, choice: &Choice, most: usize) -> Vec<Rc<Clause>> {
     clauses.filter(is_alive).filter(|clause| scene.shows(clause)).take(most).cloned().collect()
 }
 
-/// Whether a choicepoint stands for something still to try, and not for a `catch/3` or the like.
-pub fn is_alternative(choice: &Choice) -> bool {
-    !matches!(choice.kind, ChoiceKind::Catch | ChoiceKind::Cleanup { .. } | ChoiceKind::Spent | ChoiceKind::Query)
-}
-
 /// The index of the newest choicepoint from which the query can go on.
 pub fn newest(scene: &Scene) -> Option<usize> {
     let own = scene.machine.frames()[scene.machine.query_frame()].barrier as usize;
-    scene.machine.choices().iter().rposition(is_alternative).filter(|index| *index > own)
+    scene.machine.choices().iter().rposition(|choice| choice.kind.is_alternative()).filter(|index| *index > own)
 }
 
 /// The untried clauses of a choicepoint, each with whether its head matches the goal as it was called.
@@ -92,8 +87,11 @@ pub fn pruned(scene: &mut Scene) -> Option<Finding> {
     let current = scene.machine.current();
     let site = scene.machine.clause_of(current.frame)?.site_from(current.pc)?;
     let place = scene.place_in(current.frame, &site);
-    let choices: Vec<Choice> =
-        scene.machine.choices()[keep as usize..].iter().copied().filter(is_alternative).collect();
+    let choices: Vec<Choice> = scene.machine.choices()[keep as usize..]
+        .iter()
+        .copied()
+        .filter(|choice| choice.kind.is_alternative())
+        .collect();
     let mut details = Vec::new();
     for choice in choices.iter().rev().take(MOST_LISTED) {
         let Some(frame) = scene.shown_frame(choice.frame as usize) else { continue };

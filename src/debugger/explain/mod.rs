@@ -24,7 +24,7 @@ mod trials;
 mod wording;
 
 pub(super) use branch::Branch;
-pub(super) use choices::{is_alternative, untried};
+pub(super) use choices::untried;
 pub(super) use wording::{count, text_at};
 
 use super::driver::Event;

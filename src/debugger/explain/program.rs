@@ -98,8 +98,8 @@ fn nodes(heap: &Heap, read: &Read) -> Vec<Node> {
             && [Atom::NECK, Atom::GRAMMAR_NECK, Atom::SINGLE_SIDED_NECK]
                 .into_iter()
                 .any(|neck| term.is_functor(neck, 2));
-        let is_control = is_neck
-            || role == Role::Goal && (crate::debugger::scene::is_control(term) || term.is_functor(Atom::CURLY, 1));
+        let is_control =
+            is_neck || role == Role::Goal && (crate::machine::is_control(term) || term.is_functor(Atom::CURLY, 1));
         for (position, argument) in spans.iter().enumerate().take(heap.arity(term)).rev() {
             let role = match is_control {
                 true if is_neck && position == 0 => Role::Head,

@@ -11,6 +11,7 @@ use super::edits::{Edit, edits};
 use super::program::{Program, Role, Text};
 use super::survey::Survey;
 use crate::builtins::host::{self, Host, HostError, HostReply, HostRequest};
+use crate::builtins::system_host::processor_time;
 use crate::debugger::driver::Event;
 use crate::debugger::scene::Painter;
 use crate::debugger::{Debugger, aside};
@@ -39,11 +40,6 @@ const LEAST_TIMED: u64 = 100_000;
 /// The processor time at which a trial is given up.
 #[derive(Clone, Default)]
 struct Deadline(f64);
-
-fn processor_time() -> f64 {
-    let time = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
-    time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
-}
 
 fn check_deadline(machine: &mut Machine) -> Result<(), Error> {
     let is_late = machine.state::<Deadline>().is_some_and(|deadline| processor_time() > deadline.0);

@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::places::is_control;
 use super::{Scene, named_variables};
 use crate::builtins::dialect;
 use crate::debugger::view::Place;
-use crate::machine::Clause;
+use crate::machine::{Clause, is_control};
 use crate::syntax::{Spacing, WriteOptions, write_term};
 use crate::term::{Atom, Cell};
 

@@ -11,7 +11,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 pub use names::named_variables;
-pub use places::{is_control, is_skeleton};
+pub use places::is_skeleton;
 pub use sources::Sources;
 
 use super::driver::{Driver, Event};

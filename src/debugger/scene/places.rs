@@ -9,18 +9,12 @@ use std::sync::Arc;
 use super::Scene;
 use crate::debugger::control::control;
 use crate::debugger::view::{Place, Source};
-use crate::machine::{Activation, Alternative, Choice, Clause, Machine, NO_PC, Privacy, Site};
+use crate::machine::{Activation, Alternative, Choice, Clause, Machine, NO_PC, Privacy, Site, is_control};
 use crate::syntax::{SpanNode, SpanTree};
 use crate::term::{Atom, Cell, Heap};
 
 /// After this many hidden frames, a search for the caller jumps to the nearest box.
 const PATIENCE: usize = 64;
-
-/// Whether a dereferenced term is a construct that is compiled in place.
-pub fn is_control(term: Cell) -> bool {
-    let binary = [Atom::COMMA, Atom::SEMICOLON, Atom::BAR, Atom::IF_THEN, Atom::SOFT_IF_THEN];
-    term.is_functor(Atom::NOT, 1) || binary.into_iter().any(|name| term.is_functor(name, 2))
-}
 
 /// Whether a clause stands for a control construct under `call/1`.
 pub fn is_skeleton(machine: &Machine, clause: &Clause) -> bool {

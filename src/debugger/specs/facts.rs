@@ -6,9 +6,8 @@ use std::rc::Rc;
 
 use crate::atom;
 use crate::builtins::{arguments, variables};
-use crate::debugger::scene::is_control;
 use crate::debugger::viewpoint::Viewpoint;
-use crate::machine::{Clause, Error, Machine, Site};
+use crate::machine::{Clause, Error, Machine, Site, is_control};
 use crate::term::{Atom, Cell, Heap};
 
 /// A condition under evaluation.

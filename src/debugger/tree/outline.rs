@@ -7,7 +7,7 @@
 
 use std::rc::Rc;
 
-use crate::debugger::explain::{Branch, is_alternative};
+use crate::debugger::explain::Branch;
 use crate::debugger::view::{EventNumber, NodeStatus};
 use crate::debugger::{Scene, boxes};
 use crate::machine::{Alternative, Choice, ChoiceKind, Clause, Machine, Port};
@@ -68,7 +68,7 @@ pub fn call_around(machine: &Machine, frame: usize) -> EventNumber {
 pub fn alternatives(scene: &Scene, choice: &Choice) -> Vec<Alternative> {
     let clauses = crate::debugger::explain::untried(scene, choice, MOST_ALTERNATIVES);
     match choice.kind {
-        _ if !is_alternative(choice) => Vec::new(),
+        _ if !choice.kind.is_alternative() => Vec::new(),
         _ if !clauses.is_empty() => clauses.into_iter().map(Alternative::Clause).collect(),
         ChoiceKind::Branch { .. } if scene.shown_clause(choice.frame as usize).is_some() => {
             vec![scene.machine.alternative_of(choice)]

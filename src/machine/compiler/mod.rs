@@ -15,7 +15,7 @@ use std::rc::Rc;
 
 pub use positions::Positions;
 
-use super::{Clause, Error, Machine, Origin, PredicateId};
+use super::{Clause, Error, Machine, Origin, PredicateId, is_control};
 use crate::syntax::{SourceText, Span};
 use crate::term::{Atom, Cell, Heap};
 use flatten::Body;
@@ -132,11 +132,10 @@ pub fn compile(
 
 /// An acyclic body as `clause/2` gives it back: a variable in the place of a goal has become `call(Variable)`.
 fn with_variables_called(heap: &mut Heap, body: Cell) -> Cell {
-    let is_construct = |goal: &Cell| super::metacall::construct(*goal).is_some();
     let mut pending: Vec<Cell> =
-        Some(body).filter(|body| body.is_variable() || is_construct(body)).into_iter().collect();
+        Some(body).filter(|body| body.is_variable() || is_control(*body)).into_iter().collect();
     while let Some(goal) = pending.pop_if(|goal| !goal.is_variable()) {
-        pending.extend(heap.args(goal).into_iter().filter(|goal| goal.is_variable() || is_construct(goal)));
+        pending.extend(heap.args(goal).into_iter().filter(|goal| goal.is_variable() || is_control(*goal)));
     }
     if pending.is_empty() {
         return body;
@@ -147,7 +146,7 @@ fn with_variables_called(heap: &mut Heap, body: Cell) -> Cell {
         let goal = heap.deref(heap.cells[place]);
         if goal.is_variable() {
             heap.cells[place] = heap.compound(Atom::CALL, &[goal]);
-        } else if is_construct(&goal) {
+        } else if is_control(goal) {
             let copy = heap.compound(goal.name(), &heap.args(goal));
             places.extend(copy.index()..copy.index() + heap.arity(copy));
             heap.cells[place] = copy;
