@@ -25,6 +25,9 @@ const ANSWER_TIME: Duration = Duration::from_millis(12);
 /// After this long without a word from the worker, the footer says that it is busy.
 const SLOW_TIME: Duration = Duration::from_millis(200);
 
+/// How long a batch of keys waits for one more. Given no time at all, crossterm does not look.
+const BATCH_TIME: Duration = Duration::from_micros(100);
+
 /// Runs the debugger until the user quits.
 pub fn run(options: Options) -> Result<(), String> {
     let app = App::new(&options)?;
@@ -139,6 +142,8 @@ type Batch = io::Result<Vec<Event>>;
 /// Reads the terminal on a thread that waits after each batch until it is told to read on. So it takes no keys
 /// from an editor or a shell that a key has handed the terminal to.
 fn read_inputs() -> io::Result<(Receiver<Batch>, Sender<()>)> {
+    // crossterm listens for resizes from its first poll on, which must therefore come before the first frame.
+    event::poll(Duration::ZERO)?;
     let (sender, inputs) = crossbeam_channel::bounded(1);
     let (read_on, permits) = crossbeam_channel::bounded(1);
     thread::Builder::new().spawn(move || while sender.send(read_batch()).is_ok() && permits.recv().is_ok() {})?;
@@ -147,7 +152,7 @@ fn read_inputs() -> io::Result<(Receiver<Batch>, Sender<()>)> {
 
 fn read_batch() -> Batch {
     let mut batch = Vec::new();
-    while batch.is_empty() || (batch.len() < 16 && event::poll(Duration::ZERO)?) {
+    while batch.is_empty() || (batch.len() < 16 && event::poll(BATCH_TIME)?) {
         match event::read()? {
             Event::Mouse(mouse) if mouse.kind == MouseEventKind::Moved => {}
             event => batch.push(event),
