@@ -5,16 +5,16 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::syntax::SourceText;
+
 /// One version of a file, or some other text that holds clauses.
-#[derive(PartialEq, Eq)]
 pub struct Source {
     /// Two sources of one debugger with the same id have the same text.
     pub id: usize,
     /// A short name for titles, such as `colours.pl`.
     pub name: String,
     pub origin: Origin,
-    text: Arc<str>,
-    line_starts: Vec<usize>,
+    lines: SourceText,
 }
 
 /// Where a source text came from.
@@ -29,15 +29,12 @@ pub enum Origin {
 }
 
 impl Source {
-    pub fn new(id: usize, name: impl Into<String>, origin: Origin, text: impl Into<Arc<str>>) -> Arc<Source> {
-        let text = text.into();
-        let breaks = text.match_indices('\n').map(|(offset, _)| offset + 1).filter(|&start| start < text.len());
-        let line_starts = std::iter::once(0).chain(breaks).collect();
-        Arc::new(Source { id, name: name.into(), origin, text, line_starts })
+    pub fn new(id: usize, name: &str, origin: Origin, text: &str) -> Arc<Source> {
+        Arc::new(Source { id, name: name.into(), origin, lines: SourceText::new(name, text) })
     }
 
     pub fn text(&self) -> &str {
-        &self.text
+        &self.lines.text
     }
 
     pub fn path(&self) -> Option<&PathBuf> {
@@ -47,28 +44,35 @@ impl Source {
         }
     }
 
-    /// At least 1.
+    /// At least 1. A final line end starts no line.
     pub fn line_count(&self) -> usize {
-        self.line_starts.len()
+        self.lines.line_count() - usize::from(self.text().ends_with('\n'))
     }
 
     /// The line that holds `offset`.
     pub fn line_of(&self, offset: usize) -> usize {
-        self.line_starts.partition_point(|&start| start <= offset)
+        self.lines.line_of(offset.try_into().unwrap_or(u32::MAX)).min(self.line_count())
     }
 
     /// The span of `line`, or of the nearest line that exists, without its line end.
     pub fn line_span(&self, line: usize) -> Range<usize> {
-        let index = line.clamp(1, self.line_count()) - 1;
-        let start = self.line_starts[index];
-        let end = self.line_starts.get(index + 1).copied().unwrap_or(self.text.len());
-        start..start + self.text[start..end].trim_end_matches(['\n', '\r']).len()
+        let line = line.clamp(1, self.line_count());
+        let start = self.lines.line_start(line);
+        start..start + self.lines.line(line).trim_end_matches('\r').len()
     }
 
     pub fn line(&self, line: usize) -> &str {
-        &self.text[self.line_span(line)]
+        &self.text()[self.line_span(line)]
     }
 }
+
+impl PartialEq for Source {
+    fn eq(&self, other: &Source) -> bool {
+        (self.id, &self.name, &self.origin, self.text()) == (other.id, &other.name, &other.origin, other.text())
+    }
+}
+
+impl Eq for Source {}
 
 impl fmt::Debug for Source {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -102,7 +106,8 @@ impl fmt::Display for Place {
     }
 }
 
-/// Where the user points. It means the innermost goal that holds `offset`, or else the first goal or head on that line.
+/// Where the user points. It means the innermost goal that holds `offset`, or else the next goal or head on that line,
+/// or else its first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Cursor {
     pub source: Arc<Source>,
