@@ -2,6 +2,7 @@
 
 mod docs;
 mod layers;
+mod package;
 mod tidy;
 
 use std::path::{Path, PathBuf};
