@@ -1,10 +1,11 @@
-//! The Rust side of `library/plunit.pl`: the results for a test list, and saying what left a test's choicepoint.
+//! The Rust side of `library/plunit.pl`: the results for a test list, a test under the name that it was written
+//! with, and saying what left a test's choicepoint.
 
 use crate::atom;
 use crate::builtins::arguments;
 use crate::machine::{Alternative, BuiltinTable, Choice, ChoiceKind, Clause, Machine, Privacy, Solved, Stop};
 use crate::syntax::{Span, quoted_atom};
-use crate::term::{Atom, Cell};
+use crate::term::{Atom, Cell, Heap};
 
 pub const BUILTINS: BuiltinTable = &[("$choicepoint_since", 2, choicepoint_since)];
 
@@ -32,6 +33,35 @@ pub struct TestResult {
     pub detail: String,
     /// A query that runs just this test, with its setup, and catches no error that it does not expect.
     pub query: String,
+}
+
+/// Whether this names the predicate whose clauses are the tests of a unit.
+pub fn is_test_body(name: Atom) -> bool {
+    name == atom!("unit body")
+}
+
+/// Whether this names one of the predicates that tests are expanded to.
+pub fn is_generated(name: Atom) -> bool {
+    is_test_body(name) || name == atom!("unit test")
+}
+
+/// The name of the test whose body `goal` calls, if it calls one.
+pub fn test_name(heap: &Heap, goal: Cell) -> Option<Cell> {
+    let [_, variables] = heap.matching(heap.strip_module(goal, Atom::USER).1, atom!("unit body"))?;
+    heap.raw_args(heap.deref(variables)).first().copied()
+}
+
+/// A text with `a test of shapes` in place of `plunit_shapes:'unit body'/2`.
+pub fn in_users_words(text: &str) -> String {
+    let parts =
+        text.split_once(":'unit body'/2").and_then(|(before, after)| Some((before.rsplit_once("plunit_")?, after)));
+    match parts {
+        Some(((before, unit), after)) => match before.strip_suffix('\'') {
+            Some(before) => format!("{before}a test of '{unit}{after}"),
+            None => format!("{before}a test of {unit}{after}"),
+        },
+        None => text.to_owned(),
+    }
 }
 
 /// Runs every loaded test, each as a query of its own. After an interrupt the rest are skipped.
@@ -102,9 +132,9 @@ fn choicepoint_since(machine: &mut Machine, terms: &[Cell]) -> Solved {
 fn describe(machine: &Machine, choice: &Choice) -> String {
     let frame = choice.frame as usize;
     let predicate = machine.definition_of(frame);
-    let name = match predicate.name.text() {
-        "unit body" => "the test itself".to_owned(),
-        _ => format!("{}/{}", quoted_atom(predicate.name), predicate.arity),
+    let name = match is_test_body(predicate.name) {
+        true => "the test itself".to_owned(),
+        false => format!("{}/{}", quoted_atom(predicate.name), predicate.arity),
     };
     let users = |clause: &Clause| clause.privacy == Privacy::User;
     match machine.alternative_of(choice) {

@@ -3,6 +3,7 @@
 use super::scene::{Scene, named_variables};
 use crate::atom;
 use crate::builtins::dialect;
+use crate::builtins::plunit;
 use crate::machine::{Activation, Error, ErrorKind, Machine, Privacy};
 use crate::syntax::{Read, SyntaxError, read_whole};
 use crate::term::{Atom, Cell};
@@ -72,7 +73,7 @@ impl Scene<'_> {
         let text = self.machine.heap.variable();
         let words = |scene: &mut Scene| scene.machine.heap.as_string(scene.machine.heap.deref(text));
         match is_error.then(|| self.consult(atom!("$message_text"), &[ball, text], words)).flatten().flatten() {
-            Some(words) => words[..words.floor_char_boundary(LONGEST_MESSAGE)].trim_end().to_owned(),
+            Some(words) => plunit::in_users_words(words[..words.floor_char_boundary(LONGEST_MESSAGE)].trim_end()),
             None => self.term(ball, LONGEST_MESSAGE),
         }
     }

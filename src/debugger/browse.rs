@@ -6,19 +6,22 @@ use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::commands::Done;
 use super::view::{Cursor, Place, PredicateInfo, Report, Source};
 use super::{Debugger, aside};
 use crate::atom;
-use crate::builtins::loader;
+use crate::builtins::{loader, plunit};
 use crate::machine::{Clause, PredicateId, Privacy, Site, SiteKind, is_control};
 use crate::syntax::{SpanNode, quoted_atom};
 use crate::term::{Atom, Cell};
 
 /// A longer call is taken to hold data, not goals.
 const LONGEST_META_CALL: usize = 20_000;
+
+/// On a longer line, goals are looked for only this many bytes to either side of the cursor.
+const LINE_REACH: usize = 8192;
 
 /// A head or goal of a clause that has a source text.
 #[derive(Clone)]
@@ -41,6 +44,11 @@ pub struct ClauseIndex {
 
 fn span_of(clause: &Clause) -> Range<usize> {
     clause.origin.as_ref().map_or(0..0, |origin| origin.span.range())
+}
+
+fn line_around(cursor: &Cursor) -> Range<usize> {
+    let line = cursor.source.line_span(cursor.source.line_of(cursor.offset));
+    line.start.max(cursor.offset.saturating_sub(LINE_REACH))..line.end.min(cursor.offset.saturating_add(LINE_REACH))
 }
 
 impl Debugger {
@@ -99,7 +107,7 @@ impl Debugger {
     }
 
     fn add_goals(&mut self, source: &Arc<Source>, clause: &Rc<Clause>, near: &Range<usize>, goals: &mut Vec<Goal>) {
-        let mut seen = Vec::new();
+        let mut seen = FxHashSet::default();
         for site in clause.sites().filter(|site| site.kind != SiteKind::Exit) {
             // Translation makes several goals of one text, and some of none: the first stands for all.
             let Some(span) = clause.span_of(&site).map(|span| span.range()).filter(|span| !seen.contains(span)) else {
@@ -108,7 +116,7 @@ impl Debugger {
             if span.end < near.start || span.start > near.end {
                 continue;
             }
-            seen.push(span.clone());
+            seen.insert(span.clone());
             let id = if site.kind == SiteKind::Neck { Some(clause.predicate) } else { clause.callee(&site) };
             let predicate = id.map(|id| &self.run.driver.machine.database[id]).map(|entry| (entry.name, entry.arity));
             let place = Place { source: source.clone(), span };
@@ -197,7 +205,7 @@ impl Debugger {
 
     /// The goals that start on the cursor's line.
     pub(super) fn goals_on_line(&mut self, cursor: &Cursor) -> Vec<Goal> {
-        let line = cursor.source.line_span(cursor.source.line_of(cursor.offset));
+        let line = line_around(cursor);
         let mut goals = self.goals_near(&cursor.source, line.clone());
         goals.retain(|goal| line.contains(&goal.place.span.start));
         goals
@@ -205,14 +213,15 @@ impl Debugger {
 
     pub(super) fn goal_at(&mut self, cursor: &Cursor) -> Result<Goal, String> {
         let line = cursor.source.line_of(cursor.offset);
-        let goals = self.goals_near(&cursor.source, cursor.source.line_span(line));
+        let goals = self.goals_near(&cursor.source, line_around(cursor));
         let holding = goals
             .iter()
             .filter(|goal| goal.place.span.contains(&cursor.offset))
             .min_by_key(|goal| goal.place.span.len());
-        let first_on_line = goals.iter().find(|goal| goal.place.line() == line);
+        let on_line = || goals.iter().filter(|goal| goal.place.line() == line);
+        let next_on_line = on_line().find(|goal| goal.place.span.start >= cursor.offset).or(on_line().next());
         // In the margin of a goal that began on an earlier line, the user means this line's.
-        let goal = holding.filter(|goal| goal.place.line() == line).or(first_on_line).or(holding);
+        let goal = holding.filter(|goal| goal.place.line() == line).or(next_on_line).or(holding);
         goal.cloned().ok_or_else(|| match cursor.source.path() {
             None => "That text is not one of the program's files; spy on the predicate instead".into(),
             Some(_) if self.clauses_of(&cursor.source).is_empty() => "No clause of that text is loaded".into(),
@@ -250,7 +259,8 @@ impl Debugger {
                 let is_visible = || {
                     entry.privacy == Privacy::User || database.lookup(Atom::USER, entry.name, entry.arity) == Some(*id)
                 };
-                entry.is_defined() && !entry.name.text().starts_with('$') && is_visible()
+                let is_internal = entry.name.text().starts_with('$') || plunit::is_generated(entry.name);
+                entry.is_defined() && !is_internal && is_visible()
             };
             let ids: Vec<PredicateId> = database.ids().filter(is_listed).collect();
             let describe = |id: PredicateId| {

@@ -30,11 +30,13 @@ impl Debugger {
         };
         let place = self.line_place(&result.file, result.line);
         // A row has no room for the folders of the files that it names.
-        let detail =
-            loader::source_files(&self.run.driver.machine).fold(as_sentences(&result.detail), |detail, file| {
+        let detail = loader::source_files(&self.run.driver.machine).fold(
+            as_sentences(&plunit::in_users_words(&result.detail)),
+            |detail, file| {
                 let path = &file.source.name;
                 detail.replace(&format!(" at {path}:"), &format!(" at {}:", short_name(Path::new(path))))
-            });
+            },
+        );
         TestRow { name: result.name, place, outcome, detail, query: result.query }
     }
 

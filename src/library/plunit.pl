@@ -1,7 +1,7 @@
 % Unit tests: loading test units, and run_tests/0,1 with its report.
 % A unit is a module plunit_NAME that inherits from the module around it. A test clause becomes
-%   'unit test'(Key, Name, File:Line, Options, Body)   and   'unit body'(Key, Variables) :- Goals,
-% both owned by the test's file, so that reloading the file replaces them.
+%   'unit test'(Key, Name, File:Line, Options, Body)   and   'unit body'(Key, vars(Name, ...)) :- Goals,
+% both owned by the test's file, so that reloading the file replaces them. The debugger shows the second as test(Name).
 
 :- module(plunit,
           [ begin_tests/1, begin_tests/2, current_test/5, current_test_unit/2, end_tests/1,
@@ -93,7 +93,7 @@ expand(Term, Module, [Description, ('unit body'(Key, Variables) :- Body)]) :-
     term_variables(Options, InOptions),
     term_variables(Body, InBody),
     include(occurs_in(InOptions), InBody, Shared),
-    Variables =.. [vars|Shared],
+    Variables =.. [vars, Name|Shared],
     Description = 'unit test'(Key, Name, File:Line, Options, 'unit body'(Key, Variables)).
 
 test_clause(Term, Name, Options, Body) :-

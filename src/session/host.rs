@@ -28,8 +28,8 @@ impl Host for SessionHost {
         match request {
             HostRequest::Write(channel, text) => self.streams.write(&text, channel == Channel::Error),
             HostRequest::Flush => self.streams.send_output_if_due(),
-            HostRequest::ReadLine { .. } => {
-                return HostReply::Bytes(self.streams.read_line().unwrap_or_default().into_bytes().into());
+            HostRequest::ReadLine { prompt } => {
+                return HostReply::Bytes(self.streams.read_line(prompt).unwrap_or_default().into_bytes().into());
             }
             HostRequest::Sleep(length) => {
                 let start = Instant::now();

@@ -36,8 +36,10 @@ pub enum Event {
         dropped: usize,
         pieces: Vec<Output>,
     },
-    /// The program waits for [`Request::Input`].
-    NeedsInput,
+    /// The program waits for [`Request::Input`]. A terminal would show this prompt, which is empty in mid-line.
+    NeedsInput {
+        prompt: String,
+    },
     /// The results of the newest [`Request::RunTests`]. They come whenever they are ready, also after `Idle`.
     Tests(Vec<TestRow>),
     Watching(Watching),

@@ -69,9 +69,9 @@ impl Streams {
 
     /// Waits for the user to type a line, and gives it with its line end. `None` is the end of the input, which an
     /// interrupt or an abort also brings.
-    pub fn read_line(&self) -> Option<String> {
+    pub fn read_line(&self, prompt: String) -> Option<String> {
         self.0.borrow().events.as_ref()?;
-        self.send(Event::NeedsInput);
+        self.send(Event::NeedsInput { prompt });
         let mut link = self.0.borrow_mut();
         loop {
             let request = link.requests.recv().ok()?;

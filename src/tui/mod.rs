@@ -15,6 +15,7 @@ mod field;
 mod highlight;
 mod keys;
 mod layout;
+mod rows;
 mod store;
 mod terminal;
 mod text;

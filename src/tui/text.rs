@@ -17,11 +17,11 @@ pub const TAB_WIDTH: usize = 8;
 const CONTROL_PICTURES: &str = "␀␁␂␃␄␅␆␇␈␉␊␋␌␍␎␏␐␑␒␓␔␕␖␗␘␙␚␛␜␝␞␟";
 
 /// One grapheme as it is shown.
-struct Glyph<'a> {
-    offset: usize,
-    column: usize,
-    symbol: &'a str,
-    width: usize,
+pub struct Glyph<'a> {
+    pub offset: usize,
+    pub column: usize,
+    pub symbol: &'a str,
+    pub width: usize,
 }
 
 /// Nearly all text is ASCII, where segmenting would be most of the cost of drawing.
@@ -38,7 +38,7 @@ fn graphemes(text: &str) -> impl Iterator<Item = (usize, &str)> {
     })
 }
 
-fn glyphs(text: &str, mut next_column: usize) -> impl Iterator<Item = Glyph<'_>> {
+pub fn glyphs(text: &str, mut next_column: usize) -> impl Iterator<Item = Glyph<'_>> {
     graphemes(text).map(move |(offset, grapheme)| {
         let column = next_column;
         let (symbol, width) = match grapheme.chars().next().unwrap_or(' ') {

@@ -37,6 +37,8 @@ struct Line {
     kind: Kind,
     text: String,
     moment: Moment,
+    /// For a line of the program's that typed input ends: where in `text` that starts, and from which event on.
+    echo: Option<(usize, EventNumber)>,
 }
 
 #[derive(Default)]
@@ -72,6 +74,20 @@ impl Transcript {
         self.open = false;
     }
 
+    /// Adds a line of input, after the program's prompt if that has left its line open.
+    pub fn echo(&mut self, typed: &str) {
+        let fits = typed.len() <= LONGEST_LINE && !typed.contains('\n');
+        match self.lines.back_mut().filter(|_| self.open && fits) {
+            Some(last) => {
+                last.echo = Some((last.text.len(), self.now.event));
+                last.text.push_str(typed);
+                self.bytes += typed.len();
+                self.open = false;
+            }
+            None => self.add(Kind::Typed, typed),
+        }
+    }
+
     /// Notes that what is added from now on belongs to `event` or a later one.
     pub fn reach(&mut self, event: EventNumber) {
         self.now.event = self.now.event.max(event);
@@ -102,7 +118,7 @@ impl Transcript {
 
     fn push(&mut self, kind: Kind, text: &str, moment: Moment) {
         self.bytes += text.len() + size_of::<Line>();
-        self.lines.push_back(Line { kind, text: text.to_owned(), moment });
+        self.lines.push_back(Line { kind, text: text.to_owned(), moment, echo: None });
         while self.bytes > KEPT_BYTES
             && let Some(oldest) = self.lines.pop_front()
         {
@@ -118,8 +134,9 @@ impl Transcript {
         self.lines.truncate(kept);
         self.open = false;
         if let Some(last) = self.lines.back_mut().filter(|last| last.moment.run == self.now.run) {
-            let length = last.text_at(written).len();
-            self.open = last.is_the_programs() && last.moment.written + length as u64 == written;
+            let length = last.text_at(self.now).len();
+            last.echo.take_if(|(start, _)| length <= *start);
+            self.open = last.is_the_programs() && last.echo.is_none() && last.moment.written + length as u64 == written;
             last.text.truncate(length);
         }
         self.bytes = self.lines.iter().map(|line| line.text.len() + size_of::<Line>()).sum();
@@ -138,9 +155,16 @@ impl Line {
         self.moment.event == EventNumber::MAX
     }
 
-    fn text_at(&self, written: u64) -> &str {
-        let length = if self.is_the_programs() { written.saturating_sub(self.moment.written) } else { u64::MAX };
-        &self.text[..self.text.floor_char_boundary(length.try_into().unwrap_or(usize::MAX))]
+    /// The text at a moment of the line's own run.
+    fn text_at(&self, then: Moment) -> &str {
+        let written = then.written.saturating_sub(self.moment.written).try_into().unwrap_or(usize::MAX);
+        let length = match self.echo {
+            Some(echo) if (written, then.event) >= echo => usize::MAX,
+            Some((start, _)) => written.min(start),
+            None if self.is_the_programs() => written,
+            None => usize::MAX,
+        };
+        &self.text[..self.text.floor_char_boundary(length)]
     }
 }
 
@@ -154,8 +178,13 @@ pub struct Visible<'a> {
 impl<'a> Visible<'a> {
     pub fn line(&self, number: usize) -> (Kind, &'a str) {
         let line = &self.transcript.lines[number - self.transcript.dropped];
-        let written = self.then.filter(|then| then.run == line.moment.run).map_or(u64::MAX, |then| then.written);
-        (line.kind, line.text_at(written))
+        let then = self.then.filter(|then| then.run == line.moment.run);
+        (line.kind, then.map_or(&line.text, |then| line.text_at(then)))
+    }
+
+    /// The offset in a line of the program's from which on it was typed.
+    pub fn typed_from(&self, number: usize) -> usize {
+        self.transcript.lines[number - self.transcript.dropped].echo.map_or(usize::MAX, |(start, _)| start)
     }
 }
 
@@ -183,6 +212,23 @@ mod tests {
         transcript.rewind(3, 2);
         transcript.write(Kind::Standard, "x\n");
         assert_eq!(seen(&transcript, 5, None), ["?- go.", "abx"]);
+    }
+
+    #[test]
+    fn input_follows_its_prompt_from_the_event_that_read_it() {
+        let mut transcript = Transcript::default();
+        transcript.start_run("go");
+        transcript.write(Kind::Standard, "Name? ");
+        transcript.reach(5);
+        transcript.echo("ann.");
+        transcript.echo("|: more.");
+        transcript.write(Kind::Standard, "Hi\n");
+        assert_eq!(seen(&transcript, 4, Some(6)), ["?- go.", "Name? "]);
+        assert_eq!(seen(&transcript, 5, Some(6)), ["?- go.", "Name? ann.", "|: more."]);
+        assert_eq!(seen(&transcript, 9, None), ["?- go.", "Name? ann.", "|: more.", "Hi"]);
+        transcript.rewind(4, 6);
+        transcript.echo("bob.");
+        assert_eq!(seen(&transcript, 9, None), ["?- go.", "Name? bob."]);
     }
 
     #[test]

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use byrdwatch::debugger::view::{Command, Progress, Report, TestRow, View, Viewport};
 use byrdwatch::session::Engine;
+use byrdwatch::tui::Options;
 
 use crate::driver::{COLOURS, Driver, Project};
+use crate::pty::Pty;
 
 struct Faulty {
     real: Box<dyn Engine>,
@@ -46,11 +48,26 @@ impl Engine for Faulty {
 }
 
 /// `trips_on` gets each command, and `None` for a reload.
-fn debug_with_fault(project: &Project, trips_on: fn(Option<&Command>) -> bool) -> Driver {
+fn options_with_fault(project: &Project, trips_on: fn(Option<&Command>) -> bool) -> Options {
     let mut options = project.options(Some("first(C)"));
     let real = options.engine.clone();
     options.engine = Arc::new(move |streams, interrupt| Box::new(Faulty { real: real(streams, interrupt), trips_on }));
-    Driver::start(options, (100, 30))
+    options
+}
+
+fn debug_with_fault(project: &Project, trips_on: fn(Option<&Command>) -> bool) -> Driver {
+    Driver::start(options_with_fault(project, trips_on), (100, 30))
+}
+
+#[test]
+fn a_panic_on_the_worker_leaves_the_terminal_to_the_debugger() {
+    let project = Project::new(COLOURS);
+    let Some(mut pty) = Pty::rerun_test(&project, "a_panic_on_the_worker") else {
+        return byrdwatch::tui::run(options_with_fault(&project, |command| command == Some(&Command::Skip))).unwrap();
+    };
+    pty.expect("Call:").send("s").expect("planted fault").send("R").expect("Call: first(C)");
+    assert!(pty.screen().alternate_screen() && !String::from_utf8_lossy(&pty.bytes).contains("panicked at"));
+    assert!(pty.send("q").finish().success());
 }
 
 #[test]

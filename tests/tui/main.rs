@@ -8,6 +8,8 @@ mod driver;
 mod editing;
 mod faults;
 mod fixtures;
+mod habits;
+mod large;
 mod picture;
 mod pty;
 mod random;

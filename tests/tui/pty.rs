@@ -1,5 +1,6 @@
 //! Runs a program in a pseudo-terminal and reads its screen. It waits for what it expects, never for a time.
 
+use std::env;
 use std::io::{Read, Write};
 use std::num::NonZeroU16;
 use std::process::Command;
@@ -47,6 +48,15 @@ impl Pty {
         let mut pty = Pty::spawn(debug_command(project, goal));
         pty.expect("Call:");
         pty
+    }
+
+    /// Runs the test with this name again, in a pty. In that second run it gives `None`.
+    pub fn rerun_test(project: &Project, name: &str) -> Option<Pty> {
+        const MARK: &str = "BYRDWATCH_TEST_IN_PTY";
+        let mut command = command(env::current_exe().unwrap().to_str().unwrap(), project, &[name, "--nocapture"]);
+        command.env(MARK, "1");
+        command.env("RUST_BACKTRACE", "0");
+        env::var_os(MARK).is_none().then(|| Pty::spawn(command))
     }
 
     pub fn spawn(command: CommandBuilder) -> Pty {

@@ -1,6 +1,6 @@
 //! The real binary on a terminal.
 
-use std::{env, fs};
+use std::fs;
 
 use byrdwatch::tui::TerminalGuard;
 use vt100::Color;
@@ -40,8 +40,25 @@ fn it_follows_the_size_of_the_window_down_to_nothing() {
         .wait_until("a footer on row 50", |screen| screen.rows(0, 160).last().unwrap().contains("creep"));
     pty.resize(20, 4).expect("Too small");
     pty.resize(2, 2).wait_until("what fits of that", |screen| screen.rows(0, 2).last().unwrap().trim() == "o");
-    pty.resize(80, 24).expect("creep").send(" ").expect("Call: col(C)");
+    pty.resize(80, 24).send(" ").expect("Call: col(C)");
     assert!(pty.send("q").finish().success());
+}
+
+/// The terminal is not polled while keys that have been read wait their turn, so the next poll finds both.
+#[test]
+fn a_key_that_comes_with_a_resize_is_handled_at_once() {
+    let project = Project::new(COLOURS);
+    let mut pty = Pty::debug(&project, "first(C)");
+    pty.send(&format!("c{}", "1".repeat(1000))).expect("Call: col(C)");
+    pty.resize(100, 30)
+        .wait_until("a footer on row 30", |screen| screen.rows(0, 100).last().unwrap().contains("creep"));
+    pty.send("c").expect("Exit: col(red)");
+}
+
+#[test]
+fn a_burst_of_keys_longer_than_one_read_is_handled_to_its_end() {
+    let project = Project::new(COLOURS);
+    Pty::debug(&project, "first(C)").send(&format!("{}c", "1".repeat(3000))).expect("Call: col(C)");
 }
 
 #[test]
@@ -110,8 +127,10 @@ fn halt_ends_the_run_and_not_the_debugger() {
 
 #[test]
 fn a_program_reads_what_is_typed() {
-    let project = Project::new("main(X) :- read(X).\n");
-    Pty::debug(&project, "main(X)").send("l").expect("|:").send("hello(world).\r").expect("X = hello(world)");
+    let project = Project::new("main(X) :- write('Term? '), read(X).\n");
+    let mut pty = Pty::debug(&project, "main(X)");
+    pty.send("l").expect("|:").expect("waits for input").send("hello(world).\r");
+    pty.expect("Term? hello(world).").expect("X = hello(world)");
 }
 
 #[test]
@@ -146,18 +165,13 @@ fn ctrl_z_gives_the_terminal_back_until_the_job_goes_on() {
     assert!(pty.send("q").finish().success());
 }
 
-/// The test runs itself in a pty, and there it panics.
 #[test]
 fn a_panic_restores_the_terminal_before_it_is_reported() {
-    if env::var_os("BYRDWATCH_TEST_PANICS").is_some() {
+    let project = Project::empty();
+    let Some(mut pty) = Pty::rerun_test(&project, "a_panic_restores") else {
         let _guard = TerminalGuard::take(true).unwrap();
         panic!("on purpose");
-    }
-    let (project, program) = (Project::empty(), env::current_exe().unwrap());
-    let mut command = command(program.to_str().unwrap(), &project, &["a_panic_restores", "--nocapture"]);
-    command.env("BYRDWATCH_TEST_PANICS", "1");
-    command.env("RUST_BACKTRACE", "0");
-    let mut pty = Pty::spawn(command);
+    };
     assert!(!pty.finish().success());
     assert!(pty.screen().contents().contains("on purpose"));
 }

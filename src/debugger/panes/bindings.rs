@@ -275,7 +275,7 @@ impl Debugger {
         let near = self.selected_activation(viewport.selection);
         (view.bindings_of, view.bindings) = self.look(|scene| {
             let title =
-                if near.frame > scene.machine.query_frame() { scene.indicator(near.frame) } else { "query".into() };
+                if near.frame > scene.machine.query_frame() { scene.title(near.frame, width) } else { "query".into() };
             let (roots, written) = (scene.roots(near), scene.written_by_step());
             let is_raising = matches!(scene.event, Event::Port(Port::Exception) | Event::Uncaught | Event::Ended(_));
             let ball = scene.machine.pending_exception().filter(|_| is_raising);

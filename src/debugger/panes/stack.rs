@@ -106,7 +106,7 @@ impl Scene<'_> {
         FrameRow {
             level,
             invocation: boxes::goal_invocation(self.machine, frame),
-            clause: number,
+            clause: number.filter(|_| !self.is_test(frame)),
             old: number.is_none() && clause.is_some_and(|clause| clause.origin.is_some()),
             has_alternatives: newer.into_iter().any(is_own),
             goal: self.goal(frame, width),

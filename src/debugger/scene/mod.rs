@@ -17,9 +17,9 @@ pub use sources::Sources;
 use super::driver::{Driver, Event};
 use super::history::Head;
 use super::view::{EventNumber, MarkedLine, Source};
-use crate::builtins::dialect;
+use crate::builtins::{dialect, plunit};
 use crate::machine::{Activation, Machine, PredicateId, Privacy};
-use crate::syntax::{SpanTree, WriteOptions, quoted_atom, write_marked};
+use crate::syntax::{SpanTree, WriteOptions, quoted_atom, write_marked, write_term};
 use crate::term::{Atom, Cell};
 use names::Names;
 
@@ -84,10 +84,15 @@ impl Scene<'_> {
     }
 
     /// Writes a term. A variable that has no name yet takes one from the frame `near` or its nearest ancestors.
+    /// The call of a plunit test reads `test(Name)`.
     pub fn write(&self, near: Activation, term: Cell, path: &[usize], options: WriteOptions) -> MarkedLine {
         let name = |variable: Cell| Some(self.name_of(near, variable));
         let options = WriteOptions { variable_name: Some(&name), ..options };
         let operators = dialect::operators(self.machine, Atom::USER);
+        if let Some(test) = plunit::test_name(&self.machine.heap, term) {
+            let name = write_term(&self.machine.heap, test, &operators, &WriteOptions { priority: 999, ..options });
+            return MarkedLine { text: format!("test({name})"), mark: None };
+        }
         let written = write_marked(&self.machine.heap, term, &operators, &options, path);
         MarkedLine { text: written.text, mark: written.marked }
     }
@@ -140,6 +145,16 @@ impl Scene<'_> {
     /// The predicate that a frame runs, such as `first/1`.
     pub fn indicator(&self, frame: usize) -> String {
         self.predicate_name(self.machine.frames()[frame].predicate)
+    }
+
+    /// Whether a frame runs a plunit test, which the user does not think of as one clause among others.
+    pub fn is_test(&self, frame: usize) -> bool {
+        plunit::is_test_body(self.machine.definition_of(frame).name)
+    }
+
+    /// What to call a frame: `first/1`, or `test(name)`. Unlike [`Scene::indicator`], it may name no predicate.
+    pub fn title(&mut self, frame: usize, width: usize) -> String {
+        if self.is_test(frame) { self.goal(frame, width) } else { self.indicator(frame) }
     }
 
     pub fn predicate_name(&self, predicate: PredicateId) -> String {

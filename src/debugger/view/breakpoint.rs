@@ -42,6 +42,11 @@ pub enum Target {
     Watch { predicate: String, variable: String },
 }
 
+/// The predicate of a target, in words for the user.
+pub fn predicate_in_words(predicate: &str) -> String {
+    crate::builtins::plunit::in_users_words(predicate)
+}
+
 /// A breakpoint that is set.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BreakpointRow {

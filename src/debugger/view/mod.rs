@@ -197,6 +197,27 @@ pub struct View {
     pub has_tests: bool,
 }
 
+impl View {
+    /// What stays true of a view once the run has gone on.
+    pub fn while_running(self) -> View {
+        let View { query, mode, settings, timeline, files, goals_on_line, diagnostics, breakpoints, has_tests, .. } =
+            self;
+        View {
+            state: State::Running,
+            query,
+            mode,
+            settings,
+            timeline: Timeline { current: timeline.last, written: None, ..timeline },
+            files,
+            goals_on_line,
+            diagnostics,
+            breakpoints,
+            has_tests,
+            ..View::default()
+        }
+    }
+}
+
 /// Where the run stands.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum State {

@@ -1,7 +1,7 @@
 //! What each action does.
 
 use super::{App, Effect, List, Overlay, Picker, Purpose, Question};
-use crate::debugger::view::{Command, Cursor, Selection, Severity, State, TermPath};
+use crate::debugger::view::{Command, Cursor, Port, Selection, Severity, State, TermPath};
 use crate::session::protocol::Request;
 use crate::tui::action::Action;
 use crate::tui::layout::Pane;
@@ -125,13 +125,20 @@ impl App {
         matches!(self.view.state, State::Paused(_)) && !self.is_running()
     }
 
+    fn stops_at_this_call_and_the_next(&self) -> bool {
+        let is_at_call = matches!(&self.view.state, State::Paused(stop) if stop.port == Port::Call);
+        let stops = [&self.settings.visible, &self.settings.leashed].iter().all(|ports| ports.contains(&Port::Call));
+        is_at_call && stops && self.is_worker_idle()
+    }
+
     /// Sends a command that moves the run, after which every pane follows the current event again.
     pub(super) fn step(&mut self, command: Command) {
         if self.worker.needs_input {
             self.open_prompt(Purpose::Input, "");
-        } else if self.is_running() {
+        } else if self.worker.progress.is_some() {
             self.worker.was_too_busy = true;
         } else {
+            self.worker.is_creeping_into_call = command == Command::Creep && self.stops_at_this_call_and_the_next();
             self.follow();
             self.worker.is_explaining = matches!(command, Command::Why | Command::WhoBound(..) | Command::WhoLeft(_));
             self.command(command);

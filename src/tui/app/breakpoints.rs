@@ -4,7 +4,7 @@ use crossterm::event::KeyCode;
 
 use super::overlay::rows_for;
 use super::{App, List, Overlay};
-use crate::debugger::view::{Breakpoint, BreakpointRow, Command, Target};
+use crate::debugger::view::{Breakpoint, BreakpointRow, Command, Target, predicate_in_words};
 use crate::tui::field::Field;
 use crate::tui::keys::Key;
 use crate::tui::text::one_line;
@@ -54,7 +54,7 @@ pub fn describe_target(target: &Target) -> (&'static str, String) {
         }
         Target::Spy { predicate } => ("spy", predicate.clone()),
         Target::Spec { spec } => ("spec", spec.clone()),
-        Target::Watch { predicate, variable } => ("watch", format!("{variable} in {predicate}")),
+        Target::Watch { predicate, variable } => ("watch", format!("{variable} in {}", predicate_in_words(predicate))),
     }
 }
 

@@ -32,7 +32,7 @@ impl App {
     pub(super) fn edit_in_place(&mut self) {
         if self.editor.is_none() {
             let Some((path, place)) = self.file_to_edit() else { return };
-            match Editor::open(&path, place.line(), place.column(), self.source.top) {
+            match Editor::open(&path, place.line(), place.column(), self.source.top_line() - 1) {
                 Ok(editor) => self.editor = Some(editor),
                 Err(message) => return self.say(Severity::Error, message),
             }

@@ -28,15 +28,7 @@ impl App {
                 }
                 self.has_unseen_output = true;
             }
-            Event::NeedsInput => {
-                self.worker.needs_input = true;
-                if matches!(&self.overlay, Some(Overlay::Prompt(prompt)) if prompt.field.text().is_empty()) {
-                    self.overlay = None;
-                }
-                if self.overlay.is_none() {
-                    self.open_prompt(Purpose::Input, "");
-                }
-            }
+            Event::NeedsInput { prompt } => self.ask_for_input(prompt),
             Event::Tests(tests) => {
                 self.worker.runs_tests = false;
                 self.tests = Some(tests);
@@ -46,11 +38,29 @@ impl App {
         }
     }
 
+    fn ask_for_input(&mut self, prompt: String) {
+        self.worker.needs_input = true;
+        self.worker.input_prompt = prompt;
+        self.worker.progress = None;
+        // The reading is in the present, and the worker can send no view from inside it.
+        self.view.timeline.written = None;
+        if !self.worker.is_creeping_into_call {
+            self.view = std::mem::take(&mut self.view).while_running();
+        }
+        if matches!(&self.overlay, Some(Overlay::Prompt(prompt)) if prompt.field.text().is_empty()) {
+            self.overlay = None;
+        }
+        if self.overlay.is_none() {
+            self.open_prompt(Purpose::Input, "");
+        }
+    }
+
     fn take_view(&mut self, view: View, handled: u64) {
         let before = std::mem::replace(&mut self.view, view);
         self.worker.viewed = handled;
         self.worker.progress = None;
         self.worker.has_loaded = true;
+        self.worker.is_creeping_into_call = false;
         self.transcript.reach(self.view.timeline.current);
         if handled >= self.worker.restored_at {
             self.settings = self.view.settings.clone();

@@ -108,6 +108,10 @@ pub struct Worker {
     /// Whether the last key did nothing, because the program was running.
     pub was_too_busy: bool,
     pub needs_input: bool,
+    /// What the program that last waited for input has set with `prompt/2`.
+    pub input_prompt: String,
+    /// Whether it has gone no further than into the call that the view shows. If that reads, the view is still true.
+    is_creeping_into_call: bool,
     pub runs_tests: bool,
     /// Whether a view has come, which means that the files are loaded.
     pub has_loaded: bool,

@@ -6,7 +6,7 @@ use ratatui::layout::Position;
 use super::{App, Overlay, gutter_width};
 use crate::debugger::view::Command;
 use crate::tui::layout::Pane;
-use crate::tui::text::offset_at;
+use crate::tui::text::{offset_at, width};
 
 const WHEEL_ROWS: isize = 3;
 
@@ -33,7 +33,7 @@ impl App {
         match (&self.overlay, self.pane_at(position)) {
             (None | Some(Overlay::Prompt(_)), Some(pane)) => {
                 if pane == Pane::Source {
-                    self.source.top = self.source.top.saturating_add_signed(rows);
+                    self.source.scroll_by(rows);
                 }
                 self.move_cursor(pane, rows);
             }
@@ -86,16 +86,16 @@ impl App {
         let (Some((row, column)), Some(source)) = (self.source_cell(position), self.source.shown.clone()) else {
             return;
         };
-        let line = self.source.top + row + 1;
-        if line > source.line_count() {
-            return;
-        }
-        self.source.go_to_line(&source, line);
+        let Some(row) = self.source.visible_rows().into_iter().nth(row) else { return };
+        self.source.go_to_row(&source, row.span.start);
         self.source.has_strayed = true;
         match column.checked_sub(gutter_width(source.line_count())) {
             Some(column) => {
-                self.source.offset =
-                    source.line_span(line).start + offset_at(source.line(line), column + self.source.shift)
+                let words = &source.text()[row.span.clone()];
+                // The end of a wrapped row is the start of the next.
+                let last = if row.ends_line { usize::MAX } else { width(words).saturating_sub(1) };
+                let offset = row.span.start + offset_at(words, column.saturating_sub(row.indent).min(last));
+                self.source.go_to(&source, offset..offset);
             }
             None => self.at_cursor(Command::ToggleBreakpoint),
         }

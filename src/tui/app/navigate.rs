@@ -9,7 +9,7 @@ use crate::tui::layout::Pane;
 const LIST_PANES: [Pane; 6] = [Pane::Bindings, Pane::Stack, Pane::Choicepoints, Pane::Tree, Pane::Tests, Pane::Tables];
 
 /// How many columns a pane scrolls sideways at a time.
-pub const SIDE_STEP: usize = 16;
+const SIDE_STEP: usize = 16;
 
 impl App {
     /// Gives a lower pane its tab. Tells whether it had none.

@@ -93,7 +93,8 @@ impl App {
         let text = line.trim();
         match purpose {
             Purpose::Input => {
-                self.transcript.add(Kind::Typed, line);
+                self.transcript.reach(self.view.timeline.last + 1);
+                self.transcript.echo(&format!("{}{line}", self.worker.input_prompt));
                 self.send(Request::Input(Some(line.to_owned())));
             }
             Purpose::Search => self.search_for(line),

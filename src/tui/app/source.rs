@@ -9,30 +9,29 @@ use std::sync::Arc;
 use ratatui::layout::Rect;
 
 use super::App;
-use super::navigate::SIDE_STEP;
-use super::scroll::scroll_to;
 use crate::debugger::view::{Cursor, Origin, Place, Severity, Source};
 use crate::tui::action::Action;
 use crate::tui::highlight::comment_depths;
 use crate::tui::layout::Pane;
-use crate::tui::text;
+use crate::tui::rows::{PIECE, Row, Rows};
 
 #[derive(Default)]
 pub struct SourcePane {
     pub shown: Option<Arc<Source>>,
     /// The cursor, as a byte offset.
     pub offset: usize,
-    /// The first line, from 0, and the first column that show.
-    pub top: usize,
-    pub shift: usize,
+    /// An offset in the first row that shows.
+    top: usize,
+    /// Where the rows were last fitted.
+    area: Rect,
     /// A place that the user was taken to, other than the current goal.
     pub visited: Option<Range<usize>>,
     /// Whether the user has taken the cursor off the current goal.
     pub has_strayed: bool,
     /// For each text that has been shown, the comment depth of each line. The one shown is last.
     scanned: Vec<(Arc<Source>, Vec<u8>)>,
-    /// What is to be scrolled into sight at the next fit.
-    reveal: Option<Range<usize>>,
+    /// The end of what the cursor was put on, which is kept in sight too.
+    end: usize,
     jumps: Vec<Cursor>,
 }
 
@@ -53,6 +52,21 @@ impl SourcePane {
         self.shown.as_ref().map_or(1, |source| source.line_of(self.offset))
     }
 
+    /// From 1.
+    pub fn top_line(&self) -> usize {
+        self.shown.as_ref().map_or(1, |source| source.line_of(self.top))
+    }
+
+    fn rows(&self) -> Option<Rows<'_>> {
+        let source = self.shown.as_ref()?;
+        Some(Rows { source, width: usize::from(self.area.width).saturating_sub(gutter_width(source.line_count())) })
+    }
+
+    /// The rows that show, top first.
+    pub fn visible_rows(&self) -> Vec<Row> {
+        self.rows().into_iter().flat_map(|rows| rows.downwards(self.top)).take(self.area.height.into()).collect()
+    }
+
     pub fn comment_depth(&self, line: usize) -> u8 {
         self.scanned.last().and_then(|(_, depths)| depths.get(line - 1).copied()).unwrap_or(0)
     }
@@ -68,10 +82,13 @@ impl SourcePane {
         let entry = known.map_or_else(scan, |index| self.scanned.remove(index));
         self.scanned.drain(..self.scanned.len().saturating_sub(SCANNED_TEXTS));
         self.scanned.push(entry);
+        if self.shown.as_ref().is_some_and(|shown| !Arc::ptr_eq(shown, source)) {
+            self.top = source.line_span(self.top_line()).start;
+        }
         self.shown = Some(source.clone());
         self.offset = source.text().floor_char_boundary(span.start);
         self.visited = None;
-        self.reveal = Some(span);
+        self.end = span.end;
     }
 
     pub fn go_to_line(&mut self, source: &Arc<Source>, line: usize) {
@@ -80,16 +97,31 @@ impl SourcePane {
         self.go_to(source, start..start);
     }
 
-    pub fn move_by(&mut self, rows: isize) {
-        if let Some(source) = self.shown.clone() {
-            self.go_to_line(&source, self.line().saturating_add_signed(rows));
-            self.has_strayed = true;
+    /// One step goes to the next line. A longer way, such as a page, is counted in rows.
+    pub fn move_by(&mut self, count: isize) {
+        let Some(source) = self.shown.clone() else { return };
+        if matches!(count, isize::MIN | -1..=1 | isize::MAX) {
+            self.go_to_line(&source, self.line().saturating_add_signed(count));
+        } else if let Some(start) = self.rows().map(|rows| rows.moved(self.offset, count)) {
+            self.go_to_row(&source, start);
+        }
+        self.has_strayed = true;
+    }
+
+    pub fn go_to_row(&mut self, source: &Arc<Source>, start: usize) {
+        match source.line_of(start) {
+            line if source.line_span(line).start == start => self.go_to_line(source, line),
+            _ => self.go_to(source, start..start),
         }
     }
 
-    /// Goes to the next goal on the line, or scrolls when there is none.
+    pub fn scroll_by(&mut self, count: isize) {
+        self.top = self.rows().map_or(0, |rows| rows.moved(self.top, count));
+    }
+
+    /// Goes to the next goal on the line, or to its next row when there is none.
     pub fn move_sideways(&mut self, rightwards: bool, goals: &[Range<usize>]) {
-        let Some(source) = self.shown.clone() else { return };
+        let (Some(source), Some(rows)) = (self.shown.clone(), self.rows()) else { return };
         let line = source.line_span(self.line());
         let mut goals = goals.iter().filter(|goal| line.contains(&goal.start));
         let next = if rightwards {
@@ -97,36 +129,35 @@ impl SourcePane {
         } else {
             goals.rfind(|goal| goal.start < self.offset)
         };
+        let row = rows.moved(self.offset, if rightwards { 1 } else { -1 });
         match next {
             Some(goal) => self.go_to(&source, goal.clone()),
-            None if rightwards => self.shift = (self.shift + SIDE_STEP).min(line.len().saturating_sub(SIDE_STEP)),
-            None => self.shift = self.shift.saturating_sub(SIDE_STEP),
+            None if line.contains(&row) && (row > self.offset) == rightwards => self.go_to_row(&source, row),
+            None => {}
         }
         self.has_strayed = true;
     }
 
+    /// Scrolls as little as shows the cursor. Where room is short, the end of its goal comes before the start of its
+    /// line, and that before a margin.
     fn fit(&mut self, area: Rect) {
-        let Some(source) = self.shown.as_ref().filter(|_| !area.is_empty()) else { return };
-        let (row, height) = (source.line_of(self.offset) - 1, usize::from(area.height));
-        let margin = (height / 4).min(3);
-        let is_near = (self.top.saturating_sub(margin)..self.top + height + margin).contains(&row);
-        self.top = if is_near {
-            scroll_to(row.saturating_sub(margin), scroll_to(row + margin, self.top, height), height)
-        } else {
-            row.saturating_sub(height / 3)
-        };
-        self.top = self.top.min(source.line_count().saturating_sub(height));
-
-        if let Some(span) = self.reveal.take() {
-            let line = source.line_span(row + 1);
-            let column = |offset: usize| source.text().get(line.start..offset.min(line.end)).map_or(0, text::width);
-            let room = usize::from(area.width).saturating_sub(gutter_width(source.line_count()));
-            let (start, end) = (column(self.offset), column(span.end));
-            // Sideways scrolling hides the other lines' starts, so it waits until little of the goal would show.
-            let is_in_sight = end < room || start + room / 2 <= room;
-            self.shift =
-                if is_in_sight { 0 } else { (end + 1 - room).next_multiple_of(SIDE_STEP).min(start.saturating_sub(2)) };
+        if area.is_empty() {
+            return;
         }
+        self.area = area;
+        let Some(rows) = self.rows() else { return };
+        let (cursor, height, line) = (self.offset, usize::from(area.height), rows.source.line_span(self.line()));
+        let (margin, top) = ((height / 4).min(3), rows.above(self.top, 0));
+        let top_for_bottom = |offset: usize| rows.above(offset, height - 1);
+        let is_near = (rows.above(cursor, height + margin - 1)..=rows.below(cursor, margin)).contains(&top);
+        let top = if is_near {
+            top.max(top_for_bottom(rows.below(cursor, margin))).min(rows.above(cursor, margin))
+        } else {
+            rows.above(cursor, height / 3)
+        };
+        let for_goal = top_for_bottom(self.end.saturating_sub(1).min(line.end).max(cursor)).min(rows.above(cursor, 0));
+        let top = if for_goal <= line.start { top.min(line.start) } else { top };
+        self.top = top.max(for_goal).min(top_for_bottom(rows.source.text().len()));
     }
 }
 
@@ -150,8 +181,11 @@ impl App {
 
     pub(super) fn fit_source(&mut self) {
         self.source.fit(self.source_area());
-        let line_start = |source: Arc<Source>| Cursor { offset: source.line_span(self.source.line()).start, source };
-        self.viewport.cursor = self.source.shown.clone().map(line_start);
+        // The goals of a line need not be asked for again until the cursor has gone far along it.
+        let (line, offset) = (self.source.line(), self.source.offset);
+        let coarse =
+            |source: Arc<Source>| Cursor { offset: offset - (offset - source.line_span(line).start) % PIECE, source };
+        self.viewport.cursor = self.source.shown.clone().map(coarse);
     }
 
     /// Brings Source up to date with a new view.

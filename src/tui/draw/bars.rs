@@ -6,7 +6,7 @@ use super::{Canvas, from_column};
 use crate::debugger::view::{Outcome, Severity, State, Stop};
 use crate::session::protocol::Watching;
 use crate::tui::action::Action;
-use crate::tui::app::{App, Overlay};
+use crate::tui::app::{App, Overlay, Purpose};
 use crate::tui::layout::Pane;
 use crate::tui::text::{self, width};
 
@@ -23,7 +23,7 @@ impl Canvas<'_> {
         }
         if view.query.is_some() {
             let timeline = view.timeline;
-            facts.push(view.mode.to_owned());
+            facts.push(if app.worker.needs_input { "reading" } else { view.mode }.to_owned());
             let of = if timeline.current < timeline.last { format!(" of {}", timeline.last) } else { String::new() };
             facts.extend((!app.is_running()).then(|| format!("event {}{of}", timeline.current)));
             facts.extend((timeline.first > 1).then(|| format!("history from {}", timeline.first)));
@@ -80,8 +80,11 @@ impl Canvas<'_> {
         let (app, theme, area) = (self.app, &self.app.theme, self.app.layout.footer);
         if let Some(Overlay::Prompt(prompt)) = &app.overlay {
             let (label, example) = prompt.purpose.wording();
+            let own =
+                Some(app.worker.input_prompt.trim()).filter(|own| prompt.purpose == Purpose::Input && !own.is_empty());
+            let label = own.map_or(label, |own| &own[..text::offset_at(own, usize::from(area.width) / 2)]);
             self.pen(area, 0).plain(" ").write(label, theme.accent.bold());
-            return self.field(from_column(area, label.len() + 2), &prompt.field, example, true);
+            return self.field(from_column(area, width(label) + 2), &prompt.field, example, true);
         }
         let (badge, style, detail) = status(app);
         let mut pen = self.pen(area, 0);

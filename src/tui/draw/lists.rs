@@ -20,7 +20,7 @@ pub fn remark(app: &App, pane: Pane) -> String {
     match pane {
         Pane::Bindings => view.bindings_of.clone(),
         Pane::Stack if view.stack.total > app.layout.height(pane) => text::count(view.stack.total, "frame"),
-        Pane::Choicepoints if view.query.is_some() => {
+        Pane::Choicepoints if view.query.is_some() && view.state != State::Running => {
             let pruned = if view.pruned > 0 { format!(", {} pruned", view.pruned) } else { String::new() };
             format!("{} open{pruned}", view.choicepoints.total.saturating_sub(view.pruned))
         }
@@ -39,7 +39,12 @@ pub fn remark(app: &App, pane: Pane) -> String {
 
 fn when_empty(app: &App, pane: Pane) -> &'static str {
     let is_at_cut = matches!(&app.view.state, State::Paused(stop) if matches!(stop.port, Port::Cut | Port::Pruned));
+    let is_running = app.view.state == State::Running;
     match pane {
+        Pane::Bindings | Pane::Tree | Pane::Tables if is_running && app.worker.needs_input => {
+            "The program has run on, and waits for input."
+        }
+        Pane::Bindings | Pane::Tree | Pane::Tables if is_running => "The program is running.",
         Pane::Choicepoints if is_at_cut => "This cut prunes nothing.",
         Pane::Tree => "The search shows here once a query runs.",
         Pane::Tests if !app.view.has_tests => "The program has no plunit tests.",
@@ -121,7 +126,9 @@ impl Canvas<'_> {
         let (app, theme) = (self.app, &self.app.theme);
         let lines = app.transcript.at(&app.view.timeline);
         for (row, (number, words)) in app.output.rows(&lines, area).into_iter().enumerate() {
-            let style = match lines.line(number).0 {
+            let (kind, line) = lines.line(number);
+            let typed_from = lines.typed_from(number).saturating_sub(words.as_ptr().addr() - line.as_ptr().addr());
+            let style = match kind {
                 Kind::Standard => Style::new(),
                 Kind::Error => theme.redo,
                 Kind::Typed => theme.accent,
@@ -130,8 +137,10 @@ impl Canvas<'_> {
                 Kind::Log => theme.muted,
             };
             let found = text::matches(words, &app.search);
-            self.pen(area, row).plain(" ").rest(0).write_with(words, |offset| {
-                if found.iter().any(|span| span.contains(&offset)) { theme.redo.bold().underlined() } else { style }
+            self.pen(area, row).plain(" ").rest(0).write_with(words, |offset| match offset {
+                _ if found.iter().any(|span| span.contains(&offset)) => theme.redo.bold().underlined(),
+                _ if offset >= typed_from => theme.accent,
+                _ => style,
             });
         }
     }

@@ -11,9 +11,10 @@ use crate::tui::app::{App, gutter_width};
 use crate::tui::editor::Editor;
 use crate::tui::field::byte_offset;
 use crate::tui::layout::Pane;
+use crate::tui::rows::Row;
 use crate::tui::text::{self, Pen};
 
-/// What is to be said about one line that shows.
+/// What is to be said about one row that shows.
 #[derive(Clone, Default)]
 struct Marks {
     /// A breakpoint or a diagnostic; the current line; an alternative.
@@ -22,9 +23,9 @@ struct Marks {
     remarks: Vec<(String, Style)>,
 }
 
-/// The marks of the lines that show, and the spans that stand out. A later span is drawn over an earlier one.
+/// The marks of the rows that show, and the spans that stand out. A later span is drawn over an earlier one.
 struct Decorations {
-    lines: Vec<Marks>,
+    marks: Vec<Marks>,
     spans: Vec<(Range<usize>, Style)>,
 }
 
@@ -50,18 +51,23 @@ fn pointer(app: &App) -> (&'static str, Style) {
     }
 }
 
-fn decorations(app: &App, source: &Source, top: usize, height: usize) -> Decorations {
+/// A sign goes on the row where its goal starts, and a remark at the end of that line.
+fn decorations(app: &App, source: &Source, rows: &[Row]) -> Decorations {
     let (theme, view) = (&app.theme, &app.view);
-    let mut lines = vec![Marks::default(); height];
+    let mut marks = vec![Marks::default(); rows.len()];
     let mut spans = Vec::new();
-    let row_of_line = |line: usize| line.checked_sub(top + 1).filter(|row| *row < height);
-    let row_of = |place: &Place| row_of_line(place.line()).filter(|_| place.source.id == source.id);
+    let row_at = |offset: usize| {
+        let offset = offset.min(source.line_span(source.line_of(offset)).end);
+        rows.iter().position(|row| row.holds(offset))
+    };
+    let row_of = |place: &Place| (place.source.id == source.id).then(|| row_at(place.span.start)).flatten();
+    let end_of_line = |row: usize| (row..rows.len()).find(|row| rows[*row].ends_line).unwrap_or(row);
 
     for diagnostic in view.diagnostics.iter() {
         if let Some(row) = row_of(&diagnostic.place) {
             let style = theme.severity(diagnostic.severity);
-            lines[row].gutter[0] = Some((if diagnostic.severity == Severity::Error { "✗" } else { "!" }, style.bold()));
-            lines[row].remarks.push((diagnostic.message.clone(), style));
+            marks[row].gutter[0] = Some((if diagnostic.severity == Severity::Error { "✗" } else { "!" }, style.bold()));
+            marks[end_of_line(row)].remarks.push((diagnostic.message.clone(), style));
             spans.push((diagnostic.place.span.clone(), style.underlined()));
         }
     }
@@ -70,19 +76,19 @@ fn decorations(app: &App, source: &Source, top: usize, height: usize) -> Decorat
             (Some(place), Target::Goal { .. }) => (row_of(place), set.pc.map(|pc| format!("pc {pc}"))),
             (Some(place), _) => (row_of(place), Some("spy".to_owned())),
             (None, Target::Goal { file, line, .. }) if source.path() == Some(file) => {
-                (row_of_line((*line).min(source.line_count())), Some("unplaced".to_owned()))
+                (row_at(source.line_span(*line).start), Some("unplaced".to_owned()))
             }
             (None, _) => continue,
         };
         if let Some(row) = row {
-            lines[row].gutter[0] = Some((breakpoint_sign(set), theme.fail));
-            lines[row].remarks.extend(remark.map(|remark| (remark, theme.muted)));
+            marks[row].gutter[0] = Some((breakpoint_sign(set), theme.fail));
+            marks[end_of_line(row)].remarks.extend(remark.map(|remark| (remark, theme.muted)));
             spans.extend(set.place.as_ref().map(|place| (place.span.clone(), Style::new().bold())));
         }
     }
     for alternative in &view.alternatives {
         if let Some(row) = row_of(&alternative.place) {
-            let mark = &mut lines[row].gutter[2];
+            let mark = &mut marks[row].gutter[2];
             match alternative.fate {
                 Fate::Open => *mark = mark.or(Some(("?", theme.redo))),
                 Fate::WillPrune => *mark = Some(("?", theme.cut.reversed())),
@@ -93,8 +99,8 @@ fn decorations(app: &App, source: &Source, top: usize, height: usize) -> Decorat
             }
         }
     }
-    if let Some(row) = row_of_line(app.source.line()).filter(|_| app.source.has_strayed || view.place.is_none()) {
-        lines[row].gutter[1] = Some(("›", theme.accent.bold()));
+    if let Some(row) = row_at(app.source.offset).filter(|_| app.source.has_strayed || view.place.is_none()) {
+        marks[row].gutter[1] = Some(("›", theme.accent.bold()));
         let (goals, offset) = (&view.goals_on_line, app.source.offset);
         let pointed = goals.iter().rfind(|goal| goal.contains(&offset)).filter(|_| goals.len() > 1);
         spans.extend(pointed.map(|goal| (goal.clone(), Style::new().underlined())));
@@ -103,20 +109,30 @@ fn decorations(app: &App, source: &Source, top: usize, height: usize) -> Decorat
     if let Some(place) = view.place.as_ref().filter(|place| place.source.id == source.id && !app.is_running()) {
         let (sign, style) = pointer(app);
         if let Some(row) = row_of(place) {
-            lines[row].gutter[1] = Some((sign, style));
+            marks[row].gutter[1] = Some((sign, style));
         }
         spans.push((place.span.clone(), style.reversed()));
     }
-    Decorations { lines, spans }
+    Decorations { marks, spans }
 }
 
-/// Its last column tells whether the start of the line is scrolled out of sight.
-fn gutter(pen: &mut Pen, marks: &Marks, line: usize, line_count: usize, is_cut: bool, style: Style) {
+/// A row that goes on with a line has no number. The last column tells whether the start of the line is scrolled out
+/// of sight.
+fn gutter(pen: &mut Pen, marks: &Marks, line: Option<usize>, line_count: usize, is_cut: bool, style: Style) {
     for mark in marks.gutter {
         let (sign, style) = mark.unwrap_or((" ", Style::new()));
         pen.write(sign, style);
     }
-    pen.write(&format!("{line:>0$}", gutter_width(line_count) - 4), style).write(if is_cut { "…" } else { " " }, style);
+    let number = line.map_or_else(String::new, |line| line.to_string());
+    pen.write(&format!("{number:>0$}", gutter_width(line_count) - 4), style)
+        .write(if is_cut { "…" } else { " " }, style);
+}
+
+/// The matches of the search that touch a row, as spans of the whole text.
+fn found_in(text: &str, row: &Row, search: &str) -> impl Iterator<Item = Range<usize>> {
+    let from = text.floor_char_boundary(row.span.start.saturating_sub(search.len()));
+    let around = &text[from..text.ceil_char_boundary(row.span.end + search.len())];
+    text::matches(around, search).into_iter().map(move |span| from + span.start..from + span.end)
 }
 
 /// The style of `offset`: that of its token, under every span that holds it.
@@ -146,25 +162,28 @@ impl Canvas<'_> {
         let Some(source) = &app.source.shown else {
             return self.placeholder(area, if app.worker.has_loaded { "No file is loaded." } else { "" });
         };
-        let decorations = decorations(app, source, app.source.top, area.height.into());
-        for (line, (row, marks)) in (app.source.top + 1..=source.line_count()).zip(decorations.lines.iter().enumerate())
-        {
-            let (words, start) = (source.line(line), source.line_span(line).start);
-            let tokens = app.highlights.borrow_mut().line(words, app.source.comment_depth(line), &theme.tokens);
-            let found =
-                text::matches(words, &app.search).into_iter().map(|span| (span, theme.redo.bold().underlined()));
-            let found: Vec<_> = found.collect();
-            // A goal that goes on over several lines is not highlighted in their indentation.
-            let indent = words.len() - words.trim_start().len();
-            let mut pen = self.pen(area, row);
-            if line == app.source.line() && app.focus == Pane::Source && app.source.has_strayed {
+        let rows = app.source.visible_rows();
+        let decorations = decorations(app, source, &rows);
+        for (index, (row, marks)) in rows.iter().zip(&decorations.marks).enumerate() {
+            let (words, start) = (&source.text()[row.span.clone()], row.span.start);
+            let (line, before) = (source.line(row.line), start - source.line_span(row.line).start);
+            let tokens = app.highlights.borrow_mut().line(line, app.source.comment_depth(row.line), &theme.tokens);
+            let found = found_in(source.text(), row, &app.search).map(|span| (span, theme.redo.bold().underlined()));
+            let touching = decorations.spans.iter().filter(|(span, _)| span.start < row.span.end && start < span.end);
+            let (found, spans): (Vec<_>, Vec<_>) = (found.collect(), touching.cloned().collect());
+            // A goal that goes on over several rows is not highlighted in the blanks at their ends.
+            let ink = words.len() - words.trim_start().len()..words.trim_end().len();
+            let mut pen = self.pen(area, index);
+            if row.line == app.source.line() && app.focus == Pane::Source && app.source.has_strayed {
                 pen.fill(theme.selected);
             }
-            gutter(&mut pen, marks, line, source.line_count(), app.source.shift > 0 && !words.is_empty(), theme.muted);
-            let mut pen = pen.rest(app.source.shift);
+            let number = (row.starts_line || index == 0).then_some(row.line);
+            gutter(&mut pen, marks, number, source.line_count(), index == 0 && !row.starts_line, theme.muted);
+            let mut pen = pen.rest(0);
+            let mut pen = pen.skip_to(row.indent).rest(0);
             pen.write_with(words, |offset| {
-                let spans = if offset < indent { &[] } else { decorations.spans.as_slice() };
-                layered(layered(tokens.style_at(offset), &found, offset), spans, start + offset)
+                let spans = if ink.contains(&offset) { spans.as_slice() } else { &[] };
+                layered(layered(tokens.style_at(before + offset), &found, start + offset), spans, start + offset)
             });
             let mut pen = pen.rest(0);
             for (remark, style) in &marks.remarks {
@@ -205,7 +224,7 @@ impl Canvas<'_> {
             gutter(
                 &mut pen,
                 &Marks::default(),
-                index + 1,
+                Some(index + 1),
                 lines.len(),
                 editor.shift > 0 && !words.is_empty(),
                 app.theme.muted,
