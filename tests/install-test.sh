@@ -5,7 +5,8 @@
 # Needs git, and script from util-linux.
 #
 # Usage: tests/install-test.sh [OPTION...]
-# The options go to `cargo install`; `--debug --offline` is quickest. Both builds use CARGO_TARGET_DIR if it is set.
+# The options go to `cargo install`; `--debug --offline` is quickest, though the install from git cannot be offline.
+# Both builds use CARGO_TARGET_DIR if it is set.
 set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/..")
 scratch=$(mktemp -d)
@@ -53,6 +54,9 @@ rm -rf source packing
 check package
 
 git clone --quiet "$checkout" source
-cargo install --locked --root git --git "file://$scratch/source" "$@"
+# Offline, cargo refuses even a local URL.
+options=()
+for option; do [ "$option" = --offline ] || options+=("$option"); done
+cargo install --locked --root git --git "file://$scratch/source" "${options[@]}"
 rm -rf source
 check git
