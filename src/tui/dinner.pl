@@ -1,10 +1,10 @@
-% dish(Name, Price)
-dish(steak, 24).
-dish(risotto, 14).
-dish(salad, 9).
-
+% What is on the menu tonight.
 vegetarian(risotto).
 vegetarian(salad).
+
+dish(steak, 24).    % name, price
+dish(risotto, 14).
+dish(salad, 9).
 
 affordable(Dish, Budget) :-
     dish(Dish, Price),
