@@ -81,7 +81,9 @@ impl App {
         if let Some(row) = self.view.tree_current.filter(|_| has_stepped || before.tree_current.is_none()) {
             self.list_mut(Pane::Tree).cursor = row;
         }
-        self.update_source(has_stepped || self.view.place != before.place);
+        let has_moved = has_stepped || self.view.place != before.place;
+        self.bindings_follow_goal |= has_moved;
+        self.update_source(has_moved);
         if self.view.state != State::Running && std::mem::take(&mut self.worker.has_just_loaded) {
             self.explain_old_text();
             self.show_load_error();

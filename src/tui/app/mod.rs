@@ -76,6 +76,8 @@ pub struct App {
     pub source: SourcePane,
     /// The cursor of each pane that is a plain list, by the pane's number.
     lists: [List; Pane::ALL.len()],
+    /// False from when the user moves in Bindings until the goal is another.
+    bindings_follow_goal: bool,
     pub trace: TraceScroll,
     pub output: OutputScroll,
     pub transcript: Transcript,
@@ -152,6 +154,7 @@ impl App {
             viewport: Viewport { codes_as_text: config.codes_as_text, ..Viewport::default() },
             source: SourcePane::default(),
             lists: Default::default(),
+            bindings_follow_goal: true,
             trace: TraceScroll::default(),
             output: OutputScroll::default(),
             transcript: Transcript::default(),

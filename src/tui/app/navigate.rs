@@ -3,13 +3,17 @@
 use std::collections::BTreeSet;
 
 use super::{App, List, Purpose};
-use crate::debugger::view::{Command, Selection, TermPath};
+use crate::debugger::view::{BindingKind, BindingRow, Command, Selection, TermPath};
 use crate::tui::layout::Pane;
+use crate::tui::rows::PIECE;
 
 const LIST_PANES: [Pane; 6] = [Pane::Bindings, Pane::Stack, Pane::Choicepoints, Pane::Tree, Pane::Tests, Pane::Tables];
 
 /// How many columns a pane scrolls sideways at a time.
 const SIDE_STEP: usize = 16;
+
+/// Among so many rows of Bindings, the variables of the current goal are looked for.
+const BINDINGS_AT_HAND: usize = 40;
 
 impl App {
     /// Gives a lower pane its tab. Tells whether it had none.
@@ -92,6 +96,7 @@ impl App {
             Pane::Output => self.output.move_by(rows, &self.transcript.at(&timeline), self.layout.inner(pane)),
             _ => {
                 let total = self.row_count(pane);
+                self.bindings_follow_goal &= pane != Pane::Bindings;
                 self.list_mut(pane).move_by(rows, total);
                 self.select_row(pane);
             }
@@ -187,7 +192,24 @@ impl App {
         true
     }
 
+    /// Where Bindings has more rows than room, scrolls it to as many as it can of those that the goal is about.
+    fn show_goals_bindings(&mut self) {
+        let (bindings, height) = (&self.view.bindings, self.layout.height(Pane::Bindings));
+        let Some(place) = self.view.place.as_ref().filter(|_| (1..bindings.total).contains(&height)) else { return };
+        let goal = place.source.text().get(place.span.clone()).unwrap_or_default();
+        let goal = &goal[..goal.floor_char_boundary(PIECE)];
+        let words: BTreeSet<_> = goal.split(|letter: char| !letter.is_alphanumeric() && letter != '_').collect();
+        let matters = |row: &BindingRow| row.kind == BindingKind::Fact || words.contains(row.path.variable.as_str());
+        let rows: Vec<_> = (0..BINDINGS_AT_HAND).filter(|row| bindings.get(*row).is_some_and(matters)).collect();
+        let shown = |top: usize| rows.iter().copied().filter(move |row| (top..top + height).contains(row));
+        let top = (0..BINDINGS_AT_HAND).rev().max_by_key(|top| shown(*top).count()).unwrap_or(0);
+        *self.list_mut(Pane::Bindings) = List { cursor: shown(top).next().unwrap_or(0), top, shift: 0 };
+    }
+
     pub(super) fn fit_lists(&mut self) {
+        if self.bindings_follow_goal && self.focus != Pane::Bindings {
+            self.show_goals_bindings();
+        }
         for pane in LIST_PANES {
             let (total, height) = (self.row_count(pane), self.layout.height(pane));
             // A pane that is hidden, or whose rows have not come yet, keeps its cursor.
@@ -197,7 +219,10 @@ impl App {
         }
         let wanted = |pane: Pane| self.lists[pane as usize].wanted(self.layout.height(pane));
         let viewport = &mut self.viewport;
-        viewport.bindings = wanted(Pane::Bindings);
+        viewport.bindings = match wanted(Pane::Bindings) {
+            rows if rows.is_empty() || rows.start > BINDINGS_AT_HAND => rows,
+            rows => 0..rows.end.max(BINDINGS_AT_HAND),
+        };
         viewport.stack = wanted(Pane::Stack);
         viewport.choicepoints = wanted(Pane::Choicepoints);
         viewport.tree = wanted(Pane::Tree);
