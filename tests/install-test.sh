@@ -10,7 +10,10 @@
 set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/..")
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+clone=byrdwatch-install-test-$$
+# cargo keeps copies of its own of a git source.
+remove_clone() { rm -rf "${scratch:?}/$clone" "${CARGO_HOME:-$HOME/.cargo}"/git/{db,checkouts}/"$clone"-*; }
+trap 'remove_clone; rm -rf "$scratch"' EXIT
 CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-$scratch/target}")
 export CARGO_TARGET_DIR
 cd "$scratch"
@@ -53,10 +56,10 @@ cargo install --locked --root package --path source "$@"
 rm -rf source packing
 check package
 
-git clone --quiet "$checkout" source
+git clone --quiet "$checkout" "$clone"
 # Offline, cargo refuses even a local URL.
 options=()
 for option; do [ "$option" = --offline ] || options+=("$option"); done
-cargo install --locked --root git --git "file://$scratch/source" "${options[@]}"
-rm -rf source
+cargo install --locked --root git --git "file://$scratch/$clone" "${options[@]}"
+remove_clone
 check git
