@@ -45,6 +45,11 @@ pub fn is_generated(name: Atom) -> bool {
     is_test_body(name) || name == atom!("unit test")
 }
 
+/// Whether this is the module that sets tests up and judges them.
+pub fn is_runner(module: Atom) -> bool {
+    module == atom!("plunit_runner")
+}
+
 /// The name of the test whose body `goal` calls, if it calls one.
 pub fn test_name(heap: &Heap, goal: Cell) -> Option<Cell> {
     let [_, variables] = heap.matching(heap.strip_module(goal, Atom::USER).1, atom!("unit body"))?;

@@ -3,8 +3,8 @@
 //! Choicepoints that are only the machine's bookkeeping get no row. That is worked out for the newest ones alone;
 //! older ones are listed as they are, so that a million of them cost no more than a thousand.
 
-use crate::builtins::clpfd;
 use crate::builtins::tabling::view as tables;
+use crate::builtins::{clpfd, plunit};
 use crate::debugger::Debugger;
 use crate::debugger::driver::Event;
 use crate::debugger::scene::Scene;
@@ -125,11 +125,14 @@ impl Debugger {
             let machine = &*scene.machine;
             let (choices, first) = (machine.choices(), machine.frames()[machine.query_frame()].barrier as usize + 1);
             let rest = first..first.max(choices.len().saturating_sub(MOST_SIFTED));
-            // The loop inside a `findall/3` that is still running is no alternative of the user's.
+            // The loop inside a `findall/3` that is still running is no alternative of the user's, nor is plunit's
+            // way out for a test whose check fails.
             let is_plumbing = |choice: &Choice| {
                 let frame = choice.frame as usize;
                 matches!(choice.kind, ChoiceKind::Branch { .. })
-                    && machine.clause_of(frame).is_some_and(|clause| clause.privacy == Privacy::System)
+                    && machine
+                        .clause_of(frame)
+                        .is_some_and(|clause| clause.privacy == Privacy::System || plunit::is_runner(clause.module))
                     && scene
                         .shown_frame(frame)
                         .is_none_or(|shown| self.stack.holds(shown) && shown != machine.current_frame())
