@@ -30,6 +30,16 @@ fn each_project_has_its_own() {
     Driver::start(options, (80, 24)).keys("B").expect("None yet");
 }
 
+#[test]
+fn the_file_is_replaced_and_never_written_in_place() {
+    let project = Project::new(COLOURS);
+    let mut driver = project.debug("first(C)");
+    fs::hard_link(state_file(&project), project.path("earlier")).unwrap();
+    driver.keys("space +");
+    assert!(fs::read_to_string(state_file(&project)).unwrap().contains("col/1"));
+    assert!(!project.read("earlier").contains("col/1"));
+}
+
 /// Files like this one are out there, so it must keep loading.
 #[test]
 fn version_1_is_read() {
