@@ -1,21 +1,22 @@
 //! The slow way into a predicate: chores, limits, linking, meta-arguments and wrappers.
 //!
-//! One comparison on the fast path, against `next_check`, stands for every reason to come here. Chores are due at
+//! One comparison on the fast path, against `next_chore`, stands for every reason to come here. Chores are due at
 //! inference counts that depend on the run alone, so a replay does them at the same places.
 
 use std::sync::atomic::Ordering;
 
 use super::interpreter::Step;
-use super::{Error, Machine, NO_PC, Predicate, PredicateId, Privacy, Reveal, Stop};
+use super::{Error, Machine, NO_PC, Predicate, PredicateId, Privacy, Stop};
 use crate::atom;
 use crate::term::{Atom, Cell, Heap};
 
 /// Inferences between two rounds of chores.
 const CHORE_INTERVAL: u64 = 2048;
-/// The least growth of the stacks, in bytes, that is worth a collection.
-const COLLECTION_GROWTH: usize = 4 << 20;
+/// The least growth of the stacks, in bytes, that is worth a collection. With little alive, the heap then stays in the
+/// processor's cache.
+const COLLECTION_GROWTH: usize = 512 << 10;
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub(super) struct Admission {
     /// The privacy of the call, as a [`super::Privacy`]; [`Admission::NEVER`] when it can have no box.
     pub privacy: u8,
@@ -90,7 +91,7 @@ impl Default for Housekeeping {
 impl Machine {
     /// Makes the next call look at the limits again.
     pub fn check_soon(&mut self) {
-        (self.next_check, self.next_chore) = (0, 0);
+        self.next_chore = 0;
     }
 
     /// Makes the next call give [`Stop::Requested`] before it starts.
@@ -122,6 +123,20 @@ impl Machine {
             .with_message(format!("stack limit ({} MB) exceeded", self.limits.stack_bytes >> 20))
     }
 
+    /// Calls a predicate whose arguments lie at the top of the slots.
+    pub(super) fn call(&mut self, predicate: PredicateId, arity: u32, return_pc: u32, last: bool) -> Step {
+        self.counters.inferences += 1;
+        let (called, target) = (&self.database[predicate], self.database.target(predicate));
+        if !is_plain::<true>(target) || self.counters.inferences >= self.next_chore {
+            return self.call_slowly(predicate, return_pc, last, Admission::ALL_WRAPPERS);
+        }
+        let is_watched = self.reveal.shows(self.frames[self.frame].clause.privacy);
+        let is_shown =
+            !target.properties.never_boxed && (is_watched || self.reveal.shows(called.privacy.min(target.privacy)));
+        self.push_frame(predicate, arity, return_pc, last && !is_watched && !is_shown);
+        if !is_shown || self.enter_box(self.ends_box()) { Step::Enter } else { Step::Yield }
+    }
+
     #[inline(never)]
     pub(super) fn call_slowly(&mut self, predicate: PredicateId, return_pc: u32, last: bool, wrappers: u8) -> Step {
         let (called, target) = (&self.database[predicate], self.database.target(predicate));
@@ -131,14 +146,6 @@ impl Machine {
                 && self.clause_of(self.frame).is_some_and(|clause| clause.privacy != Privacy::User)
         };
         let never_boxed = target.properties.never_boxed || target.properties.multifile && is_idle_hook();
-        if self.counters.inferences < self.next_chore
-            && !target.needs_attention()
-            && !never_boxed
-            && wrappers == Admission::ALL_WRAPPERS
-        {
-            let privacy = self.frames[self.frame].clause.privacy.min(called.privacy).min(target.privacy);
-            return self.call_while_revealing(predicate, called.arity as u32, privacy, return_pc, last);
-        }
         let shares_box = || wrappers != Admission::ALL_WRAPPERS && self.is_in_wrapper_box(self.frame, predicate);
         let privacy = match never_boxed || shares_box() {
             true => Admission::NEVER,
@@ -169,7 +176,8 @@ impl Machine {
                 return Step::Backtrack;
             }
         }
-        self.poll(Step::Admit(admission)).unwrap_or_else(|| self.announce(admission))
+        self.admission = admission;
+        self.poll(Step::Admit).unwrap_or_else(|| self.announce(admission))
     }
 
     /// Does what is due. Gives the next step if that is not simply to go on; a pause resumes at `again`.
@@ -177,7 +185,7 @@ impl Machine {
     pub(super) fn poll(&mut self, again: Step) -> Option<Step> {
         let due = self.housekeeping.due.min(self.limits.alarm).min(self.limits.inferences);
         self.next_chore = if self.limits.depth.is_some() { 0 } else { due };
-        self.next_check = if self.reveal == Reveal::Nothing { self.next_chore } else { 0 };
+
         if self.counters.inferences < due && !self.housekeeping.stop_requested {
             return None;
         }
@@ -314,6 +322,12 @@ impl Machine {
         let goal = if module == Atom::USER { goal } else { self.heap.qualified(module, goal) };
         self.throw(&Error::existence("matching_rule", goal))
     }
+}
+
+/// Whether a call of this definition can do without [`Machine::call_slowly`], while no chore is due.
+#[inline(always)]
+pub(super) fn is_plain<const BOXES: bool>(target: &Predicate) -> bool {
+    !(target.needs_attention() || BOXES && target.properties.multifile)
 }
 
 /// Whether a `meta_predicate` specifier makes its argument carry the caller's module.

@@ -3,11 +3,13 @@
 //! A clause never changes, apart from break instructions, and lives as long as a frame or a checkpoint uses it. So a
 //! paused run goes on in the clauses that it is in, whatever a reload does to the database.
 
-use std::cell::{Cell as Mutable, RefCell};
+use std::cell::{Cell as Mutable, OnceCell, RefCell};
 use std::rc::Rc;
 
-use super::PredicateId;
-use super::instruction::{Instruction, stub};
+use super::head::Match;
+use super::instruction::{Instruction, Last, stub};
+use super::passing::Passing;
+use super::{Machine, PredicateId};
 use crate::syntax::{SourceText, Span, SpanNode, SpanTree};
 use crate::term::{Atom, Cell};
 
@@ -26,13 +28,16 @@ pub enum Privacy {
 pub struct Clause {
     /// The head's arguments, then the goals' (see `template`).
     pub(super) templates: Box<[Cell]>,
-    /// The head's arguments that need matching, as a set of bits.
-    pub(super) matched_arguments: u32,
+    /// Planned when the clause is first tried. Most facts of a big table never are.
+    pub(super) head: OnceCell<Box<[Match]>>,
+    /// How each goal's arguments are passed.
+    pub(super) passings: Box<[Passing]>,
     /// The arguments come first; then the other variables, and the marks of conditions.
     pub slot_count: u32,
     pub arity: u32,
     /// Where the body starts: 1, or 0 while there is a breakpoint on the neck.
     pub(super) entry: Mutable<u32>,
+
     /// A fact without a breakpoint: its code need not be looked at.
     pub(super) exits_at_once: Mutable<bool>,
     pub privacy: Privacy,
@@ -104,6 +109,20 @@ pub struct Site {
     pub(super) shortcuts: [Option<u32>; 2],
 }
 
+/// Where break instructions have been set, for the fast paths that pass code without a look at it.
+#[derive(Default)]
+pub(super) struct Breaks {
+    pub at_exit: Mutable<bool>,
+    pub in_fact: Mutable<bool>,
+}
+
+impl Machine {
+    /// Swaps the instruction of the site at `pc` for a break instruction. False if there is no site there.
+    pub fn set_break(&self, clause: &Clause, pc: u32) -> bool {
+        clause.set_break(pc, &self.breaks)
+    }
+}
+
 impl Clause {
     pub(super) fn stub() -> Clause {
         Clause {
@@ -118,12 +137,14 @@ impl Clause {
             goal_sites: Box::default(),
             origin: None,
             templates: Box::default(),
-            matched_arguments: 0,
+            head: OnceCell::new(),
+            passings: Box::default(),
             body: Cell::TRUE,
             guards: Box::default(),
             code: stub::CODE.map(Mutable::new).into(),
             entry: Mutable::new(1),
             exits_at_once: Mutable::new(false),
+
             replaced: RefCell::default(),
         }
     }
@@ -198,7 +219,12 @@ impl Clause {
     }
 
     pub(super) fn is_last_call(&self, pc: u32) -> bool {
-        matches!(self.code.get(pc as usize).map(Mutable::get), Some(Instruction::Call { last: true, .. }))
+        matches!(self.code.get(pc as usize).map(Mutable::get), Some(Instruction::Call { last: Last::Yes, .. }))
+    }
+
+    /// Whether the clause has nothing to do but exit after the goal that returns to `pc`.
+    pub(super) fn ends_at(&self, pc: u32) -> bool {
+        (1..=self.exit_pc()).contains(&pc) && matches!(self.original(pc - 1), Instruction::Call { last: Last::Yes, .. })
     }
 
     /// Whether the cut at `pc` commits to the clause, and not just to the condition that it stands in.
@@ -211,8 +237,7 @@ impl Clause {
         self.original(pc) == Instruction::Fail
     }
 
-    /// Swaps the instruction of the site at `pc` for a break instruction. False if there is no site there.
-    pub fn set_break(&self, pc: u32) -> bool {
+    fn set_break(&self, pc: u32, breaks: &Breaks) -> bool {
         let Some(site) = self.sites().find(|site| site.pc == pc) else { return false };
         let shortcuts = site.shortcuts.into_iter().flatten().map(|shortcut| (shortcut, Instruction::Nothing));
         for (at, replacement) in shortcuts.chain([(pc, Instruction::Break)]) {
@@ -221,6 +246,7 @@ impl Clause {
                 self.replaced.borrow_mut().push((at, original));
             }
         }
+
         self.exits_at_once.set(false);
         if site.kind == SiteKind::Neck {
             self.entry.set(0);
@@ -228,11 +254,13 @@ impl Clause {
         // A last call would leave the clause without passing its exit.
         for (at, instruction) in (0..).zip(&self.code).filter(|_| site.kind == SiteKind::Exit) {
             let mut call = instruction.get();
-            if let Instruction::Call { last: last @ true, .. } = &mut call {
-                *last = false;
+            if let Instruction::Call { last: last @ Last::Yes, .. } = &mut call {
+                *last = Last::Held;
                 self.replaced.borrow_mut().push((at, instruction.replace(call)));
             }
         }
+        breaks.at_exit.set(breaks.at_exit.get() || site.kind == SiteKind::Exit);
+        breaks.in_fact.set(breaks.in_fact.get() || self.is_fact());
         true
     }
 
@@ -250,6 +278,11 @@ impl Clause {
 
     /// Roughly how much memory it takes.
     pub fn size_in_bytes(&self) -> usize {
-        size_of::<Clause>() + size_of_val(&*self.templates) + size_of_val(&*self.code) + size_of_val(&*self.goal_sites)
+        let plans = size_of_val(&*self.passings);
+        size_of::<Clause>()
+            + size_of_val(&*self.templates)
+            + plans
+            + size_of_val(&*self.code)
+            + size_of_val(&*self.goal_sites)
     }
 }

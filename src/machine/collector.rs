@@ -171,13 +171,17 @@ impl Machine {
     /// The trail entries that backtracking could miss. A box can go back to any point, so then it is all of them.
     fn needed_trail_entries(&self) -> Bits {
         let mut needed = Bits::new(self.heap.trail.len());
+        if self.has_boxes {
+            needed.0.fill(u64::MAX);
+            return needed;
+        }
         let (mut choice, mut assigned) = (0, FxHashSet::default());
         for (position, index, has_value) in entries(&self.heap.trail) {
             while self.choices.get(choice + 1).is_some_and(|next| next.trail_top as usize <= position) {
                 choice += 1;
             }
             let is_old = index < self.heap.frozen.max(self.choices[choice].heap_top as usize);
-            if self.has_boxes || is_old && (!has_value || assigned.insert((choice, index))) {
+            if is_old && (!has_value || assigned.insert((choice, index))) {
                 needed.insert(position);
             }
         }

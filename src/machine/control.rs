@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::builtin::Sequel;
-use super::instruction::{Instruction, WHOLE_CLAUSE, stub};
+use super::instruction::{Instruction, Last, WHOLE_CLAUSE, stub};
 use super::interpreter::Step;
 use super::stacks::reserve_slots;
 use super::template::build;
@@ -27,7 +27,7 @@ impl Machine {
                     self.slots[top + position] =
                         build(&mut self.heap, slots, templates, templates[arguments as usize + position]);
                 }
-                let last = last && !frame.clause.breaks_at_exit();
+                let last = last == Last::Yes && !frame.clause.breaks_at_exit();
                 self.call(predicate, arity, self.pc + 1, last)
             }
             Instruction::Exit if self.is_boxed(self.frame) => self.exit_box(),
@@ -67,12 +67,6 @@ impl Machine {
     #[inline(always)]
     pub(super) fn marked_height(&self, mark: u32) -> usize {
         self.slots[(self.frames[self.frame].base + mark) as usize].as_small().unwrap_or(0) as usize
-    }
-
-    /// Whether cutting to this height has nothing to run and nothing to report.
-    #[inline(always)]
-    pub(super) fn prunes_quietly(&self, height: usize) -> bool {
-        self.cleanup_height <= height && !self.is_boxed(self.frame)
     }
 
     /// The height to which a cut or commit takes the choice stack.

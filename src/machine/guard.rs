@@ -5,11 +5,12 @@
 //!
 //! Invariant: trying a guard leaves no trace, and raises no error.
 
+use super::head::match_head;
 use super::instruction::{BACKTRACK, Instruction};
 use super::interpreter::evaluate;
 use super::shortcuts::Operands;
 use super::stacks::reserve_slots;
-use super::template::{match_head, match_result};
+use super::template::match_result;
 use super::{Clause, Filter, Machine, Port, PredicateId};
 use crate::term::{Cell, Heap, Tag};
 

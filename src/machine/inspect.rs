@@ -6,9 +6,10 @@
 use std::rc::Rc;
 
 use super::calls::is_module_sensitive;
+use super::head::match_head_once;
 use super::instruction::Instruction;
 use super::stacks::reserve_slots;
-use super::template::{build, match_head};
+use super::template::build;
 use super::{
     ByrdBox, Choice, ChoiceKind, Clause, Database, Definition, Frame, Machine, NO_PC, Predicate, PredicateId, Site,
 };
@@ -211,7 +212,8 @@ impl Machine {
         reserve_slots(&mut self.slots, top + clause.slot_count as usize);
         let slots = &mut self.slots[top..];
         slots[..arguments.len()].copy_from_slice(arguments);
-        match_head(&mut self.heap, slots, clause).then(|| build(&mut self.heap, slots, &clause.templates, clause.body))
+        match_head_once(&mut self.heap, slots, clause)
+            .then(|| build(&mut self.heap, slots, &clause.templates, clause.body))
     }
 
     /// Whether a clause's head unifies with these arguments. Nothing stays bound or built.
@@ -220,7 +222,7 @@ impl Machine {
         reserve_slots(&mut self.slots, top + clause.slot_count as usize);
         let slots = &mut self.slots[top..];
         slots[..arguments.len()].copy_from_slice(arguments);
-        let matches = self.heap.tentatively(|heap| match_head(heap, slots, clause));
+        let matches = self.heap.tentatively(|heap| match_head_once(heap, slots, clause));
         self.heap.cells.truncate(heap_length);
         matches
     }

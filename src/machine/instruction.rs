@@ -19,14 +19,13 @@ pub const BACKTRACK: u32 = u32::MAX;
 pub enum Instruction {
     /// The first instruction, skipped unless someone is watching. Reports the Unify port.
     Neck,
-    /// `last` allows the callee to take over the frame. With `in_place` its arguments can then be built straight
-    /// into the first slots, in order, as none is overwritten before its last use.
+    /// `passing` counts the clause's passings, or is [`UNPLANNED`].
     Call {
         predicate: PredicateId,
         arguments: u32,
         arity: u32,
-        last: bool,
-        in_place: bool,
+        last: Last,
+        passing: u16,
     },
     /// The last instruction. Returns to the parent.
     Exit,
@@ -95,6 +94,19 @@ pub enum Instruction {
     Restart,
 }
 
+/// Whether a call is the last thing that its clause does.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Last {
+    No,
+    /// The callee may take over the frame.
+    Yes,
+    /// It is, but the frame has to stay for a breakpoint at its exit.
+    Held,
+}
+
+/// The `passing` of a call that has none, and builds its arguments one by one.
+pub const UNPLANNED: u16 = u16::MAX;
+
 /// The `mark` of a cut that commits to its clause.
 pub const WHOLE_CLAUSE: u32 = u32::MAX;
 
@@ -121,6 +133,11 @@ pub enum Test {
 }
 
 impl Test {
+    /// Whether its two operands may be compounds or blobs, which a call would have to build.
+    #[inline(always)]
+    pub fn takes_compounds(self) -> bool {
+        matches!(self, Test::Compare { .. } | Test::Unifies | Test::NotUnifiable)
+    }
     #[inline(always)]
     pub const fn accepting(outcome: Ordering) -> u8 {
         1 << (outcome as i8 + 1)

@@ -3,12 +3,13 @@
 //! The machine is a state machine whose state is a [`Step`]. Each handler does one thing and names the next step, so
 //! the loop can be left between any two and entered again later.
 
-use super::calls::Admission;
-use super::instruction::{BACKTRACK, Instruction, WHOLE_CLAUSE};
+use super::calls::is_plain;
+use super::instruction::{BACKTRACK, Instruction, Last, WHOLE_CLAUSE};
+use super::leaping::{Frameless, Quiet, spares_builtin};
 use super::shortcuts::Operands;
-use super::stacks::reserve_slots;
+
 use super::template::{build, match_result};
-use super::{ChoiceKind, Machine, PredicateId, Stop};
+use super::{ChoiceKind, Machine, Reveal, Stop};
 use crate::term::{Cell, Heap};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -23,11 +24,9 @@ pub(super) enum Step {
     /// Take the newest choicepoint, whose state is already restored.
     Resume,
     /// Do the chores that are due before the new frame starts.
-    Admit(Admission),
-    /// [`Step::Enter`] for a predicate that needs attention, under this many of its wrappers.
-    Dispatch {
-        wrappers: u8,
-    },
+    Admit,
+    /// [`Step::Enter`] for a predicate that needs attention.
+    Dispatch,
     /// Leave the frame, which has succeeded.
     Return,
     /// Leave the frame, which has failed.
@@ -54,9 +53,13 @@ impl Machine {
     /// Runs until there is something to tell the driver.
     pub fn run(&mut self) -> Stop {
         self.check_soon();
+        self.quiet = Quiet::under(&self.filter);
         let mut step = if self.stop.is_some() { Step::Yield } else { self.step };
         loop {
-            step = self.run_quickly(step);
+            step = match self.has_boxes || self.reveal != Reveal::Nothing {
+                true => self.run_quickly::<true>(step),
+                false => self.run_quickly::<false>(step),
+            };
             if step == Step::Yield {
                 return self.stop.take().unwrap_or(Stop::NoMoreAnswers);
             }
@@ -64,13 +67,16 @@ impl Machine {
         }
     }
 
+    /// Without `BOXES` no frame is boxed and none is watched. The first box is followed by a slow step.
     #[inline(never)]
-    fn run_quickly(&mut self, mut step: Step) -> Step {
+    fn run_quickly<const BOXES: bool>(&mut self, mut step: Step) -> Step {
         loop {
+            while step == Step::Execute {
+                step = self.execute::<BOXES>();
+            }
             step = match step {
-                Step::Execute => self.execute(),
-                Step::Enter => self.enter(),
-                Step::Backtrack => self.backtrack(),
+                Step::Enter => self.enter_out_of_line::<BOXES>(),
+                Step::Backtrack => self.backtrack::<BOXES>(),
                 _ => return step,
             };
         }
@@ -81,8 +87,8 @@ impl Machine {
             Step::Execute | Step::Enter | Step::Backtrack | Step::Yield => step,
             Step::Start => self.call_query_goal(),
             Step::Resume => self.resume_out_of_line(),
-            Step::Admit(admission) => self.admit(admission),
-            Step::Dispatch { wrappers } => self.dispatch(wrappers),
+            Step::Admit => self.admit(self.admission),
+            Step::Dispatch => self.dispatch(self.admission.wrappers),
             Step::Return => self.leave(Step::Execute),
             Step::LeaveFailed => self.leave(Step::Backtrack),
             Step::LeaveRaising => self.leave(Step::Unwind),
@@ -103,60 +109,66 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn execute(&mut self) -> Step {
+    fn execute<const BOXES: bool>(&mut self) -> Step {
         let frame = &self.frames[self.frame];
         let (clause, base) = (&*frame.clause, frame.base as usize);
-        let templates = &*clause.templates;
-        let watched = self.reveal.shows(clause.privacy);
+        let slots = &mut self.slots[base..];
+        let watched = BOXES && self.reveal.shows(clause.privacy);
+        let is_boxed = BOXES && frame.nearest_box as usize == self.frame;
         let mut pc = self.pc;
         loop {
             let instruction = &clause.code[pc as usize];
             pc += 1;
             // Whether a shortcut succeeded, when it did not decline.
             let succeeded = match instruction.get() {
-                Instruction::Call { predicate, arguments, arity, last, in_place } => {
-                    let arguments = &templates[arguments as usize..][..arity as usize];
-                    self.counters.inferences += 1;
-                    let is_plain = self.is_plain_call(predicate);
-                    if in_place
-                        && is_plain
-                        && self.frame >= self.frame_floor
-                        && frame.nearest_box as usize != self.frame
-                    {
-                        let slots = &mut self.slots[base..];
-                        for (position, template) in arguments.iter().enumerate() {
-                            slots[position] = build(&mut self.heap, slots, templates, *template);
+                Instruction::Call { predicate, last, passing, .. } => {
+                    let called = &self.database[predicate];
+                    let (definition, target) = (called.target(), &self.database[called.target()]);
+                    let Some(passing) = clause.passings.get(usize::from(passing)) else { break };
+                    if !is_plain::<BOXES>(target) || self.counters.inferences + 1 >= self.next_chore {
+                        break;
+                    }
+                    let is_shown = BOXES
+                        && !target.properties.never_boxed
+                        && (watched || self.reveal.shows(called.privacy.min(target.privacy)));
+                    let ends_box = is_boxed && last != Last::No;
+                    let (arity, last) =
+                        (u32::from(passing.arity), last == Last::Yes && !(is_boxed || is_shown || watched));
+                    let is_newest = self.frame >= self.frame_floor;
+                    let start = if last && is_newest {
+                        if !passing.replace(&mut self.heap, slots, clause) {
+                            break;
                         }
                         self.frames[self.frame].take_over(predicate, arity, self.choices.len());
-                        return Step::Enter;
+                        base
+                    } else {
+                        let (top, start) = match is_newest {
+                            true => (self.frame + 1, frame.end),
+                            false => (self.frame_floor, self.frames[self.frame_floor - 1].end),
+                        };
+                        if !passing.copy(&mut self.heap, slots, clause, start as usize - base) {
+                            break;
+                        }
+                        self.add_frame(top, start, predicate, arity, (!last).then_some(pc));
+                        start as usize
+                    };
+                    self.counters.inferences += 1;
+                    if is_shown && !self.enter_box(ends_box) {
+                        return Step::Yield;
                     }
-                    let distance = self.slot_top() - base;
-                    reserve_slots(&mut self.slots, base + distance + arguments.len());
-                    let slots = &mut self.slots[base..];
-                    for (position, template) in arguments.iter().enumerate() {
-                        slots[distance + position] = build(&mut self.heap, slots, templates, *template);
-                    }
-                    if !is_plain {
-                        return self.call_slowly(predicate, pc, last, Admission::ALL_WRAPPERS);
-                    }
-                    self.push_frame(predicate, arity, pc, last);
-                    return Step::Enter;
+                    return self.enter::<BOXES>(definition, start, arity as usize);
                 }
-                Instruction::Exit if frame.nearest_box as usize != self.frame => return self.leave(Step::Execute),
+                Instruction::Exit if !is_boxed => return self.leave(Step::Execute),
                 Instruction::Exit => {
                     self.pc = pc - 1;
                     return self.exit_box();
-                }
-                Instruction::Neck if watched && self.is_unheard(1) => {
-                    self.counters.event += 1;
-                    continue;
                 }
                 Instruction::Jump { target } => {
                     pc = target;
                     continue;
                 }
                 Instruction::Initialise { slot } => {
-                    self.slots[base + slot as usize] = self.heap.variable();
+                    slots[slot as usize] = self.heap.variable();
                     continue;
                 }
                 Instruction::Try { alternative } => {
@@ -166,22 +178,34 @@ impl Machine {
                 }
                 Instruction::TryCondition { mark, alternative } => {
                     self.pc = pc;
-                    self.slots[base + mark as usize] = Cell::count(self.choices.len());
+                    slots[mark as usize] = Cell::count(self.choices.len());
                     self.push_choice(ChoiceKind::Branch { pc: alternative });
                     return Step::Execute;
                 }
-                Instruction::Cut { mark: WHOLE_CLAUSE } if !watched && self.prunes_quietly(frame.barrier as usize) => {
+                Instruction::Cut { mark: WHOLE_CLAUSE } if self.cleanup_height <= frame.barrier as usize => {
+                    if watched && self.counters.event + 2 < self.quiet.until {
+                        self.counters.event += 2;
+                    } else if watched || is_boxed {
+                        break;
+                    }
                     self.pc = pc + 1;
                     self.truncate_choices(frame.barrier as usize);
                     return Step::Execute;
                 }
-                Instruction::Commit { mark } if !watched && self.cleanup_height == 0 => {
+                Instruction::Commit { mark } if self.cleanup_height == 0 => {
+                    let height = slots[mark as usize].as_small().unwrap_or(0) as usize;
+                    if watched && self.choices.len() > height + 1 {
+                        if self.counters.event + 1 >= self.quiet.until {
+                            break;
+                        }
+                        self.counters.event += 1;
+                    }
                     self.pc = pc;
-                    self.truncate_choices(self.marked_height(mark));
+                    self.truncate_choices(height);
                     return Step::Execute;
                 }
                 Instruction::Test { test, arguments, on_true, on_false } if !watched => {
-                    let operands = Operands { heap: &self.heap, slots: &self.slots[base..], templates };
+                    let operands = Operands { heap: &self.heap, slots, templates: &clause.templates };
                     if let Some(holds) = operands.test(test, arguments as usize) {
                         self.counters.inferences += 1;
                         pc = if holds { on_true } else { on_false };
@@ -192,15 +216,15 @@ impl Machine {
                     continue;
                 }
                 Instruction::Evaluate { arguments } if !watched => {
-                    let slots = &mut self.slots[base..];
+                    let templates = &*clause.templates;
                     let Some(value) = evaluate(&mut self.heap, slots, templates, arguments as usize + 1) else {
                         continue;
                     };
                     match_result(&mut self.heap, slots, templates, templates[arguments as usize], value)
                 }
                 Instruction::Unify { variable, other } if !watched => {
+                    let templates = &*clause.templates;
                     let (variable, other) = (templates[variable as usize], templates[other as usize]);
-                    let slots = &mut self.slots[base..];
                     if variable.is_attributed() {
                         slots[variable.index()] = build(&mut self.heap, slots, templates, other);
                         true
@@ -210,24 +234,92 @@ impl Machine {
                     }
                 }
                 Instruction::Argument { arguments } if !watched => {
-                    let slots = &mut self.slots[base..];
+                    let templates = &*clause.templates;
                     let Some(value) = argument(&self.heap, slots, templates, arguments as usize) else { continue };
                     match_result(&mut self.heap, slots, templates, templates[arguments as usize + 2], value)
                 }
                 Instruction::Test { .. }
                 | Instruction::Evaluate { .. }
                 | Instruction::Unify { .. }
-                | Instruction::Argument { .. } => {
-                    self.pc = pc;
-                    return self.take_shortcut_in_box();
+                | Instruction::Argument { .. }
+                    if !(self.has_boxes
+                        && self.counters.inferences + 1 < self.next_chore
+                        && (self.counters.event + 3 < self.quiet.until
+                            || spares_builtin(&self.filter, &self.counters, &self.database, clause, pc))) =>
+                {
+                    continue;
                 }
+                Instruction::Test { test, arguments, on_true, on_false } => {
+                    if on_false != BACKTRACK {
+                        // A whole condition, unless more tests follow.
+                        let Instruction::TryCondition { mark, .. } = clause.code[pc as usize].get() else { continue };
+                        slots[mark as usize] = Cell::count(self.choices.len());
+                    }
+                    let top = self.heap.cells.len();
+                    let Some(holds) = (Frameless {
+                        heap: &mut self.heap,
+                        slots,
+                        templates: &clause.templates,
+                        heap_alert: self.housekeeping.heap_alert,
+                    })
+                    .test(test, arguments as usize) else {
+                        continue;
+                    };
+                    self.counters.count_box();
+                    pc = if holds { on_true } else { on_false };
+                    if pc == BACKTRACK {
+                        return Step::Backtrack;
+                    } else if !holds {
+                        self.counters.event += 1;
+                        self.heap.cells.truncate(top);
+                    }
+                    continue;
+                }
+                Instruction::Evaluate { arguments } => {
+                    let Some(succeeded) = (Frameless {
+                        heap: &mut self.heap,
+                        slots,
+                        templates: &clause.templates,
+                        heap_alert: self.housekeeping.heap_alert,
+                    })
+                    .evaluate(arguments as usize) else {
+                        continue;
+                    };
+                    succeeded
+                }
+                Instruction::Unify { variable, other } => {
+                    let Some(succeeded) = (Frameless {
+                        heap: &mut self.heap,
+                        slots,
+                        templates: &clause.templates,
+                        heap_alert: self.housekeeping.heap_alert,
+                    })
+                    .unify(variable.min(other) as usize) else {
+                        continue;
+                    };
+                    succeeded
+                }
+                Instruction::Argument { arguments } => {
+                    let Some(succeeded) = (Frameless {
+                        heap: &mut self.heap,
+                        slots,
+                        templates: &clause.templates,
+                        heap_alert: self.housekeeping.heap_alert,
+                    })
+                    .argument(arguments as usize) else {
+                        continue;
+                    };
+                    succeeded
+                }
+                Instruction::Fail => return Step::Backtrack,
                 Instruction::Nothing => continue,
-                other => {
-                    self.pc = pc - 1;
-                    return self.execute_slowly(other);
-                }
+                _ => break,
             };
-            self.counters.inferences += 1;
+            if watched {
+                self.counters.count_box()
+            } else {
+                self.counters.inferences += 1
+            }
             pc += 1;
             if !succeeded {
                 return Step::Backtrack;
@@ -236,22 +328,13 @@ impl Machine {
                 return self.wake(pc);
             }
         }
+        self.pc = pc - 1;
+        self.execute_next_slowly()
     }
 
-    #[inline(always)]
-    fn is_plain_call(&self, predicate: PredicateId) -> bool {
-        self.counters.inferences < self.next_check && !self.database.target(predicate).needs_attention()
-    }
-
-    /// Calls a predicate whose arguments lie at the top of the slots.
-    #[inline(always)]
-    pub(super) fn call(&mut self, predicate: PredicateId, arity: u32, return_pc: u32, last: bool) -> Step {
-        self.counters.inferences += 1;
-        if !self.is_plain_call(predicate) {
-            return self.call_slowly(predicate, return_pc, last, Admission::ALL_WRAPPERS);
-        }
-        self.push_frame(predicate, arity, return_pc, last);
-        Step::Enter
+    #[inline(never)]
+    fn execute_next_slowly(&mut self) -> Step {
+        self.execute_slowly(self.frames[self.frame].clause.code[self.pc as usize].get())
     }
 }
 

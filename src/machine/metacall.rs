@@ -6,12 +6,12 @@
 use std::rc::Rc;
 
 use super::builtin::Sequel;
-use super::calls::Admission;
+use super::calls::{Admission, is_plain};
 use super::compiler::{ClauseTerm, compile};
+use super::head::match_head;
 use super::instruction::stub;
 use super::interpreter::Step;
 use super::stacks::reserve_slots;
-use super::template::match_head;
 use super::{Clause, Error, Machine, NO_PC, Solved};
 use crate::atom;
 use crate::term::{Atom, Cell};
@@ -87,32 +87,45 @@ impl Machine {
         Ok(true)
     }
 
-    /// Turns the new frame of `call/N` into that of its goal, when nothing else has to happen on the way.
-    #[inline(never)]
-    pub(super) fn call_closure_in_place(&mut self) -> bool {
-        let frame = &mut self.frames[self.frame];
+    /// What the built-in `call/N` would do in the new frame, for a plain goal. `None` leaves it to that.
+    #[inline(always)]
+    pub(super) fn call_closure_quickly(&mut self) -> Option<Step> {
+        let frame = &self.frames[self.frame];
         let (base, extra) = (frame.base as usize, (frame.end - frame.base) as usize - 1);
         let (module, goal) = self.heap.strip_module(self.slots[base], self.database[frame.predicate].module);
         let own = if goal.is_compound() { goal.narrow_arity() } else { 0 };
-        let is_plain = (goal.is_atom() || own > 0) && self.counters.inferences + 1 < self.next_check;
-        let predicate = is_plain.then(|| self.database.find(module, goal.name(), own + extra)).flatten();
-        let Some(predicate) = predicate.filter(|predicate| !self.database.target(*predicate).needs_attention()) else {
-            return false;
-        };
-        if own + extra <= 2 && is_control(Cell::compound(goal.name(), own + extra, 0)) {
-            return false;
+        let arity = own + extra;
+        if !goal.is_atom() && own == 0 || arity <= 2 && is_control(Cell::compound(goal.name(), arity, 0)) {
+            return None;
         }
-        reserve_slots(&mut self.slots, base + own + extra);
-        let slots = &mut self.slots[base..];
-        match own {
-            0 => (0..extra).for_each(|position| slots[position] = slots[position + 1]),
-            1 => {}
-            _ => (0..extra).rev().for_each(|position| slots[own + position] = slots[position + 1]),
+        let predicate = self.database.find(module, goal.name(), arity)?;
+        let (called, target) = (&self.database[predicate], self.database.target(predicate));
+        if !is_plain::<true>(target)
+            || self.counters.inferences + 1 >= self.next_chore
+            || goal.is_functor(Atom::COLON, 2)
+        {
+            return None;
         }
-        (0..own).for_each(|position| slots[position] = self.heap.cells[goal.index() + position]);
-        frame.take_over(predicate, (own + extra) as u32, self.choices.len());
+        // The frame stays below a box, as the goal's parent.
+        let is_shown = !target.properties.never_boxed && self.reveal.shows(called.privacy.min(target.privacy));
+        let start = if is_shown { frame.end as usize } else { base };
+        reserve_slots(&mut self.slots, start + arity);
+        let slots = &mut self.slots[..];
+        match start + own <= base + 1 {
+            true => (0..extra).for_each(|position| slots[start + own + position] = slots[base + 1 + position]),
+            false => (0..extra).rev().for_each(|position| slots[start + own + position] = slots[base + 1 + position]),
+        }
+        (0..own).for_each(|position| slots[start + position] = self.heap.cells[goal.index() + position]);
         self.counters.inferences += 1;
-        true
+        let frame = &mut self.frames[self.frame];
+        frame.level = frame.level.wrapping_sub(1);
+        if !is_shown {
+            frame.take_over(predicate, arity as u32, self.choices.len());
+            return Some(Step::Enter);
+        }
+        frame.set_clause(&self.stub);
+        self.add_frame(self.frame + 1, start as u32, predicate, arity as u32, Some(stub::EXIT));
+        Some(if self.enter_box(false) { Step::Enter } else { Step::Yield })
     }
 
     /// The clause for a control construct. Its arguments are left in `self.builtin`.

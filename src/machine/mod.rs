@@ -22,12 +22,14 @@ mod database;
 mod error;
 mod extensions;
 mod guard;
+mod head;
 mod hindsight;
 mod inspect;
 mod instruction;
 mod interpreter;
 mod leaping;
 mod metacall;
+mod passing;
 mod patch;
 mod ports;
 mod query;
@@ -93,9 +95,8 @@ pub struct Machine {
     /// The height of the choice stack just above the newest cleanup choicepoint, or 0.
     cleanup_height: usize,
     /// The inference count at which the next call leaves the fast path.
-    next_check: u64,
-    /// The same for a call that has left it only to get its box.
     next_chore: u64,
+    quiet: leaping::Quiet,
     housekeeping: calls::Housekeeping,
     reveal: Reveal,
     /// Whether a box was built in this query. From then on every binding is trailed, so that any box can be retried.
@@ -105,6 +106,8 @@ pub struct Machine {
 
     /// Where `run` goes on.
     step: Step,
+    /// The terms of a [`Step::Admit`] or [`Step::Dispatch`] that is to come.
+    admission: calls::Admission,
     stop: Option<Stop>,
     exception: Option<Rc<Stored>>,
     /// Exited boxes that still await their Redo port, the outermost last.
@@ -114,6 +117,7 @@ pub struct Machine {
     extensions: extensions::Extensions,
     /// The clause of every frame that has none of its own.
     stub: Rc<Clause>,
+    breaks: Rc<clause::Breaks>,
 }
 
 impl Default for Machine {
@@ -137,13 +141,15 @@ impl Default for Machine {
             pc: NO_PC,
             frame_floor: 1,
             cleanup_height: 0,
-            next_check: 0,
+
             next_chore: 0,
+            quiet: leaping::Quiet::default(),
             housekeeping: calls::Housekeeping::default(),
             reveal: Reveal::Nothing,
             has_boxes: false,
             has_shifted: false,
             step: Step::Finished,
+            admission: calls::Admission::default(),
             stop: None,
             exception: None,
             redo_path: Vec::new(),
@@ -151,6 +157,7 @@ impl Default for Machine {
             builtin: builtin::BuiltinCall::default(),
             extensions: extensions::Extensions::default(),
             stub,
+            breaks: Rc::default(),
         }
     }
 }

@@ -68,6 +68,12 @@ impl Reveal {
         self.shows_level(privacy as u8)
     }
 
+    /// Whether the events inside a clause are reported, when its frame is boxed.
+    #[inline(always)]
+    pub(super) fn tells(self, privacy: Privacy) -> bool {
+        privacy == Privacy::User || self.shows(privacy)
+    }
+
     #[inline(always)]
     pub(super) fn shows_level(self, privacy: u8) -> bool {
         privacy < self as u8
@@ -92,6 +98,8 @@ pub struct Counters {
 pub struct Filter {
     /// Every event from this number on.
     pub from_event: u64,
+    /// The same, but a chain of Exit or Redo ports may be passed first, which is quicker.
+    pub near_event: u64,
     /// Every event whose nearest box has at most this invocation number.
     pub up_to_invocation: u64,
     /// Every event in a frame of a spied predicate, whose calls then get a box in any mode.
@@ -109,6 +117,7 @@ impl Default for Filter {
     fn default() -> Filter {
         Filter {
             from_event: u64::MAX,
+            near_event: u64::MAX,
             up_to_invocation: 0,
             spypoints: false,
             flagged: false,
@@ -123,6 +132,7 @@ impl Filter {
     pub fn or(&self, other: &Filter) -> Filter {
         Filter {
             from_event: self.from_event.min(other.from_event),
+            near_event: self.near_event.min(other.near_event),
             up_to_invocation: self.up_to_invocation.max(other.up_to_invocation),
             spypoints: self.spypoints || other.spypoints,
             flagged: self.flagged || other.flagged,
@@ -148,9 +158,14 @@ impl Machine {
         Step::Yield
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn report(&mut self, port: Port, resume: Step) -> Step {
         self.counters.event += 1;
+        if self.counters.event < self.quiet.until { resume } else { self.offer(port, resume) }
+    }
+
+    #[inline(never)]
+    fn offer(&mut self, port: Port, resume: Step) -> Step {
         if self.is_heard(None, port) { self.pause(Stop::Port(port), resume) } else { resume }
     }
 
@@ -161,7 +176,7 @@ impl Machine {
             return filter.breaks;
         }
         let nearest_box = || self.frames[self.frame].nearest_box as usize;
-        self.counters.event >= filter.from_event
+        self.counters.event >= filter.from_event.min(filter.near_event)
             || filter.up_to_invocation > 0
                 && nearest_box() > 0
                 && self.boxes[nearest_box()].invocation <= filter.up_to_invocation
@@ -205,39 +220,75 @@ impl Machine {
         self.open_box(wrappers)
     }
 
-    #[inline]
     pub(super) fn open_box(&mut self, wrappers: u8) -> Step {
+        self.record_box(wrappers, self.ends_box());
+        self.admission.wrappers = wrappers;
+        self.report(Port::Call, Step::Dispatch)
+    }
+
+    /// Whether the running frame is the last goal of a boxed parent.
+    pub(super) fn ends_box(&self) -> bool {
+        let frame = &self.frames[self.frame];
+        let parent = frame.parent as usize;
+        parent > 0 && self.is_boxed(parent) && self.frames[parent].clause.ends_at(frame.return_pc)
+    }
+
+    /// Gives the running frame a box, whose Call is the next event.
+    #[inline(always)]
+    pub(super) fn record_box(&mut self, wrappers: u8, ends_box: bool) {
         self.has_boxes = true;
         self.heap.boundary = usize::MAX;
         if self.boxes.len() <= self.frame {
-            self.boxes.resize(self.frames.len(), ByrdBox::default());
+            self.grow_boxes();
         }
-        let outer = self.frames[self.frames[self.frame].parent as usize].nearest_box;
+        let outer = self.outer_box(self.frame);
         self.frames[self.frame].nearest_box = self.frame as u32;
+        let ByrdBox { depth, ends, .. } = self.boxes[outer];
         self.counters.invocation += 1;
         let call_trail = self.heap.trail.len() as u32;
         self.boxes[self.frame] = ByrdBox {
             invocation: self.counters.invocation,
             call_event: self.counters.event + 1,
-            depth: self.boxes[outer as usize].depth + 1,
+            depth: depth + 1,
+            ends: if ends_box { ends } else { self.frame as u32 },
             call_trail,
             exit_trail: call_trail,
             exit_choices: 0,
             wrappers,
         };
-        self.report(Port::Call, Step::Dispatch { wrappers })
+    }
+
+    #[cold]
+    fn grow_boxes(&mut self) {
+        self.boxes.resize(self.frames.len(), ByrdBox::default());
+    }
+
+    /// The record that holds the state at a box's last Exit port.
+    pub(super) fn exit_record(&self, frame: usize) -> &ByrdBox {
+        &self.boxes[self.boxes[frame].ends as usize]
     }
 
     /// Notes where a Redo of this box starts from.
+    #[inline(always)]
     pub(super) fn note_exit(&mut self, frame: usize) {
-        let record = &mut self.boxes[frame];
+        let outermost = self.boxes[frame].ends as usize;
+        let record = &mut self.boxes[outermost];
         (record.exit_trail, record.exit_choices) = (self.heap.trail.len() as u32, self.choices.len() as u32);
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn exit_box(&mut self) -> Step {
         self.pass_chain_of_exits();
         self.note_exit(self.frame);
+        if self.is_unheard(1) {
+            self.counters.event += 1;
+            return self.leave(Step::Execute);
+        }
+        self.report_exit()
+    }
+
+    #[inline(never)]
+    fn report_exit(&mut self) -> Step {
         let deterministic = self.choices.len() <= self.frames[self.frame].barrier as usize;
         match self.report(Port::Exit { deterministic }, Step::Return) {
             Step::Return => self.leave(Step::Execute),
@@ -282,7 +333,9 @@ impl Machine {
         }
         self.redo_path.clear();
         let mut exited = self.frames[choice.frame as usize].nearest_box;
-        if self.pass_chain_of_redos(exited, open) {
+        if let Some(count @ 1..) = self.unheard_redos(exited, open) {
+            self.counters.event += count;
+            self.frame = exited as usize;
             return self.redo();
         }
         while exited > open {
@@ -308,7 +361,7 @@ impl Machine {
         if let Some(exited) = self.redo_path.pop() {
             self.frame = exited as usize;
             self.pc = self.frames[self.frame].clause.exit_pc();
-            self.heap.undo_to(self.boxes[self.frame].exit_trail as usize);
+            self.heap.undo_to(self.exit_record(self.frame).exit_trail as usize);
             let innermost = self.redo_path.is_empty();
             return self.report(Port::Redo { innermost, next_follows: reported && self.frame == owner }, Step::Redo);
         }

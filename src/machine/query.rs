@@ -7,8 +7,10 @@ use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use super::builtin::BuiltinCall;
+use super::calls::Admission;
 use super::instruction::stub;
 use super::interpreter::Step;
+use super::leaping::Quiet;
 use super::{ChoiceKind, Error, ErrorKind, Filter, Limits, Machine, NO_PC, Port, PredicateId, Reveal, Solved};
 use crate::atom;
 use crate::term::{Atom, Cell, Stored};
@@ -50,6 +52,7 @@ pub(super) struct Query {
     /// Whether a built-in waits on the Rust stack with cells in hand.
     pins_heap: bool,
     step: Step,
+    admission: Admission,
     exception: Option<Rc<Stored>>,
     redo_path: Vec<u32>,
     reveal: Reveal,
@@ -76,6 +79,7 @@ impl Machine {
             frame: self.frame,
             pins_heap: !self.may_collect(),
             step: self.step,
+            admission: self.admission,
             exception: self.exception.take(),
             redo_path: std::mem::take(&mut self.redo_path),
             reveal: std::mem::replace(&mut self.reveal, Reveal::Nothing),
@@ -141,12 +145,13 @@ impl Machine {
         self.leave(Step::Finished);
         if let Some(query) = self.queries.pop() {
             (self.step, self.exception, self.redo_path) = (query.step, query.exception, query.redo_path);
-            (self.reveal, self.filter) = (query.reveal, query.filter);
+            (self.admission, self.reveal, self.filter) = (query.admission, query.reveal, query.filter);
             self.limits = Limits { stack_bytes: self.limits.stack_bytes, ..query.limits };
         }
         self.has_boxes &= !self.queries.is_empty();
         self.truncate_choices(barrier);
         self.check_soon();
+        self.quiet = Quiet::under(&self.filter);
         kept
     }
 

@@ -1,44 +1,101 @@
 //! Choosing a clause: for a new call, and on backtracking.
 
-use super::database::Start;
+use super::database::{Found, Start};
+use super::head::match_head;
 use super::instruction::{BACKTRACK, Instruction, WHOLE_CLAUSE};
 use super::interpreter::Step;
 use super::shortcuts::Operands;
 use super::stacks::reserve_slots;
-use super::template::match_head;
-use super::{ChoiceKind, Cursor, Definition, Machine, NO_PC};
+use super::template::match_ground;
+use super::{ChoiceKind, Cursor, Definition, Machine, NO_PC, PredicateId};
 use crate::term::{Atom, Heap};
 
 impl Machine {
+    #[inline(never)]
+    pub(super) fn enter_out_of_line<const BOXES: bool>(&mut self) -> Step {
+        let frame = &self.frames[self.frame];
+        let definition = self.database[frame.predicate].target();
+        self.enter::<BOXES>(definition, frame.base as usize, (frame.end - frame.base) as usize)
+    }
+
     /// Starts the new frame's predicate. The common call, which has one candidate, is done here in full.
     #[inline(always)]
-    pub(super) fn enter(&mut self) -> Step {
-        let index = self.frame;
-        let frame = &mut self.frames[index];
-        let predicate = self.database[frame.predicate].target();
-        let clauses = match &self.database[predicate].definition {
-            Definition::Clauses(clauses) => clauses,
-            &Definition::Builtin(builtin) => {
-                let is_rewritten = self.database[predicate].name == Atom::CALL && self.call_closure_in_place();
-                return if is_rewritten { Step::Enter } else { self.call_builtin(builtin) };
-            }
-            Definition::Undefined => return Step::Dispatch { wrappers: 0 },
+    pub(super) fn enter<const BOXES: bool>(&mut self, predicate: PredicateId, base: usize, arity: usize) -> Step {
+        let Definition::Clauses(clauses) = &self.database[predicate].definition else {
+            return self.enter_builtin(predicate);
         };
-        let (base, generation) = (frame.base as usize, self.database.generation());
-        let Start { first, next } = clauses.start(&self.heap, &self.slots[base..frame.end as usize], generation);
-        let Some(clause) = clauses.at(first).filter(|_| next == Cursor::END) else {
-            return self.try_clauses(Cursor { predicate, position: first, generation }, next);
+        let key = if arity == 0 { 0 } else { self.heap.deref(self.slots[base]).key() };
+        let Some(start) = clauses.tabulated_start(key) else { return self.enter_by_search::<BOXES>(predicate) };
+        let Some(clause) = &start.only else {
+            let cursor = Cursor { predicate, position: start.first, generation: self.database.generation() };
+            return self.try_clauses::<BOXES>(cursor, start.next);
         };
         reserve_slots(&mut self.slots, base + clause.slot_count as usize);
         if !match_head(&mut self.heap, &mut self.slots[base..], clause) {
             return self.no_clause_matched(false);
         }
-        let is_boxed = frame.nearest_box as usize == index;
+        let frame = &mut self.frames[self.frame];
+        let is_boxed = BOXES && frame.nearest_box as usize == self.frame;
         if clause.exits_at_once.get() && !is_boxed && self.heap.woken.is_empty() {
             return self.leave(Step::Execute);
         }
         frame.end = frame.base + clause.slot_count;
         frame.set_clause(clause);
+        self.pc = match is_boxed {
+            true => Machine::pass_neck(
+                &mut self.counters,
+                self.quiet,
+                &self.heap,
+                clause,
+                self.reveal.tells(clause.privacy),
+            ),
+            false => clause.entry.get(),
+        };
+        if self.heap.woken.is_empty() { Step::Execute } else { self.wake(self.pc) }
+    }
+
+    #[inline(never)]
+    fn enter_builtin(&mut self, predicate: PredicateId) -> Step {
+        let Definition::Builtin(builtin) = self.database[predicate].definition else { return self.dispatch(0) };
+        if self.database[predicate].name == Atom::CALL
+            && let Some(step) = self.call_closure_quickly()
+        {
+            return step;
+        }
+        self.call_builtin(builtin)
+    }
+
+    /// [`Machine::enter`] for a list of clauses that is long, or has changed.
+    #[inline(never)]
+    fn enter_by_search<const BOXES: bool>(&mut self, predicate: PredicateId) -> Step {
+        let (frame, generation) = (&self.frames[self.frame], self.database.generation());
+        let Some(clauses) = self.database[predicate].clause_list() else { return Step::Enter };
+        let arguments = &self.slots[frame.base as usize..frame.end as usize];
+        let (row, position) = match clauses.start(&self.heap, arguments, generation) {
+            Found::Fact(row, position) => (row, position),
+            Found::Clauses { first, next } => {
+                return self.try_clauses::<BOXES>(Cursor { predicate, position: first, generation }, next);
+            }
+        };
+        if !row
+            .arguments
+            .iter()
+            .zip(arguments)
+            .all(|(template, value)| match_ground(&mut self.heap, row.templates, *template, *value))
+        {
+            return self.no_clause_matched(false);
+        }
+        let is_boxed = BOXES && self.is_boxed(self.frame);
+        if self.heap.woken.is_empty() && !(self.filter.breaks && self.breaks.in_fact.get()) {
+            if !is_boxed {
+                return self.leave(Step::Execute);
+            } else if self.is_unheard(2) {
+                self.counters.event += 1;
+                return self.exit_box();
+            }
+        }
+        let Some(clause) = clauses.at(position) else { return Step::Backtrack };
+        self.frames[self.frame].set_clause(clause);
         self.pc = if is_boxed { 0 } else { clause.entry.get() };
         if self.heap.woken.is_empty() { Step::Execute } else { self.wake(self.pc) }
     }
@@ -46,12 +103,12 @@ impl Machine {
     /// Finds the first clause from the cursor on whose head matches. The choicepoint for the clauses after it is
     /// made last, and not at all when the body's opening tests lead straight to a cut.
     #[inline(never)]
-    fn try_clauses(&mut self, mut cursor: Cursor, mut next: u32) -> Step {
+    fn try_clauses<const BOXES: bool>(&mut self, mut cursor: Cursor, mut next: u32) -> Step {
         let Definition::Clauses(clauses) = &self.database[cursor.predicate].definition else {
             return self.no_clause_matched(false);
         };
         let frame = &self.frames[self.frame];
-        let (base, boxed) = (frame.base as usize, frame.nearest_box as usize == self.frame);
+        let (base, boxed) = (frame.base as usize, BOXES && frame.nearest_box as usize == self.frame);
         let (heap_top, trail_top, boundary) = (self.heap.cells.len(), self.heap.trail.len(), self.heap.boundary);
         let (clause, pc, committed) = loop {
             let Some(clause) = clauses.at(cursor.position) else {
@@ -74,8 +131,8 @@ impl Machine {
                     && self.heap.trail.len() > trail_top
                     && binds_below(&self.heap, trail_top, heap_top))
             {
-                let mut pc = if boxed { 0 } else { clause.entry.get() };
-                if !more || !self.heap.woken.is_empty() || self.reveal.shows(clause.privacy) {
+                let mut pc = clause.entry.get();
+                if !more || boxed || !self.heap.woken.is_empty() || BOXES && self.reveal.shows(clause.privacy) {
                     break (clause, pc, !more);
                 }
                 let operands = Operands { heap: &self.heap, slots, templates: &clause.templates };
@@ -99,6 +156,16 @@ impl Machine {
             self.heap.cells.truncate(heap_top);
             self.heap.woken.clear();
         };
+        let pc = match boxed {
+            true => Machine::pass_neck(
+                &mut self.counters,
+                self.quiet,
+                &self.heap,
+                clause,
+                self.reveal.tells(clause.privacy),
+            ),
+            false => pc,
+        };
         let frame = &mut self.frames[self.frame];
         frame.end = frame.base + clause.slot_count;
         frame.set_clause(clause);
@@ -118,12 +185,12 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn backtrack(&mut self) -> Step {
-        if self.has_boxes || self.heap.occurs_violation.is_some() {
+    pub(super) fn backtrack<const BOXES: bool>(&mut self) -> Step {
+        if self.heap.occurs_violation.is_some() || BOXES && self.has_boxes && !self.pass_ports_of_backtracking() {
             return self.backtrack_slowly();
         }
         self.restore_newest_choice();
-        self.resume()
+        self.resume::<BOXES>()
     }
 
     #[inline(always)]
@@ -134,12 +201,12 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn resume(&mut self) -> Step {
+    fn resume<const BOXES: bool>(&mut self) -> Step {
         let height = self.choices.len() - 1;
         match self.choices[height].kind {
             ChoiceKind::Clauses(cursor) => {
                 self.truncate_choices(height);
-                self.try_clauses(cursor, Start::UNKNOWN)
+                self.try_clauses::<BOXES>(cursor, Start::UNKNOWN)
             }
             ChoiceKind::Branch { pc } => {
                 self.truncate_choices(height);
@@ -152,7 +219,7 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn resume_out_of_line(&mut self) -> Step {
-        self.resume()
+        self.resume::<true>()
     }
 }
 

@@ -3,7 +3,7 @@
 //! When millions of frames have piled up, those that only wait to exit are dropped with their boxes, and have no
 //! later ports. The outermost and the innermost stay, for whoever looks at the stack.
 
-use super::instruction::{Instruction, stub};
+use super::instruction::stub;
 use super::{Frame, Machine};
 
 /// Frames are shed once there is one for each so many bytes of the stack limit.
@@ -20,11 +20,7 @@ impl Machine {
     /// Whether a frame has nothing to do after its child, which returns to `pc`.
     fn only_exits(&self, frame: usize, pc: u32) -> bool {
         match self.clause_of(frame) {
-            Some(clause) => {
-                pc <= clause.exit_pc()
-                    && pc > 0
-                    && matches!(clause.original(pc - 1), Instruction::Call { last: true, .. })
-            }
+            Some(clause) => clause.ends_at(pc),
             None => pc == stub::EXIT,
         }
     }
@@ -59,7 +55,8 @@ impl Machine {
             (self.frames[parent].clone(), self.is_boxed(frame));
         let (old, index) = (self.frames[frame].clone(), parent + 1);
         self.slots.copy_within(old.base as usize..old.end as usize, base as usize);
-        self.boxes[index] = super::ByrdBox { depth: self.boxes[outer as usize].depth + 1, ..self.boxes[frame] };
+        let (depth, ends) = (self.boxes[outer as usize].depth + 1, index as u32);
+        self.boxes[index] = super::ByrdBox { depth, ends, ..self.boxes[frame] };
         let (nearest_box, end) = (if is_boxed { index as u32 } else { outer }, base + (old.end - old.base));
         self.frames[index] = Frame { parent: parent as u32, return_pc, nearest_box, base, end, ..old };
     }

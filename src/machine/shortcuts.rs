@@ -154,7 +154,7 @@ impl Operands<'_> {
     #[inline(always)]
     fn compare(&self, arguments: usize) -> Option<Ordering> {
         let (left, right) = (self.templates[arguments], self.templates[arguments + 1]);
-        match self.operand(left).and_then(|left| Some(left.cmp(&self.operand(right)?))) {
+        match self.integer(left).and_then(|left| Some(left.cmp(&self.integer(right)?))) {
             Some(order) => Some(order),
             None => self.compare_mixed(left, right),
         }

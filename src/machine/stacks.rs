@@ -17,6 +17,9 @@ use crate::term::{Cell, Tag};
 /// The program counter of a frame in which only the arguments are set.
 pub const NO_PC: u32 = u32::MAX;
 
+/// The slots of a frame that one byte can name. So many always exist, which spares the fast paths their bounds checks.
+pub(super) const NEAR_SLOTS: usize = 256;
+
 #[derive(Clone)]
 pub struct Frame {
     /// The stub for a built-in, and before a clause is chosen: see [`Machine::clause_of`].
@@ -74,6 +77,9 @@ pub struct ByrdBox {
     pub depth: u32,
     /// The length of the trail at its Call port.
     pub call_trail: u32,
+    /// The outermost box that exits when this one does, as each in between is its parent's last goal. Often itself.
+    pub(super) ends: u32,
+    /// The state at the last Exit port. Only the box that it `ends` keeps this, for all of them.
     pub(super) exit_trail: u32,
     pub(super) exit_choices: u32,
     /// How many of the predicate's wrappers run inside it.
@@ -187,30 +193,39 @@ impl Machine {
     }
 
     /// Makes the frame of a call whose arguments lie at [`Machine::slot_top`], and makes it the running one.
-    #[inline(always)]
     pub(super) fn push_frame(&mut self, predicate: PredicateId, arity: u32, return_pc: u32, last: bool) {
-        let (caller, top) = (self.frame, self.frame_top());
-        let (barrier, arguments) = (self.choices.len() as u32, self.frames[top - 1].end);
-        let frame = &mut self.frames[caller];
-        let last = last && frame.nearest_box as usize != caller;
-        let level = frame.level.wrapping_add(1);
-        if last && caller >= self.frame_floor {
-            frame.take_over(predicate, arity, barrier as usize);
-            let (slots, distance) = (&mut self.slots[frame.base as usize..], (arguments - frame.base) as usize);
-            for position in 0..arity as usize {
-                slots[position] = slots[position + distance];
-            }
-            return;
+        let (top, arguments) = (self.frame_top(), self.slot_top());
+        let last = last && !self.is_boxed(self.frame);
+        if last && self.frame >= self.frame_floor {
+            let frame = &mut self.frames[self.frame];
+            frame.take_over(predicate, arity, self.choices.len());
+            self.slots.copy_within(arguments..arguments + arity as usize, frame.base as usize);
+        } else {
+            self.add_frame(top, arguments as u32, predicate, arity, (!last).then_some(return_pc));
         }
-        let (parent, return_pc) = if last { (frame.parent, frame.return_pc) } else { (caller as u32, return_pc) };
-        let nearest_box = frame.nearest_box;
-        if top == self.frames.len() {
+    }
+
+    /// The same for a call that does not take over its caller's frame. It returns to the caller's own parent if it has
+    /// no `return_pc`.
+    #[inline(always)]
+    pub(super) fn add_frame(
+        &mut self,
+        top: usize,
+        base: u32,
+        predicate: PredicateId,
+        arity: u32,
+        return_pc: Option<u32>,
+    ) {
+        let caller = &self.frames[self.frame];
+        let (parent, return_pc) = return_pc.map_or((caller.parent, caller.return_pc), |pc| (self.frame as u32, pc));
+        let (nearest_box, level) = (caller.nearest_box, caller.level.wrapping_add(1));
+        if top >= self.frames.len() {
             self.grow_frames();
         }
         let frame = &mut self.frames[top];
         (frame.predicate, frame.parent, frame.return_pc, frame.nearest_box) =
             (predicate, parent, return_pc, nearest_box);
-        (frame.level, frame.barrier, frame.base, frame.end) = (level, barrier, arguments, arguments + arity);
+        (frame.level, frame.barrier, frame.base, frame.end) = (level, self.choices.len() as u32, base, base + arity);
         self.frame = top;
     }
 
@@ -280,13 +295,14 @@ impl Machine {
     }
 }
 
+/// Makes sure of this many slots, and of [`NEAR_SLOTS`] more.
 #[inline(always)]
 pub(super) fn reserve_slots(slots: &mut Vec<Cell>, length: usize) {
     #[cold]
     fn grow(slots: &mut Vec<Cell>, length: usize) {
         slots.resize(length + 1024, Cell::NIL);
     }
-    if slots.len() < length {
+    if slots.len() < length + NEAR_SLOTS {
         grow(slots, length);
     }
 }

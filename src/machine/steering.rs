@@ -64,7 +64,7 @@ impl Machine {
     /// At a Call or Exit port: makes the bindings made since the stop part of what its Fail or Redo port shows.
     pub fn keep_port_bindings(&mut self) {
         match self.step {
-            Step::Dispatch { .. } => self.boxes[self.frame].call_trail = self.heap.trail.len() as u32,
+            Step::Dispatch => self.boxes[self.frame].call_trail = self.heap.trail.len() as u32,
             Step::Return => self.note_exit(self.frame),
             _ => {}
         }
@@ -72,7 +72,7 @@ impl Machine {
 
     /// At a Call port: takes the box away again, and gives its invocation number back.
     pub fn unbox(&mut self) {
-        if self.is_boxed(self.frame) && matches!(self.step, Step::Dispatch { .. }) {
+        if self.is_boxed(self.frame) && self.step == Step::Dispatch {
             self.counters.invocation = self.boxes[self.frame].invocation - 1;
             self.frames[self.frame].nearest_box = self.outer_box(self.frame) as u32;
             self.take_over_callers();
@@ -152,7 +152,7 @@ impl Machine {
     }
 
     fn return_to_exit(&mut self, frame: usize) -> Step {
-        let record = self.boxes[frame];
+        let record = *self.exit_record(frame);
         self.frame = frame;
         self.exception = None;
         self.heap.undo_to(record.exit_trail as usize);

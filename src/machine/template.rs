@@ -6,7 +6,6 @@
 //! Invariant: a compound's arguments are followed at once by the templates of its compound arguments, left to right.
 //! So a subterm is one run of cells, building is a copy, and "first" means first in that order.
 
-use super::Clause;
 use crate::term::{Cell, Heap, OccursCheck, Tag};
 
 /// Deeper parts of a head are built and unified, which keeps the recursion here bounded.
@@ -27,7 +26,7 @@ pub fn build(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: 
 }
 
 #[inline(never)]
-fn build_compound(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell) -> Cell {
+pub fn build_compound(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell) -> Cell {
     match flat_pair(templates, template).filter(|_| template.is_compound()) {
         Some(pair) => build_pair(heap, slots, template, pair),
         None => build_run(heap, slots, templates, template),
@@ -74,39 +73,15 @@ fn build_run(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: 
     template.with_index(template.index().wrapping_add(shift))
 }
 
-/// Matches a head against the arguments in the first slots.
-#[inline(always)]
-pub fn match_head(heap: &mut Heap, slots: &mut [Cell], clause: &Clause) -> bool {
-    let (templates, mut positions) = (&*clause.templates, clause.matched_arguments);
-    while positions != 0 {
-        let position = positions.trailing_zeros() as usize;
-        positions &= positions - 1;
-        let value = slots[position];
-        if position == LAST_LISTED_ARGUMENT {
-            return match_late_arguments(heap, slots, clause);
-        } else if !match_value(heap, slots, templates, templates[position], value) {
-            return false;
-        }
-    }
-    true
-}
-
-/// This bit of [`Clause::matched_arguments`] stands for its own argument and all later ones.
-const LAST_LISTED_ARGUMENT: usize = 31;
-
-/// The set of arguments that have to be matched. A variable that is first met as an argument lives in that
-/// argument's slot, so it needs nothing.
-pub fn matched_arguments(arguments: &[Cell]) -> u32 {
-    let matched = arguments.iter().enumerate().filter(|(_, template)| !template.is_attributed());
-    matched.fold(0, |set, (position, _)| set | 1 << position.min(LAST_LISTED_ARGUMENT))
-}
-
-#[cold]
-fn match_late_arguments(heap: &mut Heap, slots: &mut [Cell], clause: &Clause) -> bool {
-    (LAST_LISTED_ARGUMENT..clause.arity as usize).all(|position| {
-        let (template, value) = (clause.templates[position], slots[position]);
-        template.is_attributed() || match_value(heap, slots, &clause.templates, template, value)
-    })
+/// The variables among a run of templates.
+pub fn variables(templates: &[Cell]) -> impl Iterator<Item = Cell> + '_ {
+    let mut rest = templates;
+    let cells = std::iter::from_fn(move || {
+        let cell = *rest.first()?;
+        rest = &rest[1 + if cell.tag() == Tag::Header { cell.index() } else { 0 }..];
+        Some(cell)
+    });
+    cells.filter(|cell| cell.is_variable())
 }
 
 /// The arguments of a template such as `[Head|Tail]`: a pair with nothing nested in it.
@@ -133,8 +108,8 @@ fn build_pair(heap: &mut Heap, slots: &mut [Cell], template: Cell, pair: [Cell; 
     template.with_index(index)
 }
 
-#[inline(always)]
-fn match_value(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
+#[inline(never)]
+pub fn match_template(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
     if !template.is_compound() {
         return match_leaf(heap, slots, templates, template, value);
     }
@@ -153,22 +128,30 @@ fn match_value(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template
     match_compound(heap, slots, templates, template, value, MATCH_DEPTH)
 }
 
-/// [`match_value`] for a result, which nearly always goes to a new variable.
+/// [`match_template`] for a result, which nearly always goes to a variable.
 #[inline(always)]
 pub fn match_result(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
-    #[inline(never)]
-    fn match_other(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
-        match_value(heap, slots, templates, template, value)
-    }
     if template.is_attributed() {
         slots[template.index()] = value;
-        return true;
+        true
+    } else if template.is_variable() {
+        unify(heap, slots[template.index()], value)
+    } else {
+        match_template(heap, slots, templates, template, value)
     }
-    match_other(heap, slots, templates, template, value)
+}
+
+/// [`match_template`] for a template without variables.
+#[inline(always)]
+pub fn match_ground(heap: &mut Heap, templates: &[Cell], template: Cell, value: Cell) -> bool {
+    match template.is_reference() {
+        true => match_template(heap, &mut [], templates, template, value),
+        false => match_leaf(heap, &mut [], templates, template, value),
+    }
 }
 
 #[inline(never)]
-fn unify(heap: &mut Heap, left: Cell, right: Cell) -> bool {
+pub fn unify(heap: &mut Heap, left: Cell, right: Cell) -> bool {
     heap.unify(left, right)
 }
 

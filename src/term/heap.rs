@@ -86,6 +86,13 @@ impl Heap {
         self.deref(self.cells[self.deref(compound).index() + position])
     }
 
+    /// The arguments of a dereferenced compound that has two, as they lie in the heap.
+    #[inline(always)]
+    pub fn pair(&self, compound: Cell) -> [Cell; 2] {
+        let cells = &self.cells[compound.index()..compound.index() + 2];
+        [cells[0], cells[1]]
+    }
+
     /// The arguments as they lie in the heap, not dereferenced; none for anything but a compound.
     #[inline]
     pub fn raw_args(&self, cell: Cell) -> &[Cell] {

@@ -76,7 +76,7 @@ impl Debugger {
         let entry = &mut self.breakpoints.entries[index];
         for twin in twins.into_iter().filter(|twin| twin.place.span == goal.place.span) {
             if entry.goals.iter().all(|known| !std::rc::Rc::ptr_eq(&known.clause, &twin.clause)) {
-                twin.clause.set_break(twin.pc);
+                self.run.driver.machine.set_break(&twin.clause, twin.pc);
                 entry.goals.push(twin);
             }
         }

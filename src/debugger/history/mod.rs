@@ -275,7 +275,7 @@ impl History {
             self.set_closed(Some(driver.number()));
         }
         let (landmark, began) = (if records { self.pace.landmark() } else { EventNumber::MAX }, Instant::now());
-        let event = driver.run(&Filter { from_event: wanted.from_event.min(landmark), ..*wanted });
+        let event = driver.run(&Filter { near_event: landmark, ..*wanted });
         self.last = driver.number();
         self.pace.add_time(began.elapsed());
         if event.is_numbered() && self.last >= landmark {

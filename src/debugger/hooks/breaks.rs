@@ -96,7 +96,7 @@ fn set_breakpoint(machine: &mut Machine, terms: &[Cell]) -> Solved {
         callback::warn(machine, &format!("There is no clause for a breakpoint at {file}:{line}"));
         return Ok(false);
     };
-    clause.set_break(site.pc);
+    machine.set_break(&clause, site.pc);
     let table = machine.state_mut::<Table>();
     let known = table.breaks.iter().find(|set| set.clause.id == clause.id && set.site.pc == site.pc).cloned();
     let set = known.unwrap_or_else(|| {

@@ -4,8 +4,10 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use super::flatten::{Body, Item};
 use super::templates::Layout;
-use crate::machine::instruction::{BACKTRACK, Instruction, Test, WHOLE_CLAUSE};
+use crate::machine::instruction::{BACKTRACK, Instruction, Last, Test, UNPLANNED, WHOLE_CLAUSE};
+use crate::machine::passing::Passing;
 use crate::machine::shortcuts::{EXPRESSION_DEPTH, has_shortcut};
+use crate::machine::template::variables;
 use crate::machine::{Database, Site, SiteKind};
 use crate::term::{Atom, Cell, Heap, Tag};
 
@@ -16,6 +18,7 @@ pub struct Code {
     /// The address of each item's first instruction, and then that of the exit.
     pub item_pcs: Vec<u32>,
     pub guards: Vec<(u32, Cell)>,
+    pub passings: Vec<Passing>,
 }
 
 /// An item, with what laying out its terms told.
@@ -23,6 +26,7 @@ struct Prepared {
     item: Item,
     arguments: u32,
     shortcut: Option<Instruction>,
+    passing: Option<Passing>,
     /// Variables to make first.
     early: Vec<u32>,
 }
@@ -48,12 +52,13 @@ pub fn emit(heap: &Heap, database: &mut Database, body: &Body, layout: &mut Layo
                 code.sites.push(Site { kind: SiteKind::Goal, pc: code.next_pc(), node, shortcuts });
                 let (predicate, arity) =
                     (database.intern(module, goal.name(), heap.arity(goal)), heap.arity(goal) as u32);
+                let passing = code.add_passing(prepared.passing);
                 code.instructions.push(Instruction::Call {
                     predicate,
                     arguments: prepared.arguments,
                     arity,
-                    last: false,
-                    in_place: can_build_in_place(layout, prepared.arguments as usize, arity as usize),
+                    last: Last::No,
+                    passing,
                 });
             }
             Item::Cut { mark, node } => {
@@ -93,6 +98,12 @@ pub fn emit(heap: &Heap, database: &mut Database, body: &Body, layout: &mut Layo
 impl Code {
     fn next_pc(&self) -> u32 {
         self.instructions.len() as u32
+    }
+
+    fn add_passing(&mut self, passing: Option<Passing>) -> u16 {
+        let number = u16::try_from(self.passings.len()).ok().filter(|_| passing.is_some()).unwrap_or(UNPLANNED);
+        self.passings.extend(passing.filter(|_| number != UNPLANNED));
+        number
     }
 
     /// A condition made of tests alone is first tried without a choicepoint. Tests change nothing, so when one
@@ -136,9 +147,10 @@ impl Code {
                 Instruction::Test { test, arguments, on_true, on_false } if on_false != BACKTRACK => {
                     Instruction::Test { test, arguments, on_true, on_false: address(on_false) }
                 }
-                Instruction::Call { predicate, arguments, arity, in_place, .. } => {
-                    let last = may_give_up_frame && through_jump(pc as u32 + 1) == exit;
-                    Instruction::Call { predicate, arguments, arity, last, in_place: in_place && last }
+                Instruction::Call { predicate, arguments, arity, passing, .. } => {
+                    let last =
+                        if may_give_up_frame && through_jump(pc as u32 + 1) == exit { Last::Yes } else { Last::No };
+                    Instruction::Call { predicate, arguments, arity, last, passing }
                 }
                 other => other,
             };
@@ -170,7 +182,7 @@ fn aim_test(shortcut: Instruction, on_true: u32, on_false: u32) -> Instruction {
 }
 
 fn prepare(heap: &Heap, layout: &mut Layout, index: usize, item: Item) -> Prepared {
-    let mut prepared = Prepared { item, arguments: 0, shortcut: None, early: Vec::new() };
+    let mut prepared = Prepared { item, arguments: 0, shortcut: None, passing: None, early: Vec::new() };
     match item {
         Item::Try { .. } => prepared.early = layout.make_early(index),
         Item::Goal { goal, .. } => {
@@ -178,6 +190,7 @@ fn prepare(heap: &Heap, layout: &mut Layout, index: usize, item: Item) -> Prepar
             prepared.arguments = arguments as u32;
             prepared.shortcut = shortcut(layout, name, arity, arguments);
             layout.order_for_call(arguments, arity);
+            prepared.passing = Passing::plan(layout.templates(), arguments, arity, layout.slot_count() as usize);
         }
         _ => {}
     }
@@ -237,34 +250,6 @@ fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Option<
         }
         _ => None,
     }
-}
-
-fn can_build_in_place(layout: &Layout, offset: usize, arity: usize) -> bool {
-    let templates = layout.templates();
-    let arguments = &templates[offset..offset + arity];
-    let keeps_slot = |slot: usize| arguments[slot] == Cell::new(Tag::Variable, slot, 0);
-    let mut pending: Vec<(usize, Cell)> = arguments.iter().copied().enumerate().collect();
-    while let Some((position, cell)) = pending.pop() {
-        match cell.tag() {
-            Tag::Attributed if cell.index() < arity => return false,
-            Tag::Variable if cell.index() < position && !keeps_slot(cell.index()) => return false,
-            Tag::Compound => pending
-                .extend(templates[cell.index()..][..cell.arity_in(templates)].iter().map(|inner| (position, *inner))),
-            _ => {}
-        }
-    }
-    arity <= layout.slot_count() as usize
-}
-
-/// The variables among a run of templates.
-fn variables(templates: &[Cell]) -> impl Iterator<Item = Cell> + '_ {
-    let mut rest = templates;
-    let cells = std::iter::from_fn(move || {
-        let cell = *rest.first()?;
-        rest = &rest[1 + if cell.tag() == Tag::Header { cell.index() } else { 0 }..];
-        Some(cell)
-    });
-    cells.filter(|cell| cell.is_variable())
 }
 
 fn mentions(templates: &[Cell], variable: Cell) -> bool {

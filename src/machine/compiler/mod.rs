@@ -10,7 +10,7 @@ pub mod grammar;
 mod positions;
 mod templates;
 
-use std::cell::{Cell as Mutable, RefCell};
+use std::cell::{Cell as Mutable, OnceCell, RefCell};
 use std::rc::Rc;
 
 pub use positions::Positions;
@@ -119,13 +119,15 @@ pub fn compile(
         variables: layout.variables(&code.item_pcs),
         goal_sites: code.sites.into(),
         origin,
-        matched_arguments: super::template::matched_arguments(&layout.templates()[..arity]),
+        head: OnceCell::new(),
+        passings: code.passings.into(),
         templates: layout.into_templates(),
         body: body_template,
         guards: guards.into(),
         code: code.instructions.into_iter().map(Mutable::new).collect(),
         entry: Mutable::new(1),
         exits_at_once: Mutable::new(is_fact),
+
         replaced: RefCell::default(),
     })
 }

@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use super::PredicateId;
 use super::index::{self, Coverage, Discriminator, HashIndex};
+use super::rows::{Row, Rows};
 use crate::machine::Clause;
 use crate::term::{Cell, Heap};
 
@@ -36,8 +37,11 @@ impl Cursor {
 }
 
 /// A call's first candidate, and the one after it or [`Start::UNKNOWN`].
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Start {
+    key: u64,
+    /// The first candidate, if there is no other.
+    pub only: Option<Rc<Clause>>,
     pub first: u32,
     pub next: u32,
 }
@@ -46,9 +50,17 @@ impl Start {
     pub const UNKNOWN: u32 = u32::MAX - 1;
 }
 
+/// What a search has found for a call that starts now.
+pub enum Found<'list> {
+    /// The only candidate, and its position.
+    Fact(Row<'list>, u32),
+    /// As in [`Start`].
+    Clauses { first: u32, next: u32 },
+}
+
 #[derive(Clone)]
 struct Starts {
-    keyed: Box<[(u64, Start)]>,
+    keyed: Box<[Start]>,
     other: Start,
 }
 
@@ -89,6 +101,8 @@ pub struct ClauseList {
     /// For a long list: two per argument, on its outermost layer and on more of it, and then a few on several
     /// arguments at once. Each is built when first needed.
     indexes: OnceCell<Vec<OnceCell<HashIndex>>>,
+    /// For a long list, once a call has had only one candidate.
+    rows: OnceCell<Box<Rows>>,
 }
 
 impl ClauseList {
@@ -146,36 +160,40 @@ impl ClauseList {
         )
     }
 
-    /// Where a call that starts now starts.
+    /// Where a call starts whose first argument has this key, if that is known in advance.
     #[inline(always)]
-    pub(in crate::machine) fn start(&self, heap: &Heap, arguments: &[Cell], generation: u64) -> Start {
-        match self.starts.get() {
-            Some(starts) => {
-                let key = first_key(heap, arguments);
-                starts.keyed.iter().find(|(known, _)| *known == key).map_or(starts.other, |(_, start)| *start)
-            }
-            None => self.start_without_table(heap, arguments, generation),
-        }
+    pub(in crate::machine) fn tabulated_start(&self, key: u64) -> Option<&Start> {
+        let starts = self.starts.get()?;
+        Some(starts.keyed.iter().find(|start| start.key == key).unwrap_or(&starts.other))
     }
 
-    #[inline(never)]
-    fn start_without_table(&self, heap: &Heap, arguments: &[Cell], generation: u64) -> Start {
-        if self.alive > SHORT {
-            let best = self.best_index(heap, arguments);
-            // Matching the head tells all that there is to know of an only candidate.
-            let only = best.as_ref().and_then(index::Candidates::only).filter(|_| !self.single_sided);
-            if let Some(first) = only.filter(|only| self.entries[*only as usize].death == ALIVE) {
-                return Start { first, next: Cursor::END };
+    #[inline]
+    pub(in crate::machine) fn start(&self, heap: &Heap, arguments: &[Cell], generation: u64) -> Found<'_> {
+        if self.alive <= SHORT {
+            if self.entries.len() == self.alive {
+                self.starts.get_or_init(|| self.tabulate(generation));
             }
-            let search = |from| self.search_among(best.as_ref(), heap, arguments, from, generation);
-            let first = search(self.first_alive);
-            let next = if first == Cursor::END { first } else { search(first as usize + 1) };
-            return Start { first, next: if self.single_sided { Start::UNKNOWN } else { next } };
+            return Found::Clauses { first: self.first_match(heap, arguments, generation), next: Start::UNKNOWN };
         }
-        if self.entries.len() == self.alive {
-            self.starts.get_or_init(|| self.tabulate(generation));
+        let best = self.best_index(heap, arguments);
+        // Matching the head tells all that there is to know of an only candidate.
+        if let Some(only) = best.as_ref().and_then(index::Candidates::only).filter(|_| !self.single_sided) {
+            if let Some(row) = self.rows.get_or_init(|| self.new_rows(arguments.len())).at(only) {
+                return Found::Fact(row, only);
+            } else if self.entries[only as usize].death == ALIVE {
+                return Found::Clauses { first: only, next: Cursor::END };
+            }
         }
-        Start { first: self.first_match(heap, arguments, generation), next: Start::UNKNOWN }
+        let search = |from| self.search_among(best.as_ref(), heap, arguments, from, generation);
+        let first = search(self.first_alive);
+        let next = if first == Cursor::END { first } else { search(first as usize + 1) };
+        Found::Clauses { first, next: if self.single_sided { Start::UNKNOWN } else { next } }
+    }
+
+    #[cold]
+    fn new_rows(&self, arity: usize) -> Box<Rows> {
+        let living = self.entries.iter().zip(0..).skip(self.start).filter(|(entry, _)| entry.death == ALIVE);
+        Box::new(Rows::new(arity, living.map(|(entry, position)| (position, &*entry.clause))))
     }
 
     fn tabulate(&self, generation: u64) -> Starts {
@@ -185,13 +203,14 @@ impl ClauseList {
             let first = self.scan(key, 0, generation);
             let next = if first == Cursor::END { first } else { self.scan(key, first as usize + 1, generation) };
             let is_open = self.single_sided || self.is_ambiguous(key, first, next) && !self.discriminators().is_empty();
-            Start { first, next: if is_open { Start::UNKNOWN } else { next } }
+            let next = if is_open { Start::UNKNOWN } else { next };
+            Start { key, only: self.at(first).filter(|_| next == Cursor::END).cloned(), first, next }
         };
         let mut keys: Vec<u64> = Vec::new();
         for key in self.entries.iter().rev().map(|entry| entry.key).filter(|key| *key != 0).chain([0]) {
             keys.extend((!keys.contains(&key)).then_some(key));
         }
-        Starts { keyed: keys.into_iter().map(|key| (key, start(key))).collect(), other: start(OTHER) }
+        Starts { keyed: keys.into_iter().map(start).collect(), other: start(OTHER) }
     }
 
     /// Whether the first argument fails to tell two successive candidates apart.
@@ -209,6 +228,12 @@ impl ClauseList {
     fn forget_summaries(&mut self) {
         self.discriminators.take();
         self.starts.take();
+    }
+
+    fn forget_positions(&mut self) {
+        self.indexes.take();
+        self.rows.take();
+        self.forget_summaries();
     }
 
     /// The first clause that may match a call that starts now, or [`Cursor::END`].
@@ -340,6 +365,7 @@ impl ClauseList {
         let in_front = place == Place::First && self.start > 0;
         let position = if in_front { self.start - 1 } else { self.entries.len() };
         self.built_indexes().for_each(|index| index.insert(position as u32, &clause));
+        self.rows.get_mut().into_iter().for_each(|rows| rows.insert(position as u32, &clause));
         self.forget_summaries();
         self.single_sided = clause.single_sided;
         self.alive += 1;
@@ -358,8 +384,7 @@ impl ClauseList {
         let entry = &mut self.entries[position as usize];
         entry.key = if clause.arity == 0 { 0 } else { clause.pattern(0).key() };
         entry.clause = clause;
-        self.indexes.take();
-        self.forget_summaries();
+        self.forget_positions();
     }
 
     /// `unreachable` promises that no running call will come to this position.
@@ -374,6 +399,7 @@ impl ClauseList {
             let clause = entry.clause.clone();
             self.built_indexes().for_each(|index| index.remove(position, &clause));
         }
+        self.rows.get_mut().into_iter().for_each(|rows| rows.remove(position));
         if self.first_alive == position as usize {
             self.first_alive = next;
         }
@@ -413,8 +439,7 @@ impl ClauseList {
         let leading_dead = self.entries[self.start..].iter().take_while(|entry| entry.death != ALIVE).count();
         self.first_alive = self.start + leading_dead;
         self.kept_dead = self.entries.len() - self.start - self.alive;
-        self.indexes.take();
-        self.forget_summaries();
+        self.forget_positions();
     }
 }
 

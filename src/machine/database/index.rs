@@ -4,12 +4,11 @@
 //! sums up the first [`DEEP_NODES`] nodes of a compound. [`may_match`] rejects whatever any key would.
 
 use std::collections::VecDeque;
-use std::collections::hash_map::Entry;
+
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
 use super::Cursor;
+use super::key_table::KeyTable;
 use crate::machine::Clause;
 use crate::term::{Cell, Heap};
 
@@ -80,13 +79,9 @@ pub fn may_match(clause: &Clause, heap: &Heap, arguments: &[Cell]) -> bool {
     pairs.all(|(position, value)| compatible(clause, heap, clause.pattern(position), *value, &mut { DEEP_NODES }))
 }
 
-/// Positions in increasing order. Most keys have one.
-#[derive(Clone)]
-enum Bucket {
-    One(u32),
-    #[allow(clippy::box_collection, reason = "it keeps the common bucket small")]
-    Many(Box<VecDeque<u32>>),
-}
+/// The position of a key's only clause, or, with [`SHARED`] set, the number of the list of its positions.
+type Bucket = u32;
+const SHARED: Bucket = 1 << 31;
 
 /// What of a head an index goes by.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -116,41 +111,43 @@ pub fn key_of_several(heap: &Heap, arguments: &[Cell]) -> Option<(Coverage, u64)
 #[derive(Clone)]
 pub struct HashIndex {
     pub coverage: Coverage,
-    buckets: FxHashMap<u64, Bucket>,
+    buckets: KeyTable,
+    /// Positions in increasing order, like `open`.
+    shared: Vec<VecDeque<u32>>,
     /// The clauses whose key is 0.
     open: VecDeque<u32>,
 }
 
 pub struct Candidates<'index> {
-    keyed: Option<&'index Bucket>,
+    single: Option<u32>,
+    shared: Option<&'index VecDeque<u32>>,
     open: &'index VecDeque<u32>,
 }
 
 impl Candidates<'_> {
+    #[inline]
     pub fn len(&self) -> usize {
-        self.open.len()
-            + self.keyed.map_or(0, |bucket| if let Bucket::Many(positions) = bucket { positions.len() } else { 1 })
+        self.open.len() + self.shared.map_or(usize::from(self.single.is_some()), VecDeque::len)
     }
 
+    #[inline]
     pub fn only(&self) -> Option<u32> {
-        if let Some(Bucket::One(position)) = self.keyed { self.open.is_empty().then_some(*position) } else { None }
+        self.single.filter(|_| self.open.is_empty())
     }
 
     pub fn first_from(&self, from: u32) -> u32 {
         let first = |positions: &VecDeque<u32>| {
             positions.get(positions.partition_point(|position| *position < from)).copied().unwrap_or(Cursor::END)
         };
-        first(self.open).min(match self.keyed {
-            Some(Bucket::One(position)) if *position >= from => *position,
-            Some(Bucket::Many(positions)) => first(positions),
-            _ => Cursor::END,
-        })
+        let single = self.single.filter(|position| *position >= from).unwrap_or(Cursor::END);
+        first(self.open).min(self.shared.map_or(single, first))
     }
 }
 
 impl HashIndex {
     pub fn new<'list>(coverage: Coverage, clauses: impl Iterator<Item = (u32, &'list Clause)>) -> HashIndex {
-        let mut index = HashIndex { coverage, buckets: FxHashMap::default(), open: VecDeque::new() };
+        let mut index =
+            HashIndex { coverage, buckets: KeyTable::with_room_for(0), shared: Vec::new(), open: VecDeque::new() };
         clauses.for_each(|(position, clause)| index.insert(position, clause));
         index
     }
@@ -167,8 +164,11 @@ impl HashIndex {
         }
     }
 
+    #[inline]
     pub fn candidates(&self, key: u64) -> Candidates<'_> {
-        Candidates { keyed: self.buckets.get(&key), open: &self.open }
+        let bucket = self.buckets.get(key);
+        let shared = bucket.and_then(|bucket| self.shared.get(bucket.checked_sub(SHARED)? as usize));
+        Candidates { single: bucket.filter(|bucket| *bucket < SHARED), shared, open: &self.open }
     }
 
     /// The position is before or after all others.
@@ -179,26 +179,22 @@ impl HashIndex {
         };
         match self.key(clause) {
             0 => add(&mut self.open),
-            key => match self.buckets.entry(key) {
-                Entry::Vacant(vacant) => _ = vacant.insert(Bucket::One(position)),
-                Entry::Occupied(occupied) => match occupied.into_mut() {
-                    Bucket::Many(positions) => add(positions),
-                    bucket @ &mut Bucket::One(other) => {
-                        *bucket = Bucket::Many(Box::new([other.min(position), other.max(position)].into()));
-                    }
-                },
+            key => match self.buckets.get(key) {
+                None => self.buckets.set(key, position),
+                Some(bucket @ SHARED..) => add(&mut self.shared[(bucket - SHARED) as usize]),
+                Some(other) => {
+                    self.buckets.set(key, SHARED + self.shared.len() as u32);
+                    self.shared.push([other.min(position), other.max(position)].into());
+                }
             },
         }
     }
 
     pub fn remove(&mut self, position: u32, clause: &Clause) {
         let key = self.key(clause);
-        let positions = match self.buckets.get_mut(&key) {
-            Some(Bucket::Many(positions)) => positions,
-            Some(Bucket::One(_)) => {
-                self.buckets.remove(&key);
-                return;
-            }
+        let positions = match self.buckets.get(key).filter(|_| key != 0) {
+            Some(bucket @ SHARED..) => &mut self.shared[(bucket - SHARED) as usize],
+            Some(_) => return self.buckets.remove(key),
             None => &mut self.open,
         };
         if let Ok(found) = positions.binary_search(&position) {

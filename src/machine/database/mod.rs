@@ -8,7 +8,9 @@
 
 mod clause_list;
 mod index;
+mod key_table;
 mod predicate;
+mod rows;
 
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
@@ -16,8 +18,8 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-pub(super) use clause_list::Start;
 pub use clause_list::{ClauseList, Cursor, Place};
+pub(super) use clause_list::{Found, Start};
 pub use predicate::{Definition, Predicate, PredicateId, Properties};
 
 use super::{Builtin, Choice, ChoiceKind, Clause, Error, Machine, Privacy};
