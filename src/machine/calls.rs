@@ -139,6 +139,9 @@ impl Machine {
 
     #[inline(never)]
     pub(super) fn call_slowly(&mut self, predicate: PredicateId, return_pc: u32, last: bool, wrappers: u8) -> Step {
+        if self.is_rehearsing {
+            return Step::Yield;
+        }
         let (called, target) = (&self.database[predicate], self.database.target(predicate));
         // A hook that a library tries, and that the program has not defined, is none of the user's concern.
         let is_idle_hook = || {
@@ -154,7 +157,7 @@ impl Machine {
         let is_unlinked = !target.is_defined();
         let is_only_spied = self.filter.spypoints && !self.reveal.shows_level(privacy) && !target.is_flagged();
         let (arity, is_singled_out) = (called.arity as u32, self.is_singled_out(target));
-        let is_refused = is_singled_out && is_only_spied && self.guards_refuse(predicate);
+        let is_refused = is_singled_out && is_only_spied && self.guards_refuse_call(predicate);
         let privacy = if is_refused { Admission::NEVER } else { privacy };
         // The caller stays if it may be shown, be the parent of a call that is, or be named in an existence error.
         let keeps_caller = is_unlinked && self.frames[self.frame].clause.privacy == Privacy::User
@@ -183,6 +186,9 @@ impl Machine {
     /// Does what is due. Gives the next step if that is not simply to go on; a pause resumes at `again`.
     #[inline]
     pub(super) fn poll(&mut self, again: Step) -> Option<Step> {
+        if self.is_rehearsing {
+            return Some(Step::Yield);
+        }
         let due = self.housekeeping.due.min(self.limits.alarm).min(self.limits.inferences);
         self.next_chore = if self.limits.depth.is_some() { 0 } else { due };
 

@@ -176,6 +176,7 @@ impl Machine {
     pub(super) fn resume_slowly(&mut self, kind: ChoiceKind) -> Step {
         self.pc = NO_PC;
         match kind {
+            ChoiceKind::Query if self.is_rehearsing => Step::Finished,
             ChoiceKind::Query => self.pause(Stop::NoMoreAnswers, Step::Finished),
             ChoiceKind::Builtin { .. } | ChoiceKind::Scan(_) => self.retry_builtin(kind),
             ChoiceKind::Cleanup { .. } => self.clean_up(Atom::FAIL.into(), stub::FAIL),
@@ -190,6 +191,9 @@ impl Machine {
     pub(super) fn throw(&mut self, error: &Error) -> Step {
         self.builtin.sequel = Sequel::Exit;
         self.heap.woken.clear();
+        if self.is_rehearsing {
+            return Step::Yield;
+        }
         if let ErrorKind::Halt(status) = error.kind() {
             return self.pause(Stop::Halt(*status), Step::Finished);
         }

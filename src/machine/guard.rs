@@ -1,18 +1,23 @@
 //! Guards, which let a spied predicate run at nearly full speed while its spypoints cannot hold.
 //!
-//! A guard is a clause: its head must subsume the goal, and its body must not fail. Only the shortcuts at the start of
-//! the body are run. Where they end or decline, the guard passes and the debugger decides.
+//! A guard is a clause whose head has the goal's arguments, then its box's depth and invocation number. It refuses a
+//! goal when its head does not subsume it, or its body fails. The body is *rehearsed*: it runs on the machine's fast
+//! paths alone, with the built-ins that are marked as pure. Wherever it would leave them, the guard passes and the
+//! debugger decides. So it must end in a call that needs attention.
 //!
 //! Invariant: trying a guard leaves no trace, and raises no error.
 
+use std::mem::replace;
+use std::rc::Rc;
+
 use super::head::match_head;
-use super::instruction::{BACKTRACK, Instruction};
-use super::interpreter::evaluate;
-use super::shortcuts::Operands;
+use super::interpreter::Step;
 use super::stacks::reserve_slots;
-use super::template::match_result;
-use super::{Clause, Filter, Machine, Port, PredicateId};
-use crate::term::{Cell, Heap, Tag};
+use super::{ChoiceKind, Clause, Filter, Machine, NO_PC, Port, PredicateId, Reveal};
+use crate::term::Cell;
+
+/// The inferences after which a rehearsal is given up.
+const PATIENCE: u64 = 2048;
 
 impl Machine {
     /// [`Machine::passes`] for this filter or else the machine's own, less the events that guards turn away.
@@ -29,64 +34,62 @@ impl Machine {
         {
             return false;
         }
+        let Some(&record) = self.box_of(self.frame) else { return false };
         let (frame, top) = (&self.frames[self.frame], self.slot_top());
         let (predicate, base, arity) = (frame.predicate, frame.base as usize, self.database[frame.predicate].arity);
         reserve_slots(&mut self.slots, top + arity);
         self.slots.copy_within(base..base + arity, top);
-        self.guards_refuse(predicate)
+        self.guards_refuse(predicate, record.depth, record.invocation)
+    }
+
+    /// Whether guards refuse the box of a call that is about to be made.
+    #[inline]
+    pub(super) fn guards_refuse_call(&mut self, predicate: PredicateId) -> bool {
+        let depth = self.boxes[self.frames[self.frame].nearest_box as usize].depth + 1;
+        self.guards_refuse(predicate, depth, self.counters.invocation + 1)
     }
 
     /// Whether a predicate has guards, and none passes the arguments that lie at [`Machine::slot_top`].
-    #[inline]
-    pub(super) fn guards_refuse(&mut self, predicate: PredicateId) -> bool {
-        let (top, heap) = (self.slot_top(), &mut self.heap);
-        let Some(guards) = self.database.target(predicate).guards() else { return false };
+    fn guards_refuse(&mut self, predicate: PredicateId, depth: u32, invocation: u64) -> bool {
+        let Some(guards) = self.database.target(predicate).guards().cloned() else { return false };
+        let (top, arity) = (self.slot_top(), self.database[predicate].arity);
         guards.iter().all(|guard| {
             reserve_slots(&mut self.slots, top + guard.slot_count as usize);
-            let (length, serial, violation) = (heap.cells.len(), heap.next_serial, heap.occurs_violation.take());
-            let passes =
-                heap.tentatively(|heap| passes(heap, &mut self.slots[top..], guard) || heap.occurs_violation.is_some());
+            self.slots[top + arity] = Cell::small(depth.into());
+            self.slots[top + arity + 1] = Cell::small(invocation as i64);
+            let heap = &mut self.heap;
+            let (length, trail_length, woken) = (heap.cells.len(), heap.trail.len(), std::mem::take(&mut heap.woken));
+            let (serial, violation) = (heap.next_serial, heap.occurs_violation.take());
+            let boundary = replace(&mut heap.boundary, usize::MAX);
+            let subsumes = match_head(heap, &mut self.slots[top..], guard) && heap.trail.len() == trail_length;
+            let refuses = self.heap.occurs_violation.is_none() && (!subsumes || self.rehearsal_fails(guard, top));
+            let heap = &mut self.heap;
+            heap.undo_to(trail_length);
             heap.cells.truncate(length);
-            (heap.next_serial, heap.occurs_violation) = (serial, violation);
-            !passes
+            (heap.next_serial, heap.occurs_violation, heap.boundary, heap.woken) = (serial, violation, boundary, woken);
+            refuses
         })
     }
-}
 
-fn passes(heap: &mut Heap, slots: &mut [Cell], guard: &Clause) -> bool {
-    let (templates, trail_length, woken) = (&*guard.templates, heap.trail.len(), heap.woken.len());
-    if !match_head(heap, slots, guard) || heap.trail.len() > trail_length {
-        return false;
+    /// Runs the body of a guard whose head has matched in the slots from `base` on. The caller puts the heap back.
+    fn rehearsal_fails(&mut self, guard: &Rc<Clause>, base: usize) -> bool {
+        let place = (self.frame, self.pc, self.frame_floor, self.choices.len(), self.builtin.retry.take());
+        let chores = (self.counters, self.next_chore, self.housekeeping.due);
+        let watching = (replace(&mut self.reveal, Reveal::Nothing), replace(&mut self.has_boxes, false));
+        let breaks = replace(&mut self.filter.breaks, false);
+        self.add_frame(self.frame_top(), base as u32, guard.predicate, guard.slot_count, Some(NO_PC));
+        // It ends the rehearsal on failure, and keeps a last call from overwriting the arguments.
+        self.push_choice(ChoiceKind::Query);
+        let frame = &mut self.frames[self.frame];
+        (frame.nearest_box, frame.barrier) = (0, self.choices.len() as u32);
+        frame.set_clause(guard);
+        (self.pc, self.next_chore, self.is_rehearsing) = (1, self.counters.inferences + PATIENCE, true);
+        let step = self.run_quickly::<false>(Step::Execute);
+        let height;
+        (self.frame, self.pc, self.frame_floor, height, self.builtin.retry) = place;
+        self.choices.truncate(height);
+        (self.counters, self.next_chore, self.housekeeping.due) = chores;
+        ((self.reveal, self.has_boxes), self.filter.breaks, self.is_rehearsing) = (watching, breaks, false);
+        step == Step::Finished
     }
-    let (mut pc, mut branches) = (1, Vec::new());
-    while heap.woken.len() == woken {
-        if pc == BACKTRACK {
-            let Some((alternative, trail_length)) = branches.pop() else { return false };
-            heap.undo_to(trail_length);
-            pc = alternative;
-        }
-        let past_call = |succeeded: bool| if succeeded { pc + 2 } else { BACKTRACK };
-        pc = match guard.code[pc as usize].get() {
-            Instruction::Test { test, arguments, on_true, on_false } => {
-                let holds = Operands { heap, slots, templates }.test(test, arguments as usize);
-                holds.map_or(pc + 1, |holds| if holds { on_true } else { on_false })
-            }
-            Instruction::Unify { variable, other } if templates[variable as usize].tag() == Tag::Variable => {
-                let value = slots[templates[variable as usize].index()];
-                past_call(match_result(heap, slots, templates, templates[other as usize], value))
-            }
-            Instruction::Evaluate { arguments } => match evaluate(heap, slots, templates, arguments as usize + 1) {
-                Some(value) => past_call(match_result(heap, slots, templates, templates[arguments as usize], value)),
-                None => return true,
-            },
-            Instruction::Try { alternative } => {
-                branches.push((alternative, heap.trail.len()));
-                pc + 1
-            }
-            Instruction::Jump { target } => target,
-            Instruction::Fail => BACKTRACK,
-            _ => return true,
-        };
-    }
-    true
 }

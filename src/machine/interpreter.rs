@@ -69,7 +69,7 @@ impl Machine {
 
     /// Without `BOXES` no frame is boxed and none is watched. The first box is followed by a slow step.
     #[inline(never)]
-    fn run_quickly<const BOXES: bool>(&mut self, mut step: Step) -> Step {
+    pub(super) fn run_quickly<const BOXES: bool>(&mut self, mut step: Step) -> Step {
         loop {
             while step == Step::Execute {
                 step = self.execute::<BOXES>();

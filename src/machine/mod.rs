@@ -104,6 +104,9 @@ pub struct Machine {
     /// Whether `shift/1` has ever left frames without exiting them.
     has_shifted: bool,
 
+    /// Whether a guard is being tried. Whatever would leave the fast paths then gives [`Step::Yield`] instead.
+    is_rehearsing: bool,
+
     /// Where `run` goes on.
     step: Step,
     /// The terms of a [`Step::Admit`] or [`Step::Dispatch`] that is to come.
@@ -148,6 +151,7 @@ impl Default for Machine {
             reveal: Reveal::Nothing,
             has_boxes: false,
             has_shifted: false,
+            is_rehearsing: false,
             step: Step::Finished,
             admission: calls::Admission::default(),
             stop: None,

@@ -62,6 +62,9 @@ impl Machine {
         {
             return step;
         }
+        if self.is_rehearsing && !self.database[predicate].properties.pure {
+            return Step::Yield;
+        }
         self.call_builtin(builtin)
     }
 

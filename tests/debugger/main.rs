@@ -6,6 +6,7 @@ mod generated;
 mod gutter;
 mod history;
 mod hooks;
+mod leaping;
 mod modes;
 mod planted;
 mod programmed;

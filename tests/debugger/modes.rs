@@ -170,18 +170,28 @@ fn a_spec_holds_at_the_same_ports_whoever_tries_its_tests() {
         "\\+ @ == @",
         "(Z is @ + 1, Z > 2)",
         "(@ == 1 -> fail ; true)",
+        "small(@)",
+        "(small(@), !, @ == 2)",
+        "memberchk(@, [2, f(_)])",
+        "(length([@,@], N), N > 1)",
+        "compare(<, @, @)",
+        "catch(atom_length(@, 1), _, fail)",
+        "(write(tried), small(@))",
+        "\\+ \\+ (freeze(@, write(woken)), @ = 1)",
     ];
+    const COUNTS: &[&str] = &["true", "true", "true", "depth(1)", "depth(2)", "[inv(I),true(I mod 2 =:= 0)]"];
     let (bench, mut hits) = (Bench::new("breakpoints/answers.pl"), 0);
-    let tests = (forms(&["goal(p3(@,@))"], argument()), forms(TESTS, argument()), forms(TESTS, argument()));
-    for ((goal, first, second), mode) in samples(120, tests).into_iter().zip(["zip", "debug"].iter().cycle()) {
+    let tests =
+        (forms(&["goal(p3(@,@))"], argument()), select(COUNTS), forms(TESTS, argument()), forms(TESTS, argument()));
+    for ((goal, count, first, second), mode) in samples(200, tests).into_iter().zip(["zip", "debug"].iter().cycle()) {
         let ports = |wrapper: &str| {
-            let spec = format!("[{wrapper} [{goal},true({first}),true({second})]]-[port(P),true(print(P))]");
+            let spec = format!("[{wrapper} [{goal},{count},true({first}),true({second})]]-[port(P),true(print(P))]");
             let calls = "forall((member(A-B, [1-_,_-2,C-C,2-f(2),1-1.0,f(D)-D]), p3(A,B)), nl)";
             bench.solve(&format!("spy(p3/2, {spec}), {mode}, {calls}")).1
         };
         let expected = ports("\\+ \\+");
         hits += expected.matches("call").count();
-        assert_eq!(ports(""), expected, "{goal}, {first}, {second} in {mode}");
+        assert_eq!(ports(""), expected, "{goal}, {count}, {first}, {second} in {mode}");
     }
     assert!(hits > 30, "{hits}");
 }

@@ -10,6 +10,7 @@
 mod condition;
 mod evaluate;
 mod facts;
+mod guard;
 mod parse;
 pub mod predicates;
 mod select;

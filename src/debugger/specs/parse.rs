@@ -2,17 +2,16 @@
 //!
 //! An error names the smallest part that is wrong. Nothing here recurses, and no expansion runs for ever.
 
-use std::rc::Rc;
-
 use super::condition::{self, Condition, Part, classify};
+use super::guard::compile_guard;
 use super::values::{self, Variable};
 use super::{Kind, Spec, facts};
 use crate::atom;
 use crate::debugger::actions::{Actions, Mode};
 use crate::debugger::callback;
 use crate::debugger::viewpoint::Viewpoint;
-use crate::machine::compiler::{ClauseTerm, compile};
-use crate::machine::{Clause, Error, ErrorKind, Machine, Predicate, PredicateId};
+
+use crate::machine::{Error, ErrorKind, Machine, PredicateId};
 use crate::term::{Atom, Attributes, Cell, Heap};
 
 /// How many conditions a spec may have once it is expanded.
@@ -51,32 +50,11 @@ pub fn parse(machine: &mut Machine, context: Atom, spec: Cell) -> Result<Spec, E
         Some((predicate, _)) => Kind::Conditional(predicate),
         None => Kind::Generic,
     };
-    let guard = kind.predicate().and_then(|predicate| guard(machine, predicate, &first));
+    let guard = kind.predicate().and_then(|predicate| compile_guard(machine, predicate, module, &first));
     let tests = first.into_iter().rev().reduce(|rest, test| machine.heap.compound(Atom::COMMA, &[test, rest]));
     let (tests, is_advice) =
         (tests.map(|tests| machine.heap.store(tests)), subject.is_advice.is_some_and(|(is, _)| is));
     Ok(Spec { kind, is_advice, module, source, tests, actions, guard })
-}
-
-/// A clause that fails only for goals for which the tests would, and would have had no effect on the way.
-fn guard(machine: &mut Machine, predicate: PredicateId, tests: &[Cell]) -> Option<Rc<Clause>> {
-    let Predicate { module, name, arity, .. } = machine.database[predicate];
-    let heap = &mut machine.heap;
-    let pattern = heap.matching(*tests.first()?, atom!("goal")).map(|[goal]| heap.strip_module(goal, module).1);
-    let pattern = pattern.filter(|pattern| heap.functor(*pattern) == Some((name, arity)));
-    let mut goals = Vec::new();
-    for test in &tests[usize::from(pattern.is_some())..] {
-        match classify(heap, *test, Part::Tests).ok().flatten().unwrap_or(Condition::Unbound) {
-            Condition::Goal(goal) => goals.push(goal),
-            Condition::Constant(holds) => goals.push(Cell::boolean(holds)),
-            Condition::Port(_) | Condition::Read(..) if heap.is_ground(*test) => {}
-            _ => break,
-        }
-    }
-    let head = pattern.unwrap_or_else(|| if arity == 0 { name.into() } else { heap.fresh_compound(name, arity) });
-    let body = goals.into_iter().rev().reduce(|rest, goal| heap.compound(Atom::COMMA, &[goal, rest]));
-    let clause = ClauseTerm::rule(module, head, body.unwrap_or(Cell::TRUE));
-    compile(machine, predicate, &clause, None).ok().map(Rc::new)
 }
 
 /// A copy of some conditions with the user's macros expanded, or the first error in them.

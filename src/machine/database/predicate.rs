@@ -40,6 +40,8 @@ pub struct Properties {
     pub reserved: bool,
     /// The debugger shows only what it calls, as for `call/N` and the system's `$` predicates.
     pub never_boxed: bool,
+    /// A built-in that a guard may call, as backtracking takes back all that it does.
+    pub pure: bool,
     /// The file whose loading defined it.
     pub file: Option<Atom>,
 }
@@ -167,8 +169,8 @@ impl Predicate {
     /// With guards, being spied counts only for the goals that one of them passes. The qualifiers that the machine
     /// puts on meta-arguments would mislead them.
     #[inline(always)]
-    pub fn guards(&self) -> Option<&[Rc<Clause>]> {
-        self.guards.as_deref().filter(|_| self.meta_arguments.is_none())
+    pub fn guards(&self) -> Option<&Rc<[Rc<Clause>]>> {
+        self.guards.as_ref().filter(|_| self.meta_arguments.is_none())
     }
 
     #[inline(always)]
