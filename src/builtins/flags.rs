@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::host::{self, HostRequest};
 use super::{arguments, dialect};
 use crate::atom;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
@@ -31,14 +32,16 @@ const WRITABLE: &str = "[argv=[], os_argv=[byrdwatch], encoding=utf8, iso=false,
     tmp_dir='/tmp', access_level=user, user_flags=silent, protect_static_code=false, determinism_error=error,
     table_space=1073741824, stream_type_check=loose, emulated_dialect=swi, compile_meta_arguments=false,
     agc_margin=10000, toplevel_print_anon=true, toplevel_print_factorized=false, answer_format='~p',
-    warn_override_implicit_import=true, message_context=[],
+    warn_override_implicit_import=true, message_context=[], xref=false, sandboxed_load=false,
+    prompt_alternatives_on=determinism, toplevel_mode=backtracking, toplevel_residue_vars=false,
     print_write_options=[portray(true),numbervars(true),quoted(true)],
     answer_write_options=[quoted(true),portray(true),max_depth(10),spacing(next_argument)],
     debugger_write_options=[quoted(true),portray(true),max_depth(10),attributes(portray),spacing(next_argument)],
     debugger_print_options=[quoted(true),numbervars(true),portrayed(true),max_depth(10)]]";
 
 /// The flags whose value is kept elsewhere.
-const LIVE: [&str; 9] = [
+const LIVE: [&str; 10] = [
+    "pid",
     "double_quotes",
     "back_quotes",
     "character_escapes",
@@ -115,6 +118,7 @@ fn value_in(machine: &mut Machine, module: Atom, name: Atom) -> Option<Cell> {
         "unknown" if machine.database.module(module).is_some_and(|module| module.unknown_fails) => word("fail"),
         "unknown" => word("error"),
         "occurs_check" => word(["false", "true", "error"][machine.heap.occurs_check as usize]),
+        "pid" => Cell::count(host::request(machine, HostRequest::ProcessId).integer() as usize),
         "stack_limit" => Cell::count(machine.limits.stack_bytes),
         _ => {
             let value = machine.state::<Flags>()?.0.get(&name)?.value.clone();
@@ -181,6 +185,9 @@ fn store(machine: &mut Machine, name: Atom, value: Cell, kind: Option<(bool, boo
 }
 
 fn set_live_flag(machine: &mut Machine, module: Atom, name: Atom, value: Cell) -> Solved {
+    if name == atom!("pid") {
+        return Err(Error::permission("modify", "flag", name.into()));
+    }
     if name == atom!("stack_limit") {
         machine.limits.stack_bytes = arguments::natural(&machine.heap, value)?.max(1 << 20);
         machine.note_effect();

@@ -22,6 +22,7 @@ mod reserved;
 mod searches;
 pub mod tabling;
 mod terms;
+mod tries;
 pub mod variables;
 
 pub mod dates;
@@ -56,7 +57,9 @@ const FAMILIES: &[BuiltinTable] = &[
     streams::sink::BUILTINS,
     text::classes::BUILTINS,
     text::conversions::BUILTINS,
+    text::digests::BUILTINS,
     text::joining::BUILTINS,
+    text::patterns::BUILTINS,
     text::slices::BUILTINS,
     write::BUILTINS,
     compare::BUILTINS,
@@ -69,6 +72,7 @@ const FAMILIES: &[BuiltinTable] = &[
     plunit::BUILTINS,
     searches::BUILTINS,
     terms::BUILTINS,
+    tries::BUILTINS,
     variables::BUILTINS,
 ];
 
@@ -82,6 +86,7 @@ pub fn new_machine(host: Box<dyn host::Host>) -> Machine {
     control::install(&mut machine);
     flags::install(&mut machine);
     tabling::install(&mut machine);
+    tries::install(&mut machine);
     loader::boot(&mut machine);
     reserved::mark(&mut machine);
     machine.heap.cells.clear();

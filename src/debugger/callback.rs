@@ -6,6 +6,7 @@ use super::actions::{Actions, Method, Mode, Order};
 use super::control;
 use super::viewpoint::{self, Viewpoint};
 use crate::atom;
+pub use crate::builtins::database::has_clauses;
 use crate::builtins::streams;
 use crate::builtins::write::Writing;
 use crate::machine::{Error, ErrorKind, Machine, Solved};
@@ -46,13 +47,6 @@ pub fn tentatively<T>(machine: &mut Machine, action: impl FnOnce(&mut Machine) -
     let result = action(machine);
     mark.undo(machine);
     result
-}
-
-pub fn has_clauses(machine: &Machine, module: Atom, name: Atom, arity: usize) -> bool {
-    let database = &machine.database;
-    let Some(entry) = database.find(module, name, arity) else { return false };
-    let imported = || database[entry].imported_from.and_then(|from| database.lookup(from, name, arity));
-    database[entry].clause_count() > 0 || imported().is_some_and(|found| database[found].clause_count() > 0)
 }
 
 /// Runs a goal once. `execution_state/1` in it sees what `viewpoint` does.

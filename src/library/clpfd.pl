@@ -23,6 +23,17 @@
 
 :- multifile run_propagator/2.
 
+% Removes each value with which propagation alone fails, until no more can be removed.
+contracting(Variables) :-
+    must_be(list, Variables),
+    (   member(Variable, Variables),
+        findall(Value, ( fd_dom(Variable, Domain), Value in Domain, indomain(Value), Variable \= Value ), Values),
+        Values \== []
+    ->  maplist(#\=(Variable), Values),
+        contracting(Variables)
+    ;   true
+    ).
+
 % Propagation
 
 propagate(Queue, Custom) :- run_custom(Custom), '$fd_resume'(Queue).

@@ -1,8 +1,8 @@
 % Paths and whole folders.
 
 :- module(files_ex,
-          [ copy_directory/2, copy_file/2, directory_file_path/3, directory_member/3,
-            make_directory_path/1, relative_file_name/3
+          [ copy_directory/2, copy_file/2, delete_directory_and_contents/1, delete_directory_contents/1,
+            directory_file_path/3, directory_member/3, make_directory_path/1, relative_file_name/3
           ]).
 
 directory_file_path(Directory, File, Path) :-
@@ -93,3 +93,14 @@ copy_directory(From, To) :-
     make_directory_path(To),
     forall(( member(Entry, Entries), file_base_name(Entry, Name), directory_file_path(To, Name, Target) ),
            ( exists_directory(Entry) -> copy_directory(Entry, Target) ; copy_file(Entry, Target) )).
+
+% A symbolic link is removed, and what it points to stays.
+delete_directory_and_contents(Path) :-
+    (   exists_directory(Path), \+ read_link(Path, _, _)
+    ->  delete_directory_contents(Path),
+        delete_directory(Path)
+    ;   delete_file(Path)
+    ).
+
+delete_directory_contents(Directory) :-
+    forall(directory_member(Directory, Entry, []), delete_directory_and_contents(Entry)).

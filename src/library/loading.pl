@@ -17,6 +17,7 @@
 % A file that is loaded again goes into the module that it went into before.
 '$load_program_file'(File) :-
     (   '$source_file'(File, Module, _) -> true ; Module = user ),
+    (   '$source_path'(File, Path) -> create_prolog_flag(associated_file, Path, [keep(true)]) ; true ),
     '$load'(File, Module, []).
 
 consult(Files) :- load_files(Files, []).
@@ -43,9 +44,9 @@ load_files(Qualified, Options) :-
 
 '$load'(Specification, Into, Options) :-
     (   memberchk(stream(_), Options)
-    ->  throw(error(unsupported('load_files/2 from a stream'), _))
+    ->  '$load_stream'(Specification, Into, Options, Module)
     ;   Specification == user, \+ '$source_path'(user, _)
-    ->  throw(error(unsupported('loading clauses from standard input'), _))
+    ->  '$load_typed'(Into, Module)
     ;   nonvar(Specification), Specification = library(Name), '$load_library'(Name, Module)
     ->  true
     ;   memberchk(if(exists), Options), \+ '$source_path'(Specification, _)
@@ -85,10 +86,13 @@ load_files(Qualified, Options) :-
     (   memberchk(if(If), Options), If \== true, If \== exists, '$source_file'(Path, _, _)
     ->  true
     ;   '$open_source'(Path, Into)
-    ->  call_cleanup(( '$load_terms', '$initializations'(Goals) ), '$close_source'),
-        forall('$member'(Goal-Place, Goals), '$run_directive'(Goal, initialization, Place))
+    ->  '$load_open_source'
     ;   true
     ).
+
+'$load_open_source' :-
+    call_cleanup(( '$load_terms', '$initializations'(Goals) ), '$close_source'),
+    forall('$member'(Goal-Place, Goals), '$run_directive'(Goal, initialization, Place)).
 
 '$load_terms' :-
     repeat,
@@ -121,7 +125,7 @@ load_files(Qualified, Options) :-
     ->  forall('$member'(Element, Term), '$load_term'(Element, Original, Names, Place))
     ;   ( Term = (:- Goal) ; Term = (?- Goal) )
     ->  '$directive'(Goal, Place)
-    ;   Term == end_of_file
+    ;   ( Term == end_of_file ; Term == begin_of_file )
     ->  true
     ;   '$store_clause'(Term, Original, Names)
     ).
@@ -133,8 +137,9 @@ load_files(Qualified, Options) :-
         '$run_directive'(Module:Goal, directive, Place)
     ).
 
-'$loader_directive'(module(Name, Exports)) :- '$declare_module'(Name, Exports).
-'$loader_directive'(module(Name, Exports, _)) :- '$declare_module'(Name, Exports).
+'$loader_directive'(module(Name, Exports)) :-
+    ( '$is_first_term' -> '$declare_module'(Name, Exports) ; '$late_header'(Name) ).
+'$loader_directive'(module(Name, Exports, _)) :- '$loader_directive'(module(Name, Exports)).
 '$loader_directive'(include(File)) :- '$existing_source'(File, Path), '$include'(Path).
 % The file was decoded by this declaration before it was read.
 '$loader_directive'(encoding(_)).

@@ -30,8 +30,13 @@ libraries! {
     "charsio"
     "check"
     "clpfd"
+    "clp/bounds"
+    "clp/clpb"
+    "clp/clpq"
+    "clp/clpr"
     "codesio"
     "coinduction"
+    "crypto"
     "csv"
     "ctypes"
     "date"
@@ -50,15 +55,19 @@ libraries! {
     "listing"
     "lists"
     "main"
+    "md5"
     "modules"
     "nb_rbtrees"
     "nb_set"
     "occurs"
     "operators"
     "option"
+    "optparse"
     "ordsets"
     "oset"
     "pairs"
+    "pcre"
+    "persistency"
     "pldoc"
     "plunit"
     "plunit/runner"
@@ -66,6 +75,10 @@ libraries! {
     "portray_text"
     "pprint"
     "predicate_options"
+    "private/bdd"
+    "private/clpqr"
+    "private/linear"
+    "private/store"
     "prolog_breakpoints"
     "prolog_code"
     "prolog_source"
@@ -78,9 +91,13 @@ libraries! {
     "readln"
     "readutil"
     "record"
+    "settings"
+    "sha"
+    "shell"
     "solution_sequences"
     "sort"
     "statistics"
+    "streams"
     "strings"
     "system/attributes"
     "system/bags"
@@ -99,7 +116,6 @@ libraries! {
     "system/streams"
     "system/tabling"
     "system/term_extras"
-    "system/tries"
     "terms"
     "thread"
     "time"
@@ -115,6 +131,10 @@ libraries! {
 /// Other names under which programs ask for a library.
 const ALIASES: &[(&str, &str)] = &[
     ("clp/clpfd", "clpfd"),
+    ("bounds", "clp/bounds"),
+    ("clpb", "clp/clpb"),
+    ("clpq", "clp/clpq"),
+    ("clpr", "clp/clpr"),
     ("pio", "pure_input"),
     ("tabling", "system/tabling"),
     ("prolog_wrap", "system/reflection"),
@@ -132,6 +152,11 @@ pub fn find(name: &str) -> Option<&'static Library> {
 impl Library {
     pub fn is_system(&self) -> bool {
         self.name.starts_with("system/")
+    }
+
+    /// A part of other libraries, which is never suggested to the user.
+    pub fn is_private(&self) -> bool {
+        self.name.starts_with("private/")
     }
 
     /// As in SWI-Prolog, libraries in folders have to be asked for, and so has clpfd.

@@ -29,7 +29,10 @@ impl QuoteStyle {
         match self {
             QuoteStyle::Codes => heap.codes(text),
             QuoteStyle::Chars => heap.chars(text),
-            QuoteStyle::Atom => Atom::new(text).into(),
+            QuoteStyle::Atom => match text.as_bytes() {
+                [ascii] => Atom::from_char(char::from(*ascii)).into(),
+                _ => Atom::new(text).into(),
+            },
             QuoteStyle::String => heap.string(text),
         }
     }

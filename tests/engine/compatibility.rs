@@ -113,3 +113,62 @@ fn a_block_declaration_delays_calls_without_making_an_operator() {
     let run = printed(byrdwatch().args(["run", "-g", goal]).arg(fixture("block.pl")));
     assert_eq!((run.stdout.as_str(), run.stderr.as_str()), ("block([1,2,3,4])", ""));
 }
+
+/// The line and the first words of each message that loading `fixtures/warnings.pl` gives.
+const WARNINGS: [(usize, &str); 11] = [
+    (2, "Exported procedure warnings:misspelt/1 is not defined"),
+    (4, "Local definition of warnings:last/2 overrides weak import from lists"),
+    (5, "Singleton variable in branch: Y"),
+    (6, "Singleton variable in \\+: Y"),
+    (7, "Singleton variable in branch: Y"),
+    (8, "Singleton-marked variable appears more than once: _Y"),
+    (9, "Test is always false: X==Y"),
+    (10, "Test is always true: var(Y)"),
+    (11, "Test is always false: atom(Y)"),
+    (20, "Singleton variable in branch: Y"),
+    (21, "No permission to declare module `late'"),
+];
+
+#[test]
+fn loading_warns_where_swipl_does() {
+    let ours = printed(byrdwatch().arg("run").arg(fixture("warnings.pl"))).stderr;
+    assert_eq!(ours.matches("warnings.pl:").count(), WARNINGS.len(), "{ours}");
+    for (line, message) in WARNINGS {
+        let place = format!("warnings.pl:{line}:");
+        assert!(
+            ours.lines().any(|found| found.contains(&place) && found.contains(message)),
+            "no {message:?} in\n{ours}"
+        );
+    }
+    if let Some(mut command) = swipl() {
+        let theirs = printed(command.args(["-g", "halt"]).arg(fixture("warnings.pl"))).stderr;
+        // SWI-Prolog takes the late header for a call of an unknown procedure.
+        assert!(WARNINGS[..WARNINGS.len() - 1].iter().all(|(_, message)| theirs.contains(message)), "{theirs}");
+        assert!((12..20).all(|line| !theirs.contains(&format!("warnings.pl:{line}:"))), "{theirs}");
+    }
+}
+
+#[test]
+fn clauses_can_be_typed_in() {
+    let goal = "[user], forall(typed(X), print(X)), read(After), print(After)";
+    let run = finish(
+        byrdwatch().args(["run", "-g", goal]).arg(fixture("block.pl")),
+        "typed(1).\ntyped(2).\nend_of_file.\nrest.\n",
+    );
+    assert_eq!((run.stdout.replace("|: ", "").as_str(), run.stderr.as_str()), ("12rest", ""));
+}
+
+#[test]
+fn boolean_and_linear_constraints_agree_with_brute_force() {
+    for (file, expected) in [("booleans", "150 systems agree\n"), ("linear", "60 systems agree\n")] {
+        let run = printed(byrdwatch().args(["run", "-g", "main"]).arg(fixture(&format!("solver/random_{file}.pl"))));
+        assert_eq!((run.stdout.as_str(), run.stderr.as_str()), (expected, ""));
+    }
+}
+
+#[test]
+fn shell_clears_the_screen_and_runs_nothing() {
+    let goal = "shell(clear), catch(shell(ls), error(Why, _), print(Why))";
+    let run = printed(byrdwatch().args(["run", "-g", goal]).arg(fixture("block.pl")));
+    assert_eq!(run.stdout, "unsupported('running other processes')");
+}

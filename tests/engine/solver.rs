@@ -107,8 +107,11 @@ fn unsupported_tabling_is_refused_by_name() {
     check_solutions(
         "tables",
         &[
-            ("table(p/1 as incremental)", "unsupported('incremental tabling')"),
-            ("tnot(said_once)", "unsupported('well-founded negation (tnot/1)')"),
+            ("table(p/1 as monotonic)", "unsupported('monotonic tabling')"),
+            (
+                "assertz((liar :- tnot(liar))), table(liar/0), liar",
+                "unsupported('well-founded negation (a loop through tnot/1)')",
+            ),
         ],
     );
 }

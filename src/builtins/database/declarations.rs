@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{changed_entry, own_entry, permission_error};
 use crate::atom;
-use crate::builtins::{arguments, loader};
+use crate::builtins::{arguments, loader, tabling};
 use crate::machine::compiler::{ClauseTerm, compile};
 use crate::machine::{BuiltinTable, Error, Machine, PredicateId, Privacy, Solved};
 use crate::term::{Atom, Cell, Heap};
@@ -18,6 +18,7 @@ pub const BUILTINS: BuiltinTable = &[
     ("public", 1, declaration),
     ("volatile", 1, declaration),
     ("noprofile", 1, declaration),
+    ("non_terminal", 1, declaration),
     ("redefine_system_predicate", 1, redefine_system_predicate),
     ("$wrap_predicate", 4, wrap_predicate),
     ("$unwrap_predicate", 2, unwrap_predicate),
@@ -27,25 +28,25 @@ fn declaration(machine: &mut Machine, terms: &[Cell]) -> Solved {
     declare(machine, machine.context(), machine.definition_of(machine.current_frame()).name, terms[0]).map(|()| true)
 }
 
-/// The members of a list or conjunction, each with its module.
-pub(super) fn members(heap: &Heap, module: Atom, specification: Cell) -> Result<Vec<(Atom, Cell)>, Error> {
+/// A module, a term, and whether `as incremental` applies to it.
+type Member = (Atom, Cell, bool);
+
+/// The members of a list or conjunction.
+pub(super) fn members(heap: &Heap, module: Atom, specification: Cell) -> Result<Vec<Member>, Error> {
     if heap.is_cyclic(specification) {
         return Err(Error::representation("acyclic_term"));
     }
-    let (mut pending, mut members) = (vec![(module, specification)], Vec::new());
-    while let Some((module, part)) = pending.pop() {
+    let (mut pending, mut members) = (vec![(module, specification, false)], Vec::new());
+    while let Some((module, part, incremental)) = pending.pop() {
         let (module, part) = heap.strip_module(part, module);
         // `[:|:]` is no list, but the meta-predicate head of `[File]` as a goal.
         let as_list = || heap.matching(part, Atom::CONS).filter(|[_, rest]| *rest != Atom::COLON.into());
         if let Some([first, rest]) = heap.matching(part, Atom::COMMA).or_else(as_list) {
-            pending.extend([(module, rest), (module, first)]);
+            pending.extend([(module, rest, incremental), (module, first, incremental)]);
         } else if let Some([inner, options]) = heap.matching(part, atom!("as")) {
-            if members_named(heap, options, atom!("incremental")) {
-                return Err(Error::unsupported("incremental tabling"));
-            }
-            pending.push((module, inner));
+            pending.push((module, inner, incremental || members_named(heap, options, atom!("incremental"))));
         } else if part != Cell::NIL {
-            members.push((module, part));
+            members.push((module, part, incremental));
         }
     }
     Ok(members)
@@ -57,13 +58,16 @@ fn members_named(heap: &Heap, options: Cell, name: Atom) -> bool {
 
 /// Carries out `:- Kind(Specification)` in a module.
 pub fn declare(machine: &mut Machine, module: Atom, kind: Atom, specification: Cell) -> Result<(), Error> {
-    for (module, member) in members(&machine.heap, module, specification)? {
+    for (module, member, incremental) in members(&machine.heap, module, specification)? {
         if kind == atom!("meta_predicate") {
             declare_meta_predicate(machine, module, member)?;
             continue;
         }
         let (module, name, arity) = arguments::indicator(&machine.heap, member, module)?;
         let predicate = changed_entry(machine, module, name, arity)?;
+        if incremental {
+            tabling::incremental::watch(machine, predicate);
+        }
         let entry = &mut machine.database[predicate];
         match kind.text() {
             "dynamic" | "thread_local"
@@ -74,7 +78,7 @@ pub fn declare(machine: &mut Machine, module: Atom, kind: Atom, specification: C
             "dynamic" | "thread_local" => entry.properties.dynamic = true,
             "discontiguous" => entry.properties.discontiguous = true,
             "multifile" => entry.properties.multifile = true,
-            // The others concern saved states and profiling, and mean nothing without them.
+            // The others concern saved states, profiling and cross-referencing, and mean nothing without them.
             _ => continue,
         }
         machine.database.define_by_clauses(predicate);

@@ -19,6 +19,14 @@ pub fn find_definition(
     Ok(machine.link(entry)?.then(|| machine.database[entry].target()))
 }
 
+/// Whether a module has clauses for a name, of its own or by import.
+pub fn has_clauses(machine: &Machine, module: Atom, name: Atom, arity: usize) -> bool {
+    let database = &machine.database;
+    let Some(entry) = database.find(module, name, arity) else { return false };
+    let imported = || database[entry].imported_from.and_then(|from| database.lookup(from, name, arity));
+    database[entry].clause_count() > 0 || imported().is_some_and(|found| database[found].clause_count() > 0)
+}
+
 fn permission_error(machine: &mut Machine, action: &str, kind: &str, predicate: PredicateId) -> Error {
     Error::permission(action, kind, machine.indicator_of(predicate))
 }

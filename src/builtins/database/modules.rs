@@ -99,7 +99,7 @@ fn export_builtin(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 fn import_builtin(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let into = machine.context();
-    for (module, member) in super::declarations::members(&machine.heap, into, terms[0])? {
+    for (module, member, _) in super::declarations::members(&machine.heap, into, terms[0])? {
         let (from, name, arity) = arguments::indicator(&machine.heap, member, module)?;
         import_name(machine, into, from, name, arity)?;
     }

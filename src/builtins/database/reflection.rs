@@ -36,12 +36,14 @@ fn current_predicate(machine: &mut Machine, terms: &[Cell]) -> Solved {
             return Err(Error::type_error("predicate_indicator", indicator));
         }
     }
-    let database = &machine.database;
     if let (Some(module), Some(name), Some(arity)) = (module.as_atom(), name.as_atom(), arity.as_small()) {
-        let found = usize::try_from(arity).ok().and_then(|arity| database.lookup(module, name, arity + extra));
-        return Ok(found.is_some_and(|found| is_current(machine, found)));
+        let Ok(arity) = usize::try_from(arity).map(|arity| arity + extra) else { return Ok(false) };
+        let found = machine.database.lookup(module, name, arity);
+        return Ok(
+            found.map_or_else(|| crate::builtins::loader::is_built_in(name, arity), |found| is_current(machine, found))
+        );
     }
-    let mut candidates = Vec::new();
+    let (database, mut candidates) = (&machine.database, Vec::new());
     for id in database.ids() {
         let entry = &database[id];
         let fits = module.as_atom().map_or(entry.privacy != Privacy::System, |module| module == entry.module)

@@ -18,6 +18,7 @@ pub const BUILTINS: BuiltinTable = &[
     ("$load_library", 2, load_library),
     ("$is_library", 1, |machine, terms| Ok(crate::library::find(&path_text(&machine.heap, terms[0])?).is_some())),
     ("$open_source", 2, open_source),
+    ("$open_source", 3, open_source),
     ("$include", 1, include),
     ("$close_source", 0, close_source),
     ("$unload_file", 1, unload_file),
@@ -85,18 +86,35 @@ fn read_source(machine: &mut Machine, path: Atom) -> Result<Rc<SourceText>, Erro
         ErrorKind::FileTooLarge => Error::resource("source_size").with_message(format!("{path}: {error}")),
         _ => Error::permission("open", "source_sink", path.into()).with_message(error.message),
     })?;
-    machine.state_mut::<Loader>().diagnostics.retain(|diagnostic| diagnostic.source.name != path.text());
-    Ok(Rc::new(SourceText::new(path.text(), decode(&bytes).text)))
+    Ok(new_source(machine, path, decode(&bytes).text))
 }
 
-/// `'$open_source'(+Path, +Module)` fails if the file is being loaded already.
+fn new_source(machine: &mut Machine, name: Atom, text: String) -> Rc<SourceText> {
+    machine.state_mut::<Loader>().diagnostics.retain(|diagnostic| diagnostic.source.name != name.text());
+    Rc::new(SourceText::new(name.text(), text))
+}
+
+/// `'$open_source'(+Path, +Module)` fails if the file is being loaded already. A third argument is a string to load
+/// under that name.
 fn open_source(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let (path, context) = (arguments::atom(&machine.heap, terms[0])?, arguments::atom(&machine.heap, terms[1])?);
     if is_open(machine, path) {
         return Ok(false);
     }
-    let source = read_source(machine, path)?;
-    let file = SourceFile { source: source.clone(), included_by: None, module: None, context, predicates: Vec::new() };
+    let text = terms.get(2).and_then(|text| machine.heap.as_string(*text));
+    let is_on_disk = text.is_none();
+    let source = match text {
+        Some(text) => new_source(machine, path, text),
+        None => read_source(machine, path)?,
+    };
+    let file = SourceFile {
+        source: source.clone(),
+        included_by: None,
+        is_on_disk,
+        module: None,
+        context,
+        predicates: Vec::new(),
+    };
     if let Some(earlier) = machine.state_mut::<Loader>().files.insert(path, file) {
         storing::forget(machine, path, &earlier.predicates);
     }
@@ -129,8 +147,14 @@ fn include(machine: &mut Machine, terms: &[Cell]) -> Solved {
         return Err(Error::permission("include", "source_sink", terms[0]).with_message("it includes itself"));
     };
     let source = read_source(machine, path)?;
-    let file =
-        SourceFile { source: source.clone(), included_by: Some(owner), module: None, context, predicates: Vec::new() };
+    let file = SourceFile {
+        source: source.clone(),
+        included_by: Some(owner),
+        is_on_disk: true,
+        module: None,
+        context,
+        predicates: Vec::new(),
+    };
     let open = OpenFile::new(machine, source, owner);
     let loader = machine.state_mut::<Loader>();
     loader.files.insert(path, file);

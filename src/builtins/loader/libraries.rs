@@ -22,7 +22,8 @@ use crate::term::{Atom, Cell, Heap};
 /// The library that autoloading finds each name in.
 static INDEX: LazyLock<Exporters> = LazyLock::new(|| exporters(Library::is_autoloaded));
 /// The same for the libraries that have to be asked for.
-static ON_REQUEST: LazyLock<Exporters> = LazyLock::new(|| exporters(|library| !library.is_autoloaded()));
+static ON_REQUEST: LazyLock<Exporters> =
+    LazyLock::new(|| exporters(|library| !library.is_autoloaded() && !library.is_private()));
 
 type Exporters = FxHashMap<(Atom, usize), &'static Library>;
 
@@ -57,6 +58,11 @@ pub fn autoloadable() -> impl Iterator<Item = (Atom, usize)> {
 
 pub(super) fn is_autoloadable(name: Atom, arity: usize) -> bool {
     INDEX.contains_key(&(name, arity))
+}
+
+/// Whether SWI-Prolog has built in what one of our libraries supplies on first use.
+pub fn is_built_in(name: Atom, arity: usize) -> bool {
+    INDEX.get(&(name, arity)).is_some_and(|library| library.is_system())
 }
 
 pub fn boot(machine: &mut Machine) {

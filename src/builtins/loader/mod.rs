@@ -15,6 +15,7 @@ mod lambdas;
 mod libraries;
 mod reading;
 mod storing;
+mod style;
 mod undefined;
 mod unsupported;
 
@@ -26,7 +27,7 @@ use rustc_hash::FxBuildHasher;
 
 pub use diagnostics::{Diagnostic, DiagnosticKind};
 pub use libraries::autoloadable;
-pub(super) use libraries::boot;
+pub(super) use libraries::{boot, is_built_in};
 pub use undefined::similar_predicates;
 
 use crate::atom;
@@ -46,6 +47,8 @@ pub struct SourceFile {
     pub included_by: Option<Atom>,
     /// The module that it declares.
     pub module: Option<Atom>,
+    /// False for a text that came from a stream.
+    is_on_disk: bool,
     /// The module from which it was loaded.
     context: Atom,
     /// Those that it declared or added clauses to.
@@ -81,7 +84,7 @@ pub fn main_goal(machine: &mut Machine) -> Option<Cell> {
 
 /// The user's files, included ones too, in the order in which they were first read.
 pub fn source_files(machine: &Machine) -> impl Iterator<Item = &SourceFile> {
-    machine.state::<Loader>().into_iter().flat_map(|loader| loader.files.values())
+    machine.state::<Loader>().into_iter().flat_map(|loader| loader.files.values()).filter(|file| file.is_on_disk)
 }
 
 /// Whether a file has been opened and not yet read to its end.

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use super::Loader;
 use super::borrowed_operators::Unread;
 use super::diagnostics::{self, Diagnostic, DiagnosticKind};
-use super::storing;
+use super::{storing, style};
 use crate::atom;
-use crate::builtins::database::modules;
+use crate::builtins::database::{has_clauses, modules};
 use crate::builtins::{arguments, dialect};
 use crate::machine::compiler::{Positions, Provenance};
 use crate::machine::{BuiltinTable, Error, Machine, PredicateId, Privacy, Solved};
@@ -22,6 +22,7 @@ pub const BUILTINS: BuiltinTable = &[
     }),
     ("$store_clause", 3, store_clause),
     ("$condition_holds", 0, condition_holds),
+    ("$is_first_term", 0, |machine, _| Ok(open_file(machine)?.terms_read <= 1)),
     ("$declare_module", 2, declare_module),
     ("$load_place", 3, load_place),
 ];
@@ -49,6 +50,12 @@ pub struct OpenFile {
     conditions: Vec<(Condition, Span)>,
     /// The term that Prolog is working on.
     current: (Span, Rc<SpanTree>),
+    /// What is to be said of that term, unless it is expanded to another.
+    clause_warnings: Vec<style::Warning>,
+    /// The module that the file declares, and where.
+    header: Option<(Atom, Span)>,
+    terms_read: usize,
+    has_begun: bool,
     has_ended: bool,
     outer_module: Atom,
     outer_styles: Vec<Atom>,
@@ -64,6 +71,10 @@ impl OpenFile {
             position: 0,
             conditions: Vec::new(),
             current: Default::default(),
+            clause_warnings: Vec::new(),
+            header: None,
+            terms_read: 0,
+            has_begun: false,
             has_ended: false,
             outer_module: dialect::source_module(machine),
             outer_styles: machine.state::<Loader>().map(|loader| loader.unchecked_styles.clone()).unwrap_or_default(),
@@ -104,6 +115,11 @@ fn next_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let module = dialect::source_module(machine);
     let (operators, options) = (dialect::operators(machine, module), dialect::read_options(machine, module));
     let expands = is_expanding(machine, module);
+    let file = open_file(machine)?;
+    if !std::mem::replace(&mut file.has_begun, true) && !file.is_included() && expands {
+        let work = machine.heap.compound(atom!("term"), &[atom!("begin_of_file").into(), Cell::NIL]);
+        return machine.unify(terms[0], work);
+    }
     for _ in 0..BATCH {
         let (heap_length, trail_length) = (machine.heap.cells.len(), machine.heap.trail.len());
         let file = open_file(machine)?;
@@ -144,10 +160,6 @@ fn is_expansion_hook(name: Atom) -> bool {
     name == atom!("term_expansion") || name == atom!("goal_expansion")
 }
 
-fn has_clauses(machine: &Machine, module: Atom, name: Atom, arity: usize) -> bool {
-    machine.database.find(module, name, arity).is_some_and(|id| machine.database[id].clause_count() > 0)
-}
-
 fn is_expanding(machine: &Machine, module: Atom) -> bool {
     let hooks = [atom!("term_expansion"), atom!("goal_expansion")];
     let base = machine.database.module(module).and_then(|module| module.bases.first().copied()).unwrap_or(Atom::USER);
@@ -171,8 +183,17 @@ fn end_file(machine: &mut Machine, expands: bool) -> Result<Option<Cell>, Error>
     } else if expands && !had_ended {
         Some(machine.heap.compound(atom!("term"), &[Atom::END_OF_FILE.into(), Cell::NIL]))
     } else {
+        check_exports(machine)?;
         Some(atom!("end").into())
     })
+}
+
+fn check_exports(machine: &mut Machine) -> Result<(), Error> {
+    let Some((module, span)) = open_file(machine)?.header else { return Ok(()) };
+    for message in super::undefined::missing_exports(machine, module) {
+        complain(machine, DiagnosticKind::Error, span, message)?;
+    }
+    Ok(())
 }
 
 /// Deals with a term, or gives the work that Prolog has to do for it.
@@ -193,7 +214,19 @@ fn take_term(
         }
         _ if skipping => None,
         _ => {
-            warn_of_singletons(machine, &read)?;
+            warn(machine, style::singletons(machine, &read))?;
+            let clause_warnings = style::clause_warnings(
+                machine,
+                &read,
+                dialect::read_options(machine, dialect::source_module(machine)).var_prefix,
+            );
+            let file = open_file(machine)?;
+            file.terms_read += usize::from(!directive.is_some_and(|[goal]| may_precede_header(goal)));
+            if expands {
+                file.clause_warnings = clause_warnings;
+            } else {
+                warn(machine, clause_warnings)?;
+            }
             if directive.is_some() {
                 super::lambdas::separate_variables(machine, dialect::source_module(machine), read.term);
             }
@@ -226,13 +259,12 @@ fn take_term(
     Ok(work)
 }
 
-fn warn_of_singletons(machine: &mut Machine, read: &Read) -> Result<(), Error> {
-    let Some((_, span)) = read.singletons.first().filter(|_| diagnostics::is_checked(machine, atom!("singleton")))
-    else {
-        return Ok(());
-    };
-    let names: Vec<&str> = read.singletons.iter().map(|(name, _)| name.text()).collect();
-    complain(machine, DiagnosticKind::Warning, *span, format!("Singleton variables: [{}]", names.join(",")))
+fn may_precede_header(goal: Cell) -> bool {
+    goal.is_functor(atom!("encoding"), 1) || goal.is_functor(atom!("expects_dialect"), 1)
+}
+
+fn warn(machine: &mut Machine, warnings: impl IntoIterator<Item = style::Warning>) -> Result<(), Error> {
+    warnings.into_iter().try_for_each(|(span, message)| complain(machine, DiagnosticKind::Warning, span, message))
 }
 
 /// Tells whether the directive's goal decides what comes next.
@@ -264,6 +296,10 @@ fn condition_holds(machine: &mut Machine, _: &[Cell]) -> Solved {
 fn store_clause(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let file = open_file(machine)?;
     let (source, owner, (span, tree)) = (file.source.clone(), file.owner, file.current.clone());
+    let warnings = std::mem::take(&mut file.clause_warnings);
+    if terms[0] == terms[1] {
+        warn(machine, warnings)?;
+    }
     let heap = &machine.heap;
     let named =
         |pair: Cell| heap.matching(pair, Atom::UNIFY).and_then(|[name, variable]| Some((name.as_atom()?, variable)));
@@ -289,6 +325,8 @@ fn declare_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
     if let Some(file) = machine.state_mut::<Loader>().files.get_mut(&owner) {
         file.module = Some(name);
     }
+    let file = open_file(machine)?;
+    file.header = Some((name, file.current.0));
     dialect::set_source_module(machine, name);
     modules::set_exports(machine, name, terms[1]).map(|()| true)
 }

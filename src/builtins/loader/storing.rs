@@ -6,6 +6,7 @@ use super::diagnostics::{self, Diagnostic, DiagnosticKind};
 use super::{Loader, lambdas, note_declaration, unsupported};
 use crate::atom;
 use crate::builtins::database::{erase_all, own_entry};
+use crate::builtins::flags;
 use crate::machine::compiler::{ClauseTerm, Provenance, compile, grammar};
 use crate::machine::{Error, Machine, Origin, Place, PredicateId, Privacy};
 use crate::syntax::quoted_atom;
@@ -21,9 +22,10 @@ pub fn store(machine: &mut Machine, module: Atom, term: Cell, mut read: Provenan
     lambdas::separate_variables(machine, module, term);
     let term = ClauseTerm::parse(&mut machine.heap, module, term)?;
     let predicate = own_entry(machine, term.module, term.head.name(), machine.heap.arity(term.head))?;
+    let overridden = machine.database[predicate].imported_from.filter(|_| !machine.database[predicate].is_defined());
     let clause = compile(machine, predicate, &term, Some(&mut read))?;
     if let Some(origin) = clause.origin.as_ref().filter(|_| is_new_in_open_file(machine, read.owner, predicate)) {
-        take_over(machine, predicate, origin)?;
+        take_over(machine, predicate, origin, overridden)?;
     }
     let is_mixed =
         machine.database[predicate].clauses().next().is_some_and(|first| first.single_sided != clause.single_sided);
@@ -41,8 +43,14 @@ fn is_new_in_open_file(machine: &mut Machine, owner: Atom, predicate: PredicateI
     file.is_some_and(|file| file.last_predicate.replace(predicate) != Some(predicate))
 }
 
-/// Makes a predicate the file's, with a warning if it had clauses elsewhere in it or in another file.
-fn take_over(machine: &mut Machine, predicate: PredicateId, origin: &Origin) -> Result<(), Error> {
+/// Makes a predicate the file's, with a warning if it had clauses elsewhere in it or in another file, or if it
+/// hides an import from the module `overridden`.
+fn take_over(
+    machine: &mut Machine,
+    predicate: PredicateId,
+    origin: &Origin,
+    overridden: Option<Atom>,
+) -> Result<(), Error> {
     let entry = &machine.database[predicate];
     let (properties, name) = (entry.properties, format!("{}/{}", quoted_atom(entry.name), entry.arity));
     let earlier = entry
@@ -75,7 +83,9 @@ fn take_over(machine: &mut Machine, predicate: PredicateId, origin: &Origin) -> 
         None if entry.clause_count() == 0 && unsupported::is_uncalled_hook(entry.module, entry.name, entry.arity) => {
             Some(format!("byrdwatch does not support the hook {name}: only the program's own calls reach it"))
         }
-        _ => None,
+        _ => overridden
+            .filter(|_| flags::is_true(machine, atom!("warn_override_implicit_import")))
+            .map(|from| format!("Local definition of {}:{name} overrides weak import from {from}", entry.module)),
     };
     if let Some(message) = message {
         let diagnostic =

@@ -60,6 +60,29 @@ fn check_undefined(machine: &mut Machine, _: &[Cell]) -> Solved {
     Ok(true)
 }
 
+/// A message for each name that a module exports and does not have.
+pub(super) fn missing_exports(machine: &Machine, module: Atom) -> Vec<String> {
+    let database = &machine.database;
+    // What it imports may come from a module that is still loading.
+    let is_imported =
+        |name, arity| database.find(module, name, arity).is_some_and(|id| database[id].imported_from.is_some());
+    let is_missing = |&&(name, arity): &&(Atom, usize)| {
+        database.lookup(module, name, arity).is_none()
+            && !is_imported(name, arity)
+            && !libraries::is_autoloadable(name, arity)
+    };
+    let message = |&(name, arity): &(Atom, usize)| {
+        let guess = similar_predicates(machine, module, name, arity).into_iter().next();
+        let hint = guess.map(|guess| format!(". Did you mean {}?", spell(module, guess))).unwrap_or_default();
+        format!(
+            "Exported procedure {}:{} is not defined{hint}",
+            quoted_atom(module),
+            spell(module, (module, name, arity))
+        )
+    };
+    database.module(module).into_iter().flat_map(|module| &module.exports).filter(is_missing).map(message).collect()
+}
+
 fn spell(context: Atom, (module, name, arity): Name) -> String {
     let qualifier = if module == context { String::new() } else { format!("{}:", quoted_atom(module)) };
     format!("{qualifier}{}/{arity}", quoted_atom(name))

@@ -2,7 +2,8 @@
 //!
 //! A plain answer is `ret(Value...)` for the goal's variables in their rank. A moded one is `Key-Values`.
 
-mod image;
+pub(super) mod image;
+pub(super) mod incremental;
 mod tables;
 pub mod view;
 
@@ -24,6 +25,7 @@ pub const BUILTINS: BuiltinTable = &[
     ("$table_consumer", 4, next_consumer),
     ("$table_feed", 3, feed),
     ("$table_list", 2, list),
+    ("$incremental_changed", 0, incremental::changed),
     ("$table_abolish", 1, |machine, arguments| {
         abolish(machine, Some(arguments[0]).filter(|pattern| !pattern.is_variable()));
         Ok(true)

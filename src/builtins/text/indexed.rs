@@ -1,4 +1,4 @@
-//! A text that is looked into by position without being copied, so that a loop over a long one takes linear time.
+//! A text that is looked into by position without being copied, so that a loop over a long one is quick.
 
 use std::borrow::Cow;
 use std::cell::Cell as Memo;
@@ -8,14 +8,9 @@ use super::Text;
 use crate::term::{Atom, Cell, Heap};
 
 pub struct Indexed<'heap> {
-    source: Source<'heap>,
-    pub bytes: usize,
+    /// Valid UTF-8.
+    bytes: Cow<'heap, [u8]>,
     pub characters: usize,
-}
-
-enum Source<'heap> {
-    Text(Text),
-    String(&'heap Heap, Cell),
 }
 
 /// An atom's length. That of the last long one is remembered, as loops ask again and again.
@@ -31,45 +26,49 @@ fn atom_length(atom: Atom) -> usize {
     LAST.get().1
 }
 
+fn starts_character(byte: u8) -> bool {
+    byte & 0xc0 != 0x80
+}
+
 impl<'heap> Indexed<'heap> {
     /// `None` unless the dereferenced cell is text, or a number.
     pub fn new(heap: &'heap Heap, cell: Cell) -> Option<Indexed<'heap>> {
         if cell.is_string() {
-            let (bytes, characters) = heap.string_lengths(cell);
-            return Some(Indexed { source: Source::String(heap, cell), bytes, characters });
+            return Some(Indexed { bytes: heap.string_bytes(cell).into(), characters: heap.string_lengths(cell).1 });
         }
-        let text = super::any(heap, cell)?;
-        let characters = if cell.is_text_atom() { atom_length(cell.name()) } else { text.chars().count() };
-        Some(Indexed { bytes: text.len(), characters, source: Source::Text(text) })
-    }
-
-    #[inline]
-    fn byte(&self, offset: usize) -> u8 {
-        match &self.source {
-            Source::Text(text) => text.as_bytes()[offset],
-            Source::String(heap, string) => heap.string_byte(*string, offset),
+        if cell.is_text_atom() {
+            return Some(Indexed { bytes: cell.name().text().as_bytes().into(), characters: atom_length(cell.name()) });
         }
+        let text = super::any(heap, cell)?.into_owned();
+        Some(Indexed { characters: text.chars().count(), bytes: text.into_bytes().into() })
     }
 
     /// The offset that lies `count` characters, which must exist, after `offset`.
     #[inline]
-    pub fn advance(&self, offset: usize, count: usize) -> usize {
-        if self.bytes == self.characters {
+    pub fn advance(&self, mut offset: usize, mut count: usize) -> usize {
+        /// Counting a block of this size compiles to a few vector instructions, and the count fits a byte.
+        const BLOCK: usize = 128;
+        if self.bytes.len() == self.characters {
             return offset + count;
         }
-        (offset..self.bytes).filter(|at| self.byte(*at) & 0xc0 != 0x80).nth(count).unwrap_or(self.bytes)
+        while let Some(block) = self.bytes[offset..].first_chunk::<BLOCK>().filter(|_| count >= BLOCK) {
+            count -= usize::from(block.iter().map(|byte| u8::from(starts_character(*byte))).sum::<u8>());
+            offset += BLOCK;
+        }
+        (offset..self.bytes.len()).filter(|at| starts_character(self.bytes[*at])).nth(count).unwrap_or(self.bytes.len())
     }
 
     pub fn slice(&self, range: Range<usize>) -> Text {
-        match &self.source {
-            Source::Text(Cow::Borrowed(text)) => text[range].into(),
-            _ => String::from_utf8(range.map(|offset| self.byte(offset)).collect()).unwrap_or_default().into(),
+        match self.bytes[range] {
+            // The commonest part needs no allocation.
+            [ascii] => Atom::from_char(ascii.into()).text().into(),
+            ref bytes => String::from_utf8_lossy(bytes).into_owned().into(),
         }
     }
 
     /// The code of the character that starts at this offset.
     pub fn code_at(&self, offset: usize) -> Cell {
-        Cell::count(match self.byte(offset) {
+        Cell::count(match self.bytes[offset] {
             ascii @ ..0x80 => ascii.into(),
             _ => self.slice(offset..self.advance(offset, 1)).chars().next().unwrap_or_default() as usize,
         })
@@ -77,6 +76,7 @@ impl<'heap> Indexed<'heap> {
 
     #[inline]
     pub fn has_at(&self, offset: usize, part: &str) -> bool {
-        offset + part.len() <= self.bytes && part.bytes().zip(offset..).all(|(byte, at)| self.byte(at) == byte)
+        let rest = &self.bytes[offset..];
+        part.len() <= rest.len() && part.bytes().zip(rest).all(|(wanted, found)| wanted == *found)
     }
 }

@@ -4,8 +4,10 @@
 
 pub mod classes;
 pub mod conversions;
+pub mod digests;
 mod indexed;
 pub mod joining;
+pub mod patterns;
 pub mod slices;
 
 use std::borrow::Cow;

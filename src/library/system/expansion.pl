@@ -93,6 +93,13 @@ goal(Goal, Module, Hooks, Done, Expanded) :-
 unchanged_or(Goal, New, Expanded) :-
     (   New == Goal -> Expanded = Goal ; Expanded = New ).
 
+goal_arguments(Goal, _, Specifiers) :-
+    compound(Goal),
+    compound_name_arguments(Goal, call, [_|Added]),
+    !,
+    length(Added, Count),
+    findall(?, '$member'(_, Added), Others),
+    Specifiers =.. [call, Count|Others].
 goal_arguments(Goal, Module, Specifiers) :-
     compound(Goal),
     compound_name_arity(Goal, Name, Arity),
@@ -105,5 +112,24 @@ argument(Module, Hooks, Done, Kind, Argument, Expanded) :-
         unchanged_or(Argument, Variables^New, Expanded)
     ;   ( Kind == 0 ; Kind == (^) )
     ->  goal(Argument, Module, Hooks, Done, Expanded)
+    ;   integer(Kind), callable(Argument), strip_module(Argument, _, Plain), callable(Plain),
+        length(Added, Kind),
+        extend_goal(Argument, Added, Goal),
+        goal(Goal, Module, Hooks, Done, New),
+        New \== Goal
+    ->  closure(New, Added, Argument, Expanded)
     ;   Expanded = Argument
+    ).
+
+% What becomes Goal when it is called with Added, sharing the variables of Original.
+closure(Goal, Added, Original, Closure) :-
+    (   compound(Goal),
+        Goal =.. [Name|Arguments],
+        same_length(Added, Last),
+        append(First, Last, Arguments),
+        Last == Added,
+        \+ ( '$member'(Variable, Added), sub_var(Variable, First) )
+    ->  Closure =.. [Name|First]
+    ;   term_variables(Original, Shared),
+        Closure = {Shared}/Added>>Goal
     ).

@@ -11,7 +11,7 @@
 prolog_to_os_filename(Name, Name).
 
 absolute_file_name(Spec, Path) :-
-    absolute_file_name(Spec, Path, []).
+    (   atomic(Spec) -> '$absolute_file_name'(Spec, Path) ; absolute_file_name(Spec, Path, []) ).
 
 absolute_file_name(Spec, Options, Path) :-
     is_list(Options),

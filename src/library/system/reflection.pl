@@ -154,8 +154,9 @@ module(Module) :- '$set_source_module'(_, Module).
 abolish(Module:Name, Arity) :- abolish(Module:Name/Arity).
 
 dynamic(Predicates, Options) :-
+    must_be(list, Options),
     (   memberchk(incremental(true), Options)
-    ->  throw(error(unsupported('incremental tabling'), _))
+    ->  dynamic(Predicates as incremental)
     ;   dynamic(Predicates)
     ).
 

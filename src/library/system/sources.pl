@@ -4,7 +4,7 @@
           [ source_location/2, prolog_load_context/2, source_file/1, source_file/2, exists_source/1, exists_source/2,
             style_check/1, make/0, expects_dialect/1, require/1, license/1, license/2, compile_aux_clauses/1,
             source_file_property/2, unload_file/1, compiling/0, var_property/2, dcg_translate_rule/4,
-            '$alias_directory'/2, '$missing_source'/1
+            '$alias_directory'/2, '$missing_source'/1, '$load_stream'/4, '$load_typed'/2, '$late_header'/1
           ]).
 
 :- meta_predicate source_file(:, ?).
@@ -57,14 +57,14 @@ exists_source(Specification, Path) :-
 
 '$alias_directory'(library, Directory) :-
     user:library_directory(Relative),
-    absolute_file_name(Relative, Directory).
+    absolute_file_name(Relative, Directory, []).
 '$alias_directory'(Alias, Directory) :-
     user:file_search_path(Alias, Specification),
     (   compound(Specification), compound_name_arguments(Specification, Outer, [Name])
     ->  Outer \== Alias,
         '$alias_directory'(Outer, Base),
         format(atom(Directory), '~w/~w', [Base, Name])
-    ;   absolute_file_name(Specification, Directory)
+    ;   absolute_file_name(Specification, Directory, [])
     ).
 
 '$missing_source'(Specification) :-
@@ -74,11 +74,40 @@ exists_source(Specification, Path) :-
     ;   throw(error(existence_error(source_sink, Specification), _))
     ).
 
+'$load_stream'(Name, Into, Options, Module) :-
+    memberchk(stream(Stream), Options),
+    read_string(Stream, _, Text),
+    load_text(Name, Text, Into, Module).
+
+% Each `[user]` is a source of its own. It ends with the input, or at a line that says `end_of_file.`
+'$load_typed'(Into, Module) :-
+    typed_lines(Lines),
+    atomics_to_string(Lines, Text),
+    gensym('user://', Name),
+    load_text(Name, Text, Into, Module).
+
+typed_lines(Lines) :-
+    read_line_to_string(user_input, Line),
+    (   ( Line == end_of_file ; normalize_space(atom('end_of_file.'), Line) )
+    ->  Lines = []
+    ;   Lines = [Line, '\n'|Rest],
+        typed_lines(Rest)
+    ).
+
+load_text(Specification, Text, Into, Module) :-
+    format(atom(Name), '~w', [Specification]),
+    ( '$open_source'(Name, Into, Text) -> '$load_open_source' ; true ),
+    '$source_file'(Name, _, Module).
+
+'$late_header'(Name) :-
+    throw(error(permission_error(declare, module, Name), context(_, 'module/2 must be the first term of its file'))).
+
 style_check(Specification) :-
     (   is_list(Specification) -> maplist(style_check, Specification)
     ;   Specification = +Style -> '$style_check'(Style, true)
     ;   Specification = -Style -> '$style_check'(Style, false)
-    ;   Specification = ?(Style) -> member(Style, [singleton, discontiguous]), '$style_check'(Style, On), On == true
+    ;   Specification = ?(Style)
+    ->  member(Style, [singleton, discontiguous, no_effect]), '$style_check'(Style, On), On == true
     ;   type_error(style_name, Specification)
     ).
 

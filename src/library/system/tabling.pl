@@ -10,7 +10,9 @@
             abolish_module_tables/1, tnot/1, not_exists/1, undefined/0, call_delays/2, call_residual_program/2
           ]).
 
-:- meta_predicate table(:), untable(:), current_table(:, -), abolish_table_subgoals(:).
+:- meta_predicate table(:), untable(:), current_table(:, -), abolish_table_subgoals(:), tnot(0), not_exists(0).
+
+:- dynamic incremental/1.
 
 % Declarations
 
@@ -51,9 +53,10 @@ declare(Module:Pattern, Options) :-
     split_arguments(Modes, Arguments, Module, Indexed, Values, Updates),
     obey(Options, Module:Name/Arity),
     (   Values == []
-    ->  Body = plain_call(Module:Head, Clauses)
-    ;   Body = moded_call(Module:Head, Indexed, Values, Updates, Clauses)
+    ->  Call = plain_call(Module:Head, Clauses)
+    ;   Call = moded_call(Module:Head, Indexed, Values, Updates, Clauses)
     ),
+    ( incremental(Module:Name/Arity) -> Body = (drop_stale_tables, Call) ; Body = Call ),
     '$wrap_predicate'(Module:Head, table, Clauses, '$tabling':Body).
 
 split_arguments([], [], _, [], [], []).
@@ -84,16 +87,16 @@ closure(Predicate, Default, Module:Name) :-
 
 obey(Option, _) :- var(Option), !, instantiation_error(Option).
 obey((First, Second), Predicate) :- !, obey(First, Predicate), obey(Second, Predicate).
-obey(dynamic, Predicate) :- !, dynamic(Predicate).
-obey(Option, _) :- memberchk(Option, [variant, private, shared]), !.
+obey(dynamic, Predicate) :- !, dynamic(Predicate as incremental).
+obey(incremental, Predicate) :- !,
+    ( incremental(Predicate) -> true ; assertz(incremental(Predicate)) ).
+obey(Option, _) :- memberchk(Option, [variant, private, shared, opaque]), !.
 % Variant tables give the same answers, so the program can go on.
 obey(subsumptive, Predicate) :- !,
     print_message(warning, format('Subsumptive tabling is not supported: ~q gets variant tables', [Predicate])).
 obey(Option, _) :- option_feature(Option, Feature), !, unsupported(Feature).
 obey(Option, _) :- domain_error(table_option, Option).
 
-option_feature(incremental, 'incremental tabling').
-option_feature(opaque, 'incremental tabling').
 option_feature(monotonic, 'monotonic tabling').
 option_feature(lazy, 'monotonic tabling').
 option_feature(max_answers(_), 'tabling restraints').
@@ -102,9 +105,19 @@ option_feature(answer_abstract(_), 'tabling restraints').
 
 unsupported(Feature) :- throw(error(unsupported(Feature), _)).
 
-tnot(_) :- unsupported('well-founded negation (tnot/1)').
+tnot(Goal) :-
+    (   predicate_property(Goal, tabled)
+    ->  not_exists(Goal)
+    ;   strip_module(Goal, _, Head),
+        functor(Head, Name, Arity),
+        permission_error(tnot, non_tabled_procedure, Name/Arity)
+    ).
 
-not_exists(_) :- unsupported('well-founded negation (not_exists/1)').
+% A goal that has to wait for an open table depends on its own negation.
+not_exists(Goal) :-
+    \+ ( reset(Goal, '$table_wait'(_, _), Continuation),
+         ( Continuation == 0 -> true ; unsupported('well-founded negation (a loop through tnot/1)') )
+       ).
 
 undefined :- unsupported('well-founded negation (undefined/0)').
 
@@ -113,6 +126,10 @@ call_delays(_, _) :- unsupported('well-founded negation (call_delays/2)').
 call_residual_program(_, _) :- unsupported('well-founded negation (call_residual_program/2)').
 
 % Evaluation
+
+drop_stale_tables :-
+    forall(( '$incremental_changed', incremental(Module:Name/Arity), functor(Head, Name, Arity) ),
+           '$table_abolish'(Module:Head)).
 
 plain_call(Goal, Clauses) :-
     '$table_enter'(Goal, Table, Status, Answer),
