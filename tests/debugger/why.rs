@@ -44,7 +44,7 @@ fn each_head_is_shown_with_its_first_difference() {
         "line 2: p(«b»,_)  the goal has a",
         "line 3: p(X,f(«X»,_))  X cannot be both a and 3",
     ];
-    assert_eq!(explanation.findings.iter().map(lines).find(|lines| lines[0] == expected[0]).unwrap(), expected);
+    assert_eq!(explanation.findings.iter().map(lines).find(|lines| lines[0] == expected[0]).unwrap()[..4], expected);
 }
 
 #[test]
@@ -113,8 +113,8 @@ fn under_two_negations_a_failure_is_to_blame_again() {
 
 #[test]
 fn a_base_case_that_never_applied_is_named() {
-    let explanation = why("has(X, [X]).\nhas(X, [_|T]) :- has(X, T).", "has(a, [a, b])");
-    assert_says(&explanation, "1: has(X, [X]) is the only clause of has/2 that never applied");
+    let explanation = why("size(nil, 0).\nsize([_|T], N) :- size(T, M), N is M + 1.", "size([a, b], 2)");
+    assert_says(&explanation, "1: size(nil, 0) is the only clause of size/2 that never applied");
 }
 
 #[test]
@@ -337,4 +337,73 @@ fn both_sides_of_a_comparison_are_traced() {
 fn an_edit_to_another_goal_of_the_line_names_that_goal() {
     let program = ":- use_module(library(clpfd)).\np(X, Y) :- [X, Y] ins 1..5, X + Y #= 8, X #> Y, Y #> 3.";
     assert_says(&why(program, "p(X, Y)"), "X #> Y may be the mistake\nif changed to X «#>=» Y");
+}
+
+#[test]
+fn of_a_long_table_only_the_closest_heads_are_shown() {
+    let program = "r(a, x).\nr(b, x).\nr(c, y).\nr(d, z).\nr(e, w).\nr(f, w).\ngo(X, Y) :- r(X, Y).";
+    let heads = |query: &str| {
+        let findings = why(program, query).findings;
+        findings.iter().map(lines).find(|lines| lines[0].contains("no clause matches")).unwrap().split_off(1)
+    };
+    assert_eq!(heads("go(q, y)")[..2], ["line 3: r(«c»,y)  the goal has q", "and 5 other clauses, none closer"]);
+    assert_eq!(heads("go(q, q)")[3], "and 3 other clauses, none closer");
+}
+
+/// No small edit makes these goals succeed, so only following the value can reach line 1.
+#[test]
+fn a_value_is_followed_to_where_it_was_made() {
+    let made = "make(N, V) :- V is N * 37.\n:- dynamic kept/2.\ncheck(V) :- W is V + 5,\n W =:= 1000003.\n";
+    let ways = [
+        "go :- make(3, V), carry(50, box(V), box(W)), check(W).\n\
+            carry(0, B, B) :- !.\ncarry(N, box(V), B) :- M is N - 1, carry(M, box(V), B).",
+        "go :- make(3, V), assertz(kept(a, V)), assertz(kept(b, 4)), retract(kept(a, W)), check(W).",
+        "go :- forall(member(K-N, [a-3, b-4]), ( make(N, V), assertz(kept(K, V)) )), kept(a, W), check(W).",
+        "go :- make(3, V), nb_setval(key, V), nb_getval(key, W), check(W).",
+        "go :- findall(V, make(3, V), [W]), check(W).",
+        "go :- make(3, V), list_to_assoc([a-V, b-4], A), put_assoc(c, A, 9, B), get_assoc(a, B, W), check(W).",
+    ];
+    for way in ways {
+        assert_says(&why(&format!("{made}{way}"), "go"), "1: 111 comes from V is N * 37");
+    }
+}
+
+#[test]
+fn a_value_is_followed_among_cycles_assignments_and_collections() {
+    let program = "go :- C = f(C, T), T = t(1), freeze(F, setarg(1, T, C)), F = 1, catch(throw(x(T)), x(U), true),\n\
+        \\+ \\+ member(_, [C]), N is 6 * 7,\n M is N + 1,\n same(g(M, U, C), nothing).\nsame(X, X).";
+    assert_says(&why(program, "go"), "2: 42 comes from N is 6 * 7");
+    let mut rig = Rig::unloaded(program);
+    rig.debugger.stress_collector();
+    rig.settle().send(Command::Query("go".into())).send(Command::Leap);
+    assert_says(&ask(&mut rig, Command::Why), "2: 42 comes from N is 6 * 7");
+}
+
+#[test]
+fn mending_a_far_value_outranks_loosening_a_test_that_has_passed() {
+    let program = "join(Who, Line, [Who|Line]).\n\
+        serve(Who, Line, Rest) :- nth0(Ahead, Line, Who, Rest),\n Ahead < 1.\n\
+        go :- join(ann, [], A), serve(ann, A, B), join(bob, B, C), join(cy, C, D), serve(bob, D, E), done(E).\n\
+        done([_]).";
+    let findings: Vec<_> = why(program, "go").findings.iter().map(lines).collect();
+    assert_eq!(findings[0][0], "1: join(Who, Line, [Who|Line]) may be the mistake");
+    assert_eq!(findings[0][2], "with the goal append(Line, [Who], New) added,");
+    assert_eq!(findings[1][0], "3: Ahead < 1 fails as 1<1");
+}
+
+#[test]
+fn a_cut_or_a_guard_with_no_bearing_is_left_out() {
+    let program = "c(red).\nc(green).\ngreet :- c(_), !.\ngo :- greet, ( c(blue) -> true ; true ),\n atom(f(x)).";
+    let headlines: Vec<_> = why(program, "go").findings.into_iter().map(|finding| finding.headline).collect();
+    assert_eq!(headlines, ["atom(f(x)) fails"]);
+}
+
+#[test]
+fn what_was_forgotten_is_tried() {
+    let base = "rev([], _, []).\nrev([X|Xs], Seen, R) :- rev(Xs, [X|Seen], R).";
+    assert_says(&why(base, "rev([a, b], [], R), R = [b|_]"), "if changed to rev([], «Same, Same»)");
+    let branch = "fee(N, Total) :- ( N > 90 -> Fee = 5 ), Total is N + Fee.";
+    assert_says(&why(branch, "fee(7, 7)"), "Fee = 5 may need an else branch");
+    let rule = "xs([X|Xs]) --> [X], !, xs(Xs).\nxs([]) --> [].";
+    assert_says(&why(rule, "phrase(xs(L), [a, b, c]), L == [c, b, a]"), "with the goal append(Xs, [X], New) added");
 }

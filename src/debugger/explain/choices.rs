@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::wording::{count, finding, label, plain, text_at};
+use super::wording::{GOAL_WIDTH, count, finding, label, plain, text_at};
 use crate::debugger::Scene;
 use crate::debugger::driver::Event;
 use crate::debugger::view::{Explanation, Finding, Place};
@@ -78,7 +78,7 @@ pub fn who_left(scene: &mut Scene, index: usize) -> Option<Explanation> {
     });
     let branch = branch.map(|place| finding(format!("the branch {} remains", text_at(&place)), Some(place), 0));
     let findings = std::iter::once(call).chain(clauses).chain(branch).collect();
-    Some(Explanation { title: format!("Who left this choicepoint? {}", scene.indicator(frame)), findings })
+    Some(Explanation { title: format!("Who left this choicepoint? {}", scene.title(frame, GOAL_WIDTH)), findings })
 }
 
 /// At a Cut port: the alternatives that it removes, unless none of them could have got past its head.

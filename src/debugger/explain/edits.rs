@@ -6,6 +6,8 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::mismatch::is_near;
 use super::program::{Node, Program, Role, Shape, Text};
 use crate::syntax::quoted_atom;
@@ -39,7 +41,8 @@ const OPERATORS: &[(&str, &[(&str, f64)])] = &[
     ("*", &[("+", 0.45), ("/", 0.4)]),
     ("/", &[("//", 0.8), ("*", 0.4)]),
     ("//", &[("/", 0.6), ("mod", 0.5)]),
-    ("mod", &[("//", 0.5)]),
+    ("mod", &[("//", 0.5), ("rem", 0.5)]),
+    ("rem", &[("mod", 0.7)]),
 ];
 
 /// Built-ins that are mistaken for each other.
@@ -57,7 +60,16 @@ const SIBLINGS: &[&[&str]] = &[
     &["retract", "retractall"],
     &["include", "exclude"],
     &["min", "max"],
-    &["min_list", "max_list"],
+    &["min_list", "max_list", "sum_list"],
+    &["min_member", "max_member"],
+    &["keysort", "msort"],
+    &["pairs_keys", "pairs_values"],
+    &["union", "intersection", "subtract", "append"],
+    &["ord_union", "ord_intersection", "ord_subtract"],
+    &["floor", "ceiling", "round", "truncate"],
+    &["upcase_atom", "downcase_atom"],
+    &["string_upper", "string_lower"],
+    &["b_setval", "nb_setval"],
 ];
 
 #[derive(Clone, Debug)]
@@ -69,17 +81,37 @@ pub struct Edit {
     /// The node that it changes.
     pub node: usize,
     pub removes_cut: bool,
+    /// Text that goes in elsewhere, in the order of its offsets.
+    pub insertions: Vec<(usize, String)>,
+    /// The goal that they add.
+    pub added_goal: Option<String>,
 }
 
-struct Editor<'a> {
-    program: &'a Program,
-    text: &'a Text,
+impl Edit {
+    /// The clause's text with the edit made.
+    pub fn applied_to(&self, text: &Text) -> String {
+        let is_grammar = text.clause.origin.as_ref().is_some_and(|origin| origin.grammar);
+        let nothing = if is_grammar { "{true}" } else { "true" };
+        let mut source = text.source().to_owned();
+        let (before, after) =
+            self.insertions.split_at(self.insertions.partition_point(|(at, _)| *at <= self.range.start));
+        after.iter().rev().for_each(|(at, inserted)| source.insert_str(*at, inserted));
+        source.replace_range(self.range.clone(), if self.removes_cut { nothing } else { &self.replacement });
+        before.iter().rev().for_each(|(at, inserted)| source.insert_str(*at, inserted));
+        source
+    }
+}
+
+pub struct Editor<'a> {
+    pub program: &'a Program,
+    pub text: &'a Text,
     source: &'a str,
-    node: usize,
+    pub node: usize,
     edits: Vec<Edit>,
 }
 
-pub fn edits(program: &Program, text: &Text) -> Vec<Edit> {
+/// `refused` is given for a failure, and holds the atoms of the failed goal if the clause bears on it.
+pub fn edits(program: &Program, text: &Text, refused: Option<&[Atom]>) -> Vec<Edit> {
     let mut editor = Editor { program, text, source: text.source(), node: 0, edits: Vec::new() };
     for (index, node) in text.nodes.iter().enumerate() {
         editor.node = index;
@@ -93,8 +125,7 @@ pub fn edits(program: &Program, text: &Text) -> Vec<Edit> {
             }
             Shape::Named(name) if node.role == Role::Control => editor.control(node, name),
             Shape::Named(Atom::CUT) if node.role == Role::Goal => {
-                editor.add(&node.span, "{}".into(), 0.7);
-                editor.edits.last_mut().into_iter().for_each(|edit| edit.removes_cut = true);
+                editor.add(&node.span, "{}".into(), 0.7).into_iter().for_each(|edit| edit.removes_cut = true);
             }
             Shape::Named(Atom::CONS) => editor.list(node),
             Shape::Named(name) => {
@@ -104,27 +135,33 @@ pub fn edits(program: &Program, text: &Text) -> Vec<Edit> {
             }
             _ => {}
         }
+        refused.into_iter().for_each(|refused| editor.rewrite(node, refused));
     }
+    let mut seen = FxHashSet::default();
+    editor.edits.sort_by(|left, right| right.weight.total_cmp(&left.weight));
+    editor.edits.retain(|edit| seen.insert((edit.range.clone(), edit.replacement.clone(), edit.added_goal.clone())));
     editor.edits
 }
 
 impl<'a> Editor<'a> {
-    fn at(&self, range: &Range<usize>) -> &'a str {
+    pub fn at(&self, range: &Range<usize>) -> &'a str {
         self.source.get(range.clone()).unwrap_or_default()
     }
 
-    fn child(&self, node: &Node, position: usize) -> &'a Node {
+    pub fn child(&self, node: &Node, position: usize) -> &'a Node {
         &self.text.nodes[node.children[position]]
     }
 
-    fn add(&mut self, range: &Range<usize>, replacement: String, weight: f64) {
-        if self.source.get(range.clone()).is_some_and(|old| old != replacement) {
-            self.edits.push(Edit { range: range.clone(), replacement, weight, node: self.node, removes_cut: false });
-        }
+    /// Gives the edit, unless it changes nothing.
+    pub fn add(&mut self, range: &Range<usize>, replacement: String, weight: f64) -> Option<&mut Edit> {
+        self.source.get(range.clone()).filter(|old| **old != replacement)?;
+        let (range, node, insertions) = (range.clone(), self.node, Vec::new());
+        self.edits.push(Edit { range, replacement, weight, node, removes_cut: false, insertions, added_goal: None });
+        self.edits.last_mut()
     }
 
     /// Replaces a token that stands between two nodes.
-    fn between(&mut self, left: &Node, right: &Node, token: &str, replacement: &str, weight: f64) {
+    pub fn between(&mut self, left: &Node, right: &Node, token: &str, replacement: &str, weight: f64) {
         if let Some(offset) = self.at(&(left.extent.end..right.extent.start)).find(token) {
             let start = left.extent.end + offset;
             let is_tight = !self.source[..start].ends_with(' ') && replacement.starts_with(char::is_alphabetic);
@@ -139,27 +176,29 @@ impl<'a> Editor<'a> {
         self.add(&(left.extent.start..right.extent.end), swapped, weight);
     }
 
-    fn is_argument(&self, node: &Node) -> bool {
+    pub fn is_argument(&self, node: &Node) -> bool {
         node.parent.is_some_and(|parent| matches!(self.text.nodes[parent].role, Role::Head | Role::Goal))
     }
 
     fn variable(&mut self, node: &Node) {
         let own = self.at(&node.span);
-        let is_lone = |(name, uses): &(Atom, u32)| *uses == 1 && !name.text().starts_with('_');
-        let is_singleton = self.text.variables.iter().any(|variable| variable.0.text() == own && is_lone(variable));
+        let is_singleton = self.text.is_lone(own);
         let stem = |name: &str| name.trim_end_matches(|last: char| last.is_ascii_digit() || last == 's').to_owned();
         for other in &self.text.variables {
             let name = other.0.text();
             let is_alike = stem(name) == stem(own)
                 || is_near(name, own)
                 || own.len().min(name.len()) > 2 && (name.contains(own) || own.contains(name));
-            let weight = match (is_singleton || is_lone(other), is_alike) {
+            let weight = match (is_singleton || self.text.is_lone(name), is_alike) {
                 (true, true) => 0.95,
                 (true, false) => 0.8,
                 (false, true) => 0.6,
                 (false, false) => 0.35,
             };
-            self.add(&node.span, name.into(), weight);
+            // One variable twice in a goal most often makes that goal say nothing.
+            let holder = &self.text.nodes[node.parent.unwrap_or(0)];
+            let is_twin = holder.children.iter().any(|sibling| self.at(&self.text.nodes[*sibling].span) == name);
+            self.add(&node.span, name.into(), if is_twin && holder.role == Role::Goal { 0.6 * weight } else { weight });
         }
         let lowered = Atom::new(&own.to_lowercase());
         if is_singleton && self.program.census.contains_key(&(lowered, 0)) {
@@ -181,7 +220,7 @@ impl<'a> Editor<'a> {
 
     fn control(&mut self, node: &Node, name: Atom) {
         match (name, &node.children[..]) {
-            (Atom::NOT, [_]) => self.add(&node.span, format!("({})", self.at(&self.child(node, 0).span)), 0.3),
+            (Atom::NOT, [_]) => _ = self.add(&node.span, format!("({})", self.at(&self.child(node, 0).span)), 0.3),
             (Atom::COMMA, [_, _]) => {
                 let first = self.child(node, 0);
                 // A test that comes before its variables are bound is the usual reason for another order.
@@ -234,6 +273,10 @@ impl<'a> Editor<'a> {
     fn name(&mut self, node: &Node, name: Atom) {
         let (written, arity) = (quoted_atom(name), node.children.len());
         let range = node.span.start..node.span.start + written.len();
+        if let Some((_, others)) = OPERATORS.iter().find(|(token, _)| arity == 0 && *token == name.text()) {
+            // As the order of `sort/4`, or a result of `compare/3`.
+            others.iter().for_each(|(other, weight)| _ = self.add(&node.span, (*other).into(), weight.max(0.6)));
+        }
         if self.at(&range) != written || !name.text().contains(char::is_alphanumeric) {
             return;
         }
@@ -254,7 +297,7 @@ impl<'a> Editor<'a> {
             }
         }
         for sibling in SIBLINGS.iter().filter(|group| arity > 0 && group.contains(&name.text())).copied().flatten() {
-            self.add(&range, (*sibling).into(), 0.55);
+            self.add(&range, (*sibling).into(), if name.text() == "findall" { 0.35 } else { 0.55 });
         }
         if arity == 0 && node.role == Role::Data {
             self.add(&range, format!("{:?}", name.text()), 0.45);
@@ -276,23 +319,36 @@ impl<'a> Editor<'a> {
             return;
         };
         let (left, right) = (self.child(node, 0), self.child(node, 1));
+        // Outside arithmetic, `-` and its like only hold data together.
+        let share = if node.role == Role::Data && ["+", "-", "*", "/"].contains(token) && !self.is_evaluated(node) {
+            0.6
+        } else {
+            1.0
+        };
         for (other, weight) in *others {
             // `is` is meant exactly where there is something to evaluate.
             let has_expression = !right.children.is_empty();
             if (*other != "is" || has_expression)
                 && ((*token, *other) != ("is", "=") || !has_expression || right.shape == Shape::Named(Atom::CONS))
             {
-                self.between(left, right, token, other, *weight);
+                self.between(left, right, token, other, share * weight);
             }
         }
     }
 
     /// How much better two arguments would agree with the rest of the program if they changed places.
     fn fit(&self, node: &Node, first: usize, second: usize) -> i64 {
-        let gain = |from: usize, to: usize| {
-            let habit = |position: usize| {
-                i64::from(self.program.habit(node, position, self.text.word(node.children[from]).unwrap_or_default()))
+        let word = |position: usize| self.text.word(node.children[position]);
+        if word(first).is_some() && word(first) == word(second) {
+            // By custom `State0` comes before `State1`, and both before `State`.
+            let number = |position: usize| {
+                let name = self.at(&self.child(node, position).span);
+                name.trim_start_matches(|first: char| !first.is_ascii_digit()).parse().unwrap_or(i64::from(u32::MAX))
             };
+            return number(first) - number(second);
+        }
+        let gain = |from: usize, to: usize| {
+            let habit = |position: usize| i64::from(self.program.habit(node, position, word(from).unwrap_or_default()));
             // This occurrence is among those counted.
             habit(to) - (habit(from) - 1).max(0)
         };

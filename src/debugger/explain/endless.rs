@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::heads::refusals;
 use super::survey::is_users;
-use super::wording::{count, finding, label, plain, text_at};
+use super::wording::{GOAL_WIDTH, count, finding, label, plain, text_at};
 use crate::debugger::driver::Event;
 use crate::debugger::history::Cancelled;
 use crate::debugger::view::{EventNumber, Explanation, Finding};
@@ -165,7 +165,7 @@ fn cycle_findings(scene: &mut Scene, cycle: &[u32]) -> Vec<Finding> {
         let (place, caller) = (scene.call_place(frame), scene.caller_of(frame).map(|(caller, _)| caller.frame));
         if findings.len() < LONGEST_CYCLE_SHOWN && findings.iter().all(|known| known.place != place) {
             let (caller, call) =
-                (scene.indicator(caller.unwrap_or(frame)), place.as_ref().map(text_at).unwrap_or_default());
+                (scene.title(caller.unwrap_or(frame), GOAL_WIDTH), place.as_ref().map(text_at).unwrap_or_default());
             findings.push(finding(format!("{caller} calls {call}"), place, scene.call_event(frame)));
         }
     }

@@ -53,7 +53,7 @@ impl Debugger {
     pub(super) fn likely_repair(&mut self, suspicion: impl Fn(&Text, Role) -> f64) -> Option<Finding> {
         let mut bench = self.bench(None)?;
         let program = bench.program();
-        let repairs = scored(bench.repairs(&program, LEAST_REPAIR_SCORE, suspicion), &Survey::default());
+        let repairs = scored(bench.repairs(&program, LEAST_REPAIR_SCORE, &suspicion), &Survey::default());
         repairs.first().filter(|(score, _)| *score >= LEAST_REPAIR_SCORE).map(|(_, repair)| self.repair_finding(repair))
     }
 

@@ -1,17 +1,18 @@
 //! Why did it fail? Ranks what the survey of the run and the trials of edits have found.
 //!
 //! A score is a rough chance of being the mistake. The failure that came furthest is the default answer; a slip in
-//! a near miss raises it, and an edit that makes the goal succeed can overtake it.
+//! a near miss raises it, and an edit that makes the goal succeed can overtake it. What has no bearing on that failure
+//! is left out.
 
-use rustc_hash::FxHashSet;
-
+use super::clues::Clues;
 use super::culprit::Culprit;
 use super::mismatch::Slip;
 use super::origin::Lead;
-use super::program::{Program, Role, Text};
+use super::program::Program;
 use super::repairs::{Ranked, outcome, scored};
-use super::survey::{Gravity, Survey, Suspect};
-use super::trials::Repair;
+use super::slice::Maker;
+use super::survey::{Gravity, Offence, Survey, Suspect};
+use super::trials::{LEAST_LIKELIHOOD, Repair};
 use super::wording::{count, plain};
 use super::{choices, omissions};
 use crate::debugger::driver::Event;
@@ -23,11 +24,19 @@ const MOST_FINDINGS: usize = 5;
 /// How many goals that never succeeded are looked at for a slip, though the run recovered from them.
 const MOST_RECOVERED: usize = 12;
 /// The scores of the suspects that nothing recovered from, the furthest first.
-const FATAL_SCORES: [f64; 3] = [0.55, 0.2, 0.12];
+const FATAL_SCORES: [f64; 3] = [0.6, 0.2, 0.12];
+/// A `\+` that turns a candidate away is most often doing its job.
+const NEGATION_SCORE: f64 = 0.45;
 const ORIGIN_SCORE: f64 = 0.15;
 const CUT_SCORE: f64 = 0.1;
 const OTHER_SIDE_SCORE: f64 = 0.09;
-const LEAST_REPAIR_SCORE: f64 = 0.25;
+const MAKER_SCORE: f64 = 0.08;
+/// How many findings may only tell where a value came from.
+const MOST_ORIGINS: usize = 3;
+const MOST_REPAIRS: usize = 3;
+const LEAST_REPAIR_SCORE: f64 = 0.085;
+/// Beside so likely an edit, only the failure and the way that led to it are worth reading.
+const CONVINCING_SCORE: f64 = 0.65;
 
 /// The part of the run that failed.
 pub struct Scope {
@@ -59,22 +68,39 @@ impl Debugger {
             Some(bench) => bench.program(),
             None => self.look(|scene| Program::read(scene.machine)),
         };
+        let slice = survey.suspects().first().map(|failed| self.slice(failed)).unwrap_or_default();
+        // A cut is shown if it may have cost an answer, or chose the very value that was refused. Trials find others.
+        let bears = |suspect: &Suspect| {
+            bench.is_none() || suspect.cut_clause == suspect.caller || slice.distance(suspect.cut_clause) == Some(0)
+        };
         let mut ranked = self.rank_suspects(&survey, &program)?;
+        if let Some(failed) = survey.suspects().first().filter(|failed| failed.cut > 0 && bears(failed)) {
+            ranked.extend(self.look_at(failed.cut, choices::pruned)?.flatten().map(|cut| Ranked::new(cut, CUT_SCORE)));
+        }
         let failing: Vec<_> = survey.suspects().iter().map(|suspect| suspect.key.predicate).collect();
         let diagnostics = self.files.diagnostics.clone();
         ranked.extend(self.look(|scene| {
             omissions::unloaded(scene, &diagnostics, &failing).or_else(|| omissions::stray(scene, &program, &failing))
         }));
-        let repairs =
-            bench.map(|bench| bench.repairs(&program, LEAST_REPAIR_SCORE, suspicion(&survey))).unwrap_or_default();
-        for (score, repair) in scored(repairs, &survey).iter().filter(|(score, _)| *score >= LEAST_REPAIR_SCORE).take(2)
-        {
+        let clues = Clues::new(&survey, &slice);
+        let repairs = bench.map(|bench| bench.repairs(&program, LEAST_LIKELIHOOD, &clues)).unwrap_or_default();
+        let repairs = scored(repairs, &survey);
+        let convincing = repairs.first().filter(|(score, repair)| *score > CONVINCING_SCORE && !repair.is_at_failure);
+        if convincing.is_some() {
+            ranked.retain(|known| known.score >= NEGATION_SCORE);
+        }
+        for (score, repair) in repairs.iter().filter(|(score, _)| *score >= LEAST_REPAIR_SCORE).take(MOST_REPAIRS) {
             self.add_repair(&mut ranked, *score, repair, &survey)?;
         }
-        let unused =
-            failing.first().and_then(|predicate| self.look(|scene| omissions::unused(scene, &survey, *predicate)));
-        let is_new = |unused: &Ranked| ranked.iter().all(|known| line_of(&known.finding) != line_of(&unused.finding));
-        ranked.extend(unused.filter(is_new));
+        let makers = match convincing {
+            Some((_, repair)) => slice.way_from(repair.text.clause.id).collect(),
+            None => {
+                let unused = |predicate: &_| self.look(|scene| omissions::unused(scene, &survey, *predicate));
+                failing.first().and_then(unused).into_iter().for_each(|unused| _ = add_new(&mut ranked, unused));
+                slice.nearest()
+            }
+        };
+        self.add_makers(&mut ranked, &makers)?;
         ranked.sort_by(|left, right| right.score.total_cmp(&left.score));
         let mut title = match answers {
             0 => format!("Why does {} fail?", scope.goal),
@@ -93,23 +119,17 @@ impl Debugger {
 
     fn rank_suspects(&mut self, survey: &Survey, program: &Program) -> Result<Vec<Ranked>, Cancelled> {
         let mut ranked: Vec<Ranked> = Vec::new();
-        let mut has_minor = false;
         for (position, suspect) in survey.suspects().iter().enumerate() {
             let mut culprit = self.culprit(suspect)?;
             let evidence = evidence(&mut culprit, program);
             let score = match suspect.gravity {
+                _ if position == 0 && suspect.offence == Offence::Succeeded => NEGATION_SCORE,
                 _ if position == 0 => FATAL_SCORES[0],
                 Gravity::Fatal => FATAL_SCORES.get(position).copied().unwrap_or(0.0),
                 Gravity::Deliberate => 0.11,
+                // Ordinary control flow counts only for its slip.
                 _ if evidence > 0.5 => 0.0,
-                _ if std::mem::replace(&mut has_minor, true) => continue,
-                minor => {
-                    let remark =
-                        if minor == Gravity::OnRedo { "only on backtracking" } else { "another branch went on" };
-                    culprit.finding.headline += &format!(" ({remark})");
-                    culprit.finding.details.clear();
-                    0.01
-                }
+                _ => continue,
             };
             if position == 0 {
                 let failures = survey
@@ -127,8 +147,6 @@ impl Debugger {
                 let other = self.origin_of(culprit.compared_with.take(), suspect, OTHER_SIDE_SCORE)?;
                 let is_new = |other: &Ranked| ranked.iter().all(|known| known.finding.place != other.finding.place);
                 ranked.extend(other.filter(is_new));
-                let cut = if suspect.cut > 0 { self.look_at(suspect.cut, choices::pruned)?.flatten() } else { None };
-                ranked.extend(cut.map(|finding| Ranked::new(finding, CUT_SCORE)));
             }
             let score = score + (1.0 - score) * evidence * if position == 0 { 0.6 } else { 0.65 };
             ranked.extend((score > 0.0).then_some(Ranked::new(culprit.finding, score)));
@@ -156,9 +174,21 @@ impl Debugger {
         let Some(lead) = lead.filter(|lead| !lead.is_written_at(suspect.call)) else {
             return Ok(None);
         };
-        let is_in_program = |origin: &Finding| origin.place.as_ref().is_some_and(|place| place.source.path().is_some());
         let origin = self.origins(lead)?.into_iter().rfind(is_in_program);
         Ok(origin.map(|finding| Ranked { is_origin: true, ..Ranked::new(finding, score) }))
+    }
+
+    fn add_makers(&mut self, ranked: &mut Vec<Ranked>, makers: &[&Maker]) -> Result<(), Cancelled> {
+        let mut origins = ranked.iter().filter(|known| known.is_origin).count();
+        for maker in makers.iter().take(2 * MOST_FINDINGS) {
+            if origins < MOST_ORIGINS
+                && let Some(finding) = self.maker_finding(maker)?.filter(is_in_program)
+            {
+                origins +=
+                    usize::from(add_new(ranked, Ranked { is_origin: true, ..Ranked::new(finding, MAKER_SCORE) }));
+            }
+        }
+        Ok(())
     }
 
     fn add_repair(
@@ -182,7 +212,7 @@ impl Debugger {
                 return Ok(());
             }
         }
-        match ranked.iter_mut().find(|known| line_of(&known.finding) == line_of(&finding) && known.score > CUT_SCORE) {
+        match ranked.iter_mut().find(|known| line_of(&known.finding) == line_of(&finding) && known.score != CUT_SCORE) {
             Some(known) if !repair.edit.removes_cut => {
                 let spans = known.finding.place.as_ref().zip(finding.place.as_ref());
                 if known.is_origin && score > known.score {
@@ -200,6 +230,17 @@ impl Debugger {
         }
         Ok(())
     }
+}
+
+fn is_in_program(finding: &Finding) -> bool {
+    finding.place.as_ref().is_some_and(|place| place.source.path().is_some())
+}
+
+/// Adds a finding, unless its line has one.
+fn add_new(ranked: &mut Vec<Ranked>, new: Ranked) -> bool {
+    let is_new = ranked.iter().all(|known| line_of(&known.finding) != line_of(&new.finding));
+    ranked.extend(is_new.then_some(new));
+    is_new
 }
 
 fn line_of(finding: &Finding) -> Option<(usize, usize)> {
@@ -220,27 +261,5 @@ fn evidence(culprit: &mut Culprit, program: &Program) -> f64 {
         Some(Slip::Type | Slip::Unevaluated) => 0.8,
         Some(Slip::Arity) => 0.6,
         None => 0.0,
-    }
-}
-
-/// How suspect a part of a clause is, going by what the run did with it.
-fn suspicion(survey: &Survey) -> impl Fn(&Text, Role) -> f64 {
-    let called: FxHashSet<_> = survey.tallies.keys().map(|key| key.predicate).collect();
-    let fatal = move || survey.suspects().iter().take(FATAL_SCORES.len());
-    move |text, role| {
-        let (clause, used) = (&text.clause, survey.clauses.get(&text.clause.id));
-        let is_at_hand =
-            fatal().any(|suspect| suspect.caller == clause.id || suspect.key.predicate == clause.predicate);
-        match used {
-            _ if is_at_hand => 1.0,
-            Some(used) if used.has_exited => 0.9,
-            Some(_) => 0.95,
-            // Indexing passes over a clause for its opening unifications too.
-            None if called.contains(&clause.predicate) || survey.entered.contains(&clause.predicate) => {
-                if role == Role::Head { 0.95 } else { 0.7 }
-            }
-            None if role == Role::Head => 0.6,
-            None => 0.0,
-        }
     }
 }

@@ -11,7 +11,9 @@ use crate::machine::Clause;
 use crate::term::{Atom, Cell};
 
 const GOAL_HAS: &str = "  the goal has ";
-const MOST_SHOWN: usize = 8;
+/// So many clauses are all shown. Of more, those that were entered are, and the closest few others.
+const MOST_SHOWN: usize = 4;
+const MOST_CLOSE: usize = 3;
 /// Of a longer table, only the first so many are compared.
 const MOST_COMPARED: usize = 20_000;
 
@@ -87,9 +89,12 @@ pub fn refusals(
         nearest: all.iter().find(|refusal| refusal.was_entered).or(closest).map(|refusal| refusal.clause.clone()),
         lines: Vec::new(),
     };
-    let closest = closest.map(|refusal| refusal.number);
-    all.sort_by_key(|refusal| !refusal.was_entered);
-    all.truncate(if clauses.len() > MOST_SHOWN { MOST_SHOWN / 2 } else { MOST_SHOWN });
+    let (least, closest) = (closest.map(Refusal::distance), closest.map(|refusal| refusal.number));
+    if clauses.len() > MOST_SHOWN {
+        all.retain(|refusal| refusal.was_entered || Some(refusal.distance()) == least);
+        all.sort_by_key(|refusal| !refusal.was_entered);
+        all.truncate(all.iter().filter(|refusal| refusal.was_entered).count().clamp(MOST_CLOSE, MOST_SHOWN));
+    }
     all.sort_by_key(|refusal| refusal.number);
     let mut said = String::new();
     for refusal in &all {
@@ -106,7 +111,9 @@ pub fn refusals(
         refusals.near_miss = refusals.near_miss.take().or_else(|| opening_near_miss(scene, goal, refusal));
     }
     if clauses.len() > all.len() {
-        refusals.lines.push(plain(format!("and {} less close", count((clauses.len() - all.len()) as u64, "clause"))));
+        refusals
+            .lines
+            .push(plain(format!("and {}, none closer", count((clauses.len() - all.len()) as u64, "other clause"))));
     }
     refusals
 }

@@ -8,6 +8,7 @@
 
 mod branch;
 mod choices;
+mod clues;
 mod culprit;
 mod edits;
 mod endless;
@@ -18,7 +19,10 @@ mod mismatch;
 mod omissions;
 mod origin;
 mod program;
+mod record;
 mod repairs;
+mod rewrites;
+mod slice;
 mod survey;
 mod trials;
 mod wording;

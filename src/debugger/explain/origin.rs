@@ -8,8 +8,9 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use super::slice::comes_from;
 use super::survey::is_users;
-use super::wording::{finding, plain, text_at};
+use super::wording::finding;
 use crate::debugger::Visit;
 use crate::debugger::driver::Event;
 use crate::debugger::history::Cancelled;
@@ -39,18 +40,22 @@ enum Source {
 }
 
 /// The places on the trail of the variables that are bound, by heap index.
-struct Bindings(FxHashMap<u32, u32>);
+pub struct Bindings(FxHashMap<u32, u32>);
 
 impl Bindings {
     /// Only the newest so many are looked at.
     const MOST: usize = 4_000_000;
 
-    fn new(heap: &Heap) -> Bindings {
+    pub fn new(heap: &Heap) -> Bindings {
         let entries = heap.trail.iter().enumerate().skip(heap.trail.len().saturating_sub(Bindings::MOST));
         let is_old_value =
             |position: usize| heap.trail.get(position + 1).is_some_and(|next| next.tag() == crate::term::Tag::Header);
         let bound = entries.filter(|(position, entry)| entry.is_variable() && !is_old_value(*position));
         Bindings(bound.map(|(position, entry)| (entry.index() as u32, position as u32)).collect())
+    }
+
+    pub fn position(&self, index: usize) -> Option<usize> {
+        self.0.get(&(index as u32)).map(|position| *position as usize)
     }
 
     /// The innermost binding on the way to a subterm: its place on the trail, and how many steps lead to it.
@@ -60,8 +65,7 @@ impl Bindings {
             while cell.is_variable() && heap.cells[cell.index()] != cell {
                 (holder, cell) = (Some(cell.index()), heap.cells[cell.index()]);
             }
-            let position = holder.and_then(|index| self.0.get(&(index as u32)));
-            found = position.map(|position| (*position as usize, steps)).or(found);
+            found = holder.and_then(|index| self.position(index)).map(|position| (position, steps)).or(found);
             let Some(position) = path.get(steps).filter(|position| **position < heap.arity(cell)) else { break };
             (holder, cell) = (Some(cell.index() + position), heap.cells[cell.index() + position]);
         }
@@ -279,16 +283,8 @@ fn binding(scene: &mut Scene, serial: u32, path: &[usize]) -> Option<(Finding, O
         scene.shown_frame(current)?
     };
     let frame = if frame == 0 { current } else { frame };
-    let (text, called) = (scene.value(value), scene.as_called(frame, |scene| scene.goal_text(frame)));
+    let finding = comes_from(scene, frame, &scene.value(value));
     let clause = scene.shown_clause(frame).cloned().filter(|_| scene.event == Event::Port(Port::Unify));
-    let place = match &clause {
-        Some(clause) => Some(scene.head_place(clause)),
-        None => scene.call_place(frame),
-    };
-    let written = place.as_ref().map_or_else(|| called.clone(), text_at);
-    let headline = format!("{text} comes from {}{written}", if clause.is_some() { "the head " } else { "" });
-    let is_same = written.replace(' ', "") == called.replace(' ', "");
-    let details = Vec::from_iter((!is_same).then(|| plain(format!("called as {called}"))));
     let head = clause.map(|clause| scene.machine.decompile(&clause).0);
     let is_made_here = head.is_some_and(|head| search(&scene.machine.heap, &[head], |term| term == value).is_some())
         || head.is_none()
@@ -304,5 +300,5 @@ fn binding(scene: &mut Scene, serial: u32, path: &[usize]) -> Option<(Finding, O
         }
         Some(lead).filter(|lead| !lead.is_written_at(scene.call_event(frame)))
     });
-    Some((Finding { details, ..finding(headline, place, scene.number) }, earlier))
+    Some((finding, earlier))
 }

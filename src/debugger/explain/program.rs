@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::debugger::aside;
 use crate::machine::{Clause, Machine, Privacy};
@@ -14,6 +14,7 @@ use crate::term::{Atom, Cell, Heap};
 /// A longer table is data, and a longer clause is no one's handiwork.
 const MOST_CLAUSES_PER_PREDICATE: usize = 2_000;
 const LONGEST_CLAUSE: usize = 8_000;
+const MOST_ATOMS: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -66,6 +67,11 @@ impl Text {
         Some(Text { clause: clause.clone(), nodes, variables, singletons: read.singletons.len() })
     }
 
+    /// Whether a variable occurs once, though its name says that it is to be used.
+    pub fn is_lone(&self, variable: &str) -> bool {
+        !variable.starts_with('_') && self.variables.iter().any(|(name, uses)| *uses == 1 && name.text() == variable)
+    }
+
     pub fn source(&self) -> &str {
         source_of(&self.clause)
     }
@@ -73,8 +79,7 @@ impl Text {
     /// An atom or a variable's name, if it is long enough to mean something. `State0` and `State` are one word.
     pub fn word(&self, node: usize) -> Option<&str> {
         let node = Some(&self.nodes[node]).filter(|node| node.children.is_empty())?;
-        let word = self.source().get(node.span.clone())?.trim_start_matches('_');
-        Some(word.trim_end_matches(|last: char| last.is_ascii_digit())).filter(|word| word.len() > 1 && *word != "[]")
+        Some(without_number(self.source().get(node.span.clone())?)).filter(|word| word.len() > 1 && *word != "[]")
     }
 
     /// The head or goal that holds a node, or else the node.
@@ -82,6 +87,28 @@ impl Text {
         let mut outwards = std::iter::successors(Some(node), |node| self.nodes[*node].parent);
         outwards.find(|node| matches!(self.nodes[*node].role, Role::Head | Role::Goal)).unwrap_or(node)
     }
+}
+
+fn without_number(word: &str) -> &str {
+    word.trim_start_matches('_').trim_end_matches(|last: char| last.is_ascii_digit())
+}
+
+/// The words that are a list's tail, or stand as an argument that is a list somewhere else.
+fn list_words(texts: &[Text]) -> FxHashSet<String> {
+    let arguments = || {
+        let nodes = texts.iter().flat_map(|text| text.nodes.iter().map(move |node| (text, node)));
+        nodes.flat_map(|(text, node)| {
+            let name = if let Shape::Named(name) = node.shape { Some(name) } else { None };
+            let key = move |position: usize| (name, node.children.len(), position);
+            node.children.iter().enumerate().map(move |(position, child)| (key(position), text, &text.nodes[*child]))
+        })
+    };
+    let is_named = |name: Option<Atom>| name.is_some_and(|name| name.text().starts_with(char::is_alphabetic));
+    let lists = arguments()
+        .filter(|(key, _, node)| is_named(key.0) && matches!(node.shape, Shape::Named(Atom::CONS | Atom::NIL)));
+    let lists: FxHashSet<_> = lists.map(|(key, ..)| key).chain([(Some(Atom::CONS), 2, 1)]).collect();
+    let variables = arguments().filter(|(key, _, node)| node.shape == Shape::Variable && lists.contains(key));
+    variables.filter_map(|(_, text, node)| Some(without_number(text.source().get(node.span.clone())?).into())).collect()
 }
 
 fn source_of(clause: &Clause) -> &str {
@@ -122,22 +149,30 @@ fn nodes(heap: &Heap, read: &Read) -> Vec<Node> {
     nodes
 }
 
+#[derive(Default)]
 pub struct Program {
     pub texts: Vec<Text>,
     /// How often each name with each arity is written.
     pub census: IndexMap<(Atom, usize), u32, FxBuildHasher>,
     /// How often each word stands as each argument of each name and arity.
     arguments: FxHashMap<(Atom, usize, usize, String), u32>,
+    /// The atoms that stand as each argument of each name and arity, in the order of the text.
+    atoms: FxHashMap<(Atom, usize, usize), IndexSet<Atom, FxBuildHasher>>,
+    /// The names of variables that stand where a list does.
+    list_words: FxHashSet<String>,
+    pub dynamic: FxHashSet<(Atom, usize)>,
 }
 
 impl Program {
     pub fn read(machine: &mut Machine) -> Program {
         let predicates = machine.database.ids().map(|id| &machine.database[id]);
         let own = predicates.filter(|predicate| predicate.privacy == Privacy::User && predicate.is_defined());
+        let own: Vec<_> = own.collect();
+        let dynamic = own.iter().filter(|own| own.properties.dynamic).map(|own| (own.name, own.arity)).collect();
         let clauses: Vec<Rc<Clause>> =
-            own.flat_map(|own| own.clauses().take(MOST_CLAUSES_PER_PREDICATE).cloned()).collect();
+            own.iter().flat_map(|own| own.clauses().take(MOST_CLAUSES_PER_PREDICATE).cloned()).collect();
         let texts = clauses.iter().filter_map(|clause| Text::read(machine, clause)).collect();
-        let mut program = Program { texts, census: IndexMap::default(), arguments: FxHashMap::default() };
+        let mut program = Program { texts, dynamic, ..Program::default() };
         for (text, node) in program.texts.iter().flat_map(|text| text.nodes.iter().map(move |node| (text, node))) {
             let (Shape::Named(name), arity) = (node.shape, node.children.len()) else { continue };
             *program.census.entry((name, arity)).or_default() += 1;
@@ -147,9 +182,24 @@ impl Program {
                 if let Some(word) = text.word(*child) {
                     *program.arguments.entry((name, arity, position, word.into())).or_default() += 1;
                 }
+                if let (Shape::Named(atom), []) = (text.nodes[*child].shape, &text.nodes[*child].children[..]) {
+                    program.atoms.entry((name, arity, position)).or_default().insert(atom);
+                }
             }
         }
+        program.list_words = list_words(&program.texts);
         program
+    }
+
+    pub fn is_list_word(&self, variable: &str) -> bool {
+        self.list_words.contains(without_number(variable))
+    }
+
+    /// The first few atoms that stand as this argument of terms like `node`.
+    pub fn atoms_at(&self, node: &Node, position: usize) -> Vec<Atom> {
+        let Shape::Named(name) = node.shape else { return Vec::new() };
+        let atoms = self.atoms.get(&(name, node.children.len(), position));
+        atoms.into_iter().flatten().copied().filter(|atom| *atom != Atom::NIL).take(MOST_ATOMS).collect()
     }
 
     /// Adds the names in the goal that is being explained.

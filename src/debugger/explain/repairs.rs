@@ -1,12 +1,13 @@
 //! Scores the edits that make a goal succeed, and puts them into words.
 
-use super::program::Role;
-use super::survey::{Survey, Suspect};
+use super::program::{Role, Shape};
+use super::survey::{Coverage, Survey, Suspect};
 use super::trials::Repair;
 use super::wording::{GOAL_WIDTH, around, finding, plain, squashed};
 use crate::debugger::Debugger;
 use crate::debugger::view::{Finding, MarkedLine, Place};
 use crate::syntax::Span;
+use crate::term::Atom;
 
 /// A finding, with how likely it is to be the mistake.
 pub struct Ranked {
@@ -22,39 +23,79 @@ impl Ranked {
     }
 }
 
-/// Each repair with its score, the best first, and one for each clause. `unedited` is the survey of the real run.
+/// The weight from which an edit undoes a slip that the text itself betrays, such as a name that is spelt so only once.
+const PLAIN_SLIP: f64 = 0.95;
+/// An edit with this share of another's weight is its rival.
+const RIVAL: f64 = 0.75;
+
+/// Each repair with its chance of being in the mistaken goal, the best first, and one for each goal. `unedited` is the
+/// survey of the real run.
 ///
-/// The right edit lets the program do its work, where a wrong one tends to get round it: fewer clauses succeed, some
-/// that used to no longer do, the goal that failed is not even called, or the answer is left unbound.
+/// The repairs compete with each other, and with a mistake that no edit undoes, whose odds are 1.
 pub fn scored<'a>(repairs: Vec<Repair<'a>>, unedited: &Survey) -> Vec<(f64, Repair<'a>)> {
-    let coverage = |survey: &Survey| survey.exited_clauses().count() as f64 + 1.0;
-    let widest = repairs.iter().map(|repair| coverage(&repair.survey)).fold(1.0, f64::max);
-    let own_score = |repair: &Repair| {
-        let still_exits = |id: &u64| repair.survey.clauses.get(id).is_some_and(|used| used.has_exited);
-        let kept = (unedited.exited_clauses().filter(still_exits).count() as f64 + 1.0) / coverage(unedited);
-        let moves_goals = repair.text.nodes[repair.edit.node].role == Role::Control;
-        let avoids = |failed: &Suspect| {
-            !(repair.survey.has_reached(failed.key) || moves_goals && failed.caller == repair.text.clause.id)
-        };
-        let penalty = |applies: bool| if applies { 0.6 } else { 1.0 };
-        repair.likelihood
-            * (coverage(&repair.survey) / widest).powi(2)
-            * kept.sqrt()
-            * penalty(unedited.suspects().first().is_some_and(avoids))
-            * penalty(!repair.is_ground)
+    let coverages: Vec<_> = repairs.iter().map(|repair| (repair.edit.weight, repair.survey.coverage())).collect();
+    let widest = |least_weight: f64| {
+        let coverages = coverages.iter().filter(|(weight, _)| *weight >= least_weight);
+        coverages.map(|(_, coverage)| *coverage).fold(Coverage::default(), Coverage::widest)
     };
-    let mut scored: Vec<(f64, Repair)> = Vec::new();
-    let mut repairs: Vec<(f64, Repair)> = repairs.into_iter().map(|repair| (own_score(&repair), repair)).collect();
+    let weigh = |repair: Repair<'a>| (odds(&repair, unedited, widest(0.0), widest(RIVAL * repair.edit.weight)), repair);
+    let mut repairs: Vec<_> = repairs.into_iter().map(weigh).collect();
     repairs.sort_by(|left, right| right.0.total_cmp(&left.0));
-    for (score, repair) in repairs {
-        if !scored.iter().any(|(_, kept)| kept.text.clause.id == repair.text.clause.id) {
-            scored.push((score, repair));
+    let total = 1.0 + repairs.iter().map(|(odds, _)| odds).sum::<f64>();
+    let goal_of = |repair: &Repair| (repair.text.clause.id, repair.text.goal_around(repair.edit.node));
+    let mut scored: Vec<(f64, Repair)> = Vec::new();
+    for (odds, repair) in repairs {
+        match scored.iter_mut().find(|(_, kept)| goal_of(kept) == goal_of(&repair)) {
+            Some((score, _)) => *score += odds / total,
+            None => scored.push((odds / total, repair)),
         }
     }
-    // When edits in many clauses would do, none of them says much.
-    let total: f64 = scored.iter().map(|(score, _)| score.powi(4)).sum();
-    scored.iter_mut().for_each(|(score, _)| *score *= (score.powi(4) / total).sqrt());
+    scored.sort_by(|left, right| right.0.total_cmp(&left.0));
+    // Two edits with one effect, such as turning a call round and turning its head round, tell of one mistake.
+    if let [(score, best), (other_score, other), ..] = &mut scored[..]
+        && !other.is_at_failure
+        && (&best.answer, best.survey.coverage()) == (&other.answer, other.survey.coverage())
+    {
+        (*score, *other_score) = (*score + *other_score / 2.0, *other_score + *score / 2.0);
+    }
     scored
+}
+
+/// The right edit lets the program do its work, where a wrong one tends to get round it. The factors were fitted to
+/// bugs planted in the tuning programs.
+fn odds(repair: &Repair, unedited: &Survey, widest: Coverage, widest_of_rivals: Coverage) -> f64 {
+    let (own, before, failed) = (repair.survey.coverage(), unedited.coverage(), unedited.suspects().first());
+    // An edit that moves goals changes the place by which the failed one is known.
+    let moves_goals = repair.text.nodes[repair.edit.node].role != Role::Data || repair.edit.added_goal.is_some();
+    let avoids = |failed: &Suspect| {
+        !(repair.survey.has_reached(failed.key) || moves_goals && failed.caller == repair.text.clause.id)
+    };
+    // A test that has passed other values can nearly always be loosened to pass this one.
+    let has_passed = |failed: &Suspect| unedited.tallies.get(&failed.key).is_some_and(|tally| tally.successes > 0);
+    let factors = [
+        (repair.edit.weight >= PLAIN_SLIP, 8.0),
+        (own == widest, 4.0),
+        (own == widest_of_rivals, 6.0),
+        (own.clauses > before.clauses, 4.0),
+        (!keeps_clauses(repair, unedited), 0.25),
+        (failed.is_some_and(avoids), 0.05),
+        (repair.is_at_failure && failed.is_some_and(has_passed), 0.1),
+        (!repair.is_ground, 0.5),
+        (repair.answer.contains("= []"), 0.4),
+    ];
+    let goals = (own.goals + 1) as f64 / (widest.goals.max(before.goals) + 1) as f64;
+    let changed = failed.map_or(0.0, |failed| unedited.share_not_in(&repair.survey, failed.call));
+    let factor: f64 = factors.into_iter().filter(|(applies, _)| *applies).map(|(_, factor)| factor).product();
+    0.5 * repair.edit.weight.powi(3) * factor * goals * (1.0 - 0.7 * changed)
+}
+
+fn keeps_clauses(repair: &Repair, unedited: &Survey) -> bool {
+    unedited.exited_clauses().all(|id| repair.survey.clauses.get(&id).is_some_and(|used| used.has_exited))
+}
+
+/// Whether every clause that succeeded in the real run still does, and some other too.
+pub fn does_more(repair: &Repair, unedited: &Survey) -> bool {
+    keeps_clauses(repair, unedited) && repair.survey.coverage().clauses > unedited.coverage().clauses
 }
 
 /// What the goal then answers.
@@ -79,9 +120,16 @@ impl Debugger {
             return finding(format!("without this cut {}", outcome(repair)), place, 0);
         }
         let (old, new) = (changed(repair, None), changed(repair, Some(&repair.edit.replacement)));
-        let details = vec![around("if changed to ", new, ","), plain(outcome(repair))];
-        let is_order = repair.text.nodes[repair.edit.node].role == Role::Control;
-        let headline = format!("{} may be {}", old.text, if is_order { "in the wrong order" } else { "the mistake" });
+        let added = repair.edit.added_goal.iter().map(|goal| plain(format!("with the goal {goal} added,")));
+        let changes = std::iter::once(around("if changed to ", new, ",")).chain(added);
+        let details = changes.chain([plain(outcome(repair))]).collect();
+        let node = &repair.text.nodes[repair.edit.node];
+        let verdict = match (node.role, node.shape) {
+            (Role::Control, Shape::Named(Atom::COMMA)) => "may be in the wrong order",
+            (Role::Control, Shape::Named(name)) if name.text() == "->" => "may need an else branch",
+            _ => "may be the mistake",
+        };
+        let headline = format!("{} {verdict}", old.text);
         Finding { details, ..finding(headline, place, 0) }
     }
 }

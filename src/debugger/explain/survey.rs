@@ -5,18 +5,22 @@
 //! grows with the depth of the stack and the size of the program, never with the number of events.
 
 use std::cmp::Reverse;
+use std::hash::{Hash, Hasher};
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
 
 use super::branch::Branch;
 use crate::debugger::view::EventNumber;
 use crate::machine::{Activation, ChoiceKind, Machine, Port, PredicateId, Privacy};
-use crate::term::Atom;
+use crate::term::{Atom, Cell, Heap};
 
 const SUSPECTS_PER_BOX: usize = 8;
 /// Asserted clauses can be without number, so the tables stop growing here.
 const MOST_NOTED: usize = 50_000;
+/// How many Exit ports have their goal noted, and how many of its subterms count.
+const MOST_RESULTS: u64 = 20_000;
+const FINGERPRINT_PARTS: usize = 48;
 
 /// How little a failure looks like ordinary control flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,7 +48,7 @@ pub enum Offence {
 pub struct Key {
     pub predicate: PredicateId,
     /// The id of the calling clause, and the place in it. The calls of a user's predicate go together, under `None`.
-    site: Option<(u64, u32)>,
+    pub site: Option<(u64, u32)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +64,8 @@ pub struct Suspect {
     pub progress: u64,
     /// The last cut on its branch that removed something, or 0.
     pub cut: EventNumber,
+    /// The id of that cut's clause.
+    pub cut_clause: u64,
     /// Whether it was called by the box that holds it.
     is_direct: bool,
 }
@@ -75,6 +81,7 @@ impl Suspect {
 struct Standing {
     progress: u64,
     cut: EventNumber,
+    cut_clause: u64,
     event: EventNumber,
 }
 
@@ -105,6 +112,19 @@ pub struct ClauseUse {
     pub cut: EventNumber,
 }
 
+/// How many clauses have succeeded, and how many predicates and calls of built-ins.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Coverage {
+    pub clauses: usize,
+    pub goals: usize,
+}
+
+impl Coverage {
+    pub fn widest(self, other: Coverage) -> Coverage {
+        Coverage { clauses: self.clauses.max(other.clauses), goals: self.goals.max(other.goals) }
+    }
+}
+
 #[derive(Default)]
 pub struct Survey {
     branch: Branch<Standing>,
@@ -115,6 +135,9 @@ pub struct Survey {
     pub clauses: FxHashMap<u64, ClauseUse>,
     /// Their predicates.
     pub entered: FxHashSet<PredicateId>,
+    /// The fingerprints of the first goals that succeeded, each with the event at which it first did.
+    results: FxHashMap<u64, EventNumber>,
+    exits: u64,
 }
 
 impl Survey {
@@ -131,6 +154,18 @@ impl Survey {
     /// The ids of the clauses that have succeeded.
     pub fn exited_clauses(&self) -> impl Iterator<Item = u64> {
         self.clauses.iter().filter(|(_, used)| used.has_exited).map(|(id, _)| *id)
+    }
+
+    pub fn coverage(&self) -> Coverage {
+        let goals = self.tallies.values().filter(|tally| tally.successes > 0).count();
+        Coverage { clauses: self.exited_clauses().count(), goals }
+    }
+
+    /// The share of the results before an event that another run does not have.
+    pub fn share_not_in(&self, other: &Survey, end: EventNumber) -> f64 {
+        let earlier = || self.results.iter().filter(|(_, event)| **event < end);
+        earlier().filter(|(result, _)| !other.results.contains_key(result)).count() as f64
+            / (earlier().count() + 1) as f64
     }
 
     /// Whether the run came to the goal that a key stands for.
@@ -155,6 +190,7 @@ impl Survey {
             Port::Next { .. } => self.take_choice(machine, own),
             Port::Cut { keep } if machine.choices().len() > keep as usize => {
                 (self.branch.value.cut, self.boxes[own].went_in) = (event, true);
+                self.branch.value.cut_clause = machine.clause_of(frame).map_or(0, |clause| clause.id);
                 self.clause_use(machine, frame)
                     .filter(|used| used.cut == 0)
                     .into_iter()
@@ -203,6 +239,12 @@ impl Survey {
         }
         let outer = self.known(machine, machine.outer_box(frame));
         self.clause_use(machine, frame).into_iter().for_each(|used| used.has_exited = true);
+        self.exits += 1;
+        if self.exits <= MOST_RESULTS && is_users(machine, frame) {
+            let called = machine.definition_of(frame).target().index() as u64;
+            let result = fingerprint(&machine.heap, machine.arguments_of(frame)).wrapping_add(called);
+            self.results.entry(result).or_insert(machine.counters.event);
+        }
         self.tally(key_of(machine, frame)).into_iter().for_each(|tally| tally.successes += 1);
         self.boxes[frame].has_exited = true;
         self.boxes[outer].went_in |= !deterministic || is_users(machine, frame);
@@ -297,6 +339,7 @@ impl Survey {
             caller: site.map_or(0, |(clause, _)| clause),
             progress: standing.progress + 1,
             cut: standing.cut,
+            cut_clause: standing.cut_clause,
             is_direct: true,
         }
     }
@@ -310,6 +353,19 @@ fn add(suspects: &mut Vec<Suspect>, suspect: Suspect) {
     }
     suspects.sort_by_key(Suspect::rank);
     suspects.truncate(SUSPECTS_PER_BOX);
+}
+
+/// A hash of the outermost subterms of some terms. All variables are alike.
+pub fn fingerprint(heap: &Heap, terms: &[Cell]) -> u64 {
+    let (mut hasher, mut parts) = (FxHasher::default(), Vec::with_capacity(FINGERPRINT_PARTS));
+    parts.extend(terms.iter().take(FINGERPRINT_PARTS));
+    let mut next = 0;
+    while let Some(part) = parts.get(next).map(|part| heap.deref(*part)) {
+        part.key().hash(&mut hasher);
+        parts.extend(heap.raw_args(part).iter().take(FINGERPRINT_PARTS - parts.len()));
+        next += 1;
+    }
+    hasher.finish()
 }
 
 /// The clause that made a call, be it through `call/N`.

@@ -27,9 +27,13 @@ const SETUP_COST: u64 = 2_000;
 const FIRST_ALLOWANCE: u64 = 10_000;
 const SECOND_ALLOWANCE: u64 = 200_000;
 const SECOND_GOES: usize = 6;
+/// An edit that is less likely is not tried.
+pub const LEAST_LIKELIHOOD: f64 = 0.25;
 const FAR_LESS: f64 = 0.55;
-const MOST_REPAIRS: usize = 24;
+const MOST_REPAIRS: usize = 40;
 const MOST_SURVEYED: u64 = 100_000;
+/// An inference that is surveyed counts as this many.
+const SURVEY_COST: u64 = 10;
 const STACK_BYTES: usize = 64 << 20;
 const MOST_REPLIES: usize = 20_000;
 const LARGEST_EXPRESSION: u64 = 1_000;
@@ -46,15 +50,42 @@ fn check_deadline(machine: &mut Machine) -> Result<(), Error> {
     if is_late { Err(ErrorKind::Halt(1).into()) } else { Ok(()) }
 }
 
+/// What a run tells of where its mistake may be.
+pub trait Suspicion {
+    /// How suspect the head or the goals of a clause are, from 0 to 1.
+    fn of(&self, text: &Text, role: Role) -> f64;
+
+    /// For a failure: the atoms of the failed goal, or none if the clause has no bearing on that goal.
+    fn refused(&self, _: &Text) -> Option<&[Atom]> {
+        None
+    }
+
+    /// Whether a repair is so good that far less likely edits need no trial.
+    fn is_convinced_by(&self, _: &Repair) -> bool {
+        true
+    }
+
+    /// Whether a node is part of the built-in goal that failed.
+    fn is_failed_goal(&self, _: &Text, _node: usize) -> bool {
+        false
+    }
+}
+
+impl<Weigh: Fn(&Text, Role) -> f64> Suspicion for Weigh {
+    fn of(&self, text: &Text, role: Role) -> f64 {
+        self(text, role)
+    }
+}
+
 /// An edit with which the goal succeeds.
 pub struct Repair<'a> {
     pub text: &'a Text,
     pub edit: Edit,
-    /// Its weight, times how suspect its clause is.
-    pub likelihood: f64,
     pub answer: String,
     /// Whether the answer leaves no variable unbound.
     pub is_ground: bool,
+    /// Whether it changes the very test that failed.
+    pub is_at_failure: bool,
     /// Of the run with the edit, as far as it was followed.
     pub survey: Survey,
 }
@@ -98,23 +129,31 @@ pub struct Bench {
 struct Interrupted;
 
 impl Debugger {
+    /// A copy of the machine at an event, which goes on as the real run did and cannot reach the outside.
+    pub(super) fn sandboxed_at(&mut self, event: u64) -> Option<Machine> {
+        Some(self.bench_at(event)?.copy())
+    }
+
+    fn bench_at(&mut self, event: u64) -> Option<Bench> {
+        let run = self.history.open_at(event).ok().filter(|run| run.number() == event && self.history.first() <= 1)?;
+        let replies = self.history.journal().entries().take(MOST_REPLIES).cloned().collect();
+        Some(Bench { next_reply: run.head.position().replies.min(MOST_REPLIES), machine: run.driver.machine, replies })
+    }
+
     /// For the goal that is called at this event, or for the whole query.
     pub(super) fn bench(&mut self, call: Option<u64>) -> Option<Bench> {
-        let event = call.unwrap_or(1);
-        let run = self.history.open_at(event).ok().filter(|run| run.number() == event && self.history.first() <= 1)?;
-        let (next_reply, mut machine) = (run.head.position().replies, run.driver.machine);
+        let mut bench = self.bench_at(call.unwrap_or(1))?;
+        let machine = &mut bench.machine;
         let (frame, query) = (machine.current_frame(), machine.arguments_of(machine.query_frame()));
         let (module, goal, kept) = match (call, query) {
             (None, &[goal, kept]) => (Atom::USER, goal, kept),
             _ => (machine.database[machine.frames()[frame].predicate].module, machine.goal_of(frame), Cell::NIL),
         };
-        let replies = self.history.journal().entries().take(MOST_REPLIES).cloned().collect();
         machine.start(module, goal, kept);
         machine.limits.stack_bytes = machine.limits.stack_bytes.min(machine.stack_bytes() + STACK_BYTES);
         machine.limits.expression_size = LARGEST_EXPRESSION;
         machine.limits.periodic = Some(check_deadline);
         machine.trim();
-        let mut bench = Bench { machine, replies, next_reply: next_reply.min(MOST_REPLIES) };
         bench.machine = bench.copy();
         Some(bench)
     }
@@ -138,14 +177,8 @@ impl Bench {
         machine
     }
 
-    /// The edits that make the goal succeed. `suspicion` weighs a head or goal of a clause, and an edit that is then
-    /// less likely than `least` is not tried.
-    pub fn repairs<'a>(
-        &self,
-        program: &'a Program,
-        least: f64,
-        suspicion: impl Fn(&Text, Role) -> f64,
-    ) -> Vec<Repair<'a>> {
+    /// The edits that make the goal succeed. One that is less likely than `least` is not tried.
+    pub fn repairs<'a>(&self, program: &'a Program, least: f64, suspicion: &impl Suspicion) -> Vec<Repair<'a>> {
         let mut repairs = Vec::new();
         let _ = self.search(program, least, suspicion, &mut repairs);
         repairs
@@ -155,7 +188,7 @@ impl Bench {
         &self,
         program: &'a Program,
         least: f64,
-        suspicion: impl Fn(&Text, Role) -> f64,
+        suspicion: &impl Suspicion,
         repairs: &mut Vec<Repair<'a>>,
     ) -> Result<(), Interrupted> {
         let mut unedited = self.copy();
@@ -166,14 +199,21 @@ impl Bench {
             None => FIRST_ALLOWANCE,
         };
         let mut candidates: Vec<(f64, &Text, Edit, u64)> = Vec::new();
-        for text in
-            program.texts.iter().filter(|text| suspicion(text, Role::Head) > 0.0).take((BUDGET / SETUP_COST) as usize)
+        for text in program
+            .texts
+            .iter()
+            .filter(|text| suspicion.of(text, Role::Head) > 0.0)
+            .take((BUDGET / SETUP_COST) as usize)
         {
             let weigh = |edit: Edit| {
-                (edit.weight * suspicion(text, text.nodes[text.goal_around(edit.node)].role), text, edit, allowance)
+                (edit.weight * suspicion.of(text, text.nodes[text.goal_around(edit.node)].role), text, edit, allowance)
             };
-            candidates
-                .extend(edits(program, text).into_iter().map(weigh).filter(|(likelihood, ..)| *likelihood >= least));
+            candidates.extend(
+                edits(program, text, suspicion.refused(text))
+                    .into_iter()
+                    .map(weigh)
+                    .filter(|(likelihood, ..)| *likelihood >= least),
+            );
         }
         candidates.sort_by(|left, right| right.0.total_cmp(&left.0));
         let (mut candidates, mut spent, mut second_goes) = (std::collections::VecDeque::from(candidates), 0, 0);
@@ -188,14 +228,18 @@ impl Bench {
             let outcome = run(&mut machine, allowance, None)?;
             spent += self.spent(&machine);
             if outcome == Some(true) {
-                // An edit that is far less likely than this one could not come near it.
-                candidates.retain(|(other, ..)| *other > FAR_LESS * likelihood);
+                let is_at_failure = suspicion.is_failed_goal(text, edit.node);
                 let (answer, is_ground) = answer(&mut machine);
                 let mut survey = Survey::default();
                 self.edited(text, &edit)
                     .map(|mut again| run(&mut again, MOST_SURVEYED, Some(&mut survey)))
                     .transpose()?;
-                repairs.push(Repair { text, edit, likelihood, answer, is_ground, survey });
+                spent += SURVEY_COST * self.spent(&machine).min(MOST_SURVEYED);
+                let repair = Repair { text, edit, answer, is_ground, is_at_failure, survey };
+                if suspicion.is_convinced_by(&repair) {
+                    candidates.retain(|(other, ..)| *other > FAR_LESS * likelihood);
+                }
+                repairs.push(repair);
             } else if outcome.is_none() && allowance < SECOND_ALLOWANCE && second_goes < SECOND_GOES {
                 second_goes += 1;
                 candidates.push_front((likelihood, text, edit, SECOND_ALLOWANCE));
@@ -211,9 +255,7 @@ impl Bench {
     /// A copy with one clause edited, unless the edit is a syntax error or leaves a variable on its own.
     fn edited(&self, text: &Text, edit: &Edit) -> Option<Machine> {
         let (old, origin) = (&text.clause, text.clause.origin.as_ref()?);
-        let mut source = text.source().to_owned();
-        let nothing = if origin.grammar { "{true}" } else { "true" };
-        source.replace_range(edit.range.clone(), if edit.removes_cut { nothing } else { &edit.replacement });
+        let source = edit.applied_to(text);
         let mut machine = self.copy();
         let read = aside::read(&mut machine, old.module, &source)
             .ok()

@@ -1,0 +1,66 @@
+//! Which clauses a failure casts suspicion on, and so which edits are tried first.
+
+use rustc_hash::FxHashSet;
+
+use super::program::{Role, Text};
+use super::repairs::does_more;
+use super::slice::Slice;
+use super::survey::Survey;
+use super::trials::{Repair, Suspicion};
+use crate::machine::{Clause, PredicateId};
+use crate::term::Atom;
+
+/// How many of the worst failures have their clauses counted as at hand.
+const NEAREST_FAILURES: usize = 3;
+
+/// What the run did with each clause, and which clauses the failed goal had its values from.
+pub struct Clues<'a> {
+    survey: &'a Survey,
+    slice: &'a Slice,
+    called: FxHashSet<PredicateId>,
+}
+
+impl<'a> Clues<'a> {
+    pub fn new(survey: &'a Survey, slice: &'a Slice) -> Clues<'a> {
+        Clues { survey, slice, called: survey.tallies.keys().map(|key| key.predicate).collect() }
+    }
+
+    fn is_at_hand(&self, clause: &Clause) -> bool {
+        let mut fatal = self.survey.suspects().iter().take(NEAREST_FAILURES);
+        fatal.any(|suspect| suspect.caller == clause.id || suspect.key.predicate == clause.predicate)
+    }
+}
+
+impl Suspicion for Clues<'_> {
+    fn of(&self, text: &Text, role: Role) -> f64 {
+        let (clause, survey) = (&text.clause, self.survey);
+        match survey.clauses.get(&clause.id) {
+            _ if self.is_at_hand(clause) || self.slice.distance(clause.id).is_some() => 1.0,
+            Some(used) if used.has_exited => 0.9,
+            Some(_) => 0.95,
+            // Indexing passes over a clause for its opening unifications too.
+            None if self.called.contains(&clause.predicate) || survey.entered.contains(&clause.predicate) => {
+                if role == Role::Head { 0.95 } else { 0.7 }
+            }
+            None if role == Role::Head => 0.6,
+            None => 0.0,
+        }
+    }
+
+    fn refused(&self, text: &Text) -> Option<&[Atom]> {
+        let bears = self.is_at_hand(&text.clause) || self.slice.distance(text.clause.id).is_some();
+        Some(if bears { &self.slice.atoms } else { &[] })
+    }
+
+    fn is_convinced_by(&self, repair: &Repair) -> bool {
+        !repair.is_at_failure && does_more(repair, self.survey)
+    }
+
+    fn is_failed_goal(&self, text: &Text, node: usize) -> bool {
+        let (clause, goal) = (&text.clause, &text.nodes[text.goal_around(node)]);
+        let site = self.survey.suspects().first().and_then(|failed| failed.key.site).filter(|(id, _)| *id == clause.id);
+        let span = site.and_then(|(_, pc)| clause.span_of(&clause.site_before(pc)?)).zip(clause.origin.as_ref());
+        goal.role == Role::Goal
+            && span.is_some_and(|(span, origin)| span.start == origin.span.start + goal.span.start as u32)
+    }
+}
