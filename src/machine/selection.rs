@@ -6,7 +6,7 @@ use super::instruction::{BACKTRACK, Instruction, WHOLE_CLAUSE};
 use super::interpreter::Step;
 use super::shortcuts::Operands;
 use super::stacks::reserve_slots;
-use super::template::match_ground;
+
 use super::{ChoiceKind, Cursor, Definition, Machine, NO_PC, PredicateId};
 use crate::term::{Atom, Heap};
 
@@ -80,12 +80,7 @@ impl Machine {
                 return self.try_clauses::<BOXES>(Cursor { predicate, position: first, generation }, next);
             }
         };
-        if !row
-            .arguments
-            .iter()
-            .zip(arguments)
-            .all(|(template, value)| match_ground(&mut self.heap, row.templates, *template, *value))
-        {
+        if !row.matches(&mut self.heap, arguments) {
             return self.no_clause_matched(false);
         }
         let is_boxed = BOXES && self.is_boxed(self.frame);

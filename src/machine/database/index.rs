@@ -81,7 +81,7 @@ pub fn may_match(clause: &Clause, heap: &Heap, arguments: &[Cell]) -> bool {
 
 /// The position of a key's only clause, or, with [`SHARED`] set, the number of the list of its positions.
 type Bucket = u32;
-const SHARED: Bucket = 1 << 31;
+const SHARED: Bucket = 1 << 30;
 
 /// What of a head an index goes by.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -146,8 +146,7 @@ impl Candidates<'_> {
 
 impl HashIndex {
     pub fn new<'list>(coverage: Coverage, clauses: impl Iterator<Item = (u32, &'list Clause)>) -> HashIndex {
-        let mut index =
-            HashIndex { coverage, buckets: KeyTable::with_room_for(0), shared: Vec::new(), open: VecDeque::new() };
+        let mut index = HashIndex { coverage, buckets: KeyTable::default(), shared: Vec::new(), open: VecDeque::new() };
         clauses.for_each(|(position, clause)| index.insert(position, clause));
         index
     }

@@ -1,69 +1,82 @@
 //! A hash table from an index's keys to numbers, made for tables that outgrow the processor's cache.
 //!
-//! A lookup reads one word, most of the time. Consecutive integers, and atoms that were read one after the other, lie
-//! side by side, so the usual table with such keys is dense. Keys are cut to 32 bits: the few that then collide count
-//! as one key.
+//! Consecutive integers, and atoms that were read one after the other, lie side by side, and a lookup of such a key
+//! reads four bytes. Keys are cut to 32 bits: the few that then collide count as one key.
 //!
 //! Invariant: at least a third of the places have never been used, so every search ends.
 
-const UNUSED: u32 = u32::MAX;
-const REMOVED: u32 = u32::MAX - 1;
+const UNUSED: u32 = AT_HOME - 1;
+/// Values lie below this.
+const REMOVED: u32 = AT_HOME - 2;
+/// Set in a value whose key is its place plus the origin, and so need not be read.
+const AT_HOME: u32 = 1 << 31;
 const GOLDEN_RATIO: u32 = 0x9e37_79b9;
-
-#[derive(Clone, Copy)]
-struct Place {
-    key: u32,
-    /// Below [`REMOVED`] while the place is in use.
-    value: u32,
-}
 
 #[derive(Clone)]
 pub struct KeyTable {
     /// Their number is a power of two.
-    places: Vec<Place>,
-    /// How many are in use or have been.
+    values: Vec<u32>,
+    keys: Vec<u32>,
+    /// The key whose home is the first place.
+    origin: u32,
+    /// How many places are in use or have been.
     used: usize,
 }
 
+impl Default for KeyTable {
+    fn default() -> KeyTable {
+        KeyTable::with_room(0, 0)
+    }
+}
+
 impl KeyTable {
-    pub fn with_room_for(keys: usize) -> KeyTable {
-        KeyTable { places: vec![Place { key: 0, value: UNUSED }; (keys * 3 / 2 + 8).next_power_of_two()], used: 0 }
+    fn with_room(count: usize, least_key: u32) -> KeyTable {
+        let size = (count * 3 / 2 + 8).next_power_of_two();
+        let origin = least_key.wrapping_sub(size as u32 / 8);
+        KeyTable { values: vec![UNUSED; size], keys: vec![0; size], origin, used: 0 }
     }
 
     #[inline]
     pub fn get(&self, key: u64) -> Option<u32> {
-        Some(self.places[self.find(shorten(key))].value).filter(|value| *value < REMOVED)
+        let key = shorten(key);
+        match self.values.get(key.wrapping_sub(self.origin) as usize) {
+            Some(value @ AT_HOME..) => Some(value - AT_HOME),
+            _ => Some(self.values[self.find(key)]).filter(|value| *value < REMOVED),
+        }
     }
 
     pub fn set(&mut self, key: u64, value: u32) {
-        if self.used * 3 >= self.places.len() * 2 {
-            let living = || self.places.iter().filter(|place| place.value < REMOVED);
-            let mut bigger = KeyTable::with_room_for(living().count() * 3 / 2);
-            living().for_each(|place| bigger.put(*place));
-            *self = bigger;
+        if self.used * 3 >= self.values.len() * 2 {
+            let places = self.keys.iter().zip(&self.values).map(|(key, value)| (*key, value & !AT_HOME));
+            let living = places.filter(|(_, value)| *value < REMOVED);
+            let least_key = living.clone().map(|(key, _)| key).min().unwrap_or(0);
+            let mut rebuilt = KeyTable::with_room(living.clone().count() * 3 / 2, least_key);
+            living.for_each(|(key, value)| rebuilt.put(key, value));
+            *self = rebuilt;
         }
-        self.put(Place { key: shorten(key), value });
+        self.put(shorten(key), value);
     }
 
     pub fn remove(&mut self, key: u64) {
         let at = self.find(shorten(key));
-        if self.places[at].value != UNUSED {
-            self.places[at].value = REMOVED;
+        if self.values[at] != UNUSED {
+            self.values[at] = REMOVED;
         }
     }
 
-    fn put(&mut self, place: Place) {
-        let at = self.find(place.key);
-        self.used += usize::from(self.places[at].value == UNUSED);
-        self.places[at] = place;
+    fn put(&mut self, key: u32, value: u32) {
+        let at = self.find(key);
+        self.used += usize::from(self.values[at] == UNUSED);
+        let is_at_home = key.wrapping_sub(self.origin) as usize == at;
+        (self.keys[at], self.values[at]) = (key, if is_at_home { value + AT_HOME } else { value });
     }
 
     /// The place that a key has or had, else the one that it would get.
     #[inline]
     fn find(&self, key: u32) -> usize {
-        let mask = self.places.len() - 1;
-        let (mut at, stride) = (key as usize & mask, key.wrapping_mul(GOLDEN_RATIO).swap_bytes() as usize | 1);
-        while self.places[at].key != key && self.places[at].value != UNUSED {
+        let (mask, stride) = (self.values.len() - 1, key.wrapping_mul(GOLDEN_RATIO).swap_bytes() as usize | 1);
+        let mut at = key.wrapping_sub(self.origin) as usize & mask;
+        while self.values[at] != UNUSED && self.keys[at] != key {
             at = (at + stride) & mask;
         }
         at
