@@ -191,7 +191,6 @@ impl Machine {
         }
         let due = self.housekeeping.due.min(self.limits.alarm).min(self.limits.inferences);
         self.next_chore = if self.limits.depth.is_some() { 0 } else { due };
-
         if self.counters.inferences < due && !self.housekeeping.stop_requested {
             return None;
         }

@@ -4,13 +4,12 @@
 //! the loop can be left between any two and entered again later.
 
 use super::calls::is_plain;
+use super::in_place::InPlace;
 use super::instruction::{BACKTRACK, Instruction, Last, WHOLE_CLAUSE};
-use super::leaping::{Frameless, Quiet, spares_builtin};
-use super::shortcuts::Operands;
+use super::leaping::Quiet;
 
-use super::template::{build, match_result};
 use super::{ChoiceKind, Machine, Reveal, Stop};
-use crate::term::{Cell, Heap};
+use crate::term::Cell;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) enum Step {
@@ -108,6 +107,7 @@ impl Machine {
         next
     }
 
+    /// Runs the clause up to its next call, choicepoint or exit. A `break` leaves an instruction to the slow path.
     #[inline(always)]
     fn execute<const BOXES: bool>(&mut self) -> Step {
         let frame = &self.frames[self.frame];
@@ -119,8 +119,7 @@ impl Machine {
         loop {
             let instruction = &clause.code[pc as usize];
             pc += 1;
-            // Whether a shortcut succeeded, when it did not decline.
-            let succeeded = match instruction.get() {
+            match instruction.get() {
                 Instruction::Call { predicate, last, passing, .. } => {
                     let called = &self.database[predicate];
                     let (definition, target) = (called.target(), &self.database[called.target()]);
@@ -163,14 +162,8 @@ impl Machine {
                     self.pc = pc - 1;
                     return self.exit_box();
                 }
-                Instruction::Jump { target } => {
-                    pc = target;
-                    continue;
-                }
-                Instruction::Initialise { slot } => {
-                    slots[slot as usize] = self.heap.variable();
-                    continue;
-                }
+                Instruction::Jump { target } => pc = target,
+                Instruction::Initialise { slot } => slots[slot as usize] = self.heap.variable(),
                 Instruction::Try { alternative } => {
                     self.pc = pc;
                     self.push_choice(ChoiceKind::Branch { pc: alternative });
@@ -204,128 +197,29 @@ impl Machine {
                     self.truncate_choices(height);
                     return Step::Execute;
                 }
-                Instruction::Test { test, arguments, on_true, on_false } if !watched => {
-                    let operands = Operands { heap: &self.heap, slots, templates: &clause.templates };
-                    if let Some(holds) = operands.test(test, arguments as usize) {
-                        self.counters.inferences += 1;
-                        pc = if holds { on_true } else { on_false };
-                        if pc == BACKTRACK {
-                            return Step::Backtrack;
-                        }
-                    }
-                    continue;
-                }
-                Instruction::Evaluate { arguments } if !watched => {
-                    let templates = &*clause.templates;
-                    let Some(value) = evaluate(&mut self.heap, slots, templates, arguments as usize + 1) else {
-                        continue;
-                    };
-                    match_result(&mut self.heap, slots, templates, templates[arguments as usize], value)
-                }
-                Instruction::Unify { variable, other } if !watched => {
-                    let templates = &*clause.templates;
-                    let (variable, other) = (templates[variable as usize], templates[other as usize]);
-                    if variable.is_attributed() {
-                        slots[variable.index()] = build(&mut self.heap, slots, templates, other);
-                        true
-                    } else {
-                        let value = slots[variable.index()];
-                        match_result(&mut self.heap, slots, templates, other, value)
-                    }
-                }
-                Instruction::Argument { arguments } if !watched => {
-                    let templates = &*clause.templates;
-                    let Some(value) = argument(&self.heap, slots, templates, arguments as usize) else { continue };
-                    match_result(&mut self.heap, slots, templates, templates[arguments as usize + 2], value)
-                }
-                Instruction::Test { .. }
+                shortcut @ (Instruction::Test { .. }
                 | Instruction::Evaluate { .. }
                 | Instruction::Unify { .. }
-                | Instruction::Argument { .. }
-                    if !(self.has_boxes
-                        && self.counters.inferences + 1 < self.next_chore
-                        && (self.counters.event + 3 < self.quiet.until
-                            || spares_builtin(&self.filter, &self.counters, &self.database, clause, pc))) =>
-                {
-                    continue;
-                }
-                Instruction::Test { test, arguments, on_true, on_false } => {
-                    if on_false != BACKTRACK {
-                        // A whole condition, unless more tests follow.
-                        let Instruction::TryCondition { mark, .. } = clause.code[pc as usize].get() else { continue };
-                        slots[mark as usize] = Cell::count(self.choices.len());
+                | Instruction::Argument { .. }) => {
+                    let goal = InPlace { heap: &mut self.heap, slots, clause, counters: &mut self.counters };
+                    if !watched {
+                        pc = goal.run(shortcut, pc);
+                    } else if self.has_boxes
+                        && goal.counters.inferences + 1 < self.next_chore
+                        && (goal.counters.event + 3 < self.quiet.until
+                            || goal.is_spared(&self.filter, &self.database, pc))
+                    {
+                        pc = goal.run_in_box(shortcut, pc, self.choices.len(), self.housekeeping.heap_alert);
                     }
-                    let top = self.heap.cells.len();
-                    let Some(holds) = (Frameless {
-                        heap: &mut self.heap,
-                        slots,
-                        templates: &clause.templates,
-                        heap_alert: self.housekeeping.heap_alert,
-                    })
-                    .test(test, arguments as usize) else {
-                        continue;
-                    };
-                    self.counters.count_box();
-                    pc = if holds { on_true } else { on_false };
                     if pc == BACKTRACK {
                         return Step::Backtrack;
-                    } else if !holds {
-                        self.counters.event += 1;
-                        self.heap.cells.truncate(top);
+                    } else if !self.heap.woken.is_empty() {
+                        return self.wake(pc);
                     }
-                    continue;
-                }
-                Instruction::Evaluate { arguments } => {
-                    let Some(succeeded) = (Frameless {
-                        heap: &mut self.heap,
-                        slots,
-                        templates: &clause.templates,
-                        heap_alert: self.housekeeping.heap_alert,
-                    })
-                    .evaluate(arguments as usize) else {
-                        continue;
-                    };
-                    succeeded
-                }
-                Instruction::Unify { variable, other } => {
-                    let Some(succeeded) = (Frameless {
-                        heap: &mut self.heap,
-                        slots,
-                        templates: &clause.templates,
-                        heap_alert: self.housekeeping.heap_alert,
-                    })
-                    .unify(variable.min(other) as usize) else {
-                        continue;
-                    };
-                    succeeded
-                }
-                Instruction::Argument { arguments } => {
-                    let Some(succeeded) = (Frameless {
-                        heap: &mut self.heap,
-                        slots,
-                        templates: &clause.templates,
-                        heap_alert: self.housekeeping.heap_alert,
-                    })
-                    .argument(arguments as usize) else {
-                        continue;
-                    };
-                    succeeded
                 }
                 Instruction::Fail => return Step::Backtrack,
-                Instruction::Nothing => continue,
+                Instruction::Nothing => {}
                 _ => break,
-            };
-            if watched {
-                self.counters.count_box()
-            } else {
-                self.counters.inferences += 1
-            }
-            pc += 1;
-            if !succeeded {
-                return Step::Backtrack;
-            }
-            if !self.heap.woken.is_empty() {
-                return self.wake(pc);
             }
         }
         self.pc = pc - 1;
@@ -336,30 +230,4 @@ impl Machine {
     fn execute_next_slowly(&mut self) -> Step {
         self.execute_slowly(self.frames[self.frame].clause.code[self.pc as usize].get())
     }
-}
-
-#[inline(always)]
-pub(super) fn evaluate(heap: &mut Heap, slots: &[Cell], templates: &[Cell], expression: usize) -> Option<Cell> {
-    let operands = Operands { heap, slots, templates };
-    match operands.integer(templates[expression]) {
-        Some(value) => Some(heap.integer(value)),
-        None => evaluate_blob(heap, slots, templates, templates[expression]),
-    }
-}
-
-#[inline(never)]
-fn evaluate_blob(heap: &mut Heap, slots: &[Cell], templates: &[Cell], expression: Cell) -> Option<Cell> {
-    let operands = Operands { heap, slots, templates };
-    match operands.float(expression) {
-        Some(value) => Some(heap.float(value)),
-        None => operands.big_integer(expression).map(|value| heap.number(&value)),
-    }
-}
-
-/// The argument that `arg/3` selects, when its first two arguments settle that.
-#[inline(always)]
-pub(super) fn argument(heap: &Heap, slots: &[Cell], templates: &[Cell], arguments: usize) -> Option<Cell> {
-    let operands = Operands { heap, slots, templates };
-    let position = usize::try_from(operands.value(templates[arguments]).as_small()? - 1).ok()?;
-    heap.raw_args(operands.value(templates[arguments + 1])).get(position).copied()
 }

@@ -4,12 +4,9 @@
 //! replay may step through what the first run leapt over.
 
 use super::calls::Admission;
-use super::instruction::{Instruction, Test};
-use super::interpreter::{Step, argument, evaluate};
-use super::shortcuts::Operands;
-use super::template::{build, build_compound, unify};
-use super::{ChoiceKind, Clause, Counters, Database, Filter, Machine, NO_PC, Port};
-use crate::term::{Cell, Heap};
+use super::interpreter::Step;
+use super::{ChoiceKind, Clause, Counters, Filter, Machine, NO_PC, Port, Reveal};
+use crate::term::Heap;
 
 /// How far events may be passed without a look at the [`Filter`].
 #[derive(Clone, Copy, Default)]
@@ -27,15 +24,13 @@ impl Quiet {
         }
         Quiet { until: filter.from_event.min(filter.near_event), chains_until: filter.from_event }
     }
-}
 
-impl Counters {
-    /// Counts a built-in whose box opened and closed unheard.
+    /// Where the body of a clause starts in a boxed frame: after the neck, if nothing has to happen there.
     #[inline(always)]
-    pub(super) fn count_box(&mut self) {
-        self.inferences += 1;
-        self.invocation += 1;
-        self.event += 2;
+    pub fn pass_neck(self, counters: &mut Counters, heap: &Heap, reveal: Reveal, clause: &Clause) -> u32 {
+        let passes = clause.entry.get() == 1 && heap.woken.is_empty() && counters.event + 1 < self.until;
+        counters.event += u64::from(passes && reveal.tells(clause.privacy));
+        u32::from(passes)
     }
 }
 
@@ -54,14 +49,6 @@ impl Machine {
         self.record_box(Admission::ALL_WRAPPERS, ends_box);
         self.admission.wrappers = Admission::ALL_WRAPPERS;
         self.report(Port::Call, Step::Dispatch) == Step::Dispatch
-    }
-
-    /// Where the body of a clause starts in a boxed frame: after the neck, if nothing has to happen there.
-    #[inline(always)]
-    pub(super) fn pass_neck(counters: &mut Counters, quiet: Quiet, heap: &Heap, clause: &Clause, is_told: bool) -> u32 {
-        let passes = clause.entry.get() == 1 && heap.woken.is_empty() && counters.event + 1 < quiet.until;
-        counters.event += u64::from(passes && is_told);
-        u32::from(passes)
     }
 
     /// At the exit of a box: goes to the exit of the outermost box that ends with it.
@@ -127,95 +114,5 @@ impl Machine {
             self.counters.event += passed;
             self.redo_path.truncate(left);
         }
-    }
-}
-
-/// Whether a filter that picks among events leaves alone the box of the built-in that this instruction calls.
-#[inline(never)]
-pub(super) fn spares_builtin(
-    filter: &Filter,
-    counters: &Counters,
-    database: &Database,
-    clause: &Clause,
-    pc: u32,
-) -> bool {
-    let Instruction::Call { predicate, .. } = clause.code[pc as usize].get() else { return false };
-    counters.event + 2 < filter.from_event.min(filter.near_event)
-        && filter.up_to_invocation <= counters.invocation
-        && !database.target(predicate).needs_attention()
-}
-
-/// A goal with a shortcut, done as its built-in would do it but without a frame. `None` declines, and leaves no trace.
-pub(super) struct Frameless<'machine> {
-    pub heap: &'machine mut Heap,
-    pub slots: &'machine mut [Cell],
-    pub templates: &'machine [Cell],
-    /// See [`super::calls::Housekeeping`].
-    pub heap_alert: usize,
-}
-
-impl Frameless<'_> {
-    #[inline(always)]
-    pub fn test(self, test: Test, arguments: usize) -> Option<bool> {
-        let holds = Operands { heap: self.heap, slots: self.slots, templates: self.templates }.test(test, arguments)?;
-        let (top, serial) = (self.heap.cells.len(), self.heap.next_serial);
-        if test.takes_compounds() {
-            for template in &self.templates[arguments..arguments + 2] {
-                if template.owns_cells() {
-                    build_compound(self.heap, self.slots, self.templates, *template);
-                }
-            }
-        }
-        if self.heap.cells.len() > self.heap_alert {
-            self.heap.cells.truncate(top);
-            self.heap.next_serial = serial;
-            return None;
-        }
-        Some(holds)
-    }
-
-    #[inline(always)]
-    pub fn evaluate(self, arguments: usize) -> Option<bool> {
-        self.attempt(arguments, |heap, slots, templates, [result, _]| {
-            evaluate(heap, slots, templates, arguments + 1).map(|value| unify(heap, result, value))
-        })
-    }
-
-    #[inline(always)]
-    pub fn unify(self, arguments: usize) -> Option<bool> {
-        self.attempt(arguments, |heap, _, _, [left, right]| Some(unify(heap, left, right)))
-    }
-
-    #[inline(always)]
-    pub fn argument(self, arguments: usize) -> Option<bool> {
-        self.attempt(arguments, |heap, slots, templates, [_, _, result]| {
-            argument(heap, slots, templates, arguments).map(|value| unify(heap, result, value))
-        })
-    }
-
-    #[inline(always)]
-    fn attempt<const ARITY: usize>(
-        self,
-        arguments: usize,
-        goal: impl FnOnce(&mut Heap, &[Cell], &[Cell], [Cell; ARITY]) -> Option<bool>,
-    ) -> Option<bool> {
-        let Frameless { heap, slots, templates, heap_alert } = self;
-        let (heap_top, trail_top, serial) = (heap.cells.len(), heap.trail.len(), heap.next_serial);
-        let mut values = *templates[arguments..].first_chunk::<ARITY>()?;
-        for value in &mut values {
-            *value = build(heap, slots, templates, *value);
-        }
-        let succeeded = goal(heap, slots, templates, values)
-            .filter(|_| heap.woken.is_empty() && heap.occurs_violation.is_none() && heap.cells.len() <= heap_alert);
-        if succeeded != Some(true) {
-            heap.undo_to(trail_top);
-        }
-        if succeeded.is_none() {
-            std::hint::cold_path();
-            heap.cells.truncate(heap_top);
-            heap.woken.clear();
-            (heap.next_serial, heap.occurs_violation) = (serial, None);
-        }
-        succeeded
     }
 }

@@ -24,6 +24,7 @@ mod extensions;
 mod guard;
 mod head;
 mod hindsight;
+mod in_place;
 mod inspect;
 mod instruction;
 mod interpreter;

@@ -6,7 +6,6 @@ use super::instruction::{BACKTRACK, Instruction, WHOLE_CLAUSE};
 use super::interpreter::Step;
 use super::shortcuts::Operands;
 use super::stacks::reserve_slots;
-
 use super::{ChoiceKind, Cursor, Definition, Machine, NO_PC, PredicateId};
 use crate::term::{Atom, Heap};
 
@@ -42,13 +41,7 @@ impl Machine {
         frame.end = frame.base + clause.slot_count;
         frame.set_clause(clause);
         self.pc = match is_boxed {
-            true => Machine::pass_neck(
-                &mut self.counters,
-                self.quiet,
-                &self.heap,
-                clause,
-                self.reveal.tells(clause.privacy),
-            ),
+            true => self.quiet.pass_neck(&mut self.counters, &self.heap, self.reveal, clause),
             false => clause.entry.get(),
         };
         if self.heap.woken.is_empty() { Step::Execute } else { self.wake(self.pc) }
@@ -155,13 +148,7 @@ impl Machine {
             self.heap.woken.clear();
         };
         let pc = match boxed {
-            true => Machine::pass_neck(
-                &mut self.counters,
-                self.quiet,
-                &self.heap,
-                clause,
-                self.reveal.tells(clause.privacy),
-            ),
+            true => self.quiet.pass_neck(&mut self.counters, &self.heap, self.reveal, clause),
             false => pc,
         };
         let frame = &mut self.frames[self.frame];
