@@ -99,22 +99,24 @@ impl Bench<'_> {
             "`debug` / `swipl`",
             "`debug` / `swipl` debug",
             "`zip` / `off`",
+            "spied `debug` / `debug`",
             "`off` / `gprolog`",
             "`off` / `gplc`",
         ]);
         let (examples, general) = (programs::examples(self.folder), programs::own("general", self.folder));
-        let rows: Vec<[Option<f64>; 6]> =
+        let rows: Vec<[Option<f64>; 7]> =
             examples.iter().chain(&general).map(|program| self.program(program)).collect();
         for (label, rows) in [("ExamplesPl", &rows[..examples.len()]), ("all", &rows[..])] {
-            let means = (0..6).map(|column| shown(geometric_mean(rows.iter().map(|ratios| ratios[column]))));
+            let means = (0..7).map(|column| shown(geometric_mean(rows.iter().map(|ratios| ratios[column]))));
             row(&[format!("**Geometric mean, {label}**"), String::new()].into_iter().chain(means).collect::<Vec<_>>());
         }
     }
 
-    fn program(&self, program: &Program) -> [Option<f64>; 6] {
+    fn program(&self, program: &Program) -> [Option<f64>; 7] {
         let Program { name, file, goal } = program;
         let (plain, off) = (self.swipl(file, goal), self.ours(&[file], goal, "off"));
-        let zip = self.ours(&[file, "costs/unreached.pl"], &format!("set_unreached_breakpoints, {goal}"), "zip");
+        let [zip, spied] = ["zip", "debug"]
+            .map(|mode| self.ours(&[file, "costs/unreached.pl"], &format!("set_unreached_breakpoints, {goal}"), mode));
         let (debugging, debug) = (self.swipl(file, &format!("debug, {goal}")), self.ours(&[file], goal, "debug"));
         let [consulted, compiled] = self.gprolog(program);
         let pairs = [
@@ -122,6 +124,7 @@ impl Bench<'_> {
             (&debug, &plain),
             (&debug, &debugging),
             (&zip, &off),
+            (&spied, &debug),
             (&off, &consulted),
             (&off, &compiled),
         ];
@@ -151,10 +154,22 @@ impl Bench<'_> {
             ("start-up with clpfd", "costs/constraints.pl", "main", "main"),
             ("loading 200,000 facts", &facts, "true", "true"),
             (
-                "a conditional spypoint that never holds, beside a trace hook",
+                "a spypoint whose pattern never matches, beside a trace hook",
                 SMALL,
-                "with_spypoint",
-                "with_interception",
+                "with_spypoint(pattern)",
+                "with_interception(pattern)",
+            ),
+            (
+                "a spypoint whose test calls a predicate, beside a trace hook",
+                SMALL,
+                "with_spypoint(predicate)",
+                "with_interception(predicate)",
+            ),
+            (
+                "the first of those trace hooks in both",
+                SMALL,
+                "with_interception(pattern)",
+                "with_interception(pattern)",
             ),
         ] {
             let theirs = self.swipl(file, their_goal);

@@ -14,7 +14,7 @@ use crate::term::{Atom, Cell, Heap};
 const CHORE_INTERVAL: u64 = 2048;
 /// The least growth of the stacks, in bytes, that is worth a collection. With little alive, the heap then stays in the
 /// processor's cache.
-const COLLECTION_GROWTH: usize = 512 << 10;
+const COLLECTION_GROWTH: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub(super) struct Admission {
@@ -236,9 +236,11 @@ impl Machine {
         let term_bytes = |heap: &Heap| (heap.cells.len() + heap.trail.len()) * size_of::<Cell>();
         let is_due = term_bytes(&self.heap) > self.housekeeping.collect_at || before > limit;
         if (is_due || self.limits.stress_collector) && self.may_collect() {
+            let uncollected = term_bytes(&self.heap);
             self.collect();
+            let patience = if 2 * term_bytes(&self.heap) > uncollected { 4 } else { 2 };
             // A collection's cost goes with all that is alive, frames included, so the next waits for more than that.
-            self.housekeeping.collect_at = term_bytes(&self.heap) + 2 * self.stack_bytes() + COLLECTION_GROWTH;
+            self.housekeeping.collect_at = term_bytes(&self.heap) + patience * self.stack_bytes() + COLLECTION_GROWTH;
         }
         self.housekeeping.heap_alert = self.heap.cells.len() + COLLECTION_GROWTH / size_of::<Cell>();
         // A collection that frees next to nothing would have to be repeated at once.

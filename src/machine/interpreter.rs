@@ -6,7 +6,6 @@
 use super::calls::is_plain;
 use super::in_place::InPlace;
 use super::instruction::{BACKTRACK, Instruction, Last, WHOLE_CLAUSE};
-use super::leaping::Quiet;
 
 use super::{ChoiceKind, Machine, Reveal, Stop};
 use crate::term::Cell;
@@ -52,7 +51,7 @@ impl Machine {
     /// Runs until there is something to tell the driver.
     pub fn run(&mut self) -> Stop {
         self.check_soon();
-        self.quiet = Quiet::under(&self.filter);
+        self.study_filter();
         let mut step = if self.stop.is_some() { Step::Yield } else { self.step };
         loop {
             step = match self.has_boxes || self.reveal != Reveal::Nothing {
@@ -176,7 +175,7 @@ impl Machine {
                     return Step::Execute;
                 }
                 Instruction::Cut { mark: WHOLE_CLAUSE } if self.cleanup_height <= frame.barrier as usize => {
-                    if watched && self.counters.event + 2 < self.quiet.until {
+                    if watched && self.counters.event + 2 < self.quiet.until_in(frame.nearest_box) {
                         self.counters.event += 2;
                     } else if watched || is_boxed {
                         break;
@@ -188,7 +187,7 @@ impl Machine {
                 Instruction::Commit { mark } if self.cleanup_height == 0 => {
                     let height = slots[mark as usize].as_small().unwrap_or(0) as usize;
                     if watched && self.choices.len() > height + 1 {
-                        if self.counters.event + 1 >= self.quiet.until {
+                        if self.counters.event + 1 >= self.quiet.until_in(frame.nearest_box) {
                             break;
                         }
                         self.counters.event += 1;
@@ -206,7 +205,7 @@ impl Machine {
                         pc = goal.run(shortcut, pc);
                     } else if self.has_boxes
                         && goal.counters.inferences + 1 < self.next_chore
-                        && (goal.counters.event + 3 < self.quiet.until
+                        && (goal.counters.event + 3 < self.quiet.shortcuts_until
                             || goal.is_spared(&self.filter, &self.database, pc))
                     {
                         pc = goal.run_in_box(shortcut, pc, self.choices.len(), self.housekeeping.heap_alert);

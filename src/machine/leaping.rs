@@ -5,42 +5,24 @@
 
 use super::calls::Admission;
 use super::interpreter::Step;
-use super::{ChoiceKind, Clause, Counters, Filter, Machine, NO_PC, Port, Reveal};
+use super::{ChoiceKind, Clause, Counters, Machine, NO_PC, Port, Reveal};
 use crate::term::Heap;
 
-/// How far events may be passed without a look at the [`Filter`].
-#[derive(Clone, Copy, Default)]
-pub(super) struct Quiet {
-    /// It asks for no event below this number.
-    pub until: u64,
-    /// The same for a chain of ports, which may overshoot [`Filter::near_event`].
-    chains_until: u64,
-}
-
-impl Quiet {
-    pub fn under(filter: &Filter) -> Quiet {
-        if filter.up_to_invocation > 0 || filter.spypoints || filter.flagged {
-            return Quiet::default();
-        }
-        Quiet { until: filter.from_event.min(filter.near_event), chains_until: filter.from_event }
-    }
-
-    /// Where the body of a clause starts in a boxed frame: after the neck, if nothing has to happen there.
-    #[inline(always)]
-    pub fn pass_neck(self, counters: &mut Counters, heap: &Heap, reveal: Reveal, clause: &Clause) -> u32 {
-        let passes = clause.entry.get() == 1 && heap.woken.is_empty() && counters.event + 1 < self.until;
-        counters.event += u64::from(passes && reveal.tells(clause.privacy));
-        u32::from(passes)
-    }
+/// Where the body of a clause starts in a boxed frame: after the neck, if nothing has to happen there.
+#[inline(always)]
+pub(super) fn pass_neck(
+    counters: &mut Counters,
+    quiet_until: u64,
+    heap: &Heap,
+    reveal: Reveal,
+    clause: &Clause,
+) -> u32 {
+    let passes = clause.entry.get() == 1 && heap.woken.is_empty() && counters.event + 1 < quiet_until;
+    counters.event += u64::from(passes && reveal.tells(clause.privacy));
+    u32::from(passes)
 }
 
 impl Machine {
-    /// Whether nobody asks for the next few events.
-    #[inline(always)]
-    pub(super) fn is_unheard(&self, events: u64) -> bool {
-        self.counters.event + events < self.quiet.until
-    }
-
     /// Gives a box to the new frame of a call that needs no attention. False if the machine pauses at its Call port.
     #[inline(always)]
     pub(super) fn enter_box(&mut self, ends_box: bool) -> bool {
@@ -48,7 +30,8 @@ impl Machine {
         self.pc = NO_PC;
         self.record_box(Admission::ALL_WRAPPERS, ends_box);
         self.admission.wrappers = Admission::ALL_WRAPPERS;
-        self.report(Port::Call, Step::Dispatch) == Step::Dispatch
+        self.counters.event += 1;
+        self.counters.event < self.quiet.until || self.offer(Port::Call, Step::Dispatch) == Step::Dispatch
     }
 
     /// At the exit of a box: goes to the exit of the outermost box that ends with it.
@@ -60,7 +43,10 @@ impl Machine {
             return;
         }
         let count = u64::from(record.depth - self.boxes[outermost].depth);
-        if self.counters.event + count < self.quiet.chains_until && !(self.filter.breaks && self.breaks.at_exit.get()) {
+        if self.counters.event + count < self.quiet.chains_until
+            && record.ends >= self.quiet.from_frame
+            && !(self.filter.breaks && self.breaks.at_exit.get())
+        {
             self.counters.event += count;
             (self.frame, self.pc) = (outermost, self.frames[outermost].clause.exit_pc());
         }
@@ -86,7 +72,10 @@ impl Machine {
             return false;
         }
         let (owner, exited) = (choice.frame as usize, self.frames[choice.frame as usize].nearest_box);
-        let Some(redos) = self.unheard_redos(exited, open).filter(|redos| self.is_unheard(redos + 1)) else {
+        let Some(redos) = self
+            .unheard_redos(exited, open)
+            .filter(|redos| self.counters.event + redos + 1 < self.quiet.until_in(exited))
+        else {
             return false;
         };
         self.counters.event += redos + u64::from(self.narrates(owner));
@@ -101,13 +90,28 @@ impl Machine {
         }
         let count = u64::from(self.boxes[innermost as usize].depth.saturating_sub(self.boxes[open as usize].depth));
         // After `shift/1` the open box need not lie around the exited ones.
-        (!self.has_shifted && self.counters.event + count < self.quiet.chains_until).then_some(count)
+        let is_quiet =
+            open + 1 >= self.quiet.from_frame || self.outermost_exited(innermost, open) >= self.quiet.from_frame;
+        (is_quiet && !self.has_shifted && self.counters.event + count < self.quiet.chains_until).then_some(count)
+    }
+
+    #[inline(never)]
+    fn outermost_exited(&self, innermost: u32, open: u32) -> u32 {
+        let outer = |exited: &u32| {
+            let ends = self.boxes[*exited as usize].ends;
+            Some(if ends < *exited { ends } else { self.outer_box(*exited as usize) as u32 })
+                .filter(|outer| *outer > open)
+        };
+        let last = std::iter::successors(Some(innermost), outer).last().unwrap_or(innermost);
+        // A debugger can reopen a box in the middle of a chain.
+        if self.boxes[last as usize].ends == last { last } else { open }
     }
 
     /// Counts as many of the Redo ports that are still to come as nobody asks for.
     #[inline]
     pub(super) fn pass_pending_redos(&mut self) {
-        let passed = self.quiet.until.saturating_sub(self.counters.event + 1).min(self.redo_path.len() as u64);
+        let until = self.redo_path.last().map_or(0, |outermost| self.quiet.until_in(*outermost));
+        let passed = until.saturating_sub(self.counters.event + 1).min(self.redo_path.len() as u64);
         let left = self.redo_path.len() - passed as usize;
         if let Some(innermost) = self.redo_path.get(left) {
             self.frame = *innermost as usize;

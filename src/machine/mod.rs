@@ -34,6 +34,7 @@ mod passing;
 mod patch;
 mod ports;
 mod query;
+mod quiet;
 mod selection;
 mod shedding;
 mod shortcuts;
@@ -97,7 +98,7 @@ pub struct Machine {
     cleanup_height: usize,
     /// The inference count at which the next call leaves the fast path.
     next_chore: u64,
-    quiet: leaping::Quiet,
+    quiet: quiet::Quiet,
     housekeeping: calls::Housekeeping,
     reveal: Reveal,
     /// Whether a box was built in this query. From then on every binding is trailed, so that any box can be retried.
@@ -147,7 +148,7 @@ impl Default for Machine {
             cleanup_height: 0,
 
             next_chore: 0,
-            quiet: leaping::Quiet::default(),
+            quiet: quiet::Quiet::default(),
             housekeeping: calls::Housekeeping::default(),
             reveal: Reveal::Nothing,
             has_boxes: false,

@@ -2,7 +2,7 @@
 //!
 //! While [`Reveal`] says so, every call that the user may see gets a box. A boxed frame reports all its later ports
 //! whatever the mode, and is never taken over by a last call. Every event is counted; the [`Filter`] picks those at
-//! which the machine stops. So a leap costs a counter and three comparisons per event.
+//! which the machine stops. So a leap costs a counter and two comparisons per event.
 //!
 //! At a port, [`Machine::current_frame`] is the frame that it belongs to, and the bindings are those to show: the
 //! Call's at Fail, the last Exit's at Redo.
@@ -161,11 +161,11 @@ impl Machine {
     #[inline(always)]
     pub(super) fn report(&mut self, port: Port, resume: Step) -> Step {
         self.counters.event += 1;
-        if self.counters.event < self.quiet.until { resume } else { self.offer(port, resume) }
+        if self.is_unheard(0) { resume } else { self.offer(port, resume) }
     }
 
     #[inline(never)]
-    fn offer(&mut self, port: Port, resume: Step) -> Step {
+    pub(super) fn offer(&mut self, port: Port, resume: Step) -> Step {
         if self.is_heard(None, port) { self.pause(Stop::Port(port), resume) } else { resume }
     }
 
@@ -222,6 +222,7 @@ impl Machine {
 
     pub(super) fn open_box(&mut self, wrappers: u8) -> Step {
         self.record_box(wrappers, self.ends_box());
+        self.note_box_if_loud();
         self.admission.wrappers = wrappers;
         self.report(Port::Call, Step::Dispatch)
     }
@@ -241,6 +242,7 @@ impl Machine {
         if self.boxes.len() <= self.frame {
             self.grow_boxes();
         }
+        self.quiet.note_box(self.frame);
         let outer = self.outer_box(self.frame);
         self.frames[self.frame].nearest_box = self.frame as u32;
         let ByrdBox { depth, ends, .. } = self.boxes[outer];
@@ -378,7 +380,8 @@ impl Machine {
     pub fn report_suspension(&mut self, port: Port) -> Solved {
         if self.reveal != Reveal::Nothing || self.filter.spypoints {
             self.pc = stub::EXIT;
-            self.builtin.sequel = Sequel::Step(self.report(port, Step::Execute));
+            self.counters.event += 1;
+            self.builtin.sequel = Sequel::Step(self.offer(port, Step::Execute));
         }
         Ok(true)
     }

@@ -10,7 +10,7 @@ use super::builtin::BuiltinCall;
 use super::calls::Admission;
 use super::instruction::stub;
 use super::interpreter::Step;
-use super::leaping::Quiet;
+use super::quiet::Quiet;
 use super::{ChoiceKind, Error, ErrorKind, Filter, Limits, Machine, NO_PC, Port, PredicateId, Reveal, Solved};
 use crate::atom;
 use crate::term::{Atom, Cell, Stored};
@@ -57,6 +57,7 @@ pub(super) struct Query {
     redo_path: Vec<u32>,
     reveal: Reveal,
     filter: Filter,
+    quiet: Quiet,
     limits: Limits,
 }
 
@@ -84,6 +85,7 @@ impl Machine {
             redo_path: std::mem::take(&mut self.redo_path),
             reveal: std::mem::replace(&mut self.reveal, Reveal::Nothing),
             filter: std::mem::take(&mut self.filter),
+            quiet: self.quiet,
             limits: std::mem::replace(&mut self.limits, limits),
         });
         self.pc = NO_PC;
@@ -145,13 +147,14 @@ impl Machine {
         self.leave(Step::Finished);
         if let Some(query) = self.queries.pop() {
             (self.step, self.exception, self.redo_path) = (query.step, query.exception, query.redo_path);
-            (self.admission, self.reveal, self.filter) = (query.admission, query.reveal, query.filter);
+            (self.admission, self.reveal, self.filter, self.quiet) =
+                (query.admission, query.reveal, query.filter, query.quiet);
             self.limits = Limits { stack_bytes: self.limits.stack_bytes, ..query.limits };
         }
         self.has_boxes &= !self.queries.is_empty();
         self.truncate_choices(barrier);
         self.check_soon();
-        self.quiet = Quiet::under(&self.filter);
+        self.study_filter();
         kept
     }
 

@@ -4,6 +4,7 @@ use super::database::{Found, Start};
 use super::head::match_head;
 use super::instruction::{BACKTRACK, Instruction, WHOLE_CLAUSE};
 use super::interpreter::Step;
+use super::leaping::pass_neck;
 use super::shortcuts::Operands;
 use super::stacks::reserve_slots;
 use super::{ChoiceKind, Cursor, Definition, Machine, NO_PC, PredicateId};
@@ -41,7 +42,9 @@ impl Machine {
         frame.end = frame.base + clause.slot_count;
         frame.set_clause(clause);
         self.pc = match is_boxed {
-            true => self.quiet.pass_neck(&mut self.counters, &self.heap, self.reveal, clause),
+            true => {
+                pass_neck(&mut self.counters, self.quiet.until_in(self.frame as u32), &self.heap, self.reveal, clause)
+            }
             false => clause.entry.get(),
         };
         if self.heap.woken.is_empty() { Step::Execute } else { self.wake(self.pc) }
@@ -148,7 +151,9 @@ impl Machine {
             self.heap.woken.clear();
         };
         let pc = match boxed {
-            true => self.quiet.pass_neck(&mut self.counters, &self.heap, self.reveal, clause),
+            true => {
+                pass_neck(&mut self.counters, self.quiet.until_in(self.frame as u32), &self.heap, self.reveal, clause)
+            }
             false => pc,
         };
         let frame = &mut self.frames[self.frame];

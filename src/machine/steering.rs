@@ -41,6 +41,7 @@ impl Machine {
     pub(super) fn restart(&mut self) -> Step {
         self.counters.invocation = self.boxes[self.frame].invocation - 1;
         self.pc = NO_PC;
+        self.study_filter();
         self.open_box(self.boxes[self.frame].wrappers)
     }
 

@@ -9,6 +9,8 @@ use byrdwatch::term::{Atom, Cell};
 
 use crate::support::{byrdwatch, finish, fixture, swipl};
 
+const GOALS: [&str; 5] = ["shortcuts", "conditions", "generators", "lookups", "closures"];
+
 fn started(goal: &str, reveal: Reveal) -> Machine {
     let mut machine = new_machine(Box::new(SystemHost::default()));
     let load = loader::load_goal(&mut machine, &[fixture("engine/leaping.pl")]);
@@ -56,10 +58,7 @@ fn state(machine: &Machine, stop: Stop) -> impl PartialEq + std::fmt::Debug + us
 
 #[test]
 fn a_leap_to_any_event_ends_where_stepping_does() {
-    for (goal, reveal) in ["shortcuts", "conditions", "generators", "lookups", "closures"]
-        .into_iter()
-        .flat_map(|goal| [(goal, Reveal::User), (goal, Reveal::Libraries)])
-    {
+    for (goal, reveal) in GOALS.into_iter().flat_map(|goal| [(goal, Reveal::User), (goal, Reveal::Libraries)]) {
         let (mut start, mut count) = (started(goal, reveal), 0);
         start.trim();
         let mut stepped = start.clone();
@@ -72,6 +71,49 @@ fn a_leap_to_any_event_ends_where_stepping_does() {
         assert!(count > 50, "{goal} has only {count} events");
         assert!(matches!(run(&mut start, Filter::default()), Stop::Answer { .. }), "{goal}");
     }
+}
+
+/// The events at which a machine stops from here on.
+fn stops(mut machine: Machine, filter: Filter, is_stepping: bool) -> Vec<u64> {
+    let mut events = Vec::new();
+    while let Stop::Port(port) = run(&mut machine, if is_stepping { filter.or(&from(0)) } else { filter }) {
+        events.extend(machine.passes(&filter, port).then_some(machine.counters.event));
+    }
+    events
+}
+
+#[test]
+fn a_filter_that_picks_boxes_misses_none_of_their_events() {
+    let mut heard = 0;
+    for goal in GOALS {
+        let mut machine = started(goal, Reveal::User);
+        while let Stop::Port(_) = {
+            let next = machine.counters.event + 5;
+            run(&mut machine, from(next))
+        } {
+            let skips = [0, 1, 4].map(|back| Filter {
+                up_to_invocation: (machine.counters.invocation + 1).saturating_sub(back),
+                ..Filter::default()
+            });
+            let flags = [("count_down", 2), ("either", 2), ("square", 3), ("is", 2), ("member", 2), ("condition", 2)];
+            let flagged = Filter { flagged: true, ..Filter::default() };
+            for (filter, (name, arity)) in
+                skips.map(|skip| (skip, flags[0])).into_iter().chain(flags.map(|flag| (flagged, flag)))
+            {
+                let mut copy = machine.clone();
+                copy.database.flag(&[(Atom::new(name), arity)].into());
+                let expected = stops(copy.clone(), filter, true);
+                heard += expected.len();
+                assert_eq!(
+                    stops(copy, filter, false),
+                    expected,
+                    "{goal} from {}: {name}, {filter:?}",
+                    machine.counters.event
+                );
+            }
+        }
+    }
+    assert!(heard > 10_000, "{heard}");
 }
 
 #[test]

@@ -142,7 +142,7 @@ pub fn interest(machine: &Machine, mode: Mode) -> (bool, bool) {
 fn change<T>(machine: &mut Machine, edit: impl FnOnce(&mut Table) -> T) -> T {
     let mut table = std::mem::take(machine.state_mut::<Table>());
     let database = &mut machine.database;
-    table.entries.iter().filter_map(|entry| entry.predicate).for_each(|named| database[named].set_spied(false, None));
+    table.entries.iter().filter_map(|entry| entry.predicate).for_each(|named| database.set_spied(named, false, None));
     let result = edit(&mut table);
     for entry in &mut table.entries {
         entry.predicate = entry.spec.kind.predicate().map(|named| database.resolve(named).unwrap_or(named));
@@ -150,7 +150,7 @@ fn change<T>(machine: &mut Machine, edit: impl FnOnce(&mut Table) -> T) -> T {
     let enabled = || table.entries.iter().filter(|entry| entry.enabled);
     for named in enabled().filter_map(|entry| entry.predicate) {
         let guards = enabled().filter(|entry| entry.is_on(Some(named))).map(|entry| entry.spec.guard.clone());
-        database[named].set_spied(true, guards.collect());
+        database.set_spied(named, true, guards.collect());
     }
     if table.entries.is_empty() {
         table.last_id = 0;

@@ -52,6 +52,8 @@ pub struct Database {
     referenced: Rc<FxHashMap<u32, Rc<Clause>>>,
     skeletons: Rc<FxHashMap<Shape, Rc<Clause>>>,
     flagged: Rc<[(Atom, usize)]>,
+    /// Counts the changes to what is flagged or spied.
+    marks_version: u64,
     generation: u64,
     /// Roughly what the living clauses take.
     clause_bytes: usize,
@@ -66,6 +68,7 @@ impl Default for Database {
             referenced: Rc::default(),
             skeletons: Rc::default(),
             flagged: Rc::default(),
+            marks_version: 0,
             generation: 1,
             clause_bytes: 0,
         };
@@ -137,8 +140,19 @@ impl Database {
     pub fn flag(&mut self, names: &Rc<[(Atom, usize)]>) {
         if self.flagged != *names {
             self.flagged = names.clone();
+            self.marks_version += 1;
             self.predicates.iter_mut().for_each(|predicate| predicate.flag_if_among(names));
         }
+    }
+
+    /// See [`super::Filter::spypoints`]. It counts on the entry that holds the definition, from the machine's next `run`.
+    pub fn set_spied(&mut self, id: PredicateId, spied: bool, guards: Option<Rc<[Rc<Clause>]>>) {
+        self[id].set_spied(spied, guards);
+        self.marks_version += 1;
+    }
+
+    pub(super) fn marks_version(&self) -> u64 {
+        self.marks_version
     }
 
     /// What an entry is linked to: itself, if it has a definition or no link yet.

@@ -160,8 +160,7 @@ impl Predicate {
         self.spied
     }
 
-    /// See [`crate::machine::Filter::spypoints`]. It counts on the entry that holds the definition.
-    pub fn set_spied(&mut self, spied: bool, guards: Option<Rc<[Rc<Clause>]>>) {
+    pub(super) fn set_spied(&mut self, spied: bool, guards: Option<Rc<[Rc<Clause>]>>) {
         (self.spied, self.guards) = (spied, guards);
         self.sum_up();
     }
