@@ -115,8 +115,9 @@ impl Bench<'_> {
     fn program(&self, program: &Program) -> [Option<f64>; 7] {
         let Program { name, file, goal } = program;
         let (plain, off) = (self.swipl(file, goal), self.ours(&[file], goal, "off"));
-        let [zip, spied] = ["zip", "debug"]
-            .map(|mode| self.ours(&[file, "costs/unreached.pl"], &format!("set_unreached_breakpoints, {goal}"), mode));
+        let [zip, spied] = ["zip", "debug"].map(|mode| {
+            self.ours(&[file, "costs/unreached.pl"], &format!("set_unreached_breakpoints, {mode}, {goal}"), mode)
+        });
         let (debugging, debug) = (self.swipl(file, &format!("debug, {goal}")), self.ours(&[file], goal, "debug"));
         let [consulted, compiled] = self.gprolog(program);
         let pairs = [

@@ -75,11 +75,6 @@ impl Heap {
     }
 
     #[inline]
-    pub fn string_byte(&self, string: Cell, offset: usize) -> u8 {
-        self.cells[string.index() + 1 + offset / 8].bits().to_le_bytes()[offset % 8]
-    }
-
-    #[inline]
     pub fn as_float(&self, cell: Cell) -> Option<f64> {
         let cell = self.deref(cell);
         cell.is_float().then(|| f64::from_bits(self.cells[cell.index() + 1].bits()))

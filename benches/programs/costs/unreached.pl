@@ -10,5 +10,4 @@ unreached_clause :-
 set_unreached_breakpoints :-
     spy(unreached_predicate/0),
     source_file(unreached_clause, File),
-    set_breakpoint(File, 8, 0, _),
-    zip.
+    set_breakpoint(File, 8, 0, _).
