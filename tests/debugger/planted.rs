@@ -61,8 +61,14 @@ fn the_long_tuning_set_keeps_its_figures() {
 }
 
 #[test]
+fn the_held_out_set_keeps_its_figures() {
+    let [first, top_three] = found("held_out");
+    assert!(first >= 8 && top_three >= 9, "{first} first, {top_three} in the top three");
+}
+
+#[test]
 fn each_program_fails_for_its_planted_line_alone() {
-    for planted in ["tuning", "tuning_long"].into_iter().flat_map(Planted::all) {
+    for planted in ["tuning", "tuning_long", "held_out"].into_iter().flat_map(Planted::all) {
         let Some(mut oracle) = swipl() else { return };
         let mut lines: Vec<&str> = planted.text.lines().collect();
         lines[planted.field("planted").parse::<usize>().unwrap() - 1] = planted.field("right");
