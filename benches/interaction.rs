@@ -56,11 +56,7 @@ fn main() {
     println!("|-|-|-|-|-|-|-|-|");
     LEAPS.iter().for_each(|(name, query)| step_back(&file, name, query));
 
-    let (small, big) = (keys(&file, 3, 10), keys(&file, 1_000_000, 20_000));
-    println!("\n| Key | Ten-line program | Deep stack, long list, long source | Ratio |\n|-|-|-|-|");
-    for ((name, small), (_, big)) in small.into_iter().zip(big) {
-        println!("| {name} | {} | {} | {:.2} |", milliseconds(small), milliseconds(big), big.div_duration_f64(small));
-    }
+    keys([paused(&folder.path().join("small.pl"), 3, 10), paused(&folder.path().join("big.pl"), 1_000_000, 20_000)]);
 }
 
 fn milliseconds(time: Duration) -> String {
@@ -100,8 +96,8 @@ fn step_back(file: &Path, name: &str, query: &str) {
     println!("| {name} | {events} | {leap} | {view} | {first} | {share:.2}% | {worst} | {megabytes} MB |");
 }
 
-/// The median time from each key to its screen, through the real app and its worker.
-fn keys(file: &Path, size: usize, lines: usize) -> Vec<(&'static str, Duration)> {
+/// The real app and its worker, paused `size` calls deep in a program of so many lines.
+fn paused(file: &Path, size: usize, lines: usize) -> Tui<TestBackend> {
     let mut text = String::new();
     (DESCENT.lines().count()..lines).for_each(|line| _ = writeln!(text, "filler({line}, X) :- visit([X], {line})."));
     std::fs::write(file, text + DESCENT).expect("the program is written");
@@ -114,24 +110,33 @@ fn keys(file: &Path, size: usize, lines: usize) -> Vec<(&'static str, Duration)>
         tutorial: false,
     };
     let mut tui = Tui::start(options, TestBackend::new(160, 50)).expect("the debugger starts");
-    let mut press = |key: KeyCode| {
-        timed(|| {
-            tui.input(Event::Key(key.into()));
-            assert_eq!(tui.settle(PATIENCE), Ok(true));
-            tui.draw()
-        })
-    };
-    [KeyCode::Null, KeyCode::Char('l')].into_iter().for_each(|key| _ = press(key));
+    [KeyCode::Null, KeyCode::Char('l')].into_iter().for_each(|key| _ = press(&mut tui, key));
+    tui
+}
+
+fn press(tui: &mut Tui<TestBackend>, key: KeyCode) -> Duration {
+    timed(|| {
+        tui.input(Event::Key(key.into()));
+        assert_eq!(tui.settle(PATIENCE), Ok(true));
+        tui.draw()
+    })
+}
+
+/// The median time from each key to its screen. The two apps take turns, so that both meet the same noise.
+fn keys(mut apps: [Tui<TestBackend>; 2]) {
+    println!("\n| Key | Ten-line program | Deep stack, long list, long source | Ratio |\n|-|-|-|-|");
     // The cursor goes to and fro, since at the top of the short program Up alone would do nothing.
-    let keys = [
+    for (name, keys) in [
         ("creep", [KeyCode::Char(' '); 2]),
         ("step back", [KeyCode::Backspace; 2]),
         ("move the cursor in Source", [KeyCode::Up, KeyCode::Down]),
-    ];
-    let median = |(name, keys): (&'static str, [KeyCode; 2])| {
-        let mut times: Vec<Duration> = keys.into_iter().cycle().take(REPEATS).map(&mut press).collect();
-        times.sort();
-        (name, times[REPEATS / 2])
-    };
-    keys.map(median).into()
+        ("page through Source", [KeyCode::PageUp, KeyCode::PageDown]),
+    ] {
+        let mut times = [Vec::new(), Vec::new()];
+        for key in keys.into_iter().cycle().take(REPEATS) {
+            apps.iter_mut().zip(&mut times).for_each(|(tui, times)| times.push(press(tui, key)));
+        }
+        let [small, big] = times.map(|mut times| *times.select_nth_unstable(REPEATS / 2).1);
+        println!("| {name} | {} | {} | {:.2} |", milliseconds(small), milliseconds(big), big.div_duration_f64(small));
+    }
 }

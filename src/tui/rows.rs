@@ -116,6 +116,10 @@ fn piece_start(line: &str, index: usize) -> usize {
 /// How many bytes of `words` go on a row. Code breaks outside as many brackets as it can, and there between two goals
 /// or arguments, so that a goal stays in one piece.
 fn row_length(words: &str, width: usize, is_comment: bool) -> usize {
+    // Only a tab takes more columns than bytes.
+    if words.len() <= width && !words.contains('\t') {
+        return words.len();
+    }
     let (mut depth, mut last_mark, mut is_after_gap) = (0isize, "", false);
     let mut best = None;
     for glyph in glyphs(words, 0) {
