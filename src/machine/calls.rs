@@ -106,6 +106,11 @@ impl Machine {
         self.bring_chores_forward();
     }
 
+    /// Collects only on request or at the stack limit, until the next collection.
+    pub fn put_off_collection(&mut self) {
+        self.housekeeping.collect_at = usize::MAX;
+    }
+
     /// Makes the next call look for an interrupt. For a built-in that has just done the work of many calls.
     pub fn bring_chores_forward(&mut self) {
         self.housekeeping.due = 0;

@@ -82,6 +82,9 @@ impl Rows<'_> {
     fn piece_at(self, offset: usize) -> Vec<Row> {
         let line = self.source.line_of(offset);
         let (start, words) = (self.source.line_span(line).start, self.source.line(line));
+        if words.len() <= self.width && text::is_plain(words) {
+            return vec![Row { line, span: start..start + words.len(), indent: 0, starts_line: true, ends_line: true }];
+        }
         let within = (offset - start).min(words.len().saturating_sub(1));
         let index = within / PIECE - usize::from(within < piece_start(words, within / PIECE));
         let (mut from, end) = (piece_start(words, index), piece_start(words, index + 1));
@@ -116,10 +119,6 @@ fn piece_start(line: &str, index: usize) -> usize {
 /// How many bytes of `words` go on a row. Code breaks outside as many brackets as it can, and there between two goals
 /// or arguments, so that a goal stays in one piece.
 fn row_length(words: &str, width: usize, is_comment: bool) -> usize {
-    // Only a tab takes more columns than bytes.
-    if words.len() <= width && !words.contains('\t') {
-        return words.len();
-    }
     let (mut depth, mut last_mark, mut is_after_gap) = (0isize, "", false);
     let mut best = None;
     for glyph in glyphs(words, 0) {

@@ -53,8 +53,16 @@ pub fn glyphs(text: &str, mut next_column: usize) -> impl Iterator<Item = Glyph<
     })
 }
 
+/// Whether each byte shows as itself, in one cell.
+pub fn is_plain(text: &str) -> bool {
+    text.bytes().fold(true, |is_plain, byte| is_plain & matches!(byte, b' '..=b'~'))
+}
+
 /// The number of cells that `text` takes.
 pub fn width(text: &str) -> usize {
+    if is_plain(text) {
+        return text.len();
+    }
     glyphs(text, 0).last().map_or(0, |glyph| glyph.column + glyph.width)
 }
 
@@ -160,6 +168,14 @@ impl<'a> Pen<'a> {
     /// Writes `text`, asking for the style of each byte offset that shows.
     pub fn write_with(&mut self, text: &str, mut style_at: impl FnMut(usize) -> Style) -> &mut Self {
         let limit = self.shift + usize::from(self.row.width);
+        if self.column >= self.shift && self.column + text.len() < limit && is_plain(text) {
+            let first = self.buffer.index_of(self.row.x + (self.column - self.shift) as u16, self.row.y);
+            for (offset, cell) in self.buffer.content[first..first + text.len()].iter_mut().enumerate() {
+                cell.set_symbol(&text[offset..=offset]).set_style(style_at(offset));
+            }
+            self.column += text.len();
+            return self;
+        }
         for glyph in glyphs(text, self.column) {
             self.column = glyph.column + glyph.width;
             if self.column > limit {

@@ -5,7 +5,7 @@
 //! Invariants:
 //! - It runs on a copy of the machine, since each step leaves a marker on the heap. Backtracking takes the marker
 //!   away even where no event tells of it, so every step that remains holds good cells.
-//! - A collection moves terms, so the record starts afresh after one.
+//! - A collection moves terms, so it is put off. The record starts afresh after one that the program asks for.
 
 use std::rc::Rc;
 
@@ -75,6 +75,7 @@ impl Record {
     pub fn up_to(mut machine: Machine, end: EventNumber) -> Option<Record> {
         machine.filter = Filter { from_event: 0, ..Filter::default() };
         machine.limits.stress_collector = false;
+        machine.put_off_collection();
         machine.limits.alarm = machine.counters.inferences + MOST_INFERENCES;
         let (steps, goals, stores) = (Vec::new(), Vec::new(), Vec::new());
         let mut record = Record { machine, steps, goals, stores, last: None, goal_of_frame: FxHashMap::default() };
