@@ -207,7 +207,7 @@ impl Driver {
             breaks: interest.breaks,
             ..Filter::default()
         };
-        self.machine.filter = own.or(wanted);
+        self.machine.set_filter(own.or(wanted));
         self.machine.set_reveal(match sees_all || control.mode.builds_boxes() {
             true if control.steps_into_libraries => Reveal::Libraries,
             true => Reveal::User,
@@ -304,7 +304,7 @@ impl Driver {
             Order::Replace { .. } => {
                 let invocation = boxes::current_invocation(machine);
                 boxes::current_box(machine).into_iter().for_each(|frame| machine.retry(frame));
-                machine.filter.from_event = 0;
+                machine.set_filter(Filter { from_event: 0, ..machine.filter() });
                 self.deferred = Some((invocation, order));
             }
             Order::CallInstead { module, goal } => machine.replace_at_break(module, goal),

@@ -37,7 +37,6 @@ pub struct Clause {
     pub arity: u32,
     /// Where the body starts: 1, or 0 while there is a breakpoint on the neck.
     pub(super) entry: Mutable<u32>,
-
     /// A fact without a breakpoint: its code need not be looked at.
     pub(super) exits_at_once: Mutable<bool>,
     pub privacy: Privacy,
@@ -144,7 +143,6 @@ impl Clause {
             code: stub::CODE.map(Mutable::new).into(),
             entry: Mutable::new(1),
             exits_at_once: Mutable::new(false),
-
             replaced: RefCell::default(),
         }
     }
@@ -246,7 +244,6 @@ impl Clause {
                 self.replaced.borrow_mut().push((at, original));
             }
         }
-
         self.exits_at_once.set(false);
         if site.kind == SiteKind::Neck {
             self.entry.set(0);

@@ -3,7 +3,8 @@
 //! A guard is a clause whose head has the goal's arguments, then its box's depth and invocation number. It refuses a
 //! goal when its head does not subsume it, or its body fails. The body is *rehearsed*: it runs on the machine's fast
 //! paths alone, with the built-ins that are marked as pure. Wherever it would leave them, the guard passes and the
-//! debugger decides. So it must end in a call that needs attention.
+//! debugger decides. The guard's frame has nowhere to return to, so its body must end in a call of an undefined
+//! predicate.
 //!
 //! Invariant: trying a guard leaves no trace, and raises no error.
 
@@ -12,6 +13,7 @@ use std::rc::Rc;
 
 use super::head::match_head;
 use super::interpreter::Step;
+use super::selection::binds_below;
 use super::stacks::reserve_slots;
 use super::{ChoiceKind, Clause, Filter, Machine, NO_PC, Port, PredicateId, Reveal};
 use crate::term::Cell;
@@ -61,7 +63,7 @@ impl Machine {
             let (length, trail_length, woken) = (heap.cells.len(), heap.trail.len(), std::mem::take(&mut heap.woken));
             let (serial, violation) = (heap.next_serial, heap.occurs_violation.take());
             let boundary = replace(&mut heap.boundary, usize::MAX);
-            let subsumes = match_head(heap, &mut self.slots[top..], guard) && heap.trail.len() == trail_length;
+            let subsumes = match_head(heap, &mut self.slots[top..], guard) && !binds_below(heap, trail_length, length);
             let refuses = self.heap.occurs_violation.is_none() && (!subsumes || self.rehearsal_fails(guard, top));
             let heap = &mut self.heap;
             heap.undo_to(trail_length);

@@ -12,7 +12,7 @@ use super::template::{build_compound, match_template, unify};
 use crate::term::{Cell, Heap, OccursCheck, Tag};
 
 /// The widest compound that is opened by a step of its own.
-const WIDEST: usize = 5;
+const WIDEST_COMPOUND: usize = 5;
 /// The most steps for one argument. It also bounds the recursion here.
 const MOST_STEPS: usize = 24;
 
@@ -46,7 +46,7 @@ pub enum Match {
     Open {
         source: u8,
         inner: u8,
-        targets: [u8; WIDEST],
+        targets: [u8; WIDEST_COMPOUND],
         template: Cell,
     },
     /// Whatever is too wide, too deep or too far out for the others.
@@ -97,7 +97,7 @@ impl Planner<'_> {
                     false => Match::Extend { source, left, right, template },
                 }
             }
-            _ if (1..=WIDEST).contains(&arity) => return self.open(source, template),
+            _ if (1..=WIDEST_COMPOUND).contains(&arity) => return self.open(source, template),
             _ => Match::Template { source: source.into(), template },
         };
         self.steps.push(step);
@@ -105,7 +105,8 @@ impl Planner<'_> {
     }
 
     fn open(&mut self, source: u8, template: Cell) -> Option<()> {
-        let (arguments, mut targets) = (&self.templates[template.index()..][..template.narrow_arity()], [0; WIDEST]);
+        let (arguments, mut targets) =
+            (&self.templates[template.index()..][..template.narrow_arity()], [0; WIDEST_COMPOUND]);
         for (target, argument) in targets.iter_mut().zip(arguments) {
             *target = u8::try_from(if argument.is_attributed() { argument.index() } else { self.spare }).ok()?;
             self.spare += usize::from(!argument.is_attributed());

@@ -1,6 +1,6 @@
 //! Doing a goal by its shortcut, without a frame.
 //!
-//! Each way gives the next program counter: that of the goal's call when it declines, which leaves no trace.
+//! Each way gives the next program counter: the one after the shortcut when it declines, which leaves no trace.
 //!
 //! Invariant: in a box, it leaves the machine exactly as the built-in would, down to the garbage on the heap.
 

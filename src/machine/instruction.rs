@@ -19,7 +19,7 @@ pub const BACKTRACK: u32 = u32::MAX;
 pub enum Instruction {
     /// The first instruction, skipped unless someone is watching. Reports the Unify port.
     Neck,
-    /// `passing` counts the clause's passings, or is [`UNPLANNED`].
+    /// `passing` is an index into the clause's passings, or [`UNPLANNED`].
     Call {
         predicate: PredicateId,
         arguments: u32,
@@ -100,7 +100,7 @@ pub enum Last {
     No,
     /// The callee may take over the frame.
     Yes,
-    /// It is, but the frame has to stay for a breakpoint at its exit.
+    /// A last call whose frame has to stay, for a breakpoint at its exit.
     Held,
 }
 
@@ -138,6 +138,7 @@ impl Test {
     pub fn takes_compounds(self) -> bool {
         matches!(self, Test::Compare { .. } | Test::Unifies | Test::NotUnifiable)
     }
+
     #[inline(always)]
     pub const fn accepting(outcome: Ordering) -> u8 {
         1 << (outcome as i8 + 1)

@@ -6,7 +6,6 @@
 use super::calls::is_plain;
 use super::in_place::InPlace;
 use super::instruction::{BACKTRACK, Instruction, Last, WHOLE_CLAUSE};
-
 use super::{ChoiceKind, Machine, Reveal, Stop};
 use crate::term::Cell;
 

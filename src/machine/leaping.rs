@@ -38,13 +38,13 @@ impl Machine {
     #[inline(always)]
     pub(super) fn pass_chain_of_exits(&mut self) {
         let record = &self.boxes[self.frame];
-        let outermost = record.ends as usize;
+        let outermost = record.chain_head as usize;
         if outermost == self.frame {
             return;
         }
         let count = u64::from(record.depth - self.boxes[outermost].depth);
         if self.counters.event + count < self.quiet.chains_until
-            && record.ends >= self.quiet.from_frame
+            && record.chain_head >= self.quiet.from_frame
             && !(self.filter.breaks && self.breaks.at_exit.get())
         {
             self.counters.event += count;
@@ -98,13 +98,13 @@ impl Machine {
     #[inline(never)]
     fn outermost_exited(&self, innermost: u32, open: u32) -> u32 {
         let outer = |exited: &u32| {
-            let ends = self.boxes[*exited as usize].ends;
-            Some(if ends < *exited { ends } else { self.outer_box(*exited as usize) as u32 })
+            let chain_head = self.boxes[*exited as usize].chain_head;
+            Some(if chain_head < *exited { chain_head } else { self.outer_box(*exited as usize) as u32 })
                 .filter(|outer| *outer > open)
         };
         let last = std::iter::successors(Some(innermost), outer).last().unwrap_or(innermost);
         // A debugger can reopen a box in the middle of a chain.
-        if self.boxes[last as usize].ends == last { last } else { open }
+        if self.boxes[last as usize].chain_head == last { last } else { open }
     }
 
     /// Counts as many of the Redo ports that are still to come as nobody asks for.

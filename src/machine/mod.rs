@@ -77,8 +77,6 @@ pub struct Machine {
     pub globals: IndexMap<Atom, Cell, FxBuildHasher>,
     pub counters: Counters,
     pub limits: Limits,
-    /// Which events stop the machine.
-    pub filter: Filter,
     /// Set from any thread to get [`Stop::Interrupted`] soon.
     pub interrupt: Arc<AtomicBool>,
     pub autoloader: Option<Autoloader>,
@@ -98,6 +96,7 @@ pub struct Machine {
     cleanup_height: usize,
     /// The inference count at which the next call leaves the fast path.
     next_chore: u64,
+    filter: Filter,
     quiet: quiet::Quiet,
     housekeeping: calls::Housekeeping,
     reveal: Reveal,
@@ -111,7 +110,7 @@ pub struct Machine {
 
     /// Where `run` goes on.
     step: Step,
-    /// The terms of a [`Step::Admit`] or [`Step::Dispatch`] that is to come.
+    /// How the call is to go on, when `step` is [`Step::Admit`] or [`Step::Dispatch`].
     admission: calls::Admission,
     stop: Option<Stop>,
     exception: Option<Rc<Stored>>,
@@ -146,7 +145,6 @@ impl Default for Machine {
             pc: NO_PC,
             frame_floor: 1,
             cleanup_height: 0,
-
             next_chore: 0,
             quiet: quiet::Quiet::default(),
             housekeeping: calls::Housekeeping::default(),

@@ -11,12 +11,12 @@ use super::template::{build, variables};
 use crate::term::{Cell, Heap, Tag};
 
 /// The most arguments that are passed this way.
-pub const WIDEST: usize = 16;
+const MOST_ARGUMENTS: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Passing {
     /// The slot of each argument. One that is built waits in a spare slot above the clause's.
-    sources: [u8; WIDEST],
+    sources: [u8; MOST_ARGUMENTS],
     /// The arguments that are built, as a set of bits.
     built: u16,
     pub arity: u16,
@@ -27,10 +27,11 @@ pub struct Passing {
 impl Passing {
     /// For the goal whose templates run from `arguments` to the end. `None` if it or its clause is too big.
     pub fn plan(templates: &[Cell], arguments: usize, arity: usize, slot_count: usize) -> Option<Passing> {
-        if arity > WIDEST || slot_count + WIDEST > NEAR_SLOTS {
+        if arity > MOST_ARGUMENTS || slot_count + MOST_ARGUMENTS > NEAR_SLOTS {
             return None;
         }
-        let mut passing = Passing { sources: [0; WIDEST], built: 0, arity: arity as u16, arguments: arguments as u32 };
+        let mut passing =
+            Passing { sources: [0; MOST_ARGUMENTS], built: 0, arity: arity as u16, arguments: arguments as u32 };
         let templates = &templates[arguments..];
         for (position, template) in templates[..arity].iter().enumerate() {
             let is_made_here =
@@ -86,7 +87,7 @@ impl Passing {
         match self.arity {
             0..=4 => self.gather_first::<4>(slots, distance),
             5..=8 => self.gather_first::<8>(slots, distance),
-            _ => self.gather_first::<WIDEST>(slots, distance),
+            _ => self.gather_first::<MOST_ARGUMENTS>(slots, distance),
         }
     }
 

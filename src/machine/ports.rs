@@ -143,6 +143,16 @@ impl Filter {
 }
 
 impl Machine {
+    pub fn filter(&self) -> Filter {
+        self.filter
+    }
+
+    /// Says which events stop the machine.
+    pub fn set_filter(&mut self, filter: Filter) {
+        self.filter = filter;
+        self.study_filter();
+    }
+
     pub fn reveal(&self) -> Reveal {
         self.reveal
     }
@@ -245,14 +255,14 @@ impl Machine {
         self.quiet.note_box(self.frame);
         let outer = self.outer_box(self.frame);
         self.frames[self.frame].nearest_box = self.frame as u32;
-        let ByrdBox { depth, ends, .. } = self.boxes[outer];
+        let ByrdBox { depth, chain_head, .. } = self.boxes[outer];
         self.counters.invocation += 1;
         let call_trail = self.heap.trail.len() as u32;
         self.boxes[self.frame] = ByrdBox {
             invocation: self.counters.invocation,
             call_event: self.counters.event + 1,
             depth: depth + 1,
-            ends: if ends_box { ends } else { self.frame as u32 },
+            chain_head: if ends_box { chain_head } else { self.frame as u32 },
             call_trail,
             exit_trail: call_trail,
             exit_choices: 0,
@@ -267,13 +277,13 @@ impl Machine {
 
     /// The record that holds the state at a box's last Exit port.
     pub(super) fn exit_record(&self, frame: usize) -> &ByrdBox {
-        &self.boxes[self.boxes[frame].ends as usize]
+        &self.boxes[self.boxes[frame].chain_head as usize]
     }
 
     /// Notes where a Redo of this box starts from.
     #[inline(always)]
     pub(super) fn note_exit(&mut self, frame: usize) {
-        let outermost = self.boxes[frame].ends as usize;
+        let outermost = self.boxes[frame].chain_head as usize;
         let record = &mut self.boxes[outermost];
         (record.exit_trail, record.exit_choices) = (self.heap.trail.len() as u32, self.choices.len() as u32);
     }

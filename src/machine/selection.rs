@@ -214,6 +214,6 @@ impl Machine {
 }
 
 /// Whether the trail from `trail_top` on binds a variable that is older than `heap_top`.
-fn binds_below(heap: &Heap, trail_top: usize, heap_top: usize) -> bool {
+pub(super) fn binds_below(heap: &Heap, trail_top: usize, heap_top: usize) -> bool {
     heap.trail[trail_top..].iter().any(|variable| variable.index() < heap_top)
 }

@@ -55,8 +55,8 @@ impl Machine {
             (self.frames[parent].clone(), self.is_boxed(frame));
         let (old, index) = (self.frames[frame].clone(), parent + 1);
         self.slots.copy_within(old.base as usize..old.end as usize, base as usize);
-        let (depth, ends) = (self.boxes[outer as usize].depth + 1, index as u32);
-        self.boxes[index] = super::ByrdBox { depth, ends, ..self.boxes[frame] };
+        let (depth, chain_head) = (self.boxes[outer as usize].depth + 1, index as u32);
+        self.boxes[index] = super::ByrdBox { depth, chain_head, ..self.boxes[frame] };
         let (nearest_box, end) = (if is_boxed { index as u32 } else { outer }, base + (old.end - old.base));
         self.frames[index] = Frame { parent: parent as u32, return_pc, nearest_box, base, end, ..old };
     }

@@ -17,7 +17,7 @@ use crate::term::{Cell, Tag};
 /// The program counter of a frame in which only the arguments are set.
 pub const NO_PC: u32 = u32::MAX;
 
-/// The slots of a frame that one byte can name. So many always exist, which spares the fast paths their bounds checks.
+/// The slots of a frame that one byte can name. A fast path checks once that so many exist.
 pub(super) const NEAR_SLOTS: usize = 256;
 
 #[derive(Clone)]
@@ -78,8 +78,8 @@ pub struct ByrdBox {
     /// The length of the trail at its Call port.
     pub call_trail: u32,
     /// The outermost box that exits when this one does, as each in between is its parent's last goal. Often itself.
-    pub(super) ends: u32,
-    /// The state at the last Exit port. Only the box that it `ends` keeps this, for all of them.
+    pub(super) chain_head: u32,
+    /// The state at the last Exit port. Only the head of a chain keeps this, for all its boxes.
     pub(super) exit_trail: u32,
     pub(super) exit_choices: u32,
     /// How many of the predicate's wrappers run inside it.

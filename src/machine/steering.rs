@@ -6,7 +6,7 @@
 
 use super::instruction::{Instruction, stub};
 use super::interpreter::Step;
-use super::{Error, ErrorKind, Frame, Machine, NO_PC};
+use super::{ByrdBox, Error, ErrorKind, Frame, Machine, NO_PC};
 use crate::term::{Atom, Cell};
 
 impl Machine {
@@ -66,9 +66,27 @@ impl Machine {
     pub fn keep_port_bindings(&mut self) {
         match self.step {
             Step::Dispatch => self.boxes[self.frame].call_trail = self.heap.trail.len() as u32,
-            Step::Return => self.note_exit(self.frame),
+            Step::Return if self.exit_record(self.frame).exit_trail as usize != self.heap.trail.len() => {
+                self.detach_exited_boxes();
+                self.note_exit(self.frame);
+            }
             _ => {}
         }
+    }
+
+    /// At an Exit port: gives the boxes that have just exited inside this one a record of their own.
+    fn detach_exited_boxes(&mut self) {
+        let (head, newest) = (self.boxes[self.frame].chain_head, self.choices[self.choices.len() - 1].frame as usize);
+        let around =
+            std::iter::successors(Some(self.frames[newest].nearest_box as usize), |inner| Some(self.outer_box(*inner)));
+        let chain: Vec<usize> = around
+            .take_while(|inner| *inner > self.frame)
+            .filter(|inner| self.boxes[*inner].chain_head == head)
+            .collect();
+        let Some(&outermost) = chain.last() else { return };
+        let ByrdBox { exit_trail, exit_choices, .. } = self.boxes[head as usize];
+        self.boxes[outermost] = ByrdBox { exit_trail, exit_choices, ..self.boxes[outermost] };
+        chain.iter().for_each(|inner| self.boxes[*inner].chain_head = outermost as u32);
     }
 
     /// At a Call port: takes the box away again, and gives its invocation number back.

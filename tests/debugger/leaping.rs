@@ -23,7 +23,7 @@ fn started(goal: &str, reveal: Reveal) -> Machine {
 }
 
 fn run(machine: &mut Machine, filter: Filter) -> Stop {
-    machine.filter = filter;
+    machine.set_filter(filter);
     machine.run()
 }
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use byrdwatch::builtins::host::{Channel, Host, HostReply, HostRequest};
 use byrdwatch::builtins::system_host::SystemHost;
 use byrdwatch::builtins::{loader, new_machine};
-use byrdwatch::machine::{Machine, Reveal, Stop};
+use byrdwatch::machine::{Filter, Machine, Reveal, Stop};
 use byrdwatch::term::{Atom, Cell};
 
 use crate::support::{finish, swipl};
@@ -163,7 +163,8 @@ fn random_programs_answer_alike_in_every_way() {
         assert_same(&leapt, &plain, "leaping");
         let (stepped, stepped_events) = run(&file, |machine| {
             machine.set_reveal(Reveal::User);
-            (machine.filter.from_event, machine.limits.stress_collector) = (0, true);
+            machine.set_filter(Filter { from_event: 0, ..Filter::default() });
+            machine.limits.stress_collector = true;
         });
         assert_same(&stepped, &plain, "stepping");
         assert_eq!(stepped_events, events);

@@ -73,7 +73,7 @@ pub struct Record {
 impl Record {
     /// Runs on to an event. There is no record if the run does not get there.
     pub fn up_to(mut machine: Machine, end: EventNumber) -> Option<Record> {
-        machine.filter = Filter { from_event: 0, ..Filter::default() };
+        machine.set_filter(Filter { from_event: 0, ..Filter::default() });
         machine.limits.stress_collector = false;
         machine.put_off_collection();
         machine.limits.alarm = machine.counters.inferences + MOST_INFERENCES;

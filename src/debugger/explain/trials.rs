@@ -297,7 +297,7 @@ fn run(machine: &mut Machine, allowance: u64, mut survey: Option<&mut Survey>) -
     machine.state_mut::<Deadline>().0 =
         processor_time() + slowness * SECONDS_PER_INFERENCE * (allowance + LEAST_TIMED) as f64;
     if survey.is_some() {
-        machine.filter = Filter { from_event: 0, ..Filter::default() };
+        machine.set_filter(Filter { from_event: 0, ..Filter::default() });
         machine.set_reveal(Reveal::User);
     }
     loop {

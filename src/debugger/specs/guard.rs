@@ -10,8 +10,8 @@ use crate::machine::compiler::{ClauseTerm, compile};
 use crate::machine::{Clause, Machine, Predicate, PredicateId};
 use crate::term::{Atom, Cell};
 
-/// The built-ins that only look at their arguments and bind them, whatever their arity. Arithmetic can draw a random
-/// number, so it is left to its shortcuts.
+/// The built-ins that only look at their arguments and bind them. Arithmetic can draw a random number, so it is left
+/// to its shortcuts.
 const PURE: &str = "true fail false = \\= == \\== @< @> @=< @>= compare =@= \\=@= subsumes_term \
     var nonvar atom number atomic integer float compound callable is_list string ground functor arg =.. length \
     memberchk between succ atom_length string_length atom_codes atom_chars sub_atom sub_string msort sort keysort";

@@ -10,7 +10,6 @@ use crate::atom;
 use crate::debugger::actions::{Actions, Mode};
 use crate::debugger::callback;
 use crate::debugger::viewpoint::Viewpoint;
-
 use crate::machine::{Error, ErrorKind, Machine, PredicateId};
 use crate::term::{Atom, Attributes, Cell, Heap};
 

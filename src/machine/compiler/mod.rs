@@ -127,7 +127,6 @@ pub fn compile(
         code: code.instructions.into_iter().map(Mutable::new).collect(),
         entry: Mutable::new(1),
         exits_at_once: Mutable::new(is_fact),
-
         replaced: RefCell::default(),
     })
 }

@@ -5,6 +5,8 @@
 //!
 //! Invariant: at least a third of the places have never been used, so every search ends.
 
+use crate::term::Tag;
+
 const UNUSED: u32 = AT_HOME - 1;
 /// Values lie below this.
 const REMOVED: u32 = AT_HOME - 2;
@@ -87,5 +89,22 @@ impl KeyTable {
 #[inline]
 fn shorten(key: u64) -> u32 {
     let (tag, low, high) = (key as u32 & 7, (key >> 3) as u32, (key >> 35) as u32);
-    (low ^ high.rotate_right(3)).wrapping_add(tag.wrapping_mul(GOLDEN_RATIO))
+    // An integer's upper half is scattered, or pairs that are packed into one would collide.
+    let high = if tag == Tag::Atom as u32 { high >> 3 } else { high.wrapping_mul(GOLDEN_RATIO) };
+    low.wrapping_add(high).wrapping_add(tag.wrapping_mul(GOLDEN_RATIO))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::Cell;
+
+    #[test]
+    fn pairs_that_are_packed_into_an_integer_seldom_collide() {
+        for shift in 9..52 {
+            let packed = (0..1 << 16).map(|pair: i64| Cell::small((pair >> 8) << shift | pair & 255).key());
+            let distinct = packed.map(shorten).collect::<rustc_hash::FxHashSet<u32>>().len();
+            assert!(distinct > 65_000, "{distinct} keys with a shift of {shift}");
+        }
+    }
 }
