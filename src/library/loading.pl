@@ -10,6 +10,10 @@
 :- dynamic user:file_search_path/2, user:library_directory/1, user:term_expansion/2, user:goal_expansion/2,
     user:term_expansion/4, user:goal_expansion/4, user:portray/1, term_expansion/2, goal_expansion/2.
 
+% Files add to these without declaring them, and before the libraries that call them are loaded.
+:- multifile prolog:message//1, prolog:error_message//1, prolog:message_context//1, user:message_hook/3.
+:- dynamic user:message_hook/3.
+
 '$load_program'(Files) :-
     forall('$member'(File, Files), '$load_program_file'(File)),
     '$check_undefined'.

@@ -29,7 +29,7 @@ pub use number::{format_float, format_number, parse_number};
 pub use operators::{Fixity, Operator, OperatorKind, OperatorLookup, Operators};
 pub use positions::subterm_positions;
 pub use quote::{Escapes, atom_needs_quotes, quote, quoted_atom};
-pub use read::{QuoteStyle, Read, ReadOptions, read_first, read_term, read_whole};
+pub use read::{QuoteStyle, Read, ReadOptions, VariableName, read_first, read_term, read_whole};
 pub use source::SourceText;
 pub use span::{Span, SpanNode, SpanTree};
 pub use write_options::{AttributeStyle, ListStyle, Spacing, TextFor, WriteOptions};

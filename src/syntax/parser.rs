@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::lexer::{Lexer, Token};
+use super::read::VariableName;
 use super::{Fixity, Operator, OperatorLookup, Read, ReadOptions, Span, SpanNode, SpanTree};
 use super::{SyntaxError, SyntaxErrorKind as Kind};
 use crate::term::{Atom, Cell, Heap};
@@ -143,7 +144,7 @@ impl<'a> Parser<'a> {
             let name = Atom::new(text);
             read.variables.push((name, variable.cell));
             read.occurrences.push(variable.occurrences);
-            if variable.occurrences == 1 && !text.starts_with('_') {
+            if variable.occurrences == 1 && !self.options.var_prefix && VariableName::of(text) == VariableName::Plain {
                 read.singletons.push((name, variable.first));
             }
         }

@@ -115,7 +115,7 @@ fn a_block_declaration_delays_calls_without_making_an_operator() {
 }
 
 /// The line and the first words of each message that loading `fixtures/warnings.pl` gives.
-const WARNINGS: [(usize, &str); 11] = [
+const WARNINGS: [(usize, &str); 12] = [
     (2, "Exported procedure warnings:misspelt/1 is not defined"),
     (4, "Local definition of warnings:last/2 overrides weak import from lists"),
     (5, "Singleton variable in branch: Y"),
@@ -125,6 +125,7 @@ const WARNINGS: [(usize, &str); 11] = [
     (9, "Test is always false: X==Y"),
     (10, "Test is always true: var(Y)"),
     (11, "Test is always false: atom(Y)"),
+    (20, "Singleton variables: [_old]"),
     (20, "Singleton variable in branch: Y"),
     (21, "No permission to declare module `late'"),
 ];

@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 use super::diagnostics::is_checked;
 use crate::atom;
 use crate::machine::Machine;
-use crate::syntax::{Read, Span, SpanNode};
+use crate::syntax::{Read, Span, SpanNode, VariableName};
 use crate::term::{Atom, Cell, Heap};
 
 /// A variable in more nested branches than this is left alone, which keeps the check linear.
@@ -174,17 +174,18 @@ impl<'clause> Body<'clause> {
         (self.in_other_branches(&uses[at], uses) == uses.len() - 1).then_some("branch")
     }
 
-    /// A plain variable must not stand alone, and one named like `_Name` or `__name` must.
+    /// A plain variable must not stand alone, and a marked one must.
     fn misuse(&self, name: Atom, variable: Cell) -> Option<Warning> {
         let uses = self.uses.get(&variable).filter(|uses| uses.len() > 1)?;
         let span = |at: usize| self.read.spans.span(uses[at].node);
-        let Some(rest) = name.text().strip_prefix('_') else {
-            let (at, place) = (0..uses.len()).find_map(|at| Some((at, self.lone_in(uses, at)?)))?;
-            return Some((span(at), format!("Singleton variable in {place}: {name}")));
-        };
-        let is_marked = rest.starts_with(|next: char| next == '_' || next.is_uppercase());
-        let at = (0..uses.len()).find(|at| is_marked && self.lone_in(uses, *at).is_none())?;
-        Some((span(at), format!("Singleton-marked variable appears more than once: {name}")))
+        match VariableName::of(name.text()) {
+            VariableName::Plain => (0..uses.len())
+                .find_map(|at| Some((span(at), format!("Singleton variable in {}: {name}", self.lone_in(uses, at)?)))),
+            VariableName::Marked => (0..uses.len())
+                .find(|at| self.lone_in(uses, *at).is_none())
+                .map(|at| (span(at), format!("Singleton-marked variable appears more than once: {name}"))),
+            VariableName::Numbered => None,
+        }
     }
 
     fn known_outcome(&self, ((goal, node), rank): &(Subterm, usize)) -> Option<Warning> {
