@@ -150,6 +150,12 @@ pub fn find(name: &str) -> Option<&'static Library> {
 }
 
 impl Library {
+    /// From the `module/2` directive to the next blank line.
+    pub fn header(&self) -> &'static str {
+        let directive = &self.text[self.text.find(":- module(").unwrap_or(0)..];
+        directive.split_once("\n\n").map_or(directive, |(header, _)| header)
+    }
+
     pub fn is_system(&self) -> bool {
         self.name.starts_with("system/")
     }

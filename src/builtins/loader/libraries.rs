@@ -3,9 +3,11 @@
 //! This runs no Prolog, so it is one step of the call that needs it, and it leaves the heap as it was. That is why a
 //! library may use only the directives in [`directive`], and no expansion.
 
+use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::Loader;
@@ -13,30 +15,39 @@ use super::storing;
 use crate::atom;
 use crate::builtins::database::{declarations, modules};
 use crate::builtins::{arguments, dialect, flags};
-use crate::library::{self, Library};
+use crate::library::{self, LIBRARIES, Library};
 use crate::machine::compiler::{Positions, Provenance};
 use crate::machine::{Error, Machine, PredicateId, Privacy};
 use crate::syntax::{Operators, ReadOptions, SourceText, WriteOptions, read_term, write_term};
 use crate::term::{Atom, Cell, Heap};
 
-/// The library that autoloading finds each name in.
-static INDEX: LazyLock<Exporters> = LazyLock::new(|| exporters(Library::is_autoloaded));
-/// The same for the libraries that have to be asked for.
-static ON_REQUEST: LazyLock<Exporters> =
-    LazyLock::new(|| exporters(|library| !library.is_autoloaded() && !library.is_private()));
+type Name = (Atom, usize);
 
-type Exporters = FxHashMap<(Atom, usize), &'static Library>;
+/// The predicates that the library at this place in [`LIBRARIES`] exports. Its header is parsed on first use.
+fn exported_names(place: usize) -> &'static [Name] {
+    static NAMES: [OnceLock<Vec<Name>>; LIBRARIES.len()] = [const { OnceLock::new() }; LIBRARIES.len()];
+    NAMES[place].get_or_init(|| {
+        let mut heap = Heap::default();
+        let exports = exports(&mut heap, &LIBRARIES[place]);
+        let indicators = exports.iter().filter_map(|export| arguments::indicator(&heap, *export, Atom::USER).ok());
+        indicators.map(|(_, name, arity)| (name, arity)).collect()
+    })
+}
 
-fn exporters(is_wanted: fn(&Library) -> bool) -> Exporters {
-    let (mut index, mut heap) = (FxHashMap::default(), Heap::default());
-    for library in library::LIBRARIES.iter().filter(|library| is_wanted(library)) {
-        for export in exports(&mut heap, library) {
-            if let Ok((_, name, arity)) = arguments::indicator(&heap, export, Atom::USER) {
-                index.entry((name, arity)).or_insert(library);
-            }
-        }
-    }
-    index
+/// The first library of a kind to export a name. Parsing only the headers that mention it keeps start-up short.
+fn exporter(name: Name, is_wanted: fn(&Library) -> bool) -> Option<&'static Library> {
+    let mut candidates = LIBRARIES.iter().enumerate().filter(|(_, library)| is_wanted(library));
+    let found = candidates
+        .find(|(place, library)| library.header().contains(name.0.text()) && exported_names(*place).contains(&name));
+    found.map(|(_, library)| library)
+}
+
+/// The library that autoloading finds a name in. A program may ask again and again for one that is in none.
+fn autoloaded_from(name: Atom, arity: usize) -> Option<&'static Library> {
+    thread_local!(static KNOWN: RefCell<FxHashMap<Name, Option<&'static Library>>> = RefCell::default());
+    KNOWN.with_borrow_mut(|known| {
+        *known.entry((name, arity)).or_insert_with(|| exporter((name, arity), Library::is_autoloaded))
+    })
 }
 
 /// The members of a library's export list.
@@ -48,21 +59,22 @@ pub(super) fn exports(heap: &mut Heap, library: &Library) -> Vec<Cell> {
 }
 
 pub(super) fn exporter_on_request(name: Atom, arity: usize) -> Option<&'static str> {
-    ON_REQUEST.get(&(name, arity)).map(|library| library.name)
+    exporter((name, arity), |library| !library.is_autoloaded() && !library.is_private()).map(|library| library.name)
 }
 
-/// The predicates that load their library on first use, in no particular order.
+/// The predicates that load their library on first use.
 pub fn autoloadable() -> impl Iterator<Item = (Atom, usize)> {
-    INDEX.keys().copied()
+    let places = (0..LIBRARIES.len()).filter(|place| LIBRARIES[*place].is_autoloaded());
+    places.flat_map(exported_names).copied().collect::<IndexSet<Name>>().into_iter()
 }
 
 pub(super) fn is_autoloadable(name: Atom, arity: usize) -> bool {
-    INDEX.contains_key(&(name, arity))
+    autoloaded_from(name, arity).is_some()
 }
 
 /// Whether SWI-Prolog has built in what one of our libraries supplies on first use.
 pub fn is_built_in(name: Atom, arity: usize) -> bool {
-    INDEX.get(&(name, arity)).is_some_and(|library| library.is_system())
+    autoloaded_from(name, arity).is_some_and(|library| library.is_system())
 }
 
 pub fn boot(machine: &mut Machine) {
@@ -74,7 +86,7 @@ pub fn boot(machine: &mut Machine) {
 }
 
 fn autoload(machine: &mut Machine, name: Atom, arity: usize) -> Result<Option<PredicateId>, Error> {
-    let Some(library) = INDEX.get(&(name, arity)) else { return Ok(None) };
+    let Some(library) = autoloaded_from(name, arity) else { return Ok(None) };
     Ok(load(machine, library.name)?.and_then(|module| machine.database.lookup(module, name, arity)))
 }
 
@@ -177,5 +189,18 @@ fn directive(
         }
         ("create_prolog_flag", [_, _, _]) => flags::create_prolog_flag(machine, &parts).map(|_| ()),
         _ => Err(Error::domain("library_directive", goal)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_autoloadable_name_is_spelt_out_in_its_header() {
+        assert!(autoloadable().count() > 500);
+        for (name, arity) in autoloadable() {
+            assert!(is_autoloadable(name, arity), "{name}/{arity}");
+        }
     }
 }
