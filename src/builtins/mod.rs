@@ -85,6 +85,7 @@ pub fn new_machine(host: Box<dyn host::Host>) -> Machine {
     host::connect(&mut machine, host);
     control::install(&mut machine);
     flags::install(&mut machine);
+    machine.weigh_state(streams::Streams::copy_bytes);
     tabling::install(&mut machine);
     tries::install(&mut machine);
     loader::boot(&mut machine);

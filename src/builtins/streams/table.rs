@@ -67,6 +67,16 @@ impl Streams {
         self.next_number - 1
     }
 
+    /// The size of what a copy does not share: the text that is captured or waits for its file.
+    pub fn copy_bytes(&self) -> usize {
+        let held = |stream: &Stream| match &stream.device {
+            Device::Memory(text) => text.len(),
+            Device::File(file) => file.pending.len(),
+            _ => 0,
+        };
+        self.open.values().map(held).sum()
+    }
+
     pub fn contains(&self, number: u32) -> bool {
         self.open.contains_key(&number)
     }

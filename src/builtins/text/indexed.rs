@@ -11,6 +11,7 @@ pub struct Indexed<'heap> {
     /// Valid UTF-8.
     bytes: Cow<'heap, [u8]>,
     pub characters: usize,
+    atom: Option<Atom>,
 }
 
 /// An atom's length. That of the last long one is remembered, as loops ask again and again.
@@ -34,13 +35,40 @@ impl<'heap> Indexed<'heap> {
     /// `None` unless the dereferenced cell is text, or a number.
     pub fn new(heap: &'heap Heap, cell: Cell) -> Option<Indexed<'heap>> {
         if cell.is_string() {
-            return Some(Indexed { bytes: heap.string_bytes(cell).into(), characters: heap.string_lengths(cell).1 });
+            return Some(Indexed {
+                bytes: heap.string_bytes(cell).into(),
+                characters: heap.string_lengths(cell).1,
+                atom: None,
+            });
         }
         if cell.is_text_atom() {
-            return Some(Indexed { bytes: cell.name().text().as_bytes().into(), characters: atom_length(cell.name()) });
+            return Some(Indexed {
+                bytes: cell.name().text().as_bytes().into(),
+                characters: atom_length(cell.name()),
+                atom: Some(cell.name()),
+            });
         }
         let text = super::any(heap, cell)?.into_owned();
-        Some(Indexed { characters: text.chars().count(), bytes: text.into_bytes().into() })
+        Some(Indexed { characters: text.chars().count(), bytes: text.into_bytes().into(), atom: None })
+    }
+
+    /// The offset of the character with this many before it. In an atom, the search starts where the last one ended.
+    #[inline]
+    pub fn offset_of(&self, index: usize) -> usize {
+        thread_local!(static LAST: Memo<(Atom, usize, usize)> = const { Memo::new((Atom::EMPTY, 0, 0)) });
+        const NEAR: usize = 128;
+        let Some(atom) = self.atom.filter(|_| index >= NEAR && self.bytes.len() != self.characters) else {
+            return self.advance(0, index);
+        };
+        let offset = match LAST.get() {
+            (last, known, offset) if last == atom && known <= index => self.advance(offset, index - known),
+            (last, known, offset) if last == atom && known - index < NEAR => {
+                (0..offset).rev().filter(|at| starts_character(self.bytes[*at])).nth(known - index - 1).unwrap_or(0)
+            }
+            _ => self.advance(0, index),
+        };
+        LAST.set((atom, index, offset));
+        offset
     }
 
     /// The offset that lies `count` characters, which must exist, after `offset`.

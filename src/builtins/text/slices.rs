@@ -50,7 +50,7 @@ fn code_at(machine: &mut Machine, arguments: &[Cell], must_exist: bool) -> Solve
     }
     let (index, length) = (length_argument(&machine.heap, arguments[0])?, text.characters);
     if (1..=length).contains(&index) {
-        let code = text.code_at(text.advance(0, index - 1));
+        let code = text.code_at(text.offset_of(index - 1));
         return machine.unify(arguments[2], code);
     }
     if !must_exist {
@@ -84,7 +84,7 @@ impl Search<'_> {
             (None, Some(length), Some(after)) => self.text.characters.checked_sub(length)?.checked_sub(after)?,
             _ => 0,
         };
-        (before <= self.text.characters).then(|| self.starting_from(before, self.text.advance(0, before)))?
+        (before <= self.text.characters).then(|| self.starting_from(before, self.text.offset_of(before)))?
     }
 
     fn start_is_fixed(&self) -> bool {
