@@ -245,8 +245,8 @@ impl History {
             self.last = run.number();
             if self.closed_at.is_some() {
                 self.record(&mut run.driver, &run.head);
-                self.thin(self.last);
             }
+            self.thin(self.last);
         }
     }
 

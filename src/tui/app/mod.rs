@@ -282,7 +282,8 @@ impl App {
             lesson: self.tutorial.as_ref().map_or(0, |tutorial| tutorial.rows(&self.keymap, window.width).len() as u16),
         };
         self.layout = Layout::new(window, &wishes);
-        self.has_unseen_output &= self.layout.frame(Pane::Output).is_none();
+        // While files load, Output may be about to give way to Tests.
+        self.has_unseen_output &= self.layout.frame(Pane::Output).is_none() || !self.worker.has_loaded;
         self.fit_source();
         self.fit_editor();
         self.fit_lists();
