@@ -56,6 +56,12 @@ pub fn test_name(heap: &Heap, goal: Cell) -> Option<Cell> {
     heap.raw_args(heap.deref(variables)).first().copied()
 }
 
+/// A query as the user knows it: `test(name)` for the one that debugs a test.
+pub fn query_in_users_words(query: &str) -> String {
+    let key = query.strip_prefix("plunit:debug_test(").and_then(|arguments| arguments.split_once(','));
+    key.map_or_else(|| query.to_owned(), |(_, key)| format!("test({key}"))
+}
+
 /// A text with `a test of shapes` in place of `plunit_shapes:'unit body'/2`.
 pub fn in_users_words(text: &str) -> String {
     let parts =

@@ -7,6 +7,7 @@ use super::loading::Task;
 use super::stepping::Aim;
 use super::view::{Command, JumpPort, Origin, Outcome, Report, Selection, Settings, Severity};
 use super::{Debugger, aside, boxes};
+use crate::builtins::plunit;
 use crate::machine::Port;
 use crate::term::{Atom, Cell};
 
@@ -274,8 +275,9 @@ impl Debugger {
             self.painter.names.get_mut().give(variable, Some(name));
         }
         self.painter.query = Some((self.painter.sources.make("query", Origin::Query, text), read.spans));
-        self.query = Some(text.to_owned());
-        self.report(Report::Started(text.to_owned()));
+        let title = plunit::query_in_users_words(text);
+        self.query = Some(title.clone());
+        self.report(Report::Started(title));
         self.must_report = true;
         self.set_out(Aim::Creep);
     }

@@ -7,7 +7,7 @@ use byrdwatch::machine::{Filter, Machine, Reveal, Stop};
 use byrdwatch::syntax::{ReadOptions, read_whole};
 use byrdwatch::term::{Atom, Cell};
 
-use crate::support::{byrdwatch, finish, fixture, swipl};
+use crate::support::fixture;
 
 const GOALS: [&str; 5] = ["shortcuts", "conditions", "generators", "lookups", "closures"];
 
@@ -124,17 +124,4 @@ fn a_landmark_does_not_cut_a_chain_of_ports() {
         (stops, near_event) = (stops + 1, machine.counters.event + 100);
     }
     assert!(machine.counters.event > 3000 * 3000 && stops <= 2 * 3000, "{stops} stops");
-}
-
-#[test]
-fn the_edges_of_the_fast_paths_give_the_answers_of_swipl() {
-    let file = fixture("engine/fast_paths.pl");
-    for mode in ["off", "debug"] {
-        let ours = finish(byrdwatch().args(["run", "-g", "run_tests", "--mode", mode]).arg(&file), "");
-        assert_eq!(ours.status, Some(0), "{mode}: {}", ours.stderr);
-    }
-    if let Some(mut swipl) = swipl() {
-        let theirs = finish(swipl.args(["-g", "run_tests", "-t", "halt"]).arg(&file), "");
-        assert_eq!(theirs.status, Some(0), "{}", theirs.stderr);
-    }
 }

@@ -10,7 +10,16 @@ fn run(source: &str, words: &[&str]) -> Finished {
 
 #[test]
 fn the_machine_passes_its_tests_as_swipl_does() {
-    let file = fixture("engine/machine.pl");
+    passes_as_swipl_does("engine/machine.pl");
+}
+
+#[test]
+fn the_edges_of_the_fast_paths_give_the_answers_of_swipl() {
+    passes_as_swipl_does("engine/fast_paths.pl");
+}
+
+fn passes_as_swipl_does(name: &str) {
+    let file = fixture(name);
     for mode in ["off", "debug"] {
         let ours = finish(byrdwatch().args(["run", "-g", "run_tests", "--mode", mode]).arg(&file), "");
         assert_eq!(ours.status, Some(0), "{mode}: {}", ours.stderr);

@@ -124,7 +124,10 @@ impl Scene<'_> {
     }
 
     fn qualifier(&self, predicate: PredicateId) -> Option<Atom> {
-        let (database, target) = (&self.machine.database, self.machine.database.target(predicate));
+        let (database, called) = (&self.machine.database, &self.machine.database[predicate]);
+        // A reload unlinks the names by which running goals were called.
+        let relinked = || database.lookup(called.module, called.name, called.arity).unwrap_or(predicate);
+        let target = database.target(if database.target(predicate).is_defined() { predicate } else { relinked() });
         let is_foreign = target.module != Atom::USER
             && target.privacy == Privacy::User
             && database.lookup(Atom::USER, target.name, target.arity) != Some(target.target());

@@ -1,7 +1,7 @@
 //! What each action does.
 
 use super::{App, Effect, List, Overlay, Picker, Purpose, Question};
-use crate::debugger::view::{Command, Cursor, Port, Selection, Severity, State, TermPath};
+use crate::debugger::view::{Command, Cursor, Port, Selection, Severity, State, TermPath, TestOutcome};
 use crate::session::protocol::Request;
 use crate::tui::action::Action;
 use crate::tui::layout::Pane;
@@ -188,7 +188,12 @@ impl App {
     }
 
     fn ask_why(&mut self) {
+        let has_passed = self.selected_test().is_some_and(|test| test.outcome == TestOutcome::Passed);
         if self.debug_selected_test() {
+            // There is little to see in a test that passes, so the list stays at hand.
+            if has_passed {
+                self.set_focus(Pane::Tests);
+            }
             self.command(Command::Leap);
             self.command(Command::Why);
             self.worker.is_explaining = true;

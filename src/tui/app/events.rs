@@ -1,7 +1,9 @@
 //! What the app does with the worker's events.
 
 use super::{App, List, Overlay, Purpose};
-use crate::debugger::view::{Answer, Command, Outcome, Report, Severity, State, View, as_sentences};
+use crate::debugger::view::{
+    Answer, Command, Outcome, Report, Severity, State, TestOutcome, TestRow, View, as_sentences,
+};
 use crate::session::protocol::Event;
 use crate::tui::action::Action;
 use crate::tui::layout::Pane;
@@ -29,13 +31,21 @@ impl App {
                 self.has_unseen_output = true;
             }
             Event::NeedsInput { prompt } => self.ask_for_input(prompt),
-            Event::Tests(tests) => {
-                self.worker.runs_tests = false;
-                self.tests = Some(tests);
-            }
+            Event::Tests(tests) => self.take_tests(tests),
             Event::Watching(watching) => self.worker.watching = Some(watching),
             Event::Crashed(message) => self.recover(&message),
         }
+    }
+
+    fn take_tests(&mut self, tests: Vec<TestRow>) {
+        self.worker.runs_tests = false;
+        if self.tests.is_none() {
+            self.list_mut(Pane::Tests).cursor =
+                tests.iter().position(|test| test.outcome == TestOutcome::Failed).unwrap_or(0);
+        } else if self.focus == Pane::Tests && self.message.is_none() {
+            self.say(Severity::Info, "The tests ran again");
+        }
+        self.tests = Some(tests);
     }
 
     fn ask_for_input(&mut self, prompt: String) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{App, List, Purpose};
-use crate::debugger::view::{BindingKind, BindingRow, Command, Selection, TermPath};
+use crate::debugger::view::{BindingKind, BindingRow, Command, Selection, TermPath, TestRow};
 use crate::tui::layout::Pane;
 use crate::tui::rows::PIECE;
 
@@ -43,6 +43,9 @@ impl App {
         } else if matches!(self.viewport.selection, Selection::Choicepoint(_)) && pane != Pane::Bindings {
             self.viewport.selection = Selection::Current;
             self.select_row(Pane::Stack);
+        }
+        if pane == Pane::Tests {
+            self.select_row(pane);
         }
     }
 
@@ -182,10 +185,14 @@ impl App {
         }
     }
 
-    /// Makes the test under the cursor the query, while Tests has the focus. Tells whether there was one.
+    /// The test under the cursor, while Tests has the focus.
+    pub(super) fn selected_test(&self) -> Option<&TestRow> {
+        self.tests.as_ref().filter(|_| self.focus == Pane::Tests)?.get(self.list(Pane::Tests).cursor)
+    }
+
+    /// Makes that test the query. Tells whether there was one.
     pub(super) fn debug_selected_test(&mut self) -> bool {
-        let tests = self.tests.as_ref().filter(|_| self.focus == Pane::Tests);
-        let Some(test) = tests.and_then(|tests| tests.get(self.list(Pane::Tests).cursor)) else { return false };
+        let Some(test) = self.selected_test() else { return false };
         self.start_query(&test.query.clone());
         self.set_focus(Pane::Trace);
         self.set_focus(Pane::Source);

@@ -7,6 +7,7 @@ use crossterm::event::KeyCode;
 use super::{App, Effect, Overlay, Question};
 use crate::debugger::view::{Command, JumpPort, Severity};
 use crate::session::protocol::Request;
+use crate::tui::action::Action;
 use crate::tui::field::Field;
 use crate::tui::keys::Key;
 use crate::tui::layout::Pane;
@@ -79,12 +80,16 @@ impl App {
             _ if key.cancels() => return,
             _ if key.is_control('z') => self.effect = Some(Effect::Suspend),
             (_, Purpose::Input) if ends_input => return self.send(Request::Input(None)),
-            (_, Purpose::Query) if ends_input => return self.act(crate::tui::action::Action::Quit),
+            (_, Purpose::Query) if ends_input => return self.act(Action::Quit),
             (KeyCode::Enter, purpose) => return self.submit(purpose, prompt.field.text()),
             (KeyCode::Tab, purpose) if purpose.takes_goals() => self.complete(&mut prompt.field),
             (KeyCode::Up, purpose) if purpose.takes_goals() => self.recall(&mut prompt, 1),
             (KeyCode::Down, purpose) if purpose.takes_goals() => self.recall(&mut prompt, -1),
             _ => prompt.field.key(key),
+        }
+        let tests = self.keymap.hint(Action::Tests);
+        if prompt.purpose == Purpose::Query && self.view.has_tests && prompt.field.text() == tests {
+            self.say(Severity::Info, format!("That went into the query. For the tests, press esc and then {tests}"));
         }
         self.overlay = Some(Overlay::Prompt(prompt));
     }

@@ -80,6 +80,9 @@ impl Canvas<'_> {
         let (app, theme, area) = (self.app, &self.app.theme, self.app.layout.footer);
         if let Some(Overlay::Prompt(prompt)) = &app.overlay {
             let (label, example) = prompt.purpose.wording();
+            let or_tests =
+                format!("a query to debug, or esc and then {} for the tests", app.keymap.hint(Action::Tests));
+            let example = if prompt.purpose == Purpose::Query && app.view.has_tests { &or_tests } else { example };
             let own =
                 Some(app.worker.input_prompt.trim()).filter(|own| prompt.purpose == Purpose::Input && !own.is_empty());
             let label = own.map_or(label, |own| &own[..text::offset_at(own, usize::from(area.width) / 2)]);
@@ -258,6 +261,7 @@ fn action_hints(app: &App) -> Vec<(String, &'static str)> {
             (Why, "why"),
             (ToggleBreakpoint, "break"),
             (Out, "out"),
+            (Caller, "caller"),
             (Prompt, "prompt"),
             (Retry, "retry"),
             (Edit, "edit"),
