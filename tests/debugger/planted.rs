@@ -6,6 +6,8 @@ use std::path::PathBuf;
 
 use crate::support::{byrdwatch, finish, fixture, swipl};
 
+const PROGRAMS_PER_THREAD: usize = 11;
+
 struct Planted {
     path: PathBuf,
     text: String,
@@ -40,7 +42,12 @@ impl Planted {
 
 /// How many bugs of a set come first, and how many in the top three.
 fn found(set: &str) -> [usize; 2] {
-    let ranks: Vec<_> = Planted::all(set).iter().map(Planted::ranks).collect();
+    let programs = Planted::all(set);
+    let ranks: Vec<_> = std::thread::scope(|scope| {
+        let start = |share| scope.spawn(move || <[Planted]>::iter(share).map(Planted::ranks).collect::<Vec<_>>());
+        let runs: Vec<_> = programs.chunks(PROGRAMS_PER_THREAD).map(start).collect();
+        runs.into_iter().flat_map(|run| run.join().unwrap()).collect()
+    });
     let within = |kind: usize| {
         [1, 3].map(|most| ranks.iter().filter(|ranks| ranks[kind].is_some_and(|rank| rank <= most)).count())
     };
@@ -57,7 +64,7 @@ fn the_tuning_set_keeps_its_figures() {
 #[test]
 fn the_long_tuning_set_keeps_its_figures() {
     let [first, top_three] = found("tuning_long");
-    assert!(first >= 20 && top_three >= 21, "{first} first, {top_three} in the top three");
+    assert!(first >= 31 && top_three >= 32, "{first} first, {top_three} in the top three");
 }
 
 #[test]

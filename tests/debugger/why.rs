@@ -407,3 +407,103 @@ fn what_was_forgotten_is_tried() {
     let rule = "xs([X|Xs]) --> [X], !, xs(Xs).\nxs([]) --> [].";
     assert_says(&why(rule, "phrase(xs(L), [a, b, c]), L == [c, b, a]"), "with the goal append(Xs, [X], New) added");
 }
+
+const DIARY: &str = "clash(A-B, C-D) :- A < D, C < B.\n\
+    taken(Room, Stay, Diary) :-\n member(stay(Room, Other), Diary),\n clash(Stay, Other).\n\
+    first(stay(1, 1-3)).\nsecond(stay(2, 7-8)).\n\
+    longer(Room, Diary0, [stay(Room, From-End)|Others]) :- selectchk(stay(Room, From-To), Diary0, Others),\n\
+    End is To + 2,\n \\+ taken(Room, From-End, Diary0).\n\
+    go :- first(A), second(B), taken(2, 6-9, [B]), longer(1, [B, B, B, B, B, B, B, B, B, B, B, B, A], D), D = [_|_].";
+
+fn all_lines(explanation: &Explanation) -> Vec<String> {
+    explanation.findings.iter().flat_map(lines).collect()
+}
+
+#[test]
+fn a_failed_negation_shows_its_proof_and_follows_only_what_that_used() {
+    let explanation = why(DIARY, "go");
+    let first = lines(&explanation.findings[0]);
+    assert!(first[2].starts_with("line 3 proved: member(stay(1,1-3),["), "{first:?}");
+    assert_eq!(first[3], "line 4 proved: clash(1-5,1-3)");
+    assert_says(&explanation, "5: stay(1,1-3) comes from the head first(");
+    assert!(!all_lines(&explanation).iter().any(|line| line.starts_with("6: ")), "{explanation:?}");
+}
+
+#[test]
+fn a_proof_leaves_out_the_branches_that_failed() {
+    let program = "p :- q(1), q(9).\np :- ( q(2), q(8) ; q(X) ), X == 2.\nq(1).\nq(2).\ngo :- \\+ p.";
+    let proved = all_lines(&why(program, "go")).into_iter().filter(|line| line.contains(" proved: "));
+    assert_eq!(proved.collect::<Vec<_>>(), ["line 2 proved: q(2)", "line 2 proved: 2==2"]);
+}
+
+#[test]
+fn an_edit_below_other_lines_names_its_own_and_is_not_trusted() {
+    let expected = [
+        "on line 9, taken(Room, From-End, Diary0) may be the mistake",
+        "if changed to taken(Room, From-End, «Others»),",
+        "the goal succeeds",
+        "an edit that makes the goal succeed may only hide the cause",
+    ];
+    let all = all_lines(&why(DIARY, "go"));
+    assert_eq!(all[4..8], expected);
+    assert_eq!(all.iter().filter(|line| *line == expected[3]).count(), 1);
+}
+
+#[test]
+fn a_pair_is_changed_only_to_one_that_the_program_uses() {
+    let program = "go :- X = 1, \\+ bad(X-2).\nbad(_-_).";
+    assert!(!all_lines(&why(program, "go")).iter().any(|line| line.contains("«=»")));
+    assert_says(&why("go :- good(a-2).\ngood(P) :- pair(P).\npair(X) :- X = (_=_).", "go"), "good(a«=»2)");
+}
+
+#[test]
+fn an_edit_that_only_disables_a_check_loses() {
+    let program = "big(box(N)) :- N > 5.\n\
+        go :- big(box(7)), A = box(9), Z = box(1), big(A), keep(Z),\n \\+ big(A).\nkeep(_).";
+    assert_says(&why(program, "go"), "if changed to big(«Z»)");
+}
+
+#[test]
+fn an_edit_that_breaks_a_test_is_dropped() {
+    let program = "fee(N, F) :- F is N + 1.\ngo :- fee(2, F), atom_length(abcd, F).\n";
+    let tested = |tests: &str| why(&format!("{program}:- begin_tests(t).\n{tests}\n:- end_tests(t)."), "go");
+    let edits_fee = |explanation: &Explanation| all_lines(explanation).iter().any(|line| line.contains("N + «2»"));
+    assert!(edits_fee(&why(program, "go")));
+    assert!(!edits_fee(&tested("test(a) :- fee(1, 2).")));
+    assert_says(&tested("test(a) :- fee(1, 3).\ntest(b) :- go."), "all 2 tests pass and the goal succeeds");
+    assert_says(&tested("test(a) :- fee(1, 9).\ntest(b) :- go."), "1 test still fails, but the goal succeeds");
+    for unfinished in ["repeat, fail", "halt", "read_file_to_terms('absent.pl', _, [])"] {
+        let explanation = tested(&format!("test(a) :- {unfinished}.\ntest(b) :- go."));
+        let speaks_of_tests = all_lines(&explanation).iter().any(|line| line.contains("test"));
+        assert!(edits_fee(&explanation) && !speaks_of_tests, "{unfinished}");
+    }
+}
+
+#[test]
+fn the_tests_judge_the_edits_for_a_failing_test_too() {
+    let program = std::fs::read_to_string(fixture("why/tuning_long/line_diff.pl")).unwrap();
+    let first = lines(&why(&program, "plunit:debug_test(line_diff,long_history)").findings[0]);
+    assert_eq!(first[1..3], ["if changed to Next is «Start» + NRemoved,", "all 6 tests pass and the goal succeeds"]);
+}
+
+#[test]
+fn the_counting_of_a_recursion_is_passed_over() {
+    let program = "go :- Next is 3 * 7,\n Skip is Next * 2,\n drop(Skip, [a, b, c]), atom(f(x)).\n\
+        drop(0, _).\ndrop(N, [_|T]) :- M is N - 1, drop(M, T).";
+    let explanation = why(program, "go");
+    assert_says(&explanation, "2: 42 comes from Skip is Next * 2");
+    assert_says(&explanation, "1: 21 comes from Next is 3 * 7");
+    assert!(!all_lines(&explanation).iter().any(|line| line.contains("comes from M is")));
+}
+
+#[test]
+fn an_edit_that_changes_nearly_every_result_does_not_hide_the_right_one() {
+    let program = std::fs::read_to_string(fixture("why/tuning_long/line_diff.pl")).unwrap();
+    let untested = program.split(":- begin_tests").next().unwrap();
+    assert_says(&why(untested, "history_ok(bread, _)"), "if changed to Next is «Start» + NRemoved");
+}
+
+#[test]
+fn parentheses_are_tried_beside_a_shift() {
+    assert_says(&why("size(N, S) :- S is 1 << 8 - N.", "size(3, 32)"), "1 << «(8 - N)»");
+}

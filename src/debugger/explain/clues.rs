@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::program::{Role, Text};
-use super::repairs::does_more;
+use super::repairs::{does_more, is_sweeping};
 use super::slice::Slice;
+use super::suite::Verdict;
 use super::survey::Survey;
 use super::trials::{Repair, Suspicion};
 use crate::machine::{Clause, PredicateId};
@@ -53,7 +54,14 @@ impl Suspicion for Clues<'_> {
     }
 
     fn is_convinced_by(&self, repair: &Repair) -> bool {
-        !repair.is_at_failure && does_more(repair, self.survey)
+        !repair.is_at_failure
+            && self.is_plausible(repair)
+            && !matches!(repair.tests, Verdict::Leaves(_))
+            && does_more(repair, self.survey)
+    }
+
+    fn is_plausible(&self, repair: &Repair) -> bool {
+        !is_sweeping(repair, self.survey)
     }
 
     fn is_failed_goal(&self, text: &Text, node: usize) -> bool {

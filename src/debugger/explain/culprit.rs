@@ -2,22 +2,25 @@
 
 use std::rc::Rc;
 
+use super::branch::Branch;
 use super::heads::{Attempt, NearMiss, refusals};
 use super::mismatch::{Slip, compare, is_expression, slip, type_name};
 use super::origin::Lead;
 use super::survey::{Offence, Suspect, is_grammar, is_users};
-use super::wording::{around, finding, plain, text_at};
+use super::wording::{around, finding, label, plain, text_at};
 use crate::builtins::{arithmetic, clpfd};
 use crate::debugger::Visit;
 use crate::debugger::driver::Event;
 use crate::debugger::history::Cancelled;
-use crate::debugger::view::{Finding, Origin, Place};
+use crate::debugger::view::{EventNumber, Finding, Origin, Place};
 use crate::debugger::{Debugger, Scene};
 use crate::machine::{Activation, Clause, Port, PredicateId};
 use crate::term::{Atom, Cell, Heap};
 
 /// A suspect that ran for longer is described from its last event alone.
 const LONGEST_FOLLOWED: u64 = 100_000;
+/// How many goals of the proof of a negated goal are shown.
+const MOST_PROVED: usize = 4;
 
 #[derive(Default)]
 pub struct Culprit {
@@ -54,7 +57,51 @@ impl Debugger {
             }
             Visit::Next
         })?;
+        if suspect.offence == Offence::Succeeded {
+            self.add_proof(suspect.call, suspect.end, &mut culprit.finding)?;
+        }
         Ok(culprit)
+    }
+
+    /// Shows the last goals by which a call succeeded, as they exited. A goal that is alone is followed by its own.
+    fn add_proof(
+        &mut self,
+        mut call: EventNumber,
+        mut end: EventNumber,
+        finding: &mut Finding,
+    ) -> Result<(), Cancelled> {
+        let mut room = MOST_PROVED;
+        while room > 0 && end - call <= LONGEST_FOLLOWED {
+            let goals = self.proof(call, end)?;
+            for (_, exit) in &goals[goals.len().saturating_sub(room)..] {
+                let line = self.look_at(*exit, |scene| {
+                    let frame = scene.machine.current_frame();
+                    let place = label(&scene.call_place(frame)?, finding.place.as_ref());
+                    Some(plain(format!("{place} proved: {}", scene.goal_text(frame))))
+                })?;
+                finding.details.extend(line.flatten());
+            }
+            let [only] = goals[..] else { break };
+            ((call, end), room) = (only, room - 1);
+        }
+        Ok(())
+    }
+
+    /// The Call and Exit events of the goals directly inside a call, on the branch by which it exits at `end`.
+    fn proof(&mut self, call: EventNumber, end: EventNumber) -> Result<Vec<(EventNumber, EventNumber)>, Cancelled> {
+        let (mut goals, mut length) = (Vec::new(), Branch::<usize>::default());
+        self.replay(call, end, |scene| {
+            let Event::Port(port) = scene.event else { return Visit::Next };
+            let frame = scene.machine.current_frame();
+            length.follow(scene.machine, port);
+            goals.truncate(length.value);
+            if matches!(port, Port::Exit { .. }) && scene.call_event(scene.machine.outer_box(frame)) == call {
+                goals.push((scene.call_event(frame), scene.number));
+                length.value = goals.len();
+            }
+            Visit::Next
+        })?;
+        Ok(goals)
     }
 }
 
@@ -100,11 +147,7 @@ fn negation(scene: &mut Scene, frame: usize, finding: &mut Finding) {
     }
     if let Some(clause) = scene.shown_clause(frame).cloned() {
         let place = scene.head_place(&clause);
-        finding.details.push(plain(format!(
-            "by {}: {}",
-            super::wording::label(&place, finding.place.as_ref()),
-            text_at(&place)
-        )));
+        finding.details.push(plain(format!("by {}: {}", label(&place, finding.place.as_ref()), text_at(&place))));
     }
 }
 

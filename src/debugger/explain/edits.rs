@@ -187,6 +187,7 @@ impl<'a> Editor<'a> {
         for other in &self.text.variables {
             let name = other.0.text();
             let is_alike = stem(name) == stem(own)
+                || self.supersedes(name, node)
                 || is_near(name, own)
                 || own.len().min(name.len()) > 2 && (name.contains(own) || own.contains(name));
             let weight = match (is_singleton || self.text.is_lone(name), is_alike) {
@@ -207,6 +208,25 @@ impl<'a> Editor<'a> {
         if self.is_argument(node) && own != "_" {
             self.add(&node.span, format!("[{own}]"), 0.5);
         }
+    }
+
+    /// Whether an earlier goal has made a new list, `name`, from the list in `stale`, as `select/3` does.
+    fn supersedes(&self, name: &str, stale: &Node) -> bool {
+        let own = self.at(&stale.span);
+        let is_named = |node: &Node, name: &str| node.shape == Shape::Variable && self.at(&node.span) == name;
+        let maker = || {
+            let in_body = |(index, node): &(usize, &Node)| {
+                is_named(node, name) && self.text.nodes[self.text.goal_around(*index)].role == Role::Goal
+            };
+            Some(&self.text.nodes[self.text.nodes.iter().enumerate().find(in_body)?.1.parent?])
+        };
+        self.program.is_list_word(own)
+            && self.program.is_list_word(name)
+            && maker().is_some_and(|goal| {
+                let ends_with_both = matches!(goal.children[..], [.., given, made]
+                    if is_named(&self.text.nodes[given], own) && is_named(&self.text.nodes[made], name));
+                goal.role == Role::Goal && goal.span.end <= stale.span.start && ends_with_both
+            })
     }
 
     fn integer(&mut self, node: &Node, value: i64) {
@@ -320,11 +340,12 @@ impl<'a> Editor<'a> {
         };
         let (left, right) = (self.child(node, 0), self.child(node, 1));
         // Outside arithmetic, `-` and its like only hold data together.
-        let share = if node.role == Role::Data && ["+", "-", "*", "/"].contains(token) && !self.is_evaluated(node) {
-            0.6
-        } else {
-            1.0
-        };
+        let share =
+            if node.role == Role::Data && ["+", "-", "*", "/"].contains(token) && !self.text.is_evaluated(self.node) {
+                0.6
+            } else {
+                1.0
+            };
         for (other, weight) in *others {
             // `is` is meant exactly where there is something to evaluate.
             let has_expression = !right.children.is_empty();

@@ -2,7 +2,7 @@
 
 use super::origin::{Lead, search};
 use super::program::{Role, Text};
-use super::repairs::scored;
+use super::repairs::{CAUTION, scored};
 use super::survey::Survey;
 use super::wording::{finding, plain};
 use crate::atom;
@@ -54,7 +54,10 @@ impl Debugger {
         let mut bench = self.bench(None)?;
         let program = bench.program();
         let repairs = scored(bench.repairs(&program, LEAST_REPAIR_SCORE, &suspicion), &Survey::default());
-        repairs.first().filter(|(score, _)| *score >= LEAST_REPAIR_SCORE).map(|(_, repair)| self.repair_finding(repair))
+        let (_, repair) = repairs.first().filter(|(score, _)| *score >= LEAST_REPAIR_SCORE)?;
+        let mut finding = self.repair_finding(repair);
+        finding.details.push(plain(CAUTION));
+        Some(finding)
     }
 
     /// The start of the row of Exception ports that ends here.

@@ -9,15 +9,15 @@ use super::culprit::Culprit;
 use super::mismatch::Slip;
 use super::origin::Lead;
 use super::program::Program;
-use super::repairs::{Ranked, outcome, scored};
-use super::slice::Maker;
+use super::repairs::{CAUTION, Ranked, outcome, scored};
+use super::slice::{Maker, Slice};
 use super::survey::{Gravity, Offence, Survey, Suspect};
 use super::trials::{LEAST_LIKELIHOOD, Repair};
 use super::wording::{count, plain};
 use super::{choices, omissions};
 use crate::debugger::driver::Event;
 use crate::debugger::history::Cancelled;
-use crate::debugger::view::{EventNumber, Explanation, Finding};
+use crate::debugger::view::{EventNumber, Explanation, Finding, MarkedLine};
 use crate::debugger::{Debugger, Visit};
 
 const MOST_FINDINGS: usize = 5;
@@ -73,7 +73,7 @@ impl Debugger {
         let bears = |suspect: &Suspect| {
             bench.is_none() || suspect.cut_clause == suspect.caller || slice.distance(suspect.cut_clause) == Some(0)
         };
-        let mut ranked = self.rank_suspects(&survey, &program)?;
+        let mut ranked = self.rank_suspects(&survey, &program, &slice)?;
         if let Some(failed) = survey.suspects().first().filter(|failed| failed.cut > 0 && bears(failed)) {
             ranked.extend(self.look_at(failed.cut, choices::pruned)?.flatten().map(|cut| Ranked::new(cut, CUT_SCORE)));
         }
@@ -102,6 +102,9 @@ impl Debugger {
         };
         self.add_makers(&mut ranked, &makers)?;
         ranked.sort_by(|left, right| right.score.total_cmp(&left.score));
+        if let Some(first) = ranked.iter_mut().find(|ranked| ranked.has_edit) {
+            first.finding.details.push(plain(CAUTION));
+        }
         let mut title = match answers {
             0 => format!("Why does {} fail?", scope.goal),
             _ => format!("Why has {} no more than {}?", scope.goal, count(answers, "answer")),
@@ -117,7 +120,7 @@ impl Debugger {
         })
     }
 
-    fn rank_suspects(&mut self, survey: &Survey, program: &Program) -> Result<Vec<Ranked>, Cancelled> {
+    fn rank_suspects(&mut self, survey: &Survey, program: &Program, slice: &Slice) -> Result<Vec<Ranked>, Cancelled> {
         let mut ranked: Vec<Ranked> = Vec::new();
         for (position, suspect) in survey.suspects().iter().enumerate() {
             let mut culprit = self.culprit(suspect)?;
@@ -143,10 +146,13 @@ impl Debugger {
                         .details
                         .push(plain(format!("such a call failed {failures} times, and never succeeded")));
                 }
-                ranked.extend(self.origin_of(culprit.refused.take(), suspect, ORIGIN_SCORE + 0.3 * evidence)?);
+                // Past a recursion's counting, the slice tells where the count began.
+                let is_telling = |origin: &Ranked| !origin.finding.event.is_some_and(|event| slice.is_counting(event));
+                let origin = self.origin_of(culprit.refused.take(), suspect, ORIGIN_SCORE + 0.3 * evidence)?;
+                ranked.extend(origin.filter(is_telling));
                 let other = self.origin_of(culprit.compared_with.take(), suspect, OTHER_SIDE_SCORE)?;
                 let is_new = |other: &Ranked| ranked.iter().all(|known| known.finding.place != other.finding.place);
-                ranked.extend(other.filter(is_new));
+                ranked.extend(other.filter(is_new).filter(is_telling));
             }
             let score = score + (1.0 - score) * evidence * if position == 0 { 0.6 } else { 0.65 };
             ranked.extend((score > 0.0).then_some(Ranked::new(culprit.finding, score)));
@@ -208,7 +214,7 @@ impl Debugger {
                 ranked.retain(|known| known.finding.place != cut.place);
                 finding = cut;
                 finding.details.push(plain(format!("without it {}", outcome(repair))));
-                ranked.push(Ranked::new(finding, score));
+                ranked.push(Ranked { has_edit: true, ..Ranked::new(finding, score) });
                 return Ok(());
             }
         }
@@ -217,19 +223,27 @@ impl Debugger {
                 let spans = known.finding.place.as_ref().zip(finding.place.as_ref());
                 if known.is_origin && score > known.score {
                     (known.finding.headline, known.finding.details) = (finding.headline, Vec::new());
+                } else if let Some((_, edit)) = spans.filter(|_| known.finding.details.iter().any(names_a_place)) {
+                    known.finding.details.push(plain(format!("on line {}, {}", edit.line(), finding.headline)));
                 } else if spans
                     .is_some_and(|(known, edit)| edit.span.end <= known.span.start || known.span.end < edit.span.start)
                 {
                     // The edit is to another goal on the same line.
                     known.finding.details.push(plain(finding.headline));
                 }
+                known.has_edit = true;
                 known.score = known.score.max(score) + known.score.min(score) / 4.0;
                 known.finding.details.extend(finding.details);
             }
-            _ => ranked.push(Ranked::new(finding, score)),
+            _ => ranked.push(Ranked { has_edit: true, ..Ranked::new(finding, score) }),
         }
         Ok(())
     }
+}
+
+/// Whether a detail is about a clause or goal elsewhere, to which an edit below it would seem to belong.
+fn names_a_place(detail: &MarkedLine) -> bool {
+    detail.text.contains(": ")
 }
 
 fn is_in_program(finding: &Finding) -> bool {

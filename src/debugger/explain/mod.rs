@@ -23,6 +23,7 @@ mod record;
 mod repairs;
 mod rewrites;
 mod slice;
+mod suite;
 mod survey;
 mod trials;
 mod wording;

@@ -82,6 +82,18 @@ impl Text {
         Some(without_number(self.source().get(node.span.clone())?)).filter(|word| word.len() > 1 && *word != "[]")
     }
 
+    /// Whether a node is part of an arithmetic expression.
+    pub fn is_evaluated(&self, node: usize) -> bool {
+        let goal = &self.nodes[self.goal_around(node)];
+        match goal.shape {
+            Shape::Named(name) if name.text() == "is" => self.nodes[node].span.start > goal.span.start,
+            Shape::Named(name) => {
+                ["<", ">", "=<", ">=", "=:=", "=\\="].contains(&name.text()) || name.text().starts_with('#')
+            }
+            _ => false,
+        }
+    }
+
     /// The head or goal that holds a node, or else the node.
     pub fn goal_around(&self, node: usize) -> usize {
         let mut outwards = std::iter::successors(Some(node), |node| self.nodes[*node].parent);
@@ -160,6 +172,8 @@ pub struct Program {
     atoms: FxHashMap<(Atom, usize, usize), IndexSet<Atom, FxBuildHasher>>,
     /// The names of variables that stand where a list does.
     list_words: FxHashSet<String>,
+    /// The names of the terms with two arguments that some clause builds or matches, and does not call or evaluate.
+    pairs: FxHashSet<Atom>,
     pub dynamic: FxHashSet<(Atom, usize)>,
 }
 
@@ -187,8 +201,22 @@ impl Program {
                 }
             }
         }
+        for text in &program.texts {
+            let is_pair = |(index, node): &(usize, &Node)| {
+                node.role == Role::Data && node.children.len() == 2 && !text.is_evaluated(*index)
+            };
+            let names = text.nodes.iter().enumerate().filter(is_pair);
+            program.pairs.extend(
+                names.filter_map(|(_, node)| if let Shape::Named(name) = node.shape { Some(name) } else { None }),
+            );
+        }
         program.list_words = list_words(&program.texts);
         program
+    }
+
+    /// Whether anything builds or matches a pair with this operator. The libraries do so with `-`.
+    pub fn has_pairs(&self, operator: &str) -> bool {
+        operator == "-" || self.pairs.contains(&Atom::new(operator))
     }
 
     pub fn is_list_word(&self, variable: &str) -> bool {
@@ -204,13 +232,17 @@ impl Program {
 
     /// Adds the names in the goal that is being explained.
     pub fn count_goal(&mut self, heap: &Heap, goal: Cell) {
-        let mut pending = vec![heap.deref(goal)];
+        let mut pending = vec![(heap.deref(goal), false)];
         for _ in 0..LONGEST_CLAUSE {
-            let Some(term) = pending.pop() else { break };
+            let Some((term, is_data)) = pending.pop() else { break };
             if let Some(functor) = heap.functor(term) {
                 *self.census.entry(functor).or_default() += 1;
+                self.pairs.extend((functor.1 == 2 && is_data).then_some(functor.0));
             }
-            pending.extend(heap.raw_args(term).iter().take(LONGEST_CLAUSE).map(|argument| heap.deref(*argument)));
+            let holds_data = is_data || !(crate::machine::is_control(term) || term.is_functor(Atom::COLON, 2));
+            pending.extend(
+                heap.raw_args(term).iter().take(LONGEST_CLAUSE).map(|argument| (heap.deref(*argument), holds_data)),
+            );
         }
     }
 

@@ -1,6 +1,7 @@
 //! Scores the edits that make a goal succeed, and puts them into words.
 
 use super::program::{Role, Shape};
+use super::suite::Verdict;
 use super::survey::{Coverage, Survey, Suspect};
 use super::trials::Repair;
 use super::wording::{GOAL_WIDTH, around, finding, plain, squashed};
@@ -15,25 +16,33 @@ pub struct Ranked {
     pub score: f64,
     /// It only tells where a value came from.
     pub is_origin: bool,
+    /// Its details end with an edit.
+    pub has_edit: bool,
 }
 
 impl Ranked {
     pub fn new(finding: Finding, score: f64) -> Ranked {
-        Ranked { finding, score, is_origin: false }
+        Ranked { finding, score, is_origin: false, has_edit: false }
     }
 }
+
+/// Said once in an explanation, under its first edit.
+pub const CAUTION: &str = "an edit that makes the goal succeed may only hide the cause";
 
 /// The weight from which an edit undoes a slip that the text itself betrays, such as a name that is spelt so only once.
 const PLAIN_SLIP: f64 = 0.95;
 /// An edit with this share of another's weight is its rival.
 const RIVAL: f64 = 0.75;
+/// The share of the earlier results from which an edit that changes them is seldom the right one.
+const SWEEPING: f64 = 0.75;
 
 /// Each repair with its chance of being in the mistaken goal, the best first, and one for each goal. `unedited` is the
 /// survey of the real run.
 ///
 /// The repairs compete with each other, and with a mistake that no edit undoes, whose odds are 1.
 pub fn scored<'a>(repairs: Vec<Repair<'a>>, unedited: &Survey) -> Vec<(f64, Repair<'a>)> {
-    let coverages: Vec<_> = repairs.iter().map(|repair| (repair.edit.weight, repair.survey.coverage())).collect();
+    let modest = repairs.iter().filter(|repair| !is_sweeping(repair, unedited));
+    let coverages: Vec<_> = modest.map(|repair| (repair.edit.weight, repair.survey.coverage())).collect();
     let widest = |least_weight: f64| {
         let coverages = coverages.iter().filter(|(weight, _)| *weight >= least_weight);
         coverages.map(|(_, coverage)| *coverage).fold(Coverage::default(), Coverage::widest)
@@ -80,13 +89,32 @@ fn odds(repair: &Repair, unedited: &Survey, widest: Coverage, widest_of_rivals: 
         (!keeps_clauses(repair, unedited), 0.25),
         (failed.is_some_and(avoids), 0.05),
         (repair.is_at_failure && failed.is_some_and(has_passed), 0.1),
+        (is_sweeping(repair, unedited), 0.15),
+        (disables_check(repair, unedited), 0.05),
+        (matches!(repair.tests, Verdict::Passes(_)), 3.0),
         (!repair.is_ground, 0.5),
         (repair.answer.contains("= []"), 0.4),
     ];
-    let goals = (own.goals + 1) as f64 / (widest.goals.max(before.goals) + 1) as f64;
-    let changed = failed.map_or(0.0, |failed| unedited.share_not_in(&repair.survey, failed.call));
+    let goals = (own.goals + 1) as f64 / (widest.widest(before).widest(own).goals + 1) as f64;
     let factor: f64 = factors.into_iter().filter(|(applies, _)| *applies).map(|(_, factor)| factor).product();
-    0.5 * repair.edit.weight.powi(3) * factor * goals * (1.0 - 0.7 * changed)
+    0.5 * repair.edit.weight.powi(3) * factor * goals * (1.0 - 0.7 * share_changed(repair, unedited))
+}
+
+/// The share of the results from before the failure that the run with the edit does not have.
+fn share_changed(repair: &Repair, unedited: &Survey) -> f64 {
+    unedited.suspects().first().map_or(0.0, |failed| unedited.share_not_in(&repair.survey, failed.call))
+}
+
+/// Whether the goal succeeds by what is nearly another computation.
+pub fn is_sweeping(repair: &Repair, unedited: &Survey) -> bool {
+    share_changed(repair, unedited) > SWEEPING
+}
+
+/// Whether the edited goal now gives its predicate a kind of term with which that never succeeds. Under `\+` or in a
+/// condition, such a call checks nothing.
+fn disables_check(repair: &Repair, unedited: &Survey) -> bool {
+    let goal = &repair.text.nodes[repair.text.goal_around(repair.edit.node)];
+    matches!(goal.shape, Shape::Named(name) if goal.role == Role::Goal && repair.survey.has_new_misfit(unedited, name))
 }
 
 fn keeps_clauses(repair: &Repair, unedited: &Survey) -> bool {
@@ -98,11 +126,18 @@ pub fn does_more(repair: &Repair, unedited: &Survey) -> bool {
     keeps_clauses(repair, unedited) && repair.survey.coverage().clauses > unedited.coverage().clauses
 }
 
-/// What the goal then answers.
+/// What the goal then answers, and what the tests say.
 pub fn outcome(repair: &Repair) -> String {
+    let tests = match repair.tests {
+        Verdict::Passes(1) => "the test passes and ".into(),
+        Verdict::Passes(all) => format!("all {all} tests pass and "),
+        Verdict::Leaves(1) => "1 test still fails, but ".into(),
+        Verdict::Leaves(failing) => format!("{failing} tests still fail, but "),
+        Verdict::Unknown | Verdict::Breaks => String::new(),
+    };
     match repair.answer.as_str() {
-        "true" | "" => "the goal succeeds".into(),
-        answer => format!("the goal succeeds: {}", squashed(answer, GOAL_WIDTH)),
+        "true" | "" => format!("{tests}the goal succeeds"),
+        answer => format!("{tests}the goal succeeds: {}", squashed(answer, GOAL_WIDTH - tests.len())),
     }
 }
 

@@ -12,6 +12,7 @@ use crate::term::Atom;
 const MOST_OTHERS: usize = 4;
 /// Operators that only hold two terms together.
 const PAIRS: [&str; 4] = ["-", "=", ":", "/"];
+const TIGHTER_THAN_SUMS: [&str; 10] = ["*", "/", "//", "mod", "rem", "div", "<<", ">>", "^", "**"];
 
 impl Editor<'_> {
     pub(super) fn rewrite(&mut self, node: &Node, refused: &[Atom]) {
@@ -20,9 +21,11 @@ impl Editor<'_> {
             (Shape::Named(name), Role::Control, [_, _]) if name.text() == "->" => self.missing_else(node),
             (Shape::Named(Atom::NIL) | Shape::Integer(_), Role::Data, []) => self.constant(node),
             (Shape::Named(name), Role::Data, []) => self.other_atom(node, name, refused),
-            (Shape::Named(name), Role::Data, [_, _]) if self.is_evaluated(node) => self.expression(node, name),
+            (Shape::Named(name), Role::Data, [_, _]) if self.text.is_evaluated(self.node) => {
+                self.expression(node, name)
+            }
             (Shape::Named(name), Role::Data, [_, _]) if PAIRS.contains(&name.text()) => {
-                for other in PAIRS.into_iter().filter(|other| self.program.uses(Atom::new(other)) > 0) {
+                for other in PAIRS.into_iter().filter(|other| self.program.has_pairs(other)) {
                     self.between(self.child(node, 0), self.child(node, 1), name.text(), other, 0.6);
                 }
             }
@@ -34,17 +37,6 @@ impl Editor<'_> {
 
     fn parent(&self, node: &Node) -> &Node {
         &self.text.nodes[node.parent.unwrap_or(0)]
-    }
-
-    pub(super) fn is_evaluated(&self, node: &Node) -> bool {
-        let goal = &self.text.nodes[self.text.goal_around(self.node)];
-        match goal.shape {
-            Shape::Named(name) if name.text() == "is" => node.span.start > goal.span.start,
-            Shape::Named(name) => {
-                ["<", ">", "=<", ">=", "=:=", "=\\="].contains(&name.text()) || name.text().starts_with('#')
-            }
-            _ => false,
-        }
     }
 
     /// Puts a new variable in a node's place, and adds the goal that makes it: `name(inputs, New)`.
@@ -176,7 +168,7 @@ impl Editor<'_> {
             self.add(&node.span, self.at(&left.extent).into(), 0.35);
         }
         let is_product = |node: &Node| {
-            matches!(node.shape, Shape::Named(Atom::STAR | Atom::SLASH | Atom::DOUBLE_SLASH | Atom::MOD))
+            matches!(node.shape, Shape::Named(name) if TIGHTER_THAN_SUMS.contains(&name.text()))
                 && node.children.len() == 2
                 && node.span == node.extent
         };
@@ -230,7 +222,7 @@ impl Editor<'_> {
         if own.starts_with('_') {
             return;
         }
-        if self.is_evaluated(node) {
+        if self.text.is_evaluated(self.node) {
             let goal = &self.text.nodes[self.text.goal_around(self.node)];
             if matches!(goal.shape, Shape::Named(name) if name.text() == "is") && self.is_argument(node) {
                 ["+", "-"].into_iter().for_each(|sign| _ = self.add(&node.span, format!("{own} {sign} 1"), 0.6));

@@ -1,7 +1,8 @@
 //! Follows the values of a failed goal back to the heads and goals that made them, and on to what those were made of.
 //!
 //! A value is followed through aliases, arguments, the terms that hold it, the database, global variables and
-//! `findall/3`. Passing it on costs nothing; each goal that computes it from others is one step of distance.
+//! `findall/3`. Passing it on costs nothing, nor does a recursion's counting; each other goal that computes it from
+//! others is one step of distance.
 //!
 //! Invariant: the work is bounded by counts of events and subterms, so a long run is followed only part of the way.
 
@@ -29,6 +30,8 @@ const MOST_RECORDS: usize = 8;
 /// How many subterms of one goal are followed or searched, and how many are looked at in one record.
 const MOST_PARTS: usize = 300;
 const MOST_WORK: usize = 400_000;
+/// How many items of a list are searched for the one that a goal found.
+const LONGEST_SEARCHED: usize = 1_000;
 const FURTHEST: u32 = 12;
 const MOST_MAKERS: usize = 40;
 
@@ -53,6 +56,10 @@ pub struct Slice {
     clauses: FxHashMap<u64, u32>,
     /// The index of the maker at each clause and program counter.
     places: FxHashMap<(u64, u32), usize>,
+    /// The Exit events of the goals that were passed over as counting.
+    counting: FxHashSet<EventNumber>,
+    /// Whether the goal failed by succeeding under `\+`.
+    is_negated: bool,
     /// The atoms in the failed goal, outermost first.
     pub atoms: Vec<Atom>,
 }
@@ -60,6 +67,10 @@ pub struct Slice {
 impl Slice {
     pub fn distance(&self, clause: u64) -> Option<u32> {
         self.clauses.get(&clause).copied()
+    }
+
+    pub fn is_counting(&self, event: EventNumber) -> bool {
+        self.counting.contains(&event)
     }
 
     /// The nearest first, and rules before facts.
@@ -119,9 +130,10 @@ struct Tracer<'a> {
 
 impl Debugger {
     pub(super) fn slice(&mut self, suspect: &Suspect) -> Slice {
-        let event = if suspect.offence == Offence::Succeeded { suspect.end } else { suspect.call };
+        let is_negated = suspect.offence == Offence::Succeeded;
+        let event = if is_negated { suspect.end } else { suspect.call };
         let (mut slice, mut seeds) = (
-            Slice { failure: event, ..Slice::default() },
+            Slice { failure: event, is_negated, ..Slice::default() },
             VecDeque::from([Seed { event, only: None, distance: 0, user: None }]),
         );
         let mut events_left = MOST_EVENTS;
@@ -166,6 +178,21 @@ pub fn comes_from(scene: &mut Scene, frame: usize, value: &str) -> Finding {
     Finding { details, ..finding(headline, place, scene.number) }
 }
 
+/// Whether the goal before `pc` is a recursion's own counting: `N1 is N - 1` or `N1 is N + 1`, ahead of a call of the
+/// clause's own predicate.
+fn counts(clause: &Clause, pc: u32) -> bool {
+    let written = || {
+        let span = clause.span_of(&clause.site_before(pc)?)?;
+        let (_, expression) = clause.origin.as_ref()?.source.text.get(span.range())?.split_once(" is ")?;
+        Some((span, expression.split_once(['+', '-'])?))
+    };
+    let Some((span, (counter, step))) = written().filter(|_| pc > 0) else { return false };
+    let is_later = |site: &_| clause.span_of(site).is_some_and(|other| other.start > span.start);
+    step.trim() == "1"
+        && counter.trim().chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+        && clause.sites().any(|site| clause.callee(&site) == Some(clause.predicate) && is_later(&site))
+}
+
 impl Tracer<'_> {
     fn trace(mut self, seed: &Seed) {
         let Some(goal) = self.record.last else { return };
@@ -180,7 +207,11 @@ impl Tracer<'_> {
         for (clause, _) in callers.filter_map(|goal| self.record.goals[goal].caller.as_ref()) {
             self.slice.include(clause, seed.distance + 1);
         }
-        self.sow(goal, usize::MAX, seed);
+        if is_failed_goal && self.slice.is_negated {
+            (goal..self.record.goals.len()).take(MOST_PARTS).for_each(|inner| self.sow_used(inner, goal));
+        } else {
+            self.sow(goal, usize::MAX, seed);
+        }
         if is_failed_goal {
             // What it looked for in the database may have been stored wrongly.
             let (own, heap) = (&self.record.goals[goal], &self.record.machine.heap);
@@ -205,6 +236,30 @@ impl Tracer<'_> {
             parts.retain(|part| Some(part.value) == seed.only);
         }
         parts.into_iter().for_each(|part| self.push(part.spot, seed.distance));
+    }
+
+    /// Follows what a goal in the proof of `negated` was given. Of a list, that is only the item that it found: any
+    /// other that the proof looked at was given to a goal of its own.
+    fn sow_used(&mut self, goal: usize, negated: usize) {
+        let (parts, mut is_listed) = (self.parts_as_called(goal), Vec::new());
+        for part in &parts {
+            is_listed.push(part.value.is_cons() || part.within.0.is_some_and(|holder| is_listed[holder]));
+            let builder = part.value.is_compound().then(|| self.record.builder(part.value.index())).flatten();
+            if is_listed.last() == Some(&false) && builder.is_none_or(|step| step <= self.record.goals[negated].step) {
+                self.push(part.spot, 0);
+            }
+        }
+        let (heap, arguments) = (&self.record.machine.heap, &self.record.goals[goal].arguments);
+        let sought: Vec<_> = arguments.iter().map(|argument| fingerprint(heap, &[*argument])).collect();
+        let found = |list: &Part| {
+            let rest = |spot: &Spot| Some(Spot::Heap(self.content(*spot).0.index() + 1));
+            let is_cell = |spot: &Spot| self.content(*spot).0.is_cons();
+            let cells = std::iter::successors(Some(list.spot), |spot| rest(spot).filter(is_cell));
+            let mut items = cells.take(LONGEST_SEARCHED).map(|spot| Spot::Heap(self.content(spot).0.index()));
+            items.find(|item| sought.contains(&fingerprint(heap, &[self.content(*item).0])))
+        };
+        let lists = parts.iter().filter(|part| part.within.0.is_none() && part.value.is_cons());
+        lists.filter_map(found).collect::<Vec<_>>().into_iter().for_each(|item| self.push(item, 0));
     }
 
     fn push(&mut self, spot: Spot, distance: u32) {
@@ -352,7 +407,10 @@ impl Tracer<'_> {
         let is_stored = self.follow_store(step, place.is_none(), value, distance);
         let is_call = matches!(self.record.steps[step].kind, Kind::Call);
         // An expression is built only to be evaluated, and the empty list ends every list.
-        let is_telling = !is_stored && value != Cell::NIL && !(is_call && self.name_of(goal).text() == "is");
+        let is_counting = !is_call && place.as_ref().is_some_and(|(clause, pc)| counts(clause, *pc));
+        self.slice.counting.extend(is_counting.then_some(event));
+        let is_telling =
+            !(is_stored || is_counting || value == Cell::NIL || is_call && self.name_of(goal).text() == "is");
         if let Some((clause, pc)) = place {
             self.slice.include(&clause, distance);
             let (index, user) = (self.slice.makers.len(), self.user);
@@ -367,7 +425,9 @@ impl Tracer<'_> {
             }
         }
         if !is_call && self.expanded.insert(goal) {
-            self.parts_as_called(goal).into_iter().for_each(|part| self.push(part.spot, distance + 1));
+            self.parts_as_called(goal)
+                .into_iter()
+                .for_each(|part| self.push(part.spot, distance + u32::from(!is_counting)));
         }
     }
 

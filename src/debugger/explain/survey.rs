@@ -21,6 +21,8 @@ const MOST_NOTED: usize = 50_000;
 /// How many Exit ports have their goal noted, and how many of its subterms count.
 const MOST_RESULTS: u64 = 20_000;
 const FINGERPRINT_PARTS: usize = 48;
+/// Up to this many Exit ports, the kinds of the arguments are noted.
+const MOST_TYPED: u64 = 3_000;
 
 /// How little a failure looks like ordinary control flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -138,6 +140,24 @@ pub struct Survey {
     /// The fingerprints of the first goals that succeeded, each with the event at which it first did.
     results: FxHashMap<u64, EventNumber>,
     exits: u64,
+    /// The kinds of term that the first calls of the user's predicates were given, and whether any had one on Exit.
+    arguments: FxHashMap<Argument, bool>,
+}
+
+/// A kind of term as an argument of a predicate.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Argument {
+    predicate: (Atom, usize),
+    position: usize,
+    kind: TermKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum TermKind {
+    Number,
+    Text,
+    List,
+    Compound(Atom, usize),
 }
 
 impl Survey {
@@ -172,6 +192,36 @@ impl Survey {
     pub fn has_reached(&self, key: Key) -> bool {
         self.entered.contains(&key.predicate)
             || self.tallies.keys().any(|other| *other == key || key.site.is_some() && other.site == key.site)
+    }
+
+    /// Whether a predicate of this name is given a kind of term that `before` never gave it, and succeeds only with
+    /// other kinds.
+    pub fn has_new_misfit(&self, before: &Survey, name: Atom) -> bool {
+        let takes_another = |given: &Argument| {
+            let mut known = self.arguments.iter().chain(&before.arguments);
+            known.any(|(other, fits)| *fits && (other.predicate, other.position) == (given.predicate, given.position))
+        };
+        self.arguments.iter().any(|(given, fits)| {
+            !fits && given.predicate.0 == name && !before.arguments.contains_key(given) && takes_another(given)
+        })
+    }
+
+    fn note_arguments(&mut self, machine: &Machine, frame: usize, fits: bool) {
+        if self.exits > MOST_TYPED || self.arguments.len() >= MOST_NOTED || !is_users(machine, frame) {
+            return;
+        }
+        let (heap, arguments) = (&machine.heap, machine.arguments_of(frame));
+        for (position, term) in arguments.iter().map(|term| heap.deref(*term)).enumerate() {
+            let kind = match term {
+                _ if term.is_variable() => continue,
+                _ if term.is_number() => TermKind::Number,
+                _ if term.is_cons() || term == Cell::NIL => TermKind::List,
+                _ if term.is_compound() => TermKind::Compound(term.name(), heap.arity(term)),
+                _ => TermKind::Text,
+            };
+            let predicate = (machine.definition_of(frame).name, arguments.len());
+            *self.arguments.entry(Argument { predicate, position, kind }).or_default() |= fits;
+        }
     }
 
     pub fn observe(&mut self, machine: &Machine, port: Port) {
@@ -223,6 +273,7 @@ impl Survey {
 
     fn open(&mut self, machine: &Machine, frame: usize) {
         self.branch.value.progress += 1;
+        self.note_arguments(machine, frame, false);
         let around = machine.outer_box(frame);
         let outer = &self.boxes[self.known(machine, around)];
         // A grammar rule often succeeds on a prefix before it gets to the real work.
@@ -239,6 +290,7 @@ impl Survey {
         }
         let outer = self.known(machine, machine.outer_box(frame));
         self.clause_use(machine, frame).into_iter().for_each(|used| used.has_exited = true);
+        self.note_arguments(machine, frame, true);
         self.exits += 1;
         if self.exits <= MOST_RESULTS && is_users(machine, frame) {
             let called = machine.definition_of(frame).target().index() as u64;

@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use super::edits::{Edit, edits};
 use super::program::{Program, Role, Text};
+use super::suite::{Suite, Verdict};
 use super::survey::Survey;
 use crate::builtins::host::{self, Host, HostError, HostReply, HostRequest};
 use crate::builtins::system_host::processor_time;
@@ -50,6 +51,12 @@ fn check_deadline(machine: &mut Machine) -> Result<(), Error> {
     if is_late { Err(ErrorKind::Halt(1).into()) } else { Ok(()) }
 }
 
+/// Bounds the work that the built-ins of the newest query can do between two inferences.
+pub fn limit(machine: &mut Machine) {
+    machine.limits.expression_size = LARGEST_EXPRESSION;
+    machine.limits.periodic = Some(check_deadline);
+}
+
 /// What a run tells of where its mistake may be.
 pub trait Suspicion {
     /// How suspect the head or the goals of a clause are, from 0 to 1.
@@ -62,6 +69,11 @@ pub trait Suspicion {
 
     /// Whether a repair is so good that far less likely edits need no trial.
     fn is_convinced_by(&self, _: &Repair) -> bool {
+        true
+    }
+
+    /// Whether a repair counts among those after which the search ends.
+    fn is_plausible(&self, _: &Repair) -> bool {
         true
     }
 
@@ -88,12 +100,17 @@ pub struct Repair<'a> {
     pub is_at_failure: bool,
     /// Of the run with the edit, as far as it was followed.
     pub survey: Survey,
+    pub tests: Verdict,
 }
+
+/// How many requests of a bench's copies had no reply from the real run.
+pub type Refusals = Rc<std::cell::Cell<u64>>;
 
 /// Gives each request the reply that the real run got for it.
 struct Sandbox {
     replies: Rc<[(HostRequest, HostReply)]>,
     next: usize,
+    refusals: Refusals,
 }
 
 impl Host for Sandbox {
@@ -110,10 +127,13 @@ impl Host for Sandbox {
         match (&request, self.replies.iter().rfind(|entry| is_same(entry))) {
             (ReadLine { .. }, _) => HostReply::Bytes([].into()),
             (_, Some((_, reply))) => reply.clone(),
-            _ => HostReply::Error(HostError {
-                kind: std::io::ErrorKind::Unsupported,
-                message: "Not available in a trial".into(),
-            }),
+            _ => {
+                self.refusals.set(self.refusals.get() + 1);
+                HostReply::Error(HostError {
+                    kind: std::io::ErrorKind::Unsupported,
+                    message: "Not available in a trial".into(),
+                })
+            }
         }
     }
 }
@@ -123,10 +143,11 @@ pub struct Bench {
     machine: Machine,
     replies: Rc<[(HostRequest, HostReply)]>,
     next_reply: usize,
+    refusals: Refusals,
 }
 
 /// The interrupt flag ends the trials, and those so far still count.
-struct Interrupted;
+pub struct Interrupted;
 
 impl Debugger {
     /// A copy of the machine at an event, which goes on as the real run did and cannot reach the outside.
@@ -137,7 +158,12 @@ impl Debugger {
     fn bench_at(&mut self, event: u64) -> Option<Bench> {
         let run = self.history.open_at(event).ok().filter(|run| run.number() == event && self.history.first() <= 1)?;
         let replies = self.history.journal().entries().take(MOST_REPLIES).cloned().collect();
-        Some(Bench { next_reply: run.head.position().replies.min(MOST_REPLIES), machine: run.driver.machine, replies })
+        Some(Bench {
+            next_reply: run.head.position().replies.min(MOST_REPLIES),
+            machine: run.driver.machine,
+            replies,
+            refusals: Refusals::default(),
+        })
     }
 
     /// For the goal that is called at this event, or for the whole query.
@@ -151,8 +177,7 @@ impl Debugger {
         };
         machine.start(module, goal, kept);
         machine.limits.stack_bytes = machine.limits.stack_bytes.min(machine.stack_bytes() + STACK_BYTES);
-        machine.limits.expression_size = LARGEST_EXPRESSION;
-        machine.limits.periodic = Some(check_deadline);
+        limit(machine);
         machine.trim();
         bench.machine = bench.copy();
         Some(bench)
@@ -173,11 +198,14 @@ impl Bench {
     fn copy(&self) -> Machine {
         let mut machine = self.machine.clone();
         let next = self.next_reply.min(self.replies.len());
-        host::connect(&mut machine, Box::new(Sandbox { replies: self.replies.clone(), next }));
+        host::connect(
+            &mut machine,
+            Box::new(Sandbox { replies: self.replies.clone(), next, refusals: self.refusals.clone() }),
+        );
         machine
     }
 
-    /// The edits that make the goal succeed. One that is less likely than `least` is not tried.
+    /// The edits that make the goal succeed and break no test. One that is less likely than `least` is not tried.
     pub fn repairs<'a>(&self, program: &'a Program, least: f64, suspicion: &impl Suspicion) -> Vec<Repair<'a>> {
         let mut repairs = Vec::new();
         let _ = self.search(program, least, suspicion, &mut repairs);
@@ -218,16 +246,29 @@ impl Bench {
         candidates.sort_by(|left, right| right.0.total_cmp(&left.0));
         let (mut candidates, mut spent, mut second_goes) = (std::collections::VecDeque::from(candidates), 0, 0);
         let deadline = processor_time() + SECONDS_PER_INFERENCE * BUDGET as f64 / 2.0;
+        let mut plausible = 0;
+        // The tests are run only once an edit needs them.
+        let mut suite = None;
         let setup = SETUP_COST + self.machine.stack_bytes() as u64 / 256;
-        while let Some((likelihood, text, edit, allowance)) = candidates
-            .pop_front()
-            .filter(|_| spent < BUDGET && processor_time() < deadline && repairs.len() < MOST_REPAIRS)
+        while let Some((likelihood, text, edit, allowance)) =
+            candidates.pop_front().filter(|_| spent < BUDGET && processor_time() < deadline && plausible < MOST_REPAIRS)
         {
             spent += setup;
             let Some(mut machine) = self.edited(text, &edit) else { continue };
             let outcome = run(&mut machine, allowance, None)?;
             spent += self.spent(&machine);
             if outcome == Some(true) {
+                let suite = match &mut suite {
+                    Some(suite) => suite,
+                    None => suite.insert(Suite::of(self.copy(), self.refusals.clone(), deadline)?),
+                };
+                let tests = match suite.as_mut().and_then(|suite| Some((suite, self.edited(text, &edit)?))) {
+                    Some((suite, edited)) => suite.judge(edited)?,
+                    None => Verdict::Unknown,
+                };
+                if tests == Verdict::Breaks {
+                    continue;
+                }
                 let is_at_failure = suspicion.is_failed_goal(text, edit.node);
                 let (answer, is_ground) = answer(&mut machine);
                 let mut survey = Survey::default();
@@ -235,10 +276,11 @@ impl Bench {
                     .map(|mut again| run(&mut again, MOST_SURVEYED, Some(&mut survey)))
                     .transpose()?;
                 spent += SURVEY_COST * self.spent(&machine).min(MOST_SURVEYED);
-                let repair = Repair { text, edit, answer, is_ground, is_at_failure, survey };
+                let repair = Repair { text, edit, answer, is_ground, is_at_failure, survey, tests };
                 if suspicion.is_convinced_by(&repair) {
                     candidates.retain(|(other, ..)| *other > FAR_LESS * likelihood);
                 }
+                plausible += usize::from(suspicion.is_plausible(&repair));
                 repairs.push(repair);
             } else if outcome.is_none() && allowance < SECOND_ALLOWANCE && second_goes < SECOND_GOES {
                 second_goes += 1;
@@ -291,7 +333,11 @@ impl Bench {
 }
 
 /// Whether the goal succeeds; `None` if it has not ended within so many inferences.
-fn run(machine: &mut Machine, allowance: u64, mut survey: Option<&mut Survey>) -> Result<Option<bool>, Interrupted> {
+pub fn run(
+    machine: &mut Machine,
+    allowance: u64,
+    mut survey: Option<&mut Survey>,
+) -> Result<Option<bool>, Interrupted> {
     machine.limits.alarm = machine.counters.inferences + allowance;
     let slowness = if survey.is_some() { 20.0 } else { 1.0 };
     machine.state_mut::<Deadline>().0 =
