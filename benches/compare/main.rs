@@ -12,10 +12,10 @@ use process::{Measured, is_installed, measure};
 use programs::Program;
 
 const BYRDWATCH: &str = env!("CARGO_BIN_EXE_byrdwatch");
-const RUNS: usize = 3;
 
 struct Bench<'folder> {
     folder: &'folder Path,
+    runs: usize,
 }
 
 fn main() {
@@ -24,7 +24,7 @@ fn main() {
         return;
     }
     let folder = tempfile::tempdir().expect("a temporary folder");
-    let bench = Bench { folder: folder.path() };
+    let bench = Bench { folder: folder.path(), runs: 3 };
     programs::own("costs", bench.folder);
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let is_wanted = |section: &str| wanted.is_empty() || wanted.iter().any(|word| word == section);
@@ -38,7 +38,8 @@ fn main() {
         bench.costs();
     }
     if is_wanted("scaling") {
-        bench.scaling();
+        // Its small runs last some hundredths of a second, so noise counts for more.
+        Bench { runs: 7, ..bench }.scaling();
     }
 }
 
@@ -70,25 +71,33 @@ fn seconds(measured: &Option<Measured>) -> Option<f64> {
 
 impl Bench<'_> {
     fn ours(&self, files: &[&str], goal: &str, mode: &str) -> Option<Measured> {
-        measure(&[&[BYRDWATCH, "run", "--mode", mode, "-g", goal], files].concat(), self.folder, RUNS)
+        measure(&[&[BYRDWATCH, "run", "--mode", mode, "-g", goal], files].concat(), self.folder, self.runs)
     }
 
     fn swipl(&self, file: &str, goal: &str) -> Option<Measured> {
-        measure(&["swipl", "--stack-limit=8g", "-g", goal, "-t", "halt", file], self.folder, RUNS)
+        measure(&["swipl", "--stack-limit=8g", "-g", goal, "-t", "halt", file], self.folder, self.runs)
     }
 
     /// GNU Prolog, consulting and compiled.
     fn gprolog(&self, program: &Program) -> [Option<Measured>; 2] {
         let goal = format!("(catch({}, _, fail) -> halt ; halt(1))", program.goal);
         let consult = format!("consult('{}'), write('--start'), nl, {goal}", program.file);
-        let consulted = measure(&["gprolog", "--init-goal", &consult], self.folder, RUNS).map(|measured| Measured {
-            output: measured.output.split_once("--start").map_or("", |(_, own)| own.trim_start_matches('\n')).into(),
-            ..measured
-        });
+        let consulted =
+            measure(&["gprolog", "--init-goal", &consult], self.folder, self.runs).map(|measured| Measured {
+                output: measured
+                    .output
+                    .split_once("--start")
+                    .map_or("", |(_, own)| own.trim_start_matches('\n'))
+                    .into(),
+                ..measured
+            });
         std::fs::write(self.folder.join("start.pl"), format!(":- initialization({goal}).\n"))
             .expect("the file is written");
         let built = measure(&["gplc", "-o", "compiled", &program.file, "start.pl"], self.folder, 1);
-        [consulted, built.and_then(|_| measure(&[&self.folder.join("compiled").to_string_lossy()], self.folder, RUNS))]
+        [
+            consulted,
+            built.and_then(|_| measure(&[&self.folder.join("compiled").to_string_lossy()], self.folder, self.runs)),
+        ]
     }
 
     fn programs(&self) {
