@@ -129,6 +129,15 @@ fn a_watch_pauses_where_the_variable_gets_bound() {
 }
 
 #[test]
+fn a_watch_lets_go_of_a_frame_that_exits_without_a_box() {
+    let mut rig = Rig::new("top :- p(X), X = 1, r(X).\np(Y) :- q(Y), r(Y).\np(_).\nq(_).\nr(_).", "top");
+    assert_eq!(rig.toggle("q(Y)").send(Command::Zip).place(), "2: q(Y)");
+    rig.send(Command::ToggleWatch(Selection::Current, TermPath { variable: "Y".into(), steps: vec![] }));
+    assert!(rig.view().bindings.rows[0].watched);
+    assert_eq!(rig.send(Command::Leap).at(), "Answered");
+}
+
+#[test]
 fn a_stored_breakpoint_is_placed_when_its_file_has_loaded() {
     let mut rig = Rig::unloaded(COUNT);
     let target = Target::Goal {

@@ -65,10 +65,12 @@ impl Breakpoints {
         }
         let current = scene.machine.current();
         let caller = scene.caller_of(current.frame).map(|(caller, _)| caller);
-        let is_gone = |watched: &mut Watched| {
-            watched.activation.frame > current.frame || watched.activation.frame == current.frame && port == Port::Call
-        };
-        while self.watched.pop_if(is_gone).is_some() {}
+        // A frame without a box exits unseen, and then lies above the caller.
+        let callers =
+            self.watched.partition_point(|watched| watched.activation.frame <= caller.unwrap_or(current).frame);
+        let mut above = self.watched.split_off(callers);
+        above.retain(|watched| watched.activation.frame == current.frame && port != Port::Call);
+        self.watched.append(&mut above);
         let mut followed = self.watched.split_off(self.watched.len().saturating_sub(MOST_FOLLOWED));
         let mut bound = Vec::new();
         followed.retain_mut(|watched| {
