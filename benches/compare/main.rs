@@ -8,14 +8,14 @@ mod programs;
 
 use std::path::Path;
 
-use process::{Measured, is_installed, measure};
+use process::{Measured, in_turns, is_installed, measure};
 use programs::Program;
 
 const BYRDWATCH: &str = env!("CARGO_BIN_EXE_byrdwatch");
+const RUNS: usize = 5;
 
 struct Bench<'folder> {
     folder: &'folder Path,
-    runs: usize,
 }
 
 fn main() {
@@ -24,7 +24,7 @@ fn main() {
         return;
     }
     let folder = tempfile::tempdir().expect("a temporary folder");
-    let bench = Bench { folder: folder.path(), runs: 3 };
+    let bench = Bench { folder: folder.path() };
     programs::own("costs", bench.folder);
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let is_wanted = |section: &str| wanted.is_empty() || wanted.iter().any(|word| word == section);
@@ -38,8 +38,7 @@ fn main() {
         bench.costs();
     }
     if is_wanted("scaling") {
-        // Its small runs last some hundredths of a second, so noise counts for more.
-        Bench { runs: 7, ..bench }.scaling();
+        bench.scaling();
     }
 }
 
@@ -69,35 +68,33 @@ fn seconds(measured: &Option<Measured>) -> Option<f64> {
     measured.as_ref().map(|measured| measured.seconds)
 }
 
+fn halting(goal: &str) -> String {
+    format!("(catch({goal}, _, fail) -> halt ; halt(1))")
+}
+
 impl Bench<'_> {
     fn ours(&self, files: &[&str], goal: &str, mode: &str) -> Option<Measured> {
-        measure(&[&[BYRDWATCH, "run", "--mode", mode, "-g", goal], files].concat(), self.folder, self.runs)
+        measure(&[&[BYRDWATCH, "run", "--mode", mode, "-g", goal], files].concat(), self.folder)
     }
 
     fn swipl(&self, file: &str, goal: &str) -> Option<Measured> {
-        measure(&["swipl", "--stack-limit=8g", "-g", goal, "-t", "halt", file], self.folder, self.runs)
+        measure(&["swipl", "--stack-limit=8g", "-g", goal, "-t", "halt", file], self.folder)
     }
 
-    /// GNU Prolog, consulting and compiled.
-    fn gprolog(&self, program: &Program) -> [Option<Measured>; 2] {
-        let goal = format!("(catch({}, _, fail) -> halt ; halt(1))", program.goal);
-        let consult = format!("consult('{}'), write('--start'), nl, {goal}", program.file);
-        let consulted =
-            measure(&["gprolog", "--init-goal", &consult], self.folder, self.runs).map(|measured| Measured {
-                output: measured
-                    .output
-                    .split_once("--start")
-                    .map_or("", |(_, own)| own.trim_start_matches('\n'))
-                    .into(),
-                ..measured
-            });
-        std::fs::write(self.folder.join("start.pl"), format!(":- initialization({goal}).\n"))
+    fn gprolog(&self, file: &str, goal: &str) -> Option<Measured> {
+        let consult = format!("consult('{file}'), write('--start'), nl, {}", halting(goal));
+        measure(&["gprolog", "--init-goal", &consult], self.folder).map(|measured| Measured {
+            output: measured.output.split_once("--start").map_or("", |(_, own)| own.trim_start_matches('\n')).into(),
+            ..measured
+        })
+    }
+
+    /// The path of the native program, if `gplc` could make one.
+    fn compile(&self, file: &str, goal: &str) -> Option<String> {
+        std::fs::write(self.folder.join("start.pl"), format!(":- initialization({}).\n", halting(goal)))
             .expect("the file is written");
-        let built = measure(&["gplc", "-o", "compiled", &program.file, "start.pl"], self.folder, 1);
-        [
-            consulted,
-            built.and_then(|_| measure(&[&self.folder.join("compiled").to_string_lossy()], self.folder, self.runs)),
-        ]
+        measure(&["gplc", "-o", "compiled", file, "start.pl"], self.folder)?;
+        Some(self.folder.join("compiled").to_string_lossy().into_owned())
     }
 
     fn programs(&self) {
@@ -123,12 +120,23 @@ impl Bench<'_> {
 
     fn program(&self, program: &Program) -> [Option<f64>; 7] {
         let Program { name, file, goal } = program;
-        let (plain, off) = (self.swipl(file, goal), self.ours(&[file], goal, "off"));
-        let [zip, spied] = ["zip", "debug"].map(|mode| {
+        let with_breakpoints = |mode| {
             self.ours(&[file, "costs/unreached.pl"], &format!("set_unreached_breakpoints, {mode}, {goal}"), mode)
-        });
-        let (debugging, debug) = (self.swipl(file, &format!("debug, {goal}")), self.ours(&[file], goal, "debug"));
-        let [consulted, compiled] = self.gprolog(program);
+        };
+        let native = self.compile(file, goal);
+        let [plain, debugging, off, zip, debug, spied, consulted, compiled] = in_turns(
+            RUNS,
+            [
+                &|| self.swipl(file, goal),
+                &|| self.swipl(file, &format!("debug, {goal}")),
+                &|| self.ours(&[file], goal, "off"),
+                &|| with_breakpoints("zip"),
+                &|| self.ours(&[file], goal, "debug"),
+                &|| with_breakpoints("debug"),
+                &|| self.gprolog(file, goal),
+                &|| measure(&[native.as_ref()?], self.folder),
+            ],
+        );
         let pairs = [
             (&off, &plain),
             (&debug, &plain),
@@ -146,8 +154,8 @@ impl Bench<'_> {
     fn solver(&self, group: &str) {
         header(&[group, "`swipl`, s", "`off` / `swipl`"]);
         let ratios = programs::own(group, self.folder).into_iter().map(|Program { name, file, goal }| {
-            let theirs = self.swipl(&file, &goal);
-            let ratio = ratio(&self.ours(&[&file], &goal, "off"), &theirs);
+            let [ours, theirs] = in_turns(RUNS, [&|| self.ours(&[&file], &goal, "off"), &|| self.swipl(&file, &goal)]);
+            let ratio = ratio(&ours, &theirs);
             row(&[name, shown(seconds(&theirs)), shown(ratio)]);
             ratio
         });
@@ -182,8 +190,9 @@ impl Bench<'_> {
                 "with_interception(pattern)",
             ),
         ] {
-            let theirs = self.swipl(file, their_goal);
-            row(&[name.into(), shown(seconds(&theirs)), shown(ratio(&self.ours(&[file], our_goal, "off"), &theirs))]);
+            let [ours, theirs] =
+                in_turns(RUNS, [&|| self.ours(&[file], our_goal, "off"), &|| self.swipl(file, their_goal)]);
+            row(&[name.into(), shown(seconds(&theirs)), shown(ratio(&ours, &theirs))]);
         }
         header(&["Peak memory", "byrdwatch, MB", "`swipl`, MB"]);
         let megabytes =
@@ -206,11 +215,8 @@ impl Bench<'_> {
         let report = |name: &str, size: usize, job: &dyn Fn(usize) -> (String, String)| {
             let [(small_file, small_goal), (file, goal)] = [size / 10, size].map(job);
             let growth = |run: &dyn Fn(&str, &str) -> Option<Measured>| {
-                shown(
-                    seconds(&run(&file, &goal))
-                        .zip(seconds(&run(&small_file, &small_goal)))
-                        .map(|(large, small)| large / small),
-                )
+                let [small, large] = in_turns(RUNS, [&|| run(&small_file, &small_goal), &|| run(&file, &goal)]);
+                shown(seconds(&large).zip(seconds(&small)).map(|(large, small)| large / small))
             };
             let [off, debug] = ["off", "debug"].map(|mode| growth(&|file, goal| self.ours(&[file], goal, mode)));
             row(&[name.into(), size.to_string(), off, debug, growth(&|file, goal| self.swipl(file, goal))]);

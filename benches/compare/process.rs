@@ -24,18 +24,23 @@ pub fn is_installed(program: &str) -> bool {
     Command::new(program).arg("--version").stdin(Stdio::null()).output().is_ok()
 }
 
-/// The fastest of several runs. `None` if the command did not succeed in time.
-pub fn measure(words: &[&str], folder: &Path, runs: usize) -> Option<Measured> {
-    let mut best = run(words, folder)?;
+/// The fastest of several runs of each job. They take turns, so that a busy spell of the machine meets them all.
+pub fn in_turns<const N: usize>(runs: usize, jobs: [&dyn Fn() -> Option<Measured>; N]) -> [Option<Measured>; N] {
+    let mut results = jobs.map(|job| job());
     for _ in 1..runs {
-        if best.seconds < LONG {
-            best = Some(run(words, folder)?).filter(|next| next.seconds < best.seconds).unwrap_or(best);
+        for (job, result) in jobs.iter().zip(&mut results) {
+            if let Some(best) = result.as_mut().filter(|best| best.seconds < LONG)
+                && let Some(next) = job().filter(|next| next.seconds < best.seconds)
+            {
+                *best = next;
+            }
         }
     }
-    Some(best)
+    results
 }
 
-fn run(words: &[&str], folder: &Path) -> Option<Measured> {
+/// `None` if the command did not succeed in time.
+pub fn measure(words: &[&str], folder: &Path) -> Option<Measured> {
     let mut file = tempfile::tempfile().ok()?;
     let mut command = Command::new("timeout");
     command

@@ -163,6 +163,7 @@ impl Machine {
         let is_only_spied = self.filter.spypoints && !self.reveal.shows_level(privacy) && !target.is_flagged();
         let (arity, is_singled_out) = (called.arity as u32, self.is_singled_out(target));
         let is_refused = is_singled_out && is_only_spied && self.guards_refuse_call(predicate);
+        let goes_straight_in = is_refused && !is_unlinked && self.database.target(predicate).wrappers().is_empty();
         let privacy = if is_refused { Admission::NEVER } else { privacy };
         // The caller stays if it may be shown, be the parent of a call that is, or be named in an existence error.
         let keeps_caller = is_unlinked && self.frames[self.frame].clause.privacy == Privacy::User
@@ -170,6 +171,9 @@ impl Machine {
             || self.reveal.shows(self.frames[self.frame].clause.privacy)
             || is_singled_out && !is_refused;
         self.push_frame(predicate, arity, return_pc, last && !keeps_caller);
+        if goes_straight_in && self.counters.inferences < self.next_chore {
+            return Step::Enter;
+        }
         self.frames[self.frame].set_clause(&self.stub);
         self.pc = NO_PC;
         self.admit(Admission { privacy, wrappers })
