@@ -136,8 +136,7 @@ impl Machine {
             return self.call_slowly(predicate, return_pc, last, Admission::ALL_WRAPPERS);
         }
         let is_watched = self.reveal.shows(self.frames[self.frame].clause.privacy);
-        let is_shown =
-            !target.properties.never_boxed && (is_watched || self.reveal.shows(called.privacy.min(target.privacy)));
+        let is_shown = self.reveal.boxes(is_watched, called, target);
         self.push_frame(predicate, arity, return_pc, last && !is_watched && !is_shown);
         if !is_shown || self.enter_box(self.ends_box()) { Step::Enter } else { Step::Yield }
     }

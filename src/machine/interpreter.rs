@@ -125,9 +125,7 @@ impl Machine {
                     if !is_plain::<BOXES>(target) || self.counters.inferences + 1 >= self.next_chore {
                         break;
                     }
-                    let is_shown = BOXES
-                        && !target.properties.never_boxed
-                        && (watched || self.reveal.shows(called.privacy.min(target.privacy)));
+                    let is_shown = BOXES && self.reveal.boxes(watched, called, target);
                     let ends_box = is_boxed && last != Last::No;
                     let (arity, last) =
                         (u32::from(passing.arity), last == Last::Yes && !(is_boxed || is_shown || watched));

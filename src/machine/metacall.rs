@@ -107,7 +107,7 @@ impl Machine {
             return None;
         }
         // The frame stays below a box, as the goal's parent.
-        let is_shown = !target.properties.never_boxed && self.reveal.shows(called.privacy.min(target.privacy));
+        let is_shown = self.reveal.boxes(false, called, target);
         let start = if is_shown { frame.end as usize } else { base };
         reserve_slots(&mut self.slots, start + arity);
         let slots = &mut self.slots[..];

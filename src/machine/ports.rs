@@ -11,7 +11,7 @@ use super::builtin::Sequel;
 use super::calls::Admission;
 use super::instruction::stub;
 use super::interpreter::Step;
-use super::{ByrdBox, ChoiceKind, Error, Machine, NO_PC, Privacy, Solved, Stop};
+use super::{ByrdBox, ChoiceKind, Error, Machine, NO_PC, Predicate, Privacy, Solved, Stop};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Port {
@@ -66,6 +66,12 @@ impl Reveal {
     #[inline(always)]
     pub fn shows(self, privacy: Privacy) -> bool {
         self.shows_level(privacy as u8)
+    }
+
+    /// Whether a call that needs no attention gets a box. `is_watched`: the caller's clause is shown.
+    #[inline(always)]
+    pub(super) fn boxes(self, is_watched: bool, called: &Predicate, target: &Predicate) -> bool {
+        !target.properties.never_boxed && (is_watched || self.shows(called.privacy.min(target.privacy)))
     }
 
     /// Whether the events inside a clause are reported, when its frame is boxed.
@@ -197,7 +203,7 @@ impl Machine {
 
     /// Whether a call of this predicate gets a box even if [`Reveal`] gives it none.
     #[inline]
-    pub(super) fn is_singled_out(&self, target: &super::Predicate) -> bool {
+    pub(super) fn is_singled_out(&self, target: &Predicate) -> bool {
         self.filter.spypoints && target.is_spied()
             || self.filter.flagged && target.is_flagged() && self.reveal == Reveal::Nothing
     }
