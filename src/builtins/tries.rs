@@ -110,14 +110,18 @@ fn insert(machine: &mut Machine, terms: &[Cell], replace: bool) -> Solved {
 
 fn lookup(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let key = encode(machine, terms[1])?;
-    let Some(value) = find(machine, terms[0])?.get(&key).cloned() else { return Ok(false) };
+    unify_value(machine, terms[0], &key, terms[2])
+}
+
+fn unify_value(machine: &mut Machine, trie: Cell, key: &Image, wanted: Cell) -> Solved {
+    let Some(value) = find(machine, trie)?.get(key).cloned() else { return Ok(false) };
     let value = decode(&mut machine.heap, &value);
-    machine.unify(terms[2], value)
+    machine.unify(wanted, value)
 }
 
 fn delete(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let key = encode(machine, terms[1])?;
-    if !lookup(machine, terms)? {
+    if !unify_value(machine, terms[0], &key, terms[2])? {
         return Ok(false);
     }
     let tries = machine.state_mut::<Tries>();

@@ -246,6 +246,7 @@ impl Machine {
         if (is_due || self.limits.stress_collector) && self.may_collect() {
             let uncollected = term_bytes(&self.heap);
             self.collect();
+            // One that has freed less than half is put off for longer.
             let patience = if 2 * term_bytes(&self.heap) > uncollected { 4 } else { 2 };
             // A collection's cost goes with all that is alive, frames included, so the next waits for more than that.
             self.housekeeping.collect_at = term_bytes(&self.heap) + patience * self.stack_bytes() + COLLECTION_GROWTH;

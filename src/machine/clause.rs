@@ -275,10 +275,9 @@ impl Clause {
 
     /// Roughly how much memory it takes.
     pub fn size_in_bytes(&self) -> usize {
-        let plans = size_of_val(&*self.passings);
         size_of::<Clause>()
             + size_of_val(&*self.templates)
-            + plans
+            + size_of_val(&*self.passings)
             + size_of_val(&*self.code)
             + size_of_val(&*self.goal_sites)
     }

@@ -29,7 +29,6 @@ impl Machine {
         self.frames[self.frame].set_clause(&self.stub);
         self.pc = NO_PC;
         self.record_box(Admission::ALL_WRAPPERS, ends_box);
-        self.admission.wrappers = Admission::ALL_WRAPPERS;
         self.counters.event += 1;
         self.counters.event < self.quiet.until || self.offer(Port::Call, Step::Dispatch) == Step::Dispatch
     }
@@ -54,7 +53,7 @@ impl Machine {
 
     /// Leaves the open boxes that are newer than the newest choicepoint. Whatever comes next undoes their bindings.
     #[inline(always)]
-    pub(super) fn pass_chain_of_fails(&mut self) {
+    fn pass_chain_of_fails(&mut self) {
         let floor = self.frame_floor as u32;
         while self.frames[self.frame].nearest_box >= floor && self.is_unheard(1) {
             self.frame = self.frames[self.frame].nearest_box as usize;
@@ -89,9 +88,9 @@ impl Machine {
             return Some(0);
         }
         let count = u64::from(self.boxes[innermost as usize].depth.saturating_sub(self.boxes[open as usize].depth));
-        // After `shift/1` the open box need not lie around the exited ones.
         let is_quiet =
             open + 1 >= self.quiet.from_frame || self.outermost_exited(innermost, open) >= self.quiet.from_frame;
+        // After `shift/1` the open box need not lie around the exited ones.
         (is_quiet && !self.has_shifted && self.counters.event + count < self.quiet.chains_until).then_some(count)
     }
 

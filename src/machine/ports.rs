@@ -212,7 +212,7 @@ impl Machine {
     #[inline]
     pub(super) fn narrates(&self, frame: usize) -> bool {
         let privacy = self.frames[frame].clause.privacy;
-        self.reveal.shows(privacy) || privacy == Privacy::User && self.is_boxed(frame)
+        if self.is_boxed(frame) { self.reveal.tells(privacy) } else { self.reveal.shows(privacy) }
     }
 
     #[inline]
@@ -239,7 +239,6 @@ impl Machine {
     pub(super) fn open_box(&mut self, wrappers: u8) -> Step {
         self.record_box(wrappers, self.ends_box());
         self.note_box_if_loud();
-        self.admission.wrappers = wrappers;
         self.report(Port::Call, Step::Dispatch)
     }
 
@@ -253,6 +252,7 @@ impl Machine {
     /// Gives the running frame a box, whose Call is the next event.
     #[inline(always)]
     pub(super) fn record_box(&mut self, wrappers: u8, ends_box: bool) {
+        self.admission.wrappers = wrappers;
         self.has_boxes = true;
         self.heap.boundary = usize::MAX;
         if self.boxes.len() <= self.frame {
@@ -342,7 +342,6 @@ impl Machine {
             return self.throw(&Error::formal("occurs_check", &[variable, term]));
         }
         self.heap.woken.clear();
-        self.pass_chain_of_fails();
         let (open, choice) = (self.frames[self.frame].nearest_box, self.choices[self.choices.len() - 1]);
         if open >= choice.frame_top {
             (self.frame, self.pc) = (open as usize, NO_PC);

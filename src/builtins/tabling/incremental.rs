@@ -2,7 +2,7 @@
 //!
 //! Dependencies are not tracked: after any such change, the library drops every incremental table.
 
-use crate::machine::{Machine, PredicateId, Solved};
+use crate::machine::{ClauseList, Machine, PredicateId, Solved};
 use crate::term::Cell;
 
 /// A predicate's clause count, and the numbers of its first and last clause. Clauses are added only at an end and no
@@ -14,8 +14,8 @@ struct Watched(Vec<(PredicateId, Stamp)>);
 
 fn stamp(machine: &Machine, predicate: PredicateId) -> Stamp {
     let entry = &machine.database[predicate];
-    let ends = entry.clauses().next().zip(entry.clauses().last());
-    (entry.clause_count(), ends.map(|(first, last)| [first.id, last.id].map(u64::from)))
+    let ends = |clauses: &ClauseList| Some([clauses.nth(0)?.id, clauses.nth(clauses.len() - 1)?.id]);
+    (entry.clause_count(), entry.clause_list().and_then(|clauses| ends(clauses)))
 }
 
 pub fn watch(machine: &mut Machine, predicate: PredicateId) {
