@@ -18,6 +18,8 @@ enum Entry {
     },
     /// A new one, through which nothing real shows.
     Directory,
+    /// A real link that has been renamed, with the path that it leads to.
+    Link(PathBuf),
     Removed,
 }
 
@@ -82,10 +84,11 @@ impl<Real: Host> OverlayHost<Real> {
     /// The same, with the last name followed too.
     fn target_of(&mut self, path: &Path) -> PathBuf {
         let name = self.name_of(path);
-        if self.entry(&name).is_some() {
-            return name;
+        match self.entry(&name) {
+            Some(Entry::Link(target)) => target.clone(),
+            Some(_) => name,
+            None => self.real.request(HostRequest::Canonicalize(name.clone())).text().map_or(name, PathBuf::from),
         }
-        self.real.request(HostRequest::Canonicalize(name.clone())).text().map_or(name, PathBuf::from)
     }
 
     /// `None` if the real file counts.
@@ -98,7 +101,7 @@ impl<Real: Host> OverlayHost<Real> {
         let target = self.target_of(path);
         let (is_directory, size, modified) = match self.entry(&target) {
             None => return self.real.request(HostRequest::Inspect(target)).file(),
-            Some(Entry::Removed) => return missing(),
+            Some(Entry::Removed | Entry::Link(_)) => return missing(),
             Some(Entry::File { bytes, modified }) => (false, bytes.len() as u64, *modified),
             Some(Entry::Directory) => (true, 0, 0.0),
         };
@@ -121,7 +124,7 @@ impl<Real: Host> OverlayHost<Real> {
             None => self.real.request(HostRequest::ReadFile(target)).bytes().map(|bytes| bytes.to_vec()),
             Some(Entry::File { bytes, .. }) => Ok(bytes.clone()),
             Some(Entry::Directory) => fault(ErrorKind::IsADirectory, "Is a directory"),
-            Some(Entry::Removed) => missing(),
+            Some(Entry::Removed | Entry::Link(_)) => missing(),
         }
     }
 
@@ -164,7 +167,7 @@ impl<Real: Host> OverlayHost<Real> {
             None => self.real.request(HostRequest::ListDirectory(target.clone())).names()?.into_iter().collect(),
             Some(Entry::Directory) => BTreeSet::new(),
             Some(Entry::File { .. }) => return fault(ErrorKind::NotADirectory, "Not a directory"),
-            Some(Entry::Removed) => return missing(),
+            Some(Entry::Removed | Entry::Link(_)) => return missing(),
         };
         for (path, entry) in self.entries.iter().filter(|(path, _)| path.parent() == Some(&target)) {
             let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
@@ -179,7 +182,7 @@ impl<Real: Host> OverlayHost<Real> {
         if is_directory && !self.list(path)?.is_empty() {
             return fault(ErrorKind::DirectoryNotEmpty, "Directory not empty");
         }
-        if !is_directory && self.inspect(path)?.is_directory {
+        if !is_directory && self.inspect(path)?.is_directory && self.target_of(path) == name {
             return fault(ErrorKind::IsADirectory, "Is a directory");
         }
         self.entries.insert(name, Entry::Removed);
@@ -205,14 +208,24 @@ impl<Real: Host> OverlayHost<Real> {
         if self.inspect(&to).is_ok() {
             self.remove(&to, facts.is_directory)?;
         }
-        let entry = match facts.is_directory {
-            true => Entry::Directory,
-            false => Entry::File { bytes: self.read(&from)?, modified: facts.modified },
-        };
-        self.entries.insert(to.clone(), entry);
-        for name in if facts.is_directory { self.list(&from)? } else { Vec::new() } {
-            self.rename(&from.join(&name), &to.join(&name))?;
+        let mut pending = vec![(from.clone(), to.clone())];
+        while let Some((old, new)) = pending.pop() {
+            let target = self.target_of(&old);
+            let entry = match self.inspect(&old) {
+                _ if target != old => {
+                    Entry::Link(target.strip_prefix(&from).map_or(target.clone(), |rest| to.join(rest)))
+                }
+                Ok(FileFacts { is_directory: true, .. }) => {
+                    pending.extend(self.list(&old)?.iter().map(|name| (old.join(name), new.join(name))));
+                    Entry::Directory
+                }
+                Ok(facts) => Entry::File { bytes: self.read(&old)?, modified: facts.modified },
+                // A link that leads nowhere.
+                Err(_) => Entry::Removed,
+            };
+            self.entries.insert(new, entry);
         }
+        self.entries.retain(|path, _| !path.starts_with(&from));
         self.entries.insert(from, Entry::Removed);
         Ok(())
     }

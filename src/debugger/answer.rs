@@ -1,10 +1,10 @@
 //! Answers as the top level prints them, and goals that are typed while the run is paused.
 
-use super::Debugger;
 use super::driver::Event;
 use super::interventions::Kind;
 use super::scene::Scene;
 use super::view::{Answer, Outcome, Selection, Severity};
+use super::{Debugger, leftovers};
 use crate::builtins::streams;
 use crate::machine::{Activation, Machine};
 use crate::syntax::{Spacing, WriteOptions};
@@ -24,18 +24,19 @@ const STREAM_PREDICATES: [(&str, usize); 8] = [
     ("set_input", 1),
 ];
 
+/// The constructs whose arguments are searched for such a call.
+const CONTROL: [&str; 13] =
+    [",", ";", "->", "*->", "\\+", ":", "call", "once", "ignore", "catch", "forall", "findall", "setup_call_cleanup"];
+
 fn is_about_streams(heap: &Heap, goal: Cell) -> bool {
     let mut goals = vec![goal];
     while let Some(goal) = goals.pop() {
-        match heap.matching::<2>(goal, Atom::COMMA) {
-            Some(parts) => goals.extend(parts),
-            None if heap
-                .functor(goal)
-                .is_some_and(|(name, arity)| STREAM_PREDICATES.contains(&(name.text(), arity))) =>
-            {
-                return true;
-            }
-            None => {}
+        let Some((name, arity)) = heap.functor(goal) else { continue };
+        if STREAM_PREDICATES.contains(&(name.text(), arity)) {
+            return true;
+        }
+        if CONTROL.contains(&name.text()) {
+            goals.extend(heap.args(goal));
         }
     }
     false
@@ -107,7 +108,8 @@ impl Debugger {
     pub(super) fn evaluate(&mut self, selection: Selection, text: &str) {
         let (activation, is_past) = (self.selected_activation(selection), !self.history.is_present(&self.run));
         let (head, effects) = (self.run.head.clone(), self.run.driver.machine.effects());
-        let generation = self.run.driver.machine.database.generation();
+        let data = |machine: &Machine| (machine.database.generation(), leftovers::values(machine));
+        let before = data(&self.run.driver.machine);
         let solve = || head.capturing(|| self.look(|scene| scene.solve_typed(activation, text, is_past)));
         let ((outcome, output), has_tried_files) = head.guarding_files(!is_past, solve);
         self.take_interrupt();
@@ -130,11 +132,11 @@ impl Debugger {
             }
         } else if self.run.driver.machine.effects() != effects {
             self.change_in_place(|_| {});
-            if self.run.driver.machine.database.generation() != generation {
+            if data(&self.run.driver.machine) != before {
                 self.interventions.add(
                     self.run.number(),
                     Kind::Program,
-                    "typed a goal that changed the database".into(),
+                    "typed a goal that changed the program's state".into(),
                 );
             }
             self.sync_files();

@@ -297,9 +297,7 @@ impl Debugger {
         let is_cut_short =
             self.run.driver.depth() > 0 && !matches!(self.run.driver.event(), Event::Answer { .. } | Event::Ended(_));
         let (event, was_loading) = (self.run.driver.event(), self.query.is_none());
-        if is_cut_short {
-            self.restore_finished_files();
-        }
+        self.restore_finished_files();
         // A cleanup handler that reads would hold up whatever comes next.
         self.history.journal_mut().refuses_input = true;
         self.run.driver.finish(false);

@@ -51,7 +51,7 @@ fn data_predicates(machine: &Machine) -> impl Iterator<Item = PredicateId> {
 }
 
 /// The global variables, the counters of `flag/3`, the open files and the tables, each under its name for the user.
-fn values(machine: &Machine) -> BTreeMap<String, u64> {
+pub fn values(machine: &Machine) -> BTreeMap<String, u64> {
     let is_users = |name: &Atom| !name.text().starts_with('$');
     let globals = machine.globals.keys().copied().filter(is_users).filter_map(|name| {
         let value = machine.heap.store(variables::global_value(machine, name)?);

@@ -47,11 +47,13 @@ impl Debugger {
     pub(super) fn note_open_files(&mut self) {
         let Some(table) = self.run.driver.machine.state::<Streams>() else { return };
         self.open_files.newest = table.files_being_written().map(|(_, file)| file.clone()).collect();
-        self.open_files.finished.retain(|finished| {
-            table.files_being_written().any(|(stream, file)| {
-                (stream, &file.path) == (finished.stream, &finished.path)
-                    && table[stream].position.bytes < finished.bytes.len()
-            })
+        // After a retry, another stream may be the one that rewrites the file.
+        self.open_files.finished.retain_mut(|finished| {
+            let mut written = table.files_being_written();
+            let rewriting = written.find(|(_, file)| file.path == finished.path && file.offset.is_some());
+            let Some((stream, _)) = rewriting else { return false };
+            finished.stream = stream;
+            table[stream].position.bytes < finished.bytes.len()
         });
     }
 
@@ -157,7 +159,7 @@ impl Debugger {
         }
     }
 
-    /// For a run at its newest event that is about to be cut short. A file that a new future has half written gets back
+    /// For a run at its newest event that is about to be closed. A file that a new future has half written gets back
     /// the text that the dropped events had finished.
     pub(super) fn restore_finished_files(&mut self) {
         self.note_open_files();

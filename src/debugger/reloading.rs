@@ -388,7 +388,9 @@ impl Debugger {
             self.cancel_reload_of(path);
         }
         self.reloads.events.push((self.run.number(), path.clone()));
-        self.interventions.add(self.run.number(), Kind::Program, format!("saved {}", short_name(path)));
+        if self.reloads.news().stale.iter().all(|(stale, _)| stale != path) {
+            self.interventions.add(self.run.number(), Kind::Program, format!("saved {}", short_name(path)));
+        }
         for (predicates, what) in [
             (reset, "Directives have run again, and dropped what the run had changed in"),
             (merged.contested, "The run and the save have both changed clauses, and both versions are now in"),

@@ -257,3 +257,51 @@ fn quitting_or_restarting_in_the_middle_of_a_file_says_so() {
     pty.send("5   ").expect("Call: format").send("q").finish();
     assert!(pty.screen().contents().contains("the run had not finished writing"));
 }
+
+#[test]
+fn a_new_future_that_goes_wrong_leaves_the_finished_file_and_only_once() {
+    for (mistake, keys) in [("throw(oops), format", "l l"), ("fail, format", "l"), ("format", "[ r space*4 a")] {
+        let project = Project::new(SAVE);
+        let mut driver = project.debug_here("save");
+        let finished = (driver.keys("l").keys(BACK_TO_THIRD_GOAL), project.read("db.txt")).1;
+        project.write("main.pl", SAVE.replace(":- format", &format!(":- {mistake}")) + "% a comment\n");
+        driver.reload().keys(keys).keys(":").enter("?- true").keys("l");
+        assert_eq!(project.read("db.txt"), finished, "{mistake}");
+        driver.keys(":").enter("?- tell('db.txt'), write(newer), told").keys("l :").enter("?- true");
+        drop(driver);
+        assert_eq!(project.read("db.txt"), "newer", "{mistake}");
+    }
+}
+
+#[test]
+fn the_tests_pane_renames_a_link_and_not_what_it_leads_to() {
+    let project = Project::empty();
+    let tests = "
+:- begin_tests(links).
+test(inside) :- rename_file(dir, moved), exists_file('moved/self/self/a'), \\+ exists_directory(dir).
+test(itself) :- rename_file(link, other), exists_file('real/a'), exists_file('other/a'), delete_file(other).
+:- end_tests(links).
+";
+    project.write("main.pl", format!(":- working_directory(_, {:?}).{tests}", project.folder()));
+    for (file, target, link) in [("dir/a", ".", "dir/self"), ("real/a", "real", "link")] {
+        project.write(file, "a");
+        std::os::unix::fs::symlink(target, project.path(link)).unwrap();
+    }
+    Driver::start(project.options(None), (100, 30)).keys("esc 8").expect("2 passed");
+}
+
+#[test]
+fn a_typed_goal_finds_the_runs_streams_through_control_constructs() {
+    let project = Project::new("");
+    let mut driver = project.debug_here("tell(out), write(a), write(b)");
+    driver.keys("space*4 :").enter("catch(once(user:told), _, true)").keys("l");
+    assert_eq!(project.read("out"), "a");
+}
+
+#[test]
+fn quitting_names_no_file_that_has_been_finished_since_the_last_pause() {
+    let project = Project::new(format!("{SAVE}main :- save, writeln(looping), repeat, fail.\n"));
+    let mut pty = Pty::debug(&project, "main");
+    pty.send("    ").expect("Call: format").send("l").expect("inferences").send("q").finish();
+    assert!(!pty.screen().contents().contains("not finished"));
+}

@@ -371,3 +371,32 @@ fn why_does_not_put_what_the_user_did_down_to_the_program() {
     save(driver.keys("esc R l"), &project, "main.pl", "main", "% a\n% b\nmain");
     driver.keys("w").expect("main.pl (old)");
 }
+
+#[test]
+fn a_fact_that_the_run_only_appended_to_its_file_is_loaded() {
+    let project = Project::new(":- consult(data).\nadd :- append('data.pl'), portray_clause(fact(2)), told.\n");
+    project.write("data.pl", ":- dynamic fact/1.\nfact(1).\n");
+    let mut driver = project.debug_here("add");
+    save(driver.keys("l").reload(), &project, "data.pl", "fact(2).", "fact(2).\nfact(3).");
+    ask(&mut driver, "findall(X, fact(X), L)").expect("[1, 2, 3]");
+}
+
+#[test]
+fn a_directive_resets_only_the_predicate_that_it_clears() {
+    let project = Project::new(
+        ":- dynamic at/1, n/1.\n:- retractall(n(_)), assertz(n(0)).\nat(hall).\ngo :- retract(at(_)), assertz(at(cave)).\n",
+    );
+    let mut driver = project.debug("go");
+    save(driver.keys("l"), &project, "main.pl", "go :-", "% a comment\ngo :-");
+    ask(&mut driver, "findall(X, at(X), L)").expect("L = [cave]");
+}
+
+#[test]
+fn an_explanation_names_the_file_that_was_saved_and_a_typed_assignment() {
+    let project = Project::new(":- op(700, xfx, is_a).\n:- ensure_loaded(other).\nmain :- nb_setval(k, 1), check.\n");
+    project.write("other.pl", "check :- nb_getval(k, 1), fail.\nrule(cat is_a pet + animal).\n");
+    let mut driver = project.debug("main");
+    save(driver.keys("space*3"), &project, "main.pl", "700", "200");
+    driver.expect("other.pl").keys("l w").expect_words("you saved main.pl");
+    driver.keys("esc R space*3 :").enter("nb_setval(k, 2)").keys("l w").expect_words("you typed a goal that changed");
+}

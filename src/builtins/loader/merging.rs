@@ -116,13 +116,15 @@ pub fn merge_reload(before: &Machine, after: &mut Machine, written: &dyn Fn(&Sou
         before.database[*id].clauses().any(|clause| clause.origin.is_none() && !after.database.contains(clause))
     };
     let mut merged = Merged { reset: predicates.iter().copied().filter(is_cleared).collect(), ..Merged::default() };
-    // A directive that clears the state wants the file's facts as they stand.
-    let is_reset = !merged.reset.is_empty();
     let is_changed_by_run = |file: &SourceFile| {
         written(file).is_some() || file.dynamic_clauses.iter().any(|clause| !before.database.contains(clause))
     };
-    let needs_base = !is_reset && super::source_files(before).any(is_changed_by_run);
+    let needs_base = super::source_files(before).any(is_changed_by_run);
     let base = if needs_base { base_of(before, after, written) } else { FxHashMap::default() };
+    let loaded = super::source_files(before).flat_map(|file| file.dynamic_clauses.iter());
+    let shortened: FxHashSet<PredicateId> =
+        loaded.filter(|clause| !before.database.contains(clause)).map(|clause| clause.predicate).collect();
+    let no_base = FxHashMap::default();
     for predicate in predicates {
         let old: Clauses = before.database[predicate].clauses().cloned().collect();
         let new: Clauses = after.database[predicate]
@@ -130,8 +132,12 @@ pub fn merge_reload(before: &Machine, after: &mut Machine, written: &dyn Fn(&Sou
             .filter(|clause| clause.id > before.database.generation())
             .cloned()
             .collect();
-        if !base.is_empty() || !new.is_empty() && old.iter().any(|clause| clause.origin.is_none()) {
-            merge(after, &old, &new, &base, &mut merged);
+        let has_asserted = old.iter().any(|clause| clause.origin.is_none());
+        // The file's facts count as they stand if the run has left the predicate alone, or a directive has cleared it.
+        let is_merged = (has_asserted || shortened.contains(&predicate)) && !merged.reset.contains(&predicate);
+        let base = if is_merged { &base } else { &no_base };
+        if !base.is_empty() || !new.is_empty() && has_asserted {
+            merge(after, &old, &new, base, &mut merged);
             merged.contested.extend(is_contested(before, after, predicate, [&old, &new]).then_some(predicate));
         }
     }

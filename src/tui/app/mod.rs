@@ -224,6 +224,7 @@ impl App {
             .view
             .unfinished_files
             .iter()
+            .filter(|_| !self.is_running())
             .map(|path| format!("the run had not finished writing {}", path.display()));
         rescued.into_iter().chain(unfinished).collect()
     }
