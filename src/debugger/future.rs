@@ -29,7 +29,7 @@ impl Debugger {
         }
         if self.reloads.news.is_some() || self.has_reload_task() {
             // The news of the reload would take the place of a notice at once.
-            self.reloads.news.get_or_insert_default().remarks.extend(remarks);
+            self.reloads.news.get_or_insert_default().add_remarks(remarks);
         } else {
             self.notice_all(remarks);
         }

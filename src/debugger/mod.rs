@@ -188,12 +188,12 @@ impl Debugger {
     }
 
     pub fn progress(&self) -> Progress {
-        let machine = &self.run.driver.machine;
+        let machine = self.reloads.machine().unwrap_or(&self.run.driver.machine);
         let depth = boxes::current_box(machine).and_then(|frame| machine.box_of(frame)).map(|record| record.depth);
         Progress {
             inferences: machine.counters.inferences,
             depth: depth
-                .filter(|_| self.run.driver.actions.mode.builds_boxes())
+                .filter(|_| self.run.driver.actions.mode.builds_boxes() && !self.reloads.is_under_way())
                 .map_or(machine.current_frame(), |depth| depth as usize),
             memory: machine.stack_bytes() + self.history.bytes(),
         }

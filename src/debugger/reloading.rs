@@ -83,12 +83,18 @@ pub struct News {
     /// The files that are reloaded though they were not saved.
     stale: Vec<(PathBuf, Staleness)>,
     pub has_dropped_events: bool,
-    pub remarks: Vec<(Severity, String)>,
+    /// Each with the file that it says was not reloaded, if it does.
+    remarks: Vec<(Option<PathBuf>, (Severity, String))>,
 }
 
 impl Reloads {
     pub fn is_under_way(&self) -> bool {
         self.inside.is_some()
+    }
+
+    /// The machine of the reload that is under way inside the query.
+    pub fn machine(&self) -> Option<&Machine> {
+        self.inside.as_ref().map(|(_, copy)| &copy.machine)
     }
 
     pub fn forget_events(&mut self) {
@@ -101,6 +107,16 @@ impl Reloads {
 }
 
 impl News {
+    pub fn add_remarks(&mut self, remarks: impl IntoIterator<Item = (Severity, String)>) {
+        self.remarks.extend(remarks.into_iter().map(|remark| (None, remark)));
+    }
+
+    /// A later attempt outdates what was said of an earlier one.
+    fn set_failure(&mut self, path: &Path, failure: Option<(Severity, String)>) {
+        self.remarks.retain(|(failed, _)| failed.as_deref() != Some(path));
+        self.remarks.extend(failure.map(|remark| (Some(path.to_owned()), remark)));
+    }
+
     fn sentence(&self) -> Option<String> {
         let staleness = |path: &PathBuf| self.stale.iter().find(|(stale, _)| stale == path).map(|(_, why)| *why);
         let names = |why: Option<Staleness>| {
@@ -154,10 +170,8 @@ impl Debugger {
             && reload.repeated.is_none()
             && self.ask_outside(HostRequest::Inspect(path.clone())).file().is_err()
         {
-            self.remark(
-                Severity::Warning,
-                format!("{} was deleted; its clauses stay until it returns", short_name(&path)),
-            );
+            let text = format!("{} was deleted; its clauses stay until it returns", short_name(&path));
+            self.reloads.news().set_failure(&path, Some((Severity::Warning, text)));
             return self.tell_news();
         }
         let file = loader::owner_of(&self.run.driver.machine, &path).unwrap_or(path);
@@ -278,7 +292,8 @@ impl Debugger {
         self.undo_file_changes(reload);
         self.log(&reload.output);
         self.note_change(&reload.path, false);
-        self.remark(Severity::Warning, format!("Interrupted: {} was not reloaded", short_name(&reload.path)));
+        let text = format!("Interrupted: {} was not reloaded", short_name(&reload.path));
+        self.reloads.news().set_failure(&reload.path, Some((Severity::Warning, text)));
         self.tell_news();
     }
 
@@ -301,7 +316,8 @@ impl Debugger {
             }
         };
         self.note_change(&reload.path, false);
-        self.remark(Severity::Warning, format!("{} {reason}", short_name(&reload.path)));
+        let text = format!("{} {reason}", short_name(&reload.path));
+        self.reloads.news().set_failure(&reload.path, Some((Severity::Warning, text)));
         self.tell_news();
     }
 
@@ -336,10 +352,8 @@ impl Debugger {
         match errors.first() {
             Some(error) => {
                 self.undo_file_changes(&reload);
-                self.remark(
-                    Severity::Error,
-                    format!("{}: {}. The last good program stays", error.place, error.message),
-                );
+                let text = format!("{}: {}. The last good program stays", error.place, error.message);
+                self.reloads.news().set_failure(&reload.path, Some((Severity::Error, text)));
                 self.files.refused.insert(reload.path.clone(), errors);
                 self.reloads.news().refused.push(reload.path.clone());
             }
@@ -380,6 +394,7 @@ impl Debugger {
             self.files.refused.remove(path);
         }
         self.files.missing.retain(|missing| missing != path);
+        self.reloads.news().set_failure(path, None);
         self.reloads.news().reloaded.retain(|other| other != path);
         self.reloads.news().reloaded.extend((!reload.is_first).then(|| path.clone()));
         let was_past = !self.history.is_present(&self.run);
@@ -444,7 +459,7 @@ impl Debugger {
     }
 
     pub(super) fn remark(&mut self, severity: Severity, text: String) {
-        self.reloads.news().remarks.push((severity, text));
+        self.reloads.news().add_remarks([(severity, text)]);
     }
 
     /// Says in one notice what has come of the reloads, unless more follow.
@@ -454,7 +469,8 @@ impl Debugger {
         }
         let news = self.reloads.news.take().unwrap_or_default();
         let headline = news.sentence().map(|sentence| (Severity::Info, sentence));
-        let sentences = headline.into_iter().chain(news.remarks).chain(self.newly_unplaced()).collect();
+        let remarks = news.remarks.into_iter().map(|(_, remark)| remark);
+        let sentences = headline.into_iter().chain(remarks).chain(self.newly_unplaced()).collect();
         self.notice_all(sentences);
     }
 

@@ -127,3 +127,17 @@ fn a_reload_leaves_the_stack_of_a_tabled_call_as_it_is() {
     let stack = rig.creep_to("Call: here").stack();
     assert_eq!((rig.save(&format!("{program}% saved")).stack(), stack.len()), (stack, 3));
 }
+
+#[test]
+fn a_looping_directive_shows_its_progress_and_a_later_save_has_the_last_word() {
+    let mut rig = Rig::new("p(1).\nloop :- loop.\n", "p(X)");
+    std::fs::write(&rig.path, "p(1).\nloop :- loop.\n:- loop.\n").unwrap();
+    rig.debugger.reload(&rig.path);
+    let mut inferences_after_a_while = || {
+        assert!((0..4).all(|_| rig.debugger.advance()));
+        rig.debugger.progress().inferences
+    };
+    assert!(inferences_after_a_while() < inferences_after_a_while());
+    rig.interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
+    assert_eq!(rig.save("p(2).\n").notice(), "Reloaded p.pl");
+}
