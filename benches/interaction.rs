@@ -1,4 +1,5 @@
-//! How quickly the debugger answers: stepping back after a long leap, and from a key to the drawn screen.
+//! How quickly the debugger answers: stepping back after a long leap, and from a key to the drawn
+//! screen.
 //!
 //! Run it with `cargo bench --bench interaction`. It prints two Markdown tables.
 
@@ -17,10 +18,19 @@ use ratatui::backend::TestBackend;
 
 /// Each query makes about ten million events.
 const LEAPS: [(&str, &str); 4] = [
-    ("naive reverse, again and again", "numlist(1, 30, L), between(1, 6800, _), reverse_naively(L, _), fail"),
-    ("assert and retract", "between(1, 1250000, N), assertz(fact(N)), M is N - 1000, retract(fact(M)), fail"),
+    (
+        "naive reverse, again and again",
+        "numlist(1, 30, L), between(1, 6800, _), reverse_naively(L, _), fail",
+    ),
+    (
+        "assert and retract",
+        "between(1, 1250000, N), assertz(fact(N)), M is N - 1000, retract(fact(M)), fail",
+    ),
     ("a deep recursion, at its end", "count(2000000)"),
-    ("a deep recursion, at its deepest", "count_and_pause(2500000)"),
+    (
+        "a deep recursion, at its deepest",
+        "count_and_pause(2500000)",
+    ),
 ];
 
 const PROGRAM: &str = "\
@@ -35,7 +45,8 @@ count_and_pause(0) :- !, gtrace, true.
 count_and_pause(N) :- M is N - 1, count_and_pause(M).
 ";
 
-/// Pauses `Size` calls deep, with a list of that many elements bound, in a loop that can be crept through.
+/// Pauses `Size` calls deep, with a list of that many elements bound, in a loop that can be crept
+/// through.
 const DESCENT: &str = "\
 start(Size) :- numlist(1, Size, List), down(Size, List).
 down(0, List) :- !, gtrace, between(1, inf, N), visit(List, N), fail.
@@ -54,9 +65,14 @@ fn main() {
         "| Leap | Events | Leap | First view | First step back | Share of the leap | Worst of {REPEATS} more | History |"
     );
     println!("|-|-|-|-|-|-|-|-|");
-    LEAPS.iter().for_each(|(name, query)| step_back(&file, name, query));
+    LEAPS
+        .iter()
+        .for_each(|(name, query)| step_back(&file, name, query));
 
-    keys([paused(&folder.path().join("small.pl"), 3, 10), paused(&folder.path().join("big.pl"), 1_000_000, 20_000)]);
+    keys([
+        paused(&folder.path().join("small.pl"), 3, 10),
+        paused(&folder.path().join("big.pl"), 1_000_000, 20_000),
+    ]);
 }
 
 fn milliseconds(time: Duration) -> String {
@@ -72,9 +88,19 @@ fn timed<T>(work: impl FnOnce() -> T) -> Duration {
 /// A step back is timed with the view that follows it.
 fn step_back(file: &Path, name: &str, query: &str) {
     let mut debugger = Debugger::new(Box::new(SystemHost::default()), Arc::default());
-    let trace = TraceViewport { before: 20, after: 20, ..TraceViewport::default() };
-    let viewport =
-        Viewport { width: 80, bindings: 0..20, stack: 0..20, choicepoints: 0..20, trace, ..Viewport::default() };
+    let trace = TraceViewport {
+        before: 20,
+        after: 20,
+        ..TraceViewport::default()
+    };
+    let viewport = Viewport {
+        width: 80,
+        bindings: 0..20,
+        stack: 0..20,
+        choicepoints: 0..20,
+        trace,
+        ..Viewport::default()
+    };
     let obey = |debugger: &mut Debugger, command: Command| {
         debugger.command(command);
         while debugger.advance() {}
@@ -89,17 +115,29 @@ fn step_back(file: &Path, name: &str, query: &str) {
             debugger.view(&viewport)
         })
     };
-    let (first, worst) = (step(), (0..REPEATS).map(|_| step()).max().unwrap_or_default());
-    assert!(debugger.timeline().current < events - REPEATS as u64, "the steps went back");
-    let (share, megabytes) = (100.0 * first.div_duration_f64(leap), debugger.history_bytes() >> 20);
+    let (first, worst) = (
+        step(),
+        (0..REPEATS).map(|_| step()).max().unwrap_or_default(),
+    );
+    assert!(
+        debugger.timeline().current < events - REPEATS as u64,
+        "the steps went back"
+    );
+    let (share, megabytes) = (
+        100.0 * first.div_duration_f64(leap),
+        debugger.history_bytes() >> 20,
+    );
     let [leap, view, first, worst] = [leap, view, first, worst].map(milliseconds);
-    println!("| {name} | {events} | {leap} | {view} | {first} | {share:.2}% | {worst} | {megabytes} MB |");
+    println!(
+        "| {name} | {events} | {leap} | {view} | {first} | {share:.2}% | {worst} | {megabytes} MB |"
+    );
 }
 
 /// The real app and its worker, paused `size` calls deep in a program of so many lines.
 fn paused(file: &Path, size: usize, lines: usize) -> Tui<TestBackend> {
     let mut text = String::new();
-    (DESCENT.lines().count()..lines).for_each(|line| _ = writeln!(text, "filler({line}, X) :- visit([X], {line})."));
+    (DESCENT.lines().count()..lines)
+        .for_each(|line| _ = writeln!(text, "filler({line}, X) :- visit([X], {line})."));
     std::fs::write(file, text + DESCENT).expect("the program is written");
     let options = Options {
         files: vec![file.to_owned()],
@@ -110,7 +148,9 @@ fn paused(file: &Path, size: usize, lines: usize) -> Tui<TestBackend> {
         tutorial: false,
     };
     let mut tui = Tui::start(options, TestBackend::new(160, 50)).expect("the debugger starts");
-    [KeyCode::Null, KeyCode::Char('l')].into_iter().for_each(|key| _ = press(&mut tui, key));
+    [KeyCode::Null, KeyCode::Char('l')]
+        .into_iter()
+        .for_each(|key| _ = press(&mut tui, key));
     tui
 }
 
@@ -122,9 +162,12 @@ fn press(tui: &mut Tui<TestBackend>, key: KeyCode) -> Duration {
     })
 }
 
-/// The median time from each key to its screen. The two apps take turns, so that both meet the same noise.
+/// The median time from each key to its screen. The two apps take turns, so that both meet the same
+/// noise.
 fn keys(mut apps: [Tui<TestBackend>; 2]) {
-    println!("\n| Key | Ten-line program | Deep stack, long list, long source | Ratio |\n|-|-|-|-|");
+    println!(
+        "\n| Key | Ten-line program | Deep stack, long list, long source | Ratio |\n|-|-|-|-|"
+    );
     // The cursor goes to and fro, since at the top of the short program Up alone would do nothing.
     for (name, keys) in [
         ("creep", [KeyCode::Char(' '); 2]),
@@ -134,9 +177,16 @@ fn keys(mut apps: [Tui<TestBackend>; 2]) {
     ] {
         let mut times = [Vec::new(), Vec::new()];
         for key in keys.into_iter().cycle().take(REPEATS) {
-            apps.iter_mut().zip(&mut times).for_each(|(tui, times)| times.push(press(tui, key)));
+            apps.iter_mut()
+                .zip(&mut times)
+                .for_each(|(tui, times)| times.push(press(tui, key)));
         }
         let [small, big] = times.map(|mut times| *times.select_nth_unstable(REPEATS / 2).1);
-        println!("| {name} | {} | {} | {:.2} |", milliseconds(small), milliseconds(big), big.div_duration_f64(small));
+        println!(
+            "| {name} | {} | {} | {:.2} |",
+            milliseconds(small),
+            milliseconds(big),
+            big.div_duration_f64(small)
+        );
     }
 }

@@ -1,5 +1,5 @@
-//! byrdwatch is a program, not a library: it has no supported Rust API. The modules are visible only so that the
-//! binary, the tests and the benchmark can reach them.
+//! byrdwatch is a program, not a library: it has no supported Rust API. The modules are visible
+//! only so that the binary, the tests and the benchmark can reach them.
 //!
 //! They are listed in layer order, and each knows only those above it (see `docs/architecture.md`).
 

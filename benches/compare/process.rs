@@ -21,11 +21,19 @@ pub struct Measured {
 }
 
 pub fn is_installed(program: &str) -> bool {
-    Command::new(program).arg("--version").stdin(Stdio::null()).output().is_ok()
+    Command::new(program)
+        .arg("--version")
+        .stdin(Stdio::null())
+        .output()
+        .is_ok()
 }
 
-/// The fastest of several runs of each job. They take turns, so that a busy spell of the machine meets them all.
-pub fn in_turns<const N: usize>(runs: usize, jobs: [&dyn Fn() -> Option<Measured>; N]) -> [Option<Measured>; N] {
+/// The fastest of several runs of each job. They take turns, so that a busy spell of the machine
+/// meets them all.
+pub fn in_turns<const N: usize>(
+    runs: usize,
+    jobs: [&dyn Fn() -> Option<Measured>; N],
+) -> [Option<Measured>; N] {
     let mut results = jobs.map(|job| job());
     for _ in 1..runs {
         for (job, result) in jobs.iter().zip(&mut results) {
@@ -51,13 +59,30 @@ pub fn measure(words: &[&str], folder: &Path) -> Option<Measured> {
         .stdout(file.try_clone().ok()?)
         .stderr(Stdio::null());
     // GNU Prolog's stacks do not grow; the sizes are in kilobytes.
-    command.envs([("GLOBALSZ", "1000000"), ("LOCALSZ", "500000"), ("TRAILSZ", "200000"), ("MAX_ATOM", "1000000")]);
-    let usage = command.spawn().ok()?.wait4().ok().filter(|usage| usage.status.success())?.rusage;
+    command.envs([
+        ("GLOBALSZ", "1000000"),
+        ("LOCALSZ", "500000"),
+        ("TRAILSZ", "200000"),
+        ("MAX_ATOM", "1000000"),
+    ]);
+    let usage = command
+        .spawn()
+        .ok()?
+        .wait4()
+        .ok()
+        .filter(|usage| usage.status.success())?
+        .rusage;
     let mut output = String::new();
-    file.rewind().and_then(|()| file.read_to_string(&mut output)).ok()?;
+    file.rewind()
+        .and_then(|()| file.read_to_string(&mut output))
+        .ok()?;
     Some(Measured {
         seconds: (usage.utime + usage.stime).as_secs_f64(),
         megabytes: usage.maxrss as f64 / 1e6,
-        output: output.lines().filter(|line| !line.contains("msec")).collect::<Vec<_>>().join("\n"),
+        output: output
+            .lines()
+            .filter(|line| !line.contains("msec"))
+            .collect::<Vec<_>>()
+            .join("\n"),
     })
 }

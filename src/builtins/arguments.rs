@@ -19,7 +19,8 @@ pub fn integer(heap: &Heap, cell: Cell) -> Result<i64, Error> {
 
 /// A length or position: an integer that is not negative.
 pub fn natural(heap: &Heap, cell: Cell) -> Result<usize, Error> {
-    usize::try_from(integer(heap, cell)?).map_err(|_| Error::type_error("not_less_than_zero", heap.deref(cell)))
+    usize::try_from(integer(heap, cell)?)
+        .map_err(|_| Error::type_error("not_less_than_zero", heap.deref(cell)))
 }
 
 pub fn boolean(heap: &Heap, cell: Cell) -> Result<bool, Error> {
@@ -33,23 +34,30 @@ pub fn boolean(heap: &Heap, cell: Cell) -> Result<bool, Error> {
 
 /// The dereferenced elements of a proper list.
 pub fn list(heap: &Heap, cell: Cell) -> Result<Vec<Cell>, Error> {
-    heap.as_list(cell).ok_or_else(|| match heap.skip_list(cell).1.is_variable() {
-        true => Error::instantiation(),
-        false => Error::type_error("list", heap.deref(cell)),
-    })
+    heap.as_list(cell)
+        .ok_or_else(|| match heap.skip_list(cell).1.is_variable() {
+            true => Error::instantiation(),
+            false => Error::type_error("list", heap.deref(cell)),
+        })
 }
 
-/// An option list's `Name(Value)` and `Name = Value` elements. The bare name of a switch has the value `true`.
+/// An option list's `Name(Value)` and `Name = Value` elements. The bare name of a switch has the
+/// value `true`.
 pub fn options(heap: &Heap, cell: Cell) -> Result<Vec<(Atom, Cell)>, Error> {
     const SWITCHES: &str = "quoted ignore_ops numbervars portray portrayed cycles fullstop nl partial dotlists no_lists \
         brace_terms character_escapes var_prefix force reposition bom close_on_abort wait keep singletons";
     let option = |element: Cell| match heap.functor(element) {
         Some((Atom::UNIFY, 2)) => Ok((atom(heap, heap.arg(element, 0))?, heap.arg(element, 1))),
         Some((name, 1)) => Ok((name, heap.arg(element, 0))),
-        Some((name, 0)) if SWITCHES.split(' ').any(|switch| switch == name.text()) => Ok((name, Cell::TRUE)),
+        Some((name, 0)) if SWITCHES.split(' ').any(|switch| switch == name.text()) => {
+            Ok((name, Cell::TRUE))
+        }
         _ => Err(Error::expected("option", element)),
     };
-    let options = heap.list_items(cell).map(option).collect::<Result<_, _>>()?;
+    let options = heap
+        .list_items(cell)
+        .map(option)
+        .collect::<Result<_, _>>()?;
     list(heap, cell).map(|_| options)
 }
 
@@ -66,7 +74,10 @@ pub fn callable(machine: &Machine, cell: Cell) -> Result<(Atom, Cell), Error> {
 /// The module, name and arity of `Name/Arity` or `Name//Arity`, perhaps qualified.
 pub fn indicator(heap: &Heap, cell: Cell, context: Atom) -> Result<(Atom, Atom, usize), Error> {
     let (module, term) = heap.strip_module(cell, context);
-    let parts = |slash, extra| heap.matching(term, slash).map(|[name, arity]| (name, arity, extra));
+    let parts = |slash, extra| {
+        heap.matching(term, slash)
+            .map(|[name, arity]| (name, arity, extra))
+    };
     let (name, arity, extra) = parts(Atom::SLASH, 0)
         .or_else(|| parts(Atom::DOUBLE_SLASH, 2))
         .ok_or_else(|| Error::expected("predicate_indicator", term))?;

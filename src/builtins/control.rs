@@ -33,28 +33,40 @@ pub const BUILTINS: BuiltinTable = &[
     ("->", 2, construct),
     ("*->", 2, construct),
     ("\\+", 1, construct),
-    ("prolog_cut_to", 1, |machine, arguments| machine.cut_above(arguments::natural(&machine.heap, arguments[0])?)),
+    ("prolog_cut_to", 1, |machine, arguments| {
+        machine.cut_above(arguments::natural(&machine.heap, arguments[0])?)
+    }),
     ("$call_grammar", 3, call_grammar),
     ("dcg_translate_rule", 2, dcg_translate_rule),
     ("repeat", 0, repeat),
     ("catch", 3, catch),
     ("catch_with_backtrace", 3, catch),
     ("throw", 1, throw),
-    ("$rethrow", 1, |_, arguments| Err(ErrorKind::Rethrown(arguments[0]).into())),
-    ("$call_cleanup", 3, |machine, arguments| machine.call_with_cleanup(arguments[0])),
+    ("$rethrow", 1, |_, arguments| {
+        Err(ErrorKind::Rethrown(arguments[0]).into())
+    }),
+    ("$call_cleanup", 3, |machine, arguments| {
+        machine.call_with_cleanup(arguments[0])
+    }),
     ("$halt", 1, halt),
     ("$open_bag", 1, open_bag),
     ("$add_to_bag", 2, add_to_bag),
     ("$close_bag", 3, close_bag),
     ("shift", 1, |machine, arguments| machine.shift(arguments[0])),
-    ("shift_for_copy", 1, |machine, arguments| machine.shift(arguments[0])),
-    ("$resume_frame", 1, |machine, arguments| machine.resume_frame(arguments[0])),
+    ("shift_for_copy", 1, |machine, arguments| {
+        machine.shift(arguments[0])
+    }),
+    ("$resume_frame", 1, |machine, arguments| {
+        machine.resume_frame(arguments[0])
+    }),
     ("$unwrapped", 2, unwrapped),
     ("$port", 2, port),
     ("$inference_limit", 2, inference_limit),
     ("$depth_limit", 3, depth_limit),
     ("$frame_level", 1, frame_level),
-    ("$choice_count", 1, |machine, arguments| machine.unify(arguments[0], Cell::count(machine.choices().len()))),
+    ("$choice_count", 1, |machine, arguments| {
+        machine.unify(arguments[0], Cell::count(machine.choices().len()))
+    }),
     ("garbage_collect", 0, garbage_collect),
 ];
 
@@ -96,12 +108,16 @@ fn catch(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 }
 
 fn throw(_: &mut Machine, arguments: &[Cell]) -> Solved {
-    Err(if arguments[0].is_variable() { Error::instantiation() } else { Error::ball(arguments[0]) })
+    Err(if arguments[0].is_variable() {
+        Error::instantiation()
+    } else {
+        Error::ball(arguments[0])
+    })
 }
 
 fn halt(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let status =
-        arguments::integer(&machine.heap, arguments[0]).map_err(|error| error.in_predicate(atom!("halt"), 1))?;
+    let status = arguments::integer(&machine.heap, arguments[0])
+        .map_err(|error| error.in_predicate(atom!("halt"), 1))?;
     Err(ErrorKind::Halt(status as i32).into())
 }
 
@@ -118,7 +134,12 @@ struct Bag {
 }
 
 pub(super) fn install(machine: &mut Machine) {
-    machine.weigh_state::<Bags>(|bags| bags.0.iter().map(|bag| bag.bytes + 16 * bag.solutions.len()).sum());
+    machine.weigh_state::<Bags>(|bags| {
+        bags.0
+            .iter()
+            .map(|bag| bag.bytes + 16 * bag.solutions.len())
+            .sum()
+    });
 }
 
 fn open_bag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
@@ -126,15 +147,24 @@ fn open_bag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let bags = &mut machine.scratch_mut::<Bags>().0;
     // An exception leaves its bags behind.
     bags.truncate(bags.partition_point(|bag| bag.height < height));
-    bags.push(Bag { height, solutions: Vec::new(), bytes: 0 });
+    bags.push(Bag {
+        height,
+        solutions: Vec::new(),
+        bytes: 0,
+    });
     let number = Cell::count(bags.len() - 1);
     machine.unify(arguments[0], number)
 }
 
 /// Fails, to get the next solution.
 fn add_to_bag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let (number, solution) = (arguments::natural(&machine.heap, arguments[0])?, machine.heap.store(arguments[1]));
-    let Some(bag) = machine.scratch_mut::<Bags>().0.get_mut(number) else { return Ok(false) };
+    let (number, solution) = (
+        arguments::natural(&machine.heap, arguments[0])?,
+        machine.heap.store(arguments[1]),
+    );
+    let Some(bag) = machine.scratch_mut::<Bags>().0.get_mut(number) else {
+        return Ok(false);
+    };
     bag.bytes += solution.size_in_bytes();
     bag.solutions.push(solution);
     let bytes = bag.bytes;
@@ -144,36 +174,66 @@ fn add_to_bag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 fn close_bag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let number = arguments::natural(&machine.heap, arguments[0])?;
     let bags = &mut machine.scratch_mut::<Bags>().0;
-    let Some(bag) = bags.drain(number.min(bags.len())..).next() else { return Ok(false) };
-    let solutions: Vec<Cell> = bag.solutions.iter().map(|solution| machine.heap.restore(solution)).collect();
+    let Some(bag) = bags.drain(number.min(bags.len())..).next() else {
+        return Ok(false);
+    };
+    let solutions: Vec<Cell> = bag
+        .solutions
+        .iter()
+        .map(|solution| machine.heap.restore(solution))
+        .collect();
     let list = machine.heap.list_with_tail(solutions, arguments[2]);
     machine.unify(arguments[1], list)
 }
 
-/// `'$unwrapped'(+Count, :Goal)` runs a goal under only the innermost `Count` wrappers of its predicate.
+/// `'$unwrapped'(+Count, :Goal)` runs a goal under only the innermost `Count` wrappers of its
+/// predicate.
 fn unwrapped(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let count = arguments::natural(&machine.heap, arguments[0])?;
     machine.continue_unwrapped(machine.context(), arguments[1], count as u8)
 }
 
 fn port(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    machine.report_suspension(if arguments[0] == atom!("block").into() { Port::Block } else { Port::Unblock })
+    machine.report_suspension(if arguments[0] == atom!("block").into() {
+        Port::Block
+    } else {
+        Port::Unblock
+    })
 }
 
 /// `'$inference_limit'(-Old, +New)`: the count at which to throw, or `inf`.
 fn inference_limit(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let new = arguments[1].as_small().map_or(u64::MAX, |count| count as u64);
+    let new = arguments[1]
+        .as_small()
+        .map_or(u64::MAX, |count| count as u64);
     let old = std::mem::replace(&mut machine.limits.inferences, new);
     machine.check_soon();
-    machine.unify(arguments[0], if old == u64::MAX { atom!("inf").into() } else { Cell::count(old as usize) })
+    machine.unify(
+        arguments[0],
+        if old == u64::MAX {
+            atom!("inf").into()
+        } else {
+            Cell::count(old as usize)
+        },
+    )
 }
 
-/// `'$depth_limit'(-Old, +Limit, +Deepest)`, where `Old` is `Limit-Deepest` and a limit is a level or `inf`.
+/// `'$depth_limit'(-Old, +Limit, +Deepest)`, where `Old` is `Limit-Deepest` and a limit is a level
+/// or `inf`.
 fn depth_limit(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let level = |cell: Cell| cell.as_small().map(|level| level.clamp(0, i64::from(u32::MAX)) as u32);
-    let new = level(arguments[1]).map(|limit| DepthLimit { level: limit, deepest: level(arguments[2]).unwrap_or(0) });
+    let level = |cell: Cell| {
+        cell.as_small()
+            .map(|level| level.clamp(0, i64::from(u32::MAX)) as u32)
+    };
+    let new = level(arguments[1]).map(|limit| DepthLimit {
+        level: limit,
+        deepest: level(arguments[2]).unwrap_or(0),
+    });
     let old = match std::mem::replace(&mut machine.limits.depth, new) {
-        Some(old) => [Cell::count(old.level as usize), Cell::count(old.deepest as usize)],
+        Some(old) => [
+            Cell::count(old.level as usize),
+            Cell::count(old.deepest as usize),
+        ],
         None => [atom!("inf").into(), Cell::count(0)],
     };
     machine.check_soon();
@@ -183,7 +243,10 @@ fn depth_limit(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 
 /// The level of the goals in the calling clause.
 fn frame_level(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    machine.unify(arguments[0], Cell::count(machine.frames()[machine.current_frame()].level as usize))
+    machine.unify(
+        arguments[0],
+        Cell::count(machine.frames()[machine.current_frame()].level as usize),
+    )
 }
 
 fn garbage_collect(machine: &mut Machine, _: &[Cell]) -> Solved {

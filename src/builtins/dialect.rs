@@ -1,6 +1,8 @@
-//! How each module reads and writes: its operators and its quoting flags. Also the module that is being loaded into.
+//! How each module reads and writes: its operators and its quoting flags. Also the module that is
+//! being loaded into.
 //!
-//! A module sees its own operators, then those of its bases in turn, down to the standard ones in `system`.
+//! A module sees its own operators, then those of its bases in turn, down to the standard ones in
+//! `system`.
 
 use std::rc::Rc;
 
@@ -20,7 +22,11 @@ struct Dialects {
 impl Default for Dialects {
     fn default() -> Dialects {
         let operators = FxHashMap::from_iter([(Atom::SYSTEM, Rc::new(Operators::standard()))]);
-        Dialects { operators, read_options: FxHashMap::default(), source_module: Atom::USER }
+        Dialects {
+            operators,
+            read_options: FxHashMap::default(),
+            source_module: Atom::USER,
+        }
     }
 }
 
@@ -30,7 +36,9 @@ pub struct ModuleOperators(pub Vec<Rc<Operators>>);
 
 impl OperatorLookup for ModuleOperators {
     fn definition(&self, name: Atom, fixity: Fixity) -> Option<Operator> {
-        self.0.iter().find_map(|table| table.definition(name, fixity))
+        self.0
+            .iter()
+            .find_map(|table| table.definition(name, fixity))
     }
 }
 
@@ -40,23 +48,52 @@ pub(super) fn install(machine: &mut Machine) {
 
 pub fn operators(machine: &Machine, module: Atom) -> ModuleOperators {
     let base = |module: &Atom| {
-        machine.database.module(*module).map_or(Some(Atom::USER), |module| module.bases.first().copied())
+        machine
+            .database
+            .module(*module)
+            .map_or(Some(Atom::USER), |module| module.bases.first().copied())
     };
     // Bounded, as bases can be made to form a ring.
     let chain = std::iter::successors(Some(module), base).take(64);
-    let tables =
-        machine.state::<Dialects>().map(|dialects| chain.filter_map(|module| dialects.operators.get(&module).cloned()));
+    let tables = machine
+        .state::<Dialects>()
+        .map(|dialects| chain.filter_map(|module| dialects.operators.get(&module).cloned()));
     ModuleOperators(tables.into_iter().flatten().collect())
 }
 
-pub fn define_operator(machine: &mut Machine, module: Atom, name: Atom, priority: u16, kind: OperatorKind) {
-    Rc::make_mut(machine.state_mut::<Dialects>().operators.entry(module).or_default()).define(name, priority, kind);
+pub fn define_operator(
+    machine: &mut Machine,
+    module: Atom,
+    name: Atom,
+    priority: u16,
+    kind: OperatorKind,
+) {
+    Rc::make_mut(
+        machine
+            .state_mut::<Dialects>()
+            .operators
+            .entry(module)
+            .or_default(),
+    )
+    .define(name, priority, kind);
     super::loader::note_operator(machine, module, name, Operator { priority, kind });
 }
 
 /// Gives a module this definition of an operator, or none of its own, on behalf of no file.
-pub fn reset_operator(machine: &mut Machine, module: Atom, name: Atom, fixity: Fixity, to: Option<Operator>) {
-    let table = Rc::make_mut(machine.state_mut::<Dialects>().operators.entry(module).or_default());
+pub fn reset_operator(
+    machine: &mut Machine,
+    module: Atom,
+    name: Atom,
+    fixity: Fixity,
+    to: Option<Operator>,
+) {
+    let table = Rc::make_mut(
+        machine
+            .state_mut::<Dialects>()
+            .operators
+            .entry(module)
+            .or_default(),
+    );
     match to {
         Some(Operator { priority, kind }) => table.define(name, priority, kind),
         None => table.forget(name, fixity),
@@ -64,17 +101,25 @@ pub fn reset_operator(machine: &mut Machine, module: Atom, name: Atom, fixity: F
 }
 
 pub fn read_options(machine: &Machine, module: Atom) -> ReadOptions {
-    machine.state::<Dialects>().and_then(|dialects| dialects.read_options.get(&module).copied()).unwrap_or_default()
+    machine
+        .state::<Dialects>()
+        .and_then(|dialects| dialects.read_options.get(&module).copied())
+        .unwrap_or_default()
 }
 
 pub fn set_read_options(machine: &mut Machine, module: Atom, options: ReadOptions) {
-    machine.state_mut::<Dialects>().read_options.insert(module, options);
+    machine
+        .state_mut::<Dialects>()
+        .read_options
+        .insert(module, options);
 }
 
-/// The module that clauses are being loaded into; `user` when nothing is loading. `op/3`, `read/1` and the quoting
-/// flags go by it.
+/// The module that clauses are being loaded into; `user` when nothing is loading. `op/3`, `read/1`
+/// and the quoting flags go by it.
 pub fn source_module(machine: &Machine) -> Atom {
-    machine.state::<Dialects>().map_or(Atom::USER, |dialects| dialects.source_module)
+    machine
+        .state::<Dialects>()
+        .map_or(Atom::USER, |dialects| dialects.source_module)
 }
 
 pub fn set_source_module(machine: &mut Machine, module: Atom) {

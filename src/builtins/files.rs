@@ -1,6 +1,7 @@
 //! Files, directories, their names and the environment.
 //!
-//! The working directory and changes to the environment belong to the machine: the debugger's own stay as they are.
+//! The working directory and changes to the environment belong to the machine: the debugger's own
+//! stay as they are.
 
 use std::borrow::Cow;
 use std::io::ErrorKind;
@@ -16,20 +17,50 @@ use crate::syntax::QuoteStyle;
 use crate::term::{Atom, Cell, Heap};
 
 pub const BUILTINS: BuiltinTable = &[
-    ("exists_file", 1, |machine, arguments| Ok(facts(machine, arguments[0])?.is_ok_and(|file| !file.is_directory))),
-    ("exists_directory", 1, |machine, arguments| Ok(facts(machine, arguments[0])?.is_ok_and(|file| file.is_directory))),
+    ("exists_file", 1, |machine, arguments| {
+        Ok(facts(machine, arguments[0])?.is_ok_and(|file| !file.is_directory))
+    }),
+    ("exists_directory", 1, |machine, arguments| {
+        Ok(facts(machine, arguments[0])?.is_ok_and(|file| file.is_directory))
+    }),
     ("access_file", 2, access_file),
-    ("size_file", 2, |machine, arguments| measure(machine, arguments, |heap, file| heap.integer(file.size as i64))),
-    ("time_file", 2, |machine, arguments| measure(machine, arguments, |heap, file| heap.float(file.modified))),
+    ("size_file", 2, |machine, arguments| {
+        measure(machine, arguments, |heap, file| {
+            heap.integer(file.size as i64)
+        })
+    }),
+    ("time_file", 2, |machine, arguments| {
+        measure(machine, arguments, |heap, file| heap.float(file.modified))
+    }),
     ("same_file", 2, same_file),
     ("read_link", 3, read_link),
-    ("delete_file", 1, |machine, arguments| change(machine, arguments[0], HostRequest::DeleteFile, "delete", "file")),
+    ("delete_file", 1, |machine, arguments| {
+        change(
+            machine,
+            arguments[0],
+            HostRequest::DeleteFile,
+            "delete",
+            "file",
+        )
+    }),
     ("rename_file", 2, rename_file),
     ("make_directory", 1, |machine, arguments| {
-        change(machine, arguments[0], HostRequest::MakeDirectory, "create", "directory")
+        change(
+            machine,
+            arguments[0],
+            HostRequest::MakeDirectory,
+            "create",
+            "directory",
+        )
     }),
     ("delete_directory", 1, |machine, arguments| {
-        change(machine, arguments[0], HostRequest::DeleteDirectory, "delete", "directory")
+        change(
+            machine,
+            arguments[0],
+            HostRequest::DeleteDirectory,
+            "delete",
+            "directory",
+        )
     }),
     ("directory_files", 2, directory_files),
     ("working_directory", 2, change_directory),
@@ -37,8 +68,12 @@ pub const BUILTINS: BuiltinTable = &[
     ("is_absolute_file_name", 1, |machine, arguments| {
         Ok(name(&machine.heap, arguments[0]).is_ok_and(|name| name.starts_with('/')))
     }),
-    ("file_base_name", 2, |machine, arguments| name_part(machine, arguments, |name| split(name).1)),
-    ("file_directory_name", 2, |machine, arguments| name_part(machine, arguments, |name| split(name).0)),
+    ("file_base_name", 2, |machine, arguments| {
+        name_part(machine, arguments, |name| split(name).1)
+    }),
+    ("file_directory_name", 2, |machine, arguments| {
+        name_part(machine, arguments, |name| split(name).0)
+    }),
     ("file_name_extension", 3, file_name_extension),
     ("tmp_file", 2, tmp_file),
     ("$delete_at_halt", 1, delete_at_halt),
@@ -49,7 +84,11 @@ pub const BUILTINS: BuiltinTable = &[
 
 pub fn name(heap: &Heap, file: Cell) -> Result<Cow<'static, str>, Error> {
     let is_improper = file.is_cons() && heap.skip_list(file).1 != Cell::NIL;
-    if is_improper { Err(text::not_text(heap, file)) } else { text::required(heap, file) }
+    if is_improper {
+        Err(text::not_text(heap, file))
+    } else {
+        text::required(heap, file)
+    }
 }
 
 fn name_or_number(heap: &Heap, cell: Cell) -> Result<Cow<'static, str>, Error> {
@@ -58,7 +97,9 @@ fn name_or_number(heap: &Heap, cell: Cell) -> Result<Cow<'static, str>, Error> {
 
 pub fn working_directory(machine: &mut Machine) -> PathBuf {
     if table(machine).working_directory.is_none() {
-        let directory = host::request(machine, HostRequest::WorkingDirectory).text().unwrap_or_else(|_| "/".into());
+        let directory = host::request(machine, HostRequest::WorkingDirectory)
+            .text()
+            .unwrap_or_else(|_| "/".into());
         table(machine).working_directory = Some(directory.into());
     }
     table(machine).working_directory.clone().unwrap_or_default()
@@ -67,7 +108,11 @@ pub fn working_directory(machine: &mut Machine) -> PathBuf {
 /// A name as the host wants it.
 pub fn absolute(machine: &mut Machine, name: &str) -> PathBuf {
     // The empty name is no file, and must not come to mean the working directory.
-    if name.is_empty() { PathBuf::new() } else { working_directory(machine).join(name) }
+    if name.is_empty() {
+        PathBuf::new()
+    } else {
+        working_directory(machine).join(name)
+    }
 }
 
 /// A path without `.` and `..`, going by its text alone.
@@ -89,15 +134,20 @@ fn path(machine: &mut Machine, file: Cell) -> Result<PathBuf, Error> {
 pub fn file_error(error: HostError, action: &str, kind: &str, file: Cell) -> Error {
     match error.kind {
         ErrorKind::FileTooLarge | ErrorKind::StorageFull => Error::resource("file_size"),
-        ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::IsADirectory | ErrorKind::AlreadyExists => {
-            Error::existence(kind, file)
-        }
+        ErrorKind::NotFound
+        | ErrorKind::NotADirectory
+        | ErrorKind::IsADirectory
+        | ErrorKind::AlreadyExists => Error::existence(kind, file),
         _ => Error::permission(action, kind, file),
     }
     .with_message(error.message)
 }
 
-fn ask(machine: &mut Machine, file: Cell, request: fn(PathBuf) -> HostRequest) -> Result<HostReply, Error> {
+fn ask(
+    machine: &mut Machine,
+    file: Cell,
+    request: fn(PathBuf) -> HostRequest,
+) -> Result<HostReply, Error> {
     path(machine, file).map(|path| host::request(machine, request(path)))
 }
 
@@ -110,7 +160,9 @@ fn unify_name(machine: &mut Machine, target: Cell, name: &str) -> Solved {
 }
 
 fn access_file(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let modes = ["read", "write", "append", "update", "exist", "execute", "search", "none"];
+    let modes = [
+        "read", "write", "append", "update", "exist", "execute", "search", "none",
+    ];
     let mode = choice(&machine.heap, arguments[1], "io_mode", &modes)?;
     Ok(match (mode, facts(machine, arguments[0])?) {
         ("none", _) | ("exist", Ok(_)) => true,
@@ -118,46 +170,77 @@ fn access_file(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         ("execute" | "search", Ok(file)) => file.executable,
         (_, Ok(file)) => file.writable,
         ("write" | "append" | "update", Err(_)) => {
-            let directory = path(machine, arguments[0])?.parent().map(Path::to_path_buf).unwrap_or_default();
-            host::request(machine, HostRequest::Inspect(directory)).file().is_ok_and(|directory| directory.writable)
+            let directory = path(machine, arguments[0])?
+                .parent()
+                .map(Path::to_path_buf)
+                .unwrap_or_default();
+            host::request(machine, HostRequest::Inspect(directory))
+                .file()
+                .is_ok_and(|directory| directory.writable)
         }
         _ => false,
     })
 }
 
-fn measure(machine: &mut Machine, arguments: &[Cell], value: fn(&mut Heap, FileFacts) -> Cell) -> Solved {
-    let file = facts(machine, arguments[0])?.map_err(|error| file_error(error, "access", "file", arguments[0]))?;
+fn measure(
+    machine: &mut Machine,
+    arguments: &[Cell],
+    value: fn(&mut Heap, FileFacts) -> Cell,
+) -> Solved {
+    let file = facts(machine, arguments[0])?
+        .map_err(|error| file_error(error, "access", "file", arguments[0]))?;
     let value = value(&mut machine.heap, file);
     machine.unify(arguments[1], value)
 }
 
 fn same_file(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let mut real = |file| ask(machine, file, HostRequest::Canonicalize).map(|reply| reply.text().ok());
+    let mut real =
+        |file| ask(machine, file, HostRequest::Canonicalize).map(|reply| reply.text().ok());
     let (left, right) = (real(arguments[0])?, real(arguments[1])?);
-    Ok(left.is_some() && left == right || path(machine, arguments[0])? == path(machine, arguments[1])?)
+    Ok(left.is_some() && left == right
+        || path(machine, arguments[0])? == path(machine, arguments[1])?)
 }
 
 fn read_link(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let Ok(link) = ask(machine, arguments[0], HostRequest::ReadLink)?.text() else { return Ok(false) };
-    let target = ask(machine, arguments[0], HostRequest::Canonicalize)?.text().unwrap_or_else(|_| link.clone());
+    let Ok(link) = ask(machine, arguments[0], HostRequest::ReadLink)?.text() else {
+        return Ok(false);
+    };
+    let target = ask(machine, arguments[0], HostRequest::Canonicalize)?
+        .text()
+        .unwrap_or_else(|_| link.clone());
     Ok(unify_name(machine, arguments[1], &link)? && unify_name(machine, arguments[2], &target)?)
 }
 
-fn change(machine: &mut Machine, file: Cell, request: fn(PathBuf) -> HostRequest, action: &str, kind: &str) -> Solved {
-    ask(machine, file, request)?.done().map(|()| true).map_err(|error| file_error(error, action, kind, file))
+fn change(
+    machine: &mut Machine,
+    file: Cell,
+    request: fn(PathBuf) -> HostRequest,
+    action: &str,
+    kind: &str,
+) -> Solved {
+    ask(machine, file, request)?
+        .done()
+        .map(|()| true)
+        .map_err(|error| file_error(error, action, kind, file))
 }
 
 fn rename_file(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let request = HostRequest::Rename(path(machine, arguments[0])?, path(machine, arguments[1])?);
-    host::request(machine, request).done().map_err(|error| file_error(error, "rename", "file", arguments[0]))?;
+    host::request(machine, request)
+        .done()
+        .map_err(|error| file_error(error, "rename", "file", arguments[0]))?;
     Ok(true)
 }
 
 fn directory_files(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let names = ask(machine, arguments[0], HostRequest::ListDirectory)?.names();
     let names = names.map_err(|error| file_error(error, "open", "file", arguments[0]))?;
-    let names = [".", ".."].into_iter().chain(names.iter().map(String::as_str));
-    let list = machine.heap.list_with_tail(names.map(|name| Atom::new(name).into()), Cell::NIL);
+    let names = [".", ".."]
+        .into_iter()
+        .chain(names.iter().map(String::as_str));
+    let list = machine
+        .heap
+        .list_with_tail(names.map(|name| Atom::new(name).into()), Cell::NIL);
     machine.unify(arguments[1], list)
 }
 
@@ -188,7 +271,10 @@ fn absolute_file_name(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 /// The directory and the base name.
 fn split(name: &str) -> (&str, &str) {
     let trimmed = name.trim_end_matches('/');
-    match trimmed.rsplit_once('/').map(|(directory, base)| (directory.trim_end_matches('/'), base)) {
+    match trimmed
+        .rsplit_once('/')
+        .map(|(directory, base)| (directory.trim_end_matches('/'), base))
+    {
         Some(("", base)) => ("/", base),
         Some(parts) => parts,
         None if trimmed.is_empty() && !name.is_empty() => ("/", "/"),
@@ -209,14 +295,20 @@ fn file_name_extension(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     };
     if arguments[2].is_variable() {
         let (base, extension) = (part(arguments[0])?, dotted(part(arguments[1])?));
-        let whole = if base.ends_with(&extension) { base.into_owned() } else { format!("{base}{extension}") };
+        let whole = if base.ends_with(&extension) {
+            base.into_owned()
+        } else {
+            format!("{base}{extension}")
+        };
         return unify_name(machine, arguments[2], &whole);
     }
     let whole = part(arguments[2])?;
     let dot = whole.rfind('.').filter(|dot| !whole[*dot..].contains('/'));
     let (base, extension) = whole.split_at(dot.unwrap_or(whole.len()));
     if !arguments[1].is_variable() {
-        return Ok(dotted(part(arguments[1])?) == extension && unify_name(machine, arguments[0], base)?);
+        return Ok(
+            dotted(part(arguments[1])?) == extension && unify_name(machine, arguments[0], base)?
+        );
     }
     Ok(unify_name(machine, arguments[0], base)?
         && unify_name(machine, arguments[1], extension.trim_start_matches('.'))?)
@@ -240,14 +332,22 @@ fn delete_at_halt(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 fn getenv(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let name = text::atomic_argument(&machine.heap, arguments[0], "text")?.into_owned();
     let changed = table(machine).environment.get(&name).cloned();
-    let value = changed.unwrap_or_else(|| host::request(machine, HostRequest::Environment(name)).text().ok());
+    let value = changed.unwrap_or_else(|| {
+        host::request(machine, HostRequest::Environment(name))
+            .text()
+            .ok()
+    });
     value.map_or(Ok(false), |value| unify_name(machine, arguments[1], &value))
 }
 
 /// With no value, `unsetenv/1`.
 fn setenv(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let word = |cell: &Cell| text::atomic_argument(&machine.heap, *cell, "text").map(Cow::into_owned);
-    let (name, value) = (word(&arguments[0])?, arguments.get(1).map(word).transpose()?);
+    let word =
+        |cell: &Cell| text::atomic_argument(&machine.heap, *cell, "text").map(Cow::into_owned);
+    let (name, value) = (
+        word(&arguments[0])?,
+        arguments.get(1).map(word).transpose()?,
+    );
     table(machine).environment.insert(name, value);
     Ok(true)
 }

@@ -1,4 +1,5 @@
-//! Prolog flags. Most are plain values; those that steer the machine or the reader live where they are used.
+//! Prolog flags. Most are plain values; those that steer the machine or the reader live where they
+//! are used.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -70,8 +71,15 @@ pub(super) fn install(machine: &mut Machine) {
         let read = read_whole(&mut machine.heap, text, &operators, ReadOptions::default());
         let settings = read.ok().and_then(|read| machine.heap.as_list(read.term));
         for setting in settings.expect("the default flags are a list") {
-            let (name, value) = (machine.heap.arg(setting, 0).name(), machine.heap.arg(setting, 1));
-            let flag = Flag { value: machine.heap.store(value), read_only, any_term: !value.is_atomic() };
+            let (name, value) = (
+                machine.heap.arg(setting, 0).name(),
+                machine.heap.arg(setting, 1),
+            );
+            let flag = Flag {
+                value: machine.heap.store(value),
+                read_only,
+                any_term: !value.is_atomic(),
+            };
             machine.state_mut::<Flags>().0.insert(name, flag);
         }
     }
@@ -80,7 +88,13 @@ pub(super) fn install(machine: &mut Machine) {
 /// The value of a plain flag that is an atom.
 #[inline]
 pub fn atom_value(machine: &Machine, name: Atom) -> Option<Atom> {
-    machine.state::<Flags>()?.0.get(&name)?.value.root().as_atom()
+    machine
+        .state::<Flags>()?
+        .0
+        .get(&name)?
+        .value
+        .root()
+        .as_atom()
 }
 
 pub fn is_true(machine: &Machine, name: Atom) -> bool {
@@ -94,28 +108,47 @@ pub fn value(machine: &mut Machine, name: Atom) -> Option<Cell> {
 
 /// Sets a plain flag, making it if need be.
 pub fn set(machine: &mut Machine, name: Atom, value: Cell) {
-    let flag = Flag { value: machine.heap.store(value), read_only: false, any_term: true };
+    let flag = Flag {
+        value: machine.heap.store(value),
+        read_only: false,
+        any_term: true,
+    };
     machine.state_mut::<Flags>().0.insert(name, flag);
 }
 
 /// Sets `argv` to the program's words, and `os_argv` to the same after the command's name.
 pub fn set_argv(machine: &mut Machine, words: &[String]) {
-    let list = machine.heap.list_with_tail(words.iter().map(|word| Atom::new(word).into()), Cell::NIL);
+    let list = machine
+        .heap
+        .list_with_tail(words.iter().map(|word| Atom::new(word).into()), Cell::NIL);
     set(machine, atom!("argv"), list);
     let whole = machine.heap.cons(atom!("byrdwatch").into(), list);
     set(machine, atom!("os_argv"), whole);
 }
 
 fn value_in(machine: &mut Machine, module: Atom, name: Atom) -> Option<Cell> {
-    let (options, word) = (dialect::read_options(machine, module), |text: &str| Cell::atom(Atom::new(text)));
+    let (options, word) = (dialect::read_options(machine, module), |text: &str| {
+        Cell::atom(Atom::new(text))
+    });
     Some(match name.text() {
         "double_quotes" => word(options.double_quotes.name()),
         "back_quotes" => word(options.back_quotes.name()),
         "character_escapes" => Cell::boolean(options.character_escapes),
         "allow_variable_name_as_functor" => Cell::boolean(options.variable_functors),
-        "rational_syntax" => word(if options.natural_rationals { "natural" } else { "compatibility" }),
+        "rational_syntax" => word(if options.natural_rationals {
+            "natural"
+        } else {
+            "compatibility"
+        }),
         "var_prefix" => Cell::boolean(options.var_prefix),
-        "unknown" if machine.database.module(module).is_some_and(|module| module.unknown_fails) => word("fail"),
+        "unknown"
+            if machine
+                .database
+                .module(module)
+                .is_some_and(|module| module.unknown_fails) =>
+        {
+            word("fail")
+        }
         "unknown" => word("error"),
         "occurs_check" => word(["false", "true", "error"][machine.heap.occurs_check as usize]),
         "pid" => Cell::count(host::request(machine, HostRequest::ProcessId).integer() as usize),
@@ -128,12 +161,17 @@ fn value_in(machine: &mut Machine, module: Atom, name: Atom) -> Option<Cell> {
 }
 
 fn current_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let (module, name) = machine.heap.strip_module(arguments[0], dialect::source_module(machine));
+    let (module, name) = machine
+        .heap
+        .strip_module(arguments[0], dialect::source_module(machine));
     if !name.is_variable() {
         let value = value_in(machine, module, arguments::atom(&machine.heap, name)?);
         return Ok(value.is_some_and(|value| machine.heap.unify(arguments[1], value)));
     }
-    let plain = machine.state::<Flags>().into_iter().flat_map(|flags| flags.0.keys().copied());
+    let plain = machine
+        .state::<Flags>()
+        .into_iter()
+        .flat_map(|flags| flags.0.keys().copied());
     let names: Vec<Atom> = plain.chain(LIVE.map(Atom::new)).collect();
     let mut pairs = Vec::new();
     for name in names {
@@ -145,7 +183,9 @@ fn current_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 }
 
 pub fn set_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let (module, name) = machine.heap.strip_module(arguments[0], dialect::source_module(machine));
+    let (module, name) = machine
+        .heap
+        .strip_module(arguments[0], dialect::source_module(machine));
     let (name, mut value) = (arguments::atom(&machine.heap, name)?, arguments[1]);
     if name == atom!("char_conversion") && arguments::boolean(&machine.heap, value)? {
         return Err(Error::unsupported("character conversion while reading"));
@@ -153,8 +193,13 @@ pub fn set_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     if LIVE.contains(&name.text()) {
         return set_live_flag(machine, module, name, value);
     }
-    match machine.state::<Flags>().and_then(|flags| flags.0.get(&name)) {
-        Some(flag) if flag.read_only => return Err(Error::permission("modify", "flag", name.into())),
+    match machine
+        .state::<Flags>()
+        .and_then(|flags| flags.0.get(&name))
+    {
+        Some(flag) if flag.read_only => {
+            return Err(Error::permission("modify", "flag", name.into()));
+        }
         Some(flag) if !flag.any_term => match flag.value.root() {
             old if old == Cell::TRUE || old == Cell::boolean(false) => {
                 value = Cell::boolean(arguments::boolean(&machine.heap, value)?);
@@ -163,7 +208,9 @@ pub fn set_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Solved {
             old if old.is_integer() => _ = arguments::integer(&machine.heap, value)?,
             _ => {}
         },
-        None if is_true(machine, atom!("iso")) => return Err(Error::domain("prolog_flag", name.into())),
+        None if is_true(machine, atom!("iso")) => {
+            return Err(Error::domain("prolog_flag", name.into()));
+        }
         _ => {}
     }
     store(machine, name, value, None)
@@ -179,8 +226,16 @@ fn store(machine: &mut Machine, name: Atom, value: Cell, kind: Option<(bool, boo
     super::arithmetic::set_flag(machine, name, value)?;
     let stored = machine.heap.store(value);
     let flags = &mut machine.state_mut::<Flags>().0;
-    let (read_only, any_term) = kind.unwrap_or((false, flags.get(&name).is_some_and(|flag| flag.any_term)));
-    flags.insert(name, Flag { value: stored, read_only, any_term });
+    let (read_only, any_term) =
+        kind.unwrap_or((false, flags.get(&name).is_some_and(|flag| flag.any_term)));
+    flags.insert(
+        name,
+        Flag {
+            value: stored,
+            read_only,
+            any_term,
+        },
+    );
     Ok(true)
 }
 
@@ -193,17 +248,36 @@ fn set_live_flag(machine: &mut Machine, module: Atom, name: Atom, value: Cell) -
         machine.note_effect();
         return Ok(true);
     }
-    let (word, mut options) = (arguments::atom(&machine.heap, value)?.text(), dialect::read_options(machine, module));
+    let (word, mut options) = (
+        arguments::atom(&machine.heap, value)?.text(),
+        dialect::read_options(machine, module),
+    );
     let wrong = || Error::domain(name.text(), value);
     match (name.text(), word) {
-        ("double_quotes", _) => options.double_quotes = QuoteStyle::from_name(word).ok_or_else(wrong)?,
-        ("back_quotes", _) => options.back_quotes = QuoteStyle::from_name(word).ok_or_else(wrong)?,
-        ("character_escapes", _) => options.character_escapes = arguments::boolean(&machine.heap, value)?,
-        ("allow_variable_name_as_functor", _) => options.variable_functors = arguments::boolean(&machine.heap, value)?,
-        ("rational_syntax", "natural" | "compatibility") => options.natural_rationals = word == "natural",
+        ("double_quotes", _) => {
+            options.double_quotes = QuoteStyle::from_name(word).ok_or_else(wrong)?
+        }
+        ("back_quotes", _) => {
+            options.back_quotes = QuoteStyle::from_name(word).ok_or_else(wrong)?
+        }
+        ("character_escapes", _) => {
+            options.character_escapes = arguments::boolean(&machine.heap, value)?
+        }
+        ("allow_variable_name_as_functor", _) => {
+            options.variable_functors = arguments::boolean(&machine.heap, value)?
+        }
+        ("rational_syntax", "natural" | "compatibility") => {
+            options.natural_rationals = word == "natural"
+        }
         ("var_prefix", _) => options.var_prefix = arguments::boolean(&machine.heap, value)?,
-        ("unknown", "error" | "fail") => machine.database.module_mut(module).unknown_fails = word == "fail",
-        ("unknown", "warning") => return Err(Error::unsupported("the value `warning` of the flag `unknown`")),
+        ("unknown", "error" | "fail") => {
+            machine.database.module_mut(module).unknown_fails = word == "fail"
+        }
+        ("unknown", "warning") => {
+            return Err(Error::unsupported(
+                "the value `warning` of the flag `unknown`",
+            ));
+        }
         ("occurs_check", "false") => machine.heap.occurs_check = OccursCheck::Off,
         ("occurs_check", "true") => machine.heap.occurs_check = OccursCheck::Fail,
         ("occurs_check", "error") => machine.heap.occurs_check = OccursCheck::Error,
@@ -220,6 +294,9 @@ pub(super) fn create_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> S
     if has(atom!("keep"), Atom::TRUE) && value(machine, name).is_some() {
         return Ok(true);
     }
-    let kind = (has(atom!("access"), atom!("read_only")), has(atom!("type"), atom!("term")));
+    let kind = (
+        has(atom!("access"), atom!("read_only")),
+        has(atom!("type"), atom!("term")),
+    );
     store(machine, name, arguments[1], Some(kind))
 }

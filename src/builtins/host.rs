@@ -1,10 +1,11 @@
-//! The one door between a run and the outside: standard streams, files, clock, random seed and environment.
+//! The one door between a run and the outside: standard streams, files, clock, random seed and
+//! environment.
 //!
 //! Invariants:
-//! - A run's course depends on the outside only through the replies to its requests, so giving the same replies
-//!   again replays it.
-//! - A host keeps nothing for a run. Open files, the working directory and changes to the environment are the
-//!   machine's state, and every path in a request is absolute.
+//! - A run's course depends on the outside only through the replies to its requests, so giving the
+//!   same replies again replays it.
+//! - A host keeps nothing for a run. Open files, the working directory and changes to the
+//!   environment are the machine's state, and every path in a request is absolute.
 
 use std::cell::RefCell;
 use std::io::ErrorKind;
@@ -44,13 +45,14 @@ pub enum HostRequest {
     Write(Channel, String),
     /// `Done`. What was written must now be visible.
     Flush,
-    /// `Bytes`: one line of standard input with its line end, or none at the end. The prompt is for a terminal.
-    /// A host that would rather have the run pause than wait answers `Pending`.
+    /// `Bytes`: one line of standard input with its line end, or none at the end. The prompt is for
+    /// a terminal. A host that would rather have the run pause than wait answers `Pending`.
     ReadLine { prompt: String },
-    /// `Done` once `ReadLine` will have an answer, for a run that cannot pause. `Pending` if the host or the user will
-    /// not wait.
+    /// `Done` once `ReadLine` will have an answer, for a run that cannot pause. `Pending` if the
+    /// host or the user will not wait.
     AwaitInput { prompt: String },
-    /// `Done`. A line that has been read, with its prompt, for a host whose terminal does not show what is typed.
+    /// `Done`. A line that has been read, with its prompt, for a host whose terminal does not show
+    /// what is typed.
     Echo(String),
     /// `Bytes`: the whole file.
     ReadFile(PathBuf),
@@ -97,17 +99,24 @@ pub enum HostRequest {
 }
 
 impl HostRequest {
-    /// Output on a standard stream is not buffered in the machine, so it shows at once when a run pauses. These
-    /// requests are many and their reply is `Done` unless a pipe closed: a journal can leave them out.
+    /// Output on a standard stream is not buffered in the machine, so it shows at once when a run
+    /// pauses. These requests are many and their reply is `Done` unless a pipe closed: a journal
+    /// can leave them out.
     pub fn is_standard_output(&self) -> bool {
-        matches!(self, HostRequest::Write(..) | HostRequest::Echo(_) | HostRequest::Flush)
+        matches!(
+            self,
+            HostRequest::Write(..) | HostRequest::Echo(_) | HostRequest::Flush
+        )
     }
 
     /// The files and directories that it changes.
     pub fn changed_paths(&self) -> impl Iterator<Item = &PathBuf> {
         use HostRequest::{DeleteDirectory, DeleteFile, MakeDirectory, Rename, WriteFile};
         let paths = match self {
-            WriteFile(path, ..) | DeleteFile(path) | MakeDirectory(path) | DeleteDirectory(path) => [Some(path), None],
+            WriteFile(path, ..)
+            | DeleteFile(path)
+            | MakeDirectory(path)
+            | DeleteDirectory(path) => [Some(path), None],
             Rename(from, to) => [Some(from), Some(to)],
             _ => [None, None],
         };
@@ -178,7 +187,10 @@ pub struct HostError {
 impl From<std::io::Error> for HostError {
     fn from(error: std::io::Error) -> HostError {
         let text = error.to_string();
-        HostError { kind: error.kind(), message: text.split(" (os error").next().unwrap_or(&text).to_owned() }
+        HostError {
+            kind: error.kind(),
+            message: text.split(" (os error").next().unwrap_or(&text).to_owned(),
+        }
     }
 }
 
@@ -187,37 +199,68 @@ impl HostReply {
     fn into_error(self) -> HostError {
         match self {
             HostReply::Error(error) => error,
-            _ => HostError { kind: ErrorKind::Unsupported, message: "Not available here".into() },
+            _ => HostError {
+                kind: ErrorKind::Unsupported,
+                message: "Not available here".into(),
+            },
         }
     }
 
     pub fn done(self) -> Result<(), HostError> {
-        if self == HostReply::Done { Ok(()) } else { Err(self.into_error()) }
+        if self == HostReply::Done {
+            Ok(())
+        } else {
+            Err(self.into_error())
+        }
     }
 
     pub fn bytes(self) -> Result<Arc<[u8]>, HostError> {
-        if let HostReply::Bytes(bytes) = self { Ok(bytes) } else { Err(self.into_error()) }
+        if let HostReply::Bytes(bytes) = self {
+            Ok(bytes)
+        } else {
+            Err(self.into_error())
+        }
     }
 
     pub fn text(self) -> Result<String, HostError> {
-        if let HostReply::Text(text) = self { Ok(text) } else { Err(self.into_error()) }
+        if let HostReply::Text(text) = self {
+            Ok(text)
+        } else {
+            Err(self.into_error())
+        }
     }
 
     pub fn names(self) -> Result<Vec<String>, HostError> {
-        if let HostReply::Names(names) = self { Ok(names) } else { Err(self.into_error()) }
+        if let HostReply::Names(names) = self {
+            Ok(names)
+        } else {
+            Err(self.into_error())
+        }
     }
 
     pub fn file(self) -> Result<FileFacts, HostError> {
-        if let HostReply::File(facts) = self { Ok(facts) } else { Err(self.into_error()) }
+        if let HostReply::File(facts) = self {
+            Ok(facts)
+        } else {
+            Err(self.into_error())
+        }
     }
 
     /// 0 from a host that has no clock.
     pub fn seconds(self) -> f64 {
-        if let HostReply::Seconds(seconds) = self { seconds } else { 0.0 }
+        if let HostReply::Seconds(seconds) = self {
+            seconds
+        } else {
+            0.0
+        }
     }
 
     /// 0 from a host that has no such number.
     pub fn integer(self) -> u64 {
-        if let HostReply::Integer(value) = self { value } else { 0 }
+        if let HostReply::Integer(value) = self {
+            value
+        } else {
+            0
+        }
     }
 }

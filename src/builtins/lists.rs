@@ -6,12 +6,26 @@ use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::{Atom, Cell, Heap, Number};
 
 pub const BUILTINS: BuiltinTable = &[
-    ("is_list", 1, |machine, terms| Ok(machine.heap.skip_list(terms[0]).1 == Cell::NIL)),
+    ("is_list", 1, |machine, terms| {
+        Ok(machine.heap.skip_list(terms[0]).1 == Cell::NIL)
+    }),
     ("$skip_list", 3, skip_list),
     ("length", 2, length),
     ("memberchk", 2, memberchk),
-    ("sort", 2, |machine, terms| sort(machine, terms, &[], Order { descending: false, unique: true })),
-    ("msort", 2, |machine, terms| sort(machine, terms, &[], Order::STABLE)),
+    ("sort", 2, |machine, terms| {
+        sort(
+            machine,
+            terms,
+            &[],
+            Order {
+                descending: false,
+                unique: true,
+            },
+        )
+    }),
+    ("msort", 2, |machine, terms| {
+        sort(machine, terms, &[], Order::STABLE)
+    }),
     ("keysort", 2, keysort),
     ("sort", 4, sort_by_key),
     ("between", 3, between),
@@ -28,7 +42,10 @@ fn length(machine: &mut Machine, terms: &[Cell]) -> Solved {
         return Err(Error::type_error("integer", wanted));
     }
     let (count, rest) = machine.heap.skip_list(list);
-    let is_negative = machine.heap.as_number(wanted).is_some_and(|number| number.to_float() < 0.0);
+    let is_negative = machine
+        .heap
+        .as_number(wanted)
+        .is_some_and(|number| number.to_float() < 0.0);
     if is_negative {
         return Err(Error::domain("not_less_than_zero", wanted));
     }
@@ -46,14 +63,22 @@ fn length(machine: &mut Machine, terms: &[Cell]) -> Solved {
         machine.retry_later([missing + 1, 0]);
         missing as usize
     } else {
-        let Some(missing) = wanted.as_small().map_or(usize::MAX, |wanted| wanted as usize).checked_sub(count) else {
+        let Some(missing) = wanted
+            .as_small()
+            .map_or(usize::MAX, |wanted| wanted as usize)
+            .checked_sub(count)
+        else {
             return Ok(false);
         };
         missing
     };
     machine.reserve(missing.saturating_mul(2))?;
     let heap = &mut machine.heap;
-    let tail = if missing == 0 { Cell::NIL } else { Cell::compound(Atom::CONS, 2, heap.cells.len()) };
+    let tail = if missing == 0 {
+        Cell::NIL
+    } else {
+        Cell::compound(Atom::CONS, 2, heap.cells.len())
+    };
     for left in (0..missing).rev() {
         let next = Cell::compound(Atom::CONS, 2, heap.variable().index() + 2);
         heap.cells.push(if left == 0 { Cell::NIL } else { next });
@@ -74,7 +99,8 @@ fn memberchk(machine: &mut Machine, terms: &[Cell]) -> Solved {
             return Ok(true);
         }
         if key == 0 || element.key() == 0 || element.key() == key {
-            let (unifies, wakes) = heap.tentatively(|heap| (heap.unify(item, element), !heap.woken.is_empty()));
+            let (unifies, wakes) =
+                heap.tentatively(|heap| (heap.unify(item, element), !heap.woken.is_empty()));
             if unifies && wakes {
                 // A constraint may refuse this element, and then the search goes on.
                 let goal = heap.compound(atom!("$memberchk"), &[rest, item]);
@@ -95,7 +121,11 @@ fn memberchk(machine: &mut Machine, terms: &[Cell]) -> Solved {
         let extension = heap.cons(item, tail);
         return Ok(heap.unify(rest, extension));
     }
-    if rest == Cell::NIL { Ok(false) } else { Err(Error::type_error("list", rest)) }
+    if rest == Cell::NIL {
+        Ok(false)
+    } else {
+        Err(Error::type_error("list", rest))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -105,7 +135,10 @@ struct Order {
 }
 
 impl Order {
-    const STABLE: Order = Order { descending: false, unique: false };
+    const STABLE: Order = Order {
+        descending: false,
+        unique: false,
+    };
 }
 
 /// Sorts `terms[0]` into `terms[1]` by the subterm at `path`.
@@ -116,11 +149,15 @@ fn sort(machine: &mut Machine, terms: &[Cell], path: &[usize], order: Order) -> 
         rest if rest.is_cons() && order.unique => heap.list_items(terms[0]).collect(),
         _ => arguments::list(heap, terms[0])?,
     };
-    let keyed = elements.into_iter().map(|element| Ok((key_at(heap, element, path)?, element)));
+    let keyed = elements
+        .into_iter()
+        .map(|element| Ok((key_at(heap, element, path)?, element)));
     let mut keyed: Vec<(Cell, Cell)> = keyed.collect::<Result<_, Error>>()?;
     if keyed.iter().any(|(key, _)| key.is_compound()) && heap.is_cyclic(terms[0]) {
         // The order of cyclic terms is not total, which the library's sort does not put up with.
-        insertion_sort(&mut keyed, |left, right| compare(heap, order, *left, *right).is_lt());
+        insertion_sort(&mut keyed, |left, right| {
+            compare(heap, order, *left, *right).is_lt()
+        });
     } else {
         keyed.sort_by(|left, right| compare(heap, order, *left, *right));
     }
@@ -132,8 +169,17 @@ fn sort(machine: &mut Machine, terms: &[Cell], path: &[usize], order: Order) -> 
 }
 
 #[inline]
-fn compare(heap: &Heap, order: Order, left: (Cell, Cell), right: (Cell, Cell)) -> std::cmp::Ordering {
-    if order.descending { heap.compare(right.0, left.0) } else { heap.compare(left.0, right.0) }
+fn compare(
+    heap: &Heap,
+    order: Order,
+    left: (Cell, Cell),
+    right: (Cell, Cell),
+) -> std::cmp::Ordering {
+    if order.descending {
+        heap.compare(right.0, left.0)
+    } else {
+        heap.compare(left.0, right.0)
+    }
 }
 
 fn insertion_sort<T>(items: &mut [T], is_less: impl Fn(&T, &T) -> bool) {
@@ -144,18 +190,27 @@ fn insertion_sort<T>(items: &mut [T], is_less: impl Fn(&T, &T) -> bool) {
 }
 
 fn key_at(heap: &Heap, element: Cell, path: &[usize]) -> Result<Cell, Error> {
-    path.iter().try_fold(element, |term, position| match heap.raw_args(term).get(position - 1) {
-        Some(argument) => Ok(heap.deref(*argument)),
-        None if term.is_compound() => {
-            Err(Error::formal("existence_error", &[atom!("argument").into(), Cell::count(*position), term]))
+    path.iter().try_fold(element, |term, position| {
+        match heap.raw_args(term).get(position - 1) {
+            Some(argument) => Ok(heap.deref(*argument)),
+            None if term.is_compound() => Err(Error::formal(
+                "existence_error",
+                &[atom!("argument").into(), Cell::count(*position), term],
+            )),
+            None => Err(Error::expected("compound", term)),
         }
-        None => Err(Error::expected("compound", term)),
     })
 }
 
 fn keysort(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    match machine.heap.list_items(terms[0]).find(|element| !element.is_functor(Atom::MINUS, 2)) {
-        Some(element) if machine.heap.skip_list(terms[0]).1 == Cell::NIL => Err(Error::expected("pair", element)),
+    match machine
+        .heap
+        .list_items(terms[0])
+        .find(|element| !element.is_functor(Atom::MINUS, 2))
+    {
+        Some(element) if machine.heap.skip_list(terms[0]).1 == Cell::NIL => {
+            Err(Error::expected("pair", element))
+        }
         _ => sort(machine, terms, &[1], Order::STABLE),
     }
 }
@@ -198,11 +253,16 @@ fn between(machine: &mut Machine, terms: &[Cell]) -> Solved {
     }
     let heap = &machine.heap;
     let integer = |cell: Cell| {
-        heap.as_number(cell).and_then(|number| number.to_big()).ok_or_else(|| Error::expected("integer", cell))
+        heap.as_number(cell)
+            .and_then(|number| number.to_big())
+            .ok_or_else(|| Error::expected("integer", cell))
     };
     let low = integer(low)?;
-    let high =
-        if high == atom!("inf").into() || high == atom!("infinite").into() { None } else { Some(integer(high)?) };
+    let high = if high == atom!("inf").into() || high == atom!("infinite").into() {
+        None
+    } else {
+        Some(integer(high)?)
+    };
     if !value.is_variable() {
         let value = integer(value)?;
         return Ok(low <= value && high.is_none_or(|high| value <= high));

@@ -1,11 +1,13 @@
 //! Built-in predicates, by family, and the loader.
 //!
-//! Each family is a table of Rust functions (see [`crate::machine::Builtin`]). What needs to call goals is written in
-//! Prolog: in `library/boot.pl` if every run needs it, else under `library/system/`.
+//! Each family is a table of Rust functions (see [`crate::machine::Builtin`]). What needs to call
+//! goals is written in Prolog: in `library/boot.pl` if every run needs it, else under
+//! `library/system/`.
 //!
 //! Invariants:
 //! - This layer knows nothing of the debugger.
-//! - The outside is reached only through [`host`], and all other state is the machine's, so a run can be replayed.
+//! - The outside is reached only through [`host`], and all other state is the machine's, so a run
+//!   can be replayed.
 
 pub mod arguments;
 pub mod arithmetic;

@@ -1,4 +1,5 @@
-//! A host whose changes to files stay in memory. A run on it sees its own changes, and nothing else does.
+//! A host whose changes to files stay in memory. A run on it sees its own changes, and nothing else
+//! does.
 //!
 //! Invariant: no request that changes a file reaches the host underneath.
 
@@ -32,7 +33,10 @@ pub struct OverlayHost<Real> {
 type Served<T> = Result<T, HostError>;
 
 fn fault<T>(kind: ErrorKind, message: &str) -> Served<T> {
-    Err(HostError { kind, message: message.into() })
+    Err(HostError {
+        kind,
+        message: message.into(),
+    })
 }
 
 fn missing<T>() -> Served<T> {
@@ -47,13 +51,18 @@ impl<Real: Host> Host for OverlayHost<Real> {
 
 impl<Real: Host> OverlayHost<Real> {
     pub fn new(real: Real) -> Self {
-        OverlayHost { real, entries: BTreeMap::new() }
+        OverlayHost {
+            real,
+            entries: BTreeMap::new(),
+        }
     }
 
     fn serve(&mut self, request: HostRequest) -> Served<HostReply> {
         let done = |()| HostReply::Done;
         match request {
-            HostRequest::ReadFile(path) => self.read(&path).map(|bytes| HostReply::Bytes(bytes.into())),
+            HostRequest::ReadFile(path) => {
+                self.read(&path).map(|bytes| HostReply::Bytes(bytes.into()))
+            }
             HostRequest::ReadPart(path, part) => self.read(&path).map(|bytes| {
                 let end = bytes.len().min(part.end as usize);
                 HostReply::Bytes(bytes[end.min(part.start as usize)..end].into())
@@ -61,9 +70,9 @@ impl<Real: Host> OverlayHost<Real> {
             HostRequest::WriteFile(path, at, bytes) => self.write(&path, at, &bytes).map(done),
             HostRequest::SetPermissions(..) => Ok(HostReply::Done),
             HostRequest::Inspect(path) => self.inspect(&path).map(HostReply::File),
-            HostRequest::Canonicalize(path) => {
-                self.inspect(&path).map(|_| HostReply::Text(self.target_of(&path).to_string_lossy().into_owned()))
-            }
+            HostRequest::Canonicalize(path) => self
+                .inspect(&path)
+                .map(|_| HostReply::Text(self.target_of(&path).to_string_lossy().into_owned())),
             HostRequest::ListDirectory(path) => self.list(&path).map(HostReply::Names),
             HostRequest::DeleteFile(path) => self.remove(&path, false).map(done),
             HostRequest::DeleteDirectory(path) => self.remove(&path, true).map(done),
@@ -87,14 +96,23 @@ impl<Real: Host> OverlayHost<Real> {
         match self.entry(&name) {
             Some(Entry::Link(target)) => target.clone(),
             Some(_) => name,
-            None => self.real.request(HostRequest::Canonicalize(name.clone())).text().map_or(name, PathBuf::from),
+            None => self
+                .real
+                .request(HostRequest::Canonicalize(name.clone()))
+                .text()
+                .map_or(name, PathBuf::from),
         }
     }
 
     /// `None` if the real file counts.
     fn entry(&self, name: &Path) -> Option<&Entry> {
-        let is_covered = || name.ancestors().any(|folder| self.entries.contains_key(folder));
-        self.entries.get(name).or_else(|| is_covered().then_some(&Entry::Removed))
+        let is_covered = || {
+            name.ancestors()
+                .any(|folder| self.entries.contains_key(folder))
+        };
+        self.entries
+            .get(name)
+            .or_else(|| is_covered().then_some(&Entry::Removed))
     }
 
     fn inspect(&mut self, path: &Path) -> Served<FileFacts> {
@@ -121,7 +139,11 @@ impl<Real: Host> OverlayHost<Real> {
     fn read(&mut self, path: &Path) -> Served<Vec<u8>> {
         let target = self.target_of(path);
         match self.entry(&target) {
-            None => self.real.request(HostRequest::ReadFile(target)).bytes().map(|bytes| bytes.to_vec()),
+            None => self
+                .real
+                .request(HostRequest::ReadFile(target))
+                .bytes()
+                .map(|bytes| bytes.to_vec()),
             Some(Entry::File { bytes, .. }) => Ok(bytes.clone()),
             Some(Entry::Directory) => fault(ErrorKind::IsADirectory, "Is a directory"),
             Some(Entry::Removed | Entry::Link(_)) => missing(),
@@ -130,8 +152,13 @@ impl<Real: Host> OverlayHost<Real> {
 
     fn check_folder_of(&mut self, name: &Path) -> Served<()> {
         match self.inspect(name.parent().unwrap_or(name))? {
-            FileFacts { is_directory: false, .. } => fault(ErrorKind::NotADirectory, "Not a directory"),
-            FileFacts { writable: false, .. } => fault(ErrorKind::PermissionDenied, "Permission denied"),
+            FileFacts {
+                is_directory: false,
+                ..
+            } => fault(ErrorKind::NotADirectory, "Not a directory"),
+            FileFacts {
+                writable: false, ..
+            } => fault(ErrorKind::PermissionDenied, "Permission denied"),
             _ => Ok(()),
         }
     }
@@ -140,38 +167,87 @@ impl<Real: Host> OverlayHost<Real> {
         let target = self.target_of(path);
         let mut bytes = match (self.inspect(&target), self.entries.get_mut(&target)) {
             (_, Some(Entry::File { bytes, .. })) => std::mem::take(bytes),
-            (Ok(FileFacts { is_directory: true, .. }), _) => return fault(ErrorKind::IsADirectory, "Is a directory"),
-            (Ok(FileFacts { writable: false, .. }), _) => {
+            (
+                Ok(FileFacts {
+                    is_directory: true, ..
+                }),
+                _,
+            ) => return fault(ErrorKind::IsADirectory, "Is a directory"),
+            (
+                Ok(FileFacts {
+                    writable: false, ..
+                }),
+                _,
+            ) => {
                 return fault(ErrorKind::PermissionDenied, "Permission denied");
             }
-            (Ok(FileFacts { is_regular: false, .. }), _) => return Ok(()),
+            (
+                Ok(FileFacts {
+                    is_regular: false, ..
+                }),
+                _,
+            ) => return Ok(()),
             (Ok(_), _) if at != WriteAt::Truncating(0) => self.read(&target)?,
             (Ok(_), _) => Vec::new(),
             (Err(_), _) => self.check_folder_of(&target).map(|()| Vec::new())?,
         };
-        let start =
-            if let WriteAt::Offset(start) | WriteAt::Truncating(start) = at { start as usize } else { bytes.len() };
-        let (end, fits) = (start + new.len(), (start + new.len()) as u64 <= FILE_SIZE_LIMIT);
+        let start = if let WriteAt::Offset(start) | WriteAt::Truncating(start) = at {
+            start as usize
+        } else {
+            bytes.len()
+        };
+        let (end, fits) = (
+            start + new.len(),
+            (start + new.len()) as u64 <= FILE_SIZE_LIMIT,
+        );
         if fits {
-            bytes.resize(if matches!(at, WriteAt::Truncating(_)) { end } else { end.max(bytes.len()) }, 0);
+            bytes.resize(
+                if matches!(at, WriteAt::Truncating(_)) {
+                    end
+                } else {
+                    end.max(bytes.len())
+                },
+                0,
+            );
             bytes[start..end].copy_from_slice(new);
         }
         let modified = self.real.request(HostRequest::Now).seconds();
         self.entries.insert(target, Entry::File { bytes, modified });
-        if fits { Ok(()) } else { Err(io::Error::from(ErrorKind::FileTooLarge).into()) }
+        if fits {
+            Ok(())
+        } else {
+            Err(io::Error::from(ErrorKind::FileTooLarge).into())
+        }
     }
 
     fn list(&mut self, path: &Path) -> Served<Vec<String>> {
         let target = self.target_of(path);
         let mut names: BTreeSet<String> = match self.entry(&target) {
-            None => self.real.request(HostRequest::ListDirectory(target.clone())).names()?.into_iter().collect(),
+            None => self
+                .real
+                .request(HostRequest::ListDirectory(target.clone()))
+                .names()?
+                .into_iter()
+                .collect(),
             Some(Entry::Directory) => BTreeSet::new(),
             Some(Entry::File { .. }) => return fault(ErrorKind::NotADirectory, "Not a directory"),
             Some(Entry::Removed | Entry::Link(_)) => return missing(),
         };
-        for (path, entry) in self.entries.iter().filter(|(path, _)| path.parent() == Some(&target)) {
-            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            _ = if matches!(entry, Entry::Removed) { names.remove(&name) } else { names.insert(name) };
+        for (path, entry) in self
+            .entries
+            .iter()
+            .filter(|(path, _)| path.parent() == Some(&target))
+        {
+            let name = path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned();
+            _ = if matches!(entry, Entry::Removed) {
+                names.remove(&name)
+            } else {
+                names.insert(name)
+            };
         }
         Ok(names.into_iter().collect())
     }
@@ -203,7 +279,11 @@ impl<Real: Host> OverlayHost<Real> {
         let (facts, from, to) = (self.inspect(from)?, self.name_of(from), self.name_of(to));
         self.check_folder_of(&to)?;
         if to.starts_with(&from) {
-            return if to == from { Ok(()) } else { fault(ErrorKind::InvalidInput, "Invalid argument") };
+            return if to == from {
+                Ok(())
+            } else {
+                fault(ErrorKind::InvalidInput, "Invalid argument")
+            };
         }
         if self.inspect(&to).is_ok() {
             self.remove(&to, facts.is_directory)?;
@@ -212,14 +292,25 @@ impl<Real: Host> OverlayHost<Real> {
         while let Some((old, new)) = pending.pop() {
             let target = self.target_of(&old);
             let entry = match self.inspect(&old) {
-                _ if target != old => {
-                    Entry::Link(target.strip_prefix(&from).map_or(target.clone(), |rest| to.join(rest)))
-                }
-                Ok(FileFacts { is_directory: true, .. }) => {
-                    pending.extend(self.list(&old)?.iter().map(|name| (old.join(name), new.join(name))));
+                _ if target != old => Entry::Link(
+                    target
+                        .strip_prefix(&from)
+                        .map_or(target.clone(), |rest| to.join(rest)),
+                ),
+                Ok(FileFacts {
+                    is_directory: true, ..
+                }) => {
+                    pending.extend(
+                        self.list(&old)?
+                            .iter()
+                            .map(|name| (old.join(name), new.join(name))),
+                    );
                     Entry::Directory
                 }
-                Ok(facts) => Entry::File { bytes: self.read(&old)?, modified: facts.modified },
+                Ok(facts) => Entry::File {
+                    bytes: self.read(&old)?,
+                    modified: facts.modified,
+                },
                 // A link that leads nowhere.
                 Err(_) => Entry::Removed,
             };

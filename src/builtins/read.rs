@@ -15,11 +15,19 @@ pub const BUILTINS: BuiltinTable = &[
     ("read_term", 2, read_term),
     ("read_term", 3, read_term),
     ("read_clause", 3, read_clause),
-    ("read_term_from_atom", 3, |machine, arguments| read_text(machine, arguments[0], arguments[1], arguments[2])),
+    ("read_term_from_atom", 3, |machine, arguments| {
+        read_text(machine, arguments[0], arguments[1], arguments[2])
+    }),
     ("atom_to_term", 3, atom_to_term),
-    ("term_to_atom", 2, |machine, arguments| convert(machine, arguments, QuoteStyle::Atom)),
-    ("term_string", 2, |machine, arguments| convert(machine, arguments, QuoteStyle::String)),
-    ("term_string", 3, |machine, arguments| convert(machine, arguments, QuoteStyle::String)),
+    ("term_to_atom", 2, |machine, arguments| {
+        convert(machine, arguments, QuoteStyle::Atom)
+    }),
+    ("term_string", 2, |machine, arguments| {
+        convert(machine, arguments, QuoteStyle::String)
+    }),
+    ("term_string", 3, |machine, arguments| {
+        convert(machine, arguments, QuoteStyle::String)
+    }),
 ];
 
 /// What an option list asks for.
@@ -36,19 +44,35 @@ impl Reading {
         let heap = &machine.heap;
         let all = arguments::options(heap, list)?;
         let module = all.iter().find(|(name, _)| *name == atom!("module"));
-        let module = module.map_or(Ok(dialect::source_module(machine)), |(_, name)| arguments::atom(heap, *name))?;
-        let mut reading = Reading { module, options: dialect::read_options(machine, module), syntax_errors, all };
+        let module = module.map_or(Ok(dialect::source_module(machine)), |(_, name)| {
+            arguments::atom(heap, *name)
+        })?;
+        let mut reading = Reading {
+            module,
+            options: dialect::read_options(machine, module),
+            syntax_errors,
+            all,
+        };
         for &(name, value) in &reading.all {
-            let style =
-                || QuoteStyle::from_name(arguments::atom(heap, value)?.text()).ok_or(Error::domain(name.text(), value));
+            let style = || {
+                QuoteStyle::from_name(arguments::atom(heap, value)?.text())
+                    .ok_or(Error::domain(name.text(), value))
+            };
             match name.text() {
                 "double_quotes" => reading.options.double_quotes = style()?,
                 "back_quotes" => reading.options.back_quotes = style()?,
-                "character_escapes" => reading.options.character_escapes = arguments::boolean(heap, value)?,
+                "character_escapes" => {
+                    reading.options.character_escapes = arguments::boolean(heap, value)?
+                }
                 "var_prefix" => reading.options.var_prefix = arguments::boolean(heap, value)?,
                 "dotlists" => reading.options.dotlists = arguments::boolean(heap, value)?,
                 "syntax_errors" => {
-                    reading.syntax_errors = choice(heap, value, "syntax_errors", &["error", "fail", "quiet", "dec10"])?;
+                    reading.syntax_errors = choice(
+                        heap,
+                        value,
+                        "syntax_errors",
+                        &["error", "fail", "quiet", "dec10"],
+                    )?;
                 }
                 _ => {}
             }
@@ -57,9 +81,22 @@ impl Reading {
     }
 
     /// Unifies the term and the options that are outputs. `text` began at `start`.
-    fn deliver(&self, machine: &mut Machine, target: Cell, read: &Read, text: &str, start: Position) -> Solved {
+    fn deliver(
+        &self,
+        machine: &mut Machine,
+        target: Cell,
+        read: &Read,
+        text: &str,
+        start: Position,
+    ) -> Solved {
         let mut results = vec![(target, read.term)];
-        let once = || read.variables.iter().zip(&read.occurrences).filter(|(_, count)| **count == 1).map(|pair| pair.0);
+        let once = || {
+            read.variables
+                .iter()
+                .zip(&read.occurrences)
+                .filter(|(_, count)| **count == 1)
+                .map(|pair| pair.0)
+        };
         for &(name, value) in &self.all {
             let heap = &mut machine.heap;
             let result = match name.text() {
@@ -70,8 +107,12 @@ impl Reading {
                     continue;
                 }
                 "singletons" => bindings(heap, once()),
-                "term_position" => position_term(heap, start.after(&text[..read.span.start as usize])),
-                "subterm_positions" => syntax::subterm_positions(heap, read, text, start.characters),
+                "term_position" => {
+                    position_term(heap, start.after(&text[..read.span.start as usize]))
+                }
+                "subterm_positions" => {
+                    syntax::subterm_positions(heap, read, text, start.characters)
+                }
                 "comments" => comments(heap, text, start),
                 "quasi_quotations" => Cell::NIL,
                 "cycles" if value == Cell::TRUE => {
@@ -82,7 +123,9 @@ impl Reading {
             };
             results.push((value, result));
         }
-        Ok(results.into_iter().all(|(target, result)| machine.heap.unify(target, result)))
+        Ok(results
+            .into_iter()
+            .all(|(target, result)| machine.heap.unify(target, result)))
     }
 
     /// Throws or prints a syntax error, as the `syntax_errors` option says.
@@ -99,33 +142,55 @@ impl Reading {
 }
 
 fn print_message(machine: &mut Machine, kind: Atom, message: Cell) -> Result<(), Error> {
-    let goal = machine.heap.compound(atom!("print_message"), &[kind.into(), message]);
+    let goal = machine
+        .heap
+        .compound(atom!("print_message"), &[kind.into(), message]);
     machine.solve_once(Atom::USER, goal).map(drop)
 }
 
 fn bindings<'a>(heap: &mut Heap, variables: impl Iterator<Item = &'a (Atom, Cell)>) -> Cell {
-    let pairs: Vec<Cell> = variables.map(|(name, cell)| heap.compound(Atom::UNIFY, &[(*name).into(), *cell])).collect();
+    let pairs: Vec<Cell> = variables
+        .map(|(name, cell)| heap.compound(Atom::UNIFY, &[(*name).into(), *cell]))
+        .collect();
     heap.list(&pairs)
 }
 
-fn warn_of_singletons(machine: &mut Machine, term: Cell, names: impl Iterator<Item = Atom>) -> Result<(), Error> {
-    let is_marked =
-        |name: &Atom| name.text().strip_prefix('_').is_some_and(|rest| !rest.starts_with(char::is_lowercase));
-    let names = machine.heap.list_with_tail(names.filter(|name| !is_marked(name)).map(Cell::atom), Cell::NIL);
+fn warn_of_singletons(
+    machine: &mut Machine,
+    term: Cell,
+    names: impl Iterator<Item = Atom>,
+) -> Result<(), Error> {
+    let is_marked = |name: &Atom| {
+        name.text()
+            .strip_prefix('_')
+            .is_some_and(|rest| !rest.starts_with(char::is_lowercase))
+    };
+    let names = machine.heap.list_with_tail(
+        names.filter(|name| !is_marked(name)).map(Cell::atom),
+        Cell::NIL,
+    );
     let message = machine.heap.compound(atom!("singletons"), &[term, names]);
-    if names == Cell::NIL { Ok(()) } else { print_message(machine, atom!("warning"), message) }
+    if names == Cell::NIL {
+        Ok(())
+    } else {
+        print_message(machine, atom!("warning"), message)
+    }
 }
 
 /// Line comments that follow each other are one.
 fn comments(heap: &mut Heap, text: &str, start: Position) -> Cell {
     let mut spans = syntax::comments(text, 0);
     spans.dedup_by(|next, last| {
-        let continues = text[last.range()].starts_with('%') && text[last.end as usize..].starts_with("\n%");
+        let continues =
+            text[last.range()].starts_with('%') && text[last.end as usize..].starts_with("\n%");
         last.end = if continues { next.end } else { last.end };
         continues
     });
     let comment = |span: syntax::Span| {
-        let parts = [position_term(heap, start.after(&text[..span.start as usize])), heap.string(&text[span.range()])];
+        let parts = [
+            position_term(heap, start.after(&text[..span.start as usize])),
+            heap.string(&text[span.range()]),
+        ];
         heap.compound(Atom::MINUS, &parts)
     };
     let comments: Vec<Cell> = spans.into_iter().map(comment).collect();
@@ -134,7 +199,9 @@ fn comments(heap: &mut Heap, text: &str, start: Position) -> Cell {
 
 /// The cyclic term that `@(Template, Substitutions)` stands for.
 fn tie_cycles(heap: &mut Heap, term: Cell) -> Cell {
-    let Some([template, substitutions]) = heap.matching(term, atom!("@")) else { return term };
+    let Some([template, substitutions]) = heap.matching(term, atom!("@")) else {
+        return term;
+    };
     for substitution in heap.as_list(substitutions).unwrap_or_default() {
         if let Some([variable, value]) = heap.matching(substitution, Atom::UNIFY) {
             heap.unify(variable, value);
@@ -143,7 +210,8 @@ fn tie_cycles(heap: &mut Heap, term: Cell) -> Cell {
     template
 }
 
-/// The unread text up to the first possible full stop after `minimum` bytes, and whether that is all there is.
+/// The unread text up to the first possible full stop after `minimum` bytes, and whether that is
+/// all there is.
 fn window(stream: &Stream, minimum: usize) -> (String, bool) {
     let mut text = String::new();
     for (character, _) in stream.upcoming() {
@@ -162,7 +230,13 @@ fn read_stream(machine: &mut Machine, stream: u32, target: Cell, reading: &Readi
     loop {
         let (text, is_all) = window(&table(machine)[stream], minimum);
         let mut end = 0;
-        let outcome = syntax::read_term(&mut machine.heap, &text, &mut end, &operators, reading.options);
+        let outcome = syntax::read_term(
+            &mut machine.heap,
+            &text,
+            &mut end,
+            &operators,
+            reading.options,
+        );
         // Only a clause that stops short of the window's end has really met its full stop.
         if end == text.len() && (!is_all || fetch_line(machine, stream)?) {
             minimum = 2 * text.len();
@@ -170,7 +244,9 @@ fn read_stream(machine: &mut Machine, stream: u32, target: Cell, reading: &Readi
         }
         let source = &mut table(machine)[stream];
         let (start, file) = (source.position, source.file_name);
-        text[..end].chars().for_each(|_| _ = source.next_character());
+        text[..end]
+            .chars()
+            .for_each(|_| _ = source.next_character());
         let error = match outcome {
             Ok(Some(read)) => return reading.deliver(machine, target, &read, &text, start),
             Ok(None) => {
@@ -180,7 +256,9 @@ fn read_stream(machine: &mut Machine, stream: u32, target: Cell, reading: &Readi
             Err(error) => error,
         };
         let at = start.after(&text[..error.span.start as usize]);
-        let (name, source) = file.map_or((atom!("stream"), handle(stream)), |file| (atom!("file"), file.into()));
+        let (name, source) = file.map_or((atom!("stream"), handle(stream)), |file| {
+            (atom!("file"), file.into())
+        });
         let [line, column, offset] = [at.line, at.column, at.characters].map(Cell::count);
         let place = machine.heap.compound(name, &[source, line, column, offset]);
         reading.report(machine, error, place)?;
@@ -194,25 +272,50 @@ fn read_stream(machine: &mut Machine, stream: u32, target: Cell, reading: &Readi
 
 fn read(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (stream, [target]) = input_and(machine, arguments)?;
-    read_stream(machine, stream, target, &Reading::new(machine, Cell::NIL, "error")?)
+    read_stream(
+        machine,
+        stream,
+        target,
+        &Reading::new(machine, Cell::NIL, "error")?,
+    )
 }
 
 fn read_term(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (stream, [target, options]) = input_and(machine, arguments)?;
-    read_stream(machine, stream, target, &Reading::new(machine, options, "error")?)
+    read_stream(
+        machine,
+        stream,
+        target,
+        &Reading::new(machine, options, "error")?,
+    )
 }
 
 fn read_clause(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (stream, [target, options]) = input_and(machine, arguments)?;
-    read_stream(machine, stream, target, &Reading::new(machine, options, "dec10")?)
+    read_stream(
+        machine,
+        stream,
+        target,
+        &Reading::new(machine, options, "dec10")?,
+    )
 }
 
 fn read_text(machine: &mut Machine, source: Cell, target: Cell, options: Cell) -> Solved {
-    let text = text::any(&machine.heap, source).ok_or_else(|| text::not_text(&machine.heap, source))?;
+    let text =
+        text::any(&machine.heap, source).ok_or_else(|| text::not_text(&machine.heap, source))?;
     let reading = Reading::new(machine, options, "error")?;
     let operators = dialect::operators(machine, reading.module);
     match syntax::read_first(&mut machine.heap, &text, &operators, reading.options) {
-        Ok(read) => reading.deliver(machine, target, &read, &text, Position { line: 0, ..Position::START }),
+        Ok(read) => reading.deliver(
+            machine,
+            target,
+            &read,
+            &text,
+            Position {
+                line: 0,
+                ..Position::START
+            },
+        ),
         Err(error) => {
             let offset = Cell::count(text[..error.span.start as usize].chars().count());
             let shown = machine.heap.string(&format!("{text} . "));
@@ -223,7 +326,9 @@ fn read_text(machine: &mut Machine, source: Cell, target: Cell, options: Cell) -
 }
 
 fn atom_to_term(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let option = machine.heap.compound(atom!("variable_names"), &[arguments[2]]);
+    let option = machine
+        .heap
+        .compound(atom!("variable_names"), &[arguments[2]]);
     let options = machine.heap.list(&[option]);
     read_text(machine, arguments[0], arguments[1], options)
 }
@@ -231,7 +336,12 @@ fn atom_to_term(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 /// `term_to_atom/2` and `term_string/2,3`, which read if there is a text and write if not.
 fn convert(machine: &mut Machine, arguments: &[Cell], style: QuoteStyle) -> Solved {
     if !arguments[1].is_variable() {
-        return read_text(machine, arguments[1], arguments[0], arguments.get(2).copied().unwrap_or(Cell::NIL));
+        return read_text(
+            machine,
+            arguments[1],
+            arguments[0],
+            arguments.get(2).copied().unwrap_or(Cell::NIL),
+        );
     }
     let writing = match arguments.get(2) {
         Some(options) => {
@@ -239,7 +349,12 @@ fn convert(machine: &mut Machine, arguments: &[Cell], style: QuoteStyle) -> Solv
             let options = machine.heap.cons(quoted, *options);
             Writing::from_options(machine, options)?
         }
-        None => Writing::with(WriteOptions { quoted: true, ..WriteOptions::default() }),
+        None => Writing::with(WriteOptions {
+            quoted: true,
+            ..WriteOptions::default()
+        }),
     };
-    writing.text(machine, arguments[0]).and_then(|written| text::unify(machine, arguments[1], style, &written))
+    writing
+        .text(machine, arguments[0])
+        .and_then(|written| text::unify(machine, arguments[1], style, &written))
 }

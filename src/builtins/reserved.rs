@@ -1,4 +1,5 @@
-//! The properties of built-ins that their tables do not give: which are ISO's, and which take goals.
+//! The properties of built-ins that their tables do not give: which are ISO's, and which take
+//! goals.
 //!
 //! As in SWI-Prolog, a program may have its own version of any built-in but ISO's.
 
@@ -43,7 +44,10 @@ pub(super) fn mark(machine: &mut Machine) {
     }
     for (name, specifiers) in META_PREDICATES {
         let id = database.intern(Atom::SYSTEM, Atom::new(name), specifiers.len());
-        let specifier = |text: &&str| text.parse().map_or_else(|_| Atom::new(text).into(), Cell::small);
+        let specifier = |text: &&str| {
+            text.parse()
+                .map_or_else(|_| Atom::new(text).into(), Cell::small)
+        };
         database[id].set_meta_arguments(&specifiers.iter().map(specifier).collect::<Vec<_>>());
     }
     for id in database.ids() {

@@ -1,4 +1,5 @@
-//! The inner loops of `nth1/3`, `get_assoc/3` and their kin, on which programs spend much of their time.
+//! The inner loops of `nth1/3`, `get_assoc/3` and their kin, on which programs spend much of their
+//! time.
 
 use std::cmp::Ordering;
 
@@ -6,10 +7,14 @@ use super::arguments;
 use crate::machine::{BuiltinTable, Machine, Solved};
 use crate::term::Cell;
 
-pub const BUILTINS: BuiltinTable =
-    &[("$drop_items", 4, drop_items), ("$drop_below", 3, drop_below), ("$find_node", 6, find_node)];
+pub const BUILTINS: BuiltinTable = &[
+    ("$drop_items", 4, drop_items),
+    ("$drop_below", 3, drop_below),
+    ("$find_node", 6, find_node),
+];
 
-/// `'$drop_items'(+Count, +List, -Left, -Rest)`: `Left` is how many could not be dropped, as the list ended first.
+/// `'$drop_items'(+Count, +List, -Left, -Rest)`: `Left` is how many could not be dropped, as the
+/// list ended first.
 fn drop_items(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let (mut left, mut rest) = (arguments::natural(&machine.heap, terms[0])?, terms[1]);
     // Even a cyclic list ends this call, which cannot be interrupted.
@@ -34,12 +39,12 @@ fn drop_below(machine: &mut Machine, terms: &[Cell]) -> Solved {
     machine.unify(terms[2], rest)
 }
 
-/// `'$find_node'(+Tree, +Key, +KeyAt, +LeftAt, +RightAt, -Node)` searches a binary tree whose nodes have their key
-/// and their children at these positions.
+/// `'$find_node'(+Tree, +Key, +KeyAt, +LeftAt, +RightAt, -Node)` searches a binary tree whose nodes
+/// have their key and their children at these positions.
 fn find_node(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let (heap, mut node) = (&machine.heap, terms[0]);
-    let [key, left, right] =
-        [terms[2], terms[3], terms[4]].map(|at| at.as_small().map_or(0, |at| at.max(1) as usize - 1));
+    let [key, left, right] = [terms[2], terms[3], terms[4]]
+        .map(|at| at.as_small().map_or(0, |at| at.max(1) as usize - 1));
     for _ in 0..heap.cells.len() {
         if heap.arity(node) <= key.max(left).max(right) {
             break;

@@ -1,4 +1,5 @@
-//! `statistics/2`. Heap, trail and frames share one limit, so each is reported with that limit as its size.
+//! `statistics/2`. Heap, trail and frames share one limit, so each is reported with that limit as
+//! its size.
 
 use super::arguments;
 use super::host::{self, HostRequest};
@@ -17,17 +18,26 @@ struct LastAsked {
 
 fn with_lap(machine: &mut Machine, now: f64, last: fn(&mut LastAsked) -> &mut i64) -> Cell {
     let earlier = std::mem::replace(last(machine.state_mut()), now as i64);
-    machine.heap.list(&[Cell::small(now as i64), Cell::small(now as i64 - earlier)])
+    machine
+        .heap
+        .list(&[Cell::small(now as i64), Cell::small(now as i64 - earlier)])
 }
 
 fn statistics(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let key = arguments::atom(&machine.heap, arguments[0])?.text();
     let clock = |machine: &mut Machine, request| host::request(machine, request).seconds();
     let (used, limit) = (machine.stack_bytes(), machine.limits.stack_bytes);
-    let (heap, trail) = (size_of_val(&*machine.heap.cells), size_of_val(&*machine.heap.trail));
+    let (heap, trail) = (
+        size_of_val(&*machine.heap.cells),
+        size_of_val(&*machine.heap.trail),
+    );
     let local = used.saturating_sub(heap + trail);
     let collections = machine.counters.collections as usize;
-    let mut counts = |counts: &[usize]| machine.heap.list_with_tail(counts.iter().copied().map(Cell::count), Cell::NIL);
+    let mut counts = |counts: &[usize]| {
+        machine
+            .heap
+            .list_with_tail(counts.iter().copied().map(Cell::count), Cell::NIL)
+    };
     let value = match key {
         "memory" | "core" | "program" => counts(&[used, limit.saturating_sub(used)]),
         "global_stack" => counts(&[heap, limit.saturating_sub(used)]),
@@ -36,8 +46,14 @@ fn statistics(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         "stack_shifts" => counts(&[0, 0, 0]),
         "system_time" => counts(&[0, 0]),
         key @ ("cputime" | "process_cputime" | "thread_cputime" | "epoch" | "process_epoch") => {
-            let seconds =
-                clock(machine, if key.ends_with("epoch") { HostRequest::Epoch } else { HostRequest::CpuTime });
+            let seconds = clock(
+                machine,
+                if key.ends_with("epoch") {
+                    HostRequest::Epoch
+                } else {
+                    HostRequest::CpuTime
+                },
+            );
             machine.heap.float(seconds)
         }
         "runtime" => {
@@ -63,7 +79,8 @@ fn statistics(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         "modules" => Cell::count(machine.database.modules().count()),
         "threads" => Cell::small(1),
         "agc" => Cell::small(0),
-        key @ ("atoms" | "functors" | "codes" | "collected" | "errors" | "warnings" | "table_space_used") => {
+        key @ ("atoms" | "functors" | "codes" | "collected" | "errors" | "warnings"
+        | "table_space_used") => {
             return Err(Error::unsupported(&format!("the statistics key `{key}`")));
         }
         _ => return Err(Error::domain("statistics_key", arguments[0])),

@@ -1,9 +1,11 @@
-//! The host that is the real outside. A front end with its own screen wraps it and answers the requests for the
-//! standard streams itself.
+//! The host that is the real outside. A front end with its own screen wraps it and answers the
+//! requests for the standard streams itself.
 
 use std::fs::{self, File, OpenOptions, Permissions};
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, BufRead, BufWriter, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Stdout, Write};
+use std::io::{
+    self, BufRead, BufWriter, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Stdout, Write,
+};
 use std::ops::Range;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -22,11 +24,13 @@ pub const FILE_SIZE_LIMIT: u64 = 256 << 20;
 const FLUSH_INTERVAL: Duration = Duration::from_millis(50);
 const FLUSHES_PER_INTERVAL: u32 = 200;
 
-/// It is asked for once, as a name: the folder that bears it may be replaced while the debugger runs.
+/// It is asked for once, as a name: the folder that bears it may be replaced while the debugger
+/// runs.
 static STARTING_DIRECTORY: LazyLock<Result<PathBuf, ErrorKind>> =
     LazyLock::new(|| std::env::current_dir().map_err(|error| error.kind()));
 
-/// Standard output is buffered. It is flushed before anything else can be seen or waited for, and on drop.
+/// Standard output is buffered. It is flushed before anything else can be seen or waited for, and
+/// on drop.
 pub struct SystemHost {
     output: BufWriter<Stdout>,
     output_is_terminal: bool,
@@ -49,7 +53,8 @@ impl Default for SystemHost {
 
 impl Host for SystemHost {
     fn request(&mut self, request: HostRequest) -> HostReply {
-        self.serve(request).unwrap_or_else(|error| HostReply::Error(error.into()))
+        self.serve(request)
+            .unwrap_or_else(|error| HostReply::Error(error.into()))
     }
 }
 
@@ -81,14 +86,25 @@ impl SystemHost {
             HostRequest::Rename(from, to) => fs::rename(from, to).map(done),
             HostRequest::MakeDirectory(path) => fs::create_dir(path).map(done),
             HostRequest::DeleteDirectory(path) => fs::remove_dir(path).map(done),
-            HostRequest::WorkingDirectory => STARTING_DIRECTORY.clone().map(text).map_err(io::Error::from),
-            HostRequest::Environment(name) => Ok(text(std::env::var_os(name).ok_or(ErrorKind::NotFound)?.into())),
+            HostRequest::WorkingDirectory => STARTING_DIRECTORY
+                .clone()
+                .map(text)
+                .map_err(io::Error::from),
+            HostRequest::Environment(name) => Ok(text(
+                std::env::var_os(name).ok_or(ErrorKind::NotFound)?.into(),
+            )),
             HostRequest::Now => Ok(HostReply::Seconds(seconds_since_1970(SystemTime::now()))),
             HostRequest::Epoch => Ok(HostReply::Seconds(seconds_since_1970(self.epoch))),
             HostRequest::CpuTime => Ok(HostReply::Seconds(processor_time())),
             HostRequest::LocalZone(seconds) => local_zone(seconds),
-            HostRequest::Sleep(duration) => self.output.flush().map(|()| std::thread::sleep(duration)).map(done),
-            HostRequest::RandomSeed => Ok(HostReply::Integer(RandomState::new().hash_one(SystemTime::now()))),
+            HostRequest::Sleep(duration) => self
+                .output
+                .flush()
+                .map(|()| std::thread::sleep(duration))
+                .map(done),
+            HostRequest::RandomSeed => Ok(HostReply::Integer(
+                RandomState::new().hash_one(SystemTime::now()),
+            )),
             HostRequest::ProcessId => Ok(HostReply::Integer(std::process::id().into())),
         }
     }
@@ -102,7 +118,11 @@ impl SystemHost {
             (self.interval_start, self.flushes) = (Instant::now(), 0);
         }
         self.flushes += 1;
-        if self.output_is_terminal || self.flushes <= FLUSHES_PER_INTERVAL { self.output.flush() } else { Ok(()) }
+        if self.output_is_terminal || self.flushes <= FLUSHES_PER_INTERVAL {
+            self.output.flush()
+        } else {
+            Ok(())
+        }
     }
 
     fn read_line(&mut self, prompt: &str) -> io::Result<HostReply> {
@@ -111,13 +131,17 @@ impl SystemHost {
         }
         self.output.flush()?;
         let mut line = Vec::new();
-        io::stdin().lock().take(FILE_SIZE_LIMIT).read_until(b'\n', &mut line)?;
+        io::stdin()
+            .lock()
+            .take(FILE_SIZE_LIMIT)
+            .read_until(b'\n', &mut line)?;
         Ok(HostReply::Bytes(line.into()))
     }
 }
 
 fn seconds_since_1970(time: SystemTime) -> f64 {
-    time.duration_since(UNIX_EPOCH).map_or(0.0, |duration| duration.as_secs_f64())
+    time.duration_since(UNIX_EPOCH)
+        .map_or(0.0, |duration| duration.as_secs_f64())
 }
 
 fn read_file(path: &Path) -> io::Result<HostReply> {
@@ -126,7 +150,10 @@ fn read_file(path: &Path) -> io::Result<HostReply> {
     if file.metadata()?.len() > FILE_SIZE_LIMIT
         || file.take(FILE_SIZE_LIMIT + 1).read_to_end(&mut bytes)? as u64 > FILE_SIZE_LIMIT
     {
-        let message = format!("File is larger than the limit of {} MiB", FILE_SIZE_LIMIT >> 20);
+        let message = format!(
+            "File is larger than the limit of {} MiB",
+            FILE_SIZE_LIMIT >> 20
+        );
         return Err(io::Error::new(ErrorKind::FileTooLarge, message));
     }
     Ok(HostReply::Bytes(bytes.into()))
@@ -140,9 +167,16 @@ fn read_part(path: &Path, part: Range<u64>) -> io::Result<HostReply> {
 }
 
 fn write_file(path: &Path, at: WriteAt, bytes: &[u8]) -> io::Result<()> {
-    let mut file = OpenOptions::new().create(true).truncate(false).write(true).append(at == WriteAt::End).open(path)?;
+    let mut file = OpenOptions::new()
+        .create(true)
+        .truncate(false)
+        .write(true)
+        .append(at == WriteAt::End)
+        .open(path)?;
     // A device such as /dev/null has neither length nor position.
-    if let (WriteAt::Offset(offset) | WriteAt::Truncating(offset), true) = (at, file.metadata()?.is_file()) {
+    if let (WriteAt::Offset(offset) | WriteAt::Truncating(offset), true) =
+        (at, file.metadata()?.is_file())
+    {
         if at == WriteAt::Truncating(offset) {
             file.set_len(offset)?;
         }
@@ -166,7 +200,8 @@ fn inspect(path: &Path) -> io::Result<HostReply> {
 }
 
 fn list_directory(path: &Path) -> io::Result<HostReply> {
-    let entries = fs::read_dir(path)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
+    let entries =
+        fs::read_dir(path)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
     let mut names = entries.collect::<io::Result<Vec<String>>>()?;
     names.sort();
     Ok(HostReply::Names(names))
@@ -174,7 +209,8 @@ fn list_directory(path: &Path) -> io::Result<HostReply> {
 
 fn local_zone(seconds: i64) -> io::Result<HostReply> {
     let zone = jiff::tz::TimeZone::system();
-    let facts = zone.to_offset_info(jiff::Timestamp::from_second(seconds).map_err(io::Error::other)?);
+    let facts =
+        zone.to_offset_info(jiff::Timestamp::from_second(seconds).map_err(io::Error::other)?);
     Ok(HostReply::Zone(Zone {
         seconds_east: facts.offset().seconds(),
         name: facts.abbreviation().to_owned(),

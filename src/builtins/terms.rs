@@ -16,20 +16,32 @@ pub const BUILTINS: BuiltinTable = &[
     ("=..", 2, univ),
     ("compound_name_arity", 3, compound_name_arity),
     ("compound_name_arguments", 3, compound_name_arguments),
-    ("copy_term", 2, |machine, terms| copy(machine, terms, Attributes::Keep)),
-    ("copy_term_nat", 2, |machine, terms| copy(machine, terms, Attributes::Drop)),
+    ("copy_term", 2, |machine, terms| {
+        copy(machine, terms, Attributes::Keep)
+    }),
+    ("copy_term_nat", 2, |machine, terms| {
+        copy(machine, terms, Attributes::Drop)
+    }),
     ("$copy_renaming", 3, |machine, terms| {
-        let copy = machine.heap.copy_renaming(terms[1], &machine.heap.variables(terms[0]));
+        let copy = machine
+            .heap
+            .copy_renaming(terms[1], &machine.heap.variables(terms[0]));
         machine.unify(terms[2], copy)
     }),
     ("$shared_compounds", 2, |machine, terms| {
-        let list = machine.heap.list_with_tail(machine.heap.shared_compounds(terms[0]), Cell::NIL);
+        let list = machine
+            .heap
+            .list_with_tail(machine.heap.shared_compounds(terms[0]), Cell::NIL);
         machine.unify(terms[1], list)
     }),
     ("duplicate_term", 2, duplicate_term),
     ("setarg", 3, setarg),
-    ("nb_setarg", 3, |machine, terms| set_for_good(machine, terms, true)),
-    ("nb_linkarg", 3, |machine, terms| set_for_good(machine, terms, false)),
+    ("nb_setarg", 3, |machine, terms| {
+        set_for_good(machine, terms, true)
+    }),
+    ("nb_linkarg", 3, |machine, terms| {
+        set_for_good(machine, terms, false)
+    }),
     ("term_variables", 2, term_variables),
     ("term_variables", 3, term_variables),
     ("term_singletons", 2, term_singletons),
@@ -37,8 +49,12 @@ pub const BUILTINS: BuiltinTable = &[
     ("numbervars", 3, numbervars),
     ("numbervars", 4, numbervars),
     ("term_hash", 2, term_hash),
-    ("variant_hash", 2, |machine, terms| variant_hash(machine, terms, 20)),
-    ("variant_sha1", 2, |machine, terms| variant_hash(machine, terms, 40)),
+    ("variant_hash", 2, |machine, terms| {
+        variant_hash(machine, terms, 20)
+    }),
+    ("variant_sha1", 2, |machine, terms| {
+        variant_hash(machine, terms, 40)
+    }),
 ];
 
 fn functor(machine: &mut Machine, terms: &[Cell]) -> Solved {
@@ -71,31 +87,48 @@ fn build(machine: &mut Machine, target: Cell, name: Atom, arity: usize) -> Solve
 }
 
 fn compound_arity(heap: &Heap, term: Cell) -> Result<usize, Error> {
-    if term.is_compound() { Ok(heap.arity(term)) } else { Err(Error::expected("compound", term)) }
+    if term.is_compound() {
+        Ok(heap.arity(term))
+    } else {
+        Err(Error::expected("compound", term))
+    }
 }
 
 fn arg(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let [position, term, value] = [terms[0], terms[1], terms[2]];
     let arity = compound_arity(&machine.heap, term)?;
     if position.is_integer() {
-        let index = position.as_small().filter(|position| (1..=arity as i64).contains(position));
-        if index.is_none() && machine.heap.as_number(position).is_some_and(|number| number.to_float() < 0.0) {
+        let index = position
+            .as_small()
+            .filter(|position| (1..=arity as i64).contains(position));
+        if index.is_none()
+            && machine
+                .heap
+                .as_number(position)
+                .is_some_and(|number| number.to_float() < 0.0)
+        {
             return Err(Error::domain("not_less_than_zero", position));
         }
-        return Ok(index.is_some_and(|index| machine.heap.unify(value, machine.heap.arg(term, index as usize - 1))));
+        return Ok(index.is_some_and(|index| {
+            machine
+                .heap
+                .unify(value, machine.heap.arg(term, index as usize - 1))
+        }));
     }
     if !position.is_variable() {
         return Err(Error::type_error("integer", position));
     }
     let from = machine.retry_state().map_or(0, |[next, _]| next as usize);
     let heap = &mut machine.heap;
-    let Some(index) = (from..arity).find(|index| heap.can_unify(value, heap.arg(term, *index))) else {
+    let Some(index) = (from..arity).find(|index| heap.can_unify(value, heap.arg(term, *index)))
+    else {
         return Ok(false);
     };
     if index + 1 < arity {
         machine.retry_later([index as u64 + 1, 0]);
     }
-    Ok(machine.heap.unify(value, machine.heap.arg(term, index)) && machine.heap.unify(position, Cell::count(index + 1)))
+    Ok(machine.heap.unify(value, machine.heap.arg(term, index))
+        && machine.heap.unify(position, Cell::count(index + 1)))
 }
 
 fn univ(machine: &mut Machine, terms: &[Cell]) -> Solved {
@@ -107,7 +140,11 @@ fn univ(machine: &mut Machine, terms: &[Cell]) -> Solved {
         if term.is_compound() && heap.arity(term) == 0 {
             return Err(Error::domain("compound_non_zero_arity", term));
         }
-        let name = if term.is_compound() { term.name().into() } else { term };
+        let name = if term.is_compound() {
+            term.name().into()
+        } else {
+            term
+        };
         let parts = heap.list_with_tail(std::iter::once(name).chain(heap.args(term)), Cell::NIL);
         return Ok(heap.unify(list, parts));
     }
@@ -126,7 +163,10 @@ fn univ(machine: &mut Machine, terms: &[Cell]) -> Solved {
 fn compound_name_arity(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let heap = &mut machine.heap;
     if terms[0].is_variable() {
-        let (name, arity) = (arguments::atom(heap, terms[1])?, arguments::natural(heap, terms[2])?);
+        let (name, arity) = (
+            arguments::atom(heap, terms[1])?,
+            arguments::natural(heap, terms[2])?,
+        );
         return build(machine, terms[0], name, arity);
     }
     let arity = compound_arity(heap, terms[0])?;
@@ -136,7 +176,10 @@ fn compound_name_arity(machine: &mut Machine, terms: &[Cell]) -> Solved {
 fn compound_name_arguments(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let heap = &mut machine.heap;
     if terms[0].is_variable() {
-        let (name, parts) = (arguments::atom(heap, terms[1])?, arguments::list(heap, terms[2])?);
+        let (name, parts) = (
+            arguments::atom(heap, terms[1])?,
+            arguments::list(heap, terms[2])?,
+        );
         let compound = heap.compound(name, &parts);
         return Ok(heap.unify(terms[0], compound));
     }
@@ -157,18 +200,27 @@ fn duplicate_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 /// The heap index of the argument to assign to, if the term has it.
 fn assigned_index(heap: &Heap, terms: &[Cell]) -> Result<Option<usize>, Error> {
-    let (position, arity) = (arguments::natural(heap, terms[0])?, compound_arity(heap, terms[1])?);
-    Ok((1..=arity).contains(&position).then(|| terms[1].index() + position - 1))
+    let (position, arity) = (
+        arguments::natural(heap, terms[0])?,
+        compound_arity(heap, terms[1])?,
+    );
+    Ok((1..=arity)
+        .contains(&position)
+        .then(|| terms[1].index() + position - 1))
 }
 
 fn setarg(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let Some(index) = assigned_index(&machine.heap, terms)? else { return Ok(false) };
+    let Some(index) = assigned_index(&machine.heap, terms)? else {
+        return Ok(false);
+    };
     machine.heap.assign(index, terms[2]);
     Ok(true)
 }
 
 fn set_for_good(machine: &mut Machine, terms: &[Cell], duplicate: bool) -> Solved {
-    let Some(index) = assigned_index(&machine.heap, terms)? else { return Ok(false) };
+    let Some(index) = assigned_index(&machine.heap, terms)? else {
+        return Ok(false);
+    };
     assign_for_good(machine, index, terms[2], duplicate);
     Ok(true)
 }
@@ -180,7 +232,11 @@ pub(super) fn assign_for_good(machine: &mut Machine, index: usize, value: Cell, 
         machine.keep_new_bindings(value);
     }
     let heap = &mut machine.heap;
-    heap.cells[index] = if duplicate { heap.duplicate(value) } else { value };
+    heap.cells[index] = if duplicate {
+        heap.duplicate(value)
+    } else {
+        value
+    };
     if value.is_reference() {
         heap.freeze();
     }
@@ -188,7 +244,10 @@ pub(super) fn assign_for_good(machine: &mut Machine, index: usize, value: Cell, 
 
 fn term_variables(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let heap = &mut machine.heap;
-    let list = heap.list_with_tail(heap.variables(terms[0]), terms.get(2).copied().unwrap_or(Cell::NIL));
+    let list = heap.list_with_tail(
+        heap.variables(terms[0]),
+        terms.get(2).copied().unwrap_or(Cell::NIL),
+    );
     Ok(heap.unify(terms[1], list))
 }
 
@@ -198,7 +257,9 @@ fn for_each_subterm(heap: &Heap, term: Cell, mut visit: impl FnMut(Cell)) -> Res
     const MOST_SUBTERMS: usize = 1 << 26;
     let mut pending = vec![term];
     for _ in 0..MOST_SUBTERMS {
-        let Some(cell) = pending.pop() else { return Ok(()) };
+        let Some(cell) = pending.pop() else {
+            return Ok(());
+        };
         visit(heap.deref(cell));
         pending.extend(heap.raw_args(cell).iter().rev());
     }
@@ -214,25 +275,35 @@ fn singletons(heap: &Heap, term: Cell) -> Result<Vec<Cell>, Error> {
             }
         })?;
     }
-    Ok(heap.variables(term).into_iter().filter(|variable| counts.get(variable) == Some(&1)).collect())
+    Ok(heap
+        .variables(term)
+        .into_iter()
+        .filter(|variable| counts.get(variable) == Some(&1))
+        .collect())
 }
 
 fn term_singletons(machine: &mut Machine, terms: &[Cell]) -> Solved {
     if machine.heap.is_cyclic(terms[0]) {
         return Err(Error::representation("acyclic_term"));
     }
-    let list = machine.heap.list_with_tail(singletons(&machine.heap, terms[0])?, Cell::NIL);
+    let list = machine
+        .heap
+        .list_with_tail(singletons(&machine.heap, terms[0])?, Cell::NIL);
     machine.unify(terms[1], list)
 }
 
 fn nonground(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    Ok(machine.heap.find_variable(terms[0], |_| true).is_some_and(|variable| machine.heap.unify(terms[1], variable)))
+    Ok(machine
+        .heap
+        .find_variable(terms[0], |_| true)
+        .is_some_and(|variable| machine.heap.unify(terms[1], variable)))
 }
 
 fn numbervars(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let heap = &mut machine.heap;
     let mut next = arguments::integer(heap, terms[1])?;
-    let (mut name, mut on_attributed, mut once) = (Atom::NUMBERED_VARIABLE, Atom::ERROR, Vec::new());
+    let (mut name, mut on_attributed, mut once) =
+        (Atom::NUMBERED_VARIABLE, Atom::ERROR, Vec::new());
     for (option, value) in arguments::options(heap, terms.get(3).copied().unwrap_or(Cell::NIL))? {
         match option.text() {
             "functor_name" => name = arguments::atom(heap, value)?,
@@ -249,8 +320,14 @@ fn numbervars(machine: &mut Machine, terms: &[Cell]) -> Solved {
         } else if variable.is_attributed() && on_attributed == atom!("skip") {
             continue;
         }
-        let number = if is_singleton { Atom::UNDERSCORE.into() } else { heap.integer(next) };
-        next = next.checked_add(i64::from(!is_singleton)).ok_or_else(|| Error::representation("tagged_integer"))?;
+        let number = if is_singleton {
+            Atom::UNDERSCORE.into()
+        } else {
+            heap.integer(next)
+        };
+        next = next
+            .checked_add(i64::from(!is_singleton))
+            .ok_or_else(|| Error::representation("tagged_integer"))?;
         let numbered = heap.compound(name, &[number]);
         heap.bind(variable, numbered);
     }
@@ -258,11 +335,14 @@ fn numbervars(machine: &mut Machine, terms: &[Cell]) -> Solved {
     Ok(heap.unify(terms[2], end))
 }
 
-/// A hash that is the same for variants, and in every run. A cyclic term is hashed by its outermost cell.
+/// A hash that is the same for variants, and in every run. A cyclic term is hashed by its outermost
+/// cell.
 fn hash(heap: &Heap, term: Cell) -> Result<DefaultHasher, Error> {
     let (mut hasher, mut numbers) = (DefaultHasher::new(), FxHashMap::default());
     let mut add = |cell: Cell| match cell.tag() {
-        Tag::Atom | Tag::Compound => (cell.name().text(), cell.is_compound(), heap.arity(cell)).hash(&mut hasher),
+        Tag::Atom | Tag::Compound => {
+            (cell.name().text(), cell.is_compound(), heap.arity(cell)).hash(&mut hasher)
+        }
         Tag::Blob => (cell.key(), cell.blob_in(&heap.cells)).hash(&mut hasher),
         Tag::Variable | Tag::Attributed => {
             let next = numbers.len();
@@ -282,7 +362,10 @@ fn term_hash(machine: &mut Machine, terms: &[Cell]) -> Solved {
     if !machine.heap.is_ground(terms[0]) {
         return Ok(true);
     }
-    machine.unify(terms[1], Cell::small((hash(&machine.heap, terms[0])?.finish() & 0xff_ffff) as i64))
+    machine.unify(
+        terms[1],
+        Cell::small((hash(&machine.heap, terms[0])?.finish() & 0xff_ffff) as i64),
+    )
 }
 
 fn variant_hash(machine: &mut Machine, terms: &[Cell], digits: usize) -> Solved {

@@ -1,7 +1,7 @@
 //! Tries as programs use them: mutable maps from terms, compared as variants, to values.
 //!
-//! A trie is named by an atom. Its entries come back in the order of insertion, in which deleting one moves the last
-//! into its place, so nothing depends on a hash.
+//! A trie is named by an atom. Its entries come back in the order of insertion, in which deleting
+//! one moves the last into its place, so nothing depends on a hash.
 
 use std::rc::Rc;
 
@@ -16,11 +16,23 @@ use crate::term::{Atom, Cell, Heap};
 pub const BUILTINS: BuiltinTable = &[
     ("trie_new", 1, new),
     ("trie_destroy", 1, destroy),
-    ("is_trie", 1, |machine, terms| Ok(find(machine, terms[0]).is_ok())),
+    ("is_trie", 1, |machine, terms| {
+        Ok(find(machine, terms[0]).is_ok())
+    }),
     ("current_trie", 1, current),
-    ("trie_insert", 2, |machine, terms| insert(machine, &[terms[0], terms[1], atom!("$no_value").into()], false)),
-    ("trie_insert", 3, |machine, terms| insert(machine, terms, false)),
-    ("trie_update", 3, |machine, terms| insert(machine, terms, true)),
+    ("trie_insert", 2, |machine, terms| {
+        insert(
+            machine,
+            &[terms[0], terms[1], atom!("$no_value").into()],
+            false,
+        )
+    }),
+    ("trie_insert", 3, |machine, terms| {
+        insert(machine, terms, false)
+    }),
+    ("trie_update", 3, |machine, terms| {
+        insert(machine, terms, true)
+    }),
     ("trie_lookup", 3, lookup),
     ("trie_delete", 3, delete),
     ("trie_gen", 2, generate),
@@ -60,7 +72,10 @@ fn encode(machine: &mut Machine, term: Cell) -> Result<Image, Error> {
 }
 
 fn find(machine: &Machine, name: Cell) -> Result<&Trie, Error> {
-    let found = machine.state::<Tries>().zip(name.as_atom()).and_then(|(tries, name)| tries.by_name.get(&name));
+    let found = machine
+        .state::<Tries>()
+        .zip(name.as_atom())
+        .and_then(|(tries, name)| tries.by_name.get(&name));
     found.ok_or_else(|| Error::expected("trie", name))
 }
 
@@ -75,14 +90,21 @@ fn new(machine: &mut Machine, terms: &[Cell]) -> Solved {
 fn destroy(machine: &mut Machine, terms: &[Cell]) -> Solved {
     find(machine, terms[0])?;
     let tries = machine.state_mut::<Tries>();
-    for (key, value) in tries.by_name.swap_remove(&terms[0].name()).unwrap_or_default() {
+    for (key, value) in tries
+        .by_name
+        .swap_remove(&terms[0].name())
+        .unwrap_or_default()
+    {
         (tries.entries, tries.cells) = (tries.entries - 1, tries.cells - key.len() - value.len());
     }
     Ok(true)
 }
 
 fn current(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let names = machine.state::<Tries>().into_iter().flat_map(|tries| tries.by_name.keys());
+    let names = machine
+        .state::<Tries>()
+        .into_iter()
+        .flat_map(|tries| tries.by_name.keys());
     let names: Vec<Cell> = names.copied().map(Cell::atom).collect();
     machine.unify_each(terms[0], &names)
 }
@@ -97,7 +119,9 @@ fn insert(machine: &mut Machine, terms: &[Cell], replace: bool) -> Solved {
     }
     let (limit, tries) = (machine.limits.stack_bytes, machine.state_mut::<Tries>());
     if tries.cells * size_of::<Cell>() + tries.entries * 2 * ENTRY_BYTES > limit {
-        return Err(Error::resource("memory").with_message(format!("tries take over {} MB", limit >> 20)));
+        return Err(
+            Error::resource("memory").with_message(format!("tries take over {} MB", limit >> 20))
+        );
     }
     let key_length = key.len();
     tries.cells += value.len();
@@ -114,7 +138,9 @@ fn lookup(machine: &mut Machine, terms: &[Cell]) -> Solved {
 }
 
 fn unify_value(machine: &mut Machine, trie: Cell, key: &Image, wanted: Cell) -> Solved {
-    let Some(value) = find(machine, trie)?.get(key).cloned() else { return Ok(false) };
+    let Some(value) = find(machine, trie)?.get(key).cloned() else {
+        return Ok(false);
+    };
     let value = decode(&mut machine.heap, &value);
     machine.unify(wanted, value)
 }
@@ -133,11 +159,16 @@ fn delete(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 /// The entries that there are now, and whose key unifies.
 fn generate(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let entries: Vec<[Image; 2]> =
-        find(machine, terms[0])?.iter().map(|(key, value)| [key.clone(), value.clone()]).collect();
+    let entries: Vec<[Image; 2]> = find(machine, terms[0])?
+        .iter()
+        .map(|(key, value)| [key.clone(), value.clone()])
+        .collect();
     let (heap, wanted) = (&mut machine.heap, &terms[1..]);
     let built = |heap: &mut Heap, entry: &[Image; 2]| {
-        let parts: Vec<Cell> = entry[..wanted.len()].iter().map(|image| decode(heap, image)).collect();
+        let parts: Vec<Cell> = entry[..wanted.len()]
+            .iter()
+            .map(|image| decode(heap, image))
+            .collect();
         heap.list(&parts)
     };
     let candidates: Vec<Cell> = entries.iter().map(|entry| built(heap, entry)).collect();

@@ -1,6 +1,7 @@
 //! Writing terms: `write_term/2,3` with its options, and the predicates that are settings of it.
 //!
-//! `portray/1` hooks run before the writer does, top down, and the writer then takes their texts as given.
+//! `portray/1` hooks run before the writer does, top down, and the writer then takes their texts as
+//! given.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,7 +12,9 @@ use super::{arguments, dialect, flags, text};
 use crate::atom;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::characters::{is_identifier, is_symbol, starts_variable};
-use crate::syntax::{AttributeStyle, Escapes, ListStyle, Spacing, WriteOptions, numbered_variable_name, write_marked};
+use crate::syntax::{
+    AttributeStyle, Escapes, ListStyle, Spacing, WriteOptions, numbered_variable_name, write_marked,
+};
 use crate::term::{Atom, Cell, Heap};
 
 pub const BUILTINS: BuiltinTable = &[
@@ -80,8 +83,14 @@ impl Writing {
     }
 
     pub fn canonical(heap: &Heap, term: Cell) -> Writing {
-        let options = WriteOptions { quote_above: '\u{ff}', ..WriteOptions::canonical() };
-        Writing { names: canonical_names(heap, term), ..Writing::with(options) }
+        let options = WriteOptions {
+            quote_above: '\u{ff}',
+            ..WriteOptions::canonical()
+        };
+        Writing {
+            names: canonical_names(heap, term),
+            ..Writing::with(options)
+        }
     }
 
     /// As `print/1`.
@@ -127,11 +136,20 @@ impl Writing {
             "quote_non_ascii" if is_on()? => options.quote_above = '\u{ff}',
             "character_escapes" if !is_on()? => options.escapes = Escapes::None,
             "character_escapes_unicode" if options.escapes != Escapes::None => {
-                options.escapes = if is_on()? { Escapes::Unicode } else { Escapes::Hexadecimal };
+                options.escapes = if is_on()? {
+                    Escapes::Unicode
+                } else {
+                    Escapes::Hexadecimal
+                };
             }
             "spacing" => {
-                let is_standard = choice(heap, value, "spacing", &["standard", "next_argument"])? == "standard";
-                options.spacing = if is_standard { Spacing::Standard } else { Spacing::NextArgument };
+                let is_standard =
+                    choice(heap, value, "spacing", &["standard", "next_argument"])? == "standard";
+                options.spacing = if is_standard {
+                    Spacing::Standard
+                } else {
+                    Spacing::NextArgument
+                };
             }
             "attributes" => {
                 let style = attribute_style(arguments::atom(heap, value)?);
@@ -155,9 +173,12 @@ impl Writing {
     fn name_variables(&mut self, heap: &Heap, list: Cell) -> Result<(), Error> {
         for binding in arguments::list(heap, list)? {
             let pair = heap.matching(binding, Atom::UNIFY);
-            let [name, variable] = pair.ok_or_else(|| Error::expected("variable_assignment", binding))?;
+            let [name, variable] =
+                pair.ok_or_else(|| Error::expected("variable_assignment", binding))?;
             let spelled = arguments::atom(heap, name)?;
-            if !(spelled.text().starts_with(starts_variable) && spelled.text().chars().all(is_identifier)) {
+            if !(spelled.text().starts_with(starts_variable)
+                && spelled.text().chars().all(is_identifier))
+            {
                 return Err(Error::domain("variable_name", name));
             }
             self.names.entry(variable).or_insert(spelled);
@@ -166,25 +187,48 @@ impl Writing {
     }
 
     /// The texts that hooks give to subterms.
-    fn portrayals(&self, machine: &mut Machine, term: Cell) -> Result<FxHashMap<Cell, String>, Error> {
+    fn portrayals(
+        &self,
+        machine: &mut Machine,
+        term: Cell,
+    ) -> Result<FxHashMap<Cell, String>, Error> {
         let mut texts = FxHashMap::default();
         let hook = || machine.database.lookup(Atom::USER, atom!("portray"), 1);
-        let has_clauses = |id| machine.database[id].clause_list().is_some_and(|clauses| !clauses.is_empty());
-        if self.portray == Portray::Nothing || self.portray_goal.is_none() && !hook().is_some_and(has_clauses) {
+        let has_clauses = |id| {
+            machine.database[id]
+                .clause_list()
+                .is_some_and(|clauses| !clauses.is_empty())
+        };
+        if self.portray == Portray::Nothing
+            || self.portray_goal.is_none() && !hook().is_some_and(has_clauses)
+        {
             return Ok(texts);
         }
-        let (context, limit) = (machine.context(), Some(self.options.max_depth).filter(|limit| *limit > 0));
+        let (context, limit) = (
+            machine.context(),
+            Some(self.options.max_depth).filter(|limit| *limit > 0),
+        );
         let (mut pending, mut seen) = (vec![(term, 1, true)], FxHashSet::default());
         while let Some((subterm, depth, is_offered)) = pending.pop() {
-            if subterm.is_variable() || limit.is_some_and(|limit| depth > limit) || !seen.insert(subterm) {
+            if subterm.is_variable()
+                || limit.is_some_and(|limit| depth > limit)
+                || !seen.insert(subterm)
+            {
                 continue;
             }
-            if is_offered && (self.portray == Portray::Everything || subterm.as_handle().is_some()) {
+            if is_offered && (self.portray == Portray::Everything || subterm.as_handle().is_some())
+            {
                 let (module, goal) = match self.portray_goal {
-                    Some((closure, options)) => {
-                        (context, machine.heap.compound(Atom::CALL, &[closure, subterm, options]))
-                    }
-                    None => (Atom::USER, machine.heap.compound(atom!("portray"), &[subterm])),
+                    Some((closure, options)) => (
+                        context,
+                        machine
+                            .heap
+                            .compound(Atom::CALL, &[closure, subterm, options]),
+                    ),
+                    None => (
+                        Atom::USER,
+                        machine.heap.compound(atom!("portray"), &[subterm]),
+                    ),
                 };
                 let (solved, written) = capture(machine, module, goal, 0);
                 if solved? {
@@ -194,7 +238,9 @@ impl Writing {
             }
             for (position, argument) in machine.heap.args(subterm).into_iter().enumerate().rev() {
                 // The rest of a list is not a term of its own in what is written.
-                let is_rest = subterm.is_cons() && position == 1 && (argument.is_cons() || argument == Cell::NIL);
+                let is_rest = subterm.is_cons()
+                    && position == 1
+                    && (argument.is_cons() || argument == Cell::NIL);
                 pending.push((argument, depth + 1, !is_rest));
             }
         }
@@ -215,26 +261,46 @@ impl Writing {
         let portrayals = self.portrayals(machine, term)?;
         let portray = |subterm| portrayals.get(&subterm).cloned();
         let name = |variable| self.names.get(&variable).map(Atom::to_string);
-        let flagged = || flags::atom_value(machine, atom!("write_attributes")).and_then(attribute_style);
+        let flagged =
+            || flags::atom_value(machine, atom!("write_attributes")).and_then(attribute_style);
         let may_escape = dialect::read_options(machine, self.module).character_escapes;
         let options = WriteOptions {
             attributes: self.attributes.or_else(flagged).unwrap_or_default(),
-            escapes: if may_escape { self.options.escapes } else { Escapes::None },
+            escapes: if may_escape {
+                self.options.escapes
+            } else {
+                Escapes::None
+            },
             portray: Some(&portray),
             variable_name: Some(&name),
-            // A term that shares subterms can be small and still have a text too long for any memory.
+            // A term that shares subterms can be small and still have a text too long for any
+            // memory.
             max_length: Some(machine.limits.stack_bytes / 4),
             cycles: self.options.max_depth == 0,
             ..self.options
         };
-        let mut written = write_marked(&machine.heap, term, &dialect::operators(machine, self.module), &options, &[]);
+        let mut written = write_marked(
+            &machine.heap,
+            term,
+            &dialect::operators(machine, self.module),
+            &options,
+            &[],
+        );
         if written.truncated {
             return Err(Error::resource("memory").with_message("the term's text is too long"));
         }
         if self.full_stop {
-            written.text.push_str(if written.text.ends_with(is_symbol) { " ." } else { "." });
+            written.text.push_str(if written.text.ends_with(is_symbol) {
+                " ."
+            } else {
+                "."
+            });
         }
-        written.text.extend(if self.newline { Some('\n') } else { self.full_stop.then_some(' ') });
+        written.text.extend(if self.newline {
+            Some('\n')
+        } else {
+            self.full_stop.then_some(' ')
+        });
         Ok(written.text.into())
     }
 
@@ -248,7 +314,11 @@ impl Writing {
             return put(machine, number, &text).map(|()| true);
         }
         // Whatever the encoding lacks is now between quotes, where an escape can stand for it.
-        let escapes = if self.options.escapes == Escapes::Unicode { "unicode" } else { "prolog" };
+        let escapes = if self.options.escapes == Escapes::Unicode {
+            "unicode"
+        } else {
+            "prolog"
+        };
         table(machine)[number].representation_errors = escapes;
         let written = put(machine, number, &text);
         table(machine)[number].representation_errors = errors;
@@ -282,9 +352,16 @@ fn canonical_names(heap: &Heap, term: Cell) -> FxHashMap<Cell, Atom> {
     let mut numbers = 0..;
     let name = |variable: Cell| match visits.get(&variable) {
         Some(1) => (variable, Atom::UNDERSCORE),
-        _ => (variable, Atom::new(&numbered_variable_name(numbers.next().unwrap_or(0)))),
+        _ => (
+            variable,
+            Atom::new(&numbered_variable_name(numbers.next().unwrap_or(0))),
+        ),
     };
-    heap.variables(term).into_iter().filter(|variable| !variable.is_attributed()).map(name).collect()
+    heap.variables(term)
+        .into_iter()
+        .filter(|variable| !variable.is_attributed())
+        .map(name)
+        .collect()
 }
 
 fn write(machine: &mut Machine, arguments: &[Cell]) -> Solved {
@@ -319,7 +396,10 @@ fn write_term(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 }
 
 fn write_length(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let length = Writing::from_options(machine, arguments[2])?.text(machine, arguments[0])?.chars().count();
+    let length = Writing::from_options(machine, arguments[2])?
+        .text(machine, arguments[0])?
+        .chars()
+        .count();
     for (name, value) in arguments::options(&machine.heap, arguments[2])? {
         if name == atom!("max_length") && length > arguments::natural(&machine.heap, value)? {
             return Ok(false);

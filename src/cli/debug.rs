@@ -14,14 +14,21 @@ pub fn debug(arguments: DebugArgs) -> ExitCode {
 
 fn start(arguments: DebugArgs) -> Result<(), String> {
     let mut config = Config::load(arguments.config.as_deref())?;
-    let no_color = env::var_os("NO_COLOR").filter(|value| !value.is_empty()).map(|_| "none".to_owned());
+    let no_color = env::var_os("NO_COLOR")
+        .filter(|value| !value.is_empty())
+        .map(|_| "none".to_owned());
     config.theme = arguments.theme.or(config.theme).or(no_color);
     config.colors = config.colors.or_else(|| Some(Colors::detect()));
     config.ascii |= arguments.ascii;
     config.history_mb = arguments.history_mb.or(config.history_mb);
 
     let mut options = Options {
-        files: arguments.program.files.iter().map(|name| find_file(name)).collect::<Result<_, _>>()?,
+        files: arguments
+            .program
+            .files
+            .iter()
+            .map(|name| find_file(name))
+            .collect::<Result<_, _>>()?,
         goal: arguments.goal,
         engine: debugger_factory(arguments.program.argv),
         config,
@@ -32,7 +39,10 @@ fn start(arguments: DebugArgs) -> Result<(), String> {
         return tui::run(options);
     }
     let cannot = |failure| format!("cannot write the tutorial's program: {failure}");
-    let folder = tempfile::Builder::new().prefix("byrdwatch-tutorial-").tempdir().map_err(cannot)?;
+    let folder = tempfile::Builder::new()
+        .prefix("byrdwatch-tutorial-")
+        .tempdir()
+        .map_err(cannot)?;
     options.files = vec![tutorial::write_program(folder.path()).map_err(cannot)?];
     options.goal = Some(tutorial::QUERY.into());
     options.state_folder = None;
@@ -42,9 +52,15 @@ fn start(arguments: DebugArgs) -> Result<(), String> {
 /// A mistyped name is better reported at the shell than on an empty screen.
 fn find_file(name: &Path) -> Result<PathBuf, String> {
     let with_extension = name.with_added_extension("pl");
-    let file = if !name.is_file() && with_extension.is_file() { &with_extension } else { name };
+    let file = if !name.is_file() && with_extension.is_file() {
+        &with_extension
+    } else {
+        name
+    };
     match fs::metadata(file) {
-        Ok(facts) if facts.is_dir() => Err(format!("{} is a folder, not a Prolog file", file.display())),
+        Ok(facts) if facts.is_dir() => {
+            Err(format!("{} is a folder, not a Prolog file", file.display()))
+        }
         Ok(_) => Ok(file.to_owned()),
         Err(failure) => Err(format!("cannot read {}: {failure}", file.display())),
     }

@@ -32,7 +32,11 @@ In the debugger, Space steps, Backspace steps back, w asks why, ? lists the keys
 /// A full-screen debugger for Prolog that steps backwards and tells you why a goal failed.
 #[derive(Parser)]
 #[command(name = "byrdwatch", version, after_help = EXAMPLES)]
-#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true)]
+#[command(
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true
+)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -44,12 +48,15 @@ struct Cli {
 enum Command {
     /// Run a program without a screen
     ///
-    /// Loads the files, runs their initialization goals, then each GOAL once. Exits with 0 on success, 1 on failure,
-    /// 2 on an uncaught error or a file that cannot be read, and N after halt(N).
+    /// Loads the files, runs their initialization goals, then each GOAL once. Exits with 0 on
+    /// success, 1 on failure, 2 on an uncaught error or a file that cannot be read, and N after
+    /// halt(N).
     #[command(after_help = "Example:\n  byrdwatch run solver.pl -g main -- input.txt")]
     Run(RunArgs),
     /// Start the line-mode top level, with SICStus prompts and trace lines
-    #[command(after_help = "Example:\n  printf 'trace.\\nuncle(U, ann).\\n' | byrdwatch console family.pl")]
+    #[command(
+        after_help = "Example:\n  printf 'trace.\\nuncle(U, ann).\\n' | byrdwatch console family.pl"
+    )]
     Console(Program),
     /// Run a program's plunit tests
     ///
@@ -150,7 +157,8 @@ struct WhyArgs {
     /// The goal to explain
     #[arg(short, long)]
     goal: String,
-    /// Stop the goal after this long, and explain why it has not ended; explaining may take twice as long
+    /// Stop the goal after this long, and explain why it has not ended; explaining may take twice
+    /// as long
     #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..))]
     timeout: u64,
 }
@@ -175,16 +183,25 @@ pub fn main() -> ExitCode {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("it must be a number above 0")
+    let duration = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or("it must be a number above 0")
 }
 
 /// Does work that may never end on a thread of its own. Its result is the last thing sent.
-fn spawn<T: Send + 'static>(work: impl FnOnce(&Sender<T>) -> T + Send + 'static) -> std::io::Result<Receiver<T>> {
+fn spawn<T: Send + 'static>(
+    work: impl FnOnce(&Sender<T>) -> T + Send + 'static,
+) -> std::io::Result<Receiver<T>> {
     /// Hooks such as `portray/1` nest on it.
     const STACK_BYTES: usize = 64 << 20;
     let (sender, receiver) = crossbeam_channel::unbounded();
-    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || _ = sender.send(work(&sender)))?;
+    std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || _ = sender.send(work(&sender)))?;
     Ok(receiver)
 }
 

@@ -15,14 +15,24 @@ pub fn run(arguments: &RunArgs) -> ExitCode {
         RunMode::Zip => Mode::Zip,
         RunMode::Debug => Mode::Debug,
     };
-    launch(Box::new(SystemHost::default()), &arguments.program, mode).run(&arguments.goals).into()
+    launch(Box::new(SystemHost::default()), &arguments.program, mode)
+        .run(&arguments.goals)
+        .into()
 }
 
 pub fn console(program: &Program) -> ExitCode {
     let interrupt = Default::default();
-    launch(console::host(&interrupt), program, Mode::Off).console(interrupt).into()
+    launch(console::host(&interrupt), program, Mode::Off)
+        .console(interrupt)
+        .into()
 }
 
 fn launch(host: Box<dyn Host>, program: &Program, mode: Mode) -> Launch<'_> {
-    Launch { host, files: &program.files, argv: &program.argv, input_is_echoed: console::is_interactive(), mode }
+    Launch {
+        host,
+        files: &program.files,
+        argv: &program.argv,
+        input_is_echoed: console::is_interactive(),
+        mode,
+    }
 }

@@ -1,6 +1,8 @@
-//! `byrdwatch test`: runs a program's plunit tests, and prints their summary whatever the program does.
+//! `byrdwatch test`: runs a program's plunit tests, and prints their summary whatever the program
+//! does.
 //!
-//! The tests run on a thread of their own, which may get stuck in a built-in. This one watches the time.
+//! The tests run on a thread of their own, which may get stuck in a built-in. This one watches the
+//! time.
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -17,7 +19,8 @@ use crate::console;
 use crate::debugger::actions::Mode;
 use crate::debugger::line::Launch;
 
-/// How often the time is looked at, and how long past the limit a goal may be before it is interrupted.
+/// How often the time is looked at, and how long past the limit a goal may be before it is
+/// interrupted.
 const TICK: Duration = Duration::from_millis(100);
 /// How long a built-in that cannot be stopped is waited for past the limit, at least.
 const LEAST_PATIENCE: Duration = Duration::from_secs(10);
@@ -36,7 +39,8 @@ impl Host for TimedHost {
         match (&request, self.supervisor.limit) {
             (HostRequest::ReadLine { .. }, Some(_)) => return self.read_in_time(request),
             (HostRequest::Write(Channel::Output, text), _) if !text.is_empty() => {
-                self.is_in_mid_line.store(!text.ends_with('\n'), Ordering::Relaxed);
+                self.is_in_mid_line
+                    .store(!text.ends_with('\n'), Ordering::Relaxed);
             }
             _ => {}
         }
@@ -47,11 +51,18 @@ impl Host for TimedHost {
 impl TimedHost {
     fn read_in_time(&mut self, request: HostRequest) -> HostReply {
         self.system.request(HostRequest::Flush);
-        let line = match self.line.take().map_or_else(|| spawn(|_| SystemHost::default().request(request)), Ok) {
+        let line = match self
+            .line
+            .take()
+            .map_or_else(|| spawn(|_| SystemHost::default().request(request)), Ok)
+        {
             Ok(line) => line,
             Err(failure) => return HostReply::Error(failure.into()),
         };
-        let reply = self.supervisor.deadline().map_or_else(|| line.recv().ok(), |end| line.recv_deadline(end).ok());
+        let reply = self
+            .supervisor
+            .deadline()
+            .map_or_else(|| line.recv().ok(), |end| line.recv_deadline(end).ok());
         reply.unwrap_or_else(|| {
             self.line = Some(line);
             HostReply::Error(std::io::Error::from(std::io::ErrorKind::TimedOut).into())
@@ -59,20 +70,39 @@ impl TimedHost {
     }
 }
 
-pub fn test(TestArgs { program, verbose, strict, timeout }: TestArgs) -> ExitCode {
+pub fn test(
+    TestArgs {
+        program,
+        verbose,
+        strict,
+        timeout,
+    }: TestArgs,
+) -> ExitCode {
     let supervisor = Supervisor::new(timeout);
     let (interrupt, is_in_mid_line) = (Arc::<AtomicBool>::default(), Arc::<AtomicBool>::default());
-    let shared = (supervisor.clone(), interrupt.clone(), is_in_mid_line.clone());
+    let shared = (
+        supervisor.clone(),
+        interrupt.clone(),
+        is_in_mid_line.clone(),
+    );
     let ended = spawn(move |_| {
         let (supervisor, interrupt, is_in_mid_line) = shared;
-        let host =
-            TimedHost { system: SystemHost::default(), supervisor: supervisor.clone(), line: None, is_in_mid_line };
-        let (files, argv, input_is_echoed) = (&program.files, &program.argv, console::is_interactive());
-        Launch { host: Box::new(host), files, argv, input_is_echoed, mode: Mode::Off }.test(
-            &supervisor,
-            strict,
-            interrupt,
-        )
+        let host = TimedHost {
+            system: SystemHost::default(),
+            supervisor: supervisor.clone(),
+            line: None,
+            is_in_mid_line,
+        };
+        let (files, argv, input_is_echoed) =
+            (&program.files, &program.argv, console::is_interactive());
+        Launch {
+            host: Box::new(host),
+            files,
+            argv,
+            input_is_echoed,
+            mode: Mode::Off,
+        }
+        .test(&supervisor, strict, interrupt)
     });
     let status = match ended.map(|ended| wait(&ended, &supervisor, &interrupt)) {
         Ok(status) => status,
@@ -87,14 +117,26 @@ pub fn test(TestArgs { program, verbose, strict, timeout }: TestArgs) -> ExitCod
     }
     let has_passed = ledger.count("failed") == 0 && ledger.count("passed") > 0;
     let objection = match () {
-        () if strict && ledger.has_load_errors => Some("there were errors while loading, which --strict refuses"),
-        () if has_passed && ledger.has_stopped => Some("a cleanup or a fixme test halted, was aborted or timed out"),
+        () if strict && ledger.has_load_errors => {
+            Some("there were errors while loading, which --strict refuses")
+        }
+        () if has_passed && ledger.has_stopped => {
+            Some("a cleanup or a fixme test halted, was aborted or timed out")
+        }
         () => None,
     };
     objection.into_iter().for_each(complain);
-    let margin = if is_in_mid_line.load(Ordering::Relaxed) { "\n" } else { "" };
+    let margin = if is_in_mid_line.load(Ordering::Relaxed) {
+        "\n"
+    } else {
+        ""
+    };
     match print(format!("{margin}{}", summary(&ledger, verbose)).as_bytes()) {
-        ExitCode::SUCCESS => ExitCode::from(if has_passed && objection.is_none() { status } else { 1 }),
+        ExitCode::SUCCESS => ExitCode::from(if has_passed && objection.is_none() {
+            status
+        } else {
+            1
+        }),
         failure => failure,
     }
 }
@@ -108,14 +150,20 @@ fn wait(ended: &Receiver<u8>, supervisor: &Supervisor, interrupt: &AtomicBool) -
             Err(RecvTimeoutError::Disconnected) => return 2,
             Err(RecvTimeoutError::Timeout) => {}
         }
-        let late = supervisor.deadline().map_or(Duration::ZERO, |end| Instant::now().saturating_duration_since(end));
+        let late = supervisor.deadline().map_or(Duration::ZERO, |end| {
+            Instant::now().saturating_duration_since(end)
+        });
         // A hook such as portray/1 runs inside a built-in, where only the interrupt flag is heard.
         interrupt.store(late > TICK, Ordering::Relaxed);
         if late > supervisor.limit.unwrap_or_default().max(LEAST_PATIENCE) {
             let running = supervisor.ledger().running.clone();
-            let what = running.map_or("the program".into(), |test| format!("{}: test {}", test.place, test.name));
+            let what = running.map_or("the program".into(), |test| {
+                format!("{}: test {}", test.place, test.name)
+            });
             let why = supervisor.timeout_text();
-            complain(format!("{what} {why} in a built-in that cannot be stopped, so no further test was run"));
+            complain(format!(
+                "{what} {why} in a built-in that cannot be stopped, so no further test was run"
+            ));
             return 1;
         }
     }
@@ -123,8 +171,15 @@ fn wait(ended: &Receiver<u8>, supervisor: &Supervisor, interrupt: &AtomicBool) -
 
 fn summary(ledger: &Ledger, verbose: bool) -> String {
     let results = ledger.results.iter().filter(|_| verbose);
-    let lines: String = results.map(|(status, test)| format!("{status} {} {}\n", test.place, test.name)).collect();
-    let [passed, failed, skipped] = ["passed", "failed", "skipped"].map(|status| ledger.count(status));
-    let skipped = if skipped > 0 { format!(", {skipped} skipped") } else { String::new() };
+    let lines: String = results
+        .map(|(status, test)| format!("{status} {} {}\n", test.place, test.name))
+        .collect();
+    let [passed, failed, skipped] =
+        ["passed", "failed", "skipped"].map(|status| ledger.count(status));
+    let skipped = if skipped > 0 {
+        format!(", {skipped} skipped")
+    } else {
+        String::new()
+    };
     format!("{lines}{passed} passed, {failed} failed{skipped}\n")
 }

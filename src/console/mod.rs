@@ -1,7 +1,9 @@
-//! The line-mode front end. The top level itself is [`crate::debugger::line`]; this gives it a terminal.
+//! The line-mode front end. The top level itself is [`crate::debugger::line`]; this gives it a
+//! terminal.
 //!
-//! On a terminal, every line that is read from standard input can be edited, and Ctrl-C interrupts the running goal.
-//! From a pipe, the plain system host serves, and Ctrl-C ends the process as usual.
+//! On a terminal, every line that is read from standard input can be edited, and Ctrl-C interrupts
+//! the running goal. From a pipe, the plain system host serves, and Ctrl-C ends the process as
+//! usual.
 
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
@@ -23,12 +25,20 @@ pub fn is_interactive() -> bool {
 
 /// The host for this process's standard streams. Ctrl-C on a terminal sets `interrupt`.
 pub fn host(interrupt: &Arc<AtomicBool>) -> Box<dyn Host> {
-    let Some(editor) = is_interactive().then(DefaultEditor::new).and_then(Result::ok) else {
+    let Some(editor) = is_interactive()
+        .then(DefaultEditor::new)
+        .and_then(Result::ok)
+    else {
         return Box::new(SystemHost::default());
     };
     // Without the handler Ctrl-C ends the process, which is no reason not to start.
     let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone());
-    Box::new(Terminal { system: SystemHost::default(), editor, open_line: String::new(), interrupt: interrupt.clone() })
+    Box::new(Terminal {
+        system: SystemHost::default(),
+        editor,
+        open_line: String::new(),
+        interrupt: interrupt.clone(),
+    })
 }
 
 struct Terminal {
@@ -63,9 +73,17 @@ impl Terminal {
     fn read_line(&mut self, prompt: &str) -> HostReply {
         let mut open_line = std::mem::take(&mut self.open_line);
         if open_line.len() > LONGEST_PROMPT || !self.fits_on_a_row(&open_line) {
-            // The editor can take over the cursor's row, but not the rows that a long line has wrapped over.
-            self.system.request(HostRequest::Write(crate::builtins::host::Channel::Output, "\n".into()));
-            open_line = if open_line.ends_with(" ? ") { " ? ".into() } else { String::new() };
+            // The editor can take over the cursor's row, but not the rows that a long line has
+            // wrapped over.
+            self.system.request(HostRequest::Write(
+                crate::builtins::host::Channel::Output,
+                "\n".into(),
+            ));
+            open_line = if open_line.ends_with(" ? ") {
+                " ? ".into()
+            } else {
+                String::new()
+            };
         }
         self.system.request(HostRequest::Flush);
         let line = match self.editor.readline(&(open_line + prompt)) {
@@ -88,6 +106,8 @@ impl Terminal {
 
     fn fits_on_a_row(&mut self, text: &str) -> bool {
         let width = unicode_width::UnicodeWidthStr::width(text);
-        self.editor.dimensions().is_none_or(|(columns, _)| width < usize::from(columns))
+        self.editor
+            .dimensions()
+            .is_none_or(|(columns, _)| width < usize::from(columns))
     }
 }

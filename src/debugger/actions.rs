@@ -1,5 +1,6 @@
-//! The three action variables. Every answer to a port, whether a key, a console command, a breakpoint's action or a
-//! hook's, is one value of [`Actions`], and [`Driver`](super::driver::Driver) carries it out.
+//! The three action variables. Every answer to a port, whether a key, a console command, a
+//! breakpoint's action or a hook's, is one value of [`Actions`], and
+//! [`Driver`](super::driver::Driver) carries it out.
 
 use crate::term::{Atom, Cell, Stored};
 
@@ -8,7 +9,8 @@ pub struct Actions {
     pub show: Show,
     pub command: Order,
     pub mode: Mode,
-    /// Whether a spec's actions have set `show`, and `command`. Otherwise they follow from the mode.
+    /// Whether a spec's actions have set `show`, and `command`. Otherwise they follow from the
+    /// mode.
     pub has_own_show: bool,
     pub has_own_command: bool,
 }
@@ -16,8 +18,18 @@ pub struct Actions {
 impl Actions {
     /// What happens at a port that no one cares about.
     pub fn quiet(mode: Mode) -> Actions {
-        let command = if mode.builds_boxes() { Order::Proceed } else { Order::Flit };
-        Actions { show: Show::default(), command, mode, has_own_show: false, has_own_command: false }
+        let command = if mode.builds_boxes() {
+            Order::Proceed
+        } else {
+            Order::Flit
+        };
+        Actions {
+            show: Show::default(),
+            command,
+            mode,
+            has_own_show: false,
+            has_own_command: false,
+        }
     }
 
     /// Whether a spec takes the run past this port in every mode.
@@ -58,13 +70,15 @@ pub enum Order {
     Proceed,
     /// At a Call port, goes on without a box.
     Flit,
-    /// `pair` is `Old-New`: goes back to the Call port, unifies the goal with `Old`, and runs `New` in its place.
+    /// `pair` is `Old-New`: goes back to the Call port, unifies the goal with `Old`, and runs `New`
+    /// in its place.
     Replace {
         module: Atom,
         pair: Stored,
         boxed: bool,
     },
-    /// At a Break port: runs this goal instead. It shares the frame's variables, so no goal may run in between.
+    /// At a Break port: runs this goal instead. It shares the frame's variables, so no goal may run
+    /// in between.
     CallInstead {
         module: Atom,
         goal: Cell,
@@ -94,7 +108,8 @@ pub enum Mode {
     Zip,
     #[default]
     Off,
-    /// No boxes and no spypoints until this box, or an older one, has a port. There the mode becomes `Trace`.
+    /// No boxes and no spypoints until this box, or an older one, has a port. There the mode
+    /// becomes `Trace`.
     Skip(u64),
     /// The same, with spypoints.
     QuasiSkip(u64),
@@ -111,7 +126,11 @@ impl Mode {
 
     /// The invocation number of the box that is being skipped.
     pub fn skipped(self) -> Option<u64> {
-        if let Mode::Skip(invocation) | Mode::QuasiSkip(invocation) = self { Some(invocation) } else { None }
+        if let Mode::Skip(invocation) | Mode::QuasiSkip(invocation) = self {
+            Some(invocation)
+        } else {
+            None
+        }
     }
 
     pub fn name(self) -> &'static str {

@@ -12,7 +12,8 @@ use crate::term::{Atom, Cell, Heap};
 
 /// A longer value is cut short. Bindings shows all of it, piece by piece.
 const LONGEST_VALUE: usize = 2000;
-/// A typed goal that calls one of these means the program's current streams. Any other gets the standard ones.
+/// A typed goal that calls one of these means the program's current streams. Any other gets the
+/// standard ones.
 const STREAM_PREDICATES: [(&str, usize); 8] = [
     ("told", 0),
     ("seen", 0),
@@ -25,13 +26,28 @@ const STREAM_PREDICATES: [(&str, usize); 8] = [
 ];
 
 /// The constructs whose arguments are searched for such a call.
-const CONTROL: [&str; 13] =
-    [",", ";", "->", "*->", "\\+", ":", "call", "once", "ignore", "catch", "forall", "findall", "setup_call_cleanup"];
+const CONTROL: [&str; 13] = [
+    ",",
+    ";",
+    "->",
+    "*->",
+    "\\+",
+    ":",
+    "call",
+    "once",
+    "ignore",
+    "catch",
+    "forall",
+    "findall",
+    "setup_call_cleanup",
+];
 
 fn is_about_streams(heap: &Heap, goal: Cell) -> bool {
     let mut goals = vec![goal];
     while let Some(goal) = goals.pop() {
-        let Some((name, arity)) = heap.functor(goal) else { continue };
+        let Some((name, arity)) = heap.functor(goal) else {
+            continue;
+        };
         if STREAM_PREDICATES.contains(&(name.text(), arity)) {
             return true;
         }
@@ -47,16 +63,36 @@ impl Scene<'_> {
     fn bindings_text(&mut self, near: Activation, variables: &[(Atom, Cell)]) -> String {
         let write = |scene: &Scene, term: Cell, priority: u16| {
             let (max_length, spacing) = (Some(LONGEST_VALUE), Spacing::NextArgument);
-            scene.write(near, term, &[], WriteOptions { max_length, spacing, priority, ..WriteOptions::quoted() }).text
+            scene
+                .write(
+                    near,
+                    term,
+                    &[],
+                    WriteOptions {
+                        max_length,
+                        spacing,
+                        priority,
+                        ..WriteOptions::quoted()
+                    },
+                )
+                .text
         };
         let equation = |(name, value): &(Atom, Cell)| {
             let (name, value) = (name.text(), write(self, *value, 699));
-            (!name.starts_with('_') && value != name && value != "_").then(|| format!("{name} = {value}"))
+            (!name.starts_with('_') && value != name && value != "_")
+                .then(|| format!("{name} = {value}"))
         };
         let mut lines: Vec<String> = variables.iter().filter_map(equation).collect();
-        let values = self.machine.heap.list_with_tail(variables.iter().map(|(_, value)| *value), Cell::NIL);
+        let values = self
+            .machine
+            .heap
+            .list_with_tail(variables.iter().map(|(_, value)| *value), Cell::NIL);
         lines.extend(self.residual_goals(values, |scene, goal| write(scene, goal, 999)));
-        if lines.is_empty() { "true".into() } else { lines.join(",\n") }
+        if lines.is_empty() {
+            "true".into()
+        } else {
+            lines.join(",\n")
+        }
     }
 
     /// What the query has come to, if it has answered or ended.
@@ -68,8 +104,14 @@ impl Scene<'_> {
         };
         let text = match outcome {
             Outcome::Succeeded => {
-                let query = Activation { frame: self.machine.query_frame(), pc: 0 };
-                let variables = self.variables_of(query).into_iter().filter_map(|(name, value)| Some((name, value?)));
+                let query = Activation {
+                    frame: self.machine.query_frame(),
+                    pc: 0,
+                };
+                let variables = self
+                    .variables_of(query)
+                    .into_iter()
+                    .filter_map(|(name, value)| Some((name, value?)));
                 self.bindings_text(query, &variables.collect::<Vec<_>>())
             }
             Outcome::Failed => "false".into(),
@@ -77,18 +119,35 @@ impl Scene<'_> {
             Outcome::Aborted => "Aborted".into(),
             Outcome::Halted(status) => format!("The program halted with status {status}"),
         };
-        Some(Answer { event: self.number, outcome, text, more })
+        Some(Answer {
+            event: self.number,
+            outcome,
+            text,
+            more,
+        })
     }
 
     /// The first answer of a goal that sees a frame's variables, or why it has none.
-    fn solve_typed(&mut self, activation: Activation, text: &str, is_isolated: bool) -> Result<String, String> {
+    fn solve_typed(
+        &mut self,
+        activation: Activation,
+        text: &str,
+        is_isolated: bool,
+    ) -> Result<String, String> {
         let (module, read) = self.read_in(activation, text)?;
-        self.typed_names = read.variables.iter().map(|(name, variable)| (variable.serial(), *name)).collect();
+        self.typed_names = read
+            .variables
+            .iter()
+            .map(|(name, variable)| (variable.serial(), *name))
+            .collect();
         let before = self.machine.step_aside(is_isolated);
         let solve = |machine: &mut Machine| machine.solve_once(module, read.term);
         let is_about_streams = is_about_streams(&self.machine.heap, read.term);
-        let solved =
-            if is_about_streams { solve(self.machine) } else { streams::with_standard_streams(self.machine, solve) };
+        let solved = if is_about_streams {
+            solve(self.machine)
+        } else {
+            streams::with_standard_streams(self.machine, solve)
+        };
         let outcome = match solved {
             Ok(true) => Ok(self.bindings_text(activation, &read.variables)),
             Ok(false) => Ok("false".into()),
@@ -99,18 +158,26 @@ impl Scene<'_> {
     }
 
     pub fn exception_message(&mut self) -> String {
-        self.machine.pending_exception().map(|ball| self.message(ball)).unwrap_or_default()
+        self.machine
+            .pending_exception()
+            .map(|ball| self.message(ball))
+            .unwrap_or_default()
     }
 }
 
 impl Debugger {
-    /// Runs a goal in the selected frame. In the present its side effects stay; the past cannot be changed by it.
+    /// Runs a goal in the selected frame. In the present its side effects stay; the past cannot be
+    /// changed by it.
     pub(super) fn evaluate(&mut self, selection: Selection, text: &str) {
-        let (activation, is_past) = (self.selected_activation(selection), !self.history.is_present(&self.run));
+        let (activation, is_past) = (
+            self.selected_activation(selection),
+            !self.history.is_present(&self.run),
+        );
         let (head, effects) = (self.run.head.clone(), self.run.driver.machine.effects());
         let data = |machine: &Machine| (machine.database.generation(), leftovers::values(machine));
         let before = data(&self.run.driver.machine);
-        let solve = || head.capturing(|| self.look(|scene| scene.solve_typed(activation, text, is_past)));
+        let solve =
+            || head.capturing(|| self.look(|scene| scene.solve_typed(activation, text, is_past)));
         let ((outcome, output), has_tried_files) = head.guarding_files(!is_past, solve);
         self.take_interrupt();
         self.log(&format!("?- {}", text.trim()));
@@ -123,7 +190,10 @@ impl Debugger {
             }
         }
         if has_tried_files {
-            self.notice(Severity::Warning, "A goal that is typed in the past changes no file");
+            self.notice(
+                Severity::Warning,
+                "A goal that is typed in the past changes no file",
+            );
         }
         if is_past {
             // Not even an assignment to a global variable may stay.

@@ -1,4 +1,5 @@
-//! Goals that the debugger runs for itself or for the user, beside the run: conditions, messages and prompt goals.
+//! Goals that the debugger runs for itself or for the user, beside the run: conditions, messages
+//! and prompt goals.
 
 use super::scene::{Scene, named_variables};
 use crate::atom;
@@ -13,14 +14,20 @@ const DRAWING_INFERENCES: u64 = 1_000_000;
 const LONGEST_MESSAGE: usize = 2000;
 
 pub fn read(machine: &mut Machine, module: Atom, text: &str) -> Result<Read, SyntaxError> {
-    let (operators, options) = (dialect::operators(machine, module), dialect::read_options(machine, module));
+    let (operators, options) = (
+        dialect::operators(machine, module),
+        dialect::read_options(machine, module),
+    );
     read_whole(&mut machine.heap, text, &operators, options)
 }
 
 /// Reads what the user typed, and words a mistake in it.
 pub fn read_typed(machine: &mut Machine, module: Atom, text: &str) -> Result<Read, String> {
     read(machine, module, text).map_err(|error| {
-        let column = text.get(..error.span.start as usize).map_or(0, |before| before.chars().count()) + 1;
+        let column = text
+            .get(..error.span.start as usize)
+            .map_or(0, |before| before.chars().count())
+            + 1;
         format!("Syntax error at column {column}: {}", error.kind.message())
     })
 }
@@ -30,16 +37,28 @@ impl Scene<'_> {
     pub fn variables_of(&self, activation: Activation) -> Vec<(Atom, Option<Cell>)> {
         if activation.frame <= self.machine.query_frame() {
             let heap = &self.machine.heap;
-            let pairs = heap.list_items(self.machine.kept_term()).filter_map(|pair| heap.matching(pair, Atom::UNIFY));
-            return pairs.map(|[name, value]| (name.name(), Some(value))).collect();
+            let pairs = heap
+                .list_items(self.machine.kept_term())
+                .filter_map(|pair| heap.matching(pair, Atom::UNIFY));
+            return pairs
+                .map(|[name, value]| (name.name(), Some(value)))
+                .collect();
         }
-        let variables = self.shown_clause(activation.frame).into_iter().flat_map(|clause| named_variables(clause));
-        variables.map(|(name, variable)| (name, self.machine.variable_value(activation, variable))).collect()
+        let variables = self
+            .shown_clause(activation.frame)
+            .into_iter()
+            .flat_map(|clause| named_variables(clause));
+        variables
+            .map(|(name, variable)| (name, self.machine.variable_value(activation, variable)))
+            .collect()
     }
 
-    /// Reads a term whose variables stand for those of the same name in a frame, and gives the frame's module too.
+    /// Reads a term whose variables stand for those of the same name in a frame, and gives the
+    /// frame's module too.
     pub fn read_in(&mut self, activation: Activation, text: &str) -> Result<(Atom, Read), String> {
-        let module = self.shown_clause(activation.frame).map_or(Atom::USER, |clause| clause.module);
+        let module = self
+            .shown_clause(activation.frame)
+            .map_or(Atom::USER, |clause| clause.module);
         let read = read_typed(self.machine, module, text)?;
         let known = self.variables_of(activation);
         for (name, variable) in &read.variables {
@@ -51,12 +70,23 @@ impl Scene<'_> {
         Ok((module, read))
     }
 
-    /// Runs a goal that the debugger needs for drawing, and lets `look` see its answer. No trace of it stays.
-    pub fn consult<T>(&mut self, name: Atom, arguments: &[Cell], look: impl FnOnce(&mut Scene) -> T) -> Option<T> {
-        let (goal, head) = (self.machine.heap.compound(name, arguments), self.painter.head.clone());
+    /// Runs a goal that the debugger needs for drawing, and lets `look` see its answer. No trace of
+    /// it stays.
+    pub fn consult<T>(
+        &mut self,
+        name: Atom,
+        arguments: &[Cell],
+        look: impl FnOnce(&mut Scene) -> T,
+    ) -> Option<T> {
+        let (goal, head) = (
+            self.machine.heap.compound(name, arguments),
+            self.painter.head.clone(),
+        );
         let ask = || {
             let before = self.machine.step_aside(true);
-            let solved = self.machine.solve_within(Atom::SYSTEM, goal, DRAWING_INFERENCES);
+            let solved = self
+                .machine
+                .solve_within(Atom::SYSTEM, goal, DRAWING_INFERENCES);
             let seen = matches!(solved, Ok(true)).then(|| look(self));
             self.machine.step_back_in(before);
             seen
@@ -70,10 +100,20 @@ impl Scene<'_> {
     /// An exception in the words of the top level.
     pub fn message(&mut self, ball: Cell) -> String {
         let is_error = self.machine.heap.deref(ball).is_functor(Atom::ERROR, 2);
-        let (ball, text) = (super::scene::abridged(&mut self.machine.heap, ball), self.machine.heap.variable());
-        let words = |scene: &mut Scene| scene.machine.heap.as_string(scene.machine.heap.deref(text));
-        match is_error.then(|| self.consult(atom!("$message_text"), &[ball, text], words)).flatten().flatten() {
-            Some(words) => plunit::in_users_words(words[..words.floor_char_boundary(LONGEST_MESSAGE)].trim_end()),
+        let (ball, text) = (
+            super::scene::abridged(&mut self.machine.heap, ball),
+            self.machine.heap.variable(),
+        );
+        let words =
+            |scene: &mut Scene| scene.machine.heap.as_string(scene.machine.heap.deref(text));
+        match is_error
+            .then(|| self.consult(atom!("$message_text"), &[ball, text], words))
+            .flatten()
+            .flatten()
+        {
+            Some(words) => plunit::in_users_words(
+                words[..words.floor_char_boundary(LONGEST_MESSAGE)].trim_end(),
+            ),
             None => self.term(ball, LONGEST_MESSAGE),
         }
     }
@@ -91,26 +131,43 @@ impl Scene<'_> {
     }
 
     /// The goals that wait for an attributed variable, each as `write` gives it.
-    pub fn frozen_goals(&mut self, variable: Cell, write: impl Fn(&Scene, Cell) -> String) -> Vec<String> {
+    pub fn frozen_goals(
+        &mut self,
+        variable: Cell,
+        write: impl Fn(&Scene, Cell) -> String,
+    ) -> Vec<String> {
         let conjunction = self.machine.heap.variable();
         let list = |scene: &mut Scene| {
-            let (heap, mut goals, mut rest) = (&scene.machine.heap, Vec::new(), scene.machine.heap.deref(conjunction));
+            let (heap, mut goals, mut rest) = (
+                &scene.machine.heap,
+                Vec::new(),
+                scene.machine.heap.deref(conjunction),
+            );
             while let Some([goal, more]) = heap.matching(rest, Atom::COMMA) {
                 goals.push(goal);
                 rest = more;
             }
             goals.extend((rest != Cell::TRUE).then_some(rest));
-            let waiting = |goal: Cell| match heap.matching(scene.unqualified(goal), atom!("freeze")) {
+            let waiting = |goal: Cell| match heap.matching(scene.unqualified(goal), atom!("freeze"))
+            {
                 Some([_, frozen]) => heap.strip_module(frozen, Atom::USER).1,
                 None => scene.unqualified(goal),
             };
-            goals.into_iter().map(|goal| write(scene, waiting(goal))).collect()
+            goals
+                .into_iter()
+                .map(|goal| write(scene, waiting(goal)))
+                .collect()
         };
-        self.consult(atom!("frozen"), &[variable, conjunction], list).unwrap_or_default()
+        self.consult(atom!("frozen"), &[variable, conjunction], list)
+            .unwrap_or_default()
     }
 
     /// What is left to prove about a term, as the top level prints it after an answer.
-    pub fn residual_goals(&mut self, term: Cell, write: impl Fn(&Scene, Cell) -> String) -> Vec<String> {
+    pub fn residual_goals(
+        &mut self,
+        term: Cell,
+        write: impl Fn(&Scene, Cell) -> String,
+    ) -> Vec<String> {
         if self.machine.heap.attributed_variables(term).is_empty() {
             return Vec::new();
         }
@@ -121,9 +178,15 @@ impl Scene<'_> {
             // The copy's variables are plain, so giving them their names back wakes nothing.
             scene.machine.heap.unify(copy, variables);
             scene.machine.heap.woken.clear();
-            scene.machine.heap.list_items(goals).map(|goal| write(scene, scene.unqualified(goal))).collect()
+            scene
+                .machine
+                .heap
+                .list_items(goals)
+                .map(|goal| write(scene, scene.unqualified(goal)))
+                .collect()
         };
-        self.consult(atom!("copy_term"), &[variables, copy, goals], list).unwrap_or_default()
+        self.consult(atom!("copy_term"), &[variables, copy, goals], list)
+            .unwrap_or_default()
     }
 
     /// A goal without the name of the library that it belongs to.

@@ -1,4 +1,5 @@
-//! Finding things in the source: the goals at a cursor, a predicate's definition, and the names for completion.
+//! Finding things in the source: the goals at a cursor, a predicate's definition, and the names for
+//! completion.
 //!
 //! A goal inside a meta-call has no site, so it is found by reading the call's text again.
 
@@ -43,12 +44,18 @@ pub struct ClauseIndex {
 }
 
 fn span_of(clause: &Clause) -> Range<usize> {
-    clause.origin.as_ref().map_or(0..0, |origin| origin.span.range())
+    clause
+        .origin
+        .as_ref()
+        .map_or(0..0, |origin| origin.span.range())
 }
 
 fn line_around(cursor: &Cursor) -> Range<usize> {
-    let line = cursor.source.line_span(cursor.source.line_of(cursor.offset));
-    line.start.max(cursor.offset.saturating_sub(LINE_REACH))..line.end.min(cursor.offset.saturating_add(LINE_REACH))
+    let line = cursor
+        .source
+        .line_span(cursor.source.line_of(cursor.offset));
+    line.start.max(cursor.offset.saturating_sub(LINE_REACH))
+        ..line.end.min(cursor.offset.saturating_add(LINE_REACH))
 }
 
 impl Debugger {
@@ -61,21 +68,33 @@ impl Debugger {
             return clauses.clone();
         }
         let (machine, sources) = (&self.run.driver.machine, &mut self.painter.sources);
-        let defined = machine.database.ids().flat_map(|id| machine.database[id].clauses());
-        let running = (1..machine.frames().len()).rev().take(10_000).filter_map(|frame| machine.clause_of(frame));
+        let defined = machine
+            .database
+            .ids()
+            .flat_map(|id| machine.database[id].clauses());
+        let running = (1..machine.frames().len())
+            .rev()
+            .take(10_000)
+            .filter_map(|frame| machine.clause_of(frame));
         let mut is_from_source = |clause: &&Rc<Clause>| {
-            clause
-                .origin
-                .as_ref()
-                .is_some_and(|origin| clause.privacy == Privacy::User && sources.id_of(&origin.source) == source.id)
+            clause.origin.as_ref().is_some_and(|origin| {
+                clause.privacy == Privacy::User && sources.id_of(&origin.source) == source.id
+            })
         };
-        let mut clauses: Vec<Rc<Clause>> = defined.chain(running).filter(&mut is_from_source).cloned().collect();
+        let mut clauses: Vec<Rc<Clause>> = defined
+            .chain(running)
+            .filter(&mut is_from_source)
+            .cloned()
+            .collect();
         clauses.sort_by_key(|clause| (span_of(clause).start, clause.id));
         clauses.dedup_by_key(|clause| clause.id);
         let clauses: Rc<[Rc<Clause>]> = clauses.into();
         // In the past, or in the middle of loading, the text's clauses may be still to come.
         if !clauses.is_empty() && !loader::is_reading(machine) {
-            self.breakpoints.index.by_source.insert(source.id, clauses.clone());
+            self.breakpoints
+                .index
+                .by_source
+                .insert(source.id, clauses.clone());
         }
         clauses
     }
@@ -85,10 +104,18 @@ impl Debugger {
         let clauses = self.clauses_of(source);
         let first = clauses.partition_point(|clause| span_of(clause).end <= span.start);
         let mut goals = Vec::new();
-        for clause in clauses[first..].iter().take_while(|clause| span_of(clause).start <= span.end) {
+        for clause in clauses[first..]
+            .iter()
+            .take_while(|clause| span_of(clause).start <= span.end)
+        {
             self.add_goals(source, clause, &span, &mut goals);
         }
-        goals.sort_by_key(|goal| (goal.place.span.start, std::cmp::Reverse(goal.place.span.end)));
+        goals.sort_by_key(|goal| {
+            (
+                goal.place.span.start,
+                std::cmp::Reverse(goal.place.span.end),
+            )
+        });
         goals
     }
 
@@ -96,63 +123,120 @@ impl Debugger {
     pub(super) fn goals_of_predicate(&mut self, source: &Arc<Source>, name: &str) -> Vec<Goal> {
         let (mut goals, mut verdicts) = (Vec::new(), FxHashMap::<PredicateId, bool>::default());
         for clause in self.clauses_of(source).iter() {
-            if *verdicts
-                .entry(clause.predicate)
-                .or_insert_with(|| self.look(|scene| scene.predicate_name(clause.predicate)) == name)
-            {
+            if *verdicts.entry(clause.predicate).or_insert_with(|| {
+                self.look(|scene| scene.predicate_name(clause.predicate)) == name
+            }) {
                 self.add_goals(source, clause, &span_of(clause), &mut goals);
             }
         }
         goals
     }
 
-    fn add_goals(&mut self, source: &Arc<Source>, clause: &Rc<Clause>, near: &Range<usize>, goals: &mut Vec<Goal>) {
+    fn add_goals(
+        &mut self,
+        source: &Arc<Source>,
+        clause: &Rc<Clause>,
+        near: &Range<usize>,
+        goals: &mut Vec<Goal>,
+    ) {
         let mut seen = FxHashSet::default();
         for site in clause.sites().filter(|site| site.kind != SiteKind::Exit) {
-            // Translation makes several goals of one text, and some of none: the first stands for all.
-            let Some(span) = clause.span_of(&site).map(|span| span.range()).filter(|span| !seen.contains(span)) else {
+            // Translation makes several goals of one text, and some of none: the first stands for
+            // all.
+            let Some(span) = clause
+                .span_of(&site)
+                .map(|span| span.range())
+                .filter(|span| !seen.contains(span))
+            else {
                 continue;
             };
             if span.end < near.start || span.start > near.end {
                 continue;
             }
             seen.insert(span.clone());
-            let id = if site.kind == SiteKind::Neck { Some(clause.predicate) } else { clause.callee(&site) };
-            let predicate = id.map(|id| &self.run.driver.machine.database[id]).map(|entry| (entry.name, entry.arity));
-            let place = Place { source: source.clone(), span };
-            goals.push(Goal { clause: clause.clone(), pc: site.pc, place: place.clone(), predicate, is_nested: false });
+            let id = if site.kind == SiteKind::Neck {
+                Some(clause.predicate)
+            } else {
+                clause.callee(&site)
+            };
+            let predicate = id
+                .map(|id| &self.run.driver.machine.database[id])
+                .map(|entry| (entry.name, entry.arity));
+            let place = Place {
+                source: source.clone(),
+                span,
+            };
+            goals.push(Goal {
+                clause: clause.clone(),
+                pc: site.pc,
+                place: place.clone(),
+                predicate,
+                is_nested: false,
+            });
             if site.kind == SiteKind::Goal {
                 self.add_nested_goals(clause, &site, &place, goals);
             }
         }
     }
 
-    fn add_nested_goals(&mut self, clause: &Rc<Clause>, site: &Site, place: &Place, goals: &mut Vec<Goal>) {
-        let Some(callee) = clause.callee(site).map(|id| &self.run.driver.machine.database[id]) else { return };
+    fn add_nested_goals(
+        &mut self,
+        clause: &Rc<Clause>,
+        site: &Site,
+        place: &Place,
+        goals: &mut Vec<Goal>,
+    ) {
+        let Some(callee) = clause
+            .callee(site)
+            .map(|id| &self.run.driver.machine.database[id])
+        else {
+            return;
+        };
         let (module, name, arity) = (callee.module, callee.name, callee.arity);
-        if place.span.len() > LONGEST_META_CALL || self.meta_arguments(module, name, arity).is_empty() {
+        if place.span.len() > LONGEST_META_CALL
+            || self.meta_arguments(module, name, arity).is_empty()
+        {
             return;
         }
         let machine = &mut self.run.driver.machine;
         let (length, serial) = (machine.heap.cells.len(), machine.heap.next_serial);
-        let Ok(read) = aside::read(machine, clause.module, &place.source.text()[place.span.clone()]) else { return };
-        let root = read.spans.root().filter(|_| read.term.is_compound() && read.term.name() == name);
-        let mut pending: Vec<(Cell, SpanNode, usize)> =
-            Vec::from_iter(root.map(|root| (read.term, root, arity.saturating_sub(machine.heap.arity(read.term)))));
+        let Ok(read) = aside::read(
+            machine,
+            clause.module,
+            &place.source.text()[place.span.clone()],
+        ) else {
+            return;
+        };
+        let root = read
+            .spans
+            .root()
+            .filter(|_| read.term.is_compound() && read.term.name() == name);
+        let mut pending: Vec<(Cell, SpanNode, usize)> = Vec::from_iter(root.map(|root| {
+            (
+                read.term,
+                root,
+                arity.saturating_sub(machine.heap.arity(read.term)),
+            )
+        }));
         while let Some((term, node, extra)) = pending.pop() {
             let heap = &self.run.driver.machine.heap;
-            let Some((name, arity)) =
-                heap.functor(term).filter(|(name, _)| ![Atom::CUT, Atom::CONS, Atom::NIL].contains(name))
+            let Some((name, arity)) = heap
+                .functor(term)
+                .filter(|(name, _)| ![Atom::CUT, Atom::CONS, Atom::NIL].contains(name))
             else {
                 continue;
             };
-            let parts: Vec<(Cell, SpanNode)> =
-                heap.args(term).into_iter().zip(read.spans.arguments(node).iter().copied()).collect();
+            let parts: Vec<(Cell, SpanNode)> = heap
+                .args(term)
+                .into_iter()
+                .zip(read.spans.arguments(node).iter().copied())
+                .collect();
             if is_control(term) {
                 pending.extend(parts.into_iter().map(|(part, node)| (part, node, extra)));
-            } else if let ([_, (inner, node)], true) =
-                (&parts[..], [Atom::COLON, Atom::CARET, atom!(">>")].contains(&name))
-            {
+            } else if let ([_, (inner, node)], true) = (
+                &parts[..],
+                [Atom::COLON, Atom::CARET, atom!(">>")].contains(&name),
+            ) {
                 pending.push((*inner, *node, if name == Atom::COLON { extra } else { 0 }));
             } else {
                 let specifiers = self.meta_arguments(module, name, arity + extra);
@@ -182,7 +266,8 @@ impl Debugger {
         heap.next_serial = serial;
     }
 
-    /// A predicate's `meta_predicate` specifiers, even if its library has not been loaded. None if it calls no goal.
+    /// A predicate's `meta_predicate` specifiers, even if its library has not been loaded. None if
+    /// it calls no goal.
     fn meta_arguments(&mut self, module: Atom, name: Atom, arity: usize) -> Vec<Cell> {
         let (machine, goal) = (&mut self.run.driver.machine, Cell::small(0));
         match (name.text(), arity) {
@@ -193,14 +278,24 @@ impl Debugger {
         let find = || {
             let before = machine.step_aside(true);
             let id = machine.database.intern(module, name, arity);
-            let specifiers =
-                if matches!(machine.link(id), Ok(true)) { machine.database.target(id).meta_arguments() } else { &[] };
-            let specifiers =
-                specifiers.iter().any(|specifier| extra_arguments(*specifier).is_some()).then(|| specifiers.to_vec());
+            let specifiers = if matches!(machine.link(id), Ok(true)) {
+                machine.database.target(id).meta_arguments()
+            } else {
+                &[]
+            };
+            let specifiers = specifiers
+                .iter()
+                .any(|specifier| extra_arguments(*specifier).is_some())
+                .then(|| specifiers.to_vec());
             machine.step_back_in(before);
             specifiers.unwrap_or_default()
         };
-        self.breakpoints.index.meta_arguments.entry((module, name, arity)).or_insert_with(find).clone()
+        self.breakpoints
+            .index
+            .meta_arguments
+            .entry((module, name, arity))
+            .or_insert_with(find)
+            .clone()
     }
 
     /// The goals that start on the cursor's line.
@@ -219,25 +314,47 @@ impl Debugger {
             .filter(|goal| goal.place.span.contains(&cursor.offset))
             .min_by_key(|goal| goal.place.span.len());
         let on_line = || goals.iter().filter(|goal| goal.place.line() == line);
-        let next_on_line = on_line().find(|goal| goal.place.span.start >= cursor.offset).or(on_line().next());
+        let next_on_line = on_line()
+            .find(|goal| goal.place.span.start >= cursor.offset)
+            .or(on_line().next());
         // In the margin of a goal that began on an earlier line, the user means this line's.
-        let goal = holding.filter(|goal| goal.place.line() == line).or(next_on_line).or(holding);
+        let goal = holding
+            .filter(|goal| goal.place.line() == line)
+            .or(next_on_line)
+            .or(holding);
         goal.cloned().ok_or_else(|| match cursor.source.path() {
-            None => "That text is not one of the program's files; spy on the predicate instead".into(),
-            Some(_) if self.clauses_of(&cursor.source).is_empty() => "No clause of that text is loaded".into(),
+            None => {
+                "That text is not one of the program's files; spy on the predicate instead".into()
+            }
+            Some(_) if self.clauses_of(&cursor.source).is_empty() => {
+                "No clause of that text is loaded".into()
+            }
             Some(_) => format!("There is no goal on line {line}"),
         })
     }
 
-    /// The first head of the user's predicate with this name, as a module sees it or else wherever it is.
-    pub(super) fn definition_place(&mut self, module: Atom, (name, arity): (Atom, usize)) -> Option<Place> {
+    /// The first head of the user's predicate with this name, as a module sees it or else wherever
+    /// it is.
+    pub(super) fn definition_place(
+        &mut self,
+        module: Atom,
+        (name, arity): (Atom, usize),
+    ) -> Option<Place> {
         self.look(|scene| {
             let database = &scene.machine.database;
             let is_it = |id: &PredicateId| {
-                database[*id].name == name && database[*id].arity == arity && database[*id].is_defined()
+                database[*id].name == name
+                    && database[*id].arity == arity
+                    && database[*id].is_defined()
             };
-            let id = database.lookup(module, name, arity).or_else(|| database.ids().find(is_it))?;
-            let clause = database[id].clauses().next().filter(|clause| scene.shows(clause))?.clone();
+            let id = database
+                .lookup(module, name, arity)
+                .or_else(|| database.ids().find(is_it))?;
+            let clause = database[id]
+                .clauses()
+                .next()
+                .filter(|clause| scene.shows(clause))?
+                .clone();
             Some(scene.head_place(&clause))
         })
     }
@@ -246,7 +363,12 @@ impl Debugger {
         let goal = self.goal_at(cursor)?;
         let (name, arity) = goal.predicate.ok_or("A cut has no definition")?;
         let place = self.definition_place(goal.clause.module, (name, arity));
-        let place = place.ok_or_else(|| format!("{}/{arity} has no clauses in the program", quoted_atom(name)))?;
+        let place = place.ok_or_else(|| {
+            format!(
+                "{}/{arity} has no clauses in the program",
+                quoted_atom(name)
+            )
+        })?;
         self.report(Report::Definition(place));
         Ok(())
     }
@@ -257,18 +379,30 @@ impl Debugger {
             let is_listed = |id: &PredicateId| {
                 let entry = &database[*id];
                 let is_visible = || {
-                    entry.privacy == Privacy::User || database.lookup(Atom::USER, entry.name, entry.arity) == Some(*id)
+                    entry.privacy == Privacy::User
+                        || database.lookup(Atom::USER, entry.name, entry.arity) == Some(*id)
                 };
-                let is_internal = entry.name.text().starts_with('$') || plunit::is_generated(entry.name);
+                let is_internal =
+                    entry.name.text().starts_with('$') || plunit::is_generated(entry.name);
                 entry.is_defined() && !is_internal && is_visible()
             };
             let ids: Vec<PredicateId> = database.ids().filter(is_listed).collect();
             let describe = |id: PredicateId| {
                 let entry = &scene.machine.database[id];
                 let (arity, first) = (entry.arity, entry.clauses().next().cloned());
-                let name = scene.predicate_name(id).rsplit_once('/').unwrap_or_default().0.to_owned();
-                let first = first.filter(|clause| clause.privacy == Privacy::User && clause.origin.is_some());
-                PredicateInfo { name, arity, place: first.map(|clause| scene.head_place(&clause)) }
+                let name = scene
+                    .predicate_name(id)
+                    .rsplit_once('/')
+                    .unwrap_or_default()
+                    .0
+                    .to_owned();
+                let first = first
+                    .filter(|clause| clause.privacy == Privacy::User && clause.origin.is_some());
+                PredicateInfo {
+                    name,
+                    arity,
+                    place: first.map(|clause| scene.head_place(&clause)),
+                }
             };
             ids.into_iter().map(describe).collect::<Vec<_>>()
         });
@@ -279,7 +413,8 @@ impl Debugger {
         });
         predicates.extend(offered);
         predicates.sort_by(|left, right| (&left.name, left.arity).cmp(&(&right.name, right.arity)));
-        predicates.dedup_by(|later, first| (&later.name, later.arity) == (&first.name, first.arity));
+        predicates
+            .dedup_by(|later, first| (&later.name, later.arity) == (&first.name, first.arity));
         self.report(Report::Predicates(predicates));
     }
 }

@@ -26,7 +26,12 @@ impl HeapMark {
     pub fn new(machine: &mut Machine) -> HeapMark {
         let heap = &mut machine.heap;
         heap.boundary = usize::MAX;
-        HeapMark { cells: heap.cells.len(), trail: heap.trail.len(), woken: heap.woken.len(), serial: heap.next_serial }
+        HeapMark {
+            cells: heap.cells.len(),
+            trail: heap.trail.len(),
+            woken: heap.woken.len(),
+            serial: heap.next_serial,
+        }
     }
 
     /// Takes back the bindings and the terms that were made since.
@@ -51,7 +56,10 @@ pub fn tentatively<T>(machine: &mut Machine, action: impl FnOnce(&mut Machine) -
 
 /// Runs a goal once. `execution_state/1` in it sees what `viewpoint` does.
 pub fn call(machine: &mut Machine, viewpoint: &Viewpoint, module: Atom, goal: Cell) -> Solved {
-    let (outer, inferences) = (viewpoint::publish(machine, Some(viewpoint.clone())), machine.counters.inferences);
+    let (outer, inferences) = (
+        viewpoint::publish(machine, Some(viewpoint.clone())),
+        machine.counters.inferences,
+    );
     let solved = machine.solve_once(module, goal);
     machine.counters.inferences = inferences;
     machine.heap.boundary = usize::MAX;
@@ -68,7 +76,8 @@ pub fn ends_run(error: &Error) -> bool {
     }
 }
 
-/// Answers a port at which the goal that `culprit` names went wrong: the user is told why, and asked.
+/// Answers a port at which the goal that `culprit` names went wrong: the user is told why, and
+/// asked.
 pub fn recover(machine: &mut Machine, culprit: &str, error: &Error, actions: &mut Actions) {
     (actions.command, actions.show.method, actions.mode) = match error.kind() {
         ErrorKind::Halt(status) => (Order::Halt(*status), Method::Silent, control::mode(machine)),
@@ -93,8 +102,12 @@ pub fn complain(machine: &mut Machine, culprit: &str, error: &Error) {
 pub fn error_text(machine: &mut Machine, error: &Error) -> String {
     let ball = machine.error_term(error);
     // An error of the debugger's own would otherwise name whichever predicate is stopped.
-    if let (ErrorKind::Formal { predicate: None, .. }, Some([_, context])) =
-        (error.kind(), machine.heap.matching(ball, Atom::ERROR))
+    if let (
+        ErrorKind::Formal {
+            predicate: None, ..
+        },
+        Some([_, context]),
+    ) = (error.kind(), machine.heap.matching(ball, Atom::ERROR))
     {
         let nowhere = machine.heap.variable();
         machine.heap.set_arg(context, 0, nowhere);
@@ -105,16 +118,33 @@ pub fn error_text(machine: &mut Machine, error: &Error) -> String {
 /// Prints an exception as the top level does when nothing has caught it.
 pub fn print_exception(machine: &mut Machine, label: &str, ball: Cell) {
     let text = exception_text(machine, ball);
-    say(machine, atom!("error"), &if label.is_empty() { text } else { format!("{label}: {text}") });
+    say(
+        machine,
+        atom!("error"),
+        &if label.is_empty() {
+            text
+        } else {
+            format!("{label}: {text}")
+        },
+    );
 }
 
 fn exception_text(machine: &mut Machine, ball: Cell) -> String {
     tentatively(machine, |machine| {
         let is_error = machine.heap.deref(ball).is_functor(Atom::ERROR, 2);
-        let message = if is_error { ball } else { machine.heap.compound(atom!("unhandled_exception"), &[ball]) };
+        let message = if is_error {
+            ball
+        } else {
+            machine.heap.compound(atom!("unhandled_exception"), &[ball])
+        };
         let text = machine.heap.variable();
-        let goal = machine.heap.compound(atom!("$message_text"), &[message, text]);
-        let worded = machine.solve_once(Atom::SYSTEM, goal).ok().and_then(|_| machine.heap.as_string(text));
+        let goal = machine
+            .heap
+            .compound(atom!("$message_text"), &[message, text]);
+        let worded = machine
+            .solve_once(Atom::SYSTEM, goal)
+            .ok()
+            .and_then(|_| machine.heap.as_string(text));
         worded.unwrap_or_else(|| quoted(machine, ball))
     })
 }
@@ -123,7 +153,9 @@ fn exception_text(machine: &mut Machine, ball: Cell) -> String {
 pub fn quoted(machine: &mut Machine, term: Cell) -> String {
     let mut writing = Writing::canonical(&machine.heap, term);
     writing.options = WriteOptions::quoted();
-    writing.text(machine, term).map_or_else(|_| "...".into(), |text| text.to_string())
+    writing
+        .text(machine, term)
+        .map_or_else(|_| "...".into(), |text| text.to_string())
 }
 
 pub fn inform(machine: &mut Machine, text: &str) {
@@ -145,7 +177,10 @@ pub fn say(machine: &mut Machine, kind: Atom, text: &str) {
         "informational" => "% ",
         _ => "",
     };
-    let lines: String = text.lines().map(|line| format!("{prefix}{line}\n")).collect();
+    let lines: String = text
+        .lines()
+        .map(|line| format!("{prefix}{line}\n"))
+        .collect();
     write_at_margin(machine, atom!("user_error"), &lines);
 }
 
@@ -155,7 +190,10 @@ pub fn is_taken_by_hook(machine: &mut Machine, kind: Atom, text: &str) -> bool {
         && tentatively(machine, |machine| {
             let heap = &mut machine.heap;
             let text = heap.string(text);
-            let (message, arguments) = (heap.compound(atom!("debugger"), &[text]), heap.list(&[text]));
+            let (message, arguments) = (
+                heap.compound(atom!("debugger"), &[text]),
+                heap.list(&[text]),
+            );
             let line = heap.compound(Atom::MINUS, &[atom!("~w").into(), arguments]);
             let lines = heap.list(&[line]);
             let goal = heap.compound(atom!("message_hook"), &[message, kind.into(), lines]);

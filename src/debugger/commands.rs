@@ -19,10 +19,20 @@ impl Debugger {
     pub fn command(&mut self, command: Command) {
         let is_input = matches!(
             command,
-            Command::AddBreakpoint(_) | Command::EditBreakpoint(..) | Command::Unify(_) | Command::Raise(_)
+            Command::AddBreakpoint(_)
+                | Command::EditBreakpoint(..)
+                | Command::Unify(_)
+                | Command::Raise(_)
         );
         if let Err(reason) = self.obey(command) {
-            self.notice(if is_input { Severity::Error } else { Severity::Warning }, reason);
+            self.notice(
+                if is_input {
+                    Severity::Error
+                } else {
+                    Severity::Warning
+                },
+                reason,
+            );
         }
     }
 
@@ -42,9 +52,13 @@ impl Debugger {
             Command::RemoveBreakpoint(id) => self.remove_breakpoint(id),
             Command::Configure(settings) => self.configure(settings),
             Command::FindDefinition(cursor) => self.find_definition(&cursor)?,
-            Command::ListPredicates if self.is_busy_loading() => self.tasks.push_back(Task::Command(command)),
+            Command::ListPredicates if self.is_busy_loading() => {
+                self.tasks.push_back(Task::Command(command))
+            }
             Command::ListPredicates => self.list_predicates(),
-            _ if self.pursuit.is_some() || self.has_task() => return Err("The program is running".into()),
+            _ if self.pursuit.is_some() || self.has_task() => {
+                return Err("The program is running".into());
+            }
             _ if self.run.driver.depth() == 0 => return Err("No query has been started".into()),
             other => self.obey_in_run(other)?,
         }
@@ -63,11 +77,18 @@ impl Debugger {
             Command::WhoBound(selection, path) => self.who_bound(selection, &path),
             Command::WhoLeft(row) => self.who_left(row),
             Command::ToggleWatch(selection, path) => self.toggle_watch(selection, &path)?,
-            Command::SearchTrace { text, from, backwards } => {
-                self.search_trace(&text, from, backwards).map_err(|_| "The search was interrupted")?;
+            Command::SearchTrace {
+                text,
+                from,
+                backwards,
+            } => {
+                self.search_trace(&text, from, backwards)
+                    .map_err(|_| "The search was interrupted")?;
             }
             Command::SaveTrace { path, filter } => self.save_trace(&path, &filter),
-            _ if self.has_ended() => return Err("The query has ended: step back, or run it again".into()),
+            _ if self.has_ended() => {
+                return Err("The query has ended: step back, or run it again".into());
+            }
             Command::Creep => self.set_out(Aim::Creep),
             Command::Skip => self.set_out(self.skip_aim()),
             Command::Out(selection) => {
@@ -114,7 +135,9 @@ impl Debugger {
             Command::Raise(text) => {
                 let activation = self.selected_activation(Selection::Current);
                 let ball = self.look(|scene| {
-                    scene.read_in(activation, &text).map(|(_, read)| scene.machine.heap.store(read.term))
+                    scene
+                        .read_in(activation, &text)
+                        .map(|(_, read)| scene.machine.heap.store(read.term))
                 })?;
                 if ball.root().is_variable() {
                     return Err("An unbound variable cannot be raised".into());
@@ -127,14 +150,27 @@ impl Debugger {
     }
 
     pub(super) fn has_ended(&self) -> bool {
-        matches!(self.run.driver.event(), Event::Ended(_) | Event::Answer { more: false })
+        matches!(
+            self.run.driver.event(),
+            Event::Ended(_) | Event::Answer { more: false }
+        )
     }
 
     fn skip_aim(&self) -> Aim {
-        match (self.run.driver.event(), boxes::current_invocation(&self.run.driver.machine)) {
+        match (
+            self.run.driver.event(),
+            boxes::current_invocation(&self.run.driver.machine),
+        ) {
             (_, 0) => Aim::Creep,
-            (Event::Port(Port::Call | Port::Redo { .. } | Port::Unify | Port::Next { .. }), invocation)
-                if self.run.driver.machine.box_of(self.run.driver.machine.current_frame()).is_some() =>
+            (
+                Event::Port(Port::Call | Port::Redo { .. } | Port::Unify | Port::Next { .. }),
+                invocation,
+            ) if self
+                .run
+                .driver
+                .machine
+                .box_of(self.run.driver.machine.current_frame())
+                .is_some() =>
             {
                 Aim::Skip(invocation)
             }
@@ -151,7 +187,10 @@ impl Debugger {
                 let start = if scene.is_inside_clause() {
                     Some(frame)
                 } else {
-                    scene.machine.parent_of(scene.event_frame()).map(|parent| parent.frame)
+                    scene
+                        .machine
+                        .parent_of(scene.event_frame())
+                        .map(|parent| parent.frame)
                 };
                 scene.shown_frame(start?)
             }),
@@ -180,15 +219,22 @@ impl Debugger {
     /// The number of the box that retry, fail and ignore act on.
     fn selected_invocation(&mut self, selection: Selection) -> Result<u64, String> {
         let frame = match selection {
-            Selection::Current => self.look(|scene| scene.shown_frame(scene.machine.current_frame())),
+            Selection::Current => {
+                self.look(|scene| scene.shown_frame(scene.machine.current_frame()))
+            }
             Selection::Frame(row) => self.frame_at_row(row),
             Selection::Choicepoint(row) => {
                 let index = self.choice_at_row(row).ok_or("That choicepoint is gone")?;
                 self.look(|scene| scene.shown_frame(scene.machine.choices()[index].frame as usize))
             }
         };
-        let invocation = boxes::goal_invocation(&self.run.driver.machine, frame.ok_or("No goal is in progress")?);
-        invocation.ok_or_else(|| "That goal was called while zipping, so it has no box to go back to".into())
+        let invocation = boxes::goal_invocation(
+            &self.run.driver.machine,
+            frame.ok_or("No goal is in progress")?,
+        );
+        invocation.ok_or_else(|| {
+            "That goal was called while zipping, so it has no box to go back to".into()
+        })
     }
 
     fn replacement(&mut self, text: &str) -> Result<Order, String> {
@@ -197,14 +243,24 @@ impl Debugger {
             let module = scene.machine.database[scene.machine.frames()[frame].predicate].module;
             let term = aside::read_typed(scene.machine, module, text)?.term;
             let heap = &mut scene.machine.heap;
-            let [head, body] = heap.matching(term, Atom::NECK).unwrap_or([term, Cell::TRUE]);
+            let [head, body] = heap
+                .matching(term, Atom::NECK)
+                .unwrap_or([term, Cell::TRUE]);
             let pair = heap.compound(Atom::MINUS, &[head, body]);
-            Ok(Order::Replace { module, pair: heap.store(pair), boxed: true })
+            Ok(Order::Replace {
+                module,
+                pair: heap.store(pair),
+                boxed: true,
+            })
         })
     }
 
     fn select_subterm(&mut self, steps: &[usize]) -> Done {
-        let mut selector = if steps.is_empty() { Vec::new() } else { self.selector.clone() };
+        let mut selector = if steps.is_empty() {
+            Vec::new()
+        } else {
+            self.selector.clone()
+        };
         for step in steps {
             match step {
                 0 => _ = selector.pop(),
@@ -215,7 +271,9 @@ impl Debugger {
             let goal = scene.port_term();
             selector
                 .iter()
-                .try_fold(goal, |term, step| scene.machine.heap.raw_args(term).get(step - 1).copied())
+                .try_fold(goal, |term, step| {
+                    scene.machine.heap.raw_args(term).get(step - 1).copied()
+                })
                 .is_some()
         });
         if !exists {
@@ -251,14 +309,18 @@ impl Debugger {
         self.resume_postponed_reloads(true);
         self.tasks.push_back(Task::Query(text));
         if self.is_loading() && self.pursuit.is_none() {
-            self.notice(Severity::Info, "Loading is paused; the query will run when it has ended");
+            self.notice(
+                Severity::Info,
+                "Loading is paused; the query will run when it has ended",
+            );
         }
     }
 
     pub(super) fn start_query(&mut self, text: &str) {
         let text = text.trim();
         let text = text.strip_prefix("?-").map_or(text, str::trim_start);
-        if let Err(message) = self.look(|scene| aside::read_typed(scene.machine, Atom::USER, text)) {
+        if let Err(message) = self.look(|scene| aside::read_typed(scene.machine, Atom::USER, text))
+        {
             return self.notice(Severity::Error, message);
         }
         self.return_to_present();
@@ -271,7 +333,11 @@ impl Debugger {
         let pairs: Vec<Cell> = read
             .variables
             .iter()
-            .map(|(name, value)| machine.heap.compound(Atom::UNIFY, &[(*name).into(), *value]))
+            .map(|(name, value)| {
+                machine
+                    .heap
+                    .compound(Atom::UNIFY, &[(*name).into(), *value])
+            })
             .collect();
         let kept = machine.heap.list(&pairs);
         control::adopt(machine, Mode::Trace);
@@ -281,7 +347,10 @@ impl Debugger {
         for (name, variable) in read.variables {
             self.painter.names.get_mut().give(variable, Some(name));
         }
-        self.painter.query = Some((self.painter.sources.make("query", Origin::Query, text), read.spans));
+        self.painter.query = Some((
+            self.painter.sources.make("query", Origin::Query, text),
+            read.spans,
+        ));
         let title = plunit::query_in_users_words(text);
         self.query = Some(title.clone());
         self.report(Report::Started(title));
@@ -294,8 +363,11 @@ impl Debugger {
     /// Ends the query, if there is one, and forgets all that was known of it.
     pub(super) fn close_run(&mut self) {
         self.history.branch(&self.run, 0);
-        let is_cut_short =
-            self.run.driver.depth() > 0 && !matches!(self.run.driver.event(), Event::Answer { .. } | Event::Ended(_));
+        let is_cut_short = self.run.driver.depth() > 0
+            && !matches!(
+                self.run.driver.event(),
+                Event::Answer { .. } | Event::Ended(_)
+            );
         let (event, was_loading) = (self.run.driver.event(), self.query.is_none());
         self.restore_finished_files();
         // A cleanup handler that reads would hold up whatever comes next.
@@ -307,9 +379,14 @@ impl Debugger {
             streams::flush_all(&mut self.run.driver.machine);
             streams::table(&mut self.run.driver.machine).end_redirection();
         }
-        // Half a term, or the end of a line that `read/1` has left, is nothing for the next query to read.
+        // Half a term, or the end of a line that `read/1` has left, is nothing for the next query
+        // to read.
         let input = streams::table(&mut self.run.driver.machine);
-        let is_blank = !was_loading && input[streams::STANDARD_INPUT].unread().trim_ascii().is_empty();
+        let is_blank = !was_loading
+            && input[streams::STANDARD_INPUT]
+                .unread()
+                .trim_ascii()
+                .is_empty();
         if is_cut_short || is_blank || event == Event::Ended(Outcome::Aborted) {
             input.clear_standard_input();
         }
@@ -332,7 +409,12 @@ impl Debugger {
         if control::control(&self.run.driver.machine).steps_into_libraries != steps_into_libraries {
             self.stack.forget();
             self.change_in_place(|debugger| {
-                debugger.run.driver.machine.state_mut::<Control>().steps_into_libraries = steps_into_libraries;
+                debugger
+                    .run
+                    .driver
+                    .machine
+                    .state_mut::<Control>()
+                    .steps_into_libraries = steps_into_libraries;
             });
         }
     }

@@ -30,7 +30,11 @@ pub fn adopt(machine: &mut Machine, mode: Mode) {
 
 /// SICStus Prolog's flag `debugging` and SWI-Prolog's `debug` follow the mode.
 pub(super) fn show_in_flags(machine: &mut Machine, mode: Mode) {
-    let name = if mode.skipped().is_some() { Mode::Trace.name() } else { mode.name() };
+    let name = if mode.skipped().is_some() {
+        Mode::Trace.name()
+    } else {
+        mode.name()
+    };
     flags::set(machine, atom!("debugging"), Atom::new(name).into());
     flags::set(machine, atom!("debug"), Cell::boolean(mode != Mode::Off));
 }

@@ -1,5 +1,6 @@
-//! Runs a query under the debugger, with no views and no history: it aims the machine as the mode says, offers each
-//! port to the program's hooks and breakpoints, and carries out the action variables.
+//! Runs a query under the debugger, with no views and no history: it aims the machine as the mode
+//! says, offers each port to the program's hooks and breakpoints, and carries out the action
+//! variables.
 //!
 //! ```text
 //! driver.start(module, goal, kept);
@@ -53,7 +54,11 @@ impl Event {
         match self {
             Event::Port(port) => port != Port::Break,
             Event::Answer { .. } | Event::Ended(_) | Event::Overflow => true,
-            Event::Uncaught | Event::Interrupted | Event::Alarm | Event::Requested | Event::AwaitsInput => false,
+            Event::Uncaught
+            | Event::Interrupted
+            | Event::Alarm
+            | Event::Requested
+            | Event::AwaitsInput => false,
         }
     }
 }
@@ -83,7 +88,14 @@ struct OuterQuery {
 impl Driver {
     pub fn new(machine: Machine) -> Driver {
         let actions = Actions::quiet(control::mode(&machine));
-        Driver { machine, actions, intercepted: false, event: Event::Requested, deferred: None, outer: Vec::new() }
+        Driver {
+            machine,
+            actions,
+            intercepted: false,
+            event: Event::Requested,
+            deferred: None,
+            outer: Vec::new(),
+        }
     }
 
     /// What `run` last returned.
@@ -122,10 +134,15 @@ impl Driver {
         self.outer.len()
     }
 
-    /// Opens a query in the machine's present mode, perhaps inside one that is stopped. Its numbers start from 1.
+    /// Opens a query in the machine's present mode, perhaps inside one that is stopped. Its numbers
+    /// start from 1.
     pub fn start(&mut self, module: Atom, goal: Cell, kept: Cell) {
         let mode = control::mode(&self.machine);
-        let mode = if mode.skipped().is_some() { Mode::Trace } else { mode };
+        let mode = if mode.skipped().is_some() {
+            Mode::Trace
+        } else {
+            mode
+        };
         let counters = &mut self.machine.counters;
         self.outer.push(OuterQuery {
             event: std::mem::replace(&mut self.event, Event::Requested),
@@ -139,15 +156,20 @@ impl Driver {
 
     /// Closes the innermost query, if there is one, as [`Machine::finish`] does.
     pub fn finish(&mut self, keep_bindings: bool) -> Cell {
-        let Some(outer) = self.outer.pop() else { return Cell::NIL };
+        let Some(outer) = self.outer.pop() else {
+            return Cell::NIL;
+        };
         let kept = self.machine.finish(keep_bindings);
         (self.event, self.actions) = (outer.event, outer.actions);
-        (self.machine.counters.event, self.machine.counters.invocation) = (outer.event_number, outer.invocation);
+        (
+            self.machine.counters.event,
+            self.machine.counters.invocation,
+        ) = (outer.event_number, outer.invocation);
         kept
     }
 
-    /// Carries out `actions` and runs on. It returns at a port that is to be shown or asked about, that a hook or
-    /// breakpoint answered, or that `wanted` names.
+    /// Carries out `actions` and runs on. It returns at a port that is to be shown or asked about,
+    /// that a hook or breakpoint answered, or that `wanted` names.
     pub fn run(&mut self, wanted: &Filter) -> Event {
         if matches!(self.event, Event::Ended(_)) {
             return self.event;
@@ -156,8 +178,14 @@ impl Driver {
             control::adopt(&mut self.machine, self.actions.mode);
             if let Order::Abort | Order::Halt(_) = self.actions.command {
                 self.machine.release_query();
-                let status = if let Order::Halt(status) = self.actions.command { Some(status) } else { None };
-                return self.arrive(Event::Ended(status.map_or(Outcome::Aborted, Outcome::Halted)));
+                let status = if let Order::Halt(status) = self.actions.command {
+                    Some(status)
+                } else {
+                    None
+                };
+                return self.arrive(Event::Ended(
+                    status.map_or(Outcome::Aborted, Outcome::Halted),
+                ));
             }
             let own = self.aim(wanted);
             self.carry_out();
@@ -202,11 +230,13 @@ impl Driver {
         event
     }
 
-    /// Sets the machine's filter to what the program and the caller want together, and gives the program's part.
+    /// Sets the machine's filter to what the program and the caller want together, and gives the
+    /// program's part.
     fn aim(&mut self, wanted: &Filter) -> Filter {
         let control = control(&self.machine);
         let interest = intercept::interest(&self.machine, control.mode);
-        let sees_all = control.mode == Mode::Trace || interest.every_port || self.deferred.is_some();
+        let sees_all =
+            control.mode == Mode::Trace || interest.every_port || self.deferred.is_some();
         let own = Filter {
             from_event: if sees_all { 0 } else { u64::MAX },
             up_to_invocation: control.mode.skipped().unwrap_or(0),
@@ -215,24 +245,31 @@ impl Driver {
             ..Filter::default()
         };
         self.machine.set_filter(own.or(wanted));
-        self.machine.set_reveal(match sees_all || control.mode.builds_boxes() {
-            true if control.steps_into_libraries => Reveal::Libraries,
-            true => Reveal::User,
-            false => Reveal::Nothing,
-        });
+        self.machine
+            .set_reveal(match sees_all || control.mode.builds_boxes() {
+                true if control.steps_into_libraries => Reveal::Libraries,
+                true => Reveal::User,
+                false => Reveal::Nothing,
+            });
         own
     }
 
     /// Works out the actions for a port, and tells whether the caller must hear of it.
     fn meet(&mut self, port: Port, own: &Filter, wanted: &Filter) -> bool {
         let machine = &mut self.machine;
-        if control::mode(machine).skipped().is_some_and(|skipped| boxes::ends_skip(machine, port, skipped)) {
+        if control::mode(machine)
+            .skipped()
+            .is_some_and(|skipped| boxes::ends_skip(machine, port, skipped))
+        {
             control::adopt(machine, Mode::Trace);
         }
         let mode = control::mode(machine);
-        (self.event, self.actions, self.intercepted) = (Event::Port(port), Actions::quiet(mode), false);
+        (self.event, self.actions, self.intercepted) =
+            (Event::Port(port), Actions::quiet(mode), false);
         let is_wanted = machine.passes(wanted, port);
-        let is_due = |(invocation, _): &mut _| port == Port::Call && *invocation == boxes::current_invocation(machine);
+        let is_due = |(invocation, _): &mut _| {
+            port == Port::Call && *invocation == boxes::current_invocation(machine)
+        };
         if let Some((_, order)) = self.deferred.take_if(is_due) {
             self.actions.command = order;
             return is_wanted;
@@ -249,13 +286,16 @@ impl Driver {
             || self.actions.show.method != Method::Silent
     }
 
-    /// Why an order cannot be carried out here, if it cannot. `run` takes such an order as [`Order::Proceed`].
+    /// Why an order cannot be carried out here, if it cannot. `run` takes such an order as
+    /// [`Order::Proceed`].
     pub fn objection(&self, order: &Order) -> Option<String> {
         let exited = |invocation: u64| {
             let entry = boxes::newest_up_to(&self.machine, invocation);
             entry.is_some_and(|(frame, exited)| {
-                let is_leaving = matches!(self.event, Event::Port(Port::Exit { .. } | Port::Redo { .. }))
-                    && frame == self.machine.current_frame();
+                let is_leaving = matches!(
+                    self.event,
+                    Event::Port(Port::Exit { .. } | Port::Redo { .. })
+                ) && frame == self.machine.current_frame();
                 boxes::invocation_of(&self.machine, frame) == invocation && (exited || is_leaving)
             })
         };
@@ -263,11 +303,13 @@ impl Driver {
             Order::Retry(invocation) | Order::Fail(invocation) | Order::Ignore(invocation)
                 if boxes::newest_up_to(&self.machine, invocation).is_none() =>
             {
-                Some(format!("No goal with invocation number {invocation} or less has a box"))
+                Some(format!(
+                    "No goal with invocation number {invocation} or less has a box"
+                ))
             }
-            Order::Reexit(invocation) | Order::Redo(invocation) if !exited(invocation) => {
-                Some(format!("Goal {invocation} is not one that has exited and has alternatives left"))
-            }
+            Order::Reexit(invocation) | Order::Redo(invocation) if !exited(invocation) => Some(
+                format!("Goal {invocation} is not one that has exited and has alternatives left"),
+            ),
             Order::Replace { .. } if boxes::current_box(&self.machine).is_none() => {
                 Some("There is no goal with a box to replace".into())
             }
@@ -285,7 +327,12 @@ impl Driver {
         }
         if matches!(
             order,
-            Order::Retry(_) | Order::Fail(_) | Order::Ignore(_) | Order::Reexit(_) | Order::Redo(_) | Order::Raise(_)
+            Order::Retry(_)
+                | Order::Fail(_)
+                | Order::Ignore(_)
+                | Order::Reexit(_)
+                | Order::Redo(_)
+                | Order::Raise(_)
         ) {
             streams::table(&mut self.machine).note_steering();
         }
@@ -302,10 +349,17 @@ impl Driver {
             Order::Reexit(invocation) => steer(invocation, Machine::reexit),
             Order::Redo(invocation) => steer(invocation, Machine::redo_exited),
             Order::Flit if at_call => machine.unbox(),
-            Order::Replace { module, pair, boxed } if at_call => {
+            Order::Replace {
+                module,
+                pair,
+                boxed,
+            } if at_call => {
                 let (pair, frame) = (machine.heap.restore(&pair), machine.current_frame());
                 let (old, new) = (machine.heap.arg(pair, 0), machine.heap.arg(pair, 1));
-                let (goal, (_, old)) = (machine.goal_of(frame), machine.heap.strip_module(old, module));
+                let (goal, (_, old)) = (
+                    machine.goal_of(frame),
+                    machine.heap.strip_module(old, module),
+                );
                 if !machine.heap.unify(goal, old) {
                     return machine.fail(frame);
                 }
@@ -316,8 +370,13 @@ impl Driver {
             }
             Order::Replace { .. } => {
                 let invocation = boxes::current_invocation(machine);
-                boxes::current_box(machine).into_iter().for_each(|frame| machine.retry(frame));
-                machine.set_filter(Filter { from_event: 0, ..machine.filter() });
+                boxes::current_box(machine)
+                    .into_iter()
+                    .for_each(|frame| machine.retry(frame));
+                machine.set_filter(Filter {
+                    from_event: 0,
+                    ..machine.filter()
+                });
                 self.deferred = Some((invocation, order));
             }
             Order::CallInstead { module, goal } => machine.replace_at_break(module, goal),

@@ -1,7 +1,8 @@
 //! Waiting for a line of input.
 //!
-//! A read that finds no input is a pause like any other, so the panes show it and the user can go back from it. The
-//! debugger only remembers where the run was going, to go on by itself once the line has come.
+//! A read that finds no input is a pause like any other, so the panes show it and the user can go
+//! back from it. The debugger only remembers where the run was going, to go on by itself once the
+//! line has come.
 //!
 //! Invariant: at that pause the read has consumed nothing.
 
@@ -15,7 +16,8 @@ pub struct Awaited {
 }
 
 impl Debugger {
-    /// Pauses a run that has just found no input. `has_moved` is false if this is the read that it was paused at.
+    /// Pauses a run that has just found no input. `has_moved` is false if this is the read that it
+    /// was paused at.
     pub(super) fn await_input(&mut self, aim: Aim, has_moved: bool) {
         let prompt = streams::input_prompt(&self.run.driver.machine);
         if has_moved && !self.return_to_call_of_read() {
@@ -29,14 +31,23 @@ impl Debugger {
         self.awaited = Some(Awaited { aim, prompt });
     }
 
-    /// Goes back to the Call port of the goal that reads, if that is the newest event and the goal has done nothing yet.
+    /// Goes back to the Call port of the goal that reads, if that is the newest event and the goal
+    /// has done nothing yet.
     fn return_to_call_of_read(&mut self) -> bool {
-        let (machine, number, now) = (&self.run.driver.machine, self.run.number(), self.run.head.position());
-        let call = boxes::current_box(machine).and_then(|frame| machine.box_of(frame)).map(|record| record.call_event);
+        let (machine, number, now) = (
+            &self.run.driver.machine,
+            self.run.number(),
+            self.run.head.position(),
+        );
+        let call = boxes::current_box(machine)
+            .and_then(|frame| machine.box_of(frame))
+            .map(|record| record.call_event);
         if call != Some(number) || !self.history.is_recording() {
             return false;
         }
-        let Ok(run) = self.history.open_at(number) else { return false };
+        let Ok(run) = self.history.open_at(number) else {
+            return false;
+        };
         let then = run.head.position();
         let is_untouched = (then.replies, then.written) == (now.replies, now.written);
         if is_untouched {

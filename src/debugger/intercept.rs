@@ -1,6 +1,8 @@
-//! Where a port is offered to the program's hooks and breakpoint specs, before the user hears of it.
+//! Where a port is offered to the program's hooks and breakpoint specs, before the user hears of
+//! it.
 //!
-//! All that is decided here follows from the machine's state alone, so a replay decides the same again.
+//! All that is decided here follows from the machine's state alone, so a replay decides the same
+//! again.
 
 use super::actions::{Actions, Mode, Order};
 use super::hooks::breaks::{self, SourceBreak};
@@ -41,15 +43,21 @@ pub fn install(machine: &mut Machine) {
     switches::install_flags(machine);
 }
 
-/// Asked each time the machine goes on. A built-in that changes the answer ends in [`Machine::stop_on_exit`].
+/// Asked each time the machine goes on. A built-in that changes the answer ends in
+/// [`Machine::stop_on_exit`].
 pub fn interest(machine: &Machine, mode: Mode) -> Interest {
     let (spypoints, is_generic) = specs::interest(machine, mode);
-    let traces_errors = mode == Mode::Debug && callback::has_clauses(machine, Atom::USER, atom!("error_exception"), 1);
-    Interest { every_port: is_generic || traces_errors, spypoints, breaks: !breaks::all(machine).is_empty() }
+    let traces_errors = mode == Mode::Debug
+        && callback::has_clauses(machine, Atom::USER, atom!("error_exception"), 1);
+    Interest {
+        every_port: is_generic || traces_errors,
+        spypoints,
+        breaks: !breaks::all(machine).is_empty(),
+    }
 }
 
-/// Sets the action variables, which come as [`Actions::quiet`]. True if a hook or a breakpoint had a say, and false
-/// if they only follow from the mode and the leash.
+/// Sets the action variables, which come as [`Actions::quiet`]. True if a hook or a breakpoint had
+/// a say, and false if they only follow from the mode and the leash.
 pub fn offer(machine: &mut Machine, port: Port, actions: &mut Actions) -> bool {
     if port == Port::Break {
         return breaks::answer_break(machine, actions);
@@ -75,20 +83,34 @@ pub fn mark(machine: &Machine) -> Option<char> {
 
 /// The breakpoints that live in the machine.
 pub fn rows(scene: &mut Scene) -> Vec<BreakpointRow> {
-    let (entries, breaks) = (specs::entries(scene.machine).to_vec(), breaks::all(scene.machine).to_vec());
+    let (entries, breaks) = (
+        specs::entries(scene.machine).to_vec(),
+        breaks::all(scene.machine).to_vec(),
+    );
     let mut rows: Vec<BreakpointRow> = entries.iter().map(|entry| spec_row(scene, entry)).collect();
     rows.extend(breaks.iter().filter_map(|set| source_row(scene, set)));
     rows
 }
 
 fn spec_row(scene: &mut Scene, entry: &specs::Entry) -> BreakpointRow {
-    let target = Target::Spec { spec: entry.spec_text(scene.machine) };
-    let predicate = entry.spec.kind.predicate().map(|predicate| scene.machine.database.target(predicate));
-    let first = predicate.and_then(|predicate| predicate.clauses().next()).filter(|clause| scene.shows(clause));
+    let target = Target::Spec {
+        spec: entry.spec_text(scene.machine),
+    };
+    let predicate = entry
+        .spec
+        .kind
+        .predicate()
+        .map(|predicate| scene.machine.database.target(predicate));
+    let first = predicate
+        .and_then(|predicate| predicate.clauses().next())
+        .filter(|clause| scene.shows(clause));
     let first = first.filter(|clause| clause.origin.is_some()).cloned();
     BreakpointRow {
         id: entry.id,
-        breakpoint: Breakpoint { enabled: entry.enabled, ..Breakpoint::at(target) },
+        breakpoint: Breakpoint {
+            enabled: entry.enabled,
+            ..Breakpoint::at(target)
+        },
         place: first.map(|clause| scene.head_place(&clause)),
         pc: None,
         hit_count: entry.hit_count,
@@ -99,7 +121,12 @@ fn spec_row(scene: &mut Scene, entry: &specs::Entry) -> BreakpointRow {
 
 /// `None` once a reload has replaced its clause.
 fn source_row(scene: &mut Scene, set: &SourceBreak) -> Option<BreakpointRow> {
-    let source = &set.clause.origin.as_ref().filter(|_| scene.machine.database.contains(&set.clause))?.source;
+    let source = &set
+        .clause
+        .origin
+        .as_ref()
+        .filter(|_| scene.machine.database.contains(&set.clause))?
+        .source;
     let span = set.clause.span_of(&set.site)?;
     let target = Target::Goal {
         file: source.name.clone().into(),
@@ -110,7 +137,11 @@ fn source_row(scene: &mut Scene, set: &SourceBreak) -> Option<BreakpointRow> {
     };
     Some(BreakpointRow {
         id: FIRST_SOURCE_ID + set.id,
-        breakpoint: Breakpoint { enabled: set.enabled, condition: set.condition.clone(), ..Breakpoint::at(target) },
+        breakpoint: Breakpoint {
+            enabled: set.enabled,
+            condition: set.condition.clone(),
+            ..Breakpoint::at(target)
+        },
         place: Some(scene.site_place(&set.clause, &set.site)),
         pc: Some(set.site.pc as usize),
         hit_count: set.hit_count,
@@ -119,9 +150,20 @@ fn source_row(scene: &mut Scene, set: &SourceBreak) -> Option<BreakpointRow> {
     })
 }
 
-/// Adds a breakpoint whose target is a spec, or with an id changes one of [`rows`]. An error changes nothing.
-pub fn set_row(machine: &mut Machine, id: Option<usize>, breakpoint: &Breakpoint) -> Result<(), String> {
-    let Breakpoint { enabled, condition, hits, log, target } = breakpoint;
+/// Adds a breakpoint whose target is a spec, or with an id changes one of [`rows`]. An error
+/// changes nothing.
+pub fn set_row(
+    machine: &mut Machine,
+    id: Option<usize>,
+    breakpoint: &Breakpoint,
+) -> Result<(), String> {
+    let Breakpoint {
+        enabled,
+        condition,
+        hits,
+        log,
+        target,
+    } = breakpoint;
     match (target, id) {
         (Target::Spec { spec }, _) if condition.is_empty() && hits.is_empty() && log.is_empty() => {
             let old = id.and_then(|id| specs::find(machine, id).cloned());
@@ -156,7 +198,8 @@ fn add_spec(machine: &mut Machine, text: &str, replaced: Option<usize>) -> Resul
             return Err("The spec is empty".into());
         }
         let spec = aside::read_typed(machine, Atom::USER, text)?.term;
-        specs::add(machine, Atom::USER, spec, replaced).map_err(|error| callback::error_text(machine, &error))
+        specs::add(machine, Atom::USER, spec, replaced)
+            .map_err(|error| callback::error_text(machine, &error))
     })
 }
 
@@ -169,12 +212,20 @@ pub fn remove_row(machine: &mut Machine, id: usize) {
 
 /// Makes these rows the specs that are set by hand, in a machine from a time when they were others.
 pub fn restore_rows(machine: &mut Machine, rows: &[BreakpointRow]) {
-    let by_hand = specs::entries(machine).iter().filter(|entry| !entry.set_by_program);
-    for id in by_hand.map(|entry| entry.id).filter(|id| rows.iter().all(|row| row.id != *id)).collect::<Vec<_>>() {
+    let by_hand = specs::entries(machine)
+        .iter()
+        .filter(|entry| !entry.set_by_program);
+    for id in by_hand
+        .map(|entry| entry.id)
+        .filter(|id| rows.iter().all(|row| row.id != *id))
+        .collect::<Vec<_>>()
+    {
         specs::remove(machine, id);
     }
     for row in rows {
-        let known = specs::find(machine, row.id).filter(|entry| !entry.set_by_program).map(|entry| entry.id);
+        let known = specs::find(machine, row.id)
+            .filter(|entry| !entry.set_by_program)
+            .map(|entry| entry.id);
         // A spec whose macro is not defined yet cannot be had in this future.
         if set_row(machine, known, &row.breakpoint).is_ok() && known.is_none() {
             specs::renumber_newest(machine, row.id);

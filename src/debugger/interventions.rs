@@ -35,11 +35,18 @@ impl Interventions {
 
     /// A change of the program shows at its own event, and a change of course only after it.
     pub fn forget_after(&mut self, event: EventNumber) {
-        self.0.retain(|made| made.event < event || made.event == event && made.kind == Kind::Program);
+        self.0
+            .retain(|made| made.event < event || made.event == event && made.kind == Kind::Program);
     }
 
-    fn of(&self, kind: Kind, events: RangeInclusive<EventNumber>) -> impl Iterator<Item = &Intervention> {
-        self.0.iter().filter(move |made| made.kind == kind && events.contains(&made.event))
+    fn of(
+        &self,
+        kind: Kind,
+        events: RangeInclusive<EventNumber>,
+    ) -> impl Iterator<Item = &Intervention> {
+        self.0
+            .iter()
+            .filter(move |made| made.kind == kind && events.contains(&made.event))
     }
 
     pub fn has_changed_program(&self, events: RangeInclusive<EventNumber>) -> bool {
@@ -47,14 +54,20 @@ impl Interventions {
     }
 
     /// Takes the place of an explanation of a failure, if the user has forced one among its events.
-    pub fn explain_forced_failure(&self, goal: &str, events: RangeInclusive<EventNumber>) -> Option<Explanation> {
+    pub fn explain_forced_failure(
+        &self,
+        goal: &str,
+        events: RangeInclusive<EventNumber>,
+    ) -> Option<Explanation> {
         let finding = |made: &Intervention| Finding {
             headline: format!("you {}", made.deed),
             event: Some(made.event),
             ..Finding::default()
         };
         let findings: Vec<Finding> = self.of(Kind::Failure, events).map(finding).collect();
-        let title = format!("{goal} fails after a failure that you forced. Run it again to ask about the program.");
+        let title = format!(
+            "{goal} fails after a failure that you forced. Run it again to ask about the program."
+        );
         (!findings.is_empty()).then_some(Explanation { title, findings })
     }
 }
@@ -64,13 +77,16 @@ impl Debugger {
     pub(super) fn note_steering(&mut self, order: &Order) {
         let mut goal = |invocation: u64| {
             self.look(|scene| {
-                boxes::newest_up_to(scene.machine, invocation).map(|(frame, _)| scene.goal(frame, GOAL_WIDTH))
+                boxes::newest_up_to(scene.machine, invocation)
+                    .map(|(frame, _)| scene.goal(frame, GOAL_WIDTH))
             })
             .unwrap_or_default()
         };
         let (kind, deed) = match *order {
             Order::Fail(invocation) => (Kind::Failure, format!("made {} fail", goal(invocation))),
-            Order::Ignore(invocation) => (Kind::Steering, format!("made {} succeed", goal(invocation))),
+            Order::Ignore(invocation) => {
+                (Kind::Steering, format!("made {} succeed", goal(invocation)))
+            }
             Order::Retry(invocation) => (Kind::Steering, format!("retried {}", goal(invocation))),
             Order::Reexit(invocation) | Order::Redo(invocation) => {
                 (Kind::Steering, format!("jumped to {}", goal(invocation)))
@@ -86,9 +102,14 @@ impl Debugger {
     pub(super) fn mention_interventions(&self, explanation: &mut Explanation) {
         let now = self.run.number();
         let is_unsaid = |made: &&Intervention| {
-            made.event < now && explanation.findings.iter().all(|said| said.headline != format!("you {}", made.deed))
+            made.event < now
+                && explanation
+                    .findings
+                    .iter()
+                    .all(|said| said.headline != format!("you {}", made.deed))
         };
-        if let Some(Intervention { event, deed, .. }) = self.interventions.0.iter().rfind(is_unsaid) {
+        if let Some(Intervention { event, deed, .. }) = self.interventions.0.iter().rfind(is_unsaid)
+        {
             explanation.title += &format!(" (At event {event} you {deed}.)");
         }
     }

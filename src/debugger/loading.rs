@@ -1,6 +1,7 @@
 //! The work that waits its turn, and loading files for the first time.
 //!
-//! Before the first query, loading is a run like any other: it can be paused, and a directive can be stepped through.
+//! Before the first query, loading is a run like any other: it can be paused, and a directive can
+//! be stepped through.
 
 use std::path::{Path, PathBuf};
 
@@ -49,7 +50,9 @@ impl Debugger {
     }
 
     pub(super) fn has_reload_task(&self) -> bool {
-        self.tasks.iter().any(|task| matches!(task, Task::Reload(_)))
+        self.tasks
+            .iter()
+            .any(|task| matches!(task, Task::Reload(_)))
     }
 
     pub(super) fn waiting_breakpoints(&self) -> Vec<Breakpoint> {
@@ -79,9 +82,13 @@ impl Debugger {
             self.reload_while_loading();
         } else {
             match self.tasks.pop_front() {
-                Some(Task::Load(path)) if self.is_unattended => self.begin_reload(Reload::first(path)),
+                Some(Task::Load(path)) if self.is_unattended => {
+                    self.begin_reload(Reload::first(path))
+                }
                 Some(Task::Load(path)) => {
-                    self.begin_loading(Loading::First(path.clone()), |machine| loader::load_goal(machine, &[path]));
+                    self.begin_loading(Loading::First(path.clone()), |machine| {
+                        loader::load_goal(machine, &[path])
+                    });
                 }
                 Some(Task::Reload(path)) => self.begin_reload(Reload::of(path)),
                 Some(Task::Query(text)) => self.start_query(&text),
@@ -92,10 +99,12 @@ impl Debugger {
         true
     }
 
-    /// A program that has started itself and waits for input goes on like a query. Any other loading that is paused
-    /// starts afresh.
+    /// A program that has started itself and waits for input goes on like a query. Any other
+    /// loading that is paused starts afresh.
     fn reload_while_loading(&mut self) {
-        self.tasks.make_contiguous().sort_by_key(|task| !matches!(task, Task::Reload(_)));
+        self.tasks
+            .make_contiguous()
+            .sort_by_key(|task| !matches!(task, Task::Reload(_)));
         if let Some(Task::Reload(path)) = self.tasks.front().cloned()
             && self.awaited.is_some()
             && !loader::is_reading_file(&self.run.driver.machine, &path)
@@ -110,19 +119,33 @@ impl Debugger {
             None => return,
         };
         self.close_run();
-        self.remark(Severity::Warning, "The loading that was paused has been ended".into());
+        self.remark(
+            Severity::Warning,
+            "The loading that was paused has been ended".into(),
+        );
         if !self.tasks.contains(&unfinished) {
-            self.tasks.insert(self.tasks.partition_point(|task| matches!(task, Task::Reload(_))), unfinished);
+            self.tasks.insert(
+                self.tasks
+                    .partition_point(|task| matches!(task, Task::Reload(_))),
+                unfinished,
+            );
         }
     }
 
     /// A name from the command line as the loader knows it.
     fn loaded_path(&self, name: &Path) -> PathBuf {
-        let directory = self.ask_outside(HostRequest::WorkingDirectory).text().unwrap_or_default();
+        let directory = self
+            .ask_outside(HostRequest::WorkingDirectory)
+            .text()
+            .unwrap_or_default();
         crate::builtins::files::normalize(&Path::new(&directory).join(name))
     }
 
-    pub(super) fn begin_loading(&mut self, loading: Loading, goal: impl FnOnce(&mut Machine) -> Cell) {
+    pub(super) fn begin_loading(
+        &mut self,
+        loading: Loading,
+        goal: impl FnOnce(&mut Machine) -> Cell,
+    ) {
         self.close_run();
         let goal = goal(&mut self.run.driver.machine);
         self.run.driver.start(Atom::USER, goal, Cell::NIL);
@@ -142,11 +165,14 @@ impl Debugger {
                 }
                 leftovers::note_first_load(&mut self.run.driver.machine);
                 self.sync_files();
-                self.reports.extend(trouble.map(|text| Report::Notice(Severity::Error, text)));
+                self.reports
+                    .extend(trouble.map(|text| Report::Notice(Severity::Error, text)));
                 self.offer_main_goal();
                 self.announce_unplaced();
             }
-            Some(Loading::Again(reload, before)) => self.finish_own_reload(reload, *before, event, trouble),
+            Some(Loading::Again(reload, before)) => {
+                self.finish_own_reload(reload, *before, event, trouble)
+            }
             None => {}
         }
     }
@@ -155,14 +181,26 @@ impl Debugger {
         let goal = self.look(|scene| {
             let goal = loader::main_goal(scene.machine)?;
             let goal = scene.machine.heap.strip_module(goal, Atom::USER).1;
-            Some(scene.write(scene.machine.current(), goal, &[], WriteOptions::quoted()).text)
+            Some(
+                scene
+                    .write(scene.machine.current(), goal, &[], WriteOptions::quoted())
+                    .text,
+            )
         });
-        if let Some(goal) = goal.filter(|_| self.tasks.iter().all(|task| matches!(task, Task::Command(_)))) {
-            self.notice(Severity::Info, format!("The program's main goal has not run: give `{goal}` as the query"));
+        if let Some(goal) = goal.filter(|_| {
+            self.tasks
+                .iter()
+                .all(|task| matches!(task, Task::Command(_)))
+        }) {
+            self.notice(
+                Severity::Info,
+                format!("The program's main goal has not run: give `{goal}` as the query"),
+            );
         }
     }
 
-    /// Ends the run, and loads the program's files into a new machine. Breakpoints and settings stay.
+    /// Ends the run, and loads the program's files into a new machine. Breakpoints and settings
+    /// stay.
     pub(super) fn restart(&mut self) {
         self.abort_reload();
         self.return_to_present();
@@ -171,9 +209,13 @@ impl Debugger {
         streams::shut_down(&mut self.run.driver.machine);
         self.replace_machine();
         (self.files, self.reloads, self.query) = (Default::default(), Default::default(), None);
-        let specs = self.waiting_breakpoints().into_iter().chain(self.breakpoints.take_specs());
+        let specs = self
+            .waiting_breakpoints()
+            .into_iter()
+            .chain(self.breakpoints.take_specs());
         self.tasks = self.program.iter().cloned().map(Task::Load).collect();
-        self.tasks.extend(specs.map(|spec| Task::Command(Command::AddBreakpoint(spec))));
+        self.tasks
+            .extend(specs.map(|spec| Task::Command(Command::AddBreakpoint(spec))));
         self.report(Report::Restarted);
         self.must_report = true;
     }
@@ -183,9 +225,9 @@ impl Debugger {
 pub(super) fn loading_trouble(scene: &mut super::Scene) -> Option<String> {
     match scene.event {
         Event::Ended(Outcome::Error) => Some(scene.exception_message()),
-        Event::Ended(Outcome::Halted(status)) => {
-            Some(format!("The program halted with status {status} while it was loading"))
-        }
+        Event::Ended(Outcome::Halted(status)) => Some(format!(
+            "The program halted with status {status} while it was loading"
+        )),
         Event::Ended(Outcome::Aborted) => Some("Loading was aborted".into()),
         _ => None,
     }

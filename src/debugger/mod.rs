@@ -1,14 +1,15 @@
 //! The debugger: boxes, modes, breakpoints, history and explanations.
 //!
-//! It has three storeys. [`driver`] runs a query as the mode and the program's own hooks and breakpoints say.
-//! [`history`] records a driver's run and replays it. [`Debugger`] moves through that history for a front end, which
-//! sees only the owned values of [`view`].
+//! It has three storeys. [`driver`] runs a query as the mode and the program's own hooks and
+//! breakpoints say. [`history`] records a driver's run and replays it. [`Debugger`] moves through
+//! that history for a front end, which sees only the owned values of [`view`].
 //!
 //! Invariants:
 //! - This layer knows nothing of threads or terminals.
-//! - Where the user pauses, and what the user looks at, changes nothing in the run. So the user's own breakpoints live
-//!   outside the machine, and a new one can be leapt back to.
-//! - Every pause has an event number, and the panes depend on that number alone, not on the way there.
+//! - Where the user pauses, and what the user looks at, changes nothing in the run. So the user's
+//!   own breakpoints live outside the machine, and a new one can be leapt back to.
+//! - Every pause has an event number, and the panes depend on that number alone, not on the way
+//!   there.
 
 pub mod actions;
 mod answer;
@@ -65,7 +66,8 @@ use crate::machine::Machine;
 use history::{History, Run};
 use view::{EventNumber, Progress, Report, Settings, Severity, Timeline};
 
-/// Added to the number of a breakpoint that is set from outside the program. Lower ids are the program's.
+/// Added to the number of a breakpoint that is set from outside the program. Lower ids are the
+/// program's.
 pub const FIRST_OWN_ID: usize = 1 << 30;
 
 /// A machine with all built-ins, the debugger's included.
@@ -123,7 +125,10 @@ pub struct Debugger {
 impl Debugger {
     pub fn new(host: Box<dyn Host>, interrupt: Arc<AtomicBool>) -> Debugger {
         let (history, head) = History::new(host);
-        let mut run = Run::new(driver::Driver::new(new_machine(Box::new(head.clone()))), head);
+        let mut run = Run::new(
+            driver::Driver::new(new_machine(Box::new(head.clone()))),
+            head,
+        );
         run.driver.machine.interrupt = interrupt.clone();
         Debugger {
             painter: scene::Painter::with_head(run.head.clone()),
@@ -164,11 +169,13 @@ impl Debugger {
         flags::set_argv(&mut self.run.driver.machine, words);
     }
 
-    /// Puts a machine that has loaded nothing in the place of the run's, which must have no query open.
+    /// Puts a machine that has loaded nothing in the place of the run's, which must have no query
+    /// open.
     fn replace_machine(&mut self) {
         let mut machine = new_machine(Box::new(self.run.head.clone()));
         machine.interrupt = self.interrupt.clone();
-        machine.state_mut::<control::Control>().steps_into_libraries = self.settings.step_into_libraries;
+        machine.state_mut::<control::Control>().steps_into_libraries =
+            self.settings.step_into_libraries;
         flags::set_argv(&mut machine, &self.argv);
         self.run.driver = driver::Driver::new(machine);
         self.asked.clear();
@@ -189,11 +196,15 @@ impl Debugger {
 
     pub fn progress(&self) -> Progress {
         let machine = self.reloads.machine().unwrap_or(&self.run.driver.machine);
-        let depth = boxes::current_box(machine).and_then(|frame| machine.box_of(frame)).map(|record| record.depth);
+        let depth = boxes::current_box(machine)
+            .and_then(|frame| machine.box_of(frame))
+            .map(|record| record.depth);
         Progress {
             inferences: machine.counters.inferences,
             depth: depth
-                .filter(|_| self.run.driver.actions.mode.builds_boxes() && !self.reloads.is_under_way())
+                .filter(|_| {
+                    self.run.driver.actions.mode.builds_boxes() && !self.reloads.is_under_way()
+                })
                 .map_or(machine.current_frame(), |depth| depth as usize),
             memory: machine.stack_bytes() + self.history.bytes(),
         }
@@ -211,7 +222,12 @@ impl Debugger {
     pub fn timeline(&self) -> Timeline {
         let (current, is_past) = (self.run.number(), !self.history.is_present(&self.run));
         let written = is_past.then(|| self.run.head.position().written);
-        Timeline { first: self.history.first().min(current), current, last: self.history.last().max(current), written }
+        Timeline {
+            first: self.history.first().min(current),
+            current,
+            last: self.history.last().max(current),
+            written,
+        }
     }
 
     fn report(&mut self, report: Report) {
@@ -225,14 +241,24 @@ impl Debugger {
     /// Joins sentences into one notice, as grave as the gravest of them.
     fn notice_all(&mut self, sentences: Vec<(Severity, String)>) {
         if let Some(severity) = sentences.iter().map(|(severity, _)| *severity).max() {
-            self.notice(severity, sentences.into_iter().map(|(_, text)| text).collect::<Vec<_>>().join(". "));
+            self.notice(
+                severity,
+                sentences
+                    .into_iter()
+                    .map(|(_, text)| text)
+                    .collect::<Vec<_>>()
+                    .join(". "),
+            );
         }
     }
 
     /// Adds lines to Output that are not the program's own, if there are any.
     fn log(&mut self, text: &str) {
         if !text.is_empty() {
-            self.report(Report::Log { event: self.run.number(), text: text.trim_end_matches('\n').to_owned() });
+            self.report(Report::Log {
+                event: self.run.number(),
+                text: text.trim_end_matches('\n').to_owned(),
+            });
         }
     }
 

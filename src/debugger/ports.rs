@@ -1,6 +1,7 @@
 //! Which ports are leashed and which are visible, as `leash/1` and `visible/1` set them.
 //!
-//! Both take SICStus Prolog's form, which names the whole set, and SWI-Prolog's `+Port`, `-Port` and `?(Port)`.
+//! Both take SICStus Prolog's form, which names the whole set, and SWI-Prolog's `+Port`, `-Port`
+//! and `?(Port)`.
 
 use crate::atom;
 use crate::builtins::arguments;
@@ -8,14 +9,26 @@ use crate::machine::{Error, Machine, Port, Solved};
 use crate::term::{Atom, Cell, Heap};
 
 /// Each has the bit of its position in a [`PortSet`].
-const NAMES: [&str; 9] = ["call", "exit", "redo", "fail", "exception", "unify", "break", "cut_call", "cut_exit"];
+const NAMES: [&str; 9] = [
+    "call",
+    "exit",
+    "redo",
+    "fail",
+    "exception",
+    "unify",
+    "break",
+    "cut_call",
+    "cut_exit",
+];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct PortSet(u16);
 
 impl PortSet {
     fn of(names: &str) -> PortSet {
-        let bits = names.split(' ').filter_map(|name| NAMES.iter().position(|known| *known == name));
+        let bits = names
+            .split(' ')
+            .filter_map(|name| NAMES.iter().position(|known| *known == name));
         PortSet(bits.fold(0, |set, bit| set | 1 << bit))
     }
 
@@ -37,7 +50,12 @@ impl PortSet {
 
     /// Those of them that have a trace line.
     pub fn names(self) -> Vec<&'static str> {
-        NAMES[..5].iter().zip(0..).filter(|(_, bit)| self.0 >> bit & 1 == 1).map(|(name, _)| *name).collect()
+        NAMES[..5]
+            .iter()
+            .zip(0..)
+            .filter(|(_, bit)| self.0 >> bit & 1 == 1)
+            .map(|(name, _)| *name)
+            .collect()
     }
 }
 
@@ -49,7 +67,10 @@ pub struct Ports {
 
 impl Default for Ports {
     fn default() -> Ports {
-        Ports { leashed: PortSet(0b001_1111), visible: PortSet(0b101_1111) }
+        Ports {
+            leashed: PortSet(0b001_1111),
+            visible: PortSet(0b101_1111),
+        }
     }
 }
 
@@ -76,7 +97,11 @@ fn named(heap: &Heap, name: Cell, has_sign: bool) -> Result<u16, Error> {
 
 /// The set after a change, or `None` if a `?(Port)` in it does not hold.
 fn changed(heap: &Heap, PortSet(mut set): PortSet, change: Cell) -> Result<Option<PortSet>, Error> {
-    let parts = if change.is_cons() || change == Cell::NIL { arguments::list(heap, change)? } else { vec![change] };
+    let parts = if change.is_cons() || change == Cell::NIL {
+        arguments::list(heap, change)?
+    } else {
+        vec![change]
+    };
     if parts.is_empty() || parts.iter().any(|part| part.is_atom()) {
         set = 0;
     }

@@ -1,13 +1,16 @@
 //! Loading a file again after a save.
 //!
-//! While a query is open, a reload is a query inside a copy of the run, so that the run goes on in the clauses that it
-//! is in. Before the first query it is the run itself, and can be stepped through.
+//! While a query is open, a reload is a query inside a copy of the run, so that the run goes on in
+//! the clauses that it is in. Before the first query it is the run itself, and can be stepped
+//! through.
 //!
 //! Invariants:
-//! - A reload happens whole or not at all. At a syntax error or an interrupt, the machine and the files that its
-//!   directives have written go back to what they were.
-//! - A reload never waits for input. It is taken back in the same way, and tried again without the directive that reads.
-//! - One that would open a file which the run is in the middle of writing is taken back too, and waits.
+//! - A reload happens whole or not at all. At a syntax error or an interrupt, the machine and the
+//!   files that its directives have written go back to what they were.
+//! - A reload never waits for input. It is taken back in the same way, and tried again without the
+//!   directive that reads.
+//! - One that would open a file which the run is in the middle of writing is taken back too, and
+//!   waits.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -53,11 +56,17 @@ pub struct Reload {
 
 impl Reload {
     pub fn of(path: PathBuf) -> Reload {
-        Reload { path, ..Reload::default() }
+        Reload {
+            path,
+            ..Reload::default()
+        }
     }
 
     pub fn first(path: PathBuf) -> Reload {
-        Reload { is_first: true, ..Reload::of(path) }
+        Reload {
+            is_first: true,
+            ..Reload::of(path)
+        }
     }
 }
 
@@ -67,7 +76,8 @@ pub struct Reloads {
     inside: Option<(Reload, Box<Driver>)>,
     /// The events of this run at which files were reloaded.
     events: Vec<(EventNumber, PathBuf)>,
-    /// The files among the waiting reloads that a new future is to get as they were loaded, not as they are on disk.
+    /// The files among the waiting reloads that a new future is to get as they were loaded, not as
+    /// they are on disk.
     repeats: Vec<Rc<SourceText>>,
     /// The saved files that wait, each for a file that the run is writing.
     postponed: BTreeMap<PathBuf, PathBuf>,
@@ -108,20 +118,31 @@ impl Reloads {
 
 impl News {
     pub fn add_remarks(&mut self, remarks: impl IntoIterator<Item = (Severity, String)>) {
-        self.remarks.extend(remarks.into_iter().map(|remark| (None, remark)));
+        self.remarks
+            .extend(remarks.into_iter().map(|remark| (None, remark)));
     }
 
     /// A later attempt outdates what was said of an earlier one.
     fn set_failure(&mut self, path: &Path, failure: Option<(Severity, String)>) {
-        self.remarks.retain(|(failed, _)| failed.as_deref() != Some(path));
-        self.remarks.extend(failure.map(|remark| (Some(path.to_owned()), remark)));
+        self.remarks
+            .retain(|(failed, _)| failed.as_deref() != Some(path));
+        self.remarks
+            .extend(failure.map(|remark| (Some(path.to_owned()), remark)));
     }
 
     fn sentence(&self) -> Option<String> {
-        let staleness = |path: &PathBuf| self.stale.iter().find(|(stale, _)| stale == path).map(|(_, why)| *why);
+        let staleness = |path: &PathBuf| {
+            self.stale
+                .iter()
+                .find(|(stale, _)| stale == path)
+                .map(|(_, why)| *why)
+        };
         let names = |why: Option<Staleness>| {
             let paths = self.reloaded.iter().filter(|path| staleness(path) == why);
-            Some(listed(&paths.map(|path| short_name(path)).collect::<Vec<_>>())).filter(|names| !names.is_empty())
+            Some(listed(
+                &paths.map(|path| short_name(path)).collect::<Vec<_>>(),
+            ))
+            .filter(|names| !names.is_empty())
         };
         let mut sentence = format!("Reloaded {}", names(None)?);
         if self.has_dropped_events {
@@ -130,7 +151,10 @@ impl News {
         for (why, cause) in [
             (Staleness::Exports, "exports have changed"),
             (Staleness::Operators, "operators have changed"),
-            (Staleness::Reading, "expansion hooks or flags may have changed"),
+            (
+                Staleness::Reading,
+                "expansion hooks or flags may have changed",
+            ),
         ] {
             sentence.extend(names(Some(why)).map(|names| format!(", and {names} as {cause}")));
         }
@@ -139,45 +163,79 @@ impl News {
 }
 
 fn syntax_errors(machine: &Machine) -> impl Iterator<Item = &loader::Diagnostic> {
-    loader::diagnostics(machine).iter().filter(|found| found.kind == DiagnosticKind::Syntax)
+    loader::diagnostics(machine)
+        .iter()
+        .filter(|found| found.kind == DiagnosticKind::Syntax)
 }
 
-/// The syntax errors that a reload has met in files that had none. A file that never loaded cleanly has no good
-/// version to keep.
-fn new_syntax_errors<'a>(reload: &Reload, before: &Machine, after: &'a Machine) -> Vec<&'a loader::Diagnostic> {
-    let had_errors: Vec<&str> = syntax_errors(before).map(|found| found.source.name.as_str()).collect();
-    syntax_errors(after).filter(|found| !reload.is_first && !had_errors.contains(&found.source.name.as_str())).collect()
+/// The syntax errors that a reload has met in files that had none. A file that never loaded cleanly
+/// has no good version to keep.
+fn new_syntax_errors<'a>(
+    reload: &Reload,
+    before: &Machine,
+    after: &'a Machine,
+) -> Vec<&'a loader::Diagnostic> {
+    let had_errors: Vec<&str> = syntax_errors(before)
+        .map(|found| found.source.name.as_str())
+        .collect();
+    syntax_errors(after)
+        .filter(|found| !reload.is_first && !had_errors.contains(&found.source.name.as_str()))
+        .collect()
 }
 
 impl Debugger {
     /// Loads a file again that was saved, deleted or brought back.
     pub fn reload(&mut self, path: &Path) {
-        self.reloads.repeats.retain(|text| Path::new(&text.name) != path);
+        self.reloads
+            .repeats
+            .retain(|text| Path::new(&text.name) != path);
         let task = Task::Reload(path.to_owned());
         if !self.tasks.contains(&task) {
             // A query that waits is to run the new text.
-            let query = self.tasks.iter().position(|task| matches!(task, Task::Query(_)));
+            let query = self
+                .tasks
+                .iter()
+                .position(|task| matches!(task, Task::Query(_)));
             self.tasks.insert(query.unwrap_or(self.tasks.len()), task);
         }
     }
 
     pub(super) fn begin_reload(&mut self, mut reload: Reload) {
         let path = reload.path.clone();
-        if let Some(index) = self.reloads.repeats.iter().position(|text| Path::new(&text.name) == path) {
+        if let Some(index) = self
+            .reloads
+            .repeats
+            .iter()
+            .position(|text| Path::new(&text.name) == path)
+        {
             reload.repeated = Some(self.reloads.repeats.remove(index));
         }
         if !reload.is_first
             && reload.repeated.is_none()
-            && self.ask_outside(HostRequest::Inspect(path.clone())).file().is_err()
+            && self
+                .ask_outside(HostRequest::Inspect(path.clone()))
+                .file()
+                .is_err()
         {
-            let text = format!("{} was deleted; its clauses stay until it returns", short_name(&path));
-            self.reloads.news().set_failure(&path, Some((Severity::Warning, text)));
+            let text = format!(
+                "{} was deleted; its clauses stay until it returns",
+                short_name(&path)
+            );
+            self.reloads
+                .news()
+                .set_failure(&path, Some((Severity::Warning, text)));
             return self.tell_news();
         }
         let file = loader::owner_of(&self.run.driver.machine, &path).unwrap_or(path);
-        reload.start = Position { file_changes: self.history.journal().files.count(), ..self.run.head.position() };
+        reload.start = Position {
+            file_changes: self.history.journal().files.count(),
+            ..self.run.head.position()
+        };
         reload.output.clear();
-        let (mut copy, exceptions) = (Box::new(self.run.driver.checkpoint()), self.exceptions_for(&reload));
+        let (mut copy, exceptions) = (
+            Box::new(self.run.driver.checkpoint()),
+            self.exceptions_for(&reload),
+        );
         let half_written = self.half_written_files();
         let goal = |machine: &mut Machine| {
             loader::set_exceptions(machine, Some(exceptions));
@@ -198,7 +256,11 @@ impl Debugger {
 
     fn half_written_files(&self) -> Vec<PathBuf> {
         let table = self.run.driver.machine.state::<Streams>();
-        table.into_iter().flat_map(Streams::files_being_written).map(|(_, file)| normalize(&file.path)).collect()
+        table
+            .into_iter()
+            .flat_map(Streams::files_being_written)
+            .map(|(_, file)| normalize(&file.path))
+            .collect()
     }
 
     fn exceptions_for(&self, reload: &Reload) -> Exceptions {
@@ -207,15 +269,32 @@ impl Debugger {
             let path = Path::new(&text.name);
             self.files.differing.contains_key(path) && !self.files.written.contains_key(path)
         };
-        let held = self.files.seen.0.iter().filter(is_held).filter(|_| reload.repeated.is_some());
-        Exceptions { given_up: reload.given_up.clone(), texts: reload.repeated.iter().chain(held).cloned().collect() }
+        let held = self
+            .files
+            .seen
+            .0
+            .iter()
+            .filter(is_held)
+            .filter(|_| reload.repeated.is_some());
+        Exceptions {
+            given_up: reload.given_up.clone(),
+            texts: reload.repeated.iter().chain(held).cloned().collect(),
+        }
     }
 
-    /// Reloads the files whose wait is over. With `all` the others are tried too, so that the user hears of them again.
+    /// Reloads the files whose wait is over. With `all` the others are tried too, so that the user
+    /// hears of them again.
     pub(super) fn resume_postponed_reloads(&mut self, all: bool) {
-        let half_written = if self.reloads.postponed.is_empty() { return } else { self.half_written_files() };
-        let due: Vec<_> =
-            self.reloads.postponed.extract_if(.., |_, awaited| all || !half_written.contains(awaited)).collect();
+        let half_written = if self.reloads.postponed.is_empty() {
+            return;
+        } else {
+            self.half_written_files()
+        };
+        let due: Vec<_> = self
+            .reloads
+            .postponed
+            .extract_if(.., |_, awaited| all || !half_written.contains(awaited))
+            .collect();
         due.iter().for_each(|(path, _)| self.reload(path));
     }
 
@@ -231,7 +310,13 @@ impl Debugger {
     }
 
     /// Ends a reload that was the run itself, and has come to `event`.
-    pub(super) fn finish_own_reload(&mut self, reload: Reload, before: Driver, event: Event, trouble: Option<String>) {
+    pub(super) fn finish_own_reload(
+        &mut self,
+        reload: Reload,
+        before: Driver,
+        event: Event,
+        trouble: Option<String>,
+    ) {
         let after = std::mem::replace(&mut self.run.driver, before);
         if event == Event::Ended(Outcome::Aborted) {
             self.give_up_reload(&reload);
@@ -242,23 +327,30 @@ impl Debugger {
 
     /// Takes back a reload that is the run itself, at a read or an interrupt.
     pub(super) fn withdraw_own_reload(&mut self) {
-        let Some(Loading::Again(reload, before)) = self.loading.take() else { return };
+        let Some(Loading::Again(reload, before)) = self.loading.take() else {
+            return;
+        };
         let after = std::mem::replace(&mut self.run.driver, *before);
         self.close_run();
         if after.event() != Event::AwaitsInput {
             return self.give_up_reload(&reload);
         }
         self.run.head.move_to(reload.start);
-        self.report(Report::OutputWithdrawn { written: reload.start.written });
+        self.report(Report::OutputWithdrawn {
+            written: reload.start.written,
+        });
         self.must_report = true;
         self.reload_without_directive(reload, &after);
     }
 
     pub(super) fn advance_reload(&mut self) {
-        let Some((mut reload, mut copy)) = self.reloads.inside.take() else { return };
+        let Some((mut reload, mut copy)) = self.reloads.inside.take() else {
+            return;
+        };
         copy.machine.limits.alarm = copy.machine.counters.inferences + STRIDE;
         let event = self.run_reload(&mut reload, || copy.run(&Filter::default()));
-        let is_refused = !new_syntax_errors(&reload, &self.run.driver.machine, &copy.machine).is_empty();
+        let is_refused =
+            !new_syntax_errors(&reload, &self.run.driver.machine, &copy.machine).is_empty();
         match event {
             Event::Interrupted => self.give_up_reload(&reload),
             Event::AwaitsInput => self.reload_without_directive(reload, &copy),
@@ -283,7 +375,9 @@ impl Debugger {
 
     /// Drops a reload that is under way inside the query, if there is one.
     pub(super) fn abort_reload(&mut self) -> bool {
-        let Some((reload, _)) = self.reloads.inside.take() else { return false };
+        let Some((reload, _)) = self.reloads.inside.take() else {
+            return false;
+        };
         self.give_up_reload(&reload);
         true
     }
@@ -293,15 +387,21 @@ impl Debugger {
         self.log(&reload.output);
         self.note_change(&reload.path, false);
         let text = format!("Interrupted: {} was not reloaded", short_name(&reload.path));
-        self.reloads.news().set_failure(&reload.path, Some((Severity::Warning, text)));
+        self.reloads
+            .news()
+            .set_failure(&reload.path, Some((Severity::Warning, text)));
         self.tell_news();
     }
 
     /// Tries again without the directive in which `attempt` asks for input.
     fn reload_without_directive(&mut self, mut reload: Reload, attempt: &Driver) {
         self.undo_file_changes(&reload);
-        let refused_file = attempt.machine.state::<Streams>().and_then(|table| table.refused_file.clone());
-        let directive = loader::running_directive(&attempt.machine).filter(|found| !reload.given_up.contains(found));
+        let refused_file = attempt
+            .machine
+            .state::<Streams>()
+            .and_then(|table| table.refused_file.clone());
+        let directive = loader::running_directive(&attempt.machine)
+            .filter(|found| !reload.given_up.contains(found));
         let reason = match (refused_file, directive) {
             (None, Some(directive)) => {
                 reload.given_up.push(directive);
@@ -309,27 +409,41 @@ impl Debugger {
             }
             (None, None) => "is not reloaded, as loading it reads input".into(),
             (Some(path), _) => {
-                let reason =
-                    format!("is not reloaded until the run has closed {}, which loading opens", short_name(&path));
+                let reason = format!(
+                    "is not reloaded until the run has closed {}, which loading opens",
+                    short_name(&path)
+                );
                 self.reloads.postponed.insert(reload.path.clone(), path);
                 reason
             }
         };
         self.note_change(&reload.path, false);
         let text = format!("{} {reason}", short_name(&reload.path));
-        self.reloads.news().set_failure(&reload.path, Some((Severity::Warning, text)));
+        self.reloads
+            .news()
+            .set_failure(&reload.path, Some((Severity::Warning, text)));
         self.tell_news();
     }
 
     fn undo_file_changes(&mut self, reload: &Reload) {
-        let paths = self.history.journal().files.changed_since(reload.start.file_changes);
+        let paths = self
+            .history
+            .journal()
+            .files
+            .changed_since(reload.start.file_changes);
         // A folder can go only after the files that were made in it.
         for path in paths.into_iter().rev() {
-            let undone = self.history.journal_mut().undo(&path, reload.start.file_changes, Restore::AsFound);
+            let undone =
+                self.history
+                    .journal_mut()
+                    .undo(&path, reload.start.file_changes, Restore::AsFound);
             if let Err(obstacle) = undone {
                 self.remark(
                     Severity::Warning,
-                    format!("A directive has changed {}, and {obstacle}", short_name(&path)),
+                    format!(
+                        "A directive has changed {}, and {obstacle}",
+                        short_name(&path)
+                    ),
                 );
             }
         }
@@ -338,22 +452,34 @@ impl Debugger {
     /// Makes `after` the run, unless the reload that made it has met a syntax error.
     fn settle_reload(&mut self, reload: Reload, after: Driver, trouble: Option<String>) {
         let errors = new_syntax_errors(&reload, &self.run.driver.machine, &after.machine);
-        let errors: Vec<Diagnostic> = errors.into_iter().map(|error| self.diagnostic(error)).collect();
+        let errors: Vec<Diagnostic> = errors
+            .into_iter()
+            .map(|error| self.diagnostic(error))
+            .collect();
         let has_changed_files = self.history.journal().files.count() > reload.start.file_changes;
         if errors.is_empty() && has_changed_files && !self.history.is_present(&self.run) {
-            // The new future puts open files back, which has to come before the directives write to them.
+            // The new future puts open files back, which has to come before the directives write to
+            // them.
             self.undo_file_changes(&reload);
             self.reloads.news();
             self.change_in_place(|_| {});
             self.cancel_reload_of(&reload.path);
             return self.begin_reload(reload);
         }
-        self.report(Report::Reloaded { path: reload.path.clone(), accepted: errors.is_empty() });
+        self.report(Report::Reloaded {
+            path: reload.path.clone(),
+            accepted: errors.is_empty(),
+        });
         match errors.first() {
             Some(error) => {
                 self.undo_file_changes(&reload);
-                let text = format!("{}: {}. The last good program stays", error.place, error.message);
-                self.reloads.news().set_failure(&reload.path, Some((Severity::Error, text)));
+                let text = format!(
+                    "{}: {}. The last good program stays",
+                    error.place, error.message
+                );
+                self.reloads
+                    .news()
+                    .set_failure(&reload.path, Some((Severity::Error, text)));
                 self.files.refused.insert(reload.path.clone(), errors);
                 self.reloads.news().refused.push(reload.path.clone());
             }
@@ -364,7 +490,14 @@ impl Debugger {
         }
         self.log(&reload.output);
         if let Some(text) = trouble.filter(|_| !self.files.refused.contains_key(&reload.path)) {
-            self.remark(if reload.is_first { Severity::Error } else { Severity::Warning }, text);
+            self.remark(
+                if reload.is_first {
+                    Severity::Error
+                } else {
+                    Severity::Warning
+                },
+                text,
+            );
         }
         self.rebuild_files();
         self.tell_news();
@@ -376,14 +509,27 @@ impl Debugger {
         streams::table(&mut after.machine).half_written.clear();
         let merged = loader::merge_reload(before, &mut after.machine, &|file| {
             let (text, later) = self.files.written.get(Path::new(&file.source.name))?;
-            later.iter().all(|later| !Rc::ptr_eq(later, &file.source)).then(|| text.clone())
+            later
+                .iter()
+                .all(|later| !Rc::ptr_eq(later, &file.source))
+                .then(|| text.clone())
         });
-        let reset: Vec<_> =
-            merged.reset.iter().copied().filter(|id| leftovers::is_changed_by_runs(before, *id)).collect();
+        let reset: Vec<_> = merged
+            .reset
+            .iter()
+            .copied()
+            .filter(|id| leftovers::is_changed_by_runs(before, *id))
+            .collect();
         leftovers::note_reload(before, &mut after.machine, &merged);
         for file in loader::source_files(&after.machine) {
-            let is_new = loader::source_files(before).all(|old| !Rc::ptr_eq(&old.source, &file.source));
-            if let Some((_, later)) = self.files.written.get_mut(Path::new(&file.source.name)).filter(|_| is_new) {
+            let is_new =
+                loader::source_files(before).all(|old| !Rc::ptr_eq(&old.source, &file.source));
+            if let Some((_, later)) = self
+                .files
+                .written
+                .get_mut(Path::new(&file.source.name))
+                .filter(|_| is_new)
+            {
                 later.push(file.source.clone());
             }
         }
@@ -396,34 +542,71 @@ impl Debugger {
         self.files.missing.retain(|missing| missing != path);
         self.reloads.news().set_failure(path, None);
         self.reloads.news().reloaded.retain(|other| other != path);
-        self.reloads.news().reloaded.extend((!reload.is_first).then(|| path.clone()));
+        self.reloads
+            .news()
+            .reloaded
+            .extend((!reload.is_first).then(|| path.clone()));
         let was_past = !self.history.is_present(&self.run);
         self.change_in_place(|debugger| debugger.run.driver = after);
         if was_past {
             self.cancel_reload_of(path);
         }
         self.reloads.events.push((self.run.number(), path.clone()));
-        if self.reloads.news().stale.iter().all(|(stale, _)| stale != path) {
-            self.interventions.add(self.run.number(), Kind::Program, format!("saved {}", short_name(path)));
+        if self
+            .reloads
+            .news()
+            .stale
+            .iter()
+            .all(|(stale, _)| stale != path)
+        {
+            self.interventions.add(
+                self.run.number(),
+                Kind::Program,
+                format!("saved {}", short_name(path)),
+            );
         }
         for (predicates, what) in [
-            (reset, "Directives have run again, and dropped what the run had changed in"),
-            (merged.contested, "The run and the save have both changed clauses, and both versions are now in"),
+            (
+                reset,
+                "Directives have run again, and dropped what the run had changed in",
+            ),
+            (
+                merged.contested,
+                "The run and the save have both changed clauses, and both versions are now in",
+            ),
         ] {
-            let names = self.look(|scene| predicates.iter().map(|id| scene.predicate_name(*id)).collect::<Vec<_>>());
+            let names = self.look(|scene| {
+                predicates
+                    .iter()
+                    .map(|id| scene.predicate_name(*id))
+                    .collect::<Vec<_>>()
+            });
             if !names.is_empty() {
                 self.remark(Severity::Warning, format!("{what} {}", listed(&names)));
             }
         }
 
-        let written = self.history.journal().files.changed_since(reload.start.file_changes);
+        let written = self
+            .history
+            .journal()
+            .files
+            .changed_since(reload.start.file_changes);
         if !written.is_empty() {
             let names: Vec<String> = written.iter().map(|path| short_name(path)).collect();
-            self.remark(Severity::Info, format!("Directives have run again, and changed {}", listed(&names)));
+            self.remark(
+                Severity::Info,
+                format!("Directives have run again, and changed {}", listed(&names)),
+            );
         }
         for directive in &reload.given_up {
-            let place = self.painter.sources.place(&directive.source, directive.span);
-            self.remark(Severity::Warning, format!("The directive at {place} reads input, so it was not run"));
+            let place = self
+                .painter
+                .sources
+                .place(&directive.source, directive.span);
+            self.remark(
+                Severity::Warning,
+                format!("The directive at {place} reads input, so it was not run"),
+            );
         }
         self.reload_stale_files(stale);
     }
@@ -432,13 +615,16 @@ impl Debugger {
         for (path, why) in stale {
             let news = self.reloads.news();
             // Files that depend on each other must not take turns for ever.
-            let is_repeat =
-                news.stale.contains(&(path.clone(), why)) || why == Staleness::Reading && news.reloaded.contains(&path);
+            let is_repeat = news.stale.contains(&(path.clone(), why))
+                || why == Staleness::Reading && news.reloaded.contains(&path);
             if is_repeat || self.tasks.contains(&Task::Reload(path.clone())) {
                 continue;
             }
             if self.files.differing.contains_key(&path) {
-                let text = format!("{} may be stale, but is not reloaded, as it differs on disk", short_name(&path));
+                let text = format!(
+                    "{} may be stale, but is not reloaded, as it differs on disk",
+                    short_name(&path)
+                );
                 self.remark(Severity::Warning, text);
             } else {
                 self.reloads.news().stale.push((path.clone(), why));
@@ -447,15 +633,20 @@ impl Debugger {
         }
         // A syntax error may have been an operator that has only now been declared.
         for path in self.files.refused.keys().cloned().collect::<Vec<_>>() {
-            if !self.reloads.news().refused.contains(&path) && !self.files.differing.contains_key(&path) {
+            if !self.reloads.news().refused.contains(&path)
+                && !self.files.differing.contains_key(&path)
+            {
                 self.reload(&path);
             }
         }
     }
 
     fn cancel_reload_of(&mut self, path: &Path) {
-        self.tasks.retain(|task| !matches!(task, Task::Reload(waiting) if waiting == path));
-        self.reloads.repeats.retain(|text| Path::new(&text.name) != path);
+        self.tasks
+            .retain(|task| !matches!(task, Task::Reload(waiting) if waiting == path));
+        self.reloads
+            .repeats
+            .retain(|text| Path::new(&text.name) != path);
     }
 
     pub(super) fn remark(&mut self, severity: Severity, text: String) {
@@ -470,7 +661,11 @@ impl Debugger {
         let news = self.reloads.news.take().unwrap_or_default();
         let headline = news.sentence().map(|sentence| (Severity::Info, sentence));
         let remarks = news.remarks.into_iter().map(|(_, remark)| remark);
-        let sentences = headline.into_iter().chain(remarks).chain(self.newly_unplaced()).collect();
+        let sentences = headline
+            .into_iter()
+            .chain(remarks)
+            .chain(self.newly_unplaced())
+            .collect();
         self.notice_all(sentences);
     }
 
@@ -480,9 +675,14 @@ impl Debugger {
         for (_, path) in self.reloads.events.split_off(kept) {
             if !self.tasks.contains(&Task::Reload(path.clone())) {
                 self.reload(&path);
-                self.reloads
-                    .repeats
-                    .extend(self.files.seen.0.iter().find(|text| Path::new(&text.name) == path).cloned());
+                self.reloads.repeats.extend(
+                    self.files
+                        .seen
+                        .0
+                        .iter()
+                        .find(|text| Path::new(&text.name) == path)
+                        .cloned(),
+                );
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Going forward: where a command wants the run to go, and when it has got there.
 //!
-//! The same loop serves the past and the present. Only in the present does a command set the run's mode.
+//! The same loop serves the past and the present. Only in the present does a command set the run's
+//! mode.
 
 use std::time::{Duration, Instant};
 
@@ -17,7 +18,8 @@ use crate::machine::{Filter, Port};
 const SLICE: Duration = Duration::from_millis(5);
 /// Inferences between two looks at the clock. An interrupt waits as long for a port.
 const STRIDE: u64 = 20_000;
-/// Where a pause can be foreseen this many events past a checkpoint, the lines before it are written on the way.
+/// Where a pause can be foreseen this many events past a checkpoint, the lines before it are
+/// written on the way.
 const LONG_REPLAY: u64 = 1_000_000;
 /// How many events that takes after an interrupt, and at most before the stack limit.
 const INTERRUPT_RUN_UP: u32 = 400;
@@ -64,7 +66,12 @@ pub struct Pursuit {
 
 impl Pursuit {
     fn new(aim: Aim, due: Option<Pause>) -> Pursuit {
-        Pursuit { aim, mode: Some(aim.mode()), due, run_up: None }
+        Pursuit {
+            aim,
+            mode: Some(aim.mode()),
+            due,
+            run_up: None,
+        }
     }
 
     fn is_running_up(&self) -> bool {
@@ -94,7 +101,10 @@ impl Pause {
     pub const INTERRUPTED: &str = super::view::Stop::INTERRUPTED;
 
     pub fn noting(note: impl Into<String>) -> Pause {
-        Pause { note: note.into(), ..Pause::default() }
+        Pause {
+            note: note.into(),
+            ..Pause::default()
+        }
     }
 
     pub fn at_spypoint() -> Pause {
@@ -109,7 +119,8 @@ impl Pause {
 impl Debugger {
     pub(super) fn set_out(&mut self, aim: Aim) {
         self.painter.head = Some(self.run.head.clone());
-        self.breakpoints.find_watched(&mut self.run, &mut self.painter);
+        self.breakpoints
+            .find_watched(&mut self.run, &mut self.painter);
         (self.pursuit, self.awaited) = (Some(Pursuit::new(aim, None)), None);
     }
 
@@ -122,7 +133,8 @@ impl Debugger {
         self.note_steering(&order);
         self.stack.forget();
         self.run.driver.actions.command = order;
-        (self.pursuit, self.awaited) = (Some(Pursuit::new(Aim::Creep, Some(Pause::default()))), None);
+        (self.pursuit, self.awaited) =
+            (Some(Pursuit::new(Aim::Creep, Some(Pause::default()))), None);
         Ok(())
     }
 
@@ -145,11 +157,23 @@ impl Debugger {
             Aim::Nodebug => Filter::default(),
             aim => self.breakpoints.filter(aim.heeds_spypoints()),
         };
-        let own = Filter { uncaught: !self.is_loading(), ..Filter::default() };
+        let own = Filter {
+            uncaught: !self.is_loading(),
+            ..Filter::default()
+        };
         breakpoints.or(&match pursuit.aim {
-            _ if pursuit.due.is_some() || pursuit.is_running_up() => Filter { from_event: 0, ..own },
-            Aim::Creep | Aim::Leave(_) => Filter { from_event: 0, ..own },
-            Aim::Skip(invocation) => Filter { up_to_invocation: invocation, ..own },
+            _ if pursuit.due.is_some() || pursuit.is_running_up() => Filter {
+                from_event: 0,
+                ..own
+            },
+            Aim::Creep | Aim::Leave(_) => Filter {
+                from_event: 0,
+                ..own
+            },
+            Aim::Skip(invocation) => Filter {
+                up_to_invocation: invocation,
+                ..own
+            },
             Aim::Leap | Aim::Zip | Aim::Nodebug => own,
         })
     }
@@ -164,8 +188,11 @@ impl Debugger {
         let machine = &mut self.run.driver.machine;
         self.breakpoints.arm(machine);
         machine.limits.alarm = machine.counters.inferences + STRIDE;
-        let (mode, number, abandoned) =
-            (self.run.driver.actions.mode, self.run.number(), self.run.driver.machine.counters.abandoned);
+        let (mode, number, abandoned) = (
+            self.run.driver.actions.mode,
+            self.run.number(),
+            self.run.driver.machine.counters.abandoned,
+        );
         if !mode.builds_boxes() {
             self.stack.forget();
         }
@@ -179,33 +206,49 @@ impl Debugger {
         if mode != self.run.driver.actions.mode {
             self.follow_mode(pursuit, is_new);
         }
-        let has_landed = self.run.number() > number && is_landing(&self.history, self.run.number(), event);
+        let has_landed =
+            self.run.number() > number && is_landing(&self.history, self.run.number(), event);
         if is_new && matches!(event, Event::Answer { .. } | Event::Ended(_)) {
             self.conclude();
         }
         if event == Event::Interrupted && !has_landed || self.take_interrupt() {
             // A second interrupt ends the run-up, which must never start over.
-            let is_repeat =
-                pursuit.due.replace(Pause::noting(Pause::INTERRUPTED)).is_some_and(|due| due.is_interrupt());
-            pursuit.run_up = if is_repeat { Some(0) } else { self.needs_run_up().then_some(INTERRUPT_RUN_UP) };
+            let is_repeat = pursuit
+                .due
+                .replace(Pause::noting(Pause::INTERRUPTED))
+                .is_some_and(|due| due.is_interrupt());
+            pursuit.run_up = if is_repeat {
+                Some(0)
+            } else {
+                self.needs_run_up().then_some(INTERRUPT_RUN_UP)
+            };
         }
         let machine = &self.run.driver.machine;
-        if pursuit.run_up.is_none() && machine.stack_bytes() + OVERFLOW_MARGIN > machine.limits.stack_bytes {
+        if pursuit.run_up.is_none()
+            && machine.stack_bytes() + OVERFLOW_MARGIN > machine.limits.stack_bytes
+        {
             pursuit.run_up = self.needs_run_up().then_some(OVERFLOW_RUN_UP);
         }
         let pause = match event {
             Event::Port(port) => self.meet(pursuit, port, is_new),
             Event::Answer { .. } | Event::Ended(_) | Event::Overflow => Some(Pause::default()),
             _ if has_landed => Some(Pause::default()),
-            Event::AwaitsInput => return Some(Arrival::Read { has_moved: self.pending_read() != read }),
-            Event::Uncaught if is_new && !self.has_box_to_leave() => Some(self.pause_between_ports(Pause::default())),
+            Event::AwaitsInput => {
+                return Some(Arrival::Read {
+                    has_moved: self.pending_read() != read,
+                });
+            }
+            Event::Uncaught if is_new && !self.has_box_to_leave() => {
+                Some(self.pause_between_ports(Pause::default()))
+            }
             Event::Uncaught => {
                 pursuit.due = Some(Pause::default());
                 None
             }
-            Event::Alarm if is_new && was_due => {
-                pursuit.due.take_if(|due| due.is_interrupt()).map(|due| self.pause_between_ports(due))
-            }
+            Event::Alarm if is_new && was_due => pursuit
+                .due
+                .take_if(|due| due.is_interrupt())
+                .map(|due| self.pause_between_ports(due)),
             Event::Requested if self.is_reload_refused() => {
                 self.run.driver.finish(false);
                 Some(Pause::default())
@@ -225,8 +268,12 @@ impl Debugger {
     /// What tells one read that has found no input from another.
     fn pending_read(&self) -> Option<(u64, u64)> {
         let driver = &self.run.driver;
-        (driver.event() == Event::AwaitsInput)
-            .then(|| (driver.machine.counters.inferences, self.run.head.position().written))
+        (driver.event() == Event::AwaitsInput).then(|| {
+            (
+                driver.machine.counters.inferences,
+                self.run.head.position().written,
+            )
+        })
     }
 
     fn meet_read(&mut self, pursuit: &Pursuit, has_moved: bool) {
@@ -242,7 +289,8 @@ impl Debugger {
     }
 
     fn needs_run_up(&self) -> bool {
-        self.run.driver.actions.mode.builds_boxes() && self.history.distance_to(self.run.number()) > LONG_REPLAY
+        self.run.driver.actions.mode.builds_boxes()
+            && self.history.distance_to(self.run.number()) > LONG_REPLAY
     }
 
     /// The program has set the mode, by `trace/0` or by an action.
@@ -256,7 +304,11 @@ impl Debugger {
     }
 
     fn meet(&mut self, pursuit: &mut Pursuit, port: Port, is_new: bool) -> Option<Pause> {
-        let hit = if pursuit.aim == Aim::Nodebug { None } else { self.judge(pursuit, is_new) };
+        let hit = if pursuit.aim == Aim::Nodebug {
+            None
+        } else {
+            self.judge(pursuit, is_new)
+        };
         if port == Port::Break {
             pursuit.due = hit.or(pursuit.due.take());
             return None;
@@ -268,25 +320,51 @@ impl Debugger {
         }
         let (driver, event) = (&self.run.driver, Event::Port(port));
         // In the past one can step through what a tracer hook has answered.
-        let is_answered = driver.intercepted && if is_new { !driver.is_asking() } else { driver.actions.passes_port() };
+        let is_answered = driver.intercepted
+            && if is_new {
+                !driver.is_asking()
+            } else {
+                driver.actions.passes_port()
+            };
         let level = driver.machine.frames()[driver.machine.current_frame()].level;
         let is_there = match pursuit.aim {
             Aim::Creep => is_stop(&self.settings, event) && !is_answered,
-            Aim::Skip(invocation) => boxes::ends_skip(&driver.machine, port, invocation) && port_of(event).is_some(),
-            Aim::Leave(left) => (level < left || level == left && port == Port::Call) && is_stop(&self.settings, event),
+            Aim::Skip(invocation) => {
+                boxes::ends_skip(&driver.machine, port, invocation) && port_of(event).is_some()
+            }
+            Aim::Leave(left) => {
+                (level < left || level == left && port == Port::Call)
+                    && is_stop(&self.settings, event)
+            }
             Aim::Leap | Aim::Zip | Aim::Nodebug => false,
         };
         let is_shown = port_of(event).is_some();
-        let waits =
-            |due: &Pause| due.break_pc.is_none() && due.is_interrupt() && (port == Port::Unify || is_running_up);
-        let pause = pursuit.due.take_if(|due| is_shown && !waits(due)).or(hit).or_else(|| match () {
-            () if driver.is_asking() && pursuit.aim.heeds_spypoints() && pursuit.aim != Aim::Creep => {
-                Some(Pause::at_spypoint())
-            }
-            () => (is_there || driver.is_asking() && pursuit.aim == Aim::Creep).then(Pause::default),
-        });
-        if pause.is_none() && is_new && driver.intercepted && driver.actions.show.method != Method::Silent {
-            let (line, _) = self.run.head.capturing(|| line::shown_line(&mut self.run.driver, port));
+        let waits = |due: &Pause| {
+            due.break_pc.is_none() && due.is_interrupt() && (port == Port::Unify || is_running_up)
+        };
+        let pause = pursuit
+            .due
+            .take_if(|due| is_shown && !waits(due))
+            .or(hit)
+            .or_else(|| match () {
+                () if driver.is_asking()
+                    && pursuit.aim.heeds_spypoints()
+                    && pursuit.aim != Aim::Creep =>
+                {
+                    Some(Pause::at_spypoint())
+                }
+                () => (is_there || driver.is_asking() && pursuit.aim == Aim::Creep)
+                    .then(Pause::default),
+            });
+        if pause.is_none()
+            && is_new
+            && driver.intercepted
+            && driver.actions.show.method != Method::Silent
+        {
+            let (line, _) = self
+                .run
+                .head
+                .capturing(|| line::shown_line(&mut self.run.driver, port));
             self.log(&line);
             self.must_report = true;
         }
@@ -295,12 +373,25 @@ impl Debugger {
 
     /// Asks the user's breakpoints.
     fn judge(&mut self, pursuit: &mut Pursuit, is_new: bool) -> Option<Pause> {
-        let (pass, effects) = (if is_new { Pass::Present } else { Pass::Past }, self.run.driver.machine.effects());
-        let verdict = self.breakpoints.judge(&mut self.run, &mut self.painter, pass, pursuit.aim.heeds_spypoints());
+        let (pass, effects) = (
+            if is_new { Pass::Present } else { Pass::Past },
+            self.run.driver.machine.effects(),
+        );
+        let verdict = self.breakpoints.judge(
+            &mut self.run,
+            &mut self.painter,
+            pass,
+            pursuit.aim.heeds_spypoints(),
+        );
         // A line for Output has to come before what the program writes next.
         self.must_report |= !verdict.logs.is_empty();
         let event = self.run.number() + u64::from(!self.run.driver.event().is_numbered());
-        self.reports.extend(verdict.logs.into_iter().map(|text| Report::Log { event, text }));
+        self.reports.extend(
+            verdict
+                .logs
+                .into_iter()
+                .map(|text| Report::Log { event, text }),
+        );
         if verdict.needs_boxes && !self.run.driver.actions.mode.builds_boxes() {
             pursuit.mode = Some(Mode::Debug);
         }
@@ -309,7 +400,8 @@ impl Debugger {
         }
         if self.run.driver.machine.effects() != effects {
             let is_at_event = self.run.driver.event().is_numbered();
-            self.history.branch(&self.run, self.run.number() - u64::from(is_at_event));
+            self.history
+                .branch(&self.run, self.run.number() - u64::from(is_at_event));
         }
         verdict.pause
     }
@@ -322,7 +414,8 @@ impl Debugger {
         }
     }
 
-    /// Whether the exception that was just thrown will have an Exception port before any frame of the user's is lost.
+    /// Whether the exception that was just thrown will have an Exception port before any frame of
+    /// the user's is lost.
     fn has_box_to_leave(&mut self) -> bool {
         self.look(|scene| {
             scene
@@ -355,7 +448,8 @@ impl Debugger {
     fn arrive(&mut self, pause: Pause) {
         let event = self.run.driver.event();
         if self.is_loading()
-            && (self.run.driver.depth() == 0 || matches!(event, Event::Answer { .. } | Event::Ended(_)))
+            && (self.run.driver.depth() == 0
+                || matches!(event, Event::Answer { .. } | Event::Ended(_)))
         {
             return self.finish_loading();
         }
@@ -371,7 +465,10 @@ impl Debugger {
             self.resume_postponed_reloads(false);
         }
         if self.is_loading() && pause != Pause::default() {
-            self.notice(Severity::Info, "Paused while loading: a query runs once that has ended or is aborted");
+            self.notice(
+                Severity::Info,
+                "Paused while loading: a query runs once that has ended or is aborted",
+            );
         }
         self.breakpoints.end_run_to();
         self.pause(pause);

@@ -17,8 +17,12 @@ pub const BUILTINS: BuiltinTable = &[
     // There is one tracer, and the command that started byrdwatch has chosen its face.
     ("guitracer", 0, |_, _| Ok(true)),
     ("noguitracer", 0, |_, _| Ok(true)),
-    ("tracing", 0, |machine, _| Ok(control::mode(machine) == Mode::Trace)),
-    ("notrace", 1, |machine, terms| machine.solve_once(machine.context(), terms[0])),
+    ("tracing", 0, |machine, _| {
+        Ok(control::mode(machine) == Mode::Trace)
+    }),
+    ("notrace", 1, |machine, terms| {
+        machine.solve_once(machine.context(), terms[0])
+    }),
     ("leash", 1, ports::leash),
     ("visible", 1, ports::visible),
     ("break", 0, start_break),
@@ -66,7 +70,9 @@ fn switch(machine: &mut Machine, mode: Mode) -> Solved {
 /// Makes `set_prolog_flag/2` switch the mode when it is given the flag `debugging` or `debug`.
 pub fn install_flags(machine: &mut Machine) {
     control::show_in_flags(machine, Mode::Off);
-    machine.database.define_builtin("set_prolog_flag", 2, set_prolog_flag);
+    machine
+        .database
+        .define_builtin("set_prolog_flag", 2, set_prolog_flag);
 }
 
 fn set_prolog_flag(machine: &mut Machine, terms: &[Cell]) -> Solved {
@@ -76,7 +82,9 @@ fn set_prolog_flag(machine: &mut Machine, terms: &[Cell]) -> Solved {
         Some("debug") => Mode::Debug,
         Some("debugging") => {
             let name = arguments::atom(&machine.heap, terms[1])?.text();
-            let mode = [Mode::Trace, Mode::Debug, Mode::Zip, Mode::Off].into_iter().find(|mode| mode.name() == name);
+            let mode = [Mode::Trace, Mode::Debug, Mode::Zip, Mode::Off]
+                .into_iter()
+                .find(|mode| mode.name() == name);
             mode.ok_or_else(|| Error::domain("debugging", terms[1]))?
         }
         _ => return flags::set_prolog_flag(machine, terms),

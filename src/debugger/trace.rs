@@ -1,4 +1,5 @@
-//! The trace: a window on history. Lines are written by replay when they are asked for, and the latest are kept.
+//! The trace: a window on history. Lines are written by replay when they are asked for, and the
+//! latest are kept.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
@@ -32,7 +33,9 @@ const LONGEST_UNASKED_REPLAY: u64 = 16_000_000;
 
 /// The port that an event is shown as. Some events are only there for the debugger.
 pub fn port_of(event: Event) -> Option<Port> {
-    let Event::Port(port) = event else { return None };
+    let Event::Port(port) = event else {
+        return None;
+    };
     Some(match port {
         MachinePort::Call => Port::Call,
         MachinePort::Unify => Port::Unify,
@@ -45,17 +48,21 @@ pub fn port_of(event: Event) -> Option<Port> {
         MachinePort::Pruned => Port::Pruned,
         MachinePort::Block => Port::Block,
         MachinePort::Unblock => Port::Unblock,
-        MachinePort::Next { after_redo: true } | MachinePort::Commit { .. } | MachinePort::Break => return None,
+        MachinePort::Next { after_redo: true }
+        | MachinePort::Commit { .. }
+        | MachinePort::Break => return None,
     })
 }
 
 /// Whether creeping stops at an event.
 pub fn is_stop(settings: &Settings, event: Event) -> bool {
     match event {
-        Event::Port(MachinePort::Redo { innermost: false, .. }) => false,
-        Event::Port(_) => {
-            port_of(event).is_some_and(|port| settings.visible.contains(&port) && settings.leashed.contains(&port))
-        }
+        Event::Port(MachinePort::Redo {
+            innermost: false, ..
+        }) => false,
+        Event::Port(_) => port_of(event).is_some_and(|port| {
+            settings.visible.contains(&port) && settings.leashed.contains(&port)
+        }),
         _ => true,
     }
 }
@@ -84,7 +91,9 @@ impl Entry {
         let line = self.line.clone()?;
         Some(TraceLine {
             port: Port::Break,
-            text: line.text.replacen(line.port.label(), Port::Break.label(), 1),
+            text: line
+                .text
+                .replacen(line.port.label(), Port::Break.label(), 1),
             ..line
         })
     }
@@ -94,7 +103,8 @@ impl Entry {
 pub struct Trace {
     entries: BTreeMap<EventNumber, Entry>,
     filtered: Option<Filtered>,
-    /// The events at which a breakpoint has paused the run. Each has a line even if its port is hidden.
+    /// The events at which a breakpoint has paused the run. Each has a line even if its port is
+    /// hidden.
     breaks: BTreeSet<EventNumber>,
 }
 
@@ -124,7 +134,8 @@ impl Trace {
 
     fn keep(&mut self, number: EventNumber, entry: Entry) {
         if self.entries.len() >= MOST_KEPT {
-            self.entries.retain(|kept, _| kept.abs_diff(number) < MOST_KEPT as u64 / 4);
+            self.entries
+                .retain(|kept, _| kept.abs_diff(number) < MOST_KEPT as u64 / 4);
         }
         self.entries.insert(number, entry);
     }
@@ -136,9 +147,18 @@ impl Scene<'_> {
         let definition = self.machine.definition_of(self.machine.current_frame());
         let predicate = (definition.name, definition.arity);
         let line = port_of(self.event).map(|port| self.trace_line(port, pruned.count, previous));
-        let (is_passed, is_hidden) =
-            self.actions.as_ref().map_or((false, false), |set| (set.passes_port(), set.hides_port()));
-        Entry { event: self.event, line, predicate, is_passed, is_hidden, pruned }
+        let (is_passed, is_hidden) = self
+            .actions
+            .as_ref()
+            .map_or((false, false), |set| (set.passes_port(), set.hides_port()));
+        Entry {
+            event: self.event,
+            line,
+            predicate,
+            is_passed,
+            is_hidden,
+            pruned,
+        }
     }
 
     fn trace_line(&mut self, port: Port, pruning: usize, previous: Option<&Entry>) -> TraceLine {
@@ -151,16 +171,28 @@ impl Scene<'_> {
             (Port::Pruned, Some(Pruned { rows, count, .. })) => match rows.first() {
                 Some(row) => {
                     goal = format!("{}, {}", row.goal, row.next);
-                    note = if *count > 1 { format!("and {} more", count - 1) } else { note };
+                    note = if *count > 1 {
+                        format!("and {} more", count - 1)
+                    } else {
+                        note
+                    };
                 }
                 None => goal = "nothing".into(),
             },
             (Port::Next, _) => note = self.next_alternative(),
-            (Port::Exception, _) => note = self.machine.pending_exception().map_or(note, |ball| self.term(ball, WIDTH)),
+            (Port::Exception, _) => {
+                note = self
+                    .machine
+                    .pending_exception()
+                    .map_or(note, |ball| self.term(ball, WIDTH))
+            }
             (Port::Call | Port::Fail, _) => note = self.solver_note(),
             _ => {}
         }
-        let nondeterminate = self.event == Event::Port(MachinePort::Exit { deterministic: false });
+        let nondeterminate = self.event
+            == Event::Port(MachinePort::Exit {
+                deterministic: false,
+            });
         let prefix = LinePrefix {
             nondeterminate,
             mark: super::intercept::mark(self.machine),
@@ -168,22 +200,40 @@ impl Scene<'_> {
             port: port.label(),
             ..LinePrefix::default()
         };
-        TraceLine { event: self.number, port, text: prefix.before(&goal), note }
+        TraceLine {
+            event: self.number,
+            port,
+            text: prefix.before(&goal),
+            note,
+        }
     }
 
     /// The goal of a line, as a spec's `show` wants it.
     fn shown_goal(&mut self) -> String {
-        let Some(show) = self.actions.as_ref().filter(|set| set.has_own_show).map(|set| set.show.clone()) else {
+        let Some(show) = self
+            .actions
+            .as_ref()
+            .filter(|set| set.has_own_show)
+            .map(|set| set.show.clone())
+        else {
             return self.port_goal(&[], WIDTH);
         };
         let goal = self.port_term();
         let (term, taken) = line::select(&self.machine.heap, goal, &show.selector);
         let options = match &show.method {
             Method::Silent | Method::Print => None,
-            method => line::writing(self.machine, method).ok().map(|writing| writing.options),
+            method => line::writing(self.machine, method)
+                .ok()
+                .map(|writing| writing.options),
         };
-        let options = WriteOptions { max_length: Some(WIDTH), ..options.unwrap_or(WriteOptions::quoted()) };
-        let near = self.machine.parent_of(self.event_frame()).unwrap_or(self.machine.current());
+        let options = WriteOptions {
+            max_length: Some(WIDTH),
+            ..options.unwrap_or(WriteOptions::quoted())
+        };
+        let near = self
+            .machine
+            .parent_of(self.event_frame())
+            .unwrap_or(self.machine.current());
         selector_text(&show.selector[..taken]) + &self.write(near, term, &[], options).text
     }
 
@@ -192,8 +242,9 @@ impl Scene<'_> {
         let frame = self.event_frame();
         let goal = self.port_term();
         let heap = &self.machine.heap;
-        let descend =
-            |term: crate::term::Cell, step: &usize| heap.raw_args(term).get(step - 1).copied().unwrap_or(term);
+        let descend = |term: crate::term::Cell, step: &usize| {
+            heap.raw_args(term).get(step - 1).copied().unwrap_or(term)
+        };
         self.term_of_frame(frame, selector.iter().fold(goal, descend), width)
     }
 }
@@ -216,7 +267,9 @@ impl Debugger {
             && self.run.driver.event() == Event::Port(MachinePort::Pruned)
             && self.history.first() < number;
         if !self.trace.entries.contains_key(&number) && !lacks_cut {
-            let entry = self.painter.look(&mut self.run.driver, |scene| scene.entry(previous));
+            let entry = self
+                .painter
+                .look(&mut self.run.driver, |scene| scene.entry(previous));
             self.trace.keep(number, entry);
         }
     }
@@ -230,25 +283,43 @@ impl Debugger {
         let mut previous = None;
         self.replay(range.start().saturating_sub(1), *range.end(), |scene| {
             let entry = scene.entry(previous.as_ref());
-            let visit =
-                if range.contains(&scene.number) { offer(scene, &entry, previous.as_ref()) } else { Visit::Next };
+            let visit = if range.contains(&scene.number) {
+                offer(scene, &entry, previous.as_ref())
+            } else {
+                Visit::Next
+            };
             previous = Some(entry);
             visit
         })
     }
 
     pub(super) fn entry(&mut self, number: EventNumber) -> Option<&Entry> {
-        if !self.trace.entries.contains_key(&number) && self.history.at_or_before(number) == Some(number) {
-            let known_before = self.trace.entries.range(..number).next_back().map_or(0, |(known, _)| known + 1);
-            let known_after = self.trace.entries.range(number..).next().map_or(u64::MAX, |(known, _)| known - 1);
-            let range = number.saturating_sub(BATCH).max(known_before)..=(number + BATCH).min(known_after);
+        if !self.trace.entries.contains_key(&number)
+            && self.history.at_or_before(number) == Some(number)
+        {
+            let known_before = self
+                .trace
+                .entries
+                .range(..number)
+                .next_back()
+                .map_or(0, |(known, _)| known + 1);
+            let known_after = self
+                .trace
+                .entries
+                .range(number..)
+                .next()
+                .map_or(u64::MAX, |(known, _)| known - 1);
+            let range =
+                number.saturating_sub(BATCH).max(known_before)..=(number + BATCH).min(known_after);
             let mut entries = Vec::new();
             // What a cancelled replay has seen is still right.
             let _ = self.narrate(range, |scene, entry, _| {
                 entries.push((scene.number, entry.clone()));
                 Visit::Next
             });
-            entries.into_iter().for_each(|(number, entry)| self.trace.keep(number, entry));
+            entries
+                .into_iter()
+                .for_each(|(number, entry)| self.trace.keep(number, entry));
         }
         self.trace.entries.get(&number)
     }
@@ -264,7 +335,11 @@ impl Debugger {
 
     /// The nearest event before or after this one of which something is known.
     pub(super) fn neighbour(&self, number: EventNumber, backwards: bool) -> Option<EventNumber> {
-        let next = if backwards { number.checked_sub(1)? } else { number + 1 };
+        let next = if backwards {
+            number.checked_sub(1)?
+        } else {
+            number + 1
+        };
         match backwards {
             _ if self.trace.entries.contains_key(&next) => Some(next),
             true => self.history.at_or_before(next),
@@ -273,7 +348,10 @@ impl Debugger {
     }
 
     pub(super) fn trace_window(&mut self, wanted: &TraceViewport) -> Vec<TraceLine> {
-        let anchor = wanted.anchor.unwrap_or(self.run.number()).min(self.history.last());
+        let anchor = wanted
+            .anchor
+            .unwrap_or(self.run.number())
+            .min(self.history.last());
         if !wanted.filter.is_empty() {
             return self.filtered_window(anchor, wanted);
         }
@@ -294,22 +372,45 @@ impl Debugger {
         let current = self.run.number();
         let broken_at = self.paused.break_pc.map(|_| current);
         for _ in 0..REACH {
-            let Some(next) = self.neighbour(number, backwards).filter(|_| lines.len() < count) else { break };
+            let Some(next) = self
+                .neighbour(number, backwards)
+                .filter(|_| lines.len() < count)
+            else {
+                break;
+            };
             // Without a single line, there would be nothing to scroll from.
             let is_needed = is_scrolled || backwards && lines.is_empty();
-            let Some(entry) = (if is_needed { self.entry(next) } else { self.entry_at_hand(next) }) else { break };
-            let line = style.line(entry).or_else(|| entry.break_line().filter(|_| broken_at == Some(next)));
+            let Some(entry) = (if is_needed {
+                self.entry(next)
+            } else {
+                self.entry_at_hand(next)
+            }) else {
+                break;
+            };
+            let line = style
+                .line(entry)
+                .or_else(|| entry.break_line().filter(|_| broken_at == Some(next)));
             // The user's own breakpoints pause at a port that the program hides, too.
-            lines.extend(line.or_else(|| entry.line.clone().filter(|_| entry.is_hidden && next == current)));
+            lines.extend(line.or_else(|| {
+                entry
+                    .line
+                    .clone()
+                    .filter(|_| entry.is_hidden && next == current)
+            }));
             number = next;
         }
         if !self.selector.is_empty()
-            && let Some(line) = lines.iter_mut().find(|line| line.event == self.run.number())
+            && let Some(line) = lines
+                .iter_mut()
+                .find(|line| line.event == self.run.number())
         {
             let selector = self.selector.clone();
             let goal = self.look(|scene| scene.port_goal(&selector, WIDTH));
             let steps = selector_text(&selector);
-            line.text = format!("{}: {steps}{goal}", line.text.split_once(": ").unwrap_or_default().0);
+            line.text = format!(
+                "{}: {steps}{goal}",
+                line.text.split_once(": ").unwrap_or_default().0
+            );
         }
         lines
     }
@@ -341,46 +442,77 @@ impl Debugger {
 
     fn filtered_window(&mut self, anchor: EventNumber, wanted: &TraceViewport) -> Vec<TraceLine> {
         let is_near = |known: &Filtered| {
-            known.covered.start().saturating_sub(BATCH) <= anchor && anchor <= known.covered.end() + BATCH
+            known.covered.start().saturating_sub(BATCH) <= anchor
+                && anchor <= known.covered.end() + BATCH
         };
-        let known = self.trace.filtered.take().filter(|known| known.filter == wanted.filter && is_near(known));
+        let known = self
+            .trace
+            .filtered
+            .take()
+            .filter(|known| known.filter == wanted.filter && is_near(known));
         let mut known = known.unwrap_or_else(|| Filtered {
             filter: wanted.filter.clone(),
             covered: anchor + 1..=anchor,
             lines: BTreeMap::new(),
         });
         let (first, last) = (
-            self.history.first().max(anchor.saturating_sub(FILTERED_REACH)),
+            self.history
+                .first()
+                .max(anchor.saturating_sub(FILTERED_REACH)),
             self.history.last().min(anchor + FILTERED_REACH),
         );
         for length in (0..).map(|round| BATCH << round.min(8)) {
             let (start, end) = (*known.covered.start(), *known.covered.end());
-            let range = if end < last && (end < anchor || known.lines.range(anchor + 1..).count() < wanted.after) {
+            let range = if end < last
+                && (end < anchor || known.lines.range(anchor + 1..).count() < wanted.after)
+            {
                 end + 1..=last.min(end + length)
-            } else if start > first && (start > anchor || known.lines.range(..=anchor).count() < wanted.before) {
+            } else if start > first
+                && (start > anchor || known.lines.range(..=anchor).count() < wanted.before)
+            {
                 first.max(start.saturating_sub(length))..=start - 1
             } else {
                 break;
             };
-            let done = self.matches(range.clone(), &wanted.filter, |scene, _, previous, style| {
-                known.lines.extend(
-                    scene.with_names(|scene| style.line(&scene.entry(previous))).map(|line| (line.event, line)),
-                );
-                Visit::Next
-            });
+            let done = self.matches(
+                range.clone(),
+                &wanted.filter,
+                |scene, _, previous, style| {
+                    known.lines.extend(
+                        scene
+                            .with_names(|scene| style.line(&scene.entry(previous)))
+                            .map(|line| (line.event, line)),
+                    );
+                    Visit::Next
+                },
+            );
             if done.is_err() {
                 break;
             }
             known.covered = start.min(*range.start())..=end.max(*range.end());
         }
-        let before = known.lines.range(..=anchor).rev().take(wanted.before).collect::<Vec<_>>().into_iter().rev();
-        let lines =
-            before.chain(known.lines.range(anchor + 1..).take(wanted.after)).map(|(_, line)| line.clone()).collect();
+        let before = known
+            .lines
+            .range(..=anchor)
+            .rev()
+            .take(wanted.before)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev();
+        let lines = before
+            .chain(known.lines.range(anchor + 1..).take(wanted.after))
+            .map(|(_, line)| line.clone())
+            .collect();
         self.trace.filtered = Some(known);
         lines
     }
 
-    pub(super) fn search_trace(&mut self, text: &str, from: EventNumber, backwards: bool) -> Result<(), Cancelled> {
+    pub(super) fn search_trace(
+        &mut self,
+        text: &str,
+        from: EventNumber,
+        backwards: bool,
+    ) -> Result<(), Cancelled> {
         let (mut found, mut end, mut length) = (None, from, BATCH);
         let mut search = |debugger: &mut Debugger, range, visit| {
             debugger.matches(range, text, |scene, _, _, _| {
@@ -389,7 +521,11 @@ impl Debugger {
             })?;
             Ok(found)
         };
-        let mut nearest = if backwards { None } else { search(self, from + 1..=self.history.last(), Visit::Stop)? };
+        let mut nearest = if backwards {
+            None
+        } else {
+            search(self, from + 1..=self.history.last(), Visit::Stop)?
+        };
         while backwards && nearest.is_none() && end > self.history.first() {
             nearest = search(self, end.saturating_sub(length)..=end - 1, Visit::Next)?;
             (end, length) = (end.saturating_sub(length), 2 * length);
@@ -404,21 +540,36 @@ impl Debugger {
             let (style, names) = (self.line_style(), self.painter.names.get_mut().clone());
             let done = self.narrate(self.history.first()..=self.history.last(), |_, entry, _| {
                 if let Some(line) = style.line(entry).filter(|line| mentions(line, filter)) {
-                    written = writeln!(file, "{}", format!("{}  {}", line.text, line.note).trim_end());
+                    written = writeln!(
+                        file,
+                        "{}",
+                        format!("{}  {}", line.text, line.note).trim_end()
+                    );
                     count += 1;
                 }
-                if written.is_ok() { Visit::Next } else { Visit::Stop }
+                if written.is_ok() {
+                    Visit::Next
+                } else {
+                    Visit::Stop
+                }
             });
             *self.painter.names.get_mut() = names;
             written.and_then(|()| file.flush()).map(|()| (count, done))
         });
         let path = path.display();
         match saved {
-            Ok((count, Ok(()))) => self.notice(Severity::Info, format!("Saved {count} trace lines to {path}")),
-            Ok((count, _)) => {
-                self.notice(Severity::Warning, format!("Interrupted after saving {count} lines to {path}"))
-            }
-            Err(failure) => self.notice(Severity::Error, format!("Cannot save the trace to {path}: {failure}")),
+            Ok((count, Ok(()))) => self.notice(
+                Severity::Info,
+                format!("Saved {count} trace lines to {path}"),
+            ),
+            Ok((count, _)) => self.notice(
+                Severity::Warning,
+                format!("Interrupted after saving {count} lines to {path}"),
+            ),
+            Err(failure) => self.notice(
+                Severity::Error,
+                format!("Cannot save the trace to {path}: {failure}"),
+            ),
         }
     }
 }
@@ -440,13 +591,21 @@ impl LineStyle {
         let mut line = entry
             .line
             .as_ref()
-            .filter(|line| is_visible(line) && !entry.is_hidden || self.breaks.contains(&line.event))?
+            .filter(|line| {
+                is_visible(line) && !entry.is_hidden || self.breaks.contains(&line.event)
+            })?
             .clone();
         if !is_visible(&line) {
-            line.text = line.text.replacen(line.port.label(), Port::Break.label(), 1);
+            line.text = line
+                .text
+                .replacen(line.port.label(), Port::Break.label(), 1);
             line.port = Port::Break;
         }
-        if let Some((_, mark)) = self.marks.iter().find(|(predicate, _)| *predicate == entry.predicate) {
+        if let Some((_, mark)) = self
+            .marks
+            .iter()
+            .find(|(predicate, _)| *predicate == entry.predicate)
+        {
             line.text.replace_range(1..2, mark);
         }
         Some(line)

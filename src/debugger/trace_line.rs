@@ -21,10 +21,20 @@ impl LinePrefix<'_> {
             Some((invocation, depth)) => (invocation.to_string(), depth.to_string()),
             None => ("-".into(), "-".into()),
         };
-        let depth = if self.is_moved_frame { format!("@{depth}") } else { depth };
+        let depth = if self.is_moved_frame {
+            format!("@{depth}")
+        } else {
+            depth
+        };
         let selector = selector_text(self.selector);
-        let (alternatives, mark) = (if self.nondeterminate { '?' } else { ' ' }, self.mark.unwrap_or(' '));
-        format!("{alternatives}{mark} {invocation:>6} {depth:>6} {}: {selector}{goal}", self.port)
+        let (alternatives, mark) = (
+            if self.nondeterminate { '?' } else { ' ' },
+            self.mark.unwrap_or(' '),
+        );
+        format!(
+            "{alternatives}{mark} {invocation:>6} {depth:>6} {}: {selector}{goal}",
+            self.port
+        )
     }
 }
 

@@ -9,7 +9,11 @@ pub fn listed(names: &[String]) -> String {
         [] => String::new(),
         [only] => only.clone(),
         _ if names.len() > MOST_NAMED + 1 => {
-            format!("{} and {} more", names[..MOST_NAMED].join(", "), names.len() - MOST_NAMED)
+            format!(
+                "{} and {} more",
+                names[..MOST_NAMED].join(", "),
+                names.len() - MOST_NAMED
+            )
         }
         [others @ .., last] => format!("{} and {last}", others.join(", ")),
     }

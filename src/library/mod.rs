@@ -1,7 +1,8 @@
 //! Libraries written in Prolog, embedded in the binary.
 //!
-//! Each is a module file that is compiled on first use. Those under `system/` hold predicates that SWI-Prolog has built
-//! in. The two boot files have no module of their own and are compiled at every start.
+//! Each is a module file that is compiled on first use. Those under `system/` hold predicates that
+//! SWI-Prolog has built in. The two boot files have no module of their own and are compiled at
+//! every start.
 
 pub struct Library {
     /// As in `library(dcg/basics)`.
@@ -9,7 +10,10 @@ pub struct Library {
     pub text: &'static str,
 }
 
-pub const BOOT: [(&str, &str); 2] = [("boot", include_str!("boot.pl")), ("loading", include_str!("loading.pl"))];
+pub const BOOT: [(&str, &str); 2] = [
+    ("boot", include_str!("boot.pl")),
+    ("loading", include_str!("loading.pl")),
+];
 
 macro_rules! libraries {
     ($($name:literal)*) => {
@@ -145,7 +149,10 @@ const ALIASES: &[(&str, &str)] = &[
 
 pub fn find(name: &str) -> Option<&'static Library> {
     let name = name.strip_suffix(".pl").unwrap_or(name);
-    let name = ALIASES.iter().find(|(alias, _)| *alias == name).map_or(name, |(_, real)| real);
+    let name = ALIASES
+        .iter()
+        .find(|(alias, _)| *alias == name)
+        .map_or(name, |(_, real)| real);
     LIBRARIES.iter().find(|library| library.name == name)
 }
 
@@ -153,7 +160,9 @@ impl Library {
     /// From the `module/2` directive to the next blank line.
     pub fn header(&self) -> &'static str {
         let directive = &self.text[self.text.find(":- module(").unwrap_or(0)..];
-        directive.split_once("\n\n").map_or(directive, |(header, _)| header)
+        directive
+            .split_once("\n\n")
+            .map_or(directive, |(header, _)| header)
     }
 
     pub fn is_system(&self) -> bool {

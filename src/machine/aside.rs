@@ -17,14 +17,21 @@ pub struct Aside {
 }
 
 impl Machine {
-    /// Until [`Machine::step_back_in`], goals may be run by [`Machine::solve_once`]. With `isolated` even their side
-    /// effects are taken back, at the cost of a copy of the predicate table.
+    /// Until [`Machine::step_back_in`], goals may be run by [`Machine::solve_once`]. With
+    /// `isolated` even their side effects are taken back, at the cost of a copy of the predicate
+    /// table.
     pub fn step_aside(&mut self, isolated: bool) -> Aside {
         Aside {
             trail_length: self.heap.trail.len(),
             counters: self.counters,
             housekeeping: self.housekeeping.clone(),
-            lasting: isolated.then(|| (self.database.clone(), self.extensions.clone(), self.globals.clone())),
+            lasting: isolated.then(|| {
+                (
+                    self.database.clone(),
+                    self.extensions.clone(),
+                    self.globals.clone(),
+                )
+            }),
         }
     }
 

@@ -1,4 +1,5 @@
-//! Tells another thread which built-in the machine is inside. A machine that is stuck in one cannot be asked.
+//! Tells another thread which built-in the machine is inside. A machine that is stuck in one cannot
+//! be asked.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -34,11 +35,18 @@ impl Machine {
     #[cold]
     pub(super) fn call_in_sight(&mut self, builtin: Builtin, arguments: &[Cell]) -> Solved {
         // A goal without a box, such as a hook's, leaves the sighting of the goal around it.
-        let (Some(beacon), frame @ 1..) = (self.beacon.clone(), self.frames[self.frame].nearest_box as usize) else {
+        let (Some(beacon), frame @ 1..) = (
+            self.beacon.clone(),
+            self.frames[self.frame].nearest_box as usize,
+        ) else {
             return builtin(self, arguments);
         };
         let called = &self.database[self.frames[frame].predicate];
-        let sighting = Sighting { name: called.name, arity: called.arity, place: self.line_of_call(frame) };
+        let sighting = Sighting {
+            name: called.name,
+            arity: called.arity,
+            place: self.line_of_call(frame),
+        };
         let outer = beacon.lock().replace(sighting);
         let solved = builtin(self, arguments);
         *beacon.lock() = outer;
@@ -46,12 +54,16 @@ impl Machine {
     }
 
     fn line_of_call(&self, frame: usize) -> Option<(Atom, usize)> {
-        let callers = std::iter::successors(self.parent_of(frame), |caller| self.parent_of(caller.frame));
+        let callers =
+            std::iter::successors(self.parent_of(frame), |caller| self.parent_of(caller.frame));
         let (clause, origin, pc) = callers.take(REACH).find_map(|caller| {
-            let clause = self.clause_of(caller.frame).filter(|clause| clause.privacy == Privacy::User)?;
+            let clause = self
+                .clause_of(caller.frame)
+                .filter(|clause| clause.privacy == Privacy::User)?;
             Some((clause, clause.origin.as_ref()?, caller.pc))
         })?;
-        let site = clause.goal_sites[..clause.goal_sites.partition_point(|site| site.pc < pc)].last()?;
+        let site =
+            clause.goal_sites[..clause.goal_sites.partition_point(|site| site.pc < pc)].last()?;
         let line = origin.source.line_of(clause.span_of(site)?.start);
         (origin.owner.text() == origin.source.name).then_some((origin.owner, line))
     }

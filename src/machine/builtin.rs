@@ -1,6 +1,7 @@
 //! How the machine calls a predicate written in Rust, and what such a predicate may ask of it.
 //!
-//! A built-in runs in a frame of its own and gets its arguments dereferenced. The collector does not run during it.
+//! A built-in runs in a frame of its own and gets its arguments dereferenced. The collector does
+//! not run during it.
 
 use std::rc::Rc;
 
@@ -57,8 +58,11 @@ impl Machine {
         let arity = slots.len();
         self.pc = NO_PC;
         let arguments = &arguments[..arity];
-        let solved =
-            if self.beacon.is_none() { builtin(self, arguments) } else { self.call_in_sight(builtin, arguments) };
+        let solved = if self.beacon.is_none() {
+            builtin(self, arguments)
+        } else {
+            self.call_in_sight(builtin, arguments)
+        };
         self.builtin.retry = None;
         if self.heap.cells.len() > self.housekeeping.heap_alert {
             self.bring_chores_forward();
@@ -83,14 +87,22 @@ impl Machine {
                 Step::Execute
             }
             Sequel::Step(step) => step,
-            Sequel::Call { predicate, clause, wrappers, return_pc } => {
+            Sequel::Call {
+                predicate,
+                clause,
+                wrappers,
+                return_pc,
+            } => {
                 if !self.heap.woken.is_empty() {
                     let called = &self.database[predicate];
                     let goal = match clause {
                         Some(_) => self.builtin.arguments[0],
                         None => self.heap.callable(called.name, &self.builtin.arguments),
                     };
-                    let (goal, wakings) = (self.heap.qualified(called.module, goal), self.take_wakings());
+                    let (goal, wakings) = (
+                        self.heap.qualified(called.module, goal),
+                        self.take_wakings(),
+                    );
                     return self.call_system(atom!("$wake_then"), &[wakings, goal], return_pc);
                 }
                 let (top, arity) = (self.slot_top(), self.builtin.arguments.len());
@@ -123,8 +135,8 @@ impl Machine {
         self.database[self.frames[self.frame].predicate].module
     }
 
-    /// Leaves a choicepoint that calls the built-in again with [`Machine::retry_state`] set. Call it before binding
-    /// anything. The built-in may then fail, which takes the choicepoint at once.
+    /// Leaves a choicepoint that calls the built-in again with [`Machine::retry_state`] set. Call
+    /// it before binding anything. The built-in may then fail, which takes the choicepoint at once.
     pub fn retry_later(&mut self, state: [u64; 2]) {
         self.push_choice(ChoiceKind::Builtin { state });
     }
@@ -150,10 +162,14 @@ impl Machine {
         }
     }
 
-    /// Ends a built-in by unifying `target` with each candidate in turn. No choicepoint stays after the last match.
+    /// Ends a built-in by unifying `target` with each candidate in turn. No choicepoint stays after
+    /// the last match.
     pub fn unify_each(&mut self, target: Cell, candidates: &[Cell]) -> Solved {
-        let matching: Vec<Cell> =
-            candidates.iter().copied().filter(|candidate| self.heap.can_unify(target, *candidate)).collect();
+        let matching: Vec<Cell> = candidates
+            .iter()
+            .copied()
+            .filter(|candidate| self.heap.can_unify(target, *candidate))
+            .collect();
         match matching[..] {
             [] => Ok(false),
             [only] => self.unify(target, only),

@@ -1,7 +1,8 @@
 //! A compiled clause, with the tables that lead from its code back to its source.
 //!
-//! A clause never changes, apart from break instructions, and lives as long as a frame or a checkpoint uses it. So a
-//! paused run goes on in the clauses that it is in, whatever a reload does to the database.
+//! A clause never changes, apart from break instructions, and lives as long as a frame or a
+//! checkpoint uses it. So a paused run goes on in the clauses that it is in, whatever a reload does
+//! to the database.
 
 use std::cell::{Cell as Mutable, OnceCell, RefCell};
 use std::rc::Rc;
@@ -54,7 +55,8 @@ pub struct Clause {
     pub id: u64,
     pub predicate: PredicateId,
     pub variables: Box<[Variable]>,
-    /// The places where a breakpoint can sit, in the order of the text. A fact has none: see [`Clause::sites`].
+    /// The places where a breakpoint can sit, in the order of the text. A fact has none: see
+    /// [`Clause::sites`].
     pub(super) goal_sites: Box<[Site]>,
     pub origin: Option<Origin>,
     /// The body as a template that follows the head's.
@@ -73,11 +75,13 @@ pub struct Origin {
     pub head: Span,
     /// The spans of the term as it was read. Facts go without, to save memory.
     pub spans: Option<Rc<SpanTree>>,
-    /// A grammar rule: the last two arguments of the head and of each nonterminal are not in the text.
+    /// A grammar rule: the last two arguments of the head and of each nonterminal are not in the
+    /// text.
     pub grammar: bool,
 }
 
-/// A slot that holds a term, and the program counters at which it does. Outside them the slot is garbage.
+/// A slot that holds a term, and the program counters at which it does. Outside them the slot is
+/// garbage.
 #[derive(Clone, Copy, Debug)]
 pub struct Variable {
     pub name: Option<Atom>,
@@ -118,7 +122,8 @@ pub(super) struct Breaks {
 }
 
 impl Machine {
-    /// Swaps the instruction of the site at `pc` for a break instruction. False if there is no site there.
+    /// Swaps the instruction of the site at `pc` for a break instruction. False if there is no site
+    /// there.
     pub fn set_break(&self, clause: &Clause, pc: u32) -> bool {
         clause.set_break(pc, &self.breaks)
     }
@@ -160,9 +165,19 @@ impl Clause {
 
     /// The neck, the goals and cuts in the order of the text, and the exit.
     pub fn sites(&self) -> impl Iterator<Item = Site> + '_ {
-        let plain = |kind, pc| Site { kind, pc, node: None, shortcuts: [None; 2] };
-        let (neck, exit) = (plain(SiteKind::Neck, 0), plain(SiteKind::Exit, self.exit_pc()));
-        std::iter::once(neck).chain(self.goal_sites.iter().copied()).chain([exit])
+        let plain = |kind, pc| Site {
+            kind,
+            pc,
+            node: None,
+            shortcuts: [None; 2],
+        };
+        let (neck, exit) = (
+            plain(SiteKind::Neck, 0),
+            plain(SiteKind::Exit, self.exit_pc()),
+        );
+        std::iter::once(neck)
+            .chain(self.goal_sites.iter().copied())
+            .chain([exit])
     }
 
     /// The first site at or after `pc`: what runs next from there.
@@ -179,7 +194,10 @@ impl Clause {
     pub fn span_of(&self, site: &Site) -> Option<Span> {
         let origin = self.origin.as_ref()?;
         Some(match (site.kind, site.node, &origin.spans) {
-            (SiteKind::Exit, ..) => Span { start: origin.span.end.saturating_sub(1), end: origin.span.end },
+            (SiteKind::Exit, ..) => Span {
+                start: origin.span.end.saturating_sub(1),
+                end: origin.span.end,
+            },
             (_, Some(node), Some(spans)) => spans.span(node),
             _ => origin.head,
         })
@@ -208,7 +226,9 @@ impl Clause {
             Instruction::TryCondition { mark, alternative } if alternative == pc => Some(mark),
             _ => None,
         });
-        match mark.map(|mark| (0..pc).rfind(|at| self.original(*at) == Instruction::Commit { mark })) {
+        match mark
+            .map(|mark| (0..pc).rfind(|at| self.original(*at) == Instruction::Commit { mark }))
+        {
             Some(Some(commit)) if self.pruner_name(commit) != "->" => "after \\+",
             Some(_) => "else",
             None => "next branch",
@@ -220,17 +240,34 @@ impl Clause {
     }
 
     pub(super) fn is_last_call(&self, pc: u32) -> bool {
-        matches!(self.code.get(pc as usize).map(Mutable::get), Some(Instruction::Call { last: Last::Yes, .. }))
+        matches!(
+            self.code.get(pc as usize).map(Mutable::get),
+            Some(Instruction::Call {
+                last: Last::Yes,
+                ..
+            })
+        )
     }
 
     /// Whether the clause has nothing to do but exit after the goal that returns to `pc`.
     pub(super) fn ends_at(&self, pc: u32) -> bool {
-        (1..=self.exit_pc()).contains(&pc) && matches!(self.original(pc - 1), Instruction::Call { last: Last::Yes, .. })
+        (1..=self.exit_pc()).contains(&pc)
+            && matches!(
+                self.original(pc - 1),
+                Instruction::Call {
+                    last: Last::Yes,
+                    ..
+                }
+            )
     }
 
-    /// Whether the cut at `pc` commits to the clause, and not just to the condition that it stands in.
+    /// Whether the cut at `pc` commits to the clause, and not just to the condition that it stands
+    /// in.
     pub fn commits_at(&self, pc: u32) -> bool {
-        self.original(pc) == Instruction::Cut { mark: super::instruction::WHOLE_CLAUSE }
+        self.original(pc)
+            == Instruction::Cut {
+                mark: super::instruction::WHOLE_CLAUSE,
+            }
     }
 
     /// Whether the branch at `pc` is the missing else of an if-then.
@@ -239,8 +276,14 @@ impl Clause {
     }
 
     fn set_break(&self, pc: u32, breaks: &Breaks) -> bool {
-        let Some(site) = self.sites().find(|site| site.pc == pc) else { return false };
-        let shortcuts = site.shortcuts.into_iter().flatten().map(|shortcut| (shortcut, Instruction::Nothing));
+        let Some(site) = self.sites().find(|site| site.pc == pc) else {
+            return false;
+        };
+        let shortcuts = site
+            .shortcuts
+            .into_iter()
+            .flatten()
+            .map(|shortcut| (shortcut, Instruction::Nothing));
         for (at, replacement) in shortcuts.chain([(pc, Instruction::Break)]) {
             let original = self.code[at as usize].replace(replacement);
             if original != replacement {
@@ -252,27 +295,46 @@ impl Clause {
             self.entry.set(0);
         }
         // A last call would leave the clause without passing its exit.
-        for (at, instruction) in (0..).zip(&self.code).filter(|_| site.kind == SiteKind::Exit) {
+        for (at, instruction) in (0..)
+            .zip(&self.code)
+            .filter(|_| site.kind == SiteKind::Exit)
+        {
             let mut call = instruction.get();
-            if let Instruction::Call { last: last @ Last::Yes, .. } = &mut call {
+            if let Instruction::Call {
+                last: last @ Last::Yes,
+                ..
+            } = &mut call
+            {
                 *last = Last::Held;
-                self.replaced.borrow_mut().push((at, instruction.replace(call)));
+                self.replaced
+                    .borrow_mut()
+                    .push((at, instruction.replace(call)));
             }
         }
-        breaks.at_exit.set(breaks.at_exit.get() || site.kind == SiteKind::Exit);
+        breaks
+            .at_exit
+            .set(breaks.at_exit.get() || site.kind == SiteKind::Exit);
         breaks.in_fact.set(breaks.in_fact.get() || self.is_fact());
         true
     }
 
     pub(super) fn original(&self, pc: u32) -> Instruction {
-        let replaced = self.replaced.borrow().iter().find(|(at, _)| *at == pc).map(|(_, original)| *original);
+        let replaced = self
+            .replaced
+            .borrow()
+            .iter()
+            .find(|(at, _)| *at == pc)
+            .map(|(_, original)| *original);
         replaced.unwrap_or_else(|| self.code[pc as usize].get())
     }
 
     /// The template that an argument has to match.
     #[inline]
     pub(super) fn pattern(&self, argument: usize) -> Cell {
-        let guard = self.guards.iter().find(|(guarded, _)| *guarded as usize == argument);
+        let guard = self
+            .guards
+            .iter()
+            .find(|(guarded, _)| *guarded as usize == argument);
         guard.map_or(self.templates[argument], |(_, template)| *template)
     }
 

@@ -1,8 +1,8 @@
 //! The heap collector: mark, then slide.
 //!
-//! Sliding keeps the order of cells, so variables keep their standard order and choicepoints their heap segments.
-//! A cell's new index is the number of marked cells below it. The roots are the set slots of every frame that can
-//! still run, the global variables, and the old values on the trail.
+//! Sliding keeps the order of cells, so variables keep their standard order and choicepoints their
+//! heap segments. A cell's new index is the number of marked cells below it. The roots are the set
+//! slots of every frame that can still run, the global variables, and the old values on the trail.
 
 use rustc_hash::FxHashSet;
 
@@ -50,8 +50,13 @@ struct Ranks {
 
 impl Ranks {
     fn new(members: Bits) -> Ranks {
-        let counts = members.0.iter().scan(0, |total, word| Some(std::mem::replace(total, *total + word.count_ones())));
-        Ranks { before_word: counts.collect(), members }
+        let counts = members.0.iter().scan(0, |total, word| {
+            Some(std::mem::replace(total, *total + word.count_ones()))
+        });
+        Ranks {
+            before_word: counts.collect(),
+            members,
+        }
     }
 
     #[inline]
@@ -62,7 +67,11 @@ impl Ranks {
 
     #[inline]
     fn relocate(&self, cell: Cell) -> Cell {
-        if cell.is_reference() { cell.with_index(self.below(cell.index())) } else { cell }
+        if cell.is_reference() {
+            cell.with_index(self.below(cell.index()))
+        } else {
+            cell
+        }
     }
 }
 
@@ -84,7 +93,8 @@ impl Marker<'_> {
                 Tag::Attributed => index..index + 2,
                 Tag::Blob => {
                     if !self.live.contains(index) {
-                        (index..=index + self.cells[index].index()).for_each(|raw| _ = self.live.insert(raw));
+                        (index..=index + self.cells[index].index())
+                            .for_each(|raw| _ = self.live.insert(raw));
                     }
                     0..0
                 }
@@ -101,14 +111,21 @@ impl Marker<'_> {
     }
 }
 
-/// The entries of a trail: where each starts, the index that it restores, and whether it holds an old value.
+/// The entries of a trail: where each starts, the index that it restores, and whether it holds an
+/// old value.
 fn entries(trail: &[Cell]) -> impl Iterator<Item = (usize, usize, bool)> + '_ {
     let mut position = 0;
     std::iter::from_fn(move || {
         let start = position;
-        let header = trail.get(start + 1).filter(|next| next.tag() == Tag::Header);
+        let header = trail
+            .get(start + 1)
+            .filter(|next| next.tag() == Tag::Header);
         position += 1 + usize::from(header.is_some());
-        Some((start, header.or(trail.get(start))?.index(), header.is_some()))
+        Some((
+            start,
+            header.or(trail.get(start))?.index(),
+            header.is_some(),
+        ))
     })
 }
 
@@ -119,10 +136,15 @@ impl Machine {
         let (frames, slots) = self.live_frames_and_slots();
         let needed = self.needed_trail_entries();
 
-        let mut marker =
-            Marker { cells: &self.heap.cells, live: Bits::new(self.heap.cells.len()), pending: Vec::new() };
+        let mut marker = Marker {
+            cells: &self.heap.cells,
+            live: Bits::new(self.heap.cells.len()),
+            pending: Vec::new(),
+        };
         slots.for_each(|slot| marker.trace(self.slots[slot]));
-        self.globals.values().for_each(|holder| marker.trace(*holder));
+        self.globals
+            .values()
+            .for_each(|holder| marker.trace(*holder));
         for (position, index, has_value) in entries(&self.heap.trail) {
             if has_value && needed.contains(position) {
                 marker.trace(self.heap.trail[position]);
@@ -134,7 +156,9 @@ impl Machine {
         self.slide_heap(&heap);
         let trail = self.slide_trail(&needed, &heap);
         slots.for_each(|slot| self.slots[slot] = heap.relocate(self.slots[slot]));
-        self.globals.values_mut().for_each(|holder| *holder = heap.relocate(*holder));
+        self.globals
+            .values_mut()
+            .for_each(|holder| *holder = heap.relocate(*holder));
         self.heap.frozen = heap.below(self.heap.frozen);
         for choice in &mut self.choices {
             choice.heap_top = heap.below(choice.heap_top as usize) as u32;
@@ -143,7 +167,8 @@ impl Machine {
         frames.for_each(|frame| {
             if frame > 0 && self.is_boxed(frame) {
                 let record = &mut self.boxes[frame];
-                (record.call_trail, record.exit_trail) = (trail(record.call_trail), trail(record.exit_trail));
+                (record.call_trail, record.exit_trail) =
+                    (trail(record.call_trail), trail(record.exit_trail));
             }
         });
         self.adopt_newest_choice();
@@ -152,23 +177,36 @@ impl Machine {
 
     fn live_frames_and_slots(&self) -> (Bits, Bits) {
         let (mut frames, mut slots) = (Bits::new(self.frames.len()), Bits::new(self.slots.len()));
-        for start in std::iter::once(self.current()).chain(self.choices[1..].iter().map(|choice| self.owner_of(choice)))
+        for start in std::iter::once(self.current())
+            .chain(self.choices[1..].iter().map(|choice| self.owner_of(choice)))
         {
             let mut next = Some(start);
             while let Some(Activation { frame: index, pc }) = next {
                 let frame = &self.frames[index];
-                let arity = frame.clause.arity.max(self.database[frame.predicate].arity as u32);
-                let variables = frame.clause.variables.iter().filter(|variable| variable.is_set_at(pc));
+                let arity = frame
+                    .clause
+                    .arity
+                    .max(self.database[frame.predicate].arity as u32);
+                let variables = frame
+                    .clause
+                    .variables
+                    .iter()
+                    .filter(|variable| variable.is_set_at(pc));
                 for slot in (0..arity).chain(variables.map(|variable| variable.slot)) {
                     slots.insert((frame.base + slot) as usize);
                 }
-                next = if frames.insert(index) { self.parent_of(index) } else { None };
+                next = if frames.insert(index) {
+                    self.parent_of(index)
+                } else {
+                    None
+                };
             }
         }
         (frames, slots)
     }
 
-    /// The trail entries that backtracking could miss. A box can go back to any point, so then it is all of them.
+    /// The trail entries that backtracking could miss. A box can go back to any point, so then it
+    /// is all of them.
     fn needed_trail_entries(&self) -> Bits {
         let mut needed = Bits::new(self.heap.trail.len());
         if self.has_boxes {
@@ -177,7 +215,11 @@ impl Machine {
         }
         let (mut choice, mut assigned) = (0, FxHashSet::default());
         for (position, index, has_value) in entries(&self.heap.trail) {
-            while self.choices.get(choice + 1).is_some_and(|next| next.trail_top as usize <= position) {
+            while self
+                .choices
+                .get(choice + 1)
+                .is_some_and(|next| next.trail_top as usize <= position)
+            {
                 choice += 1;
             }
             let is_old = index < self.heap.frozen.max(self.choices[choice].heap_top as usize);
@@ -207,7 +249,8 @@ impl Machine {
         cells.truncate(length);
     }
 
-    /// Drops the entries that are not needed or whose cell is dead, and gives the map from old lengths to new.
+    /// Drops the entries that are not needed or whose cell is dead, and gives the map from old
+    /// lengths to new.
     fn slide_trail(&mut self, needed: &Bits, heap: &Ranks) -> impl Fn(u32) -> u32 + use<> {
         let trail = &mut self.heap.trail;
         let old_length = trail.len();
@@ -221,8 +264,11 @@ impl Machine {
         let mut length = 0;
         kept.for_each(|position| {
             let cell = trail[position];
-            trail[length] =
-                if cell.tag() == Tag::Header { cell.with_index(heap.below(cell.index())) } else { heap.relocate(cell) };
+            trail[length] = if cell.tag() == Tag::Header {
+                cell.with_index(heap.below(cell.index()))
+            } else {
+                heap.relocate(cell)
+            };
             length += 1;
         });
         trail.truncate(length);
@@ -240,7 +286,11 @@ impl Machine {
             }
         }
         let (frames, slots) = (self.frame_top(), self.slot_top());
-        let (cells, trail, choices) = (self.heap.cells.len(), self.heap.trail.len(), self.choices.len());
+        let (cells, trail, choices) = (
+            self.heap.cells.len(),
+            self.heap.trail.len(),
+            self.choices.len(),
+        );
         release(&mut self.frames, frames);
         release(&mut self.boxes, frames);
         release(&mut self.slots, slots);

@@ -1,7 +1,9 @@
-//! Delimited continuations: `shift/1` turns the frames up to a `reset/3` into terms, and they can be run again.
+//! Delimited continuations: `shift/1` turns the frames up to a `reset/3` into terms, and they can
+//! be run again.
 //!
-//! A captured frame is `'$frame'(Clause, PC, Predicate, Slot...)`. A cut in a resumed frame reaches no further than
-//! the resumption. Frames of built-ins are left out, so a `catch/3` does not travel with its goal.
+//! A captured frame is `'$frame'(Clause, PC, Predicate, Slot...)`. A cut in a resumed frame reaches
+//! no further than the resumption. Frames of built-ins are left out, so a `catch/3` does not travel
+//! with its goal.
 
 use super::builtin::Sequel;
 use super::instruction::Instruction;
@@ -11,17 +13,26 @@ use crate::atom;
 use crate::term::{Atom, Cell};
 
 impl Machine {
-    /// The body of `shift/1`. The frame of `reset/3` must belong to `system:'$reset'(Goal, Ball, Continuation)`.
+    /// The body of `shift/1`. The frame of `reset/3` must belong to `system:'$reset'(Goal, Ball,
+    /// Continuation)`.
     pub fn shift(&mut self, ball: Cell) -> Solved {
         let reset = self.database.intern(Atom::SYSTEM, atom!("$reset"), 3);
         let (mut captured, mut inner) = (Vec::new(), self.frame);
         let delimiter = loop {
-            let Some(activation) = self.parent_of(inner).filter(|parent| parent.frame > self.query_frame()) else {
-                let error = Error::formal("existence_error", &[self.heap.indicator(atom!("reset"), 3), ball]);
+            let Some(activation) = self
+                .parent_of(inner)
+                .filter(|parent| parent.frame > self.query_frame())
+            else {
+                let error = Error::formal(
+                    "existence_error",
+                    &[self.heap.indicator(atom!("reset"), 3), ball],
+                );
                 return Err(error.with_message("No matching reset/1 call"));
             };
             inner = activation.frame;
-            if self.frames[inner].predicate == reset && self.heap.can_unify(self.arguments_of(inner)[1], ball) {
+            if self.frames[inner].predicate == reset
+                && self.heap.can_unify(self.arguments_of(inner)[1], ball)
+            {
                 break inner;
             }
             let passed = self.definition_of(inner);
@@ -46,26 +57,52 @@ impl Machine {
             return Ok(false);
         }
         (self.frame, self.pc) = (delimiter, self.frames[delimiter].clause.exit_pc());
-        let step = if self.heap.woken.is_empty() { Step::Execute } else { self.wake(self.pc) };
+        let step = if self.heap.woken.is_empty() {
+            Step::Execute
+        } else {
+            self.wake(self.pc)
+        };
         self.builtin.sequel = Sequel::Step(step);
         Ok(true)
     }
 
     /// The term for a frame, unless it has nothing left to do.
     fn capture(&mut self, Activation { frame, pc }: Activation) -> Option<Cell> {
-        let clause = self.clause_of(frame).filter(|clause| pc < clause.exit_pc())?.clone();
-        if matches!(clause.original(pc), Instruction::Jump { target } if target == clause.exit_pc()) {
+        let clause = self
+            .clause_of(frame)
+            .filter(|clause| pc < clause.exit_pc())?
+            .clone();
+        if matches!(clause.original(pc), Instruction::Jump { target } if target == clause.exit_pc())
+        {
             return None;
         }
-        let (base, predicate) = (self.frames[frame].base as usize, self.frames[frame].predicate);
+        let (base, predicate) = (
+            self.frames[frame].base as usize,
+            self.frames[frame].predicate,
+        );
         let reference = self.database.reference(&clause);
-        let term = self.heap.begin_compound(atom!("$frame"), 3 + clause.slot_count as usize);
-        self.heap.cells.extend([reference, Cell::count(pc as usize), Cell::count(predicate.index())]);
+        let term = self
+            .heap
+            .begin_compound(atom!("$frame"), 3 + clause.slot_count as usize);
+        self.heap.cells.extend([
+            reference,
+            Cell::count(pc as usize),
+            Cell::count(predicate.index()),
+        ]);
         let first = self.heap.cells.len();
-        self.heap.cells.extend_from_slice(&self.slots[base..][..clause.arity as usize]);
-        self.heap.cells.resize(first + clause.slot_count as usize, Cell::NIL);
-        for variable in clause.variables.iter().filter(|variable| variable.is_set_at(pc)) {
-            self.heap.cells[first + variable.slot as usize] = self.slots[base + variable.slot as usize];
+        self.heap
+            .cells
+            .extend_from_slice(&self.slots[base..][..clause.arity as usize]);
+        self.heap
+            .cells
+            .resize(first + clause.slot_count as usize, Cell::NIL);
+        for variable in clause
+            .variables
+            .iter()
+            .filter(|variable| variable.is_set_at(pc))
+        {
+            self.heap.cells[first + variable.slot as usize] =
+                self.slots[base + variable.slot as usize];
         }
         Some(term)
     }
@@ -76,14 +113,25 @@ impl Machine {
         let decoded = || {
             let ([reference, pc, predicate], slots) = parts.split_first_chunk()?;
             let clause = self.database.referenced(*reference)?.clone();
-            let pc = u32::try_from(pc.as_small()?).ok().filter(|pc| *pc <= clause.exit_pc())?;
-            let predicate: PredicateId = self.database.id_at(usize::try_from(predicate.as_small()?).ok()?)?;
-            (slots.len() == clause.slot_count as usize && self.database[predicate].arity <= slots.len())
-                .then_some((clause, pc, predicate, slots))
+            let pc = u32::try_from(pc.as_small()?)
+                .ok()
+                .filter(|pc| *pc <= clause.exit_pc())?;
+            let predicate: PredicateId = self
+                .database
+                .id_at(usize::try_from(predicate.as_small()?).ok()?)?;
+            (slots.len() == clause.slot_count as usize
+                && self.database[predicate].arity <= slots.len())
+            .then_some((clause, pc, predicate, slots))
         };
-        let (clause, pc, predicate, slots) = decoded().ok_or_else(|| Error::expected("continuation", term))?;
+        let (clause, pc, predicate, slots) =
+            decoded().ok_or_else(|| Error::expected("continuation", term))?;
         self.stage_arguments(slots);
-        self.push_frame(predicate, clause.slot_count, super::instruction::stub::EXIT, true);
+        self.push_frame(
+            predicate,
+            clause.slot_count,
+            super::instruction::stub::EXIT,
+            true,
+        );
         let frame = &mut self.frames[self.frame];
         for instruction in &clause.code {
             if let Instruction::TryCondition { mark, .. } = instruction.get() {

@@ -1,7 +1,7 @@
 //! Cuts, exceptions and cleanup handlers, and the instructions that the fast path leaves to others.
 //!
-//! `catch/3` and `setup_call_cleanup/3` are frames of a built-in with a choicepoint of their own kind at their
-//! barrier. A cleanup handler runs when its choicepoint goes, however it goes.
+//! `catch/3` and `setup_call_cleanup/3` are frames of a built-in with a choicepoint of their own
+//! kind at their barrier. A cleanup handler runs when its choicepoint goes, however it goes.
 
 use std::rc::Rc;
 
@@ -19,13 +19,26 @@ impl Machine {
     #[inline(never)]
     pub(super) fn execute_slowly(&mut self, instruction: Instruction) -> Step {
         match instruction {
-            Instruction::Call { predicate, arguments, arity, last, .. } => {
+            Instruction::Call {
+                predicate,
+                arguments,
+                arity,
+                last,
+                ..
+            } => {
                 let (frame, top) = (&self.frames[self.frame], self.slot_top());
                 reserve_slots(&mut self.slots, top + arity as usize);
                 for position in 0..arity as usize {
-                    let (templates, slots) = (&frame.clause.templates, &mut self.slots[frame.base as usize..]);
-                    self.slots[top + position] =
-                        build(&mut self.heap, slots, templates, templates[arguments as usize + position]);
+                    let (templates, slots) = (
+                        &frame.clause.templates,
+                        &mut self.slots[frame.base as usize..],
+                    );
+                    self.slots[top + position] = build(
+                        &mut self.heap,
+                        slots,
+                        templates,
+                        templates[arguments as usize + position],
+                    );
                 }
                 let last = last == Last::Yes && !frame.clause.breaks_at_exit();
                 self.call(predicate, arity, self.pc + 1, last)
@@ -33,8 +46,12 @@ impl Machine {
             Instruction::Exit if self.is_boxed(self.frame) => self.exit_box(),
             Instruction::Exit => Step::Return,
             Instruction::Neck if self.narrates(self.frame) => self.report_then_advance(Port::Unify),
-            Instruction::Pruned if self.narrates(self.frame) => self.report_then_advance(Port::Pruned),
-            Instruction::Cut { .. } | Instruction::Commit { .. } => self.announce_pruning(instruction),
+            Instruction::Pruned if self.narrates(self.frame) => {
+                self.report_then_advance(Port::Pruned)
+            }
+            Instruction::Cut { .. } | Instruction::Commit { .. } => {
+                self.announce_pruning(instruction)
+            }
             Instruction::SoftCommit { mark } => {
                 let height = self.marked_height(mark);
                 if height + 1 == self.choices.len() {
@@ -45,7 +62,9 @@ impl Machine {
                 self.advance()
             }
             Instruction::Fail => Step::Backtrack,
-            Instruction::Break if self.filter.breaks => self.pause(Stop::Port(Port::Break), Step::PassBreak),
+            Instruction::Break if self.filter.breaks => {
+                self.pause(Stop::Port(Port::Break), Step::PassBreak)
+            }
             Instruction::Break => Step::PassBreak,
             Instruction::ExitCatch | Instruction::ExitCleanup => self.exit_guarded_goal(),
             Instruction::Answer => self.answer(),
@@ -66,7 +85,9 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn marked_height(&self, mark: u32) -> usize {
-        self.slots[(self.frames[self.frame].base + mark) as usize].as_small().unwrap_or(0) as usize
+        self.slots[(self.frames[self.frame].base + mark) as usize]
+            .as_small()
+            .unwrap_or(0) as usize
     }
 
     /// The height to which a cut or commit takes the choice stack.
@@ -82,13 +103,18 @@ impl Machine {
 
     fn announce_pruning(&mut self, instruction: Instruction) -> Step {
         let keep = self.pruned_height(instruction);
-        let (is_cut, pruned) = (matches!(instruction, Instruction::Cut { .. }), self.choices.len() - keep);
+        let (is_cut, pruned) = (
+            matches!(instruction, Instruction::Cut { .. }),
+            self.choices.len() - keep,
+        );
         let port = match (is_cut, self.narrates(self.frame)) {
             (true, true) => Port::Cut { keep: keep as u32 },
             (false, true) if pruned > 1 => Port::Commit { keep: keep as u32 },
             // The cut inside `once/1` and its like, when the user called it.
             (_, false)
-                if pruned > usize::from(!is_cut) && self.is_boxed(self.frame) && self.reveal != Reveal::Nothing =>
+                if pruned > usize::from(!is_cut)
+                    && self.is_boxed(self.frame)
+                    && self.reveal != Reveal::Nothing =>
             {
                 Port::Commit { keep: keep as u32 }
             }
@@ -112,7 +138,8 @@ impl Machine {
         }
     }
 
-    /// Ends a built-in by removing the choicepoints above this index, as far as they are its query's.
+    /// Ends a built-in by removing the choicepoints above this index, as far as they are its
+    /// query's.
     pub fn cut_above(&mut self, choice: usize) -> Solved {
         let lowest = self.frames[self.query_frame()].barrier as usize;
         let step = self.cut_then((choice.max(lowest) + 1).min(self.choices.len()), stub::EXIT);
@@ -130,14 +157,22 @@ impl Machine {
         (!handlers.is_empty()).then(|| self.heap.list(&handlers))
     }
 
-    /// Removes the newest cleanup choicepoint and all above it, and gives `cleanup(Reason, Catcher, Handler)`.
+    /// Removes the newest cleanup choicepoint and all above it, and gives
+    /// `cleanup(Reason, Catcher, Handler)`.
     fn release_cleanup(&mut self, reason: Cell) -> Cell {
         let height = self.cleanup_height - 1;
         let choice = self.choices[height];
-        self.cleanup_height = if let ChoiceKind::Cleanup { previous } = choice.kind { previous as usize } else { 0 };
+        self.cleanup_height = if let ChoiceKind::Cleanup { previous } = choice.kind {
+            previous as usize
+        } else {
+            0
+        };
         self.truncate_choices(height);
         let base = self.frames[choice.frame as usize].base as usize;
-        self.heap.compound(atom!("cleanup"), &[reason, self.slots[base + 1], self.slots[base + 2]])
+        self.heap.compound(
+            atom!("cleanup"),
+            &[reason, self.slots[base + 1], self.slots[base + 2]],
+        )
     }
 
     fn clean_up(&mut self, reason: Cell, return_pc: u32) -> Step {
@@ -151,9 +186,12 @@ impl Machine {
         self.prepare_call(self.context(), goal, &[], stub::EXIT_CATCH)
     }
 
-    /// The body of a built-in whose arguments are a goal, a catcher and a module-qualified cleanup handler.
+    /// The body of a built-in whose arguments are a goal, a catcher and a module-qualified cleanup
+    /// handler.
     pub fn call_with_cleanup(&mut self, goal: Cell) -> Solved {
-        self.push_choice(ChoiceKind::Cleanup { previous: self.cleanup_height as u32 });
+        self.push_choice(ChoiceKind::Cleanup {
+            previous: self.cleanup_height as u32,
+        });
         self.cleanup_height = self.choices.len();
         self.prepare_call(self.context(), goal, &[], stub::EXIT_CLEANUP)
     }
@@ -201,7 +239,10 @@ impl Machine {
         }
         let ball = self.error_term(error);
         self.exception = Some(Rc::new(self.heap.store(ball)));
-        if self.filter.uncaught && !matches!(error.kind(), ErrorKind::Rethrown(_)) && self.catcher_of(ball).is_none() {
+        if self.filter.uncaught
+            && !matches!(error.kind(), ErrorKind::Rethrown(_))
+            && self.catcher_of(ball).is_none()
+        {
             return self.pause(Stop::Uncaught, Step::Unwind);
         }
         Step::Unwind
@@ -209,12 +250,15 @@ impl Machine {
 
     fn is_catching(&self, frame: usize) -> bool {
         let choice = self.choices.get(self.frames[frame].barrier as usize);
-        choice.is_some_and(|choice| matches!(choice.kind, ChoiceKind::Catch) && choice.frame as usize == frame)
+        choice.is_some_and(|choice| {
+            matches!(choice.kind, ChoiceKind::Catch) && choice.frame as usize == frame
+        })
     }
 
     /// `'$escape'(_)` ends a goal whatever that catches, so only a catcher that names it takes it.
     fn takes(&mut self, catcher: Cell, ball: Cell) -> bool {
-        let escapes = self.heap.deref(catcher).is_variable() && ball.is_functor(atom!("$escape"), 1);
+        let escapes =
+            self.heap.deref(catcher).is_variable() && ball.is_functor(atom!("$escape"), 1);
         !escapes && self.heap.can_unify(catcher, ball)
     }
 
@@ -262,7 +306,8 @@ impl Machine {
         }
     }
 
-    /// As in SWI-Prolog, the catcher has to match with the bindings that it has when the ball arrives.
+    /// As in SWI-Prolog, the catcher has to match with the bindings that it has when the ball
+    /// arrives.
     fn try_catcher(&mut self, barrier: usize) -> Option<Step> {
         let (ball, arguments) = (self.pending_exception()?, self.arguments_of(self.frame));
         let (catcher, recovery) = (arguments[1], arguments[2]);
@@ -271,30 +316,48 @@ impl Machine {
         }
         self.rewind_to(barrier);
         self.truncate_choices(barrier);
-        let ball = self.pending_exception().filter(|ball| self.heap.can_unify(catcher, *ball))?;
+        let ball = self
+            .pending_exception()
+            .filter(|ball| self.heap.can_unify(catcher, *ball))?;
         self.exception = None;
         self.heap.unify(catcher, ball);
         // An abort runs the recovery and then goes on.
         if ball == Cell::atom(atom!("$aborted")) {
             let recovery = self.heap.qualified(self.context(), recovery);
-            return Some(self.call_system(atom!("$recover_and_rethrow"), &[recovery, ball], stub::EXIT));
+            return Some(self.call_system(
+                atom!("$recover_and_rethrow"),
+                &[recovery, ball],
+                stub::EXIT,
+            ));
         }
         Some(self.call_goal(self.context(), recovery, stub::EXIT))
     }
 
-    /// Goes back to the state of a choicepoint and makes it the newest, but stays in the running frame.
+    /// Goes back to the state of a choicepoint and makes it the newest, but stays in the running
+    /// frame.
     fn rewind_to(&mut self, choice: usize) {
         self.truncate_choices(choice + 1);
-        self.restore_heap(self.choices[choice].heap_top as usize, self.choices[choice].trail_top as usize);
+        self.restore_heap(
+            self.choices[choice].heap_top as usize,
+            self.choices[choice].trail_top as usize,
+        );
         self.pc = NO_PC;
     }
 
-    /// Runs one handler as a child of the frame that is being left. It throws the ball again when it is done.
+    /// Runs one handler as a child of the frame that is being left. It throws the ball again when
+    /// it is done.
     fn clean_up_while_unwinding(&mut self) -> Step {
         let own = self.choices[self.cleanup_height - 1].frame as usize == self.frame;
         self.rewind_to(self.cleanup_height - 1);
         let ball = self.pending_exception().unwrap_or(Cell::NIL);
-        let reason = self.heap.compound(if own { atom!("exception") } else { atom!("external_exception") }, &[ball]);
+        let reason = self.heap.compound(
+            if own {
+                atom!("exception")
+            } else {
+                atom!("external_exception")
+            },
+            &[ball],
+        );
         let handler = self.release_cleanup(reason);
         self.call_system(atom!("$run_cleanup_and_rethrow"), &[handler, ball], NO_PC)
     }

@@ -1,6 +1,7 @@
 //! What a built-in returns when it neither succeeds nor fails.
 //!
-//! An error may hold heap cells, so it must be raised, or made a term, before the machine runs again.
+//! An error may hold heap cells, so it must be raised, or made a term, before the machine runs
+//! again.
 
 use super::Machine;
 use crate::atom;
@@ -12,7 +13,8 @@ pub struct Error(Box<ErrorKind>);
 
 #[derive(Clone, Debug)]
 pub enum ErrorKind {
-    /// `error(name(arguments...), context(Predicate, Message))`. The predicate defaults to the running one.
+    /// `error(name(arguments...), context(Predicate, Message))`. The predicate defaults to the
+    /// running one.
     Formal {
         name: Atom,
         arguments: Vec<Cell>,
@@ -26,7 +28,8 @@ pub enum ErrorKind {
     Halt(i32),
     /// The interrupt flag cut a nested goal short.
     Interrupted,
-    /// The built-in needs input that has not come. No `catch/3` sees this: it is called again when the run goes on.
+    /// The built-in needs input that has not come. No `catch/3` sees this: it is called again when
+    /// the run goes on.
     AwaitsInput,
 }
 
@@ -52,8 +55,13 @@ impl Error {
 
     #[cold]
     pub fn formal(name: &str, arguments: &[Cell]) -> Error {
-        ErrorKind::Formal { name: Atom::new(name), arguments: arguments.to_vec(), predicate: None, message: None }
-            .into()
+        ErrorKind::Formal {
+            name: Atom::new(name),
+            arguments: arguments.to_vec(),
+            predicate: None,
+            message: None,
+        }
+        .into()
     }
 
     pub fn instantiation() -> Error {
@@ -70,7 +78,11 @@ impl Error {
 
     /// A type error, or an instantiation error if the dereferenced culprit is a variable.
     pub fn expected(expected: &str, culprit: Cell) -> Error {
-        if culprit.is_variable() { Error::instantiation() } else { Error::type_error(expected, culprit) }
+        if culprit.is_variable() {
+            Error::instantiation()
+        } else {
+            Error::type_error(expected, culprit)
+        }
     }
 
     pub fn domain(domain: &str, culprit: Cell) -> Error {
@@ -125,9 +137,16 @@ impl Machine {
         match error.kind() {
             ErrorKind::Ball(ball) | ErrorKind::Rethrown(ball) => *ball,
             ErrorKind::Stored(ball) => self.heap.restore(ball),
-            ErrorKind::Halt(status) => self.heap.compound(atom!("halt"), &[Cell::small(i64::from(*status))]),
+            ErrorKind::Halt(status) => self
+                .heap
+                .compound(atom!("halt"), &[Cell::small(i64::from(*status))]),
             ErrorKind::Interrupted | ErrorKind::AwaitsInput => atom!("interrupted").into(),
-            ErrorKind::Formal { name, arguments, predicate, message } => {
+            ErrorKind::Formal {
+                name,
+                arguments,
+                predicate,
+                message,
+            } => {
                 let running = self.definition_of(self.frame);
                 let (module, (culprit, arity)) = match predicate {
                     Some(predicate) => (Atom::SYSTEM, *predicate),
@@ -139,7 +158,9 @@ impl Machine {
                     let indicator = self.heap.indicator(culprit, arity);
                     self.heap.qualified(module, indicator)
                 };
-                let message = message.as_deref().map_or_else(|| self.heap.variable(), word);
+                let message = message
+                    .as_deref()
+                    .map_or_else(|| self.heap.variable(), word);
                 let context = self.heap.compound(atom!("context"), &[place, message]);
                 let formal = self.heap.callable(*name, arguments);
                 self.heap.compound(Atom::ERROR, &[formal, context])

@@ -1,5 +1,5 @@
-//! What an explanation asks of the machine: how a goal looked when it was called, where an argument came from, and
-//! what part a goal plays in its clause.
+//! What an explanation asks of the machine: how a goal looked when it was called, where an argument
+//! came from, and what part a goal plays in its clause.
 //!
 //! A path leads to a subterm by argument positions counted from 0.
 
@@ -7,7 +7,8 @@ use super::instruction::{Instruction, Test};
 use super::{Clause, Machine, PredicateId};
 use crate::term::{Cell, Heap};
 
-/// Bindings that were taken back for a look at the past. [`Rewound::restore`] must follow before the machine runs.
+/// Bindings that were taken back for a look at the past. [`Rewound::restore`] must follow before
+/// the machine runs.
 #[derive(Default)]
 pub struct Rewound {
     /// Newest first.
@@ -24,9 +25,14 @@ impl Rewound {
             && let Some(entry) = heap.trail.pop()
         {
             self.trail.push(entry);
-            let assigned = if entry.is_variable() { None } else { heap.trail.pop() };
+            let assigned = if entry.is_variable() {
+                None
+            } else {
+                heap.trail.pop()
+            };
             self.trail.extend(assigned);
-            let value = std::mem::replace(&mut heap.cells[entry.index()], assigned.unwrap_or(entry));
+            let value =
+                std::mem::replace(&mut heap.cells[entry.index()], assigned.unwrap_or(entry));
             self.overwritten.push((entry.index(), value));
         }
         self.length = Some(heap.trail.len());
@@ -67,13 +73,18 @@ impl Clause {
 
     /// Whether the goal that returns to `pc` ends a `\+`, which fails when it succeeds.
     pub fn negates_at(&self, pc: u32) -> bool {
-        let pc = if let Some(Instruction::Jump { target }) = self.instruction(pc) { target } else { pc };
+        let pc = if let Some(Instruction::Jump { target }) = self.instruction(pc) {
+            target
+        } else {
+            pc
+        };
         matches!(self.instruction(pc), Some(Instruction::Commit { .. }))
             && self.instruction(pc + 1) == Some(Instruction::Fail)
             && self.is_negated(pc)
     }
 
-    /// Whether an odd number of `\+` stand around `pc`. Under two, as in `forall/2`, a goal is meant to succeed.
+    /// Whether an odd number of `\+` stand around `pc`. Under two, as in `forall/2`, a goal is
+    /// meant to succeed.
     fn is_negated(&self, pc: u32) -> bool {
         let (mut open, mut is_negated) = (Vec::new(), false);
         for at in 0..self.exit_pc() {
@@ -92,22 +103,44 @@ impl Clause {
     pub fn recovers_at(&self, pc: u32) -> bool {
         use Instruction::*;
         let from = |start: u32| (start..self.exit_pc()).map(|pc| self.original(pc));
-        let mut branch = from(pc).take_while(|next| !matches!(next, Jump { .. } | Try { .. } | TryCondition { .. }));
-        from(0).any(|earlier| matches!(earlier, TryCondition { alternative, .. } if alternative == pc))
-            && !branch.any(|next| matches!(next, Fail | Instruction::Test { test: self::Test::False, .. }))
+        let mut branch = from(pc)
+            .take_while(|next| !matches!(next, Jump { .. } | Try { .. } | TryCondition { .. }));
+        from(0)
+            .any(|earlier| matches!(earlier, TryCondition { alternative, .. } if alternative == pc))
+            && !branch.any(|next| {
+                matches!(
+                    next,
+                    Fail | Instruction::Test {
+                        test: self::Test::False,
+                        ..
+                    }
+                )
+            })
             && !self.is_negated(pc)
     }
 
     /// What the goal that returns to `return_pc` has at a path, if it calls this predicate.
     pub fn operand(&self, return_pc: u32, callee: PredicateId, path: &[usize]) -> Option<Operand> {
-        let Instruction::Call { predicate, arguments, arity, .. } = self.instruction(return_pc.checked_sub(1)?)? else {
+        let Instruction::Call {
+            predicate,
+            arguments,
+            arity,
+            ..
+        } = self.instruction(return_pc.checked_sub(1)?)?
+        else {
             return None;
         };
-        let mut siblings = self.templates.get(arguments as usize..)?.get(..arity as usize)?;
+        let mut siblings = self
+            .templates
+            .get(arguments as usize..)?
+            .get(..arity as usize)?;
         for (step, position) in path.iter().enumerate() {
             let template = *siblings.get(*position).filter(|_| predicate == callee)?;
             if template.is_variable() {
-                return Some(Operand::Variable { slot: template.index() as u32, steps: step + 1 });
+                return Some(Operand::Variable {
+                    slot: template.index() as u32,
+                    steps: step + 1,
+                });
             }
             siblings = self.arguments_of_template(template);
         }
@@ -127,7 +160,13 @@ impl Clause {
         let (mut path, mut pending) = (Vec::new(), Vec::new());
         let mut arguments = &self.templates[..self.arity as usize];
         loop {
-            pending.extend(arguments.iter().enumerate().rev().map(|argument| (path.len(), argument)));
+            pending.extend(
+                arguments
+                    .iter()
+                    .enumerate()
+                    .rev()
+                    .map(|argument| (path.len(), argument)),
+            );
             let (depth, (position, template)) = pending.pop()?;
             path.truncate(depth);
             path.push(position);

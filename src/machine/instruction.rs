@@ -1,12 +1,13 @@
 //! The instruction set.
 //!
-//! Every goal compiles to one [`Instruction::Call`]. Arithmetic, unification and type tests get a *shortcut* in
-//! front of their call, which does the common case in place and jumps past it. A shortcut may always decline and
-//! fall through: it does so for errors, for unusual operands, and whenever the debugger wants to see the goal. So
-//! there is one code for all modes, and a program counter means the same in each.
+//! Every goal compiles to one [`Instruction::Call`]. Arithmetic, unification and type tests get a
+//! *shortcut* in front of their call, which does the common case in place and jumps past it. A
+//! shortcut may always decline and fall through: it does so for errors, for unusual operands, and
+//! whenever the debugger wants to see the goal. So there is one code for all modes, and a program
+//! counter means the same in each.
 //!
-//! `arguments` is an offset into the clause's templates. A head needs no instruction: its template is matched as
-//! part of choosing the clause.
+//! `arguments` is an offset into the clause's templates. A head needs no instruction: its template
+//! is matched as part of choosing the clause.
 
 use std::cmp::Ordering;
 
@@ -87,7 +88,8 @@ pub enum Instruction {
     /// A shortcut, while there is a breakpoint on its goal.
     Nothing,
 
-    // Only the stub clause has these: they are where a built-in's frame goes on after a goal that it called.
+    // Only the stub clause has these: they are where a built-in's frame goes on after a goal that
+    // it called.
     ExitCatch,
     ExitCleanup,
     Answer,
@@ -136,7 +138,10 @@ impl Test {
     /// Whether its two operands may be compounds or blobs, which a call would have to build.
     #[inline(always)]
     pub fn takes_compounds(self) -> bool {
-        matches!(self, Test::Compare { .. } | Test::Unifies | Test::NotUnifiable)
+        matches!(
+            self,
+            Test::Compare { .. } | Test::Unifies | Test::NotUnifiable
+        )
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! The main loop, and the fast path through a clause's body.
 //!
-//! The machine is a state machine whose state is a [`Step`]. Each handler does one thing and names the next step, so
-//! the loop can be left between any two and entered again later.
+//! The machine is a state machine whose state is a [`Step`]. Each handler does one thing and names
+//! the next step, so the loop can be left between any two and entered again later.
 
 use super::calls::is_plain;
 use super::in_place::InPlace;
@@ -51,7 +51,11 @@ impl Machine {
     pub fn run(&mut self) -> Stop {
         self.check_soon();
         self.study_filter();
-        let mut step = if self.stop.is_some() { Step::Yield } else { self.step };
+        let mut step = if self.stop.is_some() {
+            Step::Yield
+        } else {
+            self.step
+        };
         loop {
             step = match self.has_boxes || self.reveal != Reveal::Nothing {
                 true => self.run_quickly::<true>(step),
@@ -64,7 +68,8 @@ impl Machine {
         }
     }
 
-    /// Without `BOXES` no frame is boxed and none is watched. The first box is followed by a slow step.
+    /// Without `BOXES` no frame is boxed and none is watched. The first box is followed by a slow
+    /// step.
     #[inline(never)]
     pub(super) fn run_quickly<const BOXES: bool>(&mut self, mut step: Step) -> Step {
         loop {
@@ -92,7 +97,9 @@ impl Machine {
             Step::Redo => self.redo(),
             Step::Unwind => self.unwind(),
             Step::Overflow => self.raise_overflow(),
-            Step::PassBreak => self.execute_slowly(self.frames[self.frame].clause.original(self.pc)),
+            Step::PassBreak => {
+                self.execute_slowly(self.frames[self.frame].clause.original(self.pc))
+            }
             Step::Prune => self.prune(),
             Step::Finished => self.pause(Stop::NoMoreAnswers, Step::Finished),
         }
@@ -105,7 +112,8 @@ impl Machine {
         next
     }
 
-    /// Runs the clause up to its next call, choicepoint or exit. A `break` leaves an instruction to the slow path.
+    /// Runs the clause up to its next call, choicepoint or exit. A `break` leaves an instruction to
+    /// the slow path.
     #[inline(always)]
     fn execute<const BOXES: bool>(&mut self) -> Step {
         let frame = &self.frames[self.frame];
@@ -118,17 +126,27 @@ impl Machine {
             let instruction = &clause.code[pc as usize];
             pc += 1;
             match instruction.get() {
-                Instruction::Call { predicate, last, passing, .. } => {
+                Instruction::Call {
+                    predicate,
+                    last,
+                    passing,
+                    ..
+                } => {
                     let called = &self.database[predicate];
                     let (definition, target) = (called.target(), &self.database[called.target()]);
-                    let Some(passing) = clause.passings.get(usize::from(passing)) else { break };
-                    if !is_plain::<BOXES>(target) || self.counters.inferences + 1 >= self.next_chore {
+                    let Some(passing) = clause.passings.get(usize::from(passing)) else {
+                        break;
+                    };
+                    if !is_plain::<BOXES>(target) || self.counters.inferences + 1 >= self.next_chore
+                    {
                         break;
                     }
                     let is_shown = BOXES && self.reveal.boxes(watched, called, target);
                     let ends_box = is_boxed && last != Last::No;
-                    let (arity, last) =
-                        (u32::from(passing.arity), last == Last::Yes && !(is_boxed || is_shown || watched));
+                    let (arity, last) = (
+                        u32::from(passing.arity),
+                        last == Last::Yes && !(is_boxed || is_shown || watched),
+                    );
                     let is_newest = self.frame >= self.frame_floor;
                     let start = if last && is_newest {
                         if !passing.replace(&mut self.heap, slots, clause) {
@@ -171,7 +189,9 @@ impl Machine {
                     self.push_choice(ChoiceKind::Branch { pc: alternative });
                     return Step::Execute;
                 }
-                Instruction::Cut { mark: WHOLE_CLAUSE } if self.cleanup_height <= frame.barrier as usize => {
+                Instruction::Cut { mark: WHOLE_CLAUSE }
+                    if self.cleanup_height <= frame.barrier as usize =>
+                {
                     if watched && self.counters.event + 2 < self.quiet.until_in(frame.nearest_box) {
                         self.counters.event += 2;
                     } else if watched || is_boxed {
@@ -197,7 +217,12 @@ impl Machine {
                 | Instruction::Evaluate { .. }
                 | Instruction::Unify { .. }
                 | Instruction::Argument { .. }) => {
-                    let goal = InPlace { heap: &mut self.heap, slots, clause, counters: &mut self.counters };
+                    let goal = InPlace {
+                        heap: &mut self.heap,
+                        slots,
+                        clause,
+                        counters: &mut self.counters,
+                    };
                     if !watched {
                         pc = goal.run(shortcut, pc);
                     } else if self.has_boxes
@@ -205,7 +230,12 @@ impl Machine {
                         && (goal.counters.event + 3 < self.quiet.shortcuts_until
                             || goal.is_spared(&self.filter, &self.database, pc))
                     {
-                        pc = goal.run_in_box(shortcut, pc, self.choices.len(), self.housekeeping.heap_alert);
+                        pc = goal.run_in_box(
+                            shortcut,
+                            pc,
+                            self.choices.len(),
+                            self.housekeeping.heap_alert,
+                        );
                     }
                     if pc == BACKTRACK {
                         return Step::Backtrack;

@@ -1,7 +1,8 @@
 //! Calling a goal that is a term.
 //!
 //! A control construct is not compiled each time. Its *skeleton*, the clause
-//! `call(Whole, A, B, C) :- A, (B ; C)`, is compiled once per shape and module, and gets the goals as arguments.
+//! `call(Whole, A, B, C) :- A, (B ; C)`, is compiled once per shape and module, and gets the goals
+//! as arguments.
 
 use std::rc::Rc;
 
@@ -30,7 +31,9 @@ const GOAL: u8 = b'g';
 
 #[inline]
 fn construct(goal: Cell) -> Option<(u8, Atom, usize)> {
-    CONSTRUCTS.into_iter().find(|(_, name, arity)| goal.is_functor(*name, *arity))
+    CONSTRUCTS
+        .into_iter()
+        .find(|(_, name, arity)| goal.is_functor(*name, *arity))
 }
 
 /// Whether a dereferenced term is a control construct, which is compiled in place.
@@ -64,7 +67,13 @@ impl Machine {
         Ok(true)
     }
 
-    pub(super) fn prepare_call(&mut self, module: Atom, closure: Cell, extra: &[Cell], return_pc: u32) -> Solved {
+    pub(super) fn prepare_call(
+        &mut self,
+        module: Atom,
+        closure: Cell,
+        extra: &[Cell],
+        return_pc: u32,
+    ) -> Solved {
         let (module, goal) = self.heap.strip_module(closure, module);
         if !goal.is_callable() {
             return Err(Error::expected("callable", goal));
@@ -79,23 +88,41 @@ impl Machine {
         let (name, arity) = (goal.name(), arguments.len());
         let (mut predicate, mut clause) = ((name, arity), None);
         if is_control(Cell::compound(name, arity, 0)) {
-            let goal = if extra.is_empty() { goal } else { self.heap.compound(name, arguments) };
+            let goal = if extra.is_empty() {
+                goal
+            } else {
+                self.heap.compound(name, arguments)
+            };
             (predicate, clause) = ((Atom::CALL, 1), Some(self.skeleton(module, goal)?));
         }
         let predicate = self.database.intern(module, predicate.0, predicate.1);
-        self.builtin.sequel = Sequel::Call { predicate, clause, wrappers: Admission::ALL_WRAPPERS, return_pc };
+        self.builtin.sequel = Sequel::Call {
+            predicate,
+            clause,
+            wrappers: Admission::ALL_WRAPPERS,
+            return_pc,
+        };
         Ok(true)
     }
 
-    /// What the built-in `call/N` would do in the new frame, for a plain goal. `None` leaves it to that.
+    /// What the built-in `call/N` would do in the new frame, for a plain goal. `None` leaves it to
+    /// that.
     #[inline(always)]
     pub(super) fn call_closure_quickly(&mut self) -> Option<Step> {
         let frame = &self.frames[self.frame];
         let (base, extra) = (frame.base as usize, (frame.end - frame.base) as usize - 1);
-        let (module, goal) = self.heap.strip_module(self.slots[base], self.database[frame.predicate].module);
-        let own = if goal.is_compound() { goal.narrow_arity() } else { 0 };
+        let (module, goal) = self
+            .heap
+            .strip_module(self.slots[base], self.database[frame.predicate].module);
+        let own = if goal.is_compound() {
+            goal.narrow_arity()
+        } else {
+            0
+        };
         let arity = own + extra;
-        if !goal.is_atom() && own == 0 || arity <= 2 && is_control(Cell::compound(goal.name(), arity, 0)) {
+        if !goal.is_atom() && own == 0
+            || arity <= 2 && is_control(Cell::compound(goal.name(), arity, 0))
+        {
             return None;
         }
         let predicate = self.database.find(module, goal.name(), arity)?;
@@ -112,10 +139,15 @@ impl Machine {
         reserve_slots(&mut self.slots, start + arity);
         let slots = &mut self.slots[..];
         match start + own <= base + 1 {
-            true => (0..extra).for_each(|position| slots[start + own + position] = slots[base + 1 + position]),
-            false => (0..extra).rev().for_each(|position| slots[start + own + position] = slots[base + 1 + position]),
+            true => (0..extra)
+                .for_each(|position| slots[start + own + position] = slots[base + 1 + position]),
+            false => (0..extra)
+                .rev()
+                .for_each(|position| slots[start + own + position] = slots[base + 1 + position]),
         }
-        (0..own).for_each(|position| slots[start + position] = self.heap.cells[goal.index() + position]);
+        (0..own).for_each(|position| {
+            slots[start + position] = self.heap.cells[goal.index() + position]
+        });
         self.counters.inferences += 1;
         let frame = &mut self.frames[self.frame];
         frame.level = frame.level.wrapping_sub(1);
@@ -124,8 +156,18 @@ impl Machine {
             return Some(Step::Enter);
         }
         frame.set_clause(&self.stub);
-        self.add_frame(self.frame + 1, start as u32, predicate, arity as u32, Some(stub::EXIT));
-        Some(if self.enter_box(false) { Step::Enter } else { Step::Yield })
+        self.add_frame(
+            self.frame + 1,
+            start as u32,
+            predicate,
+            arity as u32,
+            Some(stub::EXIT),
+        );
+        Some(if self.enter_box(false) {
+            Step::Enter
+        } else {
+            Step::Yield
+        })
     }
 
     /// The clause for a control construct. Its arguments are left in `self.builtin`.
@@ -142,12 +184,22 @@ impl Machine {
             }
             if let Some((letter, ..)) = construct(goal) {
                 shape.push(letter);
-                pending.extend(self.heap.raw_args(goal).iter().rev().map(|argument| (inner, *argument)));
+                pending.extend(
+                    self.heap
+                        .raw_args(goal)
+                        .iter()
+                        .rev()
+                        .map(|argument| (inner, *argument)),
+                );
             } else if goal == Cell::atom(Atom::CUT) {
                 shape.push(CUT);
             } else if goal.is_callable() || goal.is_variable() {
                 shape.push(GOAL);
-                let goal = if inner == module { goal } else { self.heap.qualified(inner, goal) };
+                let goal = if inner == module {
+                    goal
+                } else {
+                    self.heap.qualified(inner, goal)
+                };
                 self.builtin.arguments.push(goal);
             } else {
                 return Err(Error::type_error("callable", whole));
@@ -162,10 +214,12 @@ impl Machine {
         Ok(clause)
     }
 
-    /// Whether a cycle runs through the control constructs themselves, and not just through a goal's arguments.
+    /// Whether a cycle runs through the control constructs themselves, and not just through a
+    /// goal's arguments.
     pub(super) fn is_cyclic_body(&self, body: Cell) -> bool {
         let mut cyclic = false;
-        self.heap.for_each_cycle(body, |compound| cyclic |= is_control(compound));
+        self.heap
+            .for_each_cycle(body, |compound| cyclic |= is_control(compound));
         cyclic
     }
 
@@ -189,7 +243,12 @@ impl Machine {
         arguments.reverse();
         let head = self.heap.compound(Atom::CALL, &arguments);
         let predicate = self.database.intern(module, Atom::CALL, 1);
-        compile(self, predicate, &ClauseTerm::rule(module, head, parts[0]), None)
+        compile(
+            self,
+            predicate,
+            &ClauseTerm::rule(module, head, parts[0]),
+            None,
+        )
     }
 
     /// Runs one given clause in the new frame.
@@ -222,7 +281,8 @@ impl Machine {
         self.call_slowly(predicate, return_pc, false, Admission::ALL_WRAPPERS)
     }
 
-    /// Runs the hooks of the attributed variables that were just bound, then goes on at `return_pc`.
+    /// Runs the hooks of the attributed variables that were just bound, then goes on at
+    /// `return_pc`.
     #[inline(never)]
     pub(super) fn wake(&mut self, return_pc: u32) -> Step {
         let wakings = self.take_wakings();
@@ -233,8 +293,13 @@ impl Machine {
     pub(super) fn take_wakings(&mut self) -> Cell {
         let mut wakings = Cell::NIL;
         while let Some(variable) = self.heap.woken.pop() {
-            let (value, attributes) = (self.heap.cells[variable.index()], self.heap.cells[variable.index() + 1]);
-            wakings = self.heap.compound(atom!("wakeup"), &[attributes, value, wakings]);
+            let (value, attributes) = (
+                self.heap.cells[variable.index()],
+                self.heap.cells[variable.index() + 1],
+            );
+            wakings = self
+                .heap
+                .compound(atom!("wakeup"), &[attributes, value, wakings]);
         }
         wakings
     }

@@ -1,14 +1,17 @@
 //! The virtual machine: compiler, database, interpreter and collector.
 //!
-//! A driver calls [`Machine::start`], then [`Machine::run`] until the query is over, then [`Machine::finish`].
-//! `run` hands control back as a [`Stop`]. That is the machine's only report to the outside: it calls no debugger.
+//! A driver calls [`Machine::start`], then [`Machine::run`] until the query is over, then
+//! [`Machine::finish`]. `run` hands control back as a [`Stop`]. That is the machine's only report
+//! to the outside: it calls no debugger.
 //!
 //! Invariants:
 //! - The machine knows nothing of files, terminals or the meaning of a breakpoint.
-//! - A clone is a checkpoint. All state is in flat vectors, or behind an `Rc` that is copied on write. Break
-//!   instructions alone are shared between clones.
-//! - The collector moves terms whenever `run` runs. A `Cell` held in Rust is good until then, and no longer.
-//! - User goals never run on the Rust stack, apart from [`Machine::solve_once`], whose nesting is bounded.
+//! - A clone is a checkpoint. All state is in flat vectors, or behind an `Rc` that is copied on
+//!   write. Break instructions alone are shared between clones.
+//! - The collector moves terms whenever `run` runs. A `Cell` held in Rust is good until then, and
+//!   no longer.
+//! - User goals never run on the Rust stack, apart from [`Machine::solve_once`], whose nesting is
+//!   bounded.
 
 mod aside;
 mod beacon;
@@ -55,7 +58,9 @@ pub use beacon::Beacon;
 pub use builtin::{Builtin, BuiltinTable, Solved};
 pub use calls::{DepthLimit, Limits, is_module_sensitive};
 pub use clause::{Clause, Origin, Privacy, Site, SiteKind, Variable};
-pub use database::{ClauseList, Cursor, Database, Definition, Module, Place, Predicate, PredicateId, Properties};
+pub use database::{
+    ClauseList, Cursor, Database, Definition, Module, Place, Predicate, PredicateId, Properties,
+};
 pub use error::{Error, ErrorKind};
 pub use hindsight::{Operand, Rewound};
 pub use inspect::{Activation, Alternative};
@@ -106,14 +111,16 @@ pub struct Machine {
     quiet: quiet::Quiet,
     housekeeping: calls::Housekeeping,
     reveal: Reveal,
-    /// Whether a box was built in this query. From then on every binding is trailed, so that any box can be retried.
+    /// Whether a box was built in this query. From then on every binding is trailed, so that any
+    /// box can be retried.
     has_boxes: bool,
     /// Whether `shift/1` has ever left frames without exiting them.
     has_shifted: bool,
     /// Covers the frame of every box whose outer box has been shed in this query.
     after_shed: std::ops::Range<u32>,
 
-    /// Whether a guard is being tried. Whatever would leave the fast paths then gives [`Step::Yield`] instead.
+    /// Whether a guard is being tried. Whatever would leave the fast paths then gives
+    /// [`Step::Yield`] instead.
     is_rehearsing: bool,
 
     /// Where `run` goes on.
@@ -148,7 +155,13 @@ impl Default for Machine {
             autoloader: None,
             frames: vec![Frame::empty(&stub)],
             slots: Vec::new(),
-            choices: vec![Choice { kind: ChoiceKind::Query, frame: 0, frame_top: 1, heap_top: 0, trail_top: 0 }],
+            choices: vec![Choice {
+                kind: ChoiceKind::Query,
+                frame: 0,
+                frame_top: 1,
+                heap_top: 0,
+                trail_top: 0,
+            }],
             boxes: vec![ByrdBox::default()],
             frame: 0,
             pc: NO_PC,

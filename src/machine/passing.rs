@@ -1,9 +1,11 @@
 //! Putting a goal's arguments in the first slots of the frame that will run it.
 //!
-//! Most arguments are variables that already have a value. Those are copied all at once, without a look at their
-//! templates, and even over the slots that they come from. The others are built one by one, from left to right.
+//! Most arguments are variables that already have a value. Those are copied all at once, without a
+//! look at their templates, and even over the slots that they come from. The others are built one
+//! by one, from left to right.
 //!
-//! Invariant: a few slots after the arguments may be overwritten too. They are free, or the new frame's own.
+//! Invariant: a few slots after the arguments may be overwritten too. They are free, or the new
+//! frame's own.
 
 use super::Clause;
 use super::stacks::NEAR_SLOTS;
@@ -25,27 +27,50 @@ pub struct Passing {
 }
 
 impl Passing {
-    /// For the goal whose templates run from `arguments` to the end. `None` if it or its clause is too big.
-    pub fn plan(templates: &[Cell], arguments: usize, arity: usize, slot_count: usize) -> Option<Passing> {
+    /// For the goal whose templates run from `arguments` to the end. `None` if it or its clause is
+    /// too big.
+    pub fn plan(
+        templates: &[Cell],
+        arguments: usize,
+        arity: usize,
+        slot_count: usize,
+    ) -> Option<Passing> {
         if arity > MOST_ARGUMENTS || slot_count + MOST_ARGUMENTS > NEAR_SLOTS {
             return None;
         }
-        let mut passing =
-            Passing { sources: [0; MOST_ARGUMENTS], built: 0, arity: arity as u16, arguments: arguments as u32 };
+        let mut passing = Passing {
+            sources: [0; MOST_ARGUMENTS],
+            built: 0,
+            arity: arity as u16,
+            arguments: arguments as u32,
+        };
         let templates = &templates[arguments..];
         for (position, template) in templates[..arity].iter().enumerate() {
-            let is_made_here =
-                || variables(templates).any(|met| met.is_attributed() && met.index() == template.index());
+            let is_made_here = || {
+                variables(templates)
+                    .any(|met| met.is_attributed() && met.index() == template.index())
+            };
             let is_built = template.tag() != Tag::Variable || is_made_here();
-            passing.sources[position] = if is_built { slot_count + position } else { template.index() } as u8;
+            passing.sources[position] = if is_built {
+                slot_count + position
+            } else {
+                template.index()
+            } as u8;
             passing.built |= u16::from(is_built) << position;
         }
         Some(passing)
     }
 
-    /// Puts the arguments in the slots from `distance` on, which lie above the clause's. False if the slots have to grow.
+    /// Puts the arguments in the slots from `distance` on, which lie above the clause's. False if
+    /// the slots have to grow.
     #[inline(always)]
-    pub fn copy(&self, heap: &mut Heap, slots: &mut [Cell], clause: &Clause, distance: usize) -> bool {
+    pub fn copy(
+        &self,
+        heap: &mut Heap,
+        slots: &mut [Cell],
+        clause: &Clause,
+        distance: usize,
+    ) -> bool {
         if slots.len() < distance + NEAR_SLOTS {
             return false;
         }
@@ -59,7 +84,9 @@ impl Passing {
     /// The same into the clause's own first slots. No frame may lie above the clause's.
     #[inline(always)]
     pub fn replace(&self, heap: &mut Heap, slots: &mut [Cell], clause: &Clause) -> bool {
-        let Some(slots) = slots.get_mut(..NEAR_SLOTS) else { return false };
+        let Some(slots) = slots.get_mut(..NEAR_SLOTS) else {
+            return false;
+        };
         for position in self.built_positions() {
             slots[usize::from(self.sources[position])] = self.build(heap, slots, clause, position);
         }
@@ -69,7 +96,12 @@ impl Passing {
 
     #[inline(always)]
     fn build(&self, heap: &mut Heap, slots: &mut [Cell], clause: &Clause, position: usize) -> Cell {
-        build(heap, slots, &clause.templates, clause.templates[self.arguments as usize + position])
+        build(
+            heap,
+            slots,
+            &clause.templates,
+            clause.templates[self.arguments as usize + position],
+        )
     }
 
     #[inline(always)]
@@ -93,7 +125,10 @@ impl Passing {
 
     #[inline(always)]
     fn gather_first<const COUNT: usize>(&self, slots: &mut [Cell], distance: usize) {
-        let (Some(near), mut values) = (slots.first_chunk::<NEAR_SLOTS>(), [Cell::NIL; COUNT]) else { return };
+        let (Some(near), mut values) = (slots.first_chunk::<NEAR_SLOTS>(), [Cell::NIL; COUNT])
+        else {
+            return;
+        };
         for position in 0..COUNT {
             values[position] = near[usize::from(self.sources[position])];
         }

@@ -1,4 +1,5 @@
-//! The difference between two states of one run, which takes the later one back to the earlier in place.
+//! The difference between two states of one run, which takes the later one back to the earlier in
+//! place.
 //!
 //! It costs what has changed, where restoring a checkpoint costs the whole machine.
 
@@ -19,17 +20,33 @@ struct Changes<T> {
 
 impl<T: Clone> Changes<T> {
     /// Compares no more than the first `common` items.
-    fn between(later: &[T], earlier: Vec<T>, common: usize, is_same: impl Fn(&[T], &[T]) -> bool) -> Changes<T> {
+    fn between(
+        later: &[T],
+        earlier: Vec<T>,
+        common: usize,
+        is_same: impl Fn(&[T], &[T]) -> bool,
+    ) -> Changes<T> {
         let common = common.min(later.len()).min(earlier.len());
-        let pairs = later[..common].chunks(PIECE).zip(earlier[..common].chunks(PIECE)).zip((0..).step_by(PIECE));
-        let pieces = pairs.filter(|((new, old), _)| !is_same(new, old)).map(|((_, old), start)| (start, old.into()));
-        Changes { pieces: pieces.collect(), common, rest: earlier[common..].to_vec() }
+        let pairs = later[..common]
+            .chunks(PIECE)
+            .zip(earlier[..common].chunks(PIECE))
+            .zip((0..).step_by(PIECE));
+        let pieces = pairs
+            .filter(|((new, old), _)| !is_same(new, old))
+            .map(|((_, old), start)| (start, old.into()));
+        Changes {
+            pieces: pieces.collect(),
+            common,
+            rest: earlier[common..].to_vec(),
+        }
     }
 
     fn applied_to(&self, mut items: Vec<T>) -> Vec<T> {
         items.truncate(self.common);
         items.extend_from_slice(&self.rest);
-        self.pieces.iter().for_each(|(start, piece)| items[*start..][..piece.len()].clone_from_slice(piece));
+        self.pieces
+            .iter()
+            .for_each(|(start, piece)| items[*start..][..piece.len()].clone_from_slice(piece));
         items
     }
 
@@ -59,8 +76,13 @@ impl Patch {
 impl Machine {
     fn fingerprint(&self) -> [u64; 8] {
         let (counters, heap) = (&self.counters, &self.heap);
-        let [cells, trail, slots, choices] =
-            [heap.cells.len(), heap.trail.len(), self.slot_top(), self.choices.len()].map(|length| length as u64);
+        let [cells, trail, slots, choices] = [
+            heap.cells.len(),
+            heap.trail.len(),
+            self.slot_top(),
+            self.choices.len(),
+        ]
+        .map(|length| length as u64);
         [
             counters.event,
             counters.inferences,
@@ -73,24 +95,51 @@ impl Machine {
         ]
     }
 
-    /// Takes the stacks out of an earlier state of this run, and keeps only where they differ from this one's.
+    /// Takes the stacks out of an earlier state of this run, and keeps only where they differ from
+    /// this one's.
     pub fn patch_back_to(&self, earlier: &mut Machine) -> Patch {
         earlier.trim();
-        // Below a box that both have, no frame has been reused. Above it, even equal slots may hold garbage.
-        let call_event = |machine: &Machine, frame: usize| machine.box_of(frame).map(|record| record.call_event);
-        let is_shared =
-            |frame: &usize| call_event(self, *frame).is_some_and(|event| call_event(earlier, *frame) == Some(event));
-        let shared = (0..self.frame_top().min(earlier.frame_top())).rfind(is_shared).unwrap_or(0);
+        // Below a box that both have, no frame has been reused. Above it, even equal slots may hold
+        // garbage.
+        let call_event =
+            |machine: &Machine, frame: usize| machine.box_of(frame).map(|record| record.call_event);
+        let is_shared = |frame: &usize| {
+            call_event(self, *frame).is_some_and(|event| call_event(earlier, *frame) == Some(event))
+        };
+        let shared = (0..self.frame_top().min(earlier.frame_top()))
+            .rfind(is_shared)
+            .unwrap_or(0);
         let shared_slots = self.frames[shared].base as usize;
-        let same_frames = |new: &[Frame], old: &[Frame]| new.iter().zip(old).all(|(new, old)| new.is_same(old));
+        let same_frames =
+            |new: &[Frame], old: &[Frame]| new.iter().zip(old).all(|(new, old)| new.is_same(old));
         Patch {
             fingerprint: self.fingerprint(),
-            cells: Changes::between(&self.heap.cells, take(&mut earlier.heap.cells), usize::MAX, PartialEq::eq),
-            trail: Changes::between(&self.heap.trail, take(&mut earlier.heap.trail), usize::MAX, PartialEq::eq),
-            slots: Changes::between(&self.slots, take(&mut earlier.slots), shared_slots, PartialEq::eq),
+            cells: Changes::between(
+                &self.heap.cells,
+                take(&mut earlier.heap.cells),
+                usize::MAX,
+                PartialEq::eq,
+            ),
+            trail: Changes::between(
+                &self.heap.trail,
+                take(&mut earlier.heap.trail),
+                usize::MAX,
+                PartialEq::eq,
+            ),
+            slots: Changes::between(
+                &self.slots,
+                take(&mut earlier.slots),
+                shared_slots,
+                PartialEq::eq,
+            ),
             frames: Changes::between(&self.frames, take(&mut earlier.frames), shared, same_frames),
             boxes: Changes::between(&self.boxes, take(&mut earlier.boxes), shared, PartialEq::eq),
-            choices: Changes::between(&self.choices, take(&mut earlier.choices), usize::MAX, PartialEq::eq),
+            choices: Changes::between(
+                &self.choices,
+                take(&mut earlier.choices),
+                usize::MAX,
+                PartialEq::eq,
+            ),
         }
     }
 
@@ -99,7 +148,8 @@ impl Machine {
         self.fingerprint() == patch.fingerprint
     }
 
-    /// Makes whole what [`Machine::patch_back_to`] left of the earlier state, out of the stacks of the later one.
+    /// Makes whole what [`Machine::patch_back_to`] left of the earlier state, out of the stacks of
+    /// the later one.
     pub fn take_stacks(&mut self, mut later: Machine, patch: &Patch) {
         self.heap.cells = patch.cells.applied_to(take(&mut later.heap.cells));
         self.heap.trail = patch.trail.applied_to(take(&mut later.heap.trail));

@@ -1,11 +1,12 @@
 //! Boxes and the events at their ports.
 //!
-//! While [`Reveal`] says so, every call that the user may see gets a box. A boxed frame reports all its later ports
-//! whatever the mode, and is never taken over by a last call. Every event is counted; the [`Filter`] picks those at
-//! which the machine stops. So a leap costs a counter and two comparisons per event.
+//! While [`Reveal`] says so, every call that the user may see gets a box. A boxed frame reports all
+//! its later ports whatever the mode, and is never taken over by a last call. Every event is
+//! counted; the [`Filter`] picks those at which the machine stops. So a leap costs a counter and
+//! two comparisons per event.
 //!
-//! At a port, [`Machine::current_frame`] is the frame that it belongs to, and the bindings are those to show: the
-//! Call's at Fail, the last Exit's at Redo.
+//! At a port, [`Machine::current_frame`] is the frame that it belongs to, and the bindings are
+//! those to show: the Call's at Fail, the last Exit's at Redo.
 
 use super::builtin::Sequel;
 use super::calls::Admission;
@@ -21,7 +22,8 @@ pub enum Port {
     Exit {
         deterministic: bool,
     },
-    /// Backtracking re-enters an exited box, outermost first. `next_follows`: a Next of this same frame comes next.
+    /// Backtracking re-enters an exited box, outermost first. `next_follows`: a Next of this same
+    /// frame comes next.
     Redo {
         innermost: bool,
         next_follows: bool,
@@ -39,12 +41,13 @@ pub enum Port {
     },
     /// It has. The cut is the site before the program counter.
     Pruned,
-    /// `->`, `\+` or `once/1` is about to remove open alternatives from index `keep` up. For `->` and `\+` the
-    /// first of them is the construct's own.
+    /// `->`, `\+` or `once/1` is about to remove open alternatives from index `keep` up. For `->`
+    /// and `\+` the first of them is the construct's own.
     Commit {
         keep: u32,
     },
-    /// A break instruction. It has no event number, so that breakpoints do not change the numbering.
+    /// A break instruction. It has no event number, so that breakpoints do not change the
+    /// numbering.
     Break,
     /// A goal was suspended or woken. It is the second argument of the current frame.
     Block,
@@ -68,10 +71,12 @@ impl Reveal {
         self.shows_level(privacy as u8)
     }
 
-    /// Whether a call that needs no attention gets a box. `is_watched`: the caller's clause is shown.
+    /// Whether a call that needs no attention gets a box. `is_watched`: the caller's clause is
+    /// shown.
     #[inline(always)]
     pub(super) fn boxes(self, is_watched: bool, called: &Predicate, target: &Predicate) -> bool {
-        !target.properties.never_boxed && (is_watched || self.shows(called.privacy.min(target.privacy)))
+        !target.properties.never_boxed
+            && (is_watched || self.shows(called.privacy.min(target.privacy)))
     }
 
     /// Whether the events inside a clause are reported, when its frame is boxed.
@@ -110,8 +115,8 @@ pub struct Filter {
     pub up_to_invocation: u64,
     /// Every event in a frame of a spied predicate, whose calls then get a box in any mode.
     pub spypoints: bool,
-    /// Every event in a frame of a flagged predicate (see [`super::Database::flag`]). Its calls get a box under
-    /// [`Reveal::Nothing`]; otherwise this changes nothing in the run.
+    /// Every event in a frame of a flagged predicate (see [`super::Database::flag`]). Its calls get
+    /// a box under [`Reveal::Nothing`]; otherwise this changes nothing in the run.
     pub flagged: bool,
     /// Break instructions.
     pub breaks: bool,
@@ -177,12 +182,20 @@ impl Machine {
     #[inline(always)]
     pub(super) fn report(&mut self, port: Port, resume: Step) -> Step {
         self.counters.event += 1;
-        if self.is_unheard(0) { resume } else { self.offer(port, resume) }
+        if self.is_unheard(0) {
+            resume
+        } else {
+            self.offer(port, resume)
+        }
     }
 
     #[inline(never)]
     pub(super) fn offer(&mut self, port: Port, resume: Step) -> Step {
-        if self.is_heard(None, port) { self.pause(Stop::Port(port), resume) } else { resume }
+        if self.is_heard(None, port) {
+            self.pause(Stop::Port(port), resume)
+        } else {
+            resume
+        }
     }
 
     /// Whether a filter asks for the event that is being reported.
@@ -197,7 +210,8 @@ impl Machine {
                 && nearest_box() > 0
                 && self.boxes[nearest_box()].invocation <= filter.up_to_invocation
             || filter.spypoints
-                && (self.definition_of(self.frame).is_spied() || matches!(port, Port::Block | Port::Unblock))
+                && (self.definition_of(self.frame).is_spied()
+                    || matches!(port, Port::Block | Port::Unblock))
             || filter.flagged && self.definition_of(self.frame).is_flagged()
     }
 
@@ -212,7 +226,11 @@ impl Machine {
     #[inline]
     pub(super) fn narrates(&self, frame: usize) -> bool {
         let privacy = self.frames[frame].clause.privacy;
-        if self.is_boxed(frame) { self.reveal.tells(privacy) } else { self.reveal.shows(privacy) }
+        if self.is_boxed(frame) {
+            self.reveal.tells(privacy)
+        } else {
+            self.reveal.shows(privacy)
+        }
     }
 
     #[inline]
@@ -221,7 +239,8 @@ impl Machine {
         if !self.reveal.shows_level(privacy) && !self.filter.spypoints && !self.filter.flagged {
             return self.dispatch(wrappers);
         }
-        // An unlinked name may turn out to be spied, or to be `call/N`. An error is met again on entry.
+        // An unlinked name may turn out to be spied, or to be `call/N`. An error is met again on
+        // entry.
         let called = self.frames[self.frame].predicate;
         if !self.database.target(called).is_defined() {
             let _ = self.link(called);
@@ -229,7 +248,13 @@ impl Machine {
         let target = self.database.target(called);
         let shown = self.reveal.shows_level(privacy) || self.is_singled_out(target);
         // A call that may be suspended gets its box when it really starts.
-        let may_block = || target.wrappers().iter().take(usize::from(wrappers)).any(|(name, _)| name.text() == "block");
+        let may_block = || {
+            target
+                .wrappers()
+                .iter()
+                .take(usize::from(wrappers))
+                .any(|(name, _)| name.text() == "block")
+        };
         if !shown || target.properties.never_boxed || privacy == Admission::NEVER || may_block() {
             return self.dispatch(wrappers);
         }
@@ -261,14 +286,20 @@ impl Machine {
         self.quiet.note_box(self.frame);
         let outer = self.outer_box(self.frame);
         self.frames[self.frame].nearest_box = self.frame as u32;
-        let ByrdBox { depth, chain_head, .. } = self.boxes[outer];
+        let ByrdBox {
+            depth, chain_head, ..
+        } = self.boxes[outer];
         self.counters.invocation += 1;
         let call_trail = self.heap.trail.len() as u32;
         self.boxes[self.frame] = ByrdBox {
             invocation: self.counters.invocation,
             call_event: self.counters.event + 1,
             depth: depth + 1,
-            chain_head: if ends_box { chain_head } else { self.frame as u32 },
+            chain_head: if ends_box {
+                chain_head
+            } else {
+                self.frame as u32
+            },
             call_trail,
             exit_trail: call_trail,
             exit_choices: 0,
@@ -291,7 +322,8 @@ impl Machine {
     pub(super) fn note_exit(&mut self, frame: usize) {
         let outermost = self.boxes[frame].chain_head as usize;
         let record = &mut self.boxes[outermost];
-        (record.exit_trail, record.exit_choices) = (self.heap.trail.len() as u32, self.choices.len() as u32);
+        (record.exit_trail, record.exit_choices) =
+            (self.heap.trail.len() as u32, self.choices.len() as u32);
     }
 
     #[inline(always)]
@@ -314,7 +346,8 @@ impl Machine {
         }
     }
 
-    /// Whether a frame's nearest box is that of a wrapper of this predicate. Its own clauses then get no second box.
+    /// Whether a frame's nearest box is that of a wrapper of this predicate. Its own clauses then
+    /// get no second box.
     pub fn is_in_wrapper_box(&self, frame: usize, predicate: super::PredicateId) -> bool {
         let boxed = &self.frames[self.frames[frame].nearest_box as usize];
         boxed.clause.is_wrapper && boxed.clause.predicate == self.database[predicate].target()
@@ -326,7 +359,8 @@ impl Machine {
         self.frames[self.frames[frame].parent as usize].nearest_box as usize
     }
 
-    /// Fails the open boxes that are newer than the newest choicepoint, then re-enters the exited ones around it.
+    /// Fails the open boxes that are newer than the newest choicepoint, then re-enters the exited
+    /// ones around it.
     #[inline(never)]
     pub(super) fn backtrack_slowly(&mut self) -> Step {
         if let Some((variable, term)) = self.heap.occurs_violation.take() {
@@ -338,10 +372,14 @@ impl Machine {
             return self.throw(&Error::formal("occurs_check", &[variable, term]));
         }
         self.heap.woken.clear();
-        let (open, choice) = (self.frames[self.frame].nearest_box, self.choices[self.choices.len() - 1]);
+        let (open, choice) = (
+            self.frames[self.frame].nearest_box,
+            self.choices[self.choices.len() - 1],
+        );
         if open >= choice.frame_top {
             (self.frame, self.pc) = (open as usize, NO_PC);
-            self.heap.undo_to(self.boxes[self.frame].call_trail as usize);
+            self.heap
+                .undo_to(self.boxes[self.frame].call_trail as usize);
             return self.report(Port::Fail, Step::LeaveFailed);
         }
         self.redo_path.clear();
@@ -374,14 +412,25 @@ impl Machine {
         if let Some(exited) = self.redo_path.pop() {
             self.frame = exited as usize;
             self.pc = self.frames[self.frame].clause.exit_pc();
-            self.heap.undo_to(self.exit_record(self.frame).exit_trail as usize);
+            self.heap
+                .undo_to(self.exit_record(self.frame).exit_trail as usize);
             let innermost = self.redo_path.is_empty();
-            return self.report(Port::Redo { innermost, next_follows: reported && self.frame == owner }, Step::Redo);
+            return self.report(
+                Port::Redo {
+                    innermost,
+                    next_follows: reported && self.frame == owner,
+                },
+                Step::Redo,
+            );
         }
         let after_redo = after_redo && self.frame == owner;
         self.restore_newest_choice();
         self.pc = pc;
-        match if reported { self.report(Port::Next { after_redo }, Step::Resume) } else { Step::Resume } {
+        match if reported {
+            self.report(Port::Next { after_redo }, Step::Resume)
+        } else {
+            Step::Resume
+        } {
             Step::Resume => self.resume_out_of_line(),
             paused => paused,
         }
@@ -397,7 +446,8 @@ impl Machine {
         Ok(true)
     }
 
-    /// Ends a built-in with [`Stop::Requested`], so that a change of mode counts for the very next goal.
+    /// Ends a built-in with [`Stop::Requested`], so that a change of mode counts for the very next
+    /// goal.
     pub fn stop_on_exit(&mut self) -> Solved {
         self.pc = stub::EXIT;
         self.builtin.sequel = Sequel::Step(self.pause(Stop::Requested, Step::Execute));

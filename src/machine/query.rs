@@ -1,7 +1,8 @@
 //! Starting, running and finishing queries.
 //!
-//! Queries nest: one may start while another is stopped, as a child of its current frame, so that it can look at
-//! that frame. It starts with the debugger off, and the outer one goes on unharmed when it is finished.
+//! Queries nest: one may start while another is stopped, as a child of its current frame, so that
+//! it can look at that frame. It starts with the debugger off, and the outer one goes on unharmed
+//! when it is finished.
 
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
@@ -11,7 +12,9 @@ use super::calls::Admission;
 use super::instruction::stub;
 use super::interpreter::Step;
 use super::quiet::Quiet;
-use super::{ChoiceKind, Error, ErrorKind, Filter, Limits, Machine, NO_PC, Port, PredicateId, Reveal, Solved};
+use super::{
+    ChoiceKind, Error, ErrorKind, Filter, Limits, Machine, NO_PC, Port, PredicateId, Reveal, Solved,
+};
 use crate::atom;
 use crate::term::{Atom, Cell, Stored};
 
@@ -23,7 +26,8 @@ const INTERRUPT_GRACE: u64 = 50_000;
 /// Why [`Machine::run`] returned. Unless the query is over, calling it again goes on.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Stop {
-    /// The query has succeeded. Going on looks for the next answer; `more` tells whether there may be one.
+    /// The query has succeeded. Going on looks for the next answer; `more` tells whether there may
+    /// be one.
     Answer { more: bool },
     /// The query is over: it failed.
     NoMoreAnswers,
@@ -37,7 +41,8 @@ pub enum Stop {
     Uncaught,
     /// The stacks are over their limit. Going on raises the resource error.
     Overflow,
-    /// [`Machine::interrupt`] was set. Like the next two, this comes just before a call starts or is retried.
+    /// [`Machine::interrupt`] was set. Like the next two, this comes just before a call starts or
+    /// is retried.
     Interrupted,
     /// The inference count reached [`Limits::alarm`].
     Alarm,
@@ -105,7 +110,8 @@ impl Machine {
         self.pause(Stop::Answer { more }, Step::Backtrack)
     }
 
-    /// The frame at the bottom of the innermost query. Its arguments are the qualified goal and the kept term.
+    /// The frame at the bottom of the innermost query. Its arguments are the qualified goal and the
+    /// kept term.
     pub fn query_frame(&self) -> usize {
         self.queries.last().map_or(0, |query| query.frame)
     }
@@ -117,7 +123,9 @@ impl Machine {
 
     /// The term that was given to [`Machine::start`], wherever the collector has moved it.
     pub fn kept_term(&self) -> Cell {
-        self.arguments_of(self.query_frame()).get(1).map_or(Cell::NIL, |kept| self.heap.deref(*kept))
+        self.arguments_of(self.query_frame())
+            .get(1)
+            .map_or(Cell::NIL, |kept| self.heap.deref(*kept))
     }
 
     /// Whether a stop would reach the driver. Inside [`Machine::solve_once`] it would not.
@@ -129,9 +137,11 @@ impl Machine {
         !self.queries.last().is_some_and(|query| query.pins_heap)
     }
 
-    /// Drops the innermost query's frames and choicepoints, and runs its pending cleanup handlers. It stays open.
+    /// Drops the innermost query's frames and choicepoints, and runs its pending cleanup handlers.
+    /// It stays open.
     pub fn release_query(&mut self) {
-        (self.frame, self.pc, self.stop, self.step) = (self.query_frame(), NO_PC, None, Step::Finished);
+        (self.frame, self.pc, self.stop, self.step) =
+            (self.query_frame(), NO_PC, None, Step::Finished);
         self.heap.woken.clear();
         if let Some(handlers) = self.cut_to(self.frames[self.frame].barrier as usize + 1) {
             let goal = self.heap.compound(atom!("$run_cleanups"), &[handlers]);
@@ -140,8 +150,8 @@ impl Machine {
         }
     }
 
-    /// Closes the innermost query, at any stop, and gives its kept term. Pending cleanup handlers run. Bindings can
-    /// be kept only at an answer.
+    /// Closes the innermost query, at any stop, and gives its kept term. Pending cleanup handlers
+    /// run. Bindings can be kept only at an answer.
     pub fn finish(&mut self, keep_bindings: bool) -> Cell {
         let base = self.query_frame();
         let barrier = self.frames[base].barrier as usize;
@@ -155,10 +165,14 @@ impl Machine {
         let kept = self.kept_term();
         self.leave(Step::Finished);
         if let Some(query) = self.queries.pop() {
-            (self.step, self.exception, self.redo_path) = (query.step, query.exception, query.redo_path);
+            (self.step, self.exception, self.redo_path) =
+                (query.step, query.exception, query.redo_path);
             (self.admission, self.reveal, self.filter, self.quiet) =
                 (query.admission, query.reveal, query.filter, query.quiet);
-            self.limits = Limits { stack_bytes: self.limits.stack_bytes, ..query.limits };
+            self.limits = Limits {
+                stack_bytes: self.limits.stack_bytes,
+                ..query.limits
+            };
         }
         if self.queries.is_empty() {
             (self.has_boxes, self.after_shed) = (false, 0..0);
@@ -169,9 +183,9 @@ impl Machine {
         kept
     }
 
-    /// Runs a goal to its first answer and keeps its bindings, with the debugger and the collector off, so that the
-    /// caller's cells stay good. For hooks such as `portray/1`; a built-in that ends in a goal uses
-    /// [`Machine::continue_with`].
+    /// Runs a goal to its first answer and keeps its bindings, with the debugger and the collector
+    /// off, so that the caller's cells stay good. For hooks such as `portray/1`; a built-in that
+    /// ends in a goal uses [`Machine::continue_with`].
     pub fn solve_once(&mut self, module: Atom, goal: Cell) -> Solved {
         self.solve_within(module, goal, u64::MAX)
     }
@@ -181,28 +195,34 @@ impl Machine {
         if self.queries.len() > NESTING_LIMIT {
             return Err(Error::resource("nested_hook_calls"));
         }
-        let (builtin, woken) = (std::mem::take::<BuiltinCall>(&mut self.builtin), std::mem::take(&mut self.heap.woken));
+        let (builtin, woken) = (
+            std::mem::take::<BuiltinCall>(&mut self.builtin),
+            std::mem::take(&mut self.heap.woken),
+        );
         self.start(module, goal, Cell::NIL);
         if let Some(query) = self.queries.last_mut() {
             query.pins_heap = true;
         }
         self.limits.inferences = self.counters.inferences.saturating_add(inferences);
         let (due, mut is_interrupted) = (self.housekeeping.due, false);
-        let mut alarm = self.counters.inferences.saturating_add(self.limits.hook_inferences);
+        let mut alarm = self
+            .counters
+            .inferences
+            .saturating_add(self.limits.hook_inferences);
         let solved = loop {
             self.limits.alarm = alarm;
             match self.run() {
                 Stop::Answer { .. } => break Ok(true),
                 Stop::NoMoreAnswers => break Ok(false),
                 Stop::Error => {
-                    break self
-                        .exception
-                        .take()
-                        .map_or(Ok(false), |ball| Err(ErrorKind::Stored((*ball).clone()).into()));
+                    break self.exception.take().map_or(Ok(false), |ball| {
+                        Err(ErrorKind::Stored((*ball).clone()).into())
+                    });
                 }
                 Stop::Halt(status) => break Err(ErrorKind::Halt(status).into()),
                 Stop::AwaitsInput => break Err(ErrorKind::AwaitsInput.into()),
-                // Most likely it is the outer query that is slow, so this goal gets a while to finish.
+                // Most likely it is the outer query that is slow, so this goal gets a while to
+                // finish.
                 Stop::Interrupted if !is_interrupted => {
                     is_interrupted = true;
                     alarm = alarm.min(self.counters.inferences + INTERRUPT_GRACE);
@@ -217,7 +237,8 @@ impl Machine {
         };
         self.finish(matches!(solved, Ok(true)));
         (self.builtin, self.heap.woken) = (builtin, woken);
-        // Chores that were done in here left out the collection, and the interrupt is the outer query's too.
+        // Chores that were done in here left out the collection, and the interrupt is the outer
+        // query's too.
         self.housekeeping.due = self.housekeeping.due.min(due);
         if is_interrupted {
             self.interrupt.store(true, Ordering::Relaxed);

@@ -1,7 +1,8 @@
 //! Which events can be counted without a look at the [`Filter`].
 //!
-//! A filter that picks events by predicate or invocation can only ask for those of certain boxes. Such boxes are
-//! *loud*. They are made on the slow path or were there when the filter was set, so one frame index bounds them all.
+//! A filter that picks events by predicate or invocation can only ask for those of certain boxes.
+//! Such boxes are *loud*. They are made on the slow path or were there when the filter was set, so
+//! one frame index bounds them all.
 //!
 //! Invariant: this only ever errs towards asking the filter, and has no bearing on the run.
 
@@ -27,7 +28,11 @@ impl Quiet {
     /// [`Quiet::until`] for the events in a box.
     #[inline(always)]
     pub fn until_in(&self, nearest_box: u32) -> u64 {
-        if nearest_box >= self.from_frame { self.until } else { 0 }
+        if nearest_box >= self.from_frame {
+            self.until
+        } else {
+            0
+        }
     }
 
     /// A box is made in the topmost frame, so whatever was loud from there on has gone.
@@ -38,15 +43,28 @@ impl Quiet {
 }
 
 impl Machine {
-    /// Must follow any change of the filter or of what it picks, and any step back of the invocation numbers.
+    /// Must follow any change of the filter or of what it picks, and any step back of the
+    /// invocation numbers.
     pub(super) fn study_filter(&mut self) {
-        let Filter { from_event, near_event, up_to_invocation, spypoints, flagged, .. } = self.filter;
+        let Filter {
+            from_event,
+            near_event,
+            up_to_invocation,
+            spypoints,
+            flagged,
+            ..
+        } = self.filter;
         if up_to_invocation > self.counters.invocation {
             self.quiet = Quiet::default();
             return;
         }
         let is_picky = up_to_invocation > 0 || spypoints || flagged;
-        let picks = is_picky.then_some((up_to_invocation, spypoints, flagged, self.database.marks_version()));
+        let picks = is_picky.then_some((
+            up_to_invocation,
+            spypoints,
+            flagged,
+            self.database.marks_version(),
+        ));
         let from_frame = match picks {
             None => 0,
             Some(_) if picks == self.quiet.picks => self.quiet.from_frame,
@@ -54,7 +72,13 @@ impl Machine {
         };
         let until = from_event.min(near_event);
         let shortcuts_until = if is_picky { 0 } else { until };
-        self.quiet = Quiet { until, chains_until: from_event, shortcuts_until, from_frame, picks };
+        self.quiet = Quiet {
+            until,
+            chains_until: from_event,
+            shortcuts_until,
+            from_frame,
+            picks,
+        };
     }
 
     /// Follows the making of a box on the slow path.

@@ -15,19 +15,39 @@ impl Machine {
     pub(super) fn enter_out_of_line<const BOXES: bool>(&mut self) -> Step {
         let frame = &self.frames[self.frame];
         let definition = self.database[frame.predicate].target();
-        self.enter::<BOXES>(definition, frame.base as usize, (frame.end - frame.base) as usize)
+        self.enter::<BOXES>(
+            definition,
+            frame.base as usize,
+            (frame.end - frame.base) as usize,
+        )
     }
 
-    /// Starts the new frame's predicate. The common call, which has one candidate, is done here in full.
+    /// Starts the new frame's predicate. The common call, which has one candidate, is done here in
+    /// full.
     #[inline(always)]
-    pub(super) fn enter<const BOXES: bool>(&mut self, predicate: PredicateId, base: usize, arity: usize) -> Step {
+    pub(super) fn enter<const BOXES: bool>(
+        &mut self,
+        predicate: PredicateId,
+        base: usize,
+        arity: usize,
+    ) -> Step {
         let Definition::Clauses(clauses) = &self.database[predicate].definition else {
             return self.enter_builtin(predicate);
         };
-        let key = if arity == 0 { 0 } else { self.heap.deref(self.slots[base]).key() };
-        let Some(start) = clauses.tabulated_start(key) else { return self.enter_by_search::<BOXES>(predicate) };
+        let key = if arity == 0 {
+            0
+        } else {
+            self.heap.deref(self.slots[base]).key()
+        };
+        let Some(start) = clauses.tabulated_start(key) else {
+            return self.enter_by_search::<BOXES>(predicate);
+        };
         let Some(clause) = &start.only else {
-            let cursor = Cursor { predicate, position: start.first, generation: self.database.generation() };
+            let cursor = Cursor {
+                predicate,
+                position: start.first,
+                generation: self.database.generation(),
+            };
             return self.try_clauses::<BOXES>(cursor, start.next);
         };
         reserve_slots(&mut self.slots, base + clause.slot_count as usize);
@@ -42,17 +62,27 @@ impl Machine {
         frame.end = frame.base + clause.slot_count;
         frame.set_clause(clause);
         self.pc = match is_boxed {
-            true => {
-                pass_neck(&mut self.counters, self.quiet.until_in(self.frame as u32), &self.heap, self.reveal, clause)
-            }
+            true => pass_neck(
+                &mut self.counters,
+                self.quiet.until_in(self.frame as u32),
+                &self.heap,
+                self.reveal,
+                clause,
+            ),
             false => clause.entry.get(),
         };
-        if self.heap.woken.is_empty() { Step::Execute } else { self.wake(self.pc) }
+        if self.heap.woken.is_empty() {
+            Step::Execute
+        } else {
+            self.wake(self.pc)
+        }
     }
 
     #[inline(never)]
     fn enter_builtin(&mut self, predicate: PredicateId) -> Step {
-        let Definition::Builtin(builtin) = self.database[predicate].definition else { return self.dispatch(0) };
+        let Definition::Builtin(builtin) = self.database[predicate].definition else {
+            return self.dispatch(0);
+        };
         if self.database[predicate].name == Atom::CALL
             && let Some(step) = self.call_closure_quickly()
         {
@@ -68,12 +98,21 @@ impl Machine {
     #[inline(never)]
     fn enter_by_search<const BOXES: bool>(&mut self, predicate: PredicateId) -> Step {
         let (frame, generation) = (&self.frames[self.frame], self.database.generation());
-        let Some(clauses) = self.database[predicate].clause_list() else { return Step::Enter };
+        let Some(clauses) = self.database[predicate].clause_list() else {
+            return Step::Enter;
+        };
         let arguments = &self.slots[frame.base as usize..frame.end as usize];
         let (row, position) = match clauses.start(&self.heap, arguments, generation) {
             Found::Fact(row, position) => (row, position),
             Found::Clauses { first, next } => {
-                return self.try_clauses::<BOXES>(Cursor { predicate, position: first, generation }, next);
+                return self.try_clauses::<BOXES>(
+                    Cursor {
+                        predicate,
+                        position: first,
+                        generation,
+                    },
+                    next,
+                );
             }
         };
         if !row.matches(&mut self.heap, arguments) {
@@ -88,22 +127,36 @@ impl Machine {
                 return self.exit_box();
             }
         }
-        let Some(clause) = clauses.at(position) else { return Step::Backtrack };
+        let Some(clause) = clauses.at(position) else {
+            return Step::Backtrack;
+        };
         self.frames[self.frame].set_clause(clause);
         self.pc = if is_boxed { 0 } else { clause.entry.get() };
-        if self.heap.woken.is_empty() { Step::Execute } else { self.wake(self.pc) }
+        if self.heap.woken.is_empty() {
+            Step::Execute
+        } else {
+            self.wake(self.pc)
+        }
     }
 
-    /// Finds the first clause from the cursor on whose head matches. The choicepoint for the clauses after it is
-    /// made last, and not at all when the body's opening tests lead straight to a cut.
+    /// Finds the first clause from the cursor on whose head matches. The choicepoint for the
+    /// clauses after it is made last, and not at all when the body's opening tests lead straight to
+    /// a cut.
     #[inline(never)]
     fn try_clauses<const BOXES: bool>(&mut self, mut cursor: Cursor, mut next: u32) -> Step {
         let Definition::Clauses(clauses) = &self.database[cursor.predicate].definition else {
             return self.no_clause_matched(false);
         };
         let frame = &self.frames[self.frame];
-        let (base, boxed) = (frame.base as usize, BOXES && frame.nearest_box as usize == self.frame);
-        let (heap_top, trail_top, boundary) = (self.heap.cells.len(), self.heap.trail.len(), self.heap.boundary);
+        let (base, boxed) = (
+            frame.base as usize,
+            BOXES && frame.nearest_box as usize == self.frame,
+        );
+        let (heap_top, trail_top, boundary) = (
+            self.heap.cells.len(),
+            self.heap.trail.len(),
+            self.heap.boundary,
+        );
         let (clause, pc, committed) = loop {
             let Some(clause) = clauses.at(cursor.position) else {
                 self.heap.boundary = boundary;
@@ -113,7 +166,12 @@ impl Machine {
             reserve_slots(&mut self.slots, base + clause.slot_count as usize);
             let slots = &mut self.slots[base..];
             cursor.position = match std::mem::replace(&mut next, Start::UNKNOWN) {
-                Start::UNKNOWN => clauses.next_match(&self.heap, &slots[..arity], cursor.position, cursor.generation),
+                Start::UNKNOWN => clauses.next_match(
+                    &self.heap,
+                    &slots[..arity],
+                    cursor.position,
+                    cursor.generation,
+                ),
                 known => known,
             };
             let more = cursor.position != Cursor::END || clause.single_sided;
@@ -126,19 +184,34 @@ impl Machine {
                     && binds_below(&self.heap, trail_top, heap_top))
             {
                 let mut pc = clause.entry.get();
-                if !more || boxed || !self.heap.woken.is_empty() || BOXES && self.reveal.shows(clause.privacy) {
+                if !more
+                    || boxed
+                    || !self.heap.woken.is_empty()
+                    || BOXES && self.reveal.shows(clause.privacy)
+                {
                     break (clause, pc, !more);
                 }
-                let operands = Operands { heap: &self.heap, slots, templates: &clause.templates };
-                while let Some(Instruction::Test { test, arguments, on_true, on_false }) =
-                    clause.code.get(pc as usize).map(std::cell::Cell::get)
+                let operands = Operands {
+                    heap: &self.heap,
+                    slots,
+                    templates: &clause.templates,
+                };
+                while let Some(Instruction::Test {
+                    test,
+                    arguments,
+                    on_true,
+                    on_false,
+                }) = clause.code.get(pc as usize).map(std::cell::Cell::get)
                     && let Some(holds) = operands.test(test, arguments as usize)
                 {
                     self.counters.inferences += 1;
                     pc = if holds { on_true } else { on_false };
                 }
                 if pc != BACKTRACK {
-                    let cuts = matches!(clause.code[pc as usize].get(), Instruction::Cut { mark: WHOLE_CLAUSE });
+                    let cuts = matches!(
+                        clause.code[pc as usize].get(),
+                        Instruction::Cut { mark: WHOLE_CLAUSE }
+                    );
                     break (clause, if cuts { pc + 2 } else { pc }, cuts);
                 }
             }
@@ -151,9 +224,13 @@ impl Machine {
             self.heap.woken.clear();
         };
         let pc = match boxed {
-            true => {
-                pass_neck(&mut self.counters, self.quiet.until_in(self.frame as u32), &self.heap, self.reveal, clause)
-            }
+            true => pass_neck(
+                &mut self.counters,
+                self.quiet.until_in(self.frame as u32),
+                &self.heap,
+                self.reveal,
+                clause,
+            ),
             false => pc,
         };
         let frame = &mut self.frames[self.frame];
@@ -165,18 +242,28 @@ impl Machine {
             self.push_choice_at(ChoiceKind::Clauses(cursor), heap_top, trail_top);
         }
         self.pc = pc;
-        if self.heap.woken.is_empty() { Step::Execute } else { self.wake(pc) }
+        if self.heap.woken.is_empty() {
+            Step::Execute
+        } else {
+            self.wake(pc)
+        }
     }
 
     #[inline(always)]
     fn no_clause_matched(&mut self, single_sided: bool) -> Step {
         self.pc = NO_PC;
-        if single_sided { self.raise_no_matching_rule() } else { Step::Backtrack }
+        if single_sided {
+            self.raise_no_matching_rule()
+        } else {
+            Step::Backtrack
+        }
     }
 
     #[inline(always)]
     pub(super) fn backtrack<const BOXES: bool>(&mut self) -> Step {
-        if self.heap.occurs_violation.is_some() || BOXES && self.has_boxes && !self.pass_ports_of_backtracking() {
+        if self.heap.occurs_violation.is_some()
+            || BOXES && self.has_boxes && !self.pass_ports_of_backtracking()
+        {
             return self.backtrack_slowly();
         }
         self.restore_newest_choice();
@@ -215,5 +302,7 @@ impl Machine {
 
 /// Whether the trail from `trail_top` on binds a variable that is older than `heap_top`.
 pub(super) fn binds_below(heap: &Heap, trail_top: usize, heap_top: usize) -> bool {
-    heap.trail[trail_top..].iter().any(|variable| variable.index() < heap_top)
+    heap.trail[trail_top..]
+        .iter()
+        .any(|variable| variable.index() < heap_top)
 }

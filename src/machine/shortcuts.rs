@@ -1,7 +1,7 @@
 //! The common cases of arithmetic and tests, read straight from a goal's templates.
 //!
-//! `None` means "call the predicate": nothing here raises an error, binds a variable or takes long. The
-//! compiler bounds the depth of the expressions that it sends here.
+//! `None` means "call the predicate": nothing here raises an error, binds a variable or takes long.
+//! The compiler bounds the depth of the expressions that it sends here.
 
 use std::cmp::Ordering;
 
@@ -22,10 +22,20 @@ pub fn has_shortcut(name: Atom, arity: usize) -> bool {
     match name {
         Atom::MINUS => arity == 1 || arity == 2,
         Atom::ABS => arity == 1,
-        Atom::PLUS | Atom::STAR | Atom::SLASH | Atom::DOUBLE_SLASH | Atom::MOD | Atom::REM | Atom::DIV | Atom::MIN => {
-            arity == 2
-        }
-        Atom::MAX | Atom::SHIFT_LEFT | Atom::SHIFT_RIGHT | Atom::BIT_AND | Atom::BIT_OR | Atom::XOR => arity == 2,
+        Atom::PLUS
+        | Atom::STAR
+        | Atom::SLASH
+        | Atom::DOUBLE_SLASH
+        | Atom::MOD
+        | Atom::REM
+        | Atom::DIV
+        | Atom::MIN => arity == 2,
+        Atom::MAX
+        | Atom::SHIFT_LEFT
+        | Atom::SHIFT_RIGHT
+        | Atom::BIT_AND
+        | Atom::BIT_OR
+        | Atom::XOR => arity == 2,
         _ => false,
     }
 }
@@ -60,7 +70,11 @@ pub fn small_integer_value(heap: &Heap, expression: Cell) -> Option<i64> {
             return term.as_small();
         }
         let left = value(heap, heap.cells[term.index()], depth - 1)?;
-        integer_operation(term.name(), left, value(heap, heap.cells[term.index() + 1], depth - 1)?)
+        integer_operation(
+            term.name(),
+            left,
+            value(heap, heap.cells[term.index() + 1], depth - 1)?,
+        )
     }
     value(heap, expression, 6)
 }
@@ -69,7 +83,11 @@ impl Operands<'_> {
     /// The value of a variable, or the template itself.
     #[inline(always)]
     pub fn value(&self, template: Cell) -> Cell {
-        if template.tag() == Tag::Variable { self.heap.deref(self.slots[template.index()]) } else { template }
+        if template.tag() == Tag::Variable {
+            self.heap.deref(self.slots[template.index()])
+        } else {
+            template
+        }
     }
 
     #[inline(always)]
@@ -80,22 +98,35 @@ impl Operands<'_> {
         // The commonest expression by far, done without a call.
         if let Some([left, right]) = self.templates[template.index()..].first_chunk()
             && (template.is_functor(Atom::PLUS, 2) || template.is_functor(Atom::MINUS, 2))
-            && let (Some(left), Some(right)) = (self.value(*left).as_small(), self.value(*right).as_small())
+            && let (Some(left), Some(right)) =
+                (self.value(*left).as_small(), self.value(*right).as_small())
         {
-            return Some(if template.name() == Atom::PLUS { left + right } else { left - right });
+            return Some(if template.name() == Atom::PLUS {
+                left + right
+            } else {
+                left - right
+            });
         }
         self.integer_function(template)
     }
 
     #[inline(always)]
     fn operand(&self, template: Cell) -> Option<i64> {
-        if template.is_compound() { self.integer_function(template) } else { self.value(template).as_small() }
+        if template.is_compound() {
+            self.integer_function(template)
+        } else {
+            self.value(template).as_small()
+        }
     }
 
     fn integer_function(&self, template: Cell) -> Option<i64> {
         let left = self.operand(self.templates[template.index()])?;
         if template.narrow_arity() == 1 {
-            return if template.name() == Atom::MINUS { left.checked_neg() } else { left.checked_abs() };
+            return if template.name() == Atom::MINUS {
+                left.checked_neg()
+            } else {
+                left.checked_abs()
+            };
         }
         let right = self.operand(self.templates[template.index() + 1])?;
         integer_operation(template.name(), left, right)
@@ -107,9 +138,11 @@ impl Operands<'_> {
         let operand = |position: usize| {
             let operand = self.templates[template.index() + position];
             let value = Some(self.value(operand)).filter(|value| value.is_integer())?;
-            let is_moderate =
-                !value.is_reference() || operand.is_variable() && value.blob_in(&self.heap.cells).len() < MOST_WORDS;
-            self.heap.as_number(Some(value).filter(|_| is_moderate)?)?.into_big()
+            let is_moderate = !value.is_reference()
+                || operand.is_variable() && value.blob_in(&self.heap.cells).len() < MOST_WORDS;
+            self.heap
+                .as_number(Some(value).filter(|_| is_moderate)?)?
+                .into_big()
         };
         match template.name() {
             _ if !template.is_compound() || template.narrow_arity() != 2 => None,
@@ -122,14 +155,18 @@ impl Operands<'_> {
 
     /// The value of an expression whose result is a finite float.
     pub fn float(&self, template: Cell) -> Option<f64> {
-        self.mixed(template).and_then(|(value, is_float)| is_float.then_some(value))
+        self.mixed(template)
+            .and_then(|(value, is_float)| is_float.then_some(value))
     }
 
     /// A value, and whether it is a float; if not, it is an integer that a float holds exactly.
     fn mixed(&self, template: Cell) -> Option<(f64, bool)> {
         const EXACT: f64 = (1u64 << 53) as f64;
         let (value, is_float) = if template.is_float() {
-            (f64::from_bits(self.templates[template.index() + 1].bits()), true)
+            (
+                f64::from_bits(self.templates[template.index() + 1].bits()),
+                true,
+            )
         } else if template.narrow_arity() == 2 && template.is_compound() {
             let (left, left_is_float) = self.mixed(self.templates[template.index()])?;
             let (right, right_is_float) = self.mixed(self.templates[template.index() + 1])?;
@@ -148,13 +185,21 @@ impl Operands<'_> {
         } else {
             return None;
         };
-        (if is_float { value.is_finite() } else { value.abs() < EXACT }).then_some((value, is_float))
+        (if is_float {
+            value.is_finite()
+        } else {
+            value.abs() < EXACT
+        })
+        .then_some((value, is_float))
     }
 
     #[inline(always)]
     fn compare(&self, arguments: usize) -> Option<Ordering> {
         let (left, right) = (self.templates[arguments], self.templates[arguments + 1]);
-        match self.integer(left).and_then(|left| Some(left.cmp(&self.integer(right)?))) {
+        match self
+            .integer(left)
+            .and_then(|left| Some(left.cmp(&self.integer(right)?)))
+        {
             Some(order) => Some(order),
             None => self.compare_mixed(left, right),
         }
@@ -167,13 +212,19 @@ impl Operands<'_> {
 
     #[inline(always)]
     fn identical(&self, arguments: usize) -> bool {
-        let (left, right) = (self.value(self.templates[arguments]), self.value(self.templates[arguments + 1]));
+        let (left, right) = (
+            self.value(self.templates[arguments]),
+            self.value(self.templates[arguments + 1]),
+        );
         self.heap.identical(left, right)
     }
 
     #[inline(always)]
     fn unifies(&self, arguments: usize) -> Option<bool> {
-        let (left, right) = (self.value(self.templates[arguments]), self.value(self.templates[arguments + 1]));
+        let (left, right) = (
+            self.value(self.templates[arguments]),
+            self.value(self.templates[arguments + 1]),
+        );
         if left.is_variable() || right.is_variable() {
             None
         } else if left.key() != right.key() {
@@ -186,7 +237,9 @@ impl Operands<'_> {
     #[inline(always)]
     pub fn test(&self, test: Test, arguments: usize) -> Option<bool> {
         match test {
-            Test::Compare { accepted } => Some(accepted & Test::accepting(self.compare(arguments)?) != 0),
+            Test::Compare { accepted } => {
+                Some(accepted & Test::accepting(self.compare(arguments)?) != 0)
+            }
             _ => self.inspect(test, arguments),
         }
     }

@@ -1,10 +1,12 @@
 //! Frames, choicepoints and boxes.
 //!
 //! Invariants:
-//! - A frame's parent has a lower index. Frame 0 is a root that never runs, so 0 also means "no box".
-//! - A frame's slots follow those of the frame below it, and start with the goal's arguments, which never change. A
-//!   slot is written once on the way forward, so backtracking need not restore it.
-//! - A frame is alive while it is the running one's ancestor or lies below the newest choicepoint's `frame_top`.
+//! - A frame's parent has a lower index. Frame 0 is a root that never runs, so 0 also means "no
+//!   box".
+//! - A frame's slots follow those of the frame below it, and start with the goal's arguments, which
+//!   never change. A slot is written once on the way forward, so backtracking need not restore it.
+//! - A frame is alive while it is the running one's ancestor or lies below the newest choicepoint's
+//!   `frame_top`.
 //! - Slots never hold an unbound variable, only references to the heap.
 
 use std::rc::Rc;
@@ -42,12 +44,41 @@ pub struct Frame {
 impl Frame {
     pub(super) fn empty(stub: &Rc<Clause>) -> Frame {
         let (clause, predicate) = (stub.clone(), PredicateId::QUERY);
-        Frame { clause, predicate, parent: 0, return_pc: NO_PC, nearest_box: 0, level: 0, barrier: 0, base: 0, end: 0 }
+        Frame {
+            clause,
+            predicate,
+            parent: 0,
+            return_pc: NO_PC,
+            nearest_box: 0,
+            level: 0,
+            barrier: 0,
+            base: 0,
+            end: 0,
+        }
     }
 
     pub(super) fn is_same(&self, other: &Frame) -> bool {
-        let fields = |&Frame { clause: _, predicate, parent, return_pc, nearest_box, level, barrier, base, end }| {
-            (predicate, parent, return_pc, nearest_box, level, barrier, base, end)
+        let fields = |&Frame {
+                          clause: _,
+                          predicate,
+                          parent,
+                          return_pc,
+                          nearest_box,
+                          level,
+                          barrier,
+                          base,
+                          end,
+                      }| {
+            (
+                predicate,
+                parent,
+                return_pc,
+                nearest_box,
+                level,
+                barrier,
+                base,
+                end,
+            )
         };
         Rc::ptr_eq(&self.clause, &other.clause) && fields(self) == fields(other)
     }
@@ -77,7 +108,8 @@ pub struct ByrdBox {
     pub depth: u64,
     /// The length of the trail at its Call port.
     pub call_trail: u32,
-    /// The outermost box that exits when this one does, as each in between is its parent's last goal. Often itself.
+    /// The outermost box that exits when this one does, as each in between is its parent's last
+    /// goal. Often itself.
     pub(super) chain_head: u32,
     /// The state at the last Exit port. Only the head of a chain keeps this, for all its boxes.
     pub(super) exit_trail: u32,
@@ -159,7 +191,13 @@ impl Machine {
     pub(super) fn push_choice_at(&mut self, kind: ChoiceKind, heap_top: usize, trail_top: usize) {
         self.frame_floor = self.frame_top();
         let (frame, frame_top) = (self.frame as u32, self.frame_floor as u32);
-        self.choices.push(Choice { kind, frame, frame_top, heap_top: heap_top as u32, trail_top: trail_top as u32 });
+        self.choices.push(Choice {
+            kind,
+            frame,
+            frame_top,
+            heap_top: heap_top as u32,
+            trail_top: trail_top as u32,
+        });
         self.heap.boundary = self.heap.boundary.max(heap_top);
     }
 
@@ -174,7 +212,11 @@ impl Machine {
     pub(super) fn adopt_newest_choice(&mut self) {
         let newest = &self.choices[self.choices.len() - 1];
         self.frame_floor = newest.frame_top as usize;
-        self.heap.boundary = if self.has_boxes { usize::MAX } else { self.heap.frozen.max(newest.heap_top as usize) };
+        self.heap.boundary = if self.has_boxes {
+            usize::MAX
+        } else {
+            self.heap.frozen.max(newest.heap_top as usize)
+        };
     }
 
     /// Puts the heap back as it was at a choicepoint.
@@ -192,21 +234,35 @@ impl Machine {
         self.slots[top..top + arguments.len()].copy_from_slice(arguments);
     }
 
-    /// Makes the frame of a call whose arguments lie at [`Machine::slot_top`], and makes it the running one.
-    pub(super) fn push_frame(&mut self, predicate: PredicateId, arity: u32, return_pc: u32, last: bool) {
+    /// Makes the frame of a call whose arguments lie at [`Machine::slot_top`], and makes it the
+    /// running one.
+    pub(super) fn push_frame(
+        &mut self,
+        predicate: PredicateId,
+        arity: u32,
+        return_pc: u32,
+        last: bool,
+    ) {
         let (top, arguments) = (self.frame_top(), self.slot_top());
         let last = last && !self.is_boxed(self.frame);
         if last && self.frame >= self.frame_floor {
             let frame = &mut self.frames[self.frame];
             frame.take_over(predicate, arity, self.choices.len());
-            self.slots.copy_within(arguments..arguments + arity as usize, frame.base as usize);
+            self.slots
+                .copy_within(arguments..arguments + arity as usize, frame.base as usize);
         } else {
-            self.add_frame(top, arguments as u32, predicate, arity, (!last).then_some(return_pc));
+            self.add_frame(
+                top,
+                arguments as u32,
+                predicate,
+                arity,
+                (!last).then_some(return_pc),
+            );
         }
     }
 
-    /// The same for a call that does not take over its caller's frame. It returns to the caller's own parent if it has
-    /// no `return_pc`.
+    /// The same for a call that does not take over its caller's frame. It returns to the caller's
+    /// own parent if it has no `return_pc`.
     #[inline(always)]
     pub(super) fn add_frame(
         &mut self,
@@ -217,27 +273,36 @@ impl Machine {
         return_pc: Option<u32>,
     ) {
         let caller = &self.frames[self.frame];
-        let (parent, return_pc) = return_pc.map_or((caller.parent, caller.return_pc), |pc| (self.frame as u32, pc));
+        let (parent, return_pc) = return_pc.map_or((caller.parent, caller.return_pc), |pc| {
+            (self.frame as u32, pc)
+        });
         let (nearest_box, level) = (caller.nearest_box, caller.level.wrapping_add(1));
         if top >= self.frames.len() {
             self.grow_frames();
         }
         let frame = &mut self.frames[top];
-        (frame.predicate, frame.parent, frame.return_pc, frame.nearest_box) =
-            (predicate, parent, return_pc, nearest_box);
-        (frame.level, frame.barrier, frame.base, frame.end) = (level, self.choices.len() as u32, base, base + arity);
+        (
+            frame.predicate,
+            frame.parent,
+            frame.return_pc,
+            frame.nearest_box,
+        ) = (predicate, parent, return_pc, nearest_box);
+        (frame.level, frame.barrier, frame.base, frame.end) =
+            (level, self.choices.len() as u32, base, base + arity);
         self.frame = top;
     }
 
     #[cold]
     fn grow_frames(&mut self) {
-        self.frames.resize(self.frames.len() + 256, Frame::empty(&self.stub));
+        self.frames
+            .resize(self.frames.len() + 256, Frame::empty(&self.stub));
     }
 
-    /// Makes a term outlast backtracking just as it would without the debugger, before it is linked into an older one.
+    /// Makes a term outlast backtracking just as it would without the debugger, before it is linked
+    /// into an older one.
     ///
-    /// Bindings made inside it since the newest choicepoint are normally not trailed, and programs rely on that. Once
-    /// there are boxes they are, so here their entries are made harmless.
+    /// Bindings made inside it since the newest choicepoint are normally not trailed, and programs
+    /// rely on that. Once there are boxes they are, so here their entries are made harmless.
     pub fn keep_new_bindings(&mut self, term: Cell) {
         if !self.has_boxes {
             return;
@@ -247,7 +312,11 @@ impl Machine {
         let (mut inside, mut pending) = (FxHashSet::default(), vec![term]);
         while let Some(cell) = pending.pop() {
             if (cell.is_variable() || cell.is_compound()) && cell.index() >= oldest {
-                let length = if cell.is_compound() { cell.arity_in(&heap.cells) } else { 1 };
+                let length = if cell.is_compound() {
+                    cell.arity_in(&heap.cells)
+                } else {
+                    1
+                };
                 pending.extend(
                     (cell.index()..cell.index() + length)
                         .filter(|index| inside.insert(*index))
@@ -259,10 +328,19 @@ impl Machine {
         let harmless = Cell::new(Tag::Variable, heap.cells.len(), 0);
         heap.cells.push(harmless);
         let mut entries = heap.trail[newest.trail_top as usize..].iter_mut().rev();
-        while let Some(entry) = entries.next().filter(|entry| entry.tag() != Tag::Variable || entry.serial() != 0) {
-            let old_value = if entry.is_variable() { None } else { entries.next() };
+        while let Some(entry) = entries
+            .next()
+            .filter(|entry| entry.tag() != Tag::Variable || entry.serial() != 0)
+        {
+            let old_value = if entry.is_variable() {
+                None
+            } else {
+                entries.next()
+            };
             if inside.contains(&entry.index()) {
-                std::iter::once(entry).chain(old_value).for_each(|part| *part = harmless);
+                std::iter::once(entry)
+                    .chain(old_value)
+                    .for_each(|part| *part = harmless);
             }
         }
         heap.trail.push(harmless);
@@ -270,18 +348,26 @@ impl Machine {
 
     /// The bytes that count against the stack limit.
     pub fn stack_bytes(&self) -> usize {
-        let per_frame = size_of::<Frame>() + if self.has_boxes { size_of::<ByrdBox>() } else { 0 };
+        let per_frame = size_of::<Frame>()
+            + if self.has_boxes {
+                size_of::<ByrdBox>()
+            } else {
+                0
+            };
         (self.heap.cells.len() + self.heap.trail.len() + self.slot_top()) * size_of::<Cell>()
             + self.frame_top() * per_frame
             + self.choices.len() * size_of::<Choice>()
     }
 
-    /// Roughly what a copy takes beyond [`Machine::stack_bytes`], given an earlier copy that it shares state with.
+    /// Roughly what a copy takes beyond [`Machine::stack_bytes`], given an earlier copy that it
+    /// shares state with.
     pub fn unshared_bytes(&self, earlier: &Machine) -> usize {
-        self.database.unshared_bytes(&earlier.database) + self.extensions.unshared_bytes(&earlier.extensions)
+        self.database.unshared_bytes(&earlier.database)
+            + self.extensions.unshared_bytes(&earlier.extensions)
     }
 
-    /// A copy to go back to. It takes about [`Machine::stack_bytes`], and shares the database until either changes.
+    /// A copy to go back to. It takes about [`Machine::stack_bytes`], and shares the database until
+    /// either changes.
     pub fn checkpoint(&mut self) -> Machine {
         self.trim();
         self.clone()

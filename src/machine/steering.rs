@@ -1,8 +1,8 @@
 //! What a debugger can make a stopped machine do instead of going on.
 //!
-//! Each method only sets the machine up; the next `run` carries it out, and reports the ports that follow. A frame
-//! passed here must be boxed, and be the current frame or an ancestor of it unless the method says otherwise.
-//! Cleanup handlers run when their choicepoints go. Side effects stay.
+//! Each method only sets the machine up; the next `run` carries it out, and reports the ports that
+//! follow. A frame passed here must be boxed, and be the current frame or an ancestor of it unless
+//! the method says otherwise. Cleanup handlers run when their choicepoints go. Side effects stay.
 
 use super::instruction::{Instruction, stub};
 use super::interpreter::Step;
@@ -18,7 +18,8 @@ impl Machine {
         }
     }
 
-    /// Puts a boxed frame back as it was at its Call port, to go on at this instruction of the stub.
+    /// Puts a boxed frame back as it was at its Call port, to go on at this instruction of the
+    /// stub.
     fn reopen(&mut self, frame: usize, pc: u32) -> Step {
         self.frame = frame;
         self.exception = None;
@@ -62,11 +63,14 @@ impl Machine {
         self.steer(Step::Backtrack);
     }
 
-    /// At a Call or Exit port: makes the bindings made since the stop part of what its Fail or Redo port shows.
+    /// At a Call or Exit port: makes the bindings made since the stop part of what its Fail or Redo
+    /// port shows.
     pub fn keep_port_bindings(&mut self) {
         match self.step {
             Step::Dispatch => self.boxes[self.frame].call_trail = self.heap.trail.len() as u32,
-            Step::Return if self.exit_record(self.frame).exit_trail as usize != self.heap.trail.len() => {
+            Step::Return
+                if self.exit_record(self.frame).exit_trail as usize != self.heap.trail.len() =>
+            {
                 self.detach_exited_boxes();
                 self.note_exit(self.frame);
             }
@@ -74,19 +78,37 @@ impl Machine {
         }
     }
 
-    /// At an Exit port: gives the boxes that have just exited inside this one a record of their own.
+    /// At an Exit port: gives the boxes that have just exited inside this one a record of their
+    /// own.
     fn detach_exited_boxes(&mut self) {
-        let (head, newest) = (self.boxes[self.frame].chain_head, self.choices[self.choices.len() - 1].frame as usize);
+        let (head, newest) = (
+            self.boxes[self.frame].chain_head,
+            self.choices[self.choices.len() - 1].frame as usize,
+        );
         let around =
-            std::iter::successors(Some(self.frames[newest].nearest_box as usize), |inner| Some(self.outer_box(*inner)));
+            std::iter::successors(Some(self.frames[newest].nearest_box as usize), |inner| {
+                Some(self.outer_box(*inner))
+            });
         let chain: Vec<usize> = around
             .take_while(|inner| *inner > self.frame)
             .filter(|inner| self.boxes[*inner].chain_head == head)
             .collect();
-        let Some(&outermost) = chain.last() else { return };
-        let ByrdBox { exit_trail, exit_choices, .. } = self.boxes[head as usize];
-        self.boxes[outermost] = ByrdBox { exit_trail, exit_choices, ..self.boxes[outermost] };
-        chain.iter().for_each(|inner| self.boxes[*inner].chain_head = outermost as u32);
+        let Some(&outermost) = chain.last() else {
+            return;
+        };
+        let ByrdBox {
+            exit_trail,
+            exit_choices,
+            ..
+        } = self.boxes[head as usize];
+        self.boxes[outermost] = ByrdBox {
+            exit_trail,
+            exit_choices,
+            ..self.boxes[outermost]
+        };
+        chain
+            .iter()
+            .for_each(|inner| self.boxes[*inner].chain_head = outermost as u32);
     }
 
     /// At a Call port: takes the box away again, and gives its invocation number back.
@@ -98,10 +120,20 @@ impl Machine {
         }
     }
 
-    /// Makes up for the last calls that were put off for the sake of a box, so that a loop still runs in fixed space.
+    /// Makes up for the last calls that were put off for the sake of a box, so that a loop still
+    /// runs in fixed space.
     fn take_over_callers(&mut self) {
         loop {
-            let Frame { parent, return_pc, predicate, level, barrier, base, end, .. } = self.frames[self.frame];
+            let Frame {
+                parent,
+                return_pc,
+                predicate,
+                level,
+                barrier,
+                base,
+                end,
+                ..
+            } = self.frames[self.frame];
             let caller = parent as usize;
             let is_last = match self.clause_of(caller) {
                 Some(clause) => clause.is_last_call(return_pc.wrapping_sub(1)),
@@ -111,7 +143,8 @@ impl Machine {
                 return;
             }
             let frame = &mut self.frames[caller];
-            self.slots.copy_within(base as usize..end as usize, frame.base as usize);
+            self.slots
+                .copy_within(base as usize..end as usize, frame.base as usize);
             (frame.predicate, frame.level, frame.barrier, frame.end) =
                 (predicate, level, barrier, frame.base + end - base);
             frame.set_clause(&self.stub);
@@ -125,7 +158,8 @@ impl Machine {
         self.steer(step);
     }
 
-    /// At a Break port: runs a goal in place of the goal or cut there. At the neck or the exit it runs first.
+    /// At a Break port: runs a goal in place of the goal or cut there. At the neck or the exit it
+    /// runs first.
     pub fn replace_at_break(&mut self, module: Atom, goal: Cell) {
         let (frame, pc) = (&self.frames[self.frame], self.pc);
         let return_pc = match frame.clause.original(pc) {
@@ -149,13 +183,15 @@ impl Machine {
     pub fn raise(&mut self, error: &Error) {
         let ball = self.error_term(error);
         let step = self.throw(&ErrorKind::Rethrown(ball).into());
-        // At an Exception port the new ball takes the old one's place, and the frame does not report it again.
+        // At an Exception port the new ball takes the old one's place, and the frame does not
+        // report it again.
         if self.step != Step::LeaveRaising {
             self.steer(step);
         }
     }
 
-    /// Goes back to the last Exit port of a box that exited with choicepoints left, and that still has them.
+    /// Goes back to the last Exit port of a box that exited with choicepoints left, and that still
+    /// has them.
     pub fn reexit(&mut self, frame: usize) {
         let step = self.return_to_exit(frame);
         self.steer(step);
@@ -175,14 +211,22 @@ impl Machine {
         self.frame = frame;
         self.exception = None;
         self.heap.undo_to(record.exit_trail as usize);
-        let (height, clause) =
-            ((record.exit_choices as usize).min(self.choices.len()), self.frames[frame].clause.clone());
+        let (height, clause) = (
+            (record.exit_choices as usize).min(self.choices.len()),
+            self.frames[frame].clause.clone(),
+        );
         // What was set after the frame's newest choicepoint may have been collected.
         let mut owners =
-            std::iter::successors(Some(self.owner_of(&self.choices[height - 1])), |child| self.parent_of(child.frame));
-        let kept_at = owners.find(|owner| owner.frame == frame).map_or(NO_PC, |owner| owner.pc);
-        for variable in
-            clause.variables.iter().filter(|variable| variable.slot >= clause.arity && !variable.is_set_at(kept_at))
+            std::iter::successors(Some(self.owner_of(&self.choices[height - 1])), |child| {
+                self.parent_of(child.frame)
+            });
+        let kept_at = owners
+            .find(|owner| owner.frame == frame)
+            .map_or(NO_PC, |owner| owner.pc);
+        for variable in clause
+            .variables
+            .iter()
+            .filter(|variable| variable.slot >= clause.arity && !variable.is_set_at(kept_at))
         {
             self.slots[(self.frames[frame].base + variable.slot) as usize] = self.heap.variable();
         }

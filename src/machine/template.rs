@@ -1,10 +1,13 @@
-//! Templates: terms in a clause, with slots for variables. They are built on the heap, or matched against it.
+//! Templates: terms in a clause, with slots for variables. They are built on the heap, or matched
+//! against it.
 //!
-//! A template is a cell whose indices count from the start of the clause's templates. A variable's index is its
-//! slot; the tag `Attributed` marks its first occurrence, at which the slot is written and not read.
+//! A template is a cell whose indices count from the start of the clause's templates. A variable's
+//! index is its slot; the tag `Attributed` marks its first occurrence, at which the slot is written
+//! and not read.
 //!
-//! Invariant: a compound's arguments are followed at once by the templates of its compound arguments, left to right.
-//! So a subterm is one run of cells, building is a copy, and "first" means first in that order.
+//! Invariant: a compound's arguments are followed at once by the templates of its compound
+//! arguments, left to right. So a subterm is one run of cells, building is a copy, and "first"
+//! means first in that order.
 
 use crate::term::{Cell, Heap, OccursCheck, Tag};
 
@@ -26,7 +29,12 @@ pub fn build(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: 
 }
 
 #[inline(never)]
-pub fn build_compound(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell) -> Cell {
+pub fn build_compound(
+    heap: &mut Heap,
+    slots: &mut [Cell],
+    templates: &[Cell],
+    template: Cell,
+) -> Cell {
     match flat_pair(templates, template).filter(|_| template.is_compound()) {
         Some(pair) => build_pair(heap, slots, template, pair),
         None => build_run(heap, slots, templates, template),
@@ -55,14 +63,16 @@ fn build_run(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: 
         at += 1;
         let copy = if cell.is_variable() {
             if cell.is_attributed() {
-                slots[cell.index()] = Cell::new(Tag::Variable, heap.cells.len(), heap.take_serial());
+                slots[cell.index()] =
+                    Cell::new(Tag::Variable, heap.cells.len(), heap.take_serial());
             }
             slots[cell.index()]
         } else if cell.is_reference() {
             end += extent(templates, cell).1;
             cell.with_index(cell.index().wrapping_add(shift))
         } else if cell.tag() == Tag::Header {
-            heap.cells.extend_from_slice(&templates[at - 1..at + cell.index()]);
+            heap.cells
+                .extend_from_slice(&templates[at - 1..at + cell.index()]);
             at += cell.index();
             continue;
         } else {
@@ -78,7 +88,11 @@ pub fn variables(templates: &[Cell]) -> impl Iterator<Item = Cell> + '_ {
     let mut rest = templates;
     let cells = std::iter::from_fn(move || {
         let cell = *rest.first()?;
-        rest = &rest[1 + if cell.tag() == Tag::Header { cell.index() } else { 0 }..];
+        rest = &rest[1 + if cell.tag() == Tag::Header {
+            cell.index()
+        } else {
+            0
+        }..];
         Some(cell)
     });
     cells.filter(|cell| cell.is_variable())
@@ -101,7 +115,11 @@ fn build_pair(heap: &mut Heap, slots: &mut [Cell], template: Cell, pair: [Cell; 
         if cell.is_attributed() {
             slots[cell.index()] = Cell::new(Tag::Variable, index, heap.take_serial());
         }
-        if cell.is_variable() { slots[cell.index()] } else { cell }
+        if cell.is_variable() {
+            slots[cell.index()]
+        } else {
+            cell
+        }
     };
     let pair = [leaf(pair[0], index), leaf(pair[1], index + 1)];
     heap.cells.extend_from_slice(&pair);
@@ -109,7 +127,13 @@ fn build_pair(heap: &mut Heap, slots: &mut [Cell], template: Cell, pair: [Cell; 
 }
 
 #[inline(never)]
-pub fn match_template(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
+pub fn match_template(
+    heap: &mut Heap,
+    slots: &mut [Cell],
+    templates: &[Cell],
+    template: Cell,
+    value: Cell,
+) -> bool {
     if !template.is_compound() {
         return match_leaf(heap, slots, templates, template, value);
     }
@@ -130,7 +154,13 @@ pub fn match_template(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], t
 
 /// [`match_template`] for a result, which nearly always goes to a variable.
 #[inline(always)]
-pub fn match_result(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
+pub fn match_result(
+    heap: &mut Heap,
+    slots: &mut [Cell],
+    templates: &[Cell],
+    template: Cell,
+    value: Cell,
+) -> bool {
     if template.is_attributed() {
         slots[template.index()] = value;
         true
@@ -156,7 +186,13 @@ pub fn unify(heap: &mut Heap, left: Cell, right: Cell) -> bool {
 }
 
 #[inline(always)]
-fn match_leaf(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
+fn match_leaf(
+    heap: &mut Heap,
+    slots: &mut [Cell],
+    templates: &[Cell],
+    template: Cell,
+    value: Cell,
+) -> bool {
     if template.is_attributed() {
         slots[template.index()] = value;
         true
@@ -174,7 +210,13 @@ fn match_leaf(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template:
 }
 
 #[inline(never)]
-fn build_and_unify(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell, value: Cell) -> bool {
+fn build_and_unify(
+    heap: &mut Heap,
+    slots: &mut [Cell],
+    templates: &[Cell],
+    template: Cell,
+    value: Cell,
+) -> bool {
     let built = build_run(heap, slots, templates, template);
     heap.unify(built, value)
 }
@@ -198,7 +240,10 @@ fn match_compound(
         return (value.is_variable() || value.same_functor(template))
             && build_and_unify(heap, slots, templates, template, value);
     }
-    let (arguments, mut nested) = (&templates[template.index()..][..template.narrow_arity()], false);
+    let (arguments, mut nested) = (
+        &templates[template.index()..][..template.narrow_arity()],
+        false,
+    );
     for (position, argument) in arguments.iter().enumerate() {
         let value = heap.cells[value.index() + position];
         if argument.is_compound() {

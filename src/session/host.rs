@@ -1,4 +1,5 @@
-//! The outside world of a program in a session: the real one, but with the front end as its standard streams.
+//! The outside world of a program in a session: the real one, but with the front end as its
+//! standard streams.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -21,22 +22,29 @@ pub struct SessionHost {
 
 impl SessionHost {
     pub fn new(streams: Streams, interrupt: Arc<AtomicBool>) -> SessionHost {
-        SessionHost { system: SystemHost::default(), streams, interrupt }
+        SessionHost {
+            system: SystemHost::default(),
+            streams,
+            interrupt,
+        }
     }
 }
 
 impl Host for SessionHost {
     fn request(&mut self, request: HostRequest) -> HostReply {
         match request {
-            HostRequest::Write(Channel::Output, text) => self.streams.write(&text, OutputKind::Standard),
-            HostRequest::Write(Channel::Error, text) => self.streams.write(&text, OutputKind::Error),
+            HostRequest::Write(Channel::Output, text) => {
+                self.streams.write(&text, OutputKind::Standard)
+            }
+            HostRequest::Write(Channel::Error, text) => {
+                self.streams.write(&text, OutputKind::Error)
+            }
             HostRequest::Echo(text) => self.streams.write(&text, OutputKind::Echo),
             HostRequest::Flush => self.streams.send_output_if_due(),
             HostRequest::ReadLine { .. } => {
-                return self
-                    .streams
-                    .take_line()
-                    .map_or(HostReply::Pending, |line| HostReply::Bytes(line.into_bytes().into()));
+                return self.streams.take_line().map_or(HostReply::Pending, |line| {
+                    HostReply::Bytes(line.into_bytes().into())
+                });
             }
             HostRequest::AwaitInput { prompt } => {
                 if !self.streams.await_line(prompt) {

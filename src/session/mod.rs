@@ -1,8 +1,8 @@
 //! The debugger on a thread of its own, behind two channels.
 //!
-//! A front end sends [`Request`]s, which never blocks, and receives [`Event`]s. The channel of events is bounded: a
-//! running program's output and progress are coalesced rather than queued. A panic on the worker costs the run, and
-//! the session goes on with a new engine.
+//! A front end sends [`Request`]s, which never blocks, and receives [`Event`]s. The channel of
+//! events is bounded: a running program's output and progress are coalesced rather than queued. A
+//! panic on the worker costs the run, and the session goes on with a new engine.
 
 mod engine;
 mod host;
@@ -58,7 +58,11 @@ impl Session {
         let interrupt = Arc::new(AtomicBool::new(false));
         let flag = interrupt.clone();
         spawn(move || worker::serve(&setup, inbox, outbox, &flag))?;
-        Ok(Session { requests, events, interrupt })
+        Ok(Session {
+            requests,
+            events,
+            interrupt,
+        })
     }
 
     pub fn send(&self, request: Request) {
@@ -85,5 +89,9 @@ impl Drop for Session {
 
 fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
     // As much stack as a main thread gets, so that a program runs here as it does without a screen.
-    thread::Builder::new().name(WORKER_THREAD.into()).stack_size(8 << 20).spawn(work).map(drop)
+    thread::Builder::new()
+        .name(WORKER_THREAD.into())
+        .stack_size(8 << 20)
+        .spawn(work)
+        .map(drop)
 }

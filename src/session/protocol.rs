@@ -1,4 +1,5 @@
-//! The messages between a front end and the worker thread. They are plain values that name no heap cell.
+//! The messages between a front end and the worker thread. They are plain values that name no heap
+//! cell.
 
 use std::path::PathBuf;
 
@@ -11,11 +12,13 @@ pub enum Request {
     Look(Viewport),
     /// Pauses a running program, and drops the steps that wait their turn.
     Interrupt,
-    /// Reloads each file whose contents have changed, unless reloading is held or the program itself changed it.
+    /// Reloads each file whose contents have changed, unless reloading is held or the program
+    /// itself changed it.
     Reload,
     /// Keeps saved files from being reloaded, or lets them be again.
     HoldReloads(bool),
-    /// Runs the program's plunit tests on a machine of their own, so that a paused run stays as it is.
+    /// Runs the program's plunit tests on a machine of their own, so that a paused run stays as it
+    /// is.
     RunTests,
     /// A line for the program's next read, or `None` for the end of the file.
     Input(Option<String>),
@@ -35,27 +38,32 @@ pub enum Event {
     Report(Report),
     /// Sent a few times a second while the program runs.
     Progress(Progress),
-    /// It runs no more. This comes before the reports and the view, so that a key pressed at their sight counts.
+    /// It runs no more. This comes before the reports and the view, so that a key pressed at their
+    /// sight counts.
     Stopped,
-    /// What the program has written, after `dropped` bytes that came faster than they could be shown.
+    /// What the program has written, after `dropped` bytes that came faster than they could be
+    /// shown.
     Output {
         dropped: usize,
         pieces: Vec<Output>,
     },
-    /// A goal that cannot pause, such as a hook, waits for [`Request::Input`], and no view comes until then. A terminal
-    /// would show this prompt.
+    /// A goal that cannot pause, such as a hook, waits for [`Request::Input`], and no view comes
+    /// until then. A terminal would show this prompt.
     NeedsInput {
         prompt: String,
     },
-    /// The results of the newest [`Request::RunTests`]. They come whenever they are ready, also after `Idle`.
+    /// The results of the newest [`Request::RunTests`]. They come whenever they are ready, also
+    /// after `Idle`.
     Tests(Vec<TestRow>),
     Watching(Watching),
-    /// A file has come to differ from its loaded text: the program has written it, or else reloading is held.
+    /// A file has come to differ from its loaded text: the program has written it, or else
+    /// reloading is held.
     NotReloaded {
         path: PathBuf,
         is_own: bool,
     },
-    /// The debugger panicked with this message. A new one has taken its place, with the files loaded.
+    /// The debugger panicked with this message. A new one has taken its place, with the files
+    /// loaded.
     Crashed(String),
 }
 

@@ -1,4 +1,5 @@
-//! Telling one version of a file from another without reading it, and the versions that programs made from the rest.
+//! Telling one version of a file from another without reading it, and the versions that programs
+//! made from the rest.
 
 use std::cell::RefCell;
 use std::collections::HashSet;
@@ -15,7 +16,8 @@ pub struct Stamp {
     /// The device and the inode.
     identity: (u64, u64),
     pub length: u64,
-    /// When the contents and the inode last changed. A copy can be given the first, but not the second.
+    /// When the contents and the inode last changed. A copy can be given the first, but not the
+    /// second.
     times: [(i64, i64); 2],
 }
 
@@ -23,8 +25,15 @@ impl Stamp {
     /// `None` if there is no such file.
     pub fn of(path: &Path) -> Option<Stamp> {
         let facts = fs::metadata(path).ok()?;
-        let times = [(facts.mtime(), facts.mtime_nsec()), (facts.ctime(), facts.ctime_nsec())];
-        Some(Stamp { identity: (facts.dev(), facts.ino()), length: facts.len(), times })
+        let times = [
+            (facts.mtime(), facts.mtime_nsec()),
+            (facts.ctime(), facts.ctime_nsec()),
+        ];
+        Some(Stamp {
+            identity: (facts.dev(), facts.ino()),
+            length: facts.len(),
+            times,
+        })
     }
 }
 
@@ -60,7 +69,10 @@ impl OwnWrites {
 
     /// Whether a program has made the file what it is now.
     pub fn has_made(&self, path: &Path, stamp: Option<Stamp>) -> bool {
-        let was_removed = full_name(path).is_some_and(|name| self.0.borrow_mut().removed.remove(&name));
-        stamp.map_or(was_removed, |stamp| self.0.borrow_mut().stamps.get(&stamp.identity) == Some(&stamp))
+        let was_removed =
+            full_name(path).is_some_and(|name| self.0.borrow_mut().removed.remove(&name));
+        stamp.map_or(was_removed, |stamp| {
+            self.0.borrow_mut().stamps.get(&stamp.identity) == Some(&stamp)
+        })
     }
 }

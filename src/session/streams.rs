@@ -1,7 +1,8 @@
 //! The worker's ends of the two channels, which also serve as the program's standard streams.
 //!
-//! Output is gathered and sent in batches, always before any event that follows it. A program that writes faster
-//! than the front end reads loses the oldest part of the batch, and never holds more than [`PENDING_LIMIT`] bytes.
+//! Output is gathered and sent in batches, always before any event that follows it. A program that
+//! writes faster than the front end reads loses the oldest part of the batch, and never holds more
+//! than [`PENDING_LIMIT`] bytes.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -17,7 +18,8 @@ use crate::debugger::view::Command;
 const PENDING_LIMIT: usize = 1 << 20;
 const BATCH_TIME: Duration = Duration::from_millis(40);
 
-/// A handle on the link to the front end, and on the session's note of the files that programs write.
+/// A handle on the link to the front end, and on the session's note of the files that programs
+/// write.
 #[derive(Clone)]
 pub struct Streams(Rc<RefCell<Link>>, pub(super) OwnWrites);
 
@@ -37,7 +39,11 @@ struct Link {
 }
 
 impl Streams {
-    pub(super) fn new(requests: Receiver<Request>, events: Option<Sender<Event>>, own_writes: OwnWrites) -> Streams {
+    pub(super) fn new(
+        requests: Receiver<Request>,
+        events: Option<Sender<Event>>,
+        own_writes: OwnWrites,
+    ) -> Streams {
         Streams(
             Rc::new(RefCell::new(Link {
                 requests,
@@ -68,11 +74,19 @@ impl Streams {
         let mut link = self.0.borrow_mut();
         link.pending_bytes += text.len();
         match link.pending.back_mut() {
-            Some(last) if last.kind == kind && last.text.len() < PENDING_LIMIT / 16 => last.text.push_str(text),
-            _ => link.pending.push_back(Output { text: text.to_owned(), kind }),
+            Some(last) if last.kind == kind && last.text.len() < PENDING_LIMIT / 16 => {
+                last.text.push_str(text)
+            }
+            _ => link.pending.push_back(Output {
+                text: text.to_owned(),
+                kind,
+            }),
         }
         while link.pending_bytes > PENDING_LIMIT && link.pending.len() > 1 {
-            let lost = link.pending.pop_front().map_or(0, |oldest| oldest.text.len());
+            let lost = link
+                .pending
+                .pop_front()
+                .map_or(0, |oldest| oldest.text.len());
             link.pending_bytes -= lost;
             link.dropped += lost;
         }
@@ -82,7 +96,11 @@ impl Streams {
     /// The next line with its line end, if it has been typed. The end of the input is an empty one.
     pub fn take_line(&self) -> Option<String> {
         let mut link = self.0.borrow_mut();
-        let line = if link.events.is_some() { link.typed.pop_front()? } else { None };
+        let line = if link.events.is_some() {
+            link.typed.pop_front()?
+        } else {
+            None
+        };
         Some(line.map(|line| line + "\n").unwrap_or_default())
     }
 
@@ -91,7 +109,8 @@ impl Streams {
         let ends_wait = |request: &Request| {
             matches!(
                 request,
-                Request::Interrupt | Request::Command(Command::Abort | Command::Query(_) | Command::Restart)
+                Request::Interrupt
+                    | Request::Command(Command::Abort | Command::Query(_) | Command::Restart)
             )
         };
         self.send(Event::NeedsInput { prompt });
@@ -161,7 +180,9 @@ impl Link {
     }
 
     fn send_batch_if_due(&mut self) {
-        if self.last_batch.elapsed() >= BATCH_TIME && self.events.as_ref().is_none_or(Sender::is_empty) {
+        if self.last_batch.elapsed() >= BATCH_TIME
+            && self.events.as_ref().is_none_or(Sender::is_empty)
+        {
             self.send_batch();
         }
     }
@@ -170,7 +191,10 @@ impl Link {
         if self.pending.is_empty() {
             return;
         }
-        let (dropped, pieces) = (std::mem::take(&mut self.dropped), self.pending.drain(..).collect());
+        let (dropped, pieces) = (
+            std::mem::take(&mut self.dropped),
+            self.pending.drain(..).collect(),
+        );
         self.send(Event::Output { dropped, pieces });
         self.pending_bytes = 0;
         self.last_batch = Instant::now();

@@ -1,9 +1,11 @@
 //! Notices when the contents of a loaded file change, and waits until the change is complete.
 //!
-//! Notifications only make it look sooner. They come from watches on folders, because a watch on a file goes silent
-//! once an editor has saved by renaming. But a folder can be replaced too, so every file is polled as well.
+//! Notifications only make it look sooner. They come from watches on folders, because a watch on a
+//! file goes silent once an editor has saved by renaming. But a folder can be replaced too, so
+//! every file is polled as well.
 //!
-//! Invariant: a file counts as changed when its bytes differ, and not before it has stopped changing.
+//! Invariant: a file counts as changed when its bytes differ, and not before it has stopped
+//! changing.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
@@ -23,7 +25,8 @@ const POLL_TIME: Duration = Duration::from_millis(400);
 /// How often a file that is changing is looked at.
 const SETTLING_POLL_TIME: Duration = Duration::from_millis(25);
 
-/// How long a file must stay as it is. The first is enough for an editor's save that takes several steps.
+/// How long a file must stay as it is. The first is enough for an editor's save that takes several
+/// steps.
 const QUIET_TIME: Duration = Duration::from_millis(150);
 /// For one that has been changing for at least as long.
 const LONGEST_QUIET_TIME: Duration = Duration::from_secs(1);
@@ -86,9 +89,10 @@ impl Watched {
                 None => MISSING_TIME,
                 Some(_) if self.is_open_for_writing => OPEN_TIME,
                 Some(stamp) if stamp.length == 0 => EMPTY_TIME,
-                Some(_) => {
-                    (2 * (last - began)).clamp(if is_notified { QUIET_TIME } else { POLL_TIME }, LONGEST_QUIET_TIME)
-                }
+                Some(_) => (2 * (last - began)).clamp(
+                    if is_notified { QUIET_TIME } else { POLL_TIME },
+                    LONGEST_QUIET_TIME,
+                ),
             };
             now - last >= quiet_time
         })
@@ -99,37 +103,73 @@ impl Watcher {
     pub fn new(poll: bool, own_writes: OwnWrites) -> Watcher {
         let (sender, notifications) = crossbeam_channel::unbounded();
         // Without the mask, our own reading of a file would be the next notification.
-        let config = notify::Config::default().with_event_kinds(EventKindMask::CORE | EventKindMask::ACCESS_CLOSE);
+        let config = notify::Config::default()
+            .with_event_kinds(EventKindMask::CORE | EventKindMask::ACCESS_CLOSE);
         let forward = move |event| drop(sender.send(event));
-        let notifier = if poll { None } else { RecommendedWatcher::new(forward, config).ok() };
-        let notifications = if notifier.is_some() { notifications } else { crossbeam_channel::never() };
+        let notifier = if poll {
+            None
+        } else {
+            RecommendedWatcher::new(forward, config).ok()
+        };
+        let notifications = if notifier.is_some() {
+            notifications
+        } else {
+            crossbeam_channel::never()
+        };
         let (folders, files) = Default::default();
-        Watcher { notifier, notifications, folders, files, own_writes, next_poll: Instant::now() + POLL_TIME }
+        Watcher {
+            notifier,
+            notifications,
+            folders,
+            files,
+            own_writes,
+            next_poll: Instant::now() + POLL_TIME,
+        }
     }
 
     pub fn watching(&self) -> Watching {
-        if self.notifier.is_some() { Watching::Notified } else { Watching::Polling }
+        if self.notifier.is_some() {
+            Watching::Notified
+        } else {
+            Watching::Polling
+        }
     }
 
     /// Starts to watch `path`, unless it is watched already.
     pub fn add(&mut self, path: &Path) {
         if !self.files.contains_key(path) {
-            let (stamp, digest, names) = (Stamp::of(path), digest(path), self.watch_folders_of(path));
-            self.files
-                .insert(path.to_owned(), Watched { names, stamp, digest, changing: None, is_open_for_writing: false });
+            let (stamp, digest, names) =
+                (Stamp::of(path), digest(path), self.watch_folders_of(path));
+            self.files.insert(
+                path.to_owned(),
+                Watched {
+                    names,
+                    stamp,
+                    digest,
+                    changing: None,
+                    is_open_for_writing: false,
+                },
+            );
         }
     }
 
     /// A symbolic link can change in its own folder, and in its target's. Gives its names there.
     fn watch_folders_of(&mut self, path: &Path) -> BTreeSet<OsString> {
         let mut names = BTreeSet::new();
-        for spelling in [std::path::absolute(path), path.canonicalize()].into_iter().flatten() {
-            let (Some(folder), Some(name)) = (spelling.parent(), spelling.file_name()) else { continue };
+        for spelling in [std::path::absolute(path), path.canonicalize()]
+            .into_iter()
+            .flatten()
+        {
+            let (Some(folder), Some(name)) = (spelling.parent(), spelling.file_name()) else {
+                continue;
+            };
             names.insert(name.to_owned());
             let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
             if let Some(notifier) = &mut self.notifier
                 && self.folders.insert(folder.clone())
-                && notifier.watch(&folder, RecursiveMode::NonRecursive).is_err()
+                && notifier
+                    .watch(&folder, RecursiveMode::NonRecursive)
+                    .is_err()
             {
                 self.stop_notifications();
             }
@@ -141,9 +181,18 @@ impl Watcher {
     fn renew_watches(&mut self) {
         for folder in std::mem::take(&mut self.folders) {
             // The watch has gone with its folder, if that has.
-            let _ = self.notifier.as_mut().map(|notifier| notifier.unwatch(&folder));
+            let _ = self
+                .notifier
+                .as_mut()
+                .map(|notifier| notifier.unwatch(&folder));
         }
-        for path in self.files.keys().filter(|path| path.exists()).cloned().collect::<Vec<_>>() {
+        for path in self
+            .files
+            .keys()
+            .filter(|path| path.exists())
+            .cloned()
+            .collect::<Vec<_>>()
+        {
             let names = self.watch_folders_of(&path);
             self.files.entry(path).and_modify(|file| file.names = names);
         }
@@ -152,7 +201,9 @@ impl Watcher {
     fn stop_notifications(&mut self) {
         self.notifier = None;
         self.notifications = crossbeam_channel::never();
-        self.files.values_mut().for_each(|file| file.is_open_for_writing = false);
+        self.files
+            .values_mut()
+            .for_each(|file| file.is_open_for_writing = false);
     }
 
     /// Waits until a file may have changed, or until `other` has a message or is closed.
@@ -179,7 +230,11 @@ impl Watcher {
                 _ => continue,
             };
             let names = || event.paths.iter().filter_map(|path| path.file_name());
-            for file in self.files.values_mut().filter(|file| names().any(|name| file.names.contains(name))) {
+            for file in self
+                .files
+                .values_mut()
+                .filter(|file| names().any(|name| file.names.contains(name)))
+            {
                 (file.is_open_for_writing, concerns_us) = (is_open, true);
             }
         }
@@ -192,10 +247,17 @@ impl Watcher {
         if !self.take_notifications() && now < self.next_poll {
             return Vec::new();
         }
-        self.files.iter_mut().for_each(|(path, file)| file.look(path, now));
+        self.files
+            .iter_mut()
+            .for_each(|(path, file)| file.look(path, now));
         let changes = self.compare_where(|file| file.has_settled(now, is_notified));
         let is_settling = self.files.values().any(|file| file.changing.is_some());
-        self.next_poll = now + if is_settling { SETTLING_POLL_TIME } else { POLL_TIME };
+        self.next_poll = now
+            + if is_settling {
+                SETTLING_POLL_TIME
+            } else {
+                POLL_TIME
+            };
         changes
     }
 
@@ -208,10 +270,14 @@ impl Watcher {
         let (mut changes, mut has_new_version) = (Vec::new(), false);
         for (path, file) in self.files.iter_mut().filter(|(_, file)| is_due(file)) {
             let (stamp, digest) = (Stamp::of(path), digest(path));
-            has_new_version |= std::mem::replace(&mut file.stamp, stamp) != stamp || file.changing.is_some();
+            has_new_version |=
+                std::mem::replace(&mut file.stamp, stamp) != stamp || file.changing.is_some();
             (file.changing, file.is_open_for_writing) = (None, false);
             if std::mem::replace(&mut file.digest, digest) != digest {
-                changes.push(Change { path: path.clone(), is_own: self.own_writes.has_made(path, stamp) });
+                changes.push(Change {
+                    path: path.clone(),
+                    is_own: self.own_writes.has_made(path, stamp),
+                });
             }
         }
         if has_new_version {

@@ -1,7 +1,9 @@
-//! The worker's loop: take requests, run the engine in slices, and tell the front end what it needs to know.
+//! The worker's loop: take requests, run the engine in slices, and tell the front end what it needs
+//! to know.
 //!
-//! A step that arrives while another is under way waits its turn, so keys typed ahead do what they would have done
-//! typed slowly. A view is sent only when the queue is empty, so a burst of requests costs one view.
+//! A step that arrives while another is under way waits its turn, so keys typed ahead do what they
+//! would have done typed slowly. A view is sent only when the queue is empty, so a burst of
+//! requests costs one view.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -20,7 +22,12 @@ use crate::debugger::view::{Command, Report, Severity, TestOutcome, TestRow, Vie
 const PROGRESS_TIME: Duration = Duration::from_millis(100);
 
 /// Serves requests until the front end goes away.
-pub fn serve(setup: &Setup, requests: Receiver<Request>, events: Sender<Event>, interrupt: &Arc<AtomicBool>) {
+pub fn serve(
+    setup: &Setup,
+    requests: Receiver<Request>,
+    events: Sender<Event>,
+    interrupt: &Arc<AtomicBool>,
+) {
     let own_writes = OwnWrites::default();
     let mut worker = Worker {
         setup,
@@ -48,7 +55,10 @@ pub fn serve(setup: &Setup, requests: Receiver<Request>, events: Sender<Event>, 
 
 fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        let text = payload
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(payload.downcast_ref::<&str>().copied());
         text.unwrap_or("no message").to_owned()
     })
 }
@@ -88,7 +98,11 @@ impl TestRun {
         engine.command(Command::LoadUnattended);
         setup.files.iter().for_each(|file| engine.load(file));
         while engine.advance() && !self.stopped.load(Ordering::SeqCst) {}
-        if self.stopped.load(Ordering::SeqCst) { Vec::new() } else { engine.run_tests() }
+        if self.stopped.load(Ordering::SeqCst) {
+            Vec::new()
+        } else {
+            engine.run_tests()
+        }
     }
 }
 
@@ -130,7 +144,8 @@ impl Worker<'_> {
                     view_is_due = true;
                     self.streams.send(Event::Stopped);
                 }
-                // A file has to be watched from when it is read, or a save just after that would go unnoticed.
+                // A file has to be watched from when it is read, or a save just after that would go
+                // unnoticed.
                 self.watch_files(engine);
                 self.streams.send_output_if_due();
                 if running && last_progress.elapsed() >= PROGRESS_TIME && !self.events.is_full() {
@@ -143,7 +158,9 @@ impl Worker<'_> {
             } else if queue_is_empty {
                 if std::mem::take(&mut view_is_due) {
                     self.send_view(engine);
-                    self.streams.send(Event::Idle { handled: self.streams.received() });
+                    self.streams.send(Event::Idle {
+                        handled: self.streams.received(),
+                    });
                 }
                 self.watcher.wait(&self.requests);
             }
@@ -151,10 +168,16 @@ impl Worker<'_> {
     }
 
     /// Deals with one request, and gives it back if it is a command whose turn has come.
-    fn next_command(&mut self, engine: &mut dyn Engine, running: &mut bool) -> Result<Option<Command>, TryRecvError> {
+    fn next_command(
+        &mut self,
+        engine: &mut dyn Engine,
+        running: &mut bool,
+    ) -> Result<Option<Command>, TryRecvError> {
         // The queue comes first, since it may hold an interrupt that drops the waiting steps.
         let request = match self.streams.try_receive() {
-            Err(TryRecvError::Empty) if !*running && !self.waiting.is_empty() => return Ok(self.waiting.pop_front()),
+            Err(TryRecvError::Empty) if !*running && !self.waiting.is_empty() => {
+                return Ok(self.waiting.pop_front());
+            }
             other => other?,
         };
         let is_busy = *running || !self.waiting.is_empty();
@@ -169,14 +192,16 @@ impl Worker<'_> {
                 }
                 return Ok(Some(command));
             }
-            Request::Command(command) if is_busy && !acts_while_running(&command) => self.waiting.push_back(command),
+            Request::Command(command) if is_busy && !acts_while_running(&command) => {
+                self.waiting.push_back(command)
+            }
             Request::Command(command) => return Ok(Some(command)),
             Request::Look(viewport) => self.viewport = viewport,
             Request::Interrupt => {
                 self.waiting.clear();
                 self.tests.iter().for_each(|tests| tests.stop());
-                // A command that began after the flag was set has cleared it. With nothing to pause, on the other
-                // hand, the flag would stop the next command.
+                // A command that began after the flag was set has cleared it. With nothing to
+                // pause, on the other hand, the flag would stop the next command.
                 self.interrupt.store(*running, Ordering::Relaxed);
                 self.streams.drop_lines();
                 engine.command(Command::Pause);
@@ -187,7 +212,10 @@ impl Worker<'_> {
             }
             Request::HoldReloads(true) => _ = self.held.get_or_insert_default(),
             Request::HoldReloads(false) => {
-                let saved = self.held.take().into_iter().flatten().map(|path| Change { path, is_own: false });
+                let saved = self.held.take().into_iter().flatten().map(|path| Change {
+                    path,
+                    is_own: false,
+                });
                 *running |= self.take_changes(engine, saved.collect());
             }
             Request::RunTests => self.start_tests(),
@@ -212,7 +240,11 @@ impl Worker<'_> {
                 has_reloads = true;
                 continue;
             }
-            if let Some(held) = self.held.as_mut().filter(|held| !is_own && !held.contains(&path)) {
+            if let Some(held) = self
+                .held
+                .as_mut()
+                .filter(|held| !is_own && !held.contains(&path))
+            {
                 held.push(path.clone());
             }
             if engine.note_change(&path, is_own) {
@@ -241,7 +273,10 @@ impl Worker<'_> {
     fn send_view(&mut self, engine: &mut dyn Engine) {
         self.send_reports(engine);
         let view = Box::new(engine.view(&self.viewport));
-        self.streams.send(Event::View { view, handled: self.streams.received() });
+        self.streams.send(Event::View {
+            view,
+            handled: self.streams.received(),
+        });
     }
 
     fn stop_tests(&mut self) {
@@ -259,11 +294,16 @@ impl Worker<'_> {
         let started = super::spawn(move || {
             let results = guarded(|| run.results(&setup));
             if !run.superseded.load(Ordering::Relaxed) {
-                let _ = events.send(Event::Tests(results.unwrap_or_else(|message| vec![crashed_tests(message)])));
+                let _ = events.send(Event::Tests(
+                    results.unwrap_or_else(|message| vec![crashed_tests(message)]),
+                ));
             }
         });
         if let Err(failure) = started {
-            let notice = Report::Notice(Severity::Error, format!("The tests could not be started: {failure}"));
+            let notice = Report::Notice(
+                Severity::Error,
+                format!("The tests could not be started: {failure}"),
+            );
             self.streams.send(Event::Report(notice));
             self.streams.send(Event::Tests(Vec::new()));
         }
@@ -272,7 +312,13 @@ impl Worker<'_> {
 
 fn crashed_tests(message: String) -> TestRow {
     let detail = format!("byrdwatch crashed: {message}");
-    TestRow { name: "all tests".into(), place: None, outcome: TestOutcome::Failed, detail, query: "run_tests".into() }
+    TestRow {
+        name: "all tests".into(),
+        place: None,
+        outcome: TestOutcome::Failed,
+        detail,
+        query: "run_tests".into(),
+    }
 }
 
 /// Whether a command makes sense at any moment, as opposed to at the pause that the user expects.

@@ -1,6 +1,7 @@
 //! The character classes of Prolog text. The lexer, the writer and `char_type/2` share them.
 
-/// White space, with the non-breaking and invisible spaces that come along when code is pasted from slides.
+/// White space, with the non-breaking and invisible spaces that come along when code is pasted from
+/// slides.
 #[inline]
 pub fn is_layout(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}')
@@ -14,7 +15,8 @@ pub fn is_identifier(character: char) -> bool {
 
 #[inline]
 pub fn starts_variable(character: char) -> bool {
-    character == '_' || character.is_uppercase() && character.is_alphabetic() && !character.is_numeric()
+    character == '_'
+        || character.is_uppercase() && character.is_alphabetic() && !character.is_numeric()
 }
 
 /// A character that starts a name made of letters.
@@ -27,7 +29,10 @@ pub fn starts_name(character: char) -> bool {
 #[inline]
 pub fn is_symbol(character: char) -> bool {
     if character.is_ascii() {
-        matches!(character, '#' | '$' | '&' | '*' | '+' | '-' | '.' | '/' | ':' | '<'..='@' | '\\' | '^' | '~')
+        matches!(
+            character,
+            '#' | '$' | '&' | '*' | '+' | '-' | '.' | '/' | ':' | '<'..='@' | '\\' | '^' | '~'
+        )
     } else {
         is_printable(character) && !is_identifier(character) && !character.is_numeric()
     }

@@ -1,7 +1,7 @@
 //! The bytes of a source file to text and back.
 //!
-//! Only the byte-order mark and the line ends are taken out of the text, so an editor can save it as it was. The
-//! reader itself passes over a `#!` line and non-breaking spaces.
+//! Only the byte-order mark and the line ends are taken out of the text, so an editor can save it
+//! as it was. The reader itself passes over a `#!` line and non-breaking spaces.
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -43,16 +43,25 @@ impl Encoding {
         match self {
             Encoding::Utf8 => bytes
                 .utf8_chunks()
-                .flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0])
+                .flat_map(|chunk| {
+                    [
+                        chunk.valid().into(),
+                        WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
+                    ]
+                })
                 .collect(),
             Encoding::Utf16Le => UTF_16LE.decode_without_bom_handling(bytes).0.into_owned(),
             Encoding::Utf16Be => UTF_16BE.decode_without_bom_handling(bytes).0.into_owned(),
-            Encoding::Windows1252 => WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(),
+            Encoding::Windows1252 => WINDOWS_1252
+                .decode_without_bom_handling(bytes)
+                .0
+                .into_owned(),
             Encoding::Latin1 => bytes.iter().copied().map(char::from).collect(),
         }
     }
 
-    /// The first character that [`decode`] would give for these bytes, and how many of them it takes.
+    /// The first character that [`decode`] would give for these bytes, and how many of them it
+    /// takes.
     pub fn first_character(self, bytes: &[u8]) -> Option<(char, usize)> {
         match self.first_code_point(bytes)? {
             ('\r', length) if self.first_code_point(&bytes[length..]) == Some(('\n', length)) => {
@@ -66,7 +75,9 @@ impl Encoding {
     fn first_code_point(self, bytes: &[u8]) -> Option<(char, usize)> {
         let utf16 = |unit: fn([u8; 2]) -> u16| {
             let found = char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit)).next()?;
-            Some(found.map_or((char::REPLACEMENT_CHARACTER, 2), |character| (character, 2 * character.len_utf16())))
+            Some(found.map_or((char::REPLACEMENT_CHARACTER, 2), |character| {
+                (character, 2 * character.len_utf16())
+            }))
         };
         let one_byte = || Some((self.decode(&bytes[..1]).chars().next()?, 1));
         match self {
@@ -75,7 +86,11 @@ impl Encoding {
             _ if bytes.first()?.is_ascii() => Some((bytes[0].into(), 1)),
             Encoding::Utf8 => {
                 let valid = bytes[..bytes.len().min(4)].utf8_chunks().next()?.valid();
-                valid.chars().next().map(|character| (character, character.len_utf8())).or_else(one_byte)
+                valid
+                    .chars()
+                    .next()
+                    .map(|character| (character, character.len_utf8()))
+                    .or_else(one_byte)
             }
             Encoding::Windows1252 | Encoding::Latin1 => one_byte(),
         }
@@ -86,14 +101,21 @@ impl Encoding {
         let windows_byte = |character: char| {
             let mut buffer = [0; 4];
             let (bytes, _, lacking) = WINDOWS_1252.encode(character.encode_utf8(&mut buffer));
-            if lacking { Err(character) } else { Ok(bytes[0]) }
+            if lacking {
+                Err(character)
+            } else {
+                Ok(bytes[0])
+            }
         };
         match self {
             Encoding::Utf8 => Ok(text.into()),
             Encoding::Utf16Le => Ok(text.encode_utf16().flat_map(u16::to_le_bytes).collect()),
             Encoding::Utf16Be => Ok(text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
             Encoding::Windows1252 => text.chars().map(windows_byte).collect(),
-            Encoding::Latin1 => text.chars().map(|character| u8::try_from(character).or(Err(character))).collect(),
+            Encoding::Latin1 => text
+                .chars()
+                .map(|character| u8::try_from(character).or(Err(character)))
+                .collect(),
         }
     }
 }
@@ -117,11 +139,13 @@ pub struct Decoded {
 }
 
 impl Decoded {
-    /// The bytes of an edited text, saved as this file was. The error is a character that the encoding lacks.
+    /// The bytes of an edited text, saved as this file was. The error is a character that the
+    /// encoding lacks.
     pub fn encode(&self, text: &str) -> Result<Vec<u8>, char> {
         let mark = if self.byte_order_mark { "\u{feff}" } else { "" };
         let line_end = ["\n", "\r\n", "\r"][self.line_end as usize];
-        self.encoding.encode(&format!("{mark}{}", text.replace('\n', line_end)))
+        self.encoding
+            .encode(&format!("{mark}{}", text.replace('\n', line_end)))
     }
 }
 
@@ -137,14 +161,27 @@ pub fn decode(bytes: &[u8]) -> Decoded {
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
-    Decoded { text, encoding, byte_order_mark: mark.is_some(), line_end }
+    Decoded {
+        text,
+        encoding,
+        byte_order_mark: mark.is_some(),
+        line_end,
+    }
 }
 
 fn guess_encoding(bytes: &[u8]) -> Encoding {
     // Prolog is mostly ASCII, so in UTF-16 every other byte is mostly zero.
     let sample = &bytes[..bytes.len().min(1024)];
-    let mostly_zero =
-        |first| sample.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() * 4 > sample.len();
+    let mostly_zero = |first| {
+        sample
+            .iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|byte| **byte == 0)
+            .count()
+            * 4
+            > sample.len()
+    };
     if mostly_zero(1) {
         return Encoding::Utf16Le;
     }

@@ -1,4 +1,5 @@
-//! Syntax errors. Each kind has the term that SWI-Prolog throws for it, and a message in plain words.
+//! Syntax errors. Each kind has the term that SWI-Prolog throws for it, and a message in plain
+//! words.
 
 use super::Span;
 use crate::term::{Atom, Cell, Heap};
@@ -54,7 +55,9 @@ pub enum SyntaxErrorKind {
     IllegalCharacterCode,
     #[error("operator expected: remove the space between the name and its `(`")]
     SpaceBeforeArguments,
-    #[error("operator expected: a name that starts with a capital or `_` is a variable, and cannot have arguments")]
+    #[error(
+        "operator expected: a name that starts with a capital or `_` is a variable, and cannot have arguments"
+    )]
     VariableAsFunctor,
     #[error("a full stop (or a comma) is missing at the end of this line")]
     MissingFullStop,
@@ -66,7 +69,9 @@ pub enum SyntaxErrorKind {
     PerlScript,
     #[error("dicts are not supported")]
     Dict,
-    #[error("a full stop needs white space after it (dicts and their `.` notation are not supported)")]
+    #[error(
+        "a full stop needs white space after it (dicts and their `.` notation are not supported)"
+    )]
     DictAccess,
     #[error("quasi quotations are not supported")]
     QuasiQuotation,
@@ -83,7 +88,10 @@ impl SyntaxErrorKind {
 
     /// Whether more text could complete the clause.
     pub fn is_incomplete(self) -> bool {
-        matches!(self, Self::EndOfFile | Self::EndOfFileInQuoted(_) | Self::EndOfFileInBlockComment)
+        matches!(
+            self,
+            Self::EndOfFile | Self::EndOfFileInQuoted(_) | Self::EndOfFileInBlockComment
+        )
     }
 
     /// The argument of `syntax_error/1`.
@@ -117,7 +125,10 @@ impl SyntaxErrorKind {
             Self::Dict | Self::DictAccess => ("dicts_not_supported", vec![]),
             Self::QuasiQuotation => ("quasi_quotations_not_supported", vec![]),
         };
-        let arguments: Vec<Cell> = characters.into_iter().map(|character| Atom::from_char(character).into()).collect();
+        let arguments: Vec<Cell> = characters
+            .into_iter()
+            .map(|character| Atom::from_char(character).into())
+            .collect();
         heap.callable(Atom::new(name), &arguments)
     }
 }

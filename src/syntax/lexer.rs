@@ -1,10 +1,13 @@
 //! Text to tokens.
 //!
-//! The lexer always moves past a bad token, so that the end of a broken clause can be found with it.
+//! The lexer always moves past a bad token, so that the end of a broken clause can be found with
+//! it.
 
 use std::borrow::Cow;
 
-use super::characters::{is_identifier, is_layout, is_solo, is_symbol, starts_name, starts_variable};
+use super::characters::{
+    is_identifier, is_layout, is_solo, is_symbol, starts_name, starts_variable,
+};
 use super::number::{negate, scan_number};
 use super::quote::read_escape;
 use super::{ReadOptions, Span, SyntaxError, SyntaxErrorKind};
@@ -33,7 +36,12 @@ pub(super) struct Lexer<'text> {
 
 impl<'text> Lexer<'text> {
     pub fn new(text: &'text str, position: usize, options: ReadOptions) -> Lexer<'text> {
-        Lexer { text, position, options, comments: None }
+        Lexer {
+            text,
+            position,
+            options,
+            comments: None,
+        }
     }
 
     #[inline]
@@ -60,7 +68,9 @@ impl<'text> Lexer<'text> {
             } else if let Some(comment) = rest.strip_prefix("/*") {
                 let Some(length) = comment_length(comment) else {
                     self.position = self.text.len();
-                    return Err(SyntaxErrorKind::EndOfFileInBlockComment.at(Span::new(start, start + 2)));
+                    return Err(
+                        SyntaxErrorKind::EndOfFileInBlockComment.at(Span::new(start, start + 2))
+                    );
                 };
                 self.position += length + 4;
             } else {
@@ -73,10 +83,15 @@ impl<'text> Lexer<'text> {
     }
 
     /// The next token. A `-` directly before a digit is a sign only where an operand is expected.
-    pub fn next_token(&mut self, expects_operand: bool) -> Result<(Token<'text>, Span), SyntaxError> {
+    pub fn next_token(
+        &mut self,
+        expects_operand: bool,
+    ) -> Result<(Token<'text>, Span), SyntaxError> {
         self.skip_layout()?;
         let (start, rest) = (self.position, self.rest());
-        let Some(first) = rest.chars().next() else { return Ok((Token::EndOfText, Span::new(start, start))) };
+        let Some(first) = rest.chars().next() else {
+            return Ok((Token::EndOfText, Span::new(start, start)));
+        };
         self.position += first.len_utf8();
         let token = match first {
             '(' | ')' | '[' | ']' | '{' | '}' | ',' | '|' => Token::Punctuation(first),
@@ -85,12 +100,27 @@ impl<'text> Lexer<'text> {
                 Token::Number(negate(self.number(start + 1)?))
             }
             '\'' | '"' | '`' => Token::Quoted(first, self.quoted(first)?),
-            '.' if self.rest().chars().next().is_none_or(|next| next == '%' || is_layout(next)) => Token::FullStop,
+            '.' if self
+                .rest()
+                .chars()
+                .next()
+                .is_none_or(|next| next == '%' || is_layout(next)) =>
+            {
+                Token::FullStop
+            }
             _ if starts_variable(first) || starts_name(first) => {
                 self.skip_while(is_identifier);
                 let name = &self.text[start..self.position];
-                let is_variable = if self.options.var_prefix { first == '_' } else { starts_variable(first) };
-                if is_variable { Token::Variable(name) } else { Token::Name(name) }
+                let is_variable = if self.options.var_prefix {
+                    first == '_'
+                } else {
+                    starts_variable(first)
+                };
+                if is_variable {
+                    Token::Variable(name)
+                } else {
+                    Token::Name(name)
+                }
             }
             _ if is_symbol(first) => {
                 self.skip_while(is_symbol);
@@ -98,7 +128,11 @@ impl<'text> Lexer<'text> {
             }
             _ if is_solo(first) => Token::Name(&self.text[start..self.position]),
             _ if first.is_numeric() => Token::Number(self.number_in_other_script(start, first)?),
-            _ => return Err(SyntaxErrorKind::IllegalCharacter(first).at(Span::new(start, self.position))),
+            _ => {
+                return Err(
+                    SyntaxErrorKind::IllegalCharacter(first).at(Span::new(start, self.position))
+                );
+            }
         };
         Ok((token, Span::new(start, self.position)))
     }
@@ -110,7 +144,12 @@ impl<'text> Lexer<'text> {
                 Ok(number)
             }
             Err(kind) => {
-                self.position = start + if self.text[start..].starts_with("0'") { 2 } else { 1 };
+                self.position = start
+                    + if self.text[start..].starts_with("0'") {
+                        2
+                    } else {
+                        1
+                    };
                 Err(kind.at(Span::new(start, self.position)))
             }
         }
@@ -118,16 +157,25 @@ impl<'text> Lexer<'text> {
 
     /// Unicode has each script's ten digits in a row, and such rows may follow each other.
     fn number_in_other_script(&mut self, start: usize, first: char) -> Result<Number, SyntaxError> {
-        let value = ('\0'..first).rev().take_while(|below| below.is_numeric() && is_identifier(*below)).count() % 10;
+        let value = ('\0'..first)
+            .rev()
+            .take_while(|below| below.is_numeric() && is_identifier(*below))
+            .count()
+            % 10;
         let zero = first as u32 - value as u32;
         let to_ascii = |character: char| {
             char::from_digit((character as u32).wrapping_sub(zero), 10)
                 .or(Some(character).filter(|other| ".eEr+-".contains(*other)))
         };
         let ascii: String = self.text[start..].chars().map_while(to_ascii).collect();
-        let (number, length) =
-            scan_number(&ascii, self.options).map_err(|kind| kind.at(Span::new(start, self.position)))?;
-        self.position = start + self.text[start..].chars().take(length).map(char::len_utf8).sum::<usize>();
+        let (number, length) = scan_number(&ascii, self.options)
+            .map_err(|kind| kind.at(Span::new(start, self.position)))?;
+        self.position = start
+            + self.text[start..]
+                .chars()
+                .take(length)
+                .map(char::len_utf8)
+                .sum::<usize>();
         Ok(number)
     }
 
@@ -139,17 +187,31 @@ impl<'text> Lexer<'text> {
         let mut error = None;
         loop {
             let rest = self.rest();
-            let Some(length) = rest.bytes().position(|byte| byte == quote as u8 || escapes && byte == b'\\') else {
+            let Some(length) = rest
+                .bytes()
+                .position(|byte| byte == quote as u8 || escapes && byte == b'\\')
+            else {
                 self.position = self.text.len();
                 return Err(SyntaxErrorKind::EndOfFileInQuoted(quote).at(opening));
             };
             self.position += length + 1;
             let (plain, is_escape) = (&rest[..length], rest[length..].starts_with('\\'));
             if !is_escape && !self.next_is(quote as u8) {
-                return error.map_or(Ok(if decoded.is_empty() { plain.into() } else { (decoded + plain).into() }), Err);
+                return error.map_or(
+                    Ok(if decoded.is_empty() {
+                        plain.into()
+                    } else {
+                        (decoded + plain).into()
+                    }),
+                    Err,
+                );
             }
             decoded.push_str(plain);
-            match if is_escape { read_escape(self.rest()) } else { Ok((Some(quote), 1)) } {
+            match if is_escape {
+                read_escape(self.rest())
+            } else {
+                Ok((Some(quote), 1))
+            } {
                 Ok((character, length)) => {
                     decoded.extend(character);
                     self.position += length;
@@ -192,7 +254,8 @@ fn comment_length(text: &str) -> Option<usize> {
     })
 }
 
-/// The offset after the full stop of the clause at `position`, well formed or not; `None` if the text ends first.
+/// The offset after the full stop of the clause at `position`, well formed or not; `None` if the
+/// text ends first.
 pub fn clause_end(text: &str, position: usize) -> Option<usize> {
     let mut lexer = Lexer::new(text, position, ReadOptions::default());
     lexer.skip_clause(|_, _| {}).ok().map(|()| lexer.position)
@@ -200,7 +263,10 @@ pub fn clause_end(text: &str, position: usize) -> Option<usize> {
 
 /// The comments before and in the clause at `position`.
 pub fn comments(text: &str, position: usize) -> Vec<Span> {
-    let mut lexer = Lexer { comments: Some(Vec::new()), ..Lexer::new(text, position, ReadOptions::default()) };
+    let mut lexer = Lexer {
+        comments: Some(Vec::new()),
+        ..Lexer::new(text, position, ReadOptions::default())
+    };
     // The comments up to the end of the text count even if no clause follows them.
     let _ = lexer.skip_clause(|_, _| {});
     lexer.comments.unwrap_or_default()

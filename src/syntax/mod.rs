@@ -2,7 +2,8 @@
 //!
 //! Invariants:
 //! - This layer knows terms and nothing of the machine.
-//! - Neither the parser nor the writer recurses on the Rust stack, so depth is bounded by memory alone.
+//! - Neither the parser nor the writer recurses on the Rust stack, so depth is bounded by memory
+//!   alone.
 //! - What the writer prints with `quoted`, the parser reads back as the same term.
 
 pub mod characters;

@@ -18,12 +18,20 @@ pub fn parse_number(text: &str) -> Option<Number> {
         return None;
     }
     let (number, length) = scan_number(digits, ReadOptions::default()).ok()?;
-    (length == digits.len()).then(|| if text.starts_with('-') { negate(number) } else { number })
+    (length == digits.len()).then(|| {
+        if text.starts_with('-') {
+            negate(number)
+        } else {
+            number
+        }
+    })
 }
 
 pub(super) fn negate(number: Number) -> Number {
     match number {
-        Number::Integer(value) => value.checked_neg().map_or_else(|| (-IBig::from(value)).into(), Number::Integer),
+        Number::Integer(value) => value
+            .checked_neg()
+            .map_or_else(|| (-IBig::from(value)).into(), Number::Integer),
         Number::Big(value) => (-value).into(),
         Number::Rational(value) => (-*value).into(),
         Number::Float(value) => Number::Float(-value),
@@ -43,7 +51,9 @@ pub(super) fn scan_number(text: &str, options: ReadOptions) -> Scanned {
     }
     let (integer, end) = scan_integer(text, 0, 10).ok_or(SyntaxErrorKind::IllegalNumber)?;
     let scanned = match (bytes.get(end), &integer) {
-        (Some(b'\''), Number::Integer(radix @ 2..=36)) => scan_integer(text, end + 1, *radix as u32),
+        (Some(b'\''), Number::Integer(radix @ 2..=36)) => {
+            scan_integer(text, end + 1, *radix as u32)
+        }
         (Some(mark), _) if *mark == b'r' || *mark == b'/' && options.natural_rationals => {
             match scan_integer(text, end + 1, 10) {
                 Some((Number::Integer(0), _)) => return Err(SyntaxErrorKind::IllegalNumber),
@@ -61,7 +71,12 @@ pub(super) fn scan_number(text: &str, options: ReadOptions) -> Scanned {
 }
 
 fn skip_digits(bytes: &[u8], start: usize, radix: u32) -> usize {
-    start + bytes.iter().skip(start).take_while(|byte| (**byte as char).is_digit(radix)).count()
+    start
+        + bytes
+            .iter()
+            .skip(start)
+            .take_while(|byte| (**byte as char).is_digit(radix))
+            .count()
 }
 
 /// Digits, perhaps in groups that `_` or one space sets apart.
@@ -83,8 +98,14 @@ fn scan_integer(text: &str, start: usize, radix: u32) -> Option<(Number, usize)>
     if let Ok(value) = i64::from_str_radix(written, radix) {
         return Some((Number::Integer(value), end));
     }
-    let digits: String = written.chars().filter(char::is_ascii_alphanumeric).collect();
-    Some((IBig::from(UBig::from_str_radix(&digits, radix).ok()?).into(), end))
+    let digits: String = written
+        .chars()
+        .filter(char::is_ascii_alphanumeric)
+        .collect();
+    Some((
+        IBig::from(UBig::from_str_radix(&digits, radix).ok()?).into(),
+        end,
+    ))
 }
 
 fn scan_float(text: &str, integer_end: usize) -> Result<Option<(Number, usize)>, SyntaxErrorKind> {
@@ -134,16 +155,22 @@ pub fn format_number(number: &Number) -> String {
     }
 }
 
-/// At least so many of the first characters of [`format_number`], without the cost of a huge number's other digits.
+/// At least so many of the first characters of [`format_number`], without the cost of a huge
+/// number's other digits.
 pub fn format_number_start(number: &Number, length: usize) -> String {
     let start = |value: &IBig| {
         let digits = leading_digits(&value.unsigned_abs(), length)?;
-        Some(if *value < IBig::ZERO { format!("-{digits}") } else { digits.to_string() })
+        Some(if *value < IBig::ZERO {
+            format!("-{digits}")
+        } else {
+            digits.to_string()
+        })
     };
     let start = match number {
         Number::Big(value) => start(value),
         Number::Rational(value) => start(value.numerator()).or_else(|| {
-            leading_digits(value.denominator(), length).map(|digits| format!("{}r{digits}", value.numerator()))
+            leading_digits(value.denominator(), length)
+                .map(|digits| format!("{}r{digits}", value.numerator()))
         }),
         _ => None,
     };
@@ -152,7 +179,8 @@ pub fn format_number_start(number: &Number, length: usize) -> String {
 
 /// A little more than `count` of them, if the number has many more.
 fn leading_digits(value: &UBig, count: usize) -> Option<UBig> {
-    let dropped = ((value.bit_len() as f64 * std::f64::consts::LOG10_2) as usize).checked_sub(count.saturating_add(2));
+    let dropped = ((value.bit_len() as f64 * std::f64::consts::LOG10_2) as usize)
+        .checked_sub(count.saturating_add(2));
     let dropped = dropped.filter(|dropped| *dropped > 1000)?;
     // `low` and `high`, times 2 to the `scale`, bound 5 to the `dropped`.
     let (precision, mut low, mut high, mut scale) = (4 * count + 256, UBig::ONE, UBig::ONE, 0);
@@ -160,12 +188,20 @@ fn leading_digits(value: &UBig, count: usize) -> Option<UBig> {
         let factor: u8 = if dropped >> bit & 1 == 1 { 5 } else { 1 };
         (low, high) = (low.sqr() * factor, high.sqr() * factor);
         let excess = high.bit_len().saturating_sub(precision);
-        (low, high, scale) = (low >> excess, (high >> excess) + u8::from(excess > 0), 2 * scale + excess);
+        (low, high, scale) = (
+            low >> excess,
+            (high >> excess) + u8::from(excess > 0),
+            2 * scale + excess,
+        );
     }
     let top = value >> (dropped + scale);
     let least = &top / high;
     // The bounds disagree when a long run of zeros or nines follows.
-    Some(if least == top / low { least } else { (value >> dropped) / UBig::from(5u8).pow(dropped) })
+    Some(if least == top / low {
+        least
+    } else {
+        (value >> dropped) / UBig::from(5u8).pow(dropped)
+    })
 }
 
 fn format_rational(value: &RBig) -> String {
@@ -180,14 +216,27 @@ pub fn format_float(value: f64) -> String {
     if value.is_infinite() {
         return if value < 0.0 { "-1.0Inf" } else { "1.0Inf" }.into();
     }
-    let with_point = |digits: &str| if digits.contains('.') { digits.to_owned() } else { format!("{digits}.0") };
+    let with_point = |digits: &str| {
+        if digits.contains('.') {
+            digits.to_owned()
+        } else {
+            format!("{digits}.0")
+        }
+    };
     let magnitude = value.abs();
-    if magnitude == 0.0 || (1e-4..1e15).contains(&magnitude) || magnitude > 1.0 && value.fract() != 0.0 {
+    if magnitude == 0.0
+        || (1e-4..1e15).contains(&magnitude)
+        || magnitude > 1.0 && value.fract() != 0.0
+    {
         return with_point(&value.to_string());
     }
     let scientific = format!("{value:e}");
     let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
-    format!("{}e{}{exponent}", with_point(mantissa), if magnitude < 1.0 { "" } else { "+" })
+    format!(
+        "{}e{}{exponent}",
+        with_point(mantissa),
+        if magnitude < 1.0 { "" } else { "+" }
+    )
 }
 
 #[cfg(test)]
@@ -197,11 +246,20 @@ mod tests {
     #[test]
     fn the_start_of_a_huge_number_has_its_true_digits() {
         let power = |base: u8, exponent: usize| IBig::from(base).pow(exponent);
-        let values = [power(7, 9001), -power(2, 40_000), power(10, 5000), power(10, 5000) - 1, power(10, 3000) * 123];
+        let values = [
+            power(7, 9001),
+            -power(2, 40_000),
+            power(10, 5000),
+            power(10, 5000) - 1,
+            power(10, 3000) * 123,
+        ];
         let fraction = Number::from(RBig::from_parts(IBig::from(-2), UBig::from(3u8).pow(9000)));
         for number in values.map(Number::from).into_iter().chain([fraction]) {
             let (start, whole) = (format_number_start(&number, 60), format_number(&number));
-            assert!((60..70).contains(&start.len()) && whole.starts_with(&start), "{start}");
+            assert!(
+                (60..70).contains(&start.len()) && whole.starts_with(&start),
+                "{start}"
+            );
         }
     }
 }

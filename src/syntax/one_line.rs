@@ -27,7 +27,11 @@ pub fn on_one_line(text: &str, follows: bool) -> String {
         }
         // One space between digits would make one number of two.
         let is_digit = |letter: char| letter.is_ascii_digit();
-        if rest.starts_with(is_digit) && line.strip_suffix(' ').is_some_and(|before| before.ends_with(is_digit)) {
+        if rest.starts_with(is_digit)
+            && line
+                .strip_suffix(' ')
+                .is_some_and(|before| before.ends_with(is_digit))
+        {
             line.push(' ');
         }
         let start = lexer.position;
@@ -62,7 +66,15 @@ fn unclosed_quote(written: &str, mark: char) -> String {
 
 /// Layout that ends inside a block comment. A `%` comment before that must not hide its opening.
 fn unclosed_comment(layout: &str) -> String {
-    let is_whole = |end: usize| Lexer::new(&layout[..end], 0, ReadOptions::default()).skip_layout().is_ok();
-    let start = layout.rmatch_indices('\n').map(|(at, _)| at).find(|at| is_whole(*at)).unwrap_or(0);
+    let is_whole = |end: usize| {
+        Lexer::new(&layout[..end], 0, ReadOptions::default())
+            .skip_layout()
+            .is_ok()
+    };
+    let start = layout
+        .rmatch_indices('\n')
+        .map(|(at, _)| at)
+        .find(|at| is_whole(*at))
+        .unwrap_or(0);
     layout[start..].replace(BREAKS, " ")
 }

@@ -1,7 +1,8 @@
 //! Tokens to terms, by operator precedence.
 //!
-//! Three stacks stand in for recursion: finished operands, operators that wait for their right side, and open
-//! brackets. The items that a bracket has collected so far are the operands above its base.
+//! Three stacks stand in for recursion: finished operands, operators that wait for their right
+//! side, and open brackets. The items that a bracket has collected so far are the operands above
+//! its base.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -56,7 +57,8 @@ struct Open {
     span: Span,
     operand_base: usize,
     waiting_base: usize,
-    /// Set when `[]` or `{}` is a postfix operator and this bracket follows an operand, as in `a[1]`.
+    /// Set when `[]` or `{}` is a postfix operator and this bracket follows an operand, as in
+    /// `a[1]`.
     block: Option<Waiting>,
 }
 
@@ -80,7 +82,12 @@ pub(super) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(heap: &'a mut Heap, lexer: Lexer<'a>, operators: &'a dyn OperatorLookup, options: ReadOptions) -> Self {
+    pub fn new(
+        heap: &'a mut Heap,
+        lexer: Lexer<'a>,
+        operators: &'a dyn OperatorLookup,
+        options: ReadOptions,
+    ) -> Self {
         Parser {
             heap,
             lexer,
@@ -110,9 +117,15 @@ impl<'a> Parser<'a> {
                     let term = self.heap.number(&number);
                     self.leaf(term, span)?;
                 }
-                Token::Quoted('\'', text) => self.name(Atom::new(&text), text == "," || text == "|", span)?,
+                Token::Quoted('\'', text) => {
+                    self.name(Atom::new(&text), text == "," || text == "|", span)?
+                }
                 Token::Quoted(quote, text) => {
-                    let style = if quote == '"' { self.options.double_quotes } else { self.options.back_quotes };
+                    let style = if quote == '"' {
+                        self.options.double_quotes
+                    } else {
+                        self.options.back_quotes
+                    };
                     let term = style.build(self.heap, &text);
                     self.leaf(term, span)?;
                 }
@@ -128,7 +141,10 @@ impl<'a> Parser<'a> {
     fn finish(mut self, start: usize, full_stop: Span) -> Parsed<Read> {
         self.end_item('.', full_stop)?;
         if let Some(open) = self.open.last() {
-            let bracket = Span { start: open.span.end - 1, end: open.span.end };
+            let bracket = Span {
+                start: open.span.end - 1,
+                end: open.span.end,
+            };
             return Err(Kind::UnclosedBracket(open.bracket.characters().0).at(bracket));
         }
         let count = self.variables.len();
@@ -144,7 +160,10 @@ impl<'a> Parser<'a> {
             let name = Atom::new(text);
             read.variables.push((name, variable.cell));
             read.occurrences.push(variable.occurrences);
-            if variable.occurrences == 1 && !self.options.var_prefix && VariableName::of(text) == VariableName::Plain {
+            if variable.occurrences == 1
+                && !self.options.var_prefix
+                && VariableName::of(text) == VariableName::Plain
+            {
                 read.singletons.push((name, variable.first));
             }
         }
@@ -156,7 +175,12 @@ impl<'a> Parser<'a> {
             return Err(Kind::OperatorExpected.at(span));
         }
         let node = self.spans.add(span, &[]);
-        self.operands.push(Operand { term, node, extent: span, priority: 0 });
+        self.operands.push(Operand {
+            term,
+            node,
+            extent: span,
+            priority: 0,
+        });
         self.expects_operand = false;
         Ok(())
     }
@@ -170,13 +194,22 @@ impl<'a> Parser<'a> {
                 Err(Kind::VariableAsFunctor.at(span))
             };
         }
-        if self.lexer.next_is(b'{') && self.operators.operator(Atom::CURLY, Fixity::Postfix).is_none() {
+        if self.lexer.next_is(b'{')
+            && self
+                .operators
+                .operator(Atom::CURLY, Fixity::Postfix)
+                .is_none()
+        {
             return Err(Kind::Dict.at(span));
         }
         let cell = if name == "_" {
             self.heap.variable()
         } else {
-            let fresh = || Variable { cell: self.heap.variable(), first: span, occurrences: 0 };
+            let fresh = || Variable {
+                cell: self.heap.variable(),
+                first: span,
+                occurrences: 0,
+            };
             let variable = self.variables.entry(name).or_insert_with(fresh);
             variable.occurrences += 1;
             variable.cell
@@ -187,7 +220,14 @@ impl<'a> Parser<'a> {
     fn name(&mut self, name: Atom, may_be_operator: bool, span: Span) -> Parsed {
         if self.expects_operand && self.lexer.next_is(b'(') {
             self.lexer.position += 1;
-            self.open(Bracket::Arguments(name), Span { end: span.end + 1, ..span }, None);
+            self.open(
+                Bracket::Arguments(name),
+                Span {
+                    end: span.end + 1,
+                    ..span
+                },
+                None,
+            );
             return Ok(());
         }
         if !self.expects_operand && &self.lexer.text[span.range()] == "." {
@@ -197,7 +237,12 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         let is_tag = self.expects_operand && self.lexer.next_is(b'{');
-        if is_tag && self.operators.operator(Atom::CURLY, Fixity::Postfix).is_none() {
+        if is_tag
+            && self
+                .operators
+                .operator(Atom::CURLY, Fixity::Postfix)
+                .is_none()
+        {
             return Err(Kind::Dict.at(span));
         }
         self.leaf(name.into(), span)
@@ -208,7 +253,11 @@ impl<'a> Parser<'a> {
         let has_waiting = self.last_waiting().is_some();
         if self.expects_operand {
             if let Some(operator) = self.operators.operator(name, Fixity::Prefix) {
-                self.waiting.push(Waiting { name, operator, span });
+                self.waiting.push(Waiting {
+                    name,
+                    operator,
+                    span,
+                });
                 return Ok(true);
             }
             if !has_waiting {
@@ -216,13 +265,19 @@ impl<'a> Parser<'a> {
             }
         }
         for fixity in [Fixity::Infix, Fixity::Postfix] {
-            let Some(operator) = self.operators.operator(name, fixity) else { continue };
+            let Some(operator) = self.operators.operator(name, fixity) else {
+                continue;
+            };
             self.settle_for_no_operand(operator.left())?;
             if self.expects_operand {
                 continue;
             }
             self.reduce(operator.left())?;
-            let waiting = Waiting { name, operator, span };
+            let waiting = Waiting {
+                name,
+                operator,
+                span,
+            };
             if fixity == Fixity::Infix {
                 self.waiting.push(waiting);
                 self.expects_operand = true;
@@ -236,12 +291,17 @@ impl<'a> Parser<'a> {
 
     /// The last operator that waits inside the innermost bracket.
     fn last_waiting(&self) -> Option<Waiting> {
-        self.waiting[self.open.last().map_or(0, |open| open.waiting_base)..].last().copied()
+        self.waiting[self.open.last().map_or(0, |open| open.waiting_base)..]
+            .last()
+            .copied()
     }
 
-    /// When the last operator gets no right operand, it was an atom (`- = a`) or a postfix operator after all.
+    /// When the last operator gets no right operand, it was an atom (`- = a`) or a postfix operator
+    /// after all.
     fn settle_for_no_operand(&mut self, below: u16) -> Parsed {
-        let Some(last) = self.last_waiting().filter(|last| self.expects_operand && last.operator.priority < below)
+        let Some(last) = self
+            .last_waiting()
+            .filter(|last| self.expects_operand && last.operator.priority < below)
         else {
             return Ok(());
         };
@@ -257,14 +317,24 @@ impl<'a> Parser<'a> {
     }
 
     fn reduce(&mut self, up_to: u16) -> Parsed {
-        while let Some(last) = self.last_waiting().filter(|last| last.operator.priority <= up_to) {
+        while let Some(last) = self
+            .last_waiting()
+            .filter(|last| last.operator.priority <= up_to)
+        {
             self.waiting.pop();
             self.apply(last)?;
         }
         Ok(())
     }
 
-    fn apply(&mut self, Waiting { name, operator, span }: Waiting) -> Parsed {
+    fn apply(
+        &mut self,
+        Waiting {
+            name,
+            operator,
+            span,
+        }: Waiting,
+    ) -> Parsed {
         let limits: &[u16] = match operator.kind.fixity() {
             Fixity::Prefix => &[operator.right()],
             Fixity::Infix => &[operator.left(), operator.right()],
@@ -276,7 +346,10 @@ impl<'a> Parser<'a> {
             if operand.priority > *limit {
                 return Err(Kind::OperatorClash.at(operand.extent));
             }
-            extent = Span { start: extent.start.min(operand.extent.start), end: extent.end.max(operand.extent.end) };
+            extent = Span {
+                start: extent.start.min(operand.extent.start),
+                end: extent.end.max(operand.extent.end),
+            };
         }
         self.build(name, base, extent, operator.priority);
         Ok(())
@@ -286,10 +359,19 @@ impl<'a> Parser<'a> {
     fn build(&mut self, name: Atom, base: usize, extent: Span, priority: u16) {
         let arguments = &self.operands[base..];
         let term = self.heap.begin_compound(name, arguments.len());
-        self.heap.cells.extend(arguments.iter().map(|argument| argument.term));
-        let node = self.spans.add_from(extent, arguments.iter().map(|argument| argument.node));
+        self.heap
+            .cells
+            .extend(arguments.iter().map(|argument| argument.term));
+        let node = self
+            .spans
+            .add_from(extent, arguments.iter().map(|argument| argument.node));
         self.operands.truncate(base);
-        self.operands.push(Operand { term, node, extent, priority });
+        self.operands.push(Operand {
+            term,
+            node,
+            extent,
+            priority,
+        });
     }
 
     /// Ends an argument, a list item or a whole term, and leaves it as one operand.
@@ -297,8 +379,12 @@ impl<'a> Parser<'a> {
         self.settle_for_no_operand(u16::MAX)?;
         if self.expects_operand {
             return Err(match (self.last_waiting(), terminator) {
-                (Some(last), _) if last.name == Atom::COMMA => Kind::NothingBetween(',', terminator).at(last.span),
-                (Some(last), _) if last.name == Atom::SEMICOLON => Kind::NothingBetween(';', terminator).at(last.span),
+                (Some(last), _) if last.name == Atom::COMMA => {
+                    Kind::NothingBetween(',', terminator).at(last.span)
+                }
+                (Some(last), _) if last.name == Atom::SEMICOLON => {
+                    Kind::NothingBetween(';', terminator).at(last.span)
+                }
                 (Some(last), _) => Kind::OperatorBalance.at(last.span),
                 (None, ',' | '|') => Kind::QuotedPunctuation(terminator).at(span),
                 (None, '.') => Kind::EndOfClause.at(span),
@@ -327,7 +413,13 @@ impl<'a> Parser<'a> {
 
     fn open(&mut self, bracket: Bracket, span: Span, block: Option<Waiting>) {
         let (operand_base, waiting_base) = (self.operands.len(), self.waiting.len());
-        self.open.push(Open { bracket, span, operand_base, waiting_base, block });
+        self.open.push(Open {
+            bracket,
+            span,
+            operand_base,
+            waiting_base,
+            block,
+        });
         self.expects_operand = true;
     }
 
@@ -344,9 +436,16 @@ impl<'a> Parser<'a> {
         };
         let mut block = None;
         if !self.expects_operand {
-            let operator = self.operators.operator(name, Fixity::Postfix).ok_or(Kind::OperatorExpected.at(span))?;
+            let operator = self
+                .operators
+                .operator(name, Fixity::Postfix)
+                .ok_or(Kind::OperatorExpected.at(span))?;
             self.reduce(operator.left())?;
-            block = Some(Waiting { name, operator, span });
+            block = Some(Waiting {
+                name,
+                operator,
+                span,
+            });
             self.expects_operand = true;
         }
         self.lexer.skip_layout()?;
@@ -366,28 +465,51 @@ impl<'a> Parser<'a> {
 
     fn misplaced_parenthesis(&self, span: Span) -> SyntaxError {
         let follows_name = self.operands.last().is_some_and(|last| {
-            last.term.is_atom() && !self.lexer.text[last.extent.end as usize..span.start as usize].contains('\n')
+            last.term.is_atom()
+                && !self.lexer.text[last.extent.end as usize..span.start as usize].contains('\n')
         });
-        if follows_name { Kind::SpaceBeforeArguments } else { Kind::OperatorExpected }.at(span)
+        if follows_name {
+            Kind::SpaceBeforeArguments
+        } else {
+            Kind::OperatorExpected
+        }
+        .at(span)
     }
 
     fn closing(&mut self, closing: char, span: Span) -> Parsed {
-        let Some(open) = self.open.last().copied().filter(|open| open.bracket.characters().1 == closing) else {
+        let Some(open) = self
+            .open
+            .last()
+            .copied()
+            .filter(|open| open.bracket.characters().1 == closing)
+        else {
             return Err(Kind::UnmatchedBracket(closing).at(span));
         };
-        let is_empty = self.operands.len() == open.operand_base && self.waiting.len() == open.waiting_base;
+        let is_empty =
+            self.operands.len() == open.operand_base && self.waiting.len() == open.waiting_base;
         if !(is_empty && matches!(open.bracket, Bracket::Arguments(_))) {
             self.end_item(closing, span)?;
         }
         self.open.pop();
-        let (base, extent) = (open.operand_base, Span { start: open.span.start, end: span.end });
+        let (base, extent) = (
+            open.operand_base,
+            Span {
+                start: open.span.start,
+                end: span.end,
+            },
+        );
         match open.bracket {
             Bracket::Parentheses => {
                 self.spans.add_parentheses(extent);
-                self.operands[base] = Operand { extent, priority: 0, ..self.operands[base] };
+                self.operands[base] = Operand {
+                    extent,
+                    priority: 0,
+                    ..self.operands[base]
+                };
             }
             Bracket::Arguments(name) => {
-                let is_list = self.options.dotlists && name.text() == "." && self.operands.len() == base + 2;
+                let is_list =
+                    self.options.dotlists && name.text() == "." && self.operands.len() == base + 2;
                 self.build(if is_list { Atom::CONS } else { name }, base, extent, 0);
             }
             Bracket::Curly => self.build(Atom::CURLY, base, extent, 0),
@@ -397,8 +519,20 @@ impl<'a> Parser<'a> {
                     self.leaf(Cell::NIL, span)?;
                 }
                 for item in (base..self.operands.len() - 1).rev() {
-                    let start = if item == base { extent.start } else { self.operands[item].extent.start };
-                    self.build(Atom::CONS, item, Span { start, end: extent.end }, 0);
+                    let start = if item == base {
+                        extent.start
+                    } else {
+                        self.operands[item].extent.start
+                    };
+                    self.build(
+                        Atom::CONS,
+                        item,
+                        Span {
+                            start,
+                            end: extent.end,
+                        },
+                        0,
+                    );
                 }
             }
         }
@@ -411,7 +545,10 @@ impl<'a> Parser<'a> {
     fn apply_block(&mut self, block: Option<Waiting>) {
         let Some(block) = block else { return };
         let base = self.operands.len() - 2;
-        let extent = Span { start: self.operands[base].extent.start, end: self.operands[base + 1].extent.end };
+        let extent = Span {
+            start: self.operands[base].extent.start,
+            end: self.operands[base + 1].extent.end,
+        };
         self.operands.swap(base, base + 1);
         self.build(block.name, base, extent, block.operator.priority);
     }

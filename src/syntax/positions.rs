@@ -16,39 +16,65 @@ enum Shape {
 /// The positions of what was read from `text`, counted in characters from `base`.
 pub fn subterm_positions(heap: &mut Heap, read: &Read, text: &str, base: usize) -> Cell {
     let spans = &read.spans;
-    let Some(root) = spans.root() else { return heap.variable() };
+    let Some(root) = spans.root() else {
+        return heap.variable();
+    };
     let mut shapes = Vec::new();
     let mut pending = vec![(root, read.term)];
     while let Some((node, term)) = pending.pop() {
-        shapes.push((node, term, shape(heap, spans, text, node, term, &mut pending)));
+        shapes.push((
+            node,
+            term,
+            shape(heap, spans, text, node, term, &mut pending),
+        ));
     }
     let starts: Vec<usize> = text.char_indices().map(|(offset, _)| offset).collect();
     let ends = |span: Span| {
-        [span.start, span.end].map(|offset| Cell::count(base + starts.partition_point(|at| *at < offset as usize)))
+        [span.start, span.end]
+            .map(|offset| Cell::count(base + starts.partition_point(|at| *at < offset as usize)))
     };
     let mut built: FxHashMap<SpanNode, Cell> = FxHashMap::default();
     for (node, term, shape) in shapes.into_iter().rev() {
         let span = spans.span(node);
         let ([from, to], source) = (ends(span), &text[span.range()]);
-        let list =
-            |heap: &mut Heap, nodes: &[SpanNode]| heap.list_with_tail(nodes.iter().map(|node| built[node]), Cell::NIL);
+        let list = |heap: &mut Heap, nodes: &[SpanNode]| {
+            heap.list_with_tail(nodes.iter().map(|node| built[node]), Cell::NIL)
+        };
         let mut position = match shape {
-            Shape::Leaf if source.starts_with(['"', '`']) => heap.compound(atom!("string_position"), &[from, to]),
+            Shape::Leaf if source.starts_with(['"', '`']) => {
+                heap.compound(atom!("string_position"), &[from, to])
+            }
             Shape::Leaf => heap.compound(Atom::MINUS, &[from, to]),
             Shape::List(items, tail) => {
-                let (items, tail) = (list(heap, &items), tail.map_or(atom!("none").into(), |tail| built[&tail]));
+                let (items, tail) = (
+                    list(heap, &items),
+                    tail.map_or(atom!("none").into(), |tail| built[&tail]),
+                );
                 heap.compound(atom!("list_position"), &[from, to, items, tail])
             }
-            Shape::Compound(arguments) if term.is_functor(Atom::CURLY, 1) && source.starts_with('{') => {
-                heap.compound(atom!("brace_term_position"), &[from, to, built[&arguments[0]]])
+            Shape::Compound(arguments)
+                if term.is_functor(Atom::CURLY, 1) && source.starts_with('{') =>
+            {
+                heap.compound(
+                    atom!("brace_term_position"),
+                    &[from, to, built[&arguments[0]]],
+                )
             }
             Shape::Compound(arguments) => {
-                let left = arguments.first().map(|first| spans.extent(*first)).filter(|left| left.start == span.start);
+                let left = arguments
+                    .first()
+                    .map(|first| spans.extent(*first))
+                    .filter(|left| left.start == span.start);
                 let start = left.map_or(span.start, |left| left.end) as usize;
                 let name = Lexer::new(text, start, ReadOptions::default()).next_token(false);
-                let ([name_from, name_to], arguments) =
-                    (ends(name.map_or(span, |name| name.1)), list(heap, &arguments));
-                heap.compound(atom!("term_position"), &[from, to, name_from, name_to, arguments])
+                let ([name_from, name_to], arguments) = (
+                    ends(name.map_or(span, |name| name.1)),
+                    list(heap, &arguments),
+                );
+                heap.compound(
+                    atom!("term_position"),
+                    &[from, to, name_from, name_to, arguments],
+                )
             }
         };
         for [from, to] in spans.parentheses(node).map(ends) {

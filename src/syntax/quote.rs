@@ -7,8 +7,15 @@ use super::SyntaxErrorKind;
 use super::characters::{is_identifier, is_layout, is_printable, is_solo, is_symbol, starts_name};
 use crate::term::Atom;
 
-const NAMED_ESCAPES: [(char, char); 7] =
-    [('a', '\x07'), ('b', '\x08'), ('t', '\t'), ('n', '\n'), ('v', '\x0b'), ('f', '\x0c'), ('r', '\r')];
+const NAMED_ESCAPES: [(char, char); 7] = [
+    ('a', '\x07'),
+    ('b', '\x08'),
+    ('t', '\t'),
+    ('n', '\n'),
+    ('v', '\x0b'),
+    ('f', '\x0c'),
+    ('r', '\r'),
+];
 
 /// How a character that cannot be shown is written between quotes.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -25,16 +32,33 @@ pub enum Escapes {
 /// The character that the text after a backslash stands for, if any, and the length of that text.
 pub(super) fn read_escape(text: &str) -> Result<(Option<char>, usize), SyntaxErrorKind> {
     let first = text.chars().next().ok_or(SyntaxErrorKind::EndOfFile)?;
-    let digits_end =
-        |start: usize, radix| start + text[start..].chars().take_while(|next| next.is_digit(radix)).count();
-    let code = |digits: &str, radix| {
-        let character = u32::from_str_radix(digits, radix).ok().and_then(char::from_u32);
-        character.map(Some).ok_or(SyntaxErrorKind::IllegalCharacterCode)
+    let digits_end = |start: usize, radix| {
+        start
+            + text[start..]
+                .chars()
+                .take_while(|next| next.is_digit(radix))
+                .count()
     };
-    let skipping = |skipped: fn(char) -> bool| Ok((None, text.len() - text[1..].trim_start_matches(skipped).len()));
+    let code = |digits: &str, radix| {
+        let character = u32::from_str_radix(digits, radix)
+            .ok()
+            .and_then(char::from_u32);
+        character
+            .map(Some)
+            .ok_or(SyntaxErrorKind::IllegalCharacterCode)
+    };
+    let skipping = |skipped: fn(char) -> bool| {
+        Ok((
+            None,
+            text.len() - text[1..].trim_start_matches(skipped).len(),
+        ))
+    };
     let numeric = |start, radix| match digits_end(start, radix) {
         end if end == start => Err(SyntaxErrorKind::UndefinedEscape(first)),
-        end => Ok((code(&text[start..end], radix)?, end + usize::from(text[end..].starts_with('\\')))),
+        end => Ok((
+            code(&text[start..end], radix)?,
+            end + usize::from(text[end..].starts_with('\\')),
+        )),
     };
     match first {
         '\\' | '\'' | '"' | '`' => Ok((Some(first), 1)),
@@ -61,7 +85,9 @@ pub fn atom_needs_quotes(atom: Atom) -> bool {
 
 /// The same, judged by some start of the atom's text.
 pub(super) fn start_needs_quotes(atom: Atom, text: &str) -> bool {
-    let Some(first) = text.chars().next() else { return true };
+    let Some(first) = text.chars().next() else {
+        return true;
+    };
     let plain = if starts_name(first) {
         text.chars().all(is_identifier)
     } else if is_symbol(first) {
@@ -74,7 +100,11 @@ pub(super) fn start_needs_quotes(atom: Atom, text: &str) -> bool {
 
 /// An atom as `writeq/1` prints it.
 pub fn quoted_atom(atom: Atom) -> Cow<'static, str> {
-    if atom_needs_quotes(atom) { quote(atom.text(), '\'', Escapes::Hexadecimal).into() } else { atom.text().into() }
+    if atom_needs_quotes(atom) {
+        quote(atom.text(), '\'', Escapes::Hexadecimal).into()
+    } else {
+        atom.text().into()
+    }
 }
 
 pub fn quote(text: &str, quote: char, escapes: Escapes) -> String {
@@ -88,7 +118,8 @@ pub fn quote(text: &str, quote: char, escapes: Escapes) -> String {
             output.extend(['\\', character]);
         } else if escapes == Escapes::None || is_printable(character) {
             output.push(character);
-        } else if let Some((name, _)) = NAMED_ESCAPES.iter().find(|(_, named)| *named == character) {
+        } else if let Some((name, _)) = NAMED_ESCAPES.iter().find(|(_, named)| *named == character)
+        {
             output.extend(['\\', *name]);
         } else {
             // Writing to a `String` cannot fail.

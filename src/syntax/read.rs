@@ -18,7 +18,9 @@ pub enum QuoteStyle {
 impl QuoteStyle {
     /// The style that a value of the `double_quotes` or `back_quotes` flag names.
     pub fn from_name(name: &str) -> Option<QuoteStyle> {
-        [Self::Codes, Self::Chars, Self::Atom, Self::String].into_iter().find(|style| style.name() == name)
+        [Self::Codes, Self::Chars, Self::Atom, Self::String]
+            .into_iter()
+            .find(|style| style.name() == name)
     }
 
     pub fn name(self) -> &'static str {
@@ -80,7 +82,10 @@ pub enum VariableName {
 
 impl VariableName {
     pub fn of(name: &str) -> VariableName {
-        match name.strip_prefix('_').map(|rest| rest.chars().next().unwrap_or('_')) {
+        match name
+            .strip_prefix('_')
+            .map(|rest| rest.chars().next().unwrap_or('_'))
+        {
             Some(second) if second == '_' || second.is_uppercase() => VariableName::Marked,
             Some(second) if second.is_ascii_digit() => VariableName::Numbered,
             _ => VariableName::Plain,
@@ -106,12 +111,19 @@ impl Read {
     pub fn end_of_file(offset: usize) -> Read {
         let (span, mut spans) = (Span::new(offset, offset), SpanTree::default());
         spans.add(span, &[]);
-        Read { term: Atom::END_OF_FILE.into(), variables: vec![], occurrences: vec![], singletons: vec![], spans, span }
+        Read {
+            term: Atom::END_OF_FILE.into(),
+            variables: vec![],
+            occurrences: vec![],
+            singletons: vec![],
+            spans,
+            span,
+        }
     }
 }
 
-/// Reads the clause at `position` and moves past its full stop, even after an error. `None` at the end of the text.
-/// A `#!` line at the start of the text is skipped.
+/// Reads the clause at `position` and moves past its full stop, even after an error. `None` at the
+/// end of the text. A `#!` line at the start of the text is skipped.
 pub fn read_term(
     heap: &mut Heap,
     text: &str,
@@ -132,7 +144,8 @@ pub fn read_first(
     operators: &dyn OperatorLookup,
     options: ReadOptions,
 ) -> Result<Read, SyntaxError> {
-    Ok(read_clause(heap, text, &mut 0, operators, options, false)?.unwrap_or_else(|| Read::end_of_file(text.len())))
+    Ok(read_clause(heap, text, &mut 0, operators, options, false)?
+        .unwrap_or_else(|| Read::end_of_file(text.len())))
 }
 
 /// [`read_first`] for a text that must hold nothing else.
@@ -160,9 +173,18 @@ fn read_clause(
     needs_full_stop: bool,
 ) -> Result<Option<Read>, SyntaxError> {
     let heap_length = heap.cells.len();
-    match Parser::new(heap, Lexer::new(text, *position, options), operators, options).clause(needs_full_stop) {
+    match Parser::new(
+        heap,
+        Lexer::new(text, *position, options),
+        operators,
+        options,
+    )
+    .clause(needs_full_stop)
+    {
         Ok(read) => {
-            *position = read.as_ref().map_or(text.len(), |read| read.span.end as usize);
+            *position = read
+                .as_ref()
+                .map_or(text.len(), |read| read.span.end as usize);
             Ok(read)
         }
         Err(error) => {

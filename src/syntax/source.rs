@@ -1,4 +1,5 @@
-//! A source text as it was when it was read. Clauses keep theirs, so old code is shown from old text.
+//! A source text as it was when it was read. Clauses keep theirs, so old code is shown from old
+//! text.
 
 /// A decoded text whose lines end in `\n`.
 #[derive(Debug)]
@@ -12,8 +13,14 @@ pub struct SourceText {
 impl SourceText {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> SourceText {
         let text = text.into();
-        let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
-        SourceText { name: name.into(), text, line_starts }
+        let line_starts = std::iter::once(0)
+            .chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1))
+            .collect();
+        SourceText {
+            name: name.into(),
+            text,
+            line_starts,
+        }
     }
 
     pub fn line_count(&self) -> usize {
@@ -28,12 +35,17 @@ impl SourceText {
     /// The column of a byte offset, in characters, counted from 1.
     pub fn column_of(&self, offset: u32) -> usize {
         let start = self.line_start(self.line_of(offset));
-        self.text.get(start..offset as usize).map_or(0, |before| before.chars().count()) + 1
+        self.text
+            .get(start..offset as usize)
+            .map_or(0, |before| before.chars().count())
+            + 1
     }
 
     /// The offset at which a line, counted from 1, starts; the text's length past the last line.
     pub fn line_start(&self, line: usize) -> usize {
-        self.line_starts.get(line.saturating_sub(1)).map_or(self.text.len(), |start| *start as usize)
+        self.line_starts
+            .get(line.saturating_sub(1))
+            .map_or(self.text.len(), |start| *start as usize)
     }
 
     /// A line, counted from 1, without its line end.

@@ -1,6 +1,7 @@
 //! Where terms stand in their source text.
 //!
-//! A [`SpanTree`] has the shape of the term that was read and names no heap cell, so it outlives that term.
+//! A [`SpanTree`] has the shape of the term that was read and names no heap cell, so it outlives
+//! that term.
 
 use std::ops::Range;
 
@@ -13,7 +14,10 @@ pub struct Span {
 
 impl Span {
     pub fn new(start: usize, end: usize) -> Span {
-        Span { start: start as u32, end: end as u32 }
+        Span {
+            start: start as u32,
+            end: end as u32,
+        }
     }
 
     pub fn range(self) -> Range<usize> {
@@ -25,11 +29,12 @@ impl Span {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct SpanNode(u32);
 
-/// The span of every subterm. A list is a chain of pairs, as the term is; a quoted text is a leaf whatever it
-/// stands for. Parentheses around a subterm are not part of its span.
+/// The span of every subterm. A list is a chain of pairs, as the term is; a quoted text is a leaf
+/// whatever it stands for. Parentheses around a subterm are not part of its span.
 #[derive(Clone, Debug, Default)]
 pub struct SpanTree {
-    /// Each node's span and its range in `arguments`. Children come before their parent, so the root is last.
+    /// Each node's span and its range in `arguments`. Children come before their parent, so the
+    /// root is last.
     nodes: Vec<(Span, Range<u32>)>,
     arguments: Vec<SpanNode>,
     /// In the order of the nodes, and for one node from the inside out.
@@ -38,7 +43,11 @@ pub struct SpanTree {
 
 impl SpanTree {
     pub(super) fn with_capacity(nodes: usize) -> SpanTree {
-        SpanTree { nodes: Vec::with_capacity(nodes), arguments: Vec::with_capacity(nodes), parentheses: Vec::new() }
+        SpanTree {
+            nodes: Vec::with_capacity(nodes),
+            arguments: Vec::with_capacity(nodes),
+            parentheses: Vec::new(),
+        }
     }
 
     /// Adds a subterm after its arguments.
@@ -46,7 +55,11 @@ impl SpanTree {
         self.add_from(span, arguments.iter().copied())
     }
 
-    pub(super) fn add_from(&mut self, span: Span, arguments: impl Iterator<Item = SpanNode>) -> SpanNode {
+    pub(super) fn add_from(
+        &mut self,
+        span: Span,
+        arguments: impl Iterator<Item = SpanNode>,
+    ) -> SpanNode {
         let first = self.arguments.len() as u32;
         self.arguments.extend(arguments);
         self.nodes.push((span, first..self.arguments.len() as u32));
@@ -55,13 +68,19 @@ impl SpanTree {
 
     /// Notes a pair of parentheses around the newest node.
     pub(super) fn add_parentheses(&mut self, span: Span) {
-        self.parentheses.extend(self.root().map(|node| (node, span)));
+        self.parentheses
+            .extend(self.root().map(|node| (node, span)));
     }
 
     /// The pairs of parentheses around a subterm, from the inside out.
     pub fn parentheses(&self, node: SpanNode) -> impl Iterator<Item = Span> + '_ {
-        let first = self.parentheses.partition_point(|(owner, _)| owner.0 < node.0);
-        self.parentheses[first..].iter().take_while(move |(owner, _)| *owner == node).map(|(_, span)| *span)
+        let first = self
+            .parentheses
+            .partition_point(|(owner, _)| owner.0 < node.0);
+        self.parentheses[first..]
+            .iter()
+            .take_while(move |(owner, _)| *owner == node)
+            .map(|(_, span)| *span)
     }
 
     /// A subterm's span with its parentheses.

@@ -45,18 +45,20 @@ pub struct WriteOptions<'a> {
     pub numbervars: bool,
     /// Deeper subterms and later list items become `...`. 0 is no limit.
     pub max_depth: usize,
-    /// The output stops after this many characters and ends in [`super::ELLIPSIS`]; the rest is not visited.
+    /// The output stops after this many characters and ends in [`super::ELLIPSIS`]; the rest is not
+    /// visited.
     pub max_length: Option<usize>,
     pub spacing: Spacing,
-    /// A cyclic term is written as `@(Template,Substitutions)` unless depth or length is limited. With this set,
-    /// it is so even then, at the cost of a walk over the whole term.
+    /// A cyclic term is written as `@(Template,Substitutions)` unless depth or length is limited.
+    /// With this set, it is so even then, at the cost of a walk over the whole term.
     pub cycles: bool,
     /// A term with a higher priority gets parentheses.
     pub priority: u16,
     pub escapes: Escapes,
     /// With `quoted`, an atom that has a character above this one is quoted.
     pub quote_above: char,
-    /// The term goes on a text that ends in this character, and is an operand if `priority` is below 999.
+    /// The term goes on a text that ends in this character, and is an operand if `priority` is
+    /// below 999.
     pub partial: Option<char>,
     pub lists: ListStyle,
     /// `{a}` rather than `{}(a)`.
@@ -94,16 +96,27 @@ impl Default for WriteOptions<'_> {
 impl WriteOptions<'_> {
     /// As `write/1`.
     pub fn plain() -> Self {
-        WriteOptions { numbervars: true, ..WriteOptions::default() }
+        WriteOptions {
+            numbervars: true,
+            ..WriteOptions::default()
+        }
     }
 
     /// As `writeq/1`.
     pub fn quoted() -> Self {
-        WriteOptions { quoted: true, ..WriteOptions::plain() }
+        WriteOptions {
+            quoted: true,
+            ..WriteOptions::plain()
+        }
     }
 
     /// As `write_canonical/1`, but for the names of variables.
     pub fn canonical() -> Self {
-        WriteOptions { quoted: true, ignore_ops: true, braces: false, ..WriteOptions::default() }
+        WriteOptions {
+            quoted: true,
+            ignore_ops: true,
+            braces: false,
+            ..WriteOptions::default()
+        }
     }
 }

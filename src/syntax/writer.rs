@@ -1,7 +1,7 @@
 //! Terms to text.
 //!
-//! A stack of tasks stands in for recursion. Spaces are decided token by token: one is put wherever two tokens
-//! would otherwise read as one, or as a compound.
+//! A stack of tasks stands in for recursion. Spaces are decided token by token: one is put wherever
+//! two tokens would otherwise read as one, or as a compound.
 
 use std::ops::Range;
 
@@ -26,12 +26,19 @@ pub struct Written {
     pub truncated: bool,
 }
 
-pub fn write_term(heap: &Heap, term: Cell, operators: &dyn OperatorLookup, options: &WriteOptions) -> String {
-    Writer::new(heap, operators, options, &[]).run(term, None).text
+pub fn write_term(
+    heap: &Heap,
+    term: Cell,
+    operators: &dyn OperatorLookup,
+    options: &WriteOptions,
+) -> String {
+    Writer::new(heap, operators, options, &[])
+        .run(term, None)
+        .text
 }
 
-/// Writes a term and tells where one subterm went. `path` leads to it by argument positions counted from 0; a list
-/// is a chain of pairs, so its third item is at `[1, 1, 0]`.
+/// Writes a term and tells where one subterm went. `path` leads to it by argument positions counted
+/// from 0; a list is a chain of pairs, so its third item is at `[1, 1, 0]`.
 pub fn write_marked(
     heap: &Heap,
     term: Cell,
@@ -45,7 +52,11 @@ pub fn write_marked(
 /// `A` to `Z`, then `A1` and so on.
 pub fn numbered_variable_name(number: u64) -> String {
     let letter = char::from(b'A' + (number % 26) as u8);
-    if number < 26 { letter.into() } else { format!("{letter}{}", number / 26) }
+    if number < 26 {
+        letter.into()
+    } else {
+        format!("{letter}{}", number / 26)
+    }
 }
 
 /// Where a subterm stands.
@@ -97,7 +108,12 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(heap: &'a Heap, operators: &'a dyn OperatorLookup, options: &'a WriteOptions, path: &'a [usize]) -> Self {
+    fn new(
+        heap: &'a Heap,
+        operators: &'a dyn OperatorLookup,
+        options: &'a WriteOptions,
+        path: &'a [usize],
+    ) -> Self {
         Writer {
             heap,
             operators,
@@ -116,16 +132,26 @@ impl<'a> Writer<'a> {
     fn run(mut self, term: Cell, steps: Option<u32>) -> Written {
         let options = self.options;
         if options.cycles || options.max_depth == 0 && options.max_length.is_none() {
-            self.heap.for_each_cycle(term, |compound| _ = self.cycles.insert(compound));
+            self.heap
+                .for_each_cycle(term, |compound| _ = self.cycles.insert(compound));
         }
         let is_operand = options.partial.is_some() && options.priority < ARGUMENT_PRIORITY;
-        let mut place = Place { depth: 1, priority: options.priority, is_operand, steps };
-        if options.partial.is_some_and(|last| is_identifier(last) || is_symbol(last)) {
+        let mut place = Place {
+            depth: 1,
+            priority: options.priority,
+            is_operand,
+            steps,
+        };
+        if options
+            .partial
+            .is_some_and(|last| is_identifier(last) || is_symbol(last))
+        {
             self.after = After::PrefixOperator;
         }
         if !self.cycles.is_empty() {
             self.put("@(");
-            self.tasks.extend([Task::Text("])"), Task::Substitutions(0), Task::Text(",[")]);
+            self.tasks
+                .extend([Task::Text("])"), Task::Substitutions(0), Task::Text(",[")]);
             place.priority = ARGUMENT_PRIORITY;
         }
         self.term(term, place);
@@ -141,7 +167,12 @@ impl<'a> Writer<'a> {
     fn finish(mut self, limit: usize) -> Written {
         let truncated = self.length > limit;
         if truncated {
-            self.output.truncate(self.output.char_indices().nth(limit).map_or(self.output.len(), |(at, _)| at));
+            self.output.truncate(
+                self.output
+                    .char_indices()
+                    .nth(limit)
+                    .map_or(self.output.len(), |(at, _)| at),
+            );
         }
         let kept = self.output.len();
         let marked = self.mark.0.filter(|start| *start < kept).map(|start| {
@@ -151,18 +182,25 @@ impl<'a> Writer<'a> {
         if truncated {
             self.output.push_str(ELLIPSIS);
         }
-        Written { text: self.output, marked, truncated }
+        Written {
+            text: self.output,
+            marked,
+            truncated,
+        }
     }
 
     fn perform(&mut self, task: Task) {
         match task {
             Task::Term(term, place) => self.term(term, place),
-            Task::Arguments(compound, position, _) if position == self.heap.arity(compound) => self.put(")"),
+            Task::Arguments(compound, position, _) if position == self.heap.arity(compound) => {
+                self.put(")")
+            }
             Task::Arguments(compound, position, place) => {
                 if position > 0 {
                     self.separator(",");
                 }
-                self.tasks.push(Task::Arguments(compound, position + 1, place));
+                self.tasks
+                    .push(Task::Arguments(compound, position + 1, place));
                 self.push_argument(compound, position, place, None);
             }
             Task::ListRest(rest, place) => self.list_rest(rest, place),
@@ -184,17 +222,25 @@ impl<'a> Writer<'a> {
 
     fn put(&mut self, text: &str) {
         self.after = After::Token;
-        let Some(limit) = self.options.max_length else { return self.output.push_str(text) };
+        let Some(limit) = self.options.max_length else {
+            return self.output.push_str(text);
+        };
         // One character past the limit shows that there was more.
         let room = limit.saturating_add(1).saturating_sub(self.length);
-        let cut = if text.len() > room { text.char_indices().nth(room) } else { None };
+        let cut = if text.len() > room {
+            text.char_indices().nth(room)
+        } else {
+            None
+        };
         let kept = cut.map_or(text, |(offset, _)| &text[..offset]);
         self.output.push_str(kept);
         self.length += kept.chars().count();
     }
 
     fn token(&mut self, text: &str) {
-        let Some(first) = text.chars().next() else { return };
+        let Some(first) = text.chars().next() else {
+            return;
+        };
         if let Some(last) = self.output.chars().next_back().or(self.options.partial) {
             let would_join = is_identifier(last) && is_identifier(first)
                 || is_symbol(last) && is_symbol(first)
@@ -219,12 +265,17 @@ impl<'a> Writer<'a> {
 
     /// How much of one token is worth producing: more bytes than the limit on length has room for.
     fn reach(&self) -> usize {
-        self.options.max_length.map_or(usize::MAX, |limit| limit.saturating_add(1024).saturating_mul(4))
+        self.options.max_length.map_or(usize::MAX, |limit| {
+            limit.saturating_add(1024).saturating_mul(4)
+        })
     }
 
     fn atom(&mut self, atom: Atom) {
         let text = &atom.text()[..atom.text().floor_char_boundary(self.reach())];
-        let is_exotic = || text.chars().any(|character| character > self.options.quote_above);
+        let is_exotic = || {
+            text.chars()
+                .any(|character| character > self.options.quote_above)
+        };
         if self.options.quoted && (start_needs_quotes(atom, text) || is_exotic()) {
             self.token(&quote(text, '\'', self.options.escapes));
         } else {
@@ -238,12 +289,24 @@ impl<'a> Writer<'a> {
             depth: place.depth.saturating_add(1),
             priority: priority.unwrap_or(ARGUMENT_PRIORITY),
             is_operand: priority.is_some(),
-            steps: place.steps.filter(|steps| self.path.get(*steps as usize) == Some(&position)).map(|steps| steps + 1),
+            steps: place
+                .steps
+                .filter(|steps| self.path.get(*steps as usize) == Some(&position))
+                .map(|steps| steps + 1),
         }
     }
 
-    fn push_argument(&mut self, compound: Cell, position: usize, place: Place, priority: Option<u16>) {
-        self.tasks.push(Task::Term(self.heap.arg(compound, position), self.inside(place, position, priority)));
+    fn push_argument(
+        &mut self,
+        compound: Cell,
+        position: usize,
+        place: Place,
+        priority: Option<u16>,
+    ) {
+        self.tasks.push(Task::Term(
+            self.heap.arg(compound, position),
+            self.inside(place, position, priority),
+        ));
     }
 
     fn is_marked(&self, place: Place) -> bool {
@@ -256,9 +319,13 @@ impl<'a> Writer<'a> {
             self.mark.0 = Some(self.output.len());
             self.tasks.push(Task::EndMark);
         }
-        // A term that is deep on its left writes nothing on the way down, so a limit on length bounds depth too.
+        // A term that is deep on its left writes nothing on the way down, so a limit on length
+        // bounds depth too.
         let too_deep = self.options.max_depth > 0 && place.depth as usize > self.options.max_depth
-            || self.options.max_length.is_some_and(|limit| place.depth as usize > limit.saturating_add(1000));
+            || self
+                .options
+                .max_length
+                .is_some_and(|limit| place.depth as usize > limit.saturating_add(1000));
         if too_deep {
             self.token("...");
         } else if term.is_variable() {
@@ -281,8 +348,14 @@ impl<'a> Writer<'a> {
             AttributeStyle::Dots if variable.is_attributed() => self.put("{...}"),
             AttributeStyle::Write if variable.is_attributed() && self.shown.insert(variable) => {
                 self.put("{");
-                let place = Place { steps: None, ..self.inside(place, 0, None) };
-                self.tasks.extend([Task::Text("}"), Task::Term(self.heap.attributes(variable), place)]);
+                let place = Place {
+                    steps: None,
+                    ..self.inside(place, 0, None)
+                };
+                self.tasks.extend([
+                    Task::Text("}"),
+                    Task::Term(self.heap.attributes(variable), place),
+                ]);
             }
             _ => {}
         }
@@ -293,12 +366,19 @@ impl<'a> Writer<'a> {
             self.embrace_if(place.is_operand && self.operators.is_operator(atom));
             self.atom(atom);
         } else if let Some(number) = self.heap.as_number(term) {
-            let length = self.options.max_length.map_or(usize::MAX, |limit| limit.saturating_add(1));
+            let length = self
+                .options
+                .max_length
+                .map_or(usize::MAX, |limit| limit.saturating_add(1));
             self.token(&format_number_start(&number, length));
         } else if term.is_string() {
             let bytes = self.heap.string_bytes(term);
             let text = String::from_utf8_lossy(&bytes[..bytes.len().min(self.reach())]);
-            self.token(&if self.options.quoted { quote(&text, '"', self.options.escapes).into() } else { text });
+            self.token(&if self.options.quoted {
+                quote(&text, '"', self.options.escapes).into()
+            } else {
+                text
+            });
         } else if let Some(handle) = term.as_handle() {
             self.put(&format!("<{}>({:#x})", handle.kind.name(), handle.number));
         }
@@ -319,8 +399,13 @@ impl<'a> Writer<'a> {
         }
         if term.is_functor(Atom::CURLY, 1) && options.braces {
             self.token("{");
-            let inner = Place { priority: 1200, ..self.inside(place, 0, None) };
-            return self.tasks.extend([Task::Text("}"), Task::Term(self.heap.arg(term, 0), inner)]);
+            let inner = Place {
+                priority: 1200,
+                ..self.inside(place, 0, None)
+            };
+            return self
+                .tasks
+                .extend([Task::Text("}"), Task::Term(self.heap.arg(term, 0), inner)]);
         }
         if options.numbervars
             && let Some(name) = self.numbered_variable(term)
@@ -357,7 +442,9 @@ impl<'a> Writer<'a> {
         let is_block = matches!(name, Atom::NIL | Atom::CURLY);
         let operator = match term.narrow_arity() {
             1 if !is_block => find(Fixity::Prefix).or_else(|| find(Fixity::Postfix))?,
-            2 if is_block => find(Fixity::Postfix).filter(|_| self.is_block(name, self.heap.arg(term, 0)))?,
+            2 if is_block => {
+                find(Fixity::Postfix).filter(|_| self.is_block(name, self.heap.arg(term, 0)))?
+            }
             // `a.b` would be read as an access to a dict.
             2 => find(Fixity::Infix).filter(|_| name.text() != ".")?,
             _ => return None,
@@ -366,7 +453,11 @@ impl<'a> Writer<'a> {
         match operator.kind.fixity() {
             Fixity::Prefix => {
                 self.atom(name);
-                self.after = if name == Atom::MINUS { After::PrefixMinus } else { After::PrefixOperator };
+                self.after = if name == Atom::MINUS {
+                    After::PrefixMinus
+                } else {
+                    After::PrefixOperator
+                };
                 self.push_argument(term, 0, place, Some(operator.right()));
             }
             Fixity::Infix => {
@@ -387,11 +478,19 @@ impl<'a> Writer<'a> {
     }
 
     fn is_block(&self, name: Atom, term: Cell) -> bool {
-        term == name.into() || if name == Atom::NIL { term.is_cons() } else { term.is_functor(Atom::CURLY, 1) }
+        term == name.into()
+            || if name == Atom::NIL {
+                term.is_cons()
+            } else {
+                term.is_functor(Atom::CURLY, 1)
+            }
     }
 
     fn list_item(&mut self, pair: Cell, place: Place) {
-        self.tasks.push(Task::ListRest(self.heap.arg(pair, 1), self.inside(place, 1, None)));
+        self.tasks.push(Task::ListRest(
+            self.heap.arg(pair, 1),
+            self.inside(place, 1, None),
+        ));
         self.push_argument(pair, 0, place, None);
     }
 
@@ -411,16 +510,23 @@ impl<'a> Writer<'a> {
             self.list_item(rest, place);
         } else {
             self.put("|");
-            self.tasks.extend([Task::Text("]"), Task::Term(rest, place)]);
+            self.tasks
+                .extend([Task::Text("]"), Task::Term(rest, place)]);
         }
     }
 
     fn cycle_name(&mut self, index: usize) {
-        self.token(&format!("{}{}", if self.options.numbervars { "S_" } else { "_S" }, index + 1));
+        self.token(&format!(
+            "{}{}",
+            if self.options.numbervars { "S_" } else { "_S" },
+            index + 1
+        ));
     }
 
     fn substitution(&mut self, index: usize) {
-        let Some(compound) = self.cycles.get_index(index).copied() else { return };
+        let Some(compound) = self.cycles.get_index(index).copied() else {
+            return;
+        };
         if index > 0 {
             self.separator(",");
         }
@@ -431,6 +537,14 @@ impl<'a> Writer<'a> {
         }
         self.cycle_name(index);
         self.put(if self.options.ignore_ops { "," } else { "=" });
-        self.compound(compound, Place { depth: 1, priority: 699, is_operand: true, steps: None });
+        self.compound(
+            compound,
+            Place {
+                depth: 1,
+                priority: 699,
+                is_operand: true,
+                steps: None,
+            },
+        );
     }
 }

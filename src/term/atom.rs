@@ -1,7 +1,7 @@
 //! Atoms: interned texts, shared by the whole process and never freed.
 //!
-//! An atom's number depends on what else the process has interned, so nothing may depend on it: order atoms by text,
-//! and never iterate over a hash map keyed by them.
+//! An atom's number depends on what else the process has interned, so nothing may depend on it:
+//! order atoms by text, and never iterate over a hash map keyed by them.
 
 use std::cell::Cell;
 use std::fmt;
@@ -32,7 +32,8 @@ macro_rules! well_known {
     };
 }
 
-// Atoms that can stand in a `match`. `NIL` is first: it is the reserved `[]`, which differs from `'[]'`.
+// Atoms that can stand in a `match`. `NIL` is first: it is the reserved `[]`, which differs from
+// `'[]'`.
 well_known! {
     NIL "[]" CONS "[|]" CURLY "{}" EMPTY "" TRUE "true" FALSE "false" FAIL "fail" CUT "!" COMMA "," SEMICOLON ";"
     BAR "|" IF_THEN "->" SOFT_IF_THEN "*->" NOT "\\+" NECK ":-" QUERY "?-" GRAMMAR_NECK "-->" SINGLE_SIDED_NECK "=>"
@@ -53,7 +54,14 @@ static TEXTS: [OnceLock<Segment>; Atom::CAPACITY / SEGMENT_SIZE] =
     [const { OnceLock::new() }; Atom::CAPACITY / SEGMENT_SIZE];
 
 static NUMBERS: LazyLock<Mutex<FxHashMap<&'static str, Atom>>> = LazyLock::new(|| {
-    Mutex::new(WELL_KNOWN.iter().zip(0..).skip(1).map(|(text, number)| (*text, Atom(number))).collect())
+    Mutex::new(
+        WELL_KNOWN
+            .iter()
+            .zip(0..)
+            .skip(1)
+            .map(|(text, number)| (*text, Atom(number)))
+            .collect(),
+    )
 });
 
 /// Roughly the memory that all atoms take.
@@ -65,7 +73,8 @@ thread_local! {
 }
 
 impl Atom {
-    /// The memory past which a program may make no more atoms. It is reached long before [`Atom::CAPACITY`].
+    /// The memory past which a program may make no more atoms. It is reached long before
+    /// [`Atom::CAPACITY`].
     pub const MEMORY_LIMIT: usize = 2 << 30;
     /// What an atom costs beyond its text.
     const OVERHEAD: usize = 96;
@@ -77,10 +86,14 @@ impl Atom {
 
     /// Whether the atom with this text has been made.
     pub fn exists(text: &str) -> bool {
-        NUMBERS.lock().unwrap_or_else(PoisonError::into_inner).contains_key(text)
+        NUMBERS
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .contains_key(text)
     }
 
-    /// Does work that has room for only so many bytes of new atoms, and takes what it has used off them.
+    /// Does work that has room for only so many bytes of new atoms, and takes what it has used off
+    /// them.
     pub fn rationed<T>(bytes: &mut usize, work: impl FnOnce() -> T) -> T {
         let outer = RATION.replace(*bytes);
         let result = work();
@@ -100,7 +113,8 @@ impl Atom {
         BYTES.fetch_add(text.len() + Atom::OVERHEAD, Ordering::Relaxed);
         RATION.set(RATION.get().saturating_sub(text.len() + Atom::OVERHEAD));
         let text: &'static str = Box::leak(text.into());
-        let segment = TEXTS[number / SEGMENT_SIZE].get_or_init(|| vec![OnceLock::new(); SEGMENT_SIZE].into());
+        let segment =
+            TEXTS[number / SEGMENT_SIZE].get_or_init(|| vec![OnceLock::new(); SEGMENT_SIZE].into());
         segment[number % SEGMENT_SIZE].get_or_init(|| text);
         numbers.insert(text, Atom(number as u32));
         Atom(number as u32)
@@ -108,9 +122,13 @@ impl Atom {
 
     /// The one-character atom.
     pub fn from_char(character: char) -> Atom {
-        static ASCII: LazyLock<[Atom; 128]> =
-            LazyLock::new(|| std::array::from_fn(|code| Atom::new((code as u8 as char).encode_utf8(&mut [0; 4]))));
-        ASCII.get(character as usize).copied().unwrap_or_else(|| Atom::new(character.encode_utf8(&mut [0; 4])))
+        static ASCII: LazyLock<[Atom; 128]> = LazyLock::new(|| {
+            std::array::from_fn(|code| Atom::new((code as u8 as char).encode_utf8(&mut [0; 4])))
+        });
+        ASCII
+            .get(character as usize)
+            .copied()
+            .unwrap_or_else(|| Atom::new(character.encode_utf8(&mut [0; 4])))
     }
 
     pub fn text(self) -> &'static str {

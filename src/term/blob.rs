@@ -20,16 +20,27 @@ impl Cell {
 }
 
 impl Heap {
-    /// `extra` is a string's length in bytes, or a sign bit below the number of words in a numerator.
+    /// `extra` is a string's length in bytes, or a sign bit below the number of words in a
+    /// numerator.
     #[inline]
     fn blob(&mut self, kind: BlobKind, extra: usize, words: &[u64]) -> Cell {
         let index = self.cells.len();
-        self.cells.push(Cell::new(Tag::Header, words.len(), extra as u32));
+        self.cells
+            .push(Cell::new(Tag::Header, words.len(), extra as u32));
         self.cells.extend_from_slice(bytemuck::cast_slice(words));
-        // Texts often share their start and their end, but a number's low words tell it from others.
-        let telling = if kind == BlobKind::String { words } else { &words[..words.len().min(2)] };
+        // Texts often share their start and their end, but a number's low words tell it from
+        // others.
+        let telling = if kind == BlobKind::String {
+            words
+        } else {
+            &words[..words.len().min(2)]
+        };
         let hash = FxBuildHasher.hash_one((extra, words.last(), telling));
-        Cell::new(Tag::Blob, index, ((hash ^ hash >> 32) as u32) << 2 | kind as u32)
+        Cell::new(
+            Tag::Blob,
+            index,
+            ((hash ^ hash >> 32) as u32) << 2 | kind as u32,
+        )
     }
 
     #[inline]
@@ -39,8 +50,13 @@ impl Heap {
 
     #[inline]
     pub fn integer(&mut self, value: i64) -> Cell {
-        Cell::try_small(value)
-            .unwrap_or_else(|| self.blob(BlobKind::BigInteger, usize::from(value < 0), &[value.unsigned_abs()]))
+        Cell::try_small(value).unwrap_or_else(|| {
+            self.blob(
+                BlobKind::BigInteger,
+                usize::from(value < 0),
+                &[value.unsigned_abs()],
+            )
+        })
     }
 
     #[inline]
@@ -50,12 +66,20 @@ impl Heap {
             Number::Float(value) => self.float(*value),
             Number::Big(value) => {
                 let (sign, words) = value.as_sign_words();
-                self.blob(BlobKind::BigInteger, usize::from(sign == Sign::Negative), words)
+                self.blob(
+                    BlobKind::BigInteger,
+                    usize::from(sign == Sign::Negative),
+                    words,
+                )
             }
             Number::Rational(value) => {
                 let (sign, numerator) = value.numerator().as_sign_words();
                 let extra = numerator.len() << 1 | usize::from(sign == Sign::Negative);
-                self.blob(BlobKind::Rational, extra, &[numerator, value.denominator().as_words()].concat())
+                self.blob(
+                    BlobKind::Rational,
+                    extra,
+                    &[numerator, value.denominator().as_words()].concat(),
+                )
             }
         }
     }
@@ -71,13 +95,17 @@ impl Heap {
     /// A dereferenced string's length in bytes, and in characters, which its last word holds.
     pub fn string_lengths(&self, string: Cell) -> (usize, usize) {
         let blob = string.blob_in(&self.cells);
-        (blob[0].payload() as usize, blob[blob.len() - 1].bits() as usize)
+        (
+            blob[0].payload() as usize,
+            blob[blob.len() - 1].bits() as usize,
+        )
     }
 
     #[inline]
     pub fn as_float(&self, cell: Cell) -> Option<f64> {
         let cell = self.deref(cell);
-        cell.is_float().then(|| f64::from_bits(self.cells[cell.index() + 1].bits()))
+        cell.is_float()
+            .then(|| f64::from_bits(self.cells[cell.index() + 1].bits()))
     }
 
     /// An integer that fits an `i64`.
@@ -101,13 +129,23 @@ impl Heap {
     fn blob_number(&self, cell: Cell) -> Option<Number> {
         let kind = cell.blob_kind()?;
         let (header, words) = cell.blob_in(&self.cells).split_first()?;
-        let sign = if header.payload() & 1 == 1 { Sign::Negative } else { Sign::Positive };
+        let sign = if header.payload() & 1 == 1 {
+            Sign::Negative
+        } else {
+            Sign::Positive
+        };
         match kind {
             BlobKind::Float => self.as_float(cell).map(Number::Float),
             BlobKind::BigInteger => Some(IBig::from_parts(sign, magnitude(words)).into()),
             BlobKind::Rational => {
                 let (numerator, denominator) = words.split_at(header.payload() as usize >> 1);
-                Some(RBig::from_parts(IBig::from_parts(sign, magnitude(numerator)), magnitude(denominator)).into())
+                Some(
+                    RBig::from_parts(
+                        IBig::from_parts(sign, magnitude(numerator)),
+                        magnitude(denominator),
+                    )
+                    .into(),
+                )
             }
             BlobKind::String => None,
         }

@@ -11,10 +11,11 @@
 //! header       byte length           | raw words     | tag
 //! ```
 //!
-//! - A compound carries its functor, so the heap holds only its arguments and a match needs no load. An arity of 0
-//!   or above 63 is written as 0, and the true arity is an integer in the cell before the arguments.
-//! - An unbound variable is a heap cell that holds itself. Its serial number names it whatever the collector does.
-//!   An attributed variable is followed by its attributes.
+//! - A compound carries its functor, so the heap holds only its arguments and a match needs no
+//!   load. An arity of 0 or above 63 is written as 0, and the true arity is an integer in the cell
+//!   before the arguments.
+//! - An unbound variable is a heap cell that holds itself. Its serial number names it whatever the
+//!   collector does. An attributed variable is followed by its attributes.
 //! - A blob (float, big integer, rational, string) is a header and raw words.
 
 use super::Atom;
@@ -99,7 +100,9 @@ impl Cell {
 
     #[inline(always)]
     pub fn try_small(value: i64) -> Option<Cell> {
-        (Cell::MIN_INTEGER..=Cell::MAX_INTEGER).contains(&value).then_some(Cell::small(value))
+        (Cell::MIN_INTEGER..=Cell::MAX_INTEGER)
+            .contains(&value)
+            .then_some(Cell::small(value))
     }
 
     /// A length, position or count.
@@ -112,10 +115,15 @@ impl Cell {
         Cell::new(Tag::Handle, kind as usize, number)
     }
 
-    /// The compound whose arguments start at `index`. A wide one needs its arity in the cell before them.
+    /// The compound whose arguments start at `index`. A wide one needs its arity in the cell before
+    /// them.
     #[inline(always)]
     pub const fn compound(name: Atom, arity: usize, index: usize) -> Cell {
-        let arity = if Cell::is_wide_arity(arity) { 0 } else { arity as u32 };
+        let arity = if Cell::is_wide_arity(arity) {
+            0
+        } else {
+            arity as u32
+        };
         Cell::new(Tag::Compound, index, name.number() << ARITY_BITS | arity)
     }
 
@@ -165,7 +173,8 @@ impl Cell {
         self.0 & 6 == 4
     }
 
-    /// A variable, attributed or not. Like the other tests, it looks at this cell only: dereference first.
+    /// A variable, attributed or not. Like the other tests, it looks at this cell only: dereference
+    /// first.
     #[inline(always)]
     pub const fn is_variable(self) -> bool {
         self.0 & 6 == 0
@@ -209,7 +218,10 @@ impl Cell {
 
     #[inline(always)]
     pub fn is_number(self) -> bool {
-        self.tag() == Tag::Integer || self.blob_kind().is_some_and(|kind| kind != BlobKind::String)
+        self.tag() == Tag::Integer
+            || self
+                .blob_kind()
+                .is_some_and(|kind| kind != BlobKind::String)
     }
 
     pub fn is_float(self) -> bool {
@@ -233,22 +245,38 @@ impl Cell {
 
     #[inline(always)]
     pub const fn as_small(self) -> Option<i64> {
-        if matches!(self.tag(), Tag::Integer) { Some(self.0 as i64 >> 3) } else { None }
+        if matches!(self.tag(), Tag::Integer) {
+            Some(self.0 as i64 >> 3)
+        } else {
+            None
+        }
     }
 
     #[inline(always)]
     pub const fn as_atom(self) -> Option<Atom> {
-        if self.is_atom() { Some(self.name()) } else { None }
+        if self.is_atom() {
+            Some(self.name())
+        } else {
+            None
+        }
     }
 
     pub fn as_handle(self) -> Option<Handle> {
         let kind = *[HandleKind::Stream, HandleKind::Clause].get(self.index())?;
-        (self.tag() == Tag::Handle).then_some(Handle { kind, number: self.payload() })
+        (self.tag() == Tag::Handle).then_some(Handle {
+            kind,
+            number: self.payload(),
+        })
     }
 
     #[inline(always)]
     pub fn blob_kind(self) -> Option<BlobKind> {
-        let kinds = [BlobKind::Float, BlobKind::BigInteger, BlobKind::Rational, BlobKind::String];
+        let kinds = [
+            BlobKind::Float,
+            BlobKind::BigInteger,
+            BlobKind::Rational,
+            BlobKind::String,
+        ];
         (self.tag() == Tag::Blob).then_some(kinds[self.payload() as usize & 3])
     }
 
@@ -290,7 +318,8 @@ impl Cell {
         (self.0 ^ other.0) & !INDEX_MASK == 0
     }
 
-    /// What indexing compares: terms with different nonzero keys do not unify. A variable's key is 0.
+    /// What indexing compares: terms with different nonzero keys do not unify. A variable's key is
+    /// 0.
     #[inline(always)]
     pub const fn key(self) -> u64 {
         if self.is_variable() {

@@ -12,7 +12,9 @@ impl Heap {
     pub fn compare(&self, left: Cell, right: Cell) -> Ordering {
         let (left, right) = (self.deref(left), self.deref(right));
         match self.compare_outermost(left, right) {
-            Ordering::Equal if left.is_compound() && left != right => self.compare_arguments(left, right),
+            Ordering::Equal if left.is_compound() && left != right => {
+                self.compare_arguments(left, right)
+            }
             order => order,
         }
     }
@@ -32,7 +34,9 @@ impl Heap {
         match (left.as_small(), right.as_small()) {
             (Some(left), Some(right)) => left.cmp(&right),
             _ if left == right || left.is_cons() && right.is_cons() => Ordering::Equal,
-            _ => rank(left).cmp(&rank(right)).then_with(|| self.compare_within_rank(left, right)),
+            _ => rank(left)
+                .cmp(&rank(right))
+                .then_with(|| self.compare_within_rank(left, right)),
         }
     }
 
@@ -40,9 +44,10 @@ impl Heap {
         match left.tag() {
             Tag::Variable | Tag::Attributed => left.index().cmp(&right.index()),
             Tag::Atom => compare_atoms(left.name(), right.name()),
-            Tag::Compound => {
-                self.arity(left).cmp(&self.arity(right)).then_with(|| compare_atoms(left.name(), right.name()))
-            }
+            Tag::Compound => self
+                .arity(left)
+                .cmp(&self.arity(right))
+                .then_with(|| compare_atoms(left.name(), right.name())),
             _ if left.is_string() => self.string_bytes(left).cmp(self.string_bytes(right)),
             _ => match (self.as_number(left), self.as_number(right)) {
                 (Some(left), Some(right)) => left.standard_order(&right),
@@ -54,14 +59,20 @@ impl Heap {
     fn compare_arguments(&self, left: Cell, right: Cell) -> Ordering {
         let mut pairs = self.pairs.borrow_mut();
         pairs.clear();
-        let (mut left_at, mut right_at, mut remaining) = (left.index(), right.index(), self.arity(left));
+        let (mut left_at, mut right_at, mut remaining) =
+            (left.index(), right.index(), self.arity(left));
         let mut met = 0;
         loop {
             if remaining == 0 {
-                let Some(next) = pairs.pop() else { return Ordering::Equal };
+                let Some(next) = pairs.pop() else {
+                    return Ordering::Equal;
+                };
                 (left_at, right_at, remaining) = next;
             }
-            let (left, right) = (self.deref(self.cells[left_at]), self.deref(self.cells[right_at]));
+            let (left, right) = (
+                self.deref(self.cells[left_at]),
+                self.deref(self.cells[right_at]),
+            );
             (left_at, right_at, remaining) = (left_at + 1, right_at + 1, remaining - 1);
             let order = self.compare_outermost(left, right);
             if order.is_ne() {
@@ -87,7 +98,9 @@ impl Heap {
                 if left.is_attributed() && !forwards.contains_key(&left) {
                     pending.push((self.attributes(left), self.attributes(right)));
                 }
-                if *forwards.entry(left).or_insert(right) != right || *backwards.entry(right).or_insert(left) != left {
+                if *forwards.entry(left).or_insert(right) != right
+                    || *backwards.entry(right).or_insert(left) != left
+                {
                     return false;
                 }
             } else if self.compare_outermost(left, right).is_ne() {
@@ -95,7 +108,13 @@ impl Heap {
             } else if left.is_compound() {
                 met += 1;
                 if met < UNGUARDED_PAIRS || seen.insert((left, right)) {
-                    pending.extend(self.raw_args(left).iter().copied().zip(self.raw_args(right).iter().copied()).rev());
+                    pending.extend(
+                        self.raw_args(left)
+                            .iter()
+                            .copied()
+                            .zip(self.raw_args(right).iter().copied())
+                            .rev(),
+                    );
                 }
             }
         }
@@ -120,5 +139,7 @@ fn compare_atoms(left: Atom, right: Atom) -> Ordering {
     if left == right {
         return Ordering::Equal;
     }
-    left.text().cmp(right.text()).then((right == Atom::NIL).cmp(&(left == Atom::NIL)))
+    left.text()
+        .cmp(right.text())
+        .then((right == Atom::NIL).cmp(&(left == Atom::NIL)))
 }

@@ -2,10 +2,11 @@
 //!
 //! Invariants:
 //! - Variables live only here, and a lower index is an older variable.
-//! - A change to a cell below `boundary` is trailed. A binding is trailed as the variable itself; any other change
-//!   as the old value followed by a header that holds the index.
+//! - A change to a cell below `boundary` is trailed. A binding is trailed as the variable itself;
+//!   any other change as the old value followed by a header that holds the index.
 //! - Cells below `frozen` survive backtracking: a non-backtrackable assignment points at them.
-//! - Methods take cells as they come and dereference them; the cells that they return are dereferenced.
+//! - Methods take cells as they come and dereference them; the cells that they return are
+//!   dereferenced.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -72,7 +73,11 @@ impl Heap {
     #[inline(always)]
     pub fn arity(&self, cell: Cell) -> usize {
         let cell = self.deref(cell);
-        if cell.is_compound() { cell.arity_in(&self.cells) } else { 0 }
+        if cell.is_compound() {
+            cell.arity_in(&self.cells)
+        } else {
+            0
+        }
     }
 
     /// The name and arity of an atom or a compound.
@@ -98,22 +103,31 @@ impl Heap {
     #[inline]
     pub fn raw_args(&self, cell: Cell) -> &[Cell] {
         let cell = self.deref(cell);
-        if cell.is_compound() { &self.cells[cell.index()..][..cell.arity_in(&self.cells)] } else { &[] }
+        if cell.is_compound() {
+            &self.cells[cell.index()..][..cell.arity_in(&self.cells)]
+        } else {
+            &[]
+        }
     }
 
     pub fn args(&self, cell: Cell) -> Vec<Cell> {
-        self.raw_args(cell).iter().map(|argument| self.deref(*argument)).collect()
+        self.raw_args(cell)
+            .iter()
+            .map(|argument| self.deref(*argument))
+            .collect()
     }
 
     /// The arguments of `name/N`: `if let Some([key, value]) = heap.matching(cell, Atom::MINUS)`.
     #[inline]
     pub fn matching<const N: usize>(&self, cell: Cell, name: Atom) -> Option<[Cell; N]> {
         let cell = self.deref(cell);
-        cell.is_functor(name, N)
-            .then(|| std::array::from_fn(|position| self.deref(self.cells[cell.index() + position])))
+        cell.is_functor(name, N).then(|| {
+            std::array::from_fn(|position| self.deref(self.cells[cell.index() + position]))
+        })
     }
 
-    /// A new variable in the next cell, which makes it an argument of a compound under construction.
+    /// A new variable in the next cell, which makes it an argument of a compound under
+    /// construction.
     #[inline(always)]
     pub fn variable(&mut self) -> Cell {
         let variable = Cell::new(Tag::Variable, self.cells.len(), self.take_serial());
@@ -146,7 +160,11 @@ impl Heap {
 
     /// `name(arguments...)`; with no arguments, the atom.
     pub fn callable(&mut self, name: Atom, arguments: &[Cell]) -> Cell {
-        if arguments.is_empty() { Cell::atom(name) } else { self.compound(name, arguments) }
+        if arguments.is_empty() {
+            Cell::atom(name)
+        } else {
+            self.compound(name, arguments)
+        }
     }
 
     /// A compound whose arguments are new variables.
@@ -168,15 +186,22 @@ impl Heap {
         self.compound(Atom::COLON, &[module.into(), term])
     }
 
-    /// Takes the module qualifiers off a term. The innermost wins; with none, the module is `default`.
+    /// Takes the module qualifiers off a term. The innermost wins; with none, the module is
+    /// `default`.
     #[inline(always)]
     pub fn strip_module(&self, cell: Cell, default: Atom) -> (Atom, Cell) {
         let (mut module, mut cell) = (default, self.deref(cell));
         // Bounded, since `X = m:X` has no innermost.
         let mut patience = self.cells.len();
         while cell.is_functor(Atom::COLON, 2) && patience > 0 {
-            let Some(qualifier) = self.deref(self.cells[cell.index()]).as_atom() else { break };
-            (module, cell, patience) = (qualifier, self.deref(self.cells[cell.index() + 1]), patience - 1);
+            let Some(qualifier) = self.deref(self.cells[cell.index()]).as_atom() else {
+                break;
+            };
+            (module, cell, patience) = (
+                qualifier,
+                self.deref(self.cells[cell.index() + 1]),
+                patience - 1,
+            );
         }
         (module, cell)
     }
@@ -219,25 +244,39 @@ impl Heap {
     pub fn undo_to(&mut self, trail_length: usize) {
         while self.trail.len() > trail_length {
             let Some(entry) = self.trail.pop() else { break };
-            let old = if entry.is_variable() { entry } else { self.trail.pop().unwrap_or(entry) };
+            let old = if entry.is_variable() {
+                entry
+            } else {
+                self.trail.pop().unwrap_or(entry)
+            };
             self.cells[entry.index()] = old;
         }
     }
 
-    /// Shows the cells below `limit` without the changes in a part of the trail, and adds what they held to `newer`
-    /// for [`Heap::come_forward`]. The trail stays.
+    /// Shows the cells below `limit` without the changes in a part of the trail, and adds what they
+    /// held to `newer` for [`Heap::come_forward`]. The trail stays.
     pub fn peek_back(&mut self, part: Range<usize>, limit: usize, newer: &mut Vec<(usize, Cell)>) {
         let mut entries = self.trail.get(part).unwrap_or_default().iter().rev();
         while let Some(entry) = entries.next() {
-            let old = if entry.is_variable() { entry } else { entries.next().unwrap_or(entry) };
+            let old = if entry.is_variable() {
+                entry
+            } else {
+                entries.next().unwrap_or(entry)
+            };
             if entry.index() < limit {
-                newer.push((entry.index(), std::mem::replace(&mut self.cells[entry.index()], *old)));
+                newer.push((
+                    entry.index(),
+                    std::mem::replace(&mut self.cells[entry.index()], *old),
+                ));
             }
         }
     }
 
     pub fn come_forward(&mut self, newer: Vec<(usize, Cell)>) {
-        newer.into_iter().rev().for_each(|(index, cell)| self.cells[index] = cell);
+        newer
+            .into_iter()
+            .rev()
+            .for_each(|(index, cell)| self.cells[index] = cell);
     }
 
     /// Runs `action` and then takes back its bindings and wake-ups. Terms that it built stay.
@@ -255,10 +294,15 @@ impl Heap {
     #[inline]
     pub fn attributes(&self, variable: Cell) -> Cell {
         let variable = self.deref(variable);
-        if variable.is_attributed() { self.deref(self.cells[variable.index() + 1]) } else { Cell::NIL }
+        if variable.is_attributed() {
+            self.deref(self.cells[variable.index() + 1])
+        } else {
+            Cell::NIL
+        }
     }
 
-    /// Replaces all attributes of an unbound variable until backtracking. `[]` makes it a plain variable.
+    /// Replaces all attributes of an unbound variable until backtracking. `[]` makes it a plain
+    /// variable.
     pub fn set_attributes(&mut self, variable: Cell, attributes: Cell) {
         let variable = self.deref(variable);
         let plain = self.deref(attributes) == Cell::NIL;
@@ -279,7 +323,8 @@ impl Heap {
         }
     }
 
-    /// The `att/3` term of one module's attribute, and the index of the cell that holds it or would.
+    /// The `att/3` term of one module's attribute, and the index of the cell that holds it or
+    /// would.
     #[inline]
     fn find_attribute(&self, attributed: Cell, module: Atom) -> (Option<Cell>, usize) {
         let mut link = attributed.index() + 1;
@@ -298,13 +343,17 @@ impl Heap {
     #[inline]
     pub fn attribute(&self, variable: Cell, module: Atom) -> Option<Cell> {
         let variable = Some(self.deref(variable)).filter(|variable| variable.is_attributed())?;
-        self.find_attribute(variable, module).0.map(|attribute| self.arg(attribute, 1))
+        self.find_attribute(variable, module)
+            .0
+            .map(|attribute| self.arg(attribute, 1))
     }
 
     /// Sets one attribute of an unbound variable until backtracking.
     pub fn put_attribute(&mut self, variable: Cell, module: Atom, value: Cell) {
         let variable = self.deref(variable);
-        let found = variable.is_attributed().then(|| self.find_attribute(variable, module));
+        let found = variable
+            .is_attributed()
+            .then(|| self.find_attribute(variable, module));
         if let Some((Some(attribute), _)) = found {
             return self.set_arg(attribute, 1, value);
         }

@@ -1,4 +1,5 @@
-//! Building and walking lists. A walk ends on a partial, improper or cyclic list and tells where it stopped.
+//! Building and walking lists. A walk ends on a partial, improper or cyclic list and tells where it
+//! stopped.
 
 use super::{Atom, Cell, Heap};
 
@@ -12,7 +13,8 @@ pub struct ListItems<'heap> {
 }
 
 impl ListItems<'_> {
-    /// What is left: `[]` after a proper list, a variable after a partial one, a list cell after a cyclic one.
+    /// What is left: `[]` after a proper list, a variable after a partial one, a list cell after a
+    /// cyclic one.
     pub fn rest(&self) -> Cell {
         self.rest
     }
@@ -49,23 +51,39 @@ impl Heap {
     pub fn list_with_tail(&mut self, items: impl IntoIterator<Item = Cell>, tail: Cell) -> Cell {
         let start = self.cells.len();
         for item in items {
-            self.cells.extend([item, Cell::compound(Atom::CONS, 2, self.cells.len() + 2)]);
+            self.cells
+                .extend([item, Cell::compound(Atom::CONS, 2, self.cells.len() + 2)]);
         }
-        let Some(last) = self.cells[start..].last_mut() else { return tail };
+        let Some(last) = self.cells[start..].last_mut() else {
+            return tail;
+        };
         *last = tail;
         Cell::compound(Atom::CONS, 2, start)
     }
 
     pub fn codes(&mut self, text: &str) -> Cell {
-        self.list_with_tail(text.chars().map(|character| Cell::count(character as usize)), Cell::NIL)
+        self.list_with_tail(
+            text.chars()
+                .map(|character| Cell::count(character as usize)),
+            Cell::NIL,
+        )
     }
 
     pub fn chars(&mut self, text: &str) -> Cell {
-        self.list_with_tail(text.chars().map(|character| Atom::from_char(character).into()), Cell::NIL)
+        self.list_with_tail(
+            text.chars()
+                .map(|character| Atom::from_char(character).into()),
+            Cell::NIL,
+        )
     }
 
     pub fn list_items(&self, list: Cell) -> ListItems<'_> {
-        ListItems { heap: self, rest: self.deref(list), landmark: Cell::NIL, count: 0 }
+        ListItems {
+            heap: self,
+            rest: self.deref(list),
+            landmark: Cell::NIL,
+            count: 0,
+        }
     }
 
     /// The number of list cells, and what follows them (see [`ListItems::rest`]).

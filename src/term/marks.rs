@@ -1,4 +1,5 @@
-//! Scratch notes on variables and compounds, which let a walk notice sharing and cycles without touching the heap.
+//! Scratch notes on variables and compounds, which let a walk notice sharing and cycles without
+//! touching the heap.
 //!
 //! The table is empty between walks, so a copy of it is empty too.
 
@@ -24,14 +25,20 @@ impl Marks {
             // Zeroed pages cost nothing until they are touched.
             self.table = vec![0; 4 * heap_length];
         } else {
-            self.used.iter().for_each(|entry| self.table[*entry as usize] = 0);
+            self.used
+                .iter()
+                .for_each(|entry| self.table[*entry as usize] = 0);
         }
         self.used.clear();
     }
 
     #[inline]
     fn entry(cell: Cell) -> usize {
-        if cell.is_variable() { 2 * cell.index() + 1 } else { 2 * cell.block_start() }
+        if cell.is_variable() {
+            2 * cell.index() + 1
+        } else {
+            2 * cell.block_start()
+        }
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Cells, atoms, numbers and owned terms.
 //!
-//! Every term is a [`Cell`] that is read against a [`Heap`]. The reader, the writer and the machine all use this one
-//! representation; [`Stored`] is a term lifted out of a heap.
+//! Every term is a [`Cell`] that is read against a [`Heap`]. The reader, the writer and the machine
+//! all use this one representation; [`Stored`] is a term lifted out of a heap.
 //!
 //! Invariants:
 //! - This layer knows no other.

@@ -1,7 +1,7 @@
 //! Numbers outside the heap.
 //!
-//! A number is always in its smallest form: `Big` never fits an `i64`, and `Rational` is never whole. The `From`
-//! conversions keep it so.
+//! A number is always in its smallest form: `Big` never fits an `i64`, and `Rational` is never
+//! whole. The `From` conversions keep it so.
 
 use std::cmp::Ordering;
 
@@ -24,7 +24,11 @@ impl From<IBig> for Number {
 
 impl From<RBig> for Number {
     fn from(value: RBig) -> Number {
-        if value.denominator().is_one() { value.into_parts().0.into() } else { Number::Rational(Box::new(value)) }
+        if value.denominator().is_one() {
+            value.into_parts().0.into()
+        } else {
+            Number::Rational(Box::new(value))
+        }
     }
 }
 
@@ -40,7 +44,11 @@ impl Number {
 
     /// [`Number::to_big`] without a copy.
     pub fn into_big(self) -> Option<IBig> {
-        if let Number::Big(value) = self { Some(value) } else { self.to_big() }
+        if let Number::Big(value) = self {
+            Some(value)
+        } else {
+            self.to_big()
+        }
     }
 
     /// The exact value of anything but an infinity or NaN.
@@ -81,7 +89,9 @@ impl Number {
     /// The standard order of terms: by value, NaN first, and a float before an equal integer.
     pub fn standard_order(&self, other: &Number) -> Ordering {
         let is_nan = |number: &Number| matches!(number, Number::Float(value) if value.is_nan());
-        let by_value = self.compare_exactly(other).unwrap_or_else(|| is_nan(other).cmp(&is_nan(self)));
+        let by_value = self
+            .compare_exactly(other)
+            .unwrap_or_else(|| is_nan(other).cmp(&is_nan(self)));
         by_value.then_with(|| match (self, other) {
             (Number::Float(left), Number::Float(right)) => left.total_cmp(right),
             (Number::Float(_), _) => Ordering::Less,

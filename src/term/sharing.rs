@@ -1,6 +1,8 @@
-//! Copying that leaves alone every subterm with nothing to rename, and finding the subterms that are shared.
+//! Copying that leaves alone every subterm with nothing to rename, and finding the subterms that
+//! are shared.
 //!
-//! Programs rely on the first: they pass a ground term to a lambda, which is copied, and assign to its arguments there.
+//! Programs rely on the first: they pass a ground term to a lambda, which is copied, and assign to
+//! its arguments there.
 
 use super::{Attributes, Cell, Heap};
 
@@ -8,7 +10,9 @@ impl Heap {
     /// `copy_term/2`.
     pub fn copy(&mut self, term: Cell, attributes: Attributes) -> Cell {
         // Attributes are changed in place, so a copy that has them may share nothing.
-        let rename = |variable: Cell| (attributes == Attributes::Drop || !variable.is_attributed()).then_some(true);
+        let rename = |variable: Cell| {
+            (attributes == Attributes::Drop || !variable.is_attributed()).then_some(true)
+        };
         self.copy_acyclic(term, rename).unwrap_or_else(|| {
             let stored = self.store_with(term, attributes);
             self.restore(&stored)
@@ -39,7 +43,8 @@ impl Heap {
         let mut marks = self.marks.take();
         marks.reset(self.cells.len());
         // `copies` is indexed by mark, and holds `None` for a compound that is still open.
-        let (mut copies, mut open, mut done) = (Vec::new(), Vec::<(Cell, usize)>::new(), Vec::new());
+        let (mut copies, mut open, mut done) =
+            (Vec::new(), Vec::<(Cell, usize)>::new(), Vec::new());
         let mut next = term;
         let copy = 'walk: loop {
             if !next.is_variable() && !next.is_compound() {
@@ -50,7 +55,9 @@ impl Heap {
             } else {
                 marks.set(next, copies.len());
                 if next.is_variable() {
-                    let Some(is_renamed) = rename(next) else { break None };
+                    let Some(is_renamed) = rename(next) else {
+                        break None;
+                    };
                     done.push(if is_renamed { self.variable() } else { next });
                     copies.push(done.last().copied());
                 } else {
@@ -59,14 +66,22 @@ impl Heap {
                 }
             }
             next = loop {
-                let Some(&(compound, start)) = open.last() else { break 'walk done.pop() };
+                let Some(&(compound, start)) = open.last() else {
+                    break 'walk done.pop();
+                };
                 let arguments = &done[start..];
                 if arguments.len() < self.arity(compound) {
                     break self.arg(compound, arguments.len());
                 }
-                let is_same =
-                    arguments.iter().enumerate().all(|(position, copy)| *copy == self.arg(compound, position));
-                let copy = if is_same { compound } else { self.compound(compound.name(), arguments) };
+                let is_same = arguments
+                    .iter()
+                    .enumerate()
+                    .all(|(position, copy)| *copy == self.arg(compound, position));
+                let copy = if is_same {
+                    compound
+                } else {
+                    self.compound(compound.name(), arguments)
+                };
                 if let Some(mark) = marks.get(compound) {
                     copies[mark] = Some(copy);
                 }
@@ -81,7 +96,8 @@ impl Heap {
 
     /// The compounds that are reached more than once, which includes one on every cycle.
     pub fn shared_compounds(&self, term: Cell) -> Vec<Cell> {
-        let (mut marks, mut pending, mut shared) = (self.marks.borrow_mut(), vec![term], Vec::new());
+        let (mut marks, mut pending, mut shared) =
+            (self.marks.borrow_mut(), vec![term], Vec::new());
         marks.reset(self.cells.len());
         while let Some(cell) = pending.pop().map(|cell| self.deref(cell)) {
             match cell.is_compound().then(|| marks.get(cell)) {

@@ -1,7 +1,7 @@
 //! Owned terms, and copying.
 //!
-//! A stored term is the image of a small heap: its indices count from its own start and its variables' serial
-//! numbers from 1. Sharing and cycles are kept.
+//! A stored term is the image of a small heap: its indices count from its own start and its
+//! variables' serial numbers from 1. Sharing and cycles are kept.
 
 use super::{Cell, Heap, Tag};
 
@@ -43,7 +43,11 @@ impl Heap {
     pub fn store_with(&self, term: Cell, attributes: Attributes) -> Stored {
         let term = self.deref(term);
         if !term.is_reference() {
-            return Stored { root: term, cells: Box::default(), variable_count: 0 };
+            return Stored {
+                root: term,
+                cells: Box::default(),
+                variable_count: 0,
+            };
         }
         let mut marks = self.marks.borrow_mut();
         marks.reset(self.cells.len());
@@ -59,8 +63,15 @@ impl Heap {
                     marks.set(cell, start);
                     variable_count += 1;
                     let attributed = cell.is_attributed() && attributes == Attributes::Keep;
-                    let copy =
-                        Cell::new(if attributed { Tag::Attributed } else { Tag::Variable }, start, variable_count);
+                    let copy = Cell::new(
+                        if attributed {
+                            Tag::Attributed
+                        } else {
+                            Tag::Variable
+                        },
+                        start,
+                        variable_count,
+                    );
                     image.push(copy);
                     image.extend(attributed.then(|| self.attributes(cell)));
                     copy
@@ -71,7 +82,9 @@ impl Heap {
                     }
                     let index = start + cell.index() - cell.block_start();
                     marks.set(cell, index);
-                    image.extend_from_slice(&self.cells[cell.block_start()..cell.index() + self.arity(cell)]);
+                    image.extend_from_slice(
+                        &self.cells[cell.block_start()..cell.index() + self.arity(cell)],
+                    );
                     cell.with_index(index)
                 }
                 Tag::Blob => {
@@ -99,7 +112,11 @@ impl Heap {
                 pending.extend((!outer.is_empty()).then_some(outer));
             }
         }
-        Stored { root, cells: image.into(), variable_count }
+        Stored {
+            root,
+            cells: image.into(),
+            variable_count,
+        }
     }
 
     /// Builds a stored term, with new variables.
@@ -107,16 +124,22 @@ impl Heap {
         let (offset, serial) = (self.cells.len(), self.next_serial);
         self.next_serial = serial.wrapping_add(stored.variable_count);
         let relocate = |cell: Cell| match cell.tag() {
-            Tag::Variable | Tag::Attributed => {
-                Cell::new(cell.tag(), cell.index() + offset, cell.serial().wrapping_add(serial))
-            }
+            Tag::Variable | Tag::Attributed => Cell::new(
+                cell.tag(),
+                cell.index() + offset,
+                cell.serial().wrapping_add(serial),
+            ),
             Tag::Compound | Tag::Blob => cell.with_index(cell.index() + offset),
             _ => cell,
         };
         self.cells.extend_from_slice(&stored.cells);
         let mut index = offset;
         while let Some(cell) = self.cells.get_mut(index) {
-            index += 1 + if cell.tag() == Tag::Header { cell.index() } else { 0 };
+            index += 1 + if cell.tag() == Tag::Header {
+                cell.index()
+            } else {
+                0
+            };
             *cell = relocate(*cell);
         }
         relocate(stored.root)

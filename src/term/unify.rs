@@ -1,7 +1,8 @@
 //! Unification.
 //!
-//! Of two variables the younger is bound to the older, and a plain one to an attributed one. A failed unification
-//! may leave bindings behind: backtracking, or [`Heap::tentatively`], removes them.
+//! Of two variables the younger is bound to the older, and a plain one to an attributed one. A
+//! failed unification may leave bindings behind: backtracking, or [`Heap::tentatively`], removes
+//! them.
 
 use super::{Cell, Heap, Tag};
 
@@ -45,7 +46,9 @@ impl Heap {
         self.tentatively(|heap| {
             let list = heap.list(&variables);
             heap.unify(general, specific)
-                && variables.iter().all(|variable| heap.deref(*variable).is_variable())
+                && variables
+                    .iter()
+                    .all(|variable| heap.deref(*variable).is_variable())
                 && heap.variables(list).len() == variables.len()
         })
     }
@@ -57,7 +60,10 @@ impl Heap {
             _ if left == right => return true,
             (true, false) => (left, right),
             (false, true) => (right, left),
-            (true, true) if (!left.is_attributed(), left.index()) > (!right.is_attributed(), right.index()) => {
+            (true, true)
+                if (!left.is_attributed(), left.index())
+                    > (!right.is_attributed(), right.index()) =>
+            {
                 (left, right)
             }
             (true, true) => (right, left),
@@ -82,7 +88,9 @@ impl Heap {
         }
         // The walk below must not disturb the marks of the unification around it.
         let marks = self.marks.take();
-        let occurs = self.find_variable(value, |found| found == variable).is_some();
+        let occurs = self
+            .find_variable(value, |found| found == variable)
+            .is_some();
         self.marks.replace(marks);
         if occurs && self.occurs_check == OccursCheck::Error {
             self.occurs_violation = Some((variable, value));
@@ -92,7 +100,8 @@ impl Heap {
 
     #[inline(never)]
     fn unify_compounds(&mut self, left: Cell, right: Cell) -> bool {
-        let (mut left_at, mut right_at, mut remaining) = (left.index(), right.index(), left.arity_in(&self.cells));
+        let (mut left_at, mut right_at, mut remaining) =
+            (left.index(), right.index(), left.arity_in(&self.cells));
         if remaining != right.arity_in(&self.cells) {
             return false;
         }
@@ -100,10 +109,15 @@ impl Heap {
         let mut met = 0;
         loop {
             if remaining == 0 {
-                let Some(next) = self.pairs.get_mut().pop() else { return true };
+                let Some(next) = self.pairs.get_mut().pop() else {
+                    return true;
+                };
                 (left_at, right_at, remaining) = next;
             }
-            let (left, right) = (self.deref(self.cells[left_at]), self.deref(self.cells[right_at]));
+            let (left, right) = (
+                self.deref(self.cells[left_at]),
+                self.deref(self.cells[right_at]),
+            );
             (left_at, right_at, remaining) = (left_at + 1, right_at + 1, remaining - 1);
             if !(left.is_compound() && right.is_compound()) {
                 if !self.unify_leaves(left, right) {
@@ -124,7 +138,8 @@ impl Heap {
         }
     }
 
-    /// Whether a walk over two terms has to look inside this pair of compounds. `met` counts its pairs.
+    /// Whether a walk over two terms has to look inside this pair of compounds. `met` counts its
+    /// pairs.
     #[inline(always)]
     pub(super) fn is_new_pair(&self, left: Cell, right: Cell, met: &mut usize) -> bool {
         *met += 1;

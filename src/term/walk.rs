@@ -5,7 +5,8 @@
 use super::{Attributes, Cell, Heap};
 
 impl Heap {
-    /// Offers each distinct variable to `accept` until it takes one. `accept` must not walk a term itself.
+    /// Offers each distinct variable to `accept` until it takes one. `accept` must not walk a term
+    /// itself.
     pub fn find_variable(&self, term: Cell, accept: impl FnMut(Cell) -> bool) -> Option<Cell> {
         self.search_variables(term, Attributes::Drop, accept)
     }
@@ -75,7 +76,8 @@ impl Heap {
         found
     }
 
-    /// Reports each compound that is met inside itself, perhaps more than once. Cutting those out breaks every cycle.
+    /// Reports each compound that is met inside itself, perhaps more than once. Cutting those out
+    /// breaks every cycle.
     pub fn for_each_cycle(&self, term: Cell, mut report: impl FnMut(Cell)) {
         const OPEN: usize = 0;
         const DONE: usize = 1;

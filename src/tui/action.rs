@@ -136,7 +136,10 @@ pub const LEGEND: &[(&str, &str)] = &[
     ("2/3 :14", "Clause 2 of 3, at line 14"),
     ("old", "This text has been replaced by a reload"),
     ("pc 2", "Where in its clause a breakpoint sits"),
-    ("+ * #", "In Trace: a plain, conditional or generic spypoint"),
+    (
+        "+ * #",
+        "In Trace: a plain, conditional or generic spypoint",
+    ),
 ];
 
 /// The keys of the prompt and the editor, which are fixed.

@@ -38,34 +38,53 @@ impl TryFrom<String> for ChosenKey {
 
     fn try_from(name: String) -> Result<ChosenKey, String> {
         let written = parse_name(&name)?;
-        Ok(ChosenKey { name, key: written.into(), fault: fault(written) })
+        Ok(ChosenKey {
+            name,
+            key: written.into(),
+            fault: fault(written),
+        })
     }
 }
 
 impl Fault {
     pub fn wording(self, name: &str, key: Key) -> String {
         match self {
-            Fault::SameKey => format!("`{name}` is the same key as `{key}`: write `{key}` or another key"),
-            Fault::ArrivesAs(other) => format!("`{name}` arrives as `{other}`: write `{other}` or another key"),
-            Fault::Shifted(Some(sign)) => {
-                format!("`{name}` never arrives: write the character that it types, such as `{sign}`")
+            Fault::SameKey => {
+                format!("`{name}` is the same key as `{key}`: write `{key}` or another key")
             }
-            Fault::Shifted(None) => format!("`{name}` never arrives: write the character that it types"),
-            Fault::Lost => format!("`{name}` does not arrive from most terminals: write another key, such as `f6`"),
+            Fault::ArrivesAs(other) => {
+                format!("`{name}` arrives as `{other}`: write `{other}` or another key")
+            }
+            Fault::Shifted(Some(sign)) => {
+                format!(
+                    "`{name}` never arrives: write the character that it types, such as `{sign}`"
+                )
+            }
+            Fault::Shifted(None) => {
+                format!("`{name}` never arrives: write the character that it types")
+            }
+            Fault::Lost => format!(
+                "`{name}` does not arrive from most terminals: write another key, such as `f6`"
+            ),
             Fault::NoKey => {
-                format!("`{}` is a control character: write the key's name, such as `tab`", name.escape_debug())
+                format!(
+                    "`{}` is a control character: write the key's name, such as `tab`",
+                    name.escape_debug()
+                )
             }
         }
     }
 }
 
 impl Key {
-    /// The name under which it arrives, where that is another name for a code that it has to itself.
+    /// The name under which it arrives, where that is another name for a code that it has to
+    /// itself.
     pub fn as_sent(self) -> Key {
         match self.code {
-            KeyCode::F(number @ 13..) => {
-                Key { code: KeyCode::F(number - 12), modifiers: self.modifiers | KeyModifiers::SHIFT }
-            }
+            KeyCode::F(number @ 13..) => Key {
+                code: KeyCode::F(number - 12),
+                modifiers: self.modifiers | KeyModifiers::SHIFT,
+            },
             KeyCode::Char(sign) if self.modifiers.contains(KeyModifiers::CONTROL) => {
                 let sent = match sign {
                     '@' | '2' | '`' => ' ',
@@ -75,7 +94,10 @@ impl Key {
                     '_' | '/' => '7',
                     other => other,
                 };
-                Key { code: KeyCode::Char(sent), ..self }
+                Key {
+                    code: KeyCode::Char(sent),
+                    ..self
+                }
             }
             _ => self,
         }
@@ -86,17 +108,33 @@ fn fault(written: KeyEvent) -> Option<Fault> {
     use KeyCode::{Backspace, Char, Enter, Esc, F, Tab};
     let key = Key::from(written);
     let Key { code, modifiers } = key.as_sent();
-    let (has_control, has_alt) = (modifiers.contains(KeyModifiers::CONTROL), modifiers.contains(KeyModifiers::ALT));
+    let (has_control, has_alt) = (
+        modifiers.contains(KeyModifiers::CONTROL),
+        modifiers.contains(KeyModifiers::ALT),
+    );
     let has_shift = written.modifiers.contains(KeyModifiers::SHIFT);
-    let arrives_as = |code, modifiers| Some(Fault::ArrivesAs(KeyEvent::new(code, modifiers).into()));
+    let arrives_as =
+        |code, modifiers| Some(Fault::ArrivesAs(KeyEvent::new(code, modifiers).into()));
     let alt = modifiers & KeyModifiers::ALT;
     match (written.code, code) {
         (Char(sign), _) if sign.is_control() => Some(Fault::NoKey),
         (Char(_), Backspace | Enter) => Some(Fault::SameKey),
         (Char(' '), _) if has_shift => Some(Fault::SameKey),
-        (Char(sign), _) if has_shift && !sign.is_lowercase() && !sign.is_uppercase() && !SHIFTED.contains(sign) => {
-            let typed = UNSHIFTED.find(sign).and_then(|index| SHIFTED.chars().nth(index));
-            Some(Fault::Shifted(typed.filter(|_| !has_control).map(|sign| Key { code: Char(sign), modifiers })))
+        (Char(sign), _)
+            if has_shift
+                && !sign.is_lowercase()
+                && !sign.is_uppercase()
+                && !SHIFTED.contains(sign) =>
+        {
+            let typed = UNSHIFTED
+                .find(sign)
+                .and_then(|index| SHIFTED.chars().nth(index));
+            Some(Fault::Shifted(typed.filter(|_| !has_control).map(|sign| {
+                Key {
+                    code: Char(sign),
+                    modifiers,
+                }
+            })))
         }
         (_, Char(sign)) if has_control => match sign {
             'i' | 'I' => arrives_as(Tab, alt),

@@ -1,4 +1,5 @@
-//! What the terminal can show. The screen is drawn in full colour and Unicode, then reduced here, cell by cell.
+//! What the terminal can show. The screen is drawn in full colour and Unicode, then reduced here,
+//! cell by cell.
 //!
 //! Whatever colours a theme brings together in a cell, its text comes out readable.
 
@@ -57,7 +58,10 @@ impl Colors {
         };
         if says("COLORTERM", &["truecolor", "24bit"]) || says("TERM", &["direct"]) {
             Colors::True
-        } else if says("TERM", &["256", "kitty", "alacritty", "foot", "ghostty", "wezterm"]) {
+        } else if says(
+            "TERM",
+            &["256", "kitty", "alacritty", "foot", "ghostty", "wezterm"],
+        ) {
             Colors::Indexed
         } else {
             Colors::Sixteen
@@ -79,7 +83,9 @@ impl Display {
             last = Some((drawn, shown));
             cell.set_style(shown);
             if self.ascii && !cell.symbol().is_ascii() {
-                let sign = ASCII_SIGNS.iter().find(|(signs, _)| signs.contains(cell.symbol()));
+                let sign = ASCII_SIGNS
+                    .iter()
+                    .find(|(signs, _)| signs.contains(cell.symbol()));
                 cell.set_char(sign.map_or('?', |(_, plain)| *plain));
             }
         }
@@ -108,21 +114,31 @@ impl Display {
 
 /// The nearest of xterm's 6x6x6 cube and its 24 greys.
 fn indexed(colour: Color) -> Color {
-    let Color::Rgb(red, green, blue) = colour else { return colour };
+    let Color::Rgb(red, green, blue) = colour else {
+        return colour;
+    };
     let (low, high) = (red.min(green).min(blue), red.max(green).max(blue));
     let mean = low.midpoint(high);
     if high - low < 28 && (4..243).contains(&mean) {
         return Color::Indexed(232 + (mean - 4) / 10);
     }
-    let step = |level: u8| if level < 48 { 0 } else { (level.max(75) - 35) / 40 };
+    let step = |level: u8| {
+        if level < 48 {
+            0
+        } else {
+            (level.max(75) - 35) / 40
+        }
+    };
     Color::Indexed(16 + 36 * step(red) + 6 * step(green) + step(blue))
 }
 
-/// The sixteen colours are the user's own, and suit the user's own background. So only the text's hue is kept, unless
-/// the theme itself is in those colours.
+/// The sixteen colours are the user's own, and suit the user's own background. So only the text's
+/// hue is kept, unless the theme itself is in those colours.
 fn sixteen(text: Color, back: Color) -> Style {
     match (text, back) {
-        _ if components(text).is_none() && components(back).is_none() && text != back => Style::new(),
+        _ if components(text).is_none() && components(back).is_none() && text != back => {
+            Style::new()
+        }
         // Black, white and the greys are chosen for the background that goes.
         (Color::Indexed(0 | 7 | 8 | 15), _) => Style::new().fg(Color::Reset).bg(Color::Reset),
         _ => hue(text).bg(Color::Reset),
@@ -131,12 +147,18 @@ fn sixteen(text: Color, back: Color) -> Style {
 
 /// What stands for a colour among the terminal's own.
 pub fn hue(colour: Color) -> Style {
-    let Some([red, green, blue]) = components(colour) else { return Style::new().fg(colour) };
+    let Some([red, green, blue]) = components(colour) else {
+        return Style::new().fg(colour);
+    };
     let (low, high) = (red.min(green).min(blue), red.max(green).max(blue));
     let middle = low.midpoint(high);
     if high - low < 40 {
         let plain = Style::new().fg(Color::Reset);
-        return if (70..190).contains(&middle) { plain.dim() } else { plain };
+        return if (70..190).contains(&middle) {
+            plain.dim()
+        } else {
+            plain
+        };
     }
     let lit = low + (high - low) / 9 * 4;
     Style::new().fg(match (red > lit, green > lit, blue > lit) {

@@ -1,4 +1,5 @@
-//! The loop on a real terminal: keys, signals and the worker's events come in, and a frame goes out.
+//! The loop on a real terminal: keys, signals and the worker's events come in, and a frame goes
+//! out.
 
 use std::io::{self, BufWriter, IsTerminal, Stdout};
 use std::process::Command;
@@ -18,7 +19,8 @@ use crate::debugger::view::Severity;
 
 type Screen = Tui<CrosstermBackend<BufWriter<Stdout>>>;
 
-/// How long a frame is held back for the worker's answer to a key, so that a step is drawn once and whole.
+/// How long a frame is held back for the worker's answer to a key, so that a step is drawn once and
+/// whole.
 const ANSWER_TIME: Duration = Duration::from_millis(12);
 
 /// After this long without a word from the worker, the footer says that it is busy.
@@ -37,14 +39,25 @@ pub fn run(options: Options) -> Result<(), String> {
     }
     Highlights::warm_up();
     let mouse = options.config.mouse.unwrap_or(true);
-    let mut screen = Tui::join(app, options, CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?;
-    let ending = Job::watch().and_then(|job| serve(&mut screen, &TerminalGuard::take(mouse)?, &job));
+    let mut screen = Tui::join(
+        app,
+        options,
+        CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())),
+    )?;
+    let ending =
+        Job::watch().and_then(|job| serve(&mut screen, &TerminalGuard::take(mouse)?, &job));
     for farewell in screen.app.close() {
         // After a hang-up nobody can be told.
-        let _ = io::Write::write_all(&mut io::stderr(), format!("byrdwatch: {farewell}\n").as_bytes());
+        let _ = io::Write::write_all(
+            &mut io::stderr(),
+            format!("byrdwatch: {farewell}\n").as_bytes(),
+        );
     }
-    let Tui { session, terminal, .. } = screen;
-    // The guard has shown the cursor. ratatui would try again, and panic in reporting that the terminal is gone.
+    let Tui {
+        session, terminal, ..
+    } = screen;
+    // The guard has shown the cursor. ratatui would try again, and panic in reporting that the
+    // terminal is gone.
     std::mem::forget(terminal);
     drop(session);
     match ending {
@@ -61,7 +74,11 @@ fn serve(screen: &mut Screen, guard: &TerminalGuard, job: &Job) -> io::Result<Op
     loop {
         screen.draw()?;
         let is_due = !screen.app.is_worker_idle() && !screen.app.worker.is_slow;
-        let patience = if is_due { crossbeam_channel::after(SLOW_TIME) } else { crossbeam_channel::never() };
+        let patience = if is_due {
+            crossbeam_channel::after(SLOW_TIME)
+        } else {
+            crossbeam_channel::never()
+        };
         select_biased! {
             recv(job.signals) -> signal => match signal.map_err(io::Error::other)? {
                 SIGTSTP if !job.is_asked_to_stop() => {}
@@ -95,7 +112,12 @@ fn serve(screen: &mut Screen, guard: &TerminalGuard, job: &Job) -> io::Result<Op
 }
 
 /// Gives the signal that is to end the loop, if one came meanwhile.
-fn carry_out(effect: Effect, screen: &mut Screen, guard: &TerminalGuard, job: &Job) -> io::Result<Option<i32>> {
+fn carry_out(
+    effect: Effect,
+    screen: &mut Screen,
+    guard: &TerminalGuard,
+    job: &Job,
+) -> io::Result<Option<i32>> {
     let ending = match effect {
         Effect::Suspend => guard.lend(|| job.suspend())?,
         Effect::Edit { path, line } => {
@@ -128,7 +150,10 @@ fn edit(command: &mut Command, app: &mut App, job: &Job) -> Option<i32> {
             ending
         }
         Err(failure) => {
-            app.say(Severity::Error, format!("Cannot run {program}: {failure}. Set $EDITOR to your editor"));
+            app.say(
+                Severity::Error,
+                format!("Cannot run {program}: {failure}. Set $EDITOR to your editor"),
+            );
             None
         }
     }
@@ -136,14 +161,16 @@ fn edit(command: &mut Command, app: &mut App, job: &Job) -> Option<i32> {
 
 type Batch = io::Result<Vec<Event>>;
 
-/// Reads the terminal on a thread that waits after each batch until it is told to read on. So it takes no keys
-/// from an editor or a shell that a key has handed the terminal to.
+/// Reads the terminal on a thread that waits after each batch until it is told to read on. So it
+/// takes no keys from an editor or a shell that a key has handed the terminal to.
 fn read_inputs() -> io::Result<(Receiver<Batch>, Sender<()>)> {
-    // crossterm listens for resizes from its first poll on, which must therefore come before the first frame.
+    // crossterm listens for resizes from its first poll on, which must therefore come before the
+    // first frame.
     event::poll(Duration::ZERO)?;
     let (sender, inputs) = crossbeam_channel::bounded(1);
     let (read_on, permits) = crossbeam_channel::bounded(1);
-    thread::Builder::new().spawn(move || while sender.send(read_batch()).is_ok() && permits.recv().is_ok() {})?;
+    thread::Builder::new()
+        .spawn(move || while sender.send(read_batch()).is_ok() && permits.recv().is_ok() {})?;
     Ok((inputs, read_on))
 }
 

@@ -40,12 +40,16 @@ impl Field {
 
     /// Inserts text, with spaces for its line breaks.
     pub fn insert(&mut self, text: &str) {
-        self.0.insert_str(text.trim_end_matches(['\r', '\n']).replace(['\r', '\n', '\t'], " "));
+        self.0.insert_str(
+            text.trim_end_matches(['\r', '\n'])
+                .replace(['\r', '\n', '\t'], " "),
+        );
     }
 
     /// Inserts Prolog text, so that it means on one line what it means on several.
     pub fn insert_prolog(&mut self, text: &str) {
-        // This deletes the selection. What is left before the cursor tells whether the text starts inside quotes.
+        // This deletes the selection. What is left before the cursor tells whether the text starts
+        // inside quotes.
         self.0.insert_str("");
         let before = self.before_cursor();
         let whole = format!("{before}{}", text.replace("\r\n", "\n").replace('\r', "\n"));
@@ -74,5 +78,7 @@ impl Field {
 
 /// The byte offset of a text area's column, which counts characters.
 pub fn byte_offset(line: &str, column: usize) -> usize {
-    line.char_indices().nth(column).map_or(line.len(), |(offset, _)| offset)
+    line.char_indices()
+        .nth(column)
+        .map_or(line.len(), |(offset, _)| offset)
 }

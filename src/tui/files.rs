@@ -1,7 +1,8 @@
 //! Writing files so that a failure loses nothing.
 //!
-//! A user's file keeps its owner, group, permissions, links and extended attributes. It is replaced all at once where a
-//! new file can be given all of those, and is otherwise written in place while a copy of the old bytes exists.
+//! A user's file keeps its owner, group, permissions, links and extended attributes. It is replaced
+//! all at once where a new file can be given all of those, and is otherwise written in place while
+//! a copy of the old bytes exists.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -23,7 +24,8 @@ pub fn unused_name(path: &Path, suffix: &str) -> PathBuf {
     name
 }
 
-/// Writes a file of our own, or the one that it links to, all at once and with its permissions kept.
+/// Writes a file of our own, or the one that it links to, all at once and with its permissions
+/// kept.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let file = fill(create_beside(&path)?, bytes)?;
@@ -38,7 +40,9 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
 /// Writes a user's file. `permissions` are for one that is gone.
 pub fn save(path: &Path, bytes: &[u8], permissions: &Permissions) -> io::Result<()> {
     let path = match path.canonicalize() {
-        Err(failure) if failure.kind() == io::ErrorKind::NotFound => return recreate(path, bytes, permissions),
+        Err(failure) if failure.kind() == io::ErrorKind::NotFound => {
+            return recreate(path, bytes, permissions);
+        }
         found => found?,
     };
     let metadata = fs::metadata(&path)?;
@@ -58,13 +62,18 @@ pub fn save(path: &Path, bytes: &[u8], permissions: &Permissions) -> io::Result<
 
 fn refuse_read_only(metadata: &fs::Metadata) -> io::Result<()> {
     match metadata.permissions().readonly() {
-        true => Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only")),
+        true => Err(io::Error::new(
+            io::ErrorKind::PermissionDenied,
+            "the file is read-only",
+        )),
         false => Ok(()),
     }
 }
 
 fn create_beside(path: &Path) -> io::Result<NamedTempFile> {
-    tempfile::Builder::new().prefix(".byrdwatch").tempfile_in(path.parent().unwrap_or(path))
+    tempfile::Builder::new()
+        .prefix(".byrdwatch")
+        .tempfile_in(path.parent().unwrap_or(path))
 }
 
 fn fill(file: NamedTempFile, bytes: &[u8]) -> io::Result<NamedTempFile> {
@@ -75,11 +84,18 @@ fn fill(file: NamedTempFile, bytes: &[u8]) -> io::Result<NamedTempFile> {
 
 /// Opening by name follows a link whose target is gone, where a rename would replace the link.
 fn recreate(path: &Path, bytes: &[u8], permissions: &Permissions) -> io::Result<()> {
-    let mut file = File::options().write(true).create(true).truncate(true).mode(permissions.mode()).open(path)?;
-    file.write_all(bytes).and_then(|()| file.sync_all()).inspect_err(|_| {
-        // Part of a program must not be taken for the whole.
-        let _ = path.canonicalize().and_then(fs::remove_file);
-    })
+    let mut file = File::options()
+        .write(true)
+        .create(true)
+        .truncate(true)
+        .mode(permissions.mode())
+        .open(path)?;
+    file.write_all(bytes)
+        .and_then(|()| file.sync_all())
+        .inspect_err(|_| {
+            // Part of a program must not be taken for the whole.
+            let _ = path.canonicalize().and_then(fs::remove_file);
+        })
 }
 
 /// In this order, because a change of owner clears some permissions and attributes.
@@ -89,7 +105,10 @@ fn copy_metadata(path: &Path, metadata: &fs::Metadata, new: &NamedTempFile) -> i
     for name in inherited.keys().filter(|name| !wanted.contains_key(*name)) {
         xattr::remove(new.path(), name)?;
     }
-    for (name, value) in wanted.iter().filter(|(name, value)| inherited.get(*name) != Some(value)) {
+    for (name, value) in wanted
+        .iter()
+        .filter(|(name, value)| inherited.get(*name) != Some(value))
+    {
         xattr::set(new.path(), name, value)?;
     }
     new.as_file().set_permissions(metadata.permissions())
@@ -99,7 +118,9 @@ fn copy_metadata(path: &Path, metadata: &fs::Metadata, new: &NamedTempFile) -> i
 fn attributes(path: &Path) -> io::Result<BTreeMap<OsString, Vec<u8>>> {
     match xattr::list(path) {
         Err(failure) if failure.kind() == io::ErrorKind::Unsupported => Ok(BTreeMap::new()),
-        names => names?.map(|name| xattr::get(path, &name).map(|value| (name, value.unwrap_or_default()))).collect(),
+        names => names?
+            .map(|name| xattr::get(path, &name).map(|value| (name, value.unwrap_or_default())))
+            .collect(),
     }
 }
 

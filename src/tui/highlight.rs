@@ -1,7 +1,8 @@
 //! Colours for Prolog source, from our own syntect grammar.
 //!
-//! syntect is slow, so only the lines on the screen go through it, each alone and each once. All that a line needs
-//! to know of those above it is how many block comments it starts in, which a quick scan tells.
+//! syntect is slow, so only the lines on the screen go through it, each alone and each once. All
+//! that a line needs to know of those above it is how many block comments it starts in, which a
+//! quick scan tells.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -20,8 +21,11 @@ const CACHED_LINES: usize = 4096;
 
 static GRAMMAR: LazyLock<SyntaxSet> = LazyLock::new(|| {
     let mut builder = SyntaxSetBuilder::new();
-    if let Ok(prolog) = SyntaxDefinition::load_from_str(include_str!("../../themes/Prolog.sublime-syntax"), false, None)
-    {
+    if let Ok(prolog) = SyntaxDefinition::load_from_str(
+        include_str!("../../themes/Prolog.sublime-syntax"),
+        false,
+        None,
+    ) {
         builder.add(prolog);
     }
     builder.build()
@@ -33,7 +37,9 @@ pub struct Tokens(Rc<[(Range<usize>, Style)]>);
 
 impl Tokens {
     pub fn style_at(&self, offset: usize) -> Style {
-        self.0.get(self.0.partition_point(|(span, _)| span.end <= offset)).map_or(Style::new(), |(_, style)| *style)
+        self.0
+            .get(self.0.partition_point(|(span, _)| span.end <= offset))
+            .map_or(Style::new(), |(_, style)| *style)
     }
 }
 
@@ -56,7 +62,9 @@ impl Highlights {
         }
         let line = &line[..line.floor_char_boundary(LONGEST_LINE)];
         let entry = self.lines.entry((line.to_owned(), comment_depth));
-        entry.or_insert_with(|| tokenize(line, comment_depth, theme).unwrap_or_default()).clone()
+        entry
+            .or_insert_with(|| tokenize(line, comment_depth, theme).unwrap_or_default())
+            .clone()
     }
 }
 
@@ -149,6 +157,11 @@ mod tests {
         assert_eq!(style("s"), theme.call);
         assert_eq!(style("!"), theme.exception.bold());
         assert_eq!(style("why"), theme.muted.italic());
-        assert_eq!(Highlights::default().line("X */", 1, &theme.tokens).style_at(0), theme.muted.italic());
+        assert_eq!(
+            Highlights::default()
+                .line("X */", 1, &theme.tokens)
+                .style_at(0),
+            theme.muted.italic()
+        );
     }
 }

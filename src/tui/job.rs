@@ -1,7 +1,8 @@
 //! Signals and job control: stopping for the shell, and running a program on our terminal.
 //!
-//! A shell takes a job for stopped only when the process that it started has stopped, which may be a wrapper script or
-//! `cargo run`. So we stop our whole process group, as the terminal does for Ctrl-Z.
+//! A shell takes a job for stopped only when the process that it started has stopped, which may be
+//! a wrapper script or `cargo run`. So we stop our whole process group, as the terminal does for
+//! Ctrl-Z.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
@@ -29,7 +30,8 @@ const SIGNAL_TIME: Duration = Duration::from_millis(200);
 pub struct Job {
     /// SIGTSTP, and the signals that end the program.
     pub signals: Receiver<i32>,
-    /// SIGTSTP or SIGCONT, whichever came last. The channel lags, so only this tells whether a stop is still due.
+    /// SIGTSTP or SIGCONT, whichever came last. The channel lags, so only this tells whether a stop
+    /// is still due.
     last_control: Arc<AtomicUsize>,
 }
 
@@ -39,12 +41,17 @@ impl Job {
         for signal in [SIGTSTP, SIGCONT] {
             flag::register_usize(signal, last_control.clone(), signal as usize)?;
         }
-        // With a handler, a write beyond the limit on file sizes fails, and does not end the program.
+        // With a handler, a write beyond the limit on file sizes fails, and does not end the
+        // program.
         flag::register(SIGXFSZ, Arc::new(AtomicBool::new(false)))?;
         let mut caught = Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP])?;
         let (sender, signals) = crossbeam_channel::unbounded();
-        thread::Builder::new().spawn(move || caught.forever().try_for_each(|signal| sender.send(signal)))?;
-        Ok(Job { signals, last_control })
+        thread::Builder::new()
+            .spawn(move || caught.forever().try_for_each(|signal| sender.send(signal)))?;
+        Ok(Job {
+            signals,
+            last_control,
+        })
     }
 
     /// Whether a SIGTSTP asks for a stop that has not been made.
@@ -57,10 +64,14 @@ impl Job {
     }
 
     fn set_stop_due(&self, is_due: bool) {
-        self.last_control.store(if is_due { SIGTSTP } else { SIGCONT } as usize, Ordering::SeqCst);
+        self.last_control.store(
+            if is_due { SIGTSTP } else { SIGCONT } as usize,
+            Ordering::SeqCst,
+        );
     }
 
-    /// Stops the job until it is in the foreground again. Gives the signal that ends the program, if one comes first.
+    /// Stops the job until it is in the foreground again. Gives the signal that ends the program,
+    /// if one comes first.
     pub fn suspend(&self) -> io::Result<Option<i32>> {
         self.set_stop_due(true);
         if !has_shell() {
@@ -68,7 +79,9 @@ impl Job {
         }
         self.stop()?;
         // After `bg` or `kill`, the terminal is still the shell's.
-        while rustix::termios::tcgetpgrp(io::stdout()).is_ok_and(|group| group != process::getpgrp()) {
+        while rustix::termios::tcgetpgrp(io::stdout())
+            .is_ok_and(|group| group != process::getpgrp())
+        {
             match self.signals.recv_timeout(SIGNAL_TIME) {
                 Ok(SIGTSTP) => {}
                 Ok(signal) => return Ok(Some(signal)),
@@ -78,7 +91,8 @@ impl Job {
         Ok(None)
     }
 
-    /// The shell may continue the job as soon as a wrapper has stopped, and then it is too late to stop.
+    /// The shell may continue the job as soon as a wrapper has stopped, and then it is too late to
+    /// stop.
     fn stop(&self) -> io::Result<()> {
         if self.is_stop_due() {
             process::kill_current_process_group(Signal::TSTP)?;
@@ -92,7 +106,10 @@ impl Job {
 
     /// Takes the place of a stop that nothing would end.
     fn wait_for_enter(&self) -> io::Result<()> {
-        writeln!(io::stdout(), "byrdwatch: there is no shell to go back to. Press Enter to go on.")?;
+        writeln!(
+            io::stdout(),
+            "byrdwatch: there is no shell to go back to. Press Enter to go on."
+        )?;
         while self.is_stop_due() && self.signals.is_empty() && !event::poll(LOOK_TIME)? {}
         while event::poll(LOOK_TIME)? {
             event::read()?;
@@ -101,7 +118,8 @@ impl Job {
         Ok(())
     }
 
-    /// Runs a program on the terminal, and stops whenever it does. Gives also a signal that is to end us.
+    /// Runs a program on the terminal, and stops whenever it does. Gives also a signal that is to
+    /// end us.
     pub fn run(&self, command: &mut Command) -> io::Result<(ExitStatus, Option<i32>)> {
         if !io::stdin().is_terminal() {
             command.stdin(File::options().read(true).write(true).open("/dev/tty")?);
@@ -122,8 +140,15 @@ impl Job {
                 return Ok((status, ending));
             }
             self.set_stop_due(true);
-            if let Ok(Some(_)) = process::waitid(WaitId::Pid(id), WaitIdOptions::STOPPED | WaitIdOptions::NOHANG) {
-                if has_shell() { self.stop()? } else { process::kill_current_process_group(Signal::CONT)? }
+            if let Ok(Some(_)) = process::waitid(
+                WaitId::Pid(id),
+                WaitIdOptions::STOPPED | WaitIdOptions::NOHANG,
+            ) {
+                if has_shell() {
+                    self.stop()?
+                } else {
+                    process::kill_current_process_group(Signal::CONT)?
+                }
             }
         }
     }

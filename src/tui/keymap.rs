@@ -1,6 +1,7 @@
 //! The map from keys to actions: the defaults, and the keys that the configuration chooses.
 //!
-//! A chosen key that terminals cannot send is no error. It gets a warning, and its action keeps a key that works.
+//! A chosen key that terminals cannot send is no error. It gets a warning, and its action keeps a
+//! key that works.
 
 use std::collections::BTreeMap;
 
@@ -23,10 +24,20 @@ impl TryFrom<String> for ActionName {
     type Error = String;
 
     fn try_from(name: String) -> Result<ActionName, String> {
-        ACTIONS.iter().position(|info| info.name == name).map(ActionName).ok_or_else(|| {
-            let nearest = ACTIONS.iter().map(|info| info.name).min_by_key(|known| strsim::levenshtein(known, &name));
-            format!("there is no action `{name}`; did you mean `{}`?", nearest.unwrap_or_default())
-        })
+        ACTIONS
+            .iter()
+            .position(|info| info.name == name)
+            .map(ActionName)
+            .ok_or_else(|| {
+                let nearest = ACTIONS
+                    .iter()
+                    .map(|info| info.name)
+                    .min_by_key(|known| strsim::levenshtein(known, &name));
+                format!(
+                    "there is no action `{name}`; did you mean `{}`?",
+                    nearest.unwrap_or_default()
+                )
+            })
     }
 }
 
@@ -40,16 +51,28 @@ pub struct Keymap {
 }
 
 impl Keymap {
-    /// The default keys, except that each action in `chosen` has just the keys given there, and has them alone.
+    /// The default keys, except that each action in `chosen` has just the keys given there, and has
+    /// them alone.
     pub fn new(chosen: &ChosenKeys) -> Result<Keymap, String> {
         let mut keymap = Keymap::default();
-        let mut all: Vec<_> =
-            chosen.iter().flat_map(|(name, keys)| keys.iter().map(|key| (ACTIONS[name.0].action, key))).collect();
+        let mut all: Vec<_> = chosen
+            .iter()
+            .flat_map(|(name, keys)| keys.iter().map(|key| (ACTIONS[name.0].action, key)))
+            .collect();
         // Of two names for one key, the name that it arrives under comes first.
-        all.sort_by_key(|(_, key)| (key.get_ref().fault.is_some(), key.get_ref().key != key.get_ref().key.as_sent()));
+        all.sort_by_key(|(_, key)| {
+            (
+                key.get_ref().fault.is_some(),
+                key.get_ref().key != key.get_ref().key.as_sent(),
+            )
+        });
         let mut faults = Vec::new();
         for (action, key) in all {
-            faults.extend(keymap.choose(action, key.get_ref())?.map(|fault| (key.span().start, action, fault)));
+            faults.extend(
+                keymap
+                    .choose(action, key.get_ref())?
+                    .map(|fault| (key.span().start, action, fault)),
+            );
         }
         let stranded: Vec<_> = faults
             .iter()
@@ -67,7 +90,11 @@ impl Keymap {
         for (offset, action, mut fault) in faults {
             if stranded.contains(&action) {
                 keymap.give_spare_key(action);
-                fault += &format!(" (for now, {} is on `{}`)", ACTIONS[action as usize].name, keymap.hint(action));
+                fault += &format!(
+                    " (for now, {} is on `{}`)",
+                    ACTIONS[action as usize].name,
+                    keymap.hint(action)
+                );
             }
             keymap.warnings.push((offset, fault));
         }
@@ -75,13 +102,25 @@ impl Keymap {
     }
 
     /// Gives what is wrong with the key, if anything is.
-    fn choose(&mut self, action: Action, ChosenKey { name, key, fault }: &ChosenKey) -> Result<Option<String>, String> {
-        let owner = self.keys.iter().find(|(known, _)| known.as_sent() == key.as_sent()).copied();
+    fn choose(
+        &mut self,
+        action: Action,
+        ChosenKey { name, key, fault }: &ChosenKey,
+    ) -> Result<Option<String>, String> {
+        let owner = self
+            .keys
+            .iter()
+            .find(|(known, _)| known.as_sent() == key.as_sent())
+            .copied();
         let name_of = |action: Action| ACTIONS[action as usize].name;
         match (fault, owner) {
             (None, None) => self.keys.push((*key, action)),
             (None, Some((known, other))) if known == *key && name.is_ascii() => {
-                return Err(format!("the key `{key}` is given to both `{}` and `{}`", name_of(other), name_of(action)));
+                return Err(format!(
+                    "the key `{key}` is given to both `{}` and `{}`",
+                    name_of(other),
+                    name_of(action)
+                ));
             }
             (None, Some((_, other))) if other == action => {}
             (None, Some((known, other))) => {
@@ -106,7 +145,10 @@ impl Keymap {
 
     /// For an action whose default keys have all been given to others.
     fn give_spare_key(&mut self, action: Action) {
-        for code in (2..=12).map(KeyCode::F).chain(('A'..='Z').map(KeyCode::Char)) {
+        for code in (2..=12)
+            .map(KeyCode::F)
+            .chain(('A'..='Z').map(KeyCode::Char))
+        {
             if self.keys(action).next().is_none() {
                 self.offer(KeyEvent::from(code).into(), action);
             }
@@ -114,20 +156,32 @@ impl Keymap {
     }
 
     fn usual_action(&self, key: Key) -> Option<Action> {
-        self.keys.iter().find(|(known, _)| known.as_sent() == key.as_sent()).map(|(_, action)| *action)
+        self.keys
+            .iter()
+            .find(|(known, _)| known.as_sent() == key.as_sent())
+            .map(|(_, action)| *action)
     }
 
     pub fn action(&self, key: Key) -> Option<Action> {
-        self.rare.iter().find(|(known, _)| *known == key).map(|(_, action)| *action).or_else(|| self.usual_action(key))
+        self.rare
+            .iter()
+            .find(|(known, _)| *known == key)
+            .map(|(_, action)| *action)
+            .or_else(|| self.usual_action(key))
     }
 
     pub fn keys(&self, action: Action) -> impl Iterator<Item = Key> {
-        self.keys.iter().filter(move |(_, known)| *known == action).map(|(key, _)| *key)
+        self.keys
+            .iter()
+            .filter(move |(_, known)| *known == action)
+            .map(|(key, _)| *key)
     }
 
     /// The name of the key that a hint gives for `action`.
     pub fn hint(&self, action: Action) -> String {
-        self.keys(action).next().map_or_else(|| "(no key)".into(), |key| key.to_string())
+        self.keys(action)
+            .next()
+            .map_or_else(|| "(no key)".into(), |key| key.to_string())
     }
 }
 
@@ -139,9 +193,18 @@ mod tests {
     fn every_default_key_has_one_action_and_one_name_and_arrives() {
         let keymap = Keymap::new(&BTreeMap::new()).unwrap();
         for info in ACTIONS {
-            let names: Vec<_> = keymap.keys(info.action).map(|key| key.to_string()).collect();
+            let names: Vec<_> = keymap
+                .keys(info.action)
+                .map(|key| key.to_string())
+                .collect();
             assert_eq!(names, info.keys, "{}", info.name);
-            assert!(names.into_iter().all(|name| ChosenKey::try_from(name).unwrap().fault.is_none()), "{}", info.name);
+            assert!(
+                names
+                    .into_iter()
+                    .all(|name| ChosenKey::try_from(name).unwrap().fault.is_none()),
+                "{}",
+                info.name
+            );
         }
     }
 }

@@ -23,7 +23,17 @@ pub enum Pane {
 impl Pane {
     pub const ALL: [Pane; 9] = {
         use Pane::*;
-        [Source, Bindings, Stack, Choicepoints, Trace, Output, Tree, Tests, Tables]
+        [
+            Source,
+            Bindings,
+            Stack,
+            Choicepoints,
+            Trace,
+            Output,
+            Tree,
+            Tests,
+            Tables,
+        ]
     };
 
     /// Its number and its name.
@@ -31,7 +41,8 @@ impl Pane {
         format!("{} {self:?}", self as usize + 1)
     }
 
-    /// Which of the two lower places it takes in a wide window. `None` for a pane with a place of its own.
+    /// Which of the two lower places it takes in a wide window. `None` for a pane with a place of
+    /// its own.
     pub fn slot(self) -> Option<usize> {
         match self {
             Pane::Trace | Pane::Tree => Some(0),
@@ -56,10 +67,17 @@ impl Frame {
 
     /// Where on the top border each tab's title is, with a cell of padding on both sides.
     pub fn titles(&self) -> Vec<(Pane, Rect)> {
-        let border = Rect { height: 1, ..self.outer.inner(Margin::new(1, 0)) };
+        let border = Rect {
+            height: 1,
+            ..self.outer.inner(Margin::new(1, 0))
+        };
         let mut x = border.x;
         let place = |&pane: &Pane| {
-            let title = Rect { x, width: pane.title().len() as u16 + 2, ..border };
+            let title = Rect {
+                x,
+                width: pane.title().len() as u16 + 2,
+                ..border
+            };
             x = title.right().saturating_add(1);
             (pane, title.intersection(border))
         };
@@ -88,7 +106,8 @@ pub struct Layout {
     pub body: Rect,
     pub frames: Vec<Frame>,
     pub explanation: Rect,
-    /// It covers the bottom border, and shortens only the lowest panes, so that the others never shift.
+    /// It covers the bottom border, and shortens only the lowest panes, so that the others never
+    /// shift.
     pub message: Rect,
     pub footer: Rect,
 }
@@ -96,27 +115,72 @@ pub struct Layout {
 impl Layout {
     pub fn new(window: Rect, wishes: &Wishes) -> Layout {
         if window.width < SMALLEST.0 || window.height < SMALLEST.1 {
-            return Layout { window, ..Layout::default() };
+            return Layout {
+                window,
+                ..Layout::default()
+            };
         }
-        let header = Rect { height: 1, ..window };
-        let footer = Rect { y: window.bottom() - 1, ..header };
-        let lesson = Rect { y: header.bottom(), height: wishes.lesson.min(window.height - SMALLEST.1), ..window };
-        let body = Rect { y: lesson.bottom(), height: footer.y - lesson.bottom(), ..window };
-        let mut layout = Layout { window, header, lesson, body, footer, ..Layout::default() };
-        let alone = |pane, outer| Frame { pane, tabs: vec![pane], outer };
+        let header = Rect {
+            height: 1,
+            ..window
+        };
+        let footer = Rect {
+            y: window.bottom() - 1,
+            ..header
+        };
+        let lesson = Rect {
+            y: header.bottom(),
+            height: wishes.lesson.min(window.height - SMALLEST.1),
+            ..window
+        };
+        let body = Rect {
+            y: lesson.bottom(),
+            height: footer.y - lesson.bottom(),
+            ..window
+        };
+        let mut layout = Layout {
+            window,
+            header,
+            lesson,
+            body,
+            footer,
+            ..Layout::default()
+        };
+        let alone = |pane, outer| Frame {
+            pane,
+            tabs: vec![pane],
+            outer,
+        };
         if let Some(rows) = wishes.explanation {
-            let (above, below) = split_rows(body, body.height - rows.saturating_add(1).min(body.height / 3 * 2));
+            let (above, below) = split_rows(
+                body,
+                body.height - rows.saturating_add(1).min(body.height / 3 * 2),
+            );
             layout.frames.push(alone(Pane::Source, above));
             layout.explanation = below;
         } else if wishes.maximised || body.width < 60 || body.height < 14 {
             layout.frames.push(alone(wishes.focus, body));
         } else {
-            let (upper, lower) = split_rows(body, body.height - (body.height / 10 * 3).max(body.height / 4 + 1));
-            let (source, side) =
-                split_columns(upper, if body.width < WIDE { body.width / 16 * 9 } else { body.width / 2 });
+            let (upper, lower) = split_rows(
+                body,
+                body.height - (body.height / 10 * 3).max(body.height / 4 + 1),
+            );
+            let (source, side) = split_columns(
+                upper,
+                if body.width < WIDE {
+                    body.width / 16 * 9
+                } else {
+                    body.width / 2
+                },
+            );
             let [bindings, stack, choicepoints] = split_side(side, wishes.focus);
             let places = [source, bindings, stack, choicepoints];
-            layout.frames.extend(Pane::ALL.into_iter().zip(places).map(|(pane, outer)| alone(pane, outer)));
+            layout.frames.extend(
+                Pane::ALL
+                    .into_iter()
+                    .zip(places)
+                    .map(|(pane, outer)| alone(pane, outer)),
+            );
             if body.width < WIDE {
                 layout.add_tabs(lower, wishes.lower.to_vec());
             } else {
@@ -124,19 +188,40 @@ impl Layout {
                 for (slot, half) in halves.into_iter().enumerate() {
                     layout.add_tabs(
                         half,
-                        wishes.lower.iter().copied().filter(|pane| pane.slot() == Some(slot)).collect(),
+                        wishes
+                            .lower
+                            .iter()
+                            .copied()
+                            .filter(|pane| pane.slot() == Some(slot))
+                            .collect(),
                     );
                 }
             }
         }
-        layout.make_room_for_message(wishes.message.min(body.height / 4).max(wishes.message.min(1)));
+        layout.make_room_for_message(
+            wishes
+                .message
+                .min(body.height / 4)
+                .max(wishes.message.min(1)),
+        );
         layout
     }
 
     fn make_room_for_message(&mut self, height: u16) {
-        self.message = Rect { y: self.body.bottom() - height, height, ..self.body };
-        for outer in self.frames.iter_mut().map(|frame| &mut frame.outer).chain([&mut self.explanation]) {
-            outer.height = outer.height.min((self.message.y + 1).saturating_sub(outer.y));
+        self.message = Rect {
+            y: self.body.bottom() - height,
+            height,
+            ..self.body
+        };
+        for outer in self
+            .frames
+            .iter_mut()
+            .map(|frame| &mut frame.outer)
+            .chain([&mut self.explanation])
+        {
+            outer.height = outer
+                .height
+                .min((self.message.y + 1).saturating_sub(outer.y));
         }
     }
 
@@ -160,25 +245,46 @@ impl Layout {
         self.inner(pane).height.into()
     }
 
-    /// The stretch of border that holds the timeline: on the first lower frame, right of its titles.
-    /// The tests are no part of the run, and need the room for their tally.
+    /// The stretch of border that holds the timeline: on the first lower frame, right of its
+    /// titles. The tests are no part of the run, and need the room for their tally.
     pub fn timeline(&self) -> Rect {
-        let Some(frame) = self.frames.iter().find(|frame| frame.pane.slot().is_some() && frame.pane != Pane::Tests)
+        let Some(frame) = self
+            .frames
+            .iter()
+            .find(|frame| frame.pane.slot().is_some() && frame.pane != Pane::Tests)
         else {
             return Rect::ZERO;
         };
         let end = frame.outer.right().saturating_sub(2);
-        let titles_end = frame.titles().last().map_or(end, |(_, title)| title.right());
+        let titles_end = frame
+            .titles()
+            .last()
+            .map_or(end, |(_, title)| title.right());
         let width = (end.saturating_sub(titles_end) / 2).min(40);
-        if width < 8 { Rect::ZERO } else { Rect { x: end - width, y: frame.outer.y, width, height: 1 } }
+        if width < 8 {
+            Rect::ZERO
+        } else {
+            Rect {
+                x: end - width,
+                y: frame.outer.y,
+                width,
+                height: 1,
+            }
+        }
     }
 }
 
 /// Bindings, Stack and Choicepoints. The one with the focus gets more than its share.
 fn split_side(area: Rect, focus: Pane) -> [Rect; 3] {
-    let shares = [(Pane::Bindings, 5), (Pane::Stack, 4), (Pane::Choicepoints, 3)];
+    let shares = [
+        (Pane::Bindings, 5),
+        (Pane::Stack, 4),
+        (Pane::Choicepoints, 3),
+    ];
     let shares = shares.map(|(pane, share)| if pane == focus { 10 } else { share });
-    let rows = |share: u32| (u32::from(area.height - 4) * share / shares.iter().sum::<u32>()).max(1) as u16;
+    let rows = |share: u32| {
+        (u32::from(area.height - 4) * share / shares.iter().sum::<u32>()).max(1) as u16
+    };
     let (stack, choicepoints) = (rows(shares[1]), rows(shares[2]).max(2));
     let (bindings, rest) = split_rows(area, area.height - stack - choicepoints - 2);
     let (stack, choicepoints) = split_rows(rest, stack + 2);
@@ -187,9 +293,23 @@ fn split_side(area: Rect, focus: Pane) -> [Rect; 3] {
 
 /// The upper part gets `height` rows, the last of which is also the first of the lower part.
 fn split_rows(area: Rect, height: u16) -> (Rect, Rect) {
-    (Rect { height, ..area }, Rect { y: area.y + height - 1, height: area.height - height + 1, ..area })
+    (
+        Rect { height, ..area },
+        Rect {
+            y: area.y + height - 1,
+            height: area.height - height + 1,
+            ..area
+        },
+    )
 }
 
 fn split_columns(area: Rect, width: u16) -> (Rect, Rect) {
-    (Rect { width, ..area }, Rect { x: area.x + width - 1, width: area.width - width + 1, ..area })
+    (
+        Rect { width, ..area },
+        Rect {
+            x: area.x + width - 1,
+            width: area.width - width + 1,
+            ..area
+        },
+    )
 }

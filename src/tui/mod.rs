@@ -1,8 +1,9 @@
 //! The full-screen debugger.
 //!
-//! [`app::App`] is the whole state of the screen. It turns keys and the worker's events into requests, and knows no
-//! terminal and no thread. `draw` paints it. [`Tui`] joins it to a session and to any ratatui backend, so that tests
-//! drive the real thing, and [`run`] adds the real terminal. Drawing costs what is on the screen, and no more.
+//! [`app::App`] is the whole state of the screen. It turns keys and the worker's events into
+//! requests, and knows no terminal and no thread. `draw` paints it. [`Tui`] joins it to a session
+//! and to any ratatui backend, so that tests drive the real thing, and [`run`] adds the real
+//! terminal. Drawing costs what is on the screen, and no more.
 
 mod action;
 mod app;
@@ -73,13 +74,24 @@ impl<B: Backend> Tui<B> {
     }
 
     fn join(app: App, options: Options, backend: B) -> Result<Tui<B>, String> {
-        let setup = Setup { files: options.files, engine: options.engine, poll: options.config.poll };
-        let session = Session::start(setup).map_err(|failure| format!("cannot start a thread: {failure}"))?;
-        let terminal = Terminal::new(backend).map_err(|failure| format!("cannot use the terminal: {failure}"))?;
-        Ok(Tui { app, session, terminal })
+        let setup = Setup {
+            files: options.files,
+            engine: options.engine,
+            poll: options.config.poll,
+        };
+        let session =
+            Session::start(setup).map_err(|failure| format!("cannot start a thread: {failure}"))?;
+        let terminal = Terminal::new(backend)
+            .map_err(|failure| format!("cannot use the terminal: {failure}"))?;
+        Ok(Tui {
+            app,
+            session,
+            terminal,
+        })
     }
 
-    /// Handles a key, a click or a paste, and gives what only the owner of the terminal can do about it.
+    /// Handles a key, a click or a paste, and gives what only the owner of the terminal can do
+    /// about it.
     pub fn input(&mut self, event: crossterm::event::Event) -> Option<Effect> {
         self.app.input(event);
         self.app.effect.take()
@@ -100,22 +112,32 @@ impl<B: Backend> Tui<B> {
 
     /// Waits for the worker's next event and handles it. False if none has come by then.
     pub fn receive_by(&mut self, deadline: Instant) -> bool {
-        self.session.events().recv_deadline(deadline).map(|event| self.receive(event)).is_ok()
+        self.session
+            .events()
+            .recv_deadline(deadline)
+            .map(|event| self.receive(event))
+            .is_ok()
     }
 
     /// Sends the requests that the app has made, with the viewport that the screen now needs.
     fn send_requests(&mut self) -> Result<(), B::Error> {
         self.app.fit(self.terminal.size()?.into());
-        self.app.requests.drain(..).for_each(|request| self.session.send(request));
+        self.app
+            .requests
+            .drain(..)
+            .for_each(|request| self.session.send(request));
         Ok(())
     }
 
     pub fn draw(&mut self) -> Result<(), B::Error> {
         self.send_requests()?;
-        self.terminal.draw(|frame| draw::screen(&self.app, frame)).map(drop)
+        self.terminal
+            .draw(|frame| draw::screen(&self.app, frame))
+            .map(drop)
     }
 
-    /// Takes the worker's events until it has nothing left to do. Gives false if `patience` ran out first.
+    /// Takes the worker's events until it has nothing left to do. Gives false if `patience` ran out
+    /// first.
     pub fn settle(&mut self, patience: Duration) -> Result<bool, B::Error> {
         self.wait(patience, App::is_settled)
     }
@@ -124,12 +146,20 @@ impl<B: Backend> Tui<B> {
     pub fn catch_up(&mut self, patience: Duration) -> Result<bool, B::Error> {
         // Keys that are typed ahead for the program's next read must not be taken for commands.
         self.wait(
-            if self.app.worker.has_just_typed { patience.max(NEXT_READ_TIME) } else { patience },
+            if self.app.worker.has_just_typed {
+                patience.max(NEXT_READ_TIME)
+            } else {
+                patience
+            },
             App::has_caught_up,
         )
     }
 
-    fn wait(&mut self, patience: Duration, is_done: impl Fn(&App) -> bool) -> Result<bool, B::Error> {
+    fn wait(
+        &mut self,
+        patience: Duration,
+        is_done: impl Fn(&App) -> bool,
+    ) -> Result<bool, B::Error> {
         let deadline = Instant::now() + patience;
         self.send_requests()?;
         while !is_done(&self.app) && Instant::now() < deadline && self.receive_by(deadline) {

@@ -1,11 +1,16 @@
-//! Taking the terminal over, and giving it back whatever happens: on quit, on an error and on a panic.
+//! Taking the terminal over, and giving it back whatever happens: on quit, on an error and on a
+//! panic.
 
 use std::io::{self, stdout};
 use std::panic;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crossterm::event::{DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture};
-use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
+use crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
+use crossterm::terminal::{
+    EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
+};
 use crossterm::{cursor, execute};
 
 use crate::session::WORKER_THREAD;
@@ -34,7 +39,8 @@ impl TerminalGuard {
         Ok(guard)
     }
 
-    /// Gives the terminal back for as long as `work` runs, or for good if that gives a signal that ends the program.
+    /// Gives the terminal back for as long as `work` runs, or for good if that gives a signal that
+    /// ends the program.
     pub fn lend(&self, work: impl FnOnce() -> io::Result<Option<i32>>) -> io::Result<Option<i32>> {
         give_back();
         let ending = work()?;
@@ -48,7 +54,11 @@ impl TerminalGuard {
         enable_raw_mode()?;
         TAKEN.store(true, Ordering::SeqCst);
         execute!(stdout(), EnterAlternateScreen, EnableBracketedPaste)?;
-        if self.mouse { execute!(stdout(), EnableMouseCapture) } else { Ok(()) }
+        if self.mouse {
+            execute!(stdout(), EnableMouseCapture)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -61,7 +71,13 @@ impl Drop for TerminalGuard {
 fn give_back() {
     if TAKEN.swap(false, Ordering::SeqCst) {
         // After a hang-up there is no terminal left to restore.
-        let _ = execute!(stdout(), DisableMouseCapture, DisableBracketedPaste, LeaveAlternateScreen, cursor::Show);
+        let _ = execute!(
+            stdout(),
+            DisableMouseCapture,
+            DisableBracketedPaste,
+            LeaveAlternateScreen,
+            cursor::Show
+        );
         let _ = disable_raw_mode();
     }
 }

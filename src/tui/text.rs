@@ -1,7 +1,7 @@
 //! Text on its way to the screen: widths, wrapping, and the pen that draws it.
 //!
-//! All text is drawn by a [`Pen`], which shows control characters as visible signs. That is why no escape sequence
-//! in a program's source or output can reach the terminal.
+//! All text is drawn by a [`Pen`], which shows control characters as visible signs. That is why no
+//! escape sequence in a program's source or output can reach the terminal.
 
 use std::ops::Range;
 
@@ -49,13 +49,20 @@ pub fn glyphs(text: &str, mut next_column: usize) -> impl Iterator<Item = Glyph<
             _ => (grapheme, grapheme.width()),
         };
         next_column += width;
-        Glyph { offset, column, symbol, width }
+        Glyph {
+            offset,
+            column,
+            symbol,
+            width,
+        }
     })
 }
 
 /// Whether each byte shows as itself, in one cell.
 pub fn is_plain(text: &str) -> bool {
-    text.bytes().fold(true, |is_plain, byte| is_plain & matches!(byte, b' '..=b'~'))
+    text.bytes().fold(true, |is_plain, byte| {
+        is_plain & matches!(byte, b' '..=b'~')
+    })
 }
 
 /// The number of cells that `text` takes.
@@ -63,15 +70,20 @@ pub fn width(text: &str) -> usize {
     if is_plain(text) {
         return text.len();
     }
-    glyphs(text, 0).last().map_or(0, |glyph| glyph.column + glyph.width)
+    glyphs(text, 0)
+        .last()
+        .map_or(0, |glyph| glyph.column + glyph.width)
 }
 
 /// The byte offset of what is shown at `column`, or the end of the text.
 pub fn offset_at(text: &str, column: usize) -> usize {
-    glyphs(text, 0).find(|glyph| glyph.column + glyph.width > column).map_or(text.len(), |glyph| glyph.offset)
+    glyphs(text, 0)
+        .find(|glyph| glyph.column + glyph.width > column)
+        .map_or(text.len(), |glyph| glyph.offset)
 }
 
-/// Splits a line into rows of at most `width` cells, after a space or comma where there is one. Gives at least one.
+/// Splits a line into rows of at most `width` cells, after a space or comma where there is one.
+/// Gives at least one.
 pub fn wrap(text: &str, width: usize) -> Vec<&str> {
     let mut rows = Vec::new();
     let mut rest = text;
@@ -84,7 +96,10 @@ pub fn wrap(text: &str, width: usize) -> Vec<&str> {
             rows.push(rest);
             return rows;
         }
-        let end = rest[..end].rfind([' ', ',']).filter(|&gap| gap > end / 2).map_or(end, |gap| gap + 1);
+        let end = rest[..end]
+            .rfind([' ', ','])
+            .filter(|&gap| gap > end / 2)
+            .map_or(end, |gap| gap + 1);
         rows.push(&rest[..end]);
         rest = &rest[end..];
     }
@@ -95,7 +110,9 @@ pub fn matches(text: &str, needle: &str) -> Vec<Range<usize>> {
     if needle.is_empty() {
         return Vec::new();
     }
-    text.match_indices(needle).map(|(start, _)| start..start + needle.len()).collect()
+    text.match_indices(needle)
+        .map(|(start, _)| start..start + needle.len())
+        .collect()
 }
 
 /// Joins lines with one space, without their indentation.
@@ -120,24 +137,55 @@ pub struct Pen<'a> {
 impl<'a> Pen<'a> {
     /// A pen on row `index` of `area`. Outside the area it draws nothing.
     pub fn new(buffer: &'a mut Buffer, area: Rect, index: usize) -> Pen<'a> {
-        let row =
-            if index < area.height.into() { Rect { y: area.y + index as u16, height: 1, ..area } } else { Rect::ZERO };
+        let row = if index < area.height.into() {
+            Rect {
+                y: area.y + index as u16,
+                height: 1,
+                ..area
+            }
+        } else {
+            Rect::ZERO
+        };
         let row = row.intersection(buffer.area);
-        Pen { buffer, row: if row.is_empty() { Rect::ZERO } else { row }, shift: 0, column: 0 }
+        Pen {
+            buffer,
+            row: if row.is_empty() { Rect::ZERO } else { row },
+            shift: 0,
+            column: 0,
+        }
     }
 
-    /// A pen for the rest of the row, which counts columns anew and hides the first `shift` of them.
+    /// A pen for the rest of the row, which counts columns anew and hides the first `shift` of
+    /// them.
     pub fn rest(&mut self, shift: usize) -> Pen<'_> {
         let used = self.row.width - self.room() as u16;
-        let row = Rect { x: self.row.x + used, width: self.row.width - used, ..self.row };
-        Pen { buffer: self.buffer, row, shift, column: 0 }
+        let row = Rect {
+            x: self.row.x + used,
+            width: self.row.width - used,
+            ..self.row
+        };
+        Pen {
+            buffer: self.buffer,
+            row,
+            shift,
+            column: 0,
+        }
     }
 
     /// Takes `width` cells off the right end of the row, and gives a pen for them.
     pub fn right(&mut self, width: usize) -> Pen<'_> {
         let width = width.min(self.room()) as u16;
         self.row.width -= width;
-        Pen { buffer: self.buffer, row: Rect { x: self.row.right(), width, ..self.row }, shift: 0, column: 0 }
+        Pen {
+            buffer: self.buffer,
+            row: Rect {
+                x: self.row.right(),
+                width,
+                ..self.row
+            },
+            shift: 0,
+            column: 0,
+        }
     }
 
     /// How many cells are left.
@@ -166,12 +214,22 @@ impl<'a> Pen<'a> {
     }
 
     /// Writes `text`, asking for the style of each byte offset that shows.
-    pub fn write_with(&mut self, text: &str, mut style_at: impl FnMut(usize) -> Style) -> &mut Self {
+    pub fn write_with(
+        &mut self,
+        text: &str,
+        mut style_at: impl FnMut(usize) -> Style,
+    ) -> &mut Self {
         let limit = self.shift + usize::from(self.row.width);
         if self.column >= self.shift && self.column + text.len() < limit && is_plain(text) {
-            let first = self.buffer.index_of(self.row.x + (self.column - self.shift) as u16, self.row.y);
-            for (offset, cell) in self.buffer.content[first..first + text.len()].iter_mut().enumerate() {
-                cell.set_symbol(&text[offset..=offset]).set_style(style_at(offset));
+            let first = self
+                .buffer
+                .index_of(self.row.x + (self.column - self.shift) as u16, self.row.y);
+            for (offset, cell) in self.buffer.content[first..first + text.len()]
+                .iter_mut()
+                .enumerate()
+            {
+                cell.set_symbol(&text[offset..=offset])
+                    .set_style(style_at(offset));
             }
             self.column += text.len();
             return self;
@@ -187,8 +245,14 @@ impl<'a> Pen<'a> {
                 let style = style_at(glyph.offset);
                 let x = self.row.x + (glyph.column - self.shift) as u16;
                 for cell in 0..glyph.width as u16 {
-                    let symbol = if cell > 0 || glyph.symbol == "\t" { " " } else { glyph.symbol };
-                    self.buffer[(x + cell, self.row.y)].set_symbol(symbol).set_style(style);
+                    let symbol = if cell > 0 || glyph.symbol == "\t" {
+                        " "
+                    } else {
+                        glyph.symbol
+                    };
+                    self.buffer[(x + cell, self.row.y)]
+                        .set_symbol(symbol)
+                        .set_style(style);
                 }
             }
         }
@@ -215,7 +279,11 @@ mod tests {
         let area = Rect::new(0, 0, width, 1);
         let mut buffer = Buffer::empty(area);
         Pen::new(&mut buffer, area, 0).plain(text);
-        buffer.content.iter().map(|cell| cell.symbol().to_owned()).collect()
+        buffer
+            .content
+            .iter()
+            .map(|cell| cell.symbol().to_owned())
+            .collect()
     }
 
     #[test]

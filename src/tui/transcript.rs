@@ -1,7 +1,7 @@
 //! The lines of the Output pane: what the program wrote, with the queries and answers in between.
 //!
-//! Each line knows when in its run it appeared, so that going back in history hides what came later. Only the newest
-//! [`KEPT_BYTES`] are kept.
+//! Each line knows when in its run it appeared, so that going back in history hides what came
+//! later. Only the newest [`KEPT_BYTES`] are kept.
 
 use std::collections::VecDeque;
 
@@ -29,7 +29,8 @@ pub enum Kind {
 struct Moment {
     run: usize,
     written: u64,
-    /// The program's own lines have the greatest number: they show only once their first byte is written.
+    /// The program's own lines have the greatest number: they show only once their first byte is
+    /// written.
     event: EventNumber,
 }
 
@@ -54,11 +55,17 @@ pub struct Transcript {
 
 impl Transcript {
     pub fn start_run(&mut self, query: &str) {
-        self.now = Moment { run: self.now.run + 1, ..Moment::default() };
+        self.now = Moment {
+            run: self.now.run + 1,
+            ..Moment::default()
+        };
         if !self.lines.is_empty() {
             self.add(Kind::Log, "");
         }
-        self.add(Kind::Typed, &format!("?- {}.", query.trim_end().trim_end_matches('.')));
+        self.add(
+            Kind::Typed,
+            &format!("?- {}.", query.trim_end().trim_end_matches('.')),
+        );
     }
 
     /// Adds whole lines that are not the program's.
@@ -79,15 +86,20 @@ impl Transcript {
         self.now.event = self.now.event.max(event);
     }
 
-    /// Adds the program's output, or with [`Kind::Typed`] its input, which follows the prompt on an open line.
+    /// Adds the program's output, or with [`Kind::Typed`] its input, which follows the prompt on an
+    /// open line.
     pub fn write(&mut self, kind: Kind, mut text: &str) {
         while !text.is_empty() {
             let most = &text[..text.floor_char_boundary(LONGEST_LINE)];
             let (piece, rest) = text.split_at(most.find('\n').map_or(most.len(), |end| end + 1));
-            let words = piece.strip_suffix('\n').map_or(piece, |line| line.strip_suffix('\r').unwrap_or(line));
+            let words = piece
+                .strip_suffix('\n')
+                .map_or(piece, |line| line.strip_suffix('\r').unwrap_or(line));
             match self.lines.back_mut() {
                 Some(last)
-                    if self.open && (last.kind == kind || kind == Kind::Typed) && last.text.len() < LONGEST_LINE =>
+                    if self.open
+                        && (last.kind == kind || kind == Kind::Typed)
+                        && last.text.len() < LONGEST_LINE =>
                 {
                     if last.kind != kind {
                         last.typed_from.get_or_insert(last.text.len());
@@ -95,7 +107,14 @@ impl Transcript {
                     last.text.push_str(words);
                     self.bytes += words.len();
                 }
-                _ => self.push(kind, words, Moment { event: EventNumber::MAX, ..self.now }),
+                _ => self.push(
+                    kind,
+                    words,
+                    Moment {
+                        event: EventNumber::MAX,
+                        ..self.now
+                    },
+                ),
             }
             self.open = words.len() == piece.len();
             self.now.written += piece.len() as u64;
@@ -104,13 +123,21 @@ impl Transcript {
     }
 
     pub fn skip(&mut self, bytes: usize) {
-        self.add(Kind::Log, &format!("[{bytes} bytes of output came too fast to be kept]"));
+        self.add(
+            Kind::Log,
+            &format!("[{bytes} bytes of output came too fast to be kept]"),
+        );
         self.now.written += bytes as u64;
     }
 
     fn push(&mut self, kind: Kind, text: &str, moment: Moment) {
         self.bytes += text.len() + size_of::<Line>();
-        self.lines.push_back(Line { kind, text: text.to_owned(), moment, typed_from: None });
+        self.lines.push_back(Line {
+            kind,
+            text: text.to_owned(),
+            moment,
+            typed_from: None,
+        });
         while self.bytes > KEPT_BYTES
             && let Some(oldest) = self.lines.pop_front()
         {
@@ -121,17 +148,29 @@ impl Transcript {
 
     /// Forgets what came after `event`, by which `written` bytes had been written.
     pub fn rewind(&mut self, event: EventNumber, written: u64) {
-        self.now = Moment { run: self.now.run, written, event };
+        self.now = Moment {
+            run: self.now.run,
+            written,
+            event,
+        };
         let kept = self.lines.partition_point(|line| line.moment <= self.now);
         self.lines.truncate(kept);
         self.open = false;
-        if let Some(last) = self.lines.back_mut().filter(|last| last.moment.run == self.now.run) {
+        if let Some(last) = self
+            .lines
+            .back_mut()
+            .filter(|last| last.moment.run == self.now.run)
+        {
             let length = last.text_at(self.now).len();
             last.typed_from.take_if(|start| length <= *start);
             self.open = last.is_the_programs() && last.moment.written + length as u64 == written;
             last.text.truncate(length);
         }
-        self.bytes = self.lines.iter().map(|line| line.text.len() + size_of::<Line>()).sum();
+        self.bytes = self
+            .lines
+            .iter()
+            .map(|line| line.text.len() + size_of::<Line>())
+            .sum();
     }
 
     /// Forgets all but the first `written` bytes of the run's output.
@@ -147,9 +186,19 @@ impl Transcript {
 
     /// The transcript as it stood at the current event.
     pub fn at(&self, timeline: &Timeline) -> Visible<'_> {
-        let then = timeline.written.map(|written| Moment { run: self.now.run, written, event: timeline.current });
-        let count = then.map_or(self.lines.len(), |then| self.lines.partition_point(|line| line.moment <= then));
-        Visible { transcript: self, numbers: self.dropped..self.dropped + count, then }
+        let then = timeline.written.map(|written| Moment {
+            run: self.now.run,
+            written,
+            event: timeline.current,
+        });
+        let count = then.map_or(self.lines.len(), |then| {
+            self.lines.partition_point(|line| line.moment <= then)
+        });
+        Visible {
+            transcript: self,
+            numbers: self.dropped..self.dropped + count,
+            then,
+        }
     }
 }
 
@@ -160,8 +209,16 @@ impl Line {
 
     /// The text at a moment of the line's own run.
     fn text_at(&self, then: Moment) -> &str {
-        let written = then.written.saturating_sub(self.moment.written).try_into().unwrap_or(usize::MAX);
-        let length = if self.is_the_programs() { written } else { usize::MAX };
+        let written = then
+            .written
+            .saturating_sub(self.moment.written)
+            .try_into()
+            .unwrap_or(usize::MAX);
+        let length = if self.is_the_programs() {
+            written
+        } else {
+            usize::MAX
+        };
         &self.text[..self.text.floor_char_boundary(length)]
     }
 }
@@ -177,12 +234,17 @@ impl<'a> Visible<'a> {
     pub fn line(&self, number: usize) -> (Kind, &'a str) {
         let line = &self.transcript.lines[number - self.transcript.dropped];
         let then = self.then.filter(|then| then.run == line.moment.run);
-        (line.kind, then.map_or(&line.text, |then| line.text_at(then)))
+        (
+            line.kind,
+            then.map_or(&line.text, |then| line.text_at(then)),
+        )
     }
 
     /// The offset in a line of the program's from which on it was typed.
     pub fn typed_from(&self, number: usize) -> usize {
-        self.transcript.lines[number - self.transcript.dropped].typed_from.unwrap_or(usize::MAX)
+        self.transcript.lines[number - self.transcript.dropped]
+            .typed_from
+            .unwrap_or(usize::MAX)
     }
 }
 
@@ -191,8 +253,16 @@ mod tests {
     use super::*;
 
     fn seen(transcript: &Transcript, current: EventNumber, written: Option<u64>) -> Vec<&str> {
-        let visible = transcript.at(&Timeline { current, written, ..Timeline::default() });
-        visible.numbers.clone().map(|number| visible.line(number).1).collect()
+        let visible = transcript.at(&Timeline {
+            current,
+            written,
+            ..Timeline::default()
+        });
+        visible
+            .numbers
+            .clone()
+            .map(|number| visible.line(number).1)
+            .collect()
     }
 
     #[test]
@@ -221,8 +291,14 @@ mod tests {
         transcript.write(Kind::Typed, "|: more.\n");
         transcript.write(Kind::Standard, "Hi\n");
         assert_eq!(seen(&transcript, 4, Some(6)), ["?- go.", "Name? "]);
-        assert_eq!(seen(&transcript, 5, Some(20)), ["?- go.", "Name? ann.", "|: more."]);
-        assert_eq!(seen(&transcript, 9, None), ["?- go.", "Name? ann.", "|: more.", "Hi"]);
+        assert_eq!(
+            seen(&transcript, 5, Some(20)),
+            ["?- go.", "Name? ann.", "|: more."]
+        );
+        assert_eq!(
+            seen(&transcript, 9, None),
+            ["?- go.", "Name? ann.", "|: more.", "Hi"]
+        );
         transcript.rewind(4, 6);
         transcript.write(Kind::Typed, "bob.\n");
         assert_eq!(seen(&transcript, 9, None), ["?- go.", "Name? bob."]);

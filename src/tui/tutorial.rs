@@ -1,4 +1,5 @@
-//! The tutorial: a small buggy program, and lessons above the panes that move on as the user does what they say.
+//! The tutorial: a small buggy program, and lessons above the panes that move on as the user does
+//! what they say.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -41,7 +42,10 @@ const LESSONS: [(&str, Until); 9] = [
          leap to the end of the run.",
         Until::Failure,
     ),
-    ("The query has failed. Press {why} to ask why.", Until::Pressed(Action::Why, 1)),
+    (
+        "The query has failed. Press {why} to ask why.",
+        Until::Pressed(Action::Why, 1),
+    ),
     (
         "These are the likely culprits, the likeliest first, and Source shows the one selected. Press {open} to go \
          back to the moment at which it happened.",
@@ -87,13 +91,24 @@ impl Tutorial {
             LESSONS[self.lesson].0
         };
         let numbered = format!("{}/{}  {lesson}", self.lesson + 1, LESSONS.len());
-        let with_key =
-            |text: String, name, action| text.replace(&format!("{{{name}}}"), &format!("[{}]", keymap.hint(action)));
-        let text = ACTIONS.iter().fold(numbered, |text, info| with_key(text, info.name, info.action));
-        let mut rows: Vec<_> =
-            wrap(&text, usize::from(width).saturating_sub(2)).into_iter().map(String::from).collect();
+        let with_key = |text: String, name, action| {
+            text.replace(
+                &format!("{{{name}}}"),
+                &format!("[{}]", keymap.hint(action)),
+            )
+        };
+        let text = ACTIONS.iter().fold(numbered, |text, info| {
+            with_key(text, info.name, info.action)
+        });
+        let mut rows: Vec<_> = wrap(&text, usize::from(width).saturating_sub(2))
+            .into_iter()
+            .map(String::from)
+            .collect();
         // The same height for every lesson keeps the panes still.
-        rows.resize(rows.len().max(if width < 100 { 3 } else { 2 }), String::new());
+        rows.resize(
+            rows.len().max(if width < 100 { 3 } else { 2 }),
+            String::new(),
+        );
         rows
     }
 
@@ -109,9 +124,13 @@ impl Tutorial {
         self.has_overshot = matches!((until, &view.state), (Until::Port(_), State::Ended(_)));
         match (until, &view.state) {
             // Whoever mends the program early has nothing left to learn from it.
-            (_, State::Answered | State::Ended(Outcome::Succeeded)) => self.lesson = LESSONS.len() - 1,
+            (_, State::Answered | State::Ended(Outcome::Succeeded)) => {
+                self.lesson = LESSONS.len() - 1
+            }
             (Until::Port(port), State::Paused(stop)) => self.move_on_if(stop.port == *port),
-            (Until::Failure, State::Ended(Outcome::Failed)) | (Until::Past, State::Paused(_)) => self.move_on_if(true),
+            (Until::Failure, State::Ended(Outcome::Failed)) | (Until::Past, State::Paused(_)) => {
+                self.move_on_if(true)
+            }
             _ => {}
         }
     }

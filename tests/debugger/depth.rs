@@ -16,16 +16,29 @@ fn trace_depth(line: &TraceLine) -> u64 {
 
 #[test]
 fn stack_trace_and_progress_count_the_dropped_frames() {
-    let mut rig = Rig::new(&format!("{LIMIT}up(30000) :- !, top.\nup(N) :- M is N + 1, up(M).\ntop."), "up(1)");
+    let mut rig = Rig::new(
+        &format!("{LIMIT}up(30000) :- !, top.\nup(N) :- M is N + 1, up(M).\ntop."),
+        "up(1)",
+    );
     rig.viewport.stack = 0..10_000;
     let view = rig.toggle("top.\nup").send(Command::Leap).view();
-    assert_eq!((view.depth, rig.debugger.progress().depth), (30_001, 30_001));
+    assert_eq!(
+        (view.depth, rig.debugger.progress().depth),
+        (30_001, 30_001)
+    );
     assert_eq!(trace_depth(view.trace.last().unwrap()), 30_001);
     assert!(view.stack.total < 10_000);
     for row in &view.stack.rows[1..] {
         assert_eq!(row.goal, format!("up({})", row.level));
     }
-    assert_eq!(view.stack.rows.iter().map(|row| row.dropped + 1).sum::<u64>(), 30_001);
+    assert_eq!(
+        view.stack
+            .rows
+            .iter()
+            .map(|row| row.dropped + 1)
+            .sum::<u64>(),
+        30_001
+    );
 }
 
 #[test]
@@ -37,9 +50,17 @@ fn an_explanation_gives_the_depth_and_what_the_stack_leaves_out() {
     }
     rig.interrupt.store(true, Ordering::Relaxed);
     let view = rig.settle().view();
-    let level = view.stack.rows.iter().find(|row| row.goal.starts_with("up(")).unwrap().level;
+    let level = view
+        .stack
+        .rows
+        .iter()
+        .find(|row| row.goal.starts_with("up("))
+        .unwrap()
+        .level;
     let explanation = ask(&mut rig, Command::Why);
-    let title = format!("It has not ended: up/1 has recursed to depth {level}, and argument 1 keeps rising.");
+    let title = format!(
+        "It has not ended: up/1 has recursed to depth {level}, and argument 1 keeps rising."
+    );
     let dropped = view.depth - view.stack.total as u64;
     assert_eq!(explanation.title, title);
     assert_eq!(
@@ -50,11 +71,16 @@ fn an_explanation_gives_the_depth_and_what_the_stack_leaves_out() {
 
 #[test]
 fn backtracking_across_dropped_frames_counts_its_events_as_stepping_does() {
-    let program = format!("{LIMIT}up(9000, X) :- !, two(X).\nup(N, X) :- M is N + 1, up(M, X).\ntwo(a).\ntwo(b).");
+    let program = format!(
+        "{LIMIT}up(9000, X) :- !, two(X).\nup(N, X) :- M is N + 1, up(M, X).\ntwo(a).\ntwo(b)."
+    );
     let [leapt, stepped] = [false, true].map(|looks_at_every_event| {
         let mut rig = Rig::new(&program, "up(1, X), X == b");
         if looks_at_every_event {
-            let target = Target::Watch { predicate: "none/0".into(), variable: "X".into() };
+            let target = Target::Watch {
+                predicate: "none/0".into(),
+                variable: "X".into(),
+            };
             rig.send(Command::AddBreakpoint(Breakpoint::at(target)));
         }
         assert_eq!(rig.send(Command::Leap).answers(), ["X = b"]);
@@ -65,10 +91,18 @@ fn backtracking_across_dropped_frames_counts_its_events_as_stepping_does() {
 
 #[test]
 fn a_loop_with_a_condition_is_shed_wherever_the_chores_fall() {
-    let program = format!("{LIMIT}up(N) :- ( far(N) -> true ; M is N + 1, up(M) ).\nfar(N) :- N >= 20000.");
+    let program =
+        format!("{LIMIT}up(N) :- ( far(N) -> true ; M is N + 1, up(M) ).\nfar(N) :- N >= 20000.");
     let mut rig = Rig::loaded(&program);
     for lead_in in 0..4 {
-        rig.send(Command::Query(format!("{}up(1)", "atom(a), ".repeat(lead_in))));
-        assert_eq!(rig.send(Command::Leap).at(), "Ended(Succeeded)", "after {lead_in} goals");
+        rig.send(Command::Query(format!(
+            "{}up(1)",
+            "atom(a), ".repeat(lead_in)
+        )));
+        assert_eq!(
+            rig.send(Command::Leap).at(),
+            "Ended(Succeeded)",
+            "after {lead_in} goals"
+        );
     }
 }

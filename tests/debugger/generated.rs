@@ -1,5 +1,5 @@
-//! Seeded property tests over generated programs, with cuts, exceptions, side effects, coroutines, constraints and
-//! tables, and with the collector under stress. `PROPTEST_CASES` runs more of them.
+//! Seeded property tests over generated programs, with cuts, exceptions, side effects, coroutines,
+//! constraints and tables, and with the collector under stress. `PROPTEST_CASES` runs more of them.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +9,8 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::rig::{Rig, moment};
 
-/// A body for a clause of `p<level>(A, B)`, which calls only predicates of a higher level and so ends.
+/// A body for a clause of `p<level>(A, B)`, which calls only predicates of a higher level and so
+/// ends.
 fn body(level: usize) -> impl Strategy<Value = String> {
     let simple = prop::sample::select(vec![
         "A = 1",
@@ -41,7 +42,10 @@ fn body(level: usize) -> impl Strategy<Value = String> {
         "C in 1..2, label([C])",
         "t(A)",
     ]);
-    let call = (level + 1..4, prop::sample::select(vec!["A, B", "B, C", "C, _"]))
+    let call = (
+        level + 1..4,
+        prop::sample::select(vec!["A, B", "B, C", "C, _"]),
+    )
         .prop_map(|(level, terms)| format!("p{level}({terms})"));
     prop_oneof![3 => simple.prop_map(String::from), 1 => call].prop_recursive(3, 10, 3, |inner| {
         let shapes = prop::sample::select(vec![
@@ -63,7 +67,10 @@ fn body(level: usize) -> impl Strategy<Value = String> {
 
 fn program() -> impl Strategy<Value = String> {
     let clauses = |level: usize| {
-        prop::collection::vec(body(level).prop_map(move |body| format!("p{level}(A, B) :- {body}.\n")), 1..4)
+        prop::collection::vec(
+            body(level).prop_map(move |body| format!("p{level}(A, B) :- {body}.\n")),
+            1..4,
+        )
     };
     (clauses(0), clauses(1), clauses(2)).prop_map(|(first, second, third)| {
         let preamble = ":- use_module(library(clpfd)).\n:- style_check(-singleton).\n:- set_random(seed(1)).\n:- dynamic d/1.\n:- nb_setval(v, 0).\n\
@@ -75,9 +82,14 @@ fn program() -> impl Strategy<Value = String> {
 fn started(program: &str) -> Rig {
     let mut rig = Rig::unloaded(program);
     rig.debugger.stress_collector();
-    rig.outside.borrow_mut().input.extend((0..200).map(|number| format!("{}.\n", number % 3)));
+    rig.outside
+        .borrow_mut()
+        .input
+        .extend((0..200).map(|number| format!("{}.\n", number % 3)));
     rig.viewport.tables = 0..10;
-    rig.send(Command::Query("between(1, 3, N), catch(p0(X, Y), error(E, _), true), write(X-Y-E), fail".into()));
+    rig.send(Command::Query(
+        "between(1, 3, N), catch(p0(X, Y), error(E, _), true), write(X-Y-E), fail".into(),
+    ));
     rig
 }
 
@@ -87,9 +99,19 @@ const LOOKING_MOVES: u8 = 24;
 fn make_move(rig: &mut Rig, kind: u8, pick: usize) -> &mut Rig {
     let view = rig.view();
     let source = view.files[0].clone();
-    let cursor = Cursor { offset: source.text().len() - 1 - pick % (source.text().len() - 150), source };
-    let selection = [Selection::Current, Selection::Frame(pick % 4), Selection::Choicepoint(pick % 4)][pick % 3];
-    let path = TermPath { variable: ["A", "B", "C", "X"][pick % 4].into(), steps: Vec::new() };
+    let cursor = Cursor {
+        offset: source.text().len() - 1 - pick % (source.text().len() - 150),
+        source,
+    };
+    let selection = [
+        Selection::Current,
+        Selection::Frame(pick % 4),
+        Selection::Choicepoint(pick % 4),
+    ][pick % 3];
+    let path = TermPath {
+        variable: ["A", "B", "C", "X"][pick % 4].into(),
+        steps: Vec::new(),
+    };
     (rig.viewport.selection, rig.viewport.cursor) = (selection, Some(cursor.clone()));
     rig.viewport.unfolded.insert(path.clone());
     rig.viewport.tree = 0..pick % 2 * 10;
@@ -114,12 +136,20 @@ fn make_move(rig: &mut Rig, kind: u8, pick: usize) -> &mut Rig {
         24 => Command::Retry(selection),
         25 => Command::Fail(selection),
         26 => Command::Ignore,
-        27 => {
-            Command::Jump([JumpPort::Call, JumpPort::Exit, JumpPort::Redo, JumpPort::Fail][pick % 4], pick as u64 % 13)
-        }
+        27 => Command::Jump(
+            [
+                JumpPort::Call,
+                JumpPort::Exit,
+                JumpPort::Redo,
+                JumpPort::Fail,
+            ][pick % 4],
+            pick as u64 % 13,
+        ),
         28 => Command::Raise("error(raised(A), _)".into()),
         29 => Command::Unify("_ :- member(_, [1, 2])".into()),
-        30 => return rig.configure(|settings| settings.step_into_libraries = pick.is_multiple_of(4)),
+        30 => {
+            return rig.configure(|settings| settings.step_into_libraries = pick.is_multiple_of(4));
+        }
         _ => return rig.save(&format!("\n{}", view.files[0].text())),
     };
     rig.send(command)
@@ -131,9 +161,14 @@ fn outcome(rig: &mut Rig) -> (String, State) {
     let output = rig.output();
     let pieces: Vec<&str> = output
         .split('_')
-        .map(|piece| piece.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == 'G'))
+        .map(|piece| {
+            piece.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == 'G')
+        })
         .collect();
-    (pieces.join("_").replace(&*rig.path.to_string_lossy(), ""), rig.view().state)
+    (
+        pieces.join("_").replace(&*rig.path.to_string_lossy(), ""),
+        rig.view().state,
+    )
 }
 
 proptest! {

@@ -7,10 +7,18 @@ use crate::support::{byrdwatch, finish, fixture, swipl};
 
 /// The programs that `logger.pl` traces, each with what `swipl` printed for it.
 fn traced_programs() -> Vec<(PathBuf, String)> {
-    let paths = std::fs::read_dir(fixture("hooks/programs")).unwrap().map(|entry| entry.unwrap().path());
+    let paths = std::fs::read_dir(fixture("hooks/programs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let programs = paths.filter(|path| path.extension().is_some_and(|extension| extension == "pl"));
-    let programs: Vec<_> =
-        programs.map(|path| (path.clone(), std::fs::read_to_string(path.with_extension("out")).unwrap())).collect();
+    let programs: Vec<_> = programs
+        .map(|path| {
+            (
+                path.clone(),
+                std::fs::read_to_string(path.with_extension("out")).unwrap(),
+            )
+        })
+        .collect();
     assert!(programs.len() >= 40);
     programs
 }
@@ -19,8 +27,17 @@ fn traced_programs() -> Vec<(PathBuf, String)> {
 fn the_ports_of_user_predicates_are_those_that_swipl_printed() {
     for (program, expected) in traced_programs() {
         let mut command = byrdwatch();
-        command.arg("run").arg(fixture("hooks/logger.pl")).arg(&program).args(["-g", "trace_main"]);
-        assert_eq!(finish(&mut command, "").stdout, expected, "{}", program.display());
+        command
+            .arg("run")
+            .arg(fixture("hooks/logger.pl"))
+            .arg(&program)
+            .args(["-g", "trace_main"]);
+        assert_eq!(
+            finish(&mut command, "").stdout,
+            expected,
+            "{}",
+            program.display()
+        );
     }
 }
 
@@ -28,8 +45,16 @@ fn the_ports_of_user_predicates_are_those_that_swipl_printed() {
 fn swipl_still_prints_them() {
     for (program, expected) in traced_programs() {
         let Some(mut command) = swipl() else { return };
-        command.args(["-q", "-g", "trace_main", "-t", "halt"]).arg(fixture("hooks/logger.pl")).arg(&program);
-        assert_eq!(finish(&mut command, "").stdout, expected, "{}", program.display());
+        command
+            .args(["-q", "-g", "trace_main", "-t", "halt"])
+            .arg(fixture("hooks/logger.pl"))
+            .arg(&program);
+        assert_eq!(
+            finish(&mut command, "").stdout,
+            expected,
+            "{}",
+            program.display()
+        );
     }
 }
 

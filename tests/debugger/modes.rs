@@ -1,4 +1,5 @@
-//! Seeded tests over generated programs and specs: the debugger changes no answer, and no spec upsets it.
+//! Seeded tests over generated programs and specs: the debugger changes no answer, and no spec
+//! upsets it.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -41,15 +42,22 @@ struct Bench {
 impl Bench {
     fn new(fixture: &str) -> Bench {
         let output = Rc::<RefCell<String>>::default();
-        let mut debugger =
-            LineDebugger::new(new_machine(Box::new(Creeper(output.clone(), SystemHost::default()))), false);
+        let mut debugger = LineDebugger::new(
+            new_machine(Box::new(Creeper(output.clone(), SystemHost::default()))),
+            false,
+        );
         let load = loader::load_goal(debugger.machine(), &[crate::support::fixture(fixture)]);
         assert_eq!(debugger.solve(load, "loading"), Outcome::Succeeded);
         // Every copy would load these libraries anew.
-        let warm_up =
-            read(debugger.machine(), "message_to_codes(error(type_error(a,b),_),_,_), dif(_,a), freeze(_,true)");
+        let warm_up = read(
+            debugger.machine(),
+            "message_to_codes(error(type_error(a,b),_),_,_), dif(_,a), freeze(_,true)",
+        );
         assert_eq!(debugger.solve(warm_up, "warming up"), Outcome::Succeeded);
-        Bench { machine: debugger.driver.machine, output }
+        Bench {
+            machine: debugger.driver.machine,
+            output,
+        }
     }
 
     /// Runs a goal on a copy of the machine, and gives that with what the goal printed.
@@ -63,20 +71,29 @@ impl Bench {
 
 fn read(machine: &mut Machine, text: &str) -> Cell {
     let operators = dialect::operators(machine, Atom::USER);
-    read_whole(&mut machine.heap, text, &operators, ReadOptions::default()).unwrap_or_else(|_| panic!("{text}")).term
+    read_whole(&mut machine.heap, text, &operators, ReadOptions::default())
+        .unwrap_or_else(|_| panic!("{text}"))
+        .term
 }
 
 fn samples<T>(count: usize, strategy: impl Strategy<Value = T>) -> Vec<T> {
     let mut runner = TestRunner::deterministic();
-    (0..count).map(|_| strategy.new_tree(&mut runner).unwrap().current()).collect()
+    (0..count)
+        .map(|_| strategy.new_tree(&mut runner).unwrap().current())
+        .collect()
 }
 
 /// Fills the `@` of a form with these parts.
 fn fill(form: &str, parts: &[String]) -> String {
-    parts.iter().fold(form.to_owned(), |text, part| text.replacen('@', part, 1))
+    parts
+        .iter()
+        .fold(form.to_owned(), |text, part| text.replacen('@', part, 1))
 }
 
-fn forms(forms: &'static [&'static str], part: impl Strategy<Value = String>) -> impl Strategy<Value = String> {
+fn forms(
+    forms: &'static [&'static str],
+    part: impl Strategy<Value = String>,
+) -> impl Strategy<Value = String> {
     (select(forms), prop::collection::vec(part, 4)).prop_map(|(form, parts)| fill(form, &parts))
 }
 
@@ -116,12 +133,21 @@ fn program() -> impl Strategy<Value = String> {
         "call_cleanup((@),write(cleaned))",
     ];
     let body = forms(SIMPLE, argument()).prop_recursive(2, 6, 3, |goal| forms(COMPOUND, goal));
-    let clause = (forms(&["this(@,@)"], argument()), body).prop_map(|(head, body)| format!("({head} :- {body})"));
+    let clause = (forms(&["this(@,@)"], argument()), body)
+        .prop_map(|(head, body)| format!("({head} :- {body})"));
     prop::collection::vec(prop::collection::vec(clause, 2..4), 3).prop_map(|predicates| {
         let rename = |(level, clauses): (usize, &Vec<String>)| {
-            clauses.join(",").replace("this", &format!("p{level}")).replace("next", &format!("p{}", level + 1))
+            clauses
+                .join(",")
+                .replace("this", &format!("p{level}"))
+                .replace("next", &format!("p{}", level + 1))
         };
-        predicates.iter().enumerate().map(rename).collect::<Vec<_>>().join(",")
+        predicates
+            .iter()
+            .enumerate()
+            .map(rename)
+            .collect::<Vec<_>>()
+            .join(",")
     })
 }
 
@@ -139,11 +165,16 @@ fn answers_are_the_same_in_all_modes_and_under_breakpoints_that_continue() {
     let empty = bench.machine.clone();
     for program in samples(60, program()) {
         bench.machine = empty.clone();
-        bench.machine = bench.solve(&format!("maplist(assertz, [{program}])")).0.driver.machine;
+        bench.machine = bench
+            .solve(&format!("maplist(assertz, [{program}])"))
+            .0
+            .driver
+            .machine;
         let expected = bench.solve("answers").1;
         answers += expected.lines().count();
-        for (breakpoints, mode) in
-            BREAKPOINTS.iter().flat_map(|set| ["nodebug", "zip", "debug", "trace"].map(|mode| (set, mode)))
+        for (breakpoints, mode) in BREAKPOINTS
+            .iter()
+            .flat_map(|set| ["nodebug", "zip", "debug", "trace"].map(|mode| (set, mode)))
         {
             assert_eq!(
                 bench.solve(&format!("{breakpoints}, {mode}, answers")).1,
@@ -152,7 +183,10 @@ fn answers_are_the_same_in_all_modes_and_under_breakpoints_that_continue() {
             );
         }
     }
-    assert!(answers > 120, "the programs have too few answers to tell: {answers}");
+    assert!(
+        answers > 120,
+        "the programs have too few answers to tell: {answers}"
+    );
 }
 
 /// The machine tries some tests by itself, which it cannot do under `\+ \+`.
@@ -179,19 +213,41 @@ fn a_spec_holds_at_the_same_ports_whoever_tries_its_tests() {
         "(write(tried), small(@))",
         "\\+ \\+ (freeze(@, write(woken)), @ = 1)",
     ];
-    const COUNTS: &[&str] = &["true", "true", "true", "depth(1)", "depth(2)", "[inv(I),true(I mod 2 =:= 0)]"];
+    const COUNTS: &[&str] = &[
+        "true",
+        "true",
+        "true",
+        "depth(1)",
+        "depth(2)",
+        "[inv(I),true(I mod 2 =:= 0)]",
+    ];
     let (bench, mut hits) = (Bench::new("breakpoints/answers.pl"), 0);
-    let tests =
-        (forms(&["goal(p3(@,@))"], argument()), select(COUNTS), forms(TESTS, argument()), forms(TESTS, argument()));
-    for ((goal, count, first, second), mode) in samples(200, tests).into_iter().zip(["zip", "debug"].iter().cycle()) {
+    let tests = (
+        forms(&["goal(p3(@,@))"], argument()),
+        select(COUNTS),
+        forms(TESTS, argument()),
+        forms(TESTS, argument()),
+    );
+    for ((goal, count, first, second), mode) in samples(200, tests)
+        .into_iter()
+        .zip(["zip", "debug"].iter().cycle())
+    {
         let ports = |wrapper: &str| {
-            let spec = format!("[{wrapper} [{goal},{count},true({first}),true({second})]]-[port(P),true(print(P))]");
+            let spec = format!(
+                "[{wrapper} [{goal},{count},true({first}),true({second})]]-[port(P),true(print(P))]"
+            );
             let calls = "forall((member(A-B, [1-_,_-2,C-C,2-f(2),1-1.0,f(D)-D]), p3(A,B)), nl)";
-            bench.solve(&format!("spy(p3/2, {spec}), {mode}, {calls}")).1
+            bench
+                .solve(&format!("spy(p3/2, {spec}), {mode}, {calls}"))
+                .1
         };
         let expected = ports("\\+ \\+");
         hits += expected.matches("call").count();
-        assert_eq!(ports(""), expected, "{goal}, {count}, {first}, {second} in {mode}");
+        assert_eq!(
+            ports(""),
+            expected,
+            "{goal}, {count}, {first}, {second} in {mode}"
+        );
     }
     assert!(hits > 30, "{hits}");
 }
@@ -285,9 +341,21 @@ fn spec() -> impl Strategy<Value = String> {
         "retry(1)",
         "reexit(2)",
     ];
-    const COMPOUND: &[&str] = &["[@,@]", "[@,@]", "(@,@)", "(@ ; @)", "(@ -> @ ; @)", "(\\+ @)", "(m:(@))", "[@|@]"];
+    const COMPOUND: &[&str] = &[
+        "[@,@]",
+        "[@,@]",
+        "(@,@)",
+        "(@ ; @)",
+        "(@ -> @ ; @)",
+        "(\\+ @)",
+        "(m:(@))",
+        "[@|@]",
+    ];
     let simple = forms(SIMPLE, select(VALUES).prop_map(String::from));
-    forms(&["(@)", "(@)-(@)", "-(@)", "-(@)"], simple.prop_recursive(2, 4, 2, |condition| forms(COMPOUND, condition)))
+    forms(
+        &["(@)", "(@)-(@)", "-(@)", "-(@)"],
+        simple.prop_recursive(2, 4, 2, |condition| forms(COMPOUND, condition)),
+    )
 }
 
 #[test]
@@ -295,13 +363,17 @@ fn any_spec_is_refused_with_an_error_or_can_be_run() {
     let (bench, mut accepted) = (Bench::new("breakpoints/program.pl"), 0);
     for spec in samples(1500, spec()) {
         let refusal = "\\+ current_breakpoint(_:_,_,_,_,_), write(refused)";
-        let (mut debugger, verdict) =
-            bench.solve(&format!("catch(add_breakpoint({spec}, _), error(_,_), ({refusal}))"));
+        let (mut debugger, verdict) = bench.solve(&format!(
+            "catch(add_breakpoint({spec}, _), error(_,_), ({refusal}))"
+        ));
         if verdict == "refused" {
             continue;
         }
         accepted += 1;
-        let goal = read(debugger.machine(), "wait(W), pair(_,W), foo(2,_), catch(boom,_,fail)");
+        let goal = read(
+            debugger.machine(),
+            "wait(W), pair(_,W), foo(2,_), catch(boom,_,fail)",
+        );
         debugger.driver.start(Atom::USER, goal, Cell::NIL);
         // A spec may well retry for ever.
         (0..60).find(|_| matches!(debugger.driver.run(&Filter::default()), Event::Ended(_)));
@@ -309,5 +381,8 @@ fn any_spec_is_refused_with_an_error_or_can_be_run() {
         assert_eq!(debugger.machine().query_depth(), 0, "{spec}");
         bench.output.take();
     }
-    assert!((300..1200).contains(&accepted), "{accepted} specs were accepted");
+    assert!(
+        (300..1200).contains(&accepted),
+        "{accepted} specs were accepted"
+    );
 }

@@ -9,43 +9,68 @@ const BEFORE: &str = "p(X, Y) :- q(X), q(Y).\nq(old).\n";
 #[test]
 fn the_paused_clause_goes_on_and_new_calls_get_the_new_code() {
     let mut rig = Rig::new(BEFORE, "p(X, Y)");
-    rig.creep_to("Exit: q(old)").save("q(new).\np(both, X) :- q(X).\n");
+    rig.creep_to("Exit: q(old)")
+        .save("q(new).\np(both, X) :- q(X).\n");
     let view = rig.view();
-    assert_eq!((rig.notice(), view.stack.rows[1].old), ("Reloaded p.pl", true));
-    assert_eq!((view.place.unwrap().source.text(), view.files[0].line(1)), (BEFORE, "q(new)."));
+    assert_eq!(
+        (rig.notice(), view.stack.rows[1].old),
+        ("Reloaded p.pl", true)
+    );
+    assert_eq!(
+        (view.place.unwrap().source.text(), view.files[0].line(1)),
+        (BEFORE, "q(new).")
+    );
     assert_eq!(rig.send(Command::Leap).answers(), ["X = old,\nY = new"]);
 }
 
 #[test]
 fn edit_save_retry() {
     let mut rig = Rig::new(BEFORE, "p(X, Y)");
-    rig.creep_to("Exit: q(old)").save("p(a, b).").send(Command::Retry(Selection::Frame(1)));
+    rig.creep_to("Exit: q(old)")
+        .save("p(a, b).")
+        .send(Command::Retry(Selection::Frame(1)));
     assert_eq!(rig.send(Command::Leap).answers(), ["X = a,\nY = b"]);
 }
 
 #[test]
 fn open_alternatives_stay_those_of_the_old_code() {
     let mut rig = Rig::new("q(1).\nq(2).", "q(X)");
-    assert_eq!(rig.send(Command::Leap).save("q(3).").choices(), ["q(X) old clause Open"]);
-    assert_eq!(rig.send(Command::NextSolution).answers(), ["X = 1", "X = 2"]);
+    assert_eq!(
+        rig.send(Command::Leap).save("q(3).").choices(),
+        ["q(X) old clause Open"]
+    );
+    assert_eq!(
+        rig.send(Command::NextSolution).answers(),
+        ["X = 1", "X = 2"]
+    );
 }
 
 #[test]
 fn a_breakpoint_follows_its_goal_and_waits_when_it_is_gone() {
     let placed = |rig: &mut Rig| rig.view().breakpoints[0].place.as_ref().map(place_text);
     let mut rig = Rig::loaded("p(1) :-\n    nl.\np(2) :-\n    nl.\n");
-    rig.toggle("nl").save("% a\n% b\np(1) :-\n    nl.\np(2) :-\n    nl.\n");
+    rig.toggle("nl")
+        .save("% a\n% b\np(1) :-\n    nl.\np(2) :-\n    nl.\n");
     assert_eq!(placed(&mut rig).unwrap(), "6: nl");
-    assert_eq!(placed(rig.save("% a\n% b\np(1) :-\n    nl.\np(2) :-\n    true.\n")), None);
-    assert_eq!(placed(rig.save("p(1) :-\n    nl.\np(2) :-\n    true, nl.\n")).unwrap(), "4: nl");
-    rig.send(Command::Query("p(1), p(2)".into())).send(Command::Leap);
+    assert_eq!(
+        placed(rig.save("% a\n% b\np(1) :-\n    nl.\np(2) :-\n    true.\n")),
+        None
+    );
+    assert_eq!(
+        placed(rig.save("p(1) :-\n    nl.\np(2) :-\n    true, nl.\n")).unwrap(),
+        "4: nl"
+    );
+    rig.send(Command::Query("p(1), p(2)".into()))
+        .send(Command::Leap);
     assert_eq!(rig.stack(), ["nl", "p(2)"]);
 }
 
 #[test]
 fn a_breakpoint_stays_in_the_old_clause_that_the_run_is_in() {
     let mut rig = Rig::new(BEFORE, "p(X, Y)");
-    rig.toggle("q(Y)").send(Command::Creep).save(&format!("\n{BEFORE}"));
+    rig.toggle("q(Y)")
+        .send(Command::Creep)
+        .save(&format!("\n{BEFORE}"));
     assert_eq!(rig.send(Command::Leap).place(), "1: q(Y)");
 }
 
@@ -53,12 +78,27 @@ fn a_breakpoint_stays_in_the_old_clause_that_the_run_is_in() {
 fn a_syntax_error_keeps_the_last_good_program() {
     let broken = "q(new).\np(X :- .\n:- write(ran).\n";
     for is_paused in [false, true] {
-        let mut rig = if is_paused { Rig::new(BEFORE, "p(X, Y)") } else { Rig::loaded(BEFORE) };
+        let mut rig = if is_paused {
+            Rig::new(BEFORE, "p(X, Y)")
+        } else {
+            Rig::loaded(BEFORE)
+        };
         let view = rig.save(broken).view();
-        assert!(rig.reports.contains(&Report::Reloaded { path: rig.path.clone(), accepted: false }));
-        assert_eq!((view.files[0].text(), view.diagnostics[0].place.line()), (broken, 2));
+        assert!(rig.reports.contains(&Report::Reloaded {
+            path: rig.path.clone(),
+            accepted: false
+        }));
+        assert_eq!(
+            (view.files[0].text(), view.diagnostics[0].place.line()),
+            (broken, 2)
+        );
         assert!(rig.notice().starts_with("p.pl:2: Syntax error") && !rig.output().ends_with("ran"));
-        assert_eq!(rig.send(Command::Query("q(X)".into())).send(Command::Leap).answers(), ["X = old"]);
+        assert_eq!(
+            rig.send(Command::Query("q(X)".into()))
+                .send(Command::Leap)
+                .answers(),
+            ["X = old"]
+        );
         assert!(rig.save("q(mended).").view().diagnostics.is_empty());
     }
 }
@@ -67,7 +107,10 @@ fn a_syntax_error_keeps_the_last_good_program() {
 fn a_file_that_never_loaded_cleanly_can_still_be_reloaded() {
     let mut rig = Rig::loaded("q(1).\nbad bad.");
     assert_eq!(
-        rig.save("q(2).\nbad bad.").send(Command::Query("q(X)".into())).send(Command::Leap).answers(),
+        rig.save("q(2).\nbad bad.")
+            .send(Command::Query("q(X)".into()))
+            .send(Command::Leap)
+            .answers(),
         ["X = 2"]
     );
 }
@@ -79,7 +122,10 @@ fn a_deleted_file_is_reported_and_picked_up_when_it_returns() {
     rig.debugger.reload(&rig.path);
     assert!(rig.settle().notice().starts_with("p.pl was deleted"));
     assert_eq!(rig.debugger.files(), [rig.path.clone()]);
-    assert_eq!(rig.save("q(back).").send(Command::Leap).answers(), ["X = back"]);
+    assert_eq!(
+        rig.save("q(back).").send(Command::Leap).answers(),
+        ["X = back"]
+    );
 }
 
 #[test]
@@ -88,7 +134,13 @@ fn a_missing_file_is_watched_until_it_appears() {
     std::fs::remove_file(&rig.path).unwrap();
     assert!(rig.settle().notice().contains("does not exist"));
     assert_eq!(rig.debugger.files(), [rig.path.clone()]);
-    assert_eq!(rig.save("q(here).").send(Command::Query("q(X)".into())).send(Command::Leap).answers(), ["X = here"]);
+    assert_eq!(
+        rig.save("q(here).")
+            .send(Command::Query("q(X)".into()))
+            .send(Command::Leap)
+            .answers(),
+        ["X = here"]
+    );
 }
 
 #[test]
@@ -96,7 +148,12 @@ fn saving_an_included_file_reloads_the_one_that_includes_it() {
     let mut rig = Rig::unloaded(":- include(part).");
     let part = rig.path.with_file_name("part.pl");
     std::fs::write(&part, "q(1).").unwrap();
-    assert!(rig.send(Command::Query("q(X)".into())).debugger.files().contains(&part));
+    assert!(
+        rig.send(Command::Query("q(X)".into()))
+            .debugger
+            .files()
+            .contains(&part)
+    );
     std::fs::write(&part, "q(2).").unwrap();
     rig.debugger.reload(&part);
     assert_eq!(rig.settle().send(Command::Leap).answers(), ["X = 2"]);
@@ -107,16 +164,27 @@ fn a_reload_that_loops_can_be_interrupted() {
     let mut rig = Rig::new(BEFORE, "q(X)");
     std::fs::write(&rig.path, "q(new).\nloop :- loop.\n:- loop.").unwrap();
     rig.debugger.reload(&rig.path);
-    assert_eq!(rig.send_and_interrupt(Command::ListPredicates).notice(), "Interrupted: p.pl was not reloaded");
+    assert_eq!(
+        rig.send_and_interrupt(Command::ListPredicates).notice(),
+        "Interrupted: p.pl was not reloaded"
+    );
     assert_eq!(rig.send(Command::Leap).answers(), ["X = old"]);
 }
 
 #[test]
 fn history_crosses_a_reload_and_a_new_future_keeps_the_save() {
     let mut rig = Rig::new(BEFORE, "p(X, Y)");
-    rig.creep_to("Exit: q(old)").save("p(X, Y) :- q(X), q(Y).\nq(new).\n").send(Command::Leap).send(Command::GoTo(1));
-    assert_eq!(rig.stops(Command::Creep)[2..5], ["Exit: q(old)", "Call: q(Y)", "Exit: q(new)"]);
-    rig.send(Command::GoTo(1)).send(Command::Retry(Selection::Current)).send(Command::Leap);
+    rig.creep_to("Exit: q(old)")
+        .save("p(X, Y) :- q(X), q(Y).\nq(new).\n")
+        .send(Command::Leap)
+        .send(Command::GoTo(1));
+    assert_eq!(
+        rig.stops(Command::Creep)[2..5],
+        ["Exit: q(old)", "Call: q(Y)", "Exit: q(new)"]
+    );
+    rig.send(Command::GoTo(1))
+        .send(Command::Retry(Selection::Current))
+        .send(Command::Leap);
     assert_eq!(rig.answers().last(), Some(&"X = new,\nY = new"));
 }
 
@@ -125,7 +193,10 @@ fn a_reload_leaves_the_stack_of_a_tabled_call_as_it_is() {
     let program = ":- table t/1.\nt(0) :- here.\nt(1) :- t(0).\nhere.\n";
     let mut rig = Rig::new(program, "t(1)");
     let stack = rig.creep_to("Call: here").stack();
-    assert_eq!((rig.save(&format!("{program}% saved")).stack(), stack.len()), (stack, 3));
+    assert_eq!(
+        (rig.save(&format!("{program}% saved")).stack(), stack.len()),
+        (stack, 3)
+    );
 }
 
 #[test]
@@ -138,6 +209,7 @@ fn a_looping_directive_shows_its_progress_and_a_later_save_has_the_last_word() {
         rig.debugger.progress().inferences
     };
     assert!(inferences_after_a_while() < inferences_after_a_while());
-    rig.interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
+    rig.interrupt
+        .store(true, std::sync::atomic::Ordering::Relaxed);
     assert_eq!(rig.save("p(2).\n").notice(), "Reloaded p.pl");
 }

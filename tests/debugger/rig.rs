@@ -1,4 +1,5 @@
-//! A debugger without a screen, on a program in a temporary folder, with a host that keeps the output.
+//! A debugger without a screen, on a program in a temporary folder, with a host that keeps the
+//! output.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -40,7 +41,14 @@ impl Host for TestHost {
             HostRequest::Flush => {}
             HostRequest::Echo(text) => outside.echoed += text.len(),
             HostRequest::ReadLine { .. } => {
-                return HostReply::Bytes(outside.input.pop_front().unwrap_or_default().into_bytes().into());
+                return HostReply::Bytes(
+                    outside
+                        .input
+                        .pop_front()
+                        .unwrap_or_default()
+                        .into_bytes()
+                        .into(),
+                );
             }
             other => return self.1.request(other),
         }
@@ -64,13 +72,36 @@ impl Rig {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().canonicalize().unwrap().join("p.pl");
         std::fs::write(&path, program).unwrap();
-        let (outside, interrupt) = (Rc::<RefCell<Outside>>::default(), Arc::<AtomicBool>::default());
-        let mut debugger = Debugger::new(Box::new(TestHost(outside.clone(), SystemHost::default())), interrupt.clone());
+        let (outside, interrupt) = (
+            Rc::<RefCell<Outside>>::default(),
+            Arc::<AtomicBool>::default(),
+        );
+        let mut debugger = Debugger::new(
+            Box::new(TestHost(outside.clone(), SystemHost::default())),
+            interrupt.clone(),
+        );
         debugger.load(&path);
-        let trace = TraceViewport { before: 20, ..TraceViewport::default() };
-        let viewport =
-            Viewport { width: 60, bindings: 0..30, stack: 0..30, choicepoints: 0..30, trace, ..Viewport::default() };
-        Rig { debugger, outside, interrupt, viewport, reports: Vec::new(), path, _folder: folder }
+        let trace = TraceViewport {
+            before: 20,
+            ..TraceViewport::default()
+        };
+        let viewport = Viewport {
+            width: 60,
+            bindings: 0..30,
+            stack: 0..30,
+            choicepoints: 0..30,
+            trace,
+            ..Viewport::default()
+        };
+        Rig {
+            debugger,
+            outside,
+            interrupt,
+            viewport,
+            reports: Vec::new(),
+            path,
+            _folder: folder,
+        }
     }
 
     pub fn loaded(program: &str) -> Rig {
@@ -105,8 +136,12 @@ impl Rig {
     /// Starts a command, lets it run for a few slices, and interrupts it.
     pub fn send_and_interrupt(&mut self, command: Command) -> &mut Rig {
         self.debugger.command(command);
-        assert!((0..4).all(|_| self.debugger.advance()), "it ended by itself");
-        self.interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
+        assert!(
+            (0..4).all(|_| self.debugger.advance()),
+            "it ended by itself"
+        );
+        self.interrupt
+            .store(true, std::sync::atomic::Ordering::Relaxed);
         self.settle()
     }
 
@@ -129,7 +164,13 @@ impl Rig {
     /// A cursor on the last occurrence of a text in the program.
     pub fn cursor(&mut self, text: &str) -> Cursor {
         let source = self.view().files[0].clone();
-        Cursor { offset: source.text().rfind(text).unwrap_or_else(|| panic!("no `{text}`")), source }
+        Cursor {
+            offset: source
+                .text()
+                .rfind(text)
+                .unwrap_or_else(|| panic!("no `{text}`")),
+            source,
+        }
     }
 
     pub fn toggle(&mut self, text: &str) -> &mut Rig {
@@ -147,7 +188,12 @@ impl Rig {
     /// The current trace line without its numbers, or the state if the run is at no port.
     pub fn at(&mut self) -> String {
         let view = self.view();
-        match (view.trace.iter().find(|line| line.event == view.timeline.current), &view.state) {
+        match (
+            view.trace
+                .iter()
+                .find(|line| line.event == view.timeline.current),
+            &view.state,
+        ) {
             (Some(line), _) => short_line(line),
             (None, State::Paused(stop)) => format!("{} ({})", stop.port.label(), stop.note),
             (None, state) => format!("{state:?}"),
@@ -176,35 +222,57 @@ impl Rig {
     }
 
     pub fn note(&mut self) -> String {
-        if let State::Paused(stop) = self.view().state { stop.note } else { String::new() }
+        if let State::Paused(stop) = self.view().state {
+            stop.note
+        } else {
+            String::new()
+        }
     }
 
     /// The highlighted text, with its line.
     pub fn place(&mut self) -> String {
-        self.view().place.map(|place| place_text(&place)).unwrap_or_default()
+        self.view()
+            .place
+            .map(|place| place_text(&place))
+            .unwrap_or_default()
     }
 
     /// `*` marks a changed one.
     pub fn bindings(&mut self) -> Vec<String> {
         let row = |row: &BindingRow| {
-            let (indent, mark) = (" ".repeat(row.path.steps.len()), if row.changed { "*" } else { "" });
+            let (indent, mark) = (
+                " ".repeat(row.path.steps.len()),
+                if row.changed { "*" } else { "" },
+            );
             match row.kind {
                 BindingKind::Value => format!("{indent}{mark}{} = {}", row.name, row.value),
                 BindingKind::Unbound if row.value == row.name => row.name.clone(),
                 BindingKind::Unbound => format!("{} ({})", row.name, row.value),
                 BindingKind::Domain => format!("{mark}{} in {}", row.name, row.value),
-                BindingKind::Fact | BindingKind::Suspended => format!("{}: {}", row.name, row.value),
+                BindingKind::Fact | BindingKind::Suspended => {
+                    format!("{}: {}", row.name, row.value)
+                }
             }
         };
         self.view().bindings.rows.iter().map(row).collect()
     }
 
     pub fn stack(&mut self) -> Vec<String> {
-        self.view().stack.rows.into_iter().map(|row| row.goal).collect()
+        self.view()
+            .stack
+            .rows
+            .into_iter()
+            .map(|row| row.goal)
+            .collect()
     }
 
     pub fn choices(&mut self) -> Vec<String> {
-        self.view().choicepoints.rows.iter().map(|row| format!("{} {} {:?}", row.goal, row.next, row.fate)).collect()
+        self.view()
+            .choicepoints
+            .rows
+            .iter()
+            .map(|row| format!("{} {} {:?}", row.goal, row.next, row.fate))
+            .collect()
     }
 
     pub fn output(&self) -> String {
@@ -214,23 +282,38 @@ impl Rig {
     pub fn answers(&self) -> Vec<&str> {
         self.reports
             .iter()
-            .filter_map(|report| if let Report::Answer(answer) = report { Some(&*answer.text) } else { None })
+            .filter_map(|report| {
+                if let Report::Answer(answer) = report {
+                    Some(&*answer.text)
+                } else {
+                    None
+                }
+            })
             .collect()
     }
 
     pub fn logs(&self) -> Vec<&str> {
         self.reports
             .iter()
-            .filter_map(|report| if let Report::Log { text, .. } = report { Some(&**text) } else { None })
+            .filter_map(|report| {
+                if let Report::Log { text, .. } = report {
+                    Some(&**text)
+                } else {
+                    None
+                }
+            })
             .collect()
     }
 
     /// The newest notice.
     pub fn notice(&self) -> &str {
-        let mut notices = self
-            .reports
-            .iter()
-            .filter_map(|report| if let Report::Notice(_, text) = report { Some(text) } else { None });
+        let mut notices = self.reports.iter().filter_map(|report| {
+            if let Report::Notice(_, text) = report {
+                Some(text)
+            } else {
+                None
+            }
+        });
         notices.next_back().map_or("", String::as_str)
     }
 }
@@ -241,16 +324,30 @@ pub fn short_line(line: &TraceLine) -> String {
 }
 
 pub fn place_text(place: &Place) -> String {
-    format!("{}: {}", place.line(), &place.source.text()[place.span.clone()])
+    format!(
+        "{}: {}",
+        place.line(),
+        &place.source.text()[place.span.clone()]
+    )
 }
 
 /// All that the panes show, without the reason for the pause.
 pub fn moment(rig: &mut Rig) -> View {
     let mut view = rig.view();
     let state = match view.state {
-        State::Paused(stop) => State::Paused(Stop { note: String::new(), ..stop }),
+        State::Paused(stop) => State::Paused(Stop {
+            note: String::new(),
+            ..stop
+        }),
         other => other,
     };
     view.trace.retain(|line| line.port != Port::Break);
-    View { state, timeline: Timeline { current: view.timeline.current, ..Timeline::default() }, ..view }
+    View {
+        state,
+        timeline: Timeline {
+            current: view.timeline.current,
+            ..Timeline::default()
+        },
+        ..view
+    }
 }

@@ -1,6 +1,8 @@
-//! Plays a console transcript: what follows a prompt in it is typed, and all the rest must be printed.
+//! Plays a console transcript: what follows a prompt in it is typed, and all the rest must be
+//! printed.
 //!
-//! `^D` stands for the end of input. The numbers of variables, the program's folder and blanks at line ends do not count.
+//! `^D` stands for the end of input. The numbers of variables, the program's folder and blanks at
+//! line ends do not count.
 
 use std::cell::RefCell;
 use std::path::Path;
@@ -23,9 +25,16 @@ struct Screen {
 
 impl Screen {
     fn type_line(&mut self) -> Option<String> {
-        let (row, prompt) = (self.text.matches('\n').count(), self.text.rsplit('\n').next()?);
+        let (row, prompt) = (
+            self.text.matches('\n').count(),
+            self.text.rsplit('\n').next()?,
+        );
         let line = format!("{} ", self.script.get(row)?);
-        let typed = if prompt.ends_with(" ? ") { line.split_once(" ? ")?.1 } else { line.strip_prefix(prompt)? };
+        let typed = if prompt.ends_with(" ? ") {
+            line.split_once(" ? ")?.1
+        } else {
+            line.strip_prefix(prompt)?
+        };
         Some(typed.trim().to_owned())
     }
 }
@@ -41,9 +50,15 @@ impl Host for Typist {
             HostRequest::Write(..) | HostRequest::Flush => {}
             HostRequest::WorkingDirectory => return HostReply::Text(self.2.clone()),
             HostRequest::ReadLine { .. } => {
-                let typed = if screen.is_over { None } else { screen.type_line() };
+                let typed = if screen.is_over {
+                    None
+                } else {
+                    screen.type_line()
+                };
                 screen.is_over = typed.is_none();
-                let line = typed.map(|typed| if typed == "^D" { typed } else { typed + "\n" }).unwrap_or_default();
+                let line = typed
+                    .map(|typed| if typed == "^D" { typed } else { typed + "\n" })
+                    .unwrap_or_default();
                 screen.text += &line;
                 return HostReply::Bytes(line.replace("^D", "").into_bytes().into());
             }
@@ -65,9 +80,18 @@ fn without_variable_numbers(line: &str) -> String {
 
 /// `None` if the console does as the transcript says, and else what it did.
 pub fn play(program: &Path, transcript: &str) -> Option<String> {
-    let folder = program.canonicalize().unwrap().parent().unwrap().display().to_string();
+    let folder = program
+        .canonicalize()
+        .unwrap()
+        .parent()
+        .unwrap()
+        .display()
+        .to_string();
     let script: Vec<String> = transcript.trim_end().lines().map(String::from).collect();
-    let screen = Rc::new(RefCell::new(Screen { script: script.clone(), ..Screen::default() }));
+    let screen = Rc::new(RefCell::new(Screen {
+        script: script.clone(),
+        ..Screen::default()
+    }));
     let host = Typist(screen.clone(), SystemHost::default(), folder.clone());
     let mut debugger = LineDebugger::new(new_machine(Box::new(host)), true);
     let load = loader::load_goal(debugger.machine(), &[program.canonicalize().unwrap()]);
@@ -80,31 +104,55 @@ pub fn play(program: &Path, transcript: &str) -> Option<String> {
         printed.pop_if(|mode| ["% trace", "% debug", "% zip"].contains(mode));
     }
     let plain = |line: Option<&str>| line.map(without_variable_numbers);
-    let row = (0..printed.len().max(script.len()))
-        .find(|row| plain(printed.get(*row).copied()) != plain(script.get(*row).map(String::as_str)))?;
+    let row = (0..printed.len().max(script.len())).find(|row| {
+        plain(printed.get(*row).copied()) != plain(script.get(*row).map(String::as_str))
+    })?;
     let expected = script.get(row).map_or("(the end)", String::as_str);
-    Some(format!("{}\nbut line {} was to be\n{expected}", printed[row.saturating_sub(1)..].join("\n"), row + 1))
+    Some(format!(
+        "{}\nbut line {} was to be\n{expected}",
+        printed[row.saturating_sub(1)..].join("\n"),
+        row + 1
+    ))
 }
 
-/// Plays each transcript of a fixture, which starts after a line `== Title`, on the `program.pl` beside it.
+/// Plays each transcript of a fixture, which starts after a line `== Title`, on the `program.pl`
+/// beside it.
 pub fn play_fixture(name: &str) {
     let path = crate::support::fixture(name);
     let text = std::fs::read_to_string(&path).unwrap();
-    let transcripts: Vec<(&str, &str)> = text.split("\n== ").skip(1).filter_map(|part| part.split_once('\n')).collect();
+    let transcripts: Vec<(&str, &str)> = text
+        .split("\n== ")
+        .skip(1)
+        .filter_map(|part| part.split_once('\n'))
+        .collect();
     assert!(!transcripts.is_empty());
     let fault = |(title, transcript): (&str, &str)| {
-        Some(format!("\n\n== {title}\n{}", play(&path.with_file_name("program.pl"), transcript)?))
+        Some(format!(
+            "\n\n== {title}\n{}",
+            play(&path.with_file_name("program.pl"), transcript)?
+        ))
     };
     let faults: String = transcripts.into_iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{faults}");
 }
 
-/// Plays each `console` block of a page of the docs on the `prolog` block before it, saved as `example.pl`.
+/// Plays each `console` block of a page of the docs on the `prolog` block before it, saved as
+/// `example.pl`.
 pub fn play_page(name: &str) {
-    let page = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(name)).unwrap();
+    let page = std::fs::read_to_string(
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("docs")
+            .join(name),
+    )
+    .unwrap();
     let folder = tempfile::tempdir().unwrap();
     let (program, mut faults) = (folder.path().join("example.pl"), Vec::new());
-    for (language, text) in page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
+    for (language, text) in page
+        .split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| block.split_once('\n'))
+    {
         match language {
             "prolog" => std::fs::write(&program, text).unwrap(),
             "console" => faults.push(play(&program, text)),

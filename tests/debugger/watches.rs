@@ -4,14 +4,24 @@ use byrdwatch::debugger::view::*;
 
 use crate::rig::Rig;
 
-const LENGTH: &str = "len([], 0).\nlen([_|T], N) :- len(T, M), N is M + 1.\nmain(N) :- len([a, b, c], N).";
+const LENGTH: &str =
+    "len([], 0).\nlen([_|T], N) :- len(T, M), N is M + 1.\nmain(N) :- len([a, b, c], N).";
 
 fn pick(rig: &mut Rig, selection: Selection, variable: &str) {
-    rig.send(Command::ToggleWatch(selection, TermPath { variable: variable.into(), steps: vec![] }));
+    rig.send(Command::ToggleWatch(
+        selection,
+        TermPath {
+            variable: variable.into(),
+            steps: vec![],
+        },
+    ));
 }
 
 fn store(rig: &mut Rig, predicate: &str, variable: &str) {
-    let target = Target::Watch { predicate: predicate.into(), variable: variable.into() };
+    let target = Target::Watch {
+        predicate: predicate.into(),
+        variable: variable.into(),
+    };
     rig.send(Command::AddBreakpoint(Breakpoint::at(target)));
 }
 
@@ -19,7 +29,13 @@ fn store(rig: &mut Rig, predicate: &str, variable: &str) {
 fn stops(rig: &mut Rig) -> Vec<String> {
     let mut stops = Vec::new();
     while let State::Paused(stop) = rig.send(Command::Leap).view().state {
-        let row = rig.view().bindings.rows.into_iter().find(|row| row.watched).unwrap();
+        let row = rig
+            .view()
+            .bindings
+            .rows
+            .into_iter()
+            .find(|row| row.watched)
+            .unwrap();
         assert_eq!(row.kind, BindingKind::Value);
         stops.push(format!("{}; {} = {}", stop.note, row.name, row.value));
     }
@@ -30,11 +46,24 @@ fn stops(rig: &mut Rig) -> Vec<String> {
 fn a_picked_variable_is_that_instance() {
     let mut rig = Rig::new(LENGTH, "main(N)");
     pick(rig.creep_to("Call: len([b,c],M)"), Selection::Current, "M");
-    assert!(rig.send(Command::Creep).view().bindings.rows.iter().all(|row| !row.watched));
+    assert!(
+        rig.send(Command::Creep)
+            .view()
+            .bindings
+            .rows
+            .iter()
+            .all(|row| !row.watched)
+    );
     assert_eq!(stops(&mut rig), ["M was bound; M = 2"]);
-    assert_eq!((rig.send(Command::LeapBack).note(), rig.at()), ("M was bound".into(), "Exit: 2 is 1+1".into()));
+    assert_eq!(
+        (rig.send(Command::LeapBack).note(), rig.at()),
+        ("M was bound".into(), "Exit: 2 is 1+1".into())
+    );
     let frames = rig.view().stack.rows;
-    assert_eq!(frames.iter().find(|row| row.is_watched).unwrap().goal, "len([a,b,c],N)");
+    assert_eq!(
+        frames.iter().find(|row| row.is_watched).unwrap().goal,
+        "len([a,b,c],N)"
+    );
 }
 
 #[test]
@@ -50,8 +79,11 @@ fn picking_another_instance_moves_the_watch() {
 
 #[test]
 fn a_stored_watch_takes_every_instance_and_names_each() {
-    let every =
-        ["M_3 was bound to 0 (M in len/2); M = 0", "M_2 was bound to 1 (M in len/2); M = 1", "M was bound; M = 2"];
+    let every = [
+        "M_3 was bound to 0 (M in len/2); M = 0",
+        "M_2 was bound to 1 (M in len/2); M = 1",
+        "M was bound; M = 2",
+    ];
     let mut rig = Rig::new(LENGTH, "main(N)");
     store(&mut rig, "len/2", "M");
     assert_eq!(stops(&mut rig), every);
@@ -66,7 +98,10 @@ fn a_pick_outlasts_a_retry_and_any_depth() {
     let mut rig = Rig::new(LENGTH, "numlist(1, 200, L), len(L, _)");
     pick(rig.repeat(3, Command::Creep), Selection::Current, "M");
     let stops = stops(rig.send(Command::Retry(Selection::Frame(1))));
-    assert!(stops.len() == 1 && stops[0].ends_with("; M = 199"), "{stops:?}");
+    assert!(
+        stops.len() == 1 && stops[0].ends_with("; M = 199"),
+        "{stops:?}"
+    );
 }
 
 #[test]

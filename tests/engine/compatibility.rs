@@ -1,5 +1,5 @@
-//! Agreement with SWI-Prolog. Each `NAME.pl` of `fixtures/programs` and `fixtures/library` has a `main/0`, and what
-//! `swipl` prints for it is in `NAME.out`.
+//! Agreement with SWI-Prolog. Each `NAME.pl` of `fixtures/programs` and `fixtures/library` has a
+//! `main/0`, and what `swipl` prints for it is in `NAME.out`.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -12,25 +12,54 @@ fn printed(command: &mut Command) -> Finished {
 
 /// Fails with the lines that differ.
 fn assert_same_lines(actual: &str, expected: &str, what: &str) {
-    let differing = actual.lines().zip(expected.lines()).filter(|(actual, expected)| actual != expected);
-    let shown: String = differing.take(20).map(|(actual, expected)| format!("\n- {expected}\n+ {actual}")).collect();
+    let differing = actual
+        .lines()
+        .zip(expected.lines())
+        .filter(|(actual, expected)| actual != expected);
+    let shown: String = differing
+        .take(20)
+        .map(|(actual, expected)| format!("\n- {expected}\n+ {actual}"))
+        .collect();
     let counts = (actual.lines().count(), expected.lines().count());
-    assert!(actual == expected, "{what} has {} lines for {} expected:{shown}", counts.0, counts.1);
+    assert!(
+        actual == expected,
+        "{what} has {} lines for {} expected:{shown}",
+        counts.0,
+        counts.1
+    );
 }
 
 fn programs(folder: &str) -> Vec<(PathBuf, String)> {
-    let entries = std::fs::read_dir(fixture(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let sources = entries.filter(|path| path.extension().is_some_and(|extension| extension == "pl"));
-    sources.map(|source| (source.clone(), std::fs::read_to_string(source.with_extension("out")).unwrap())).collect()
+    let entries = std::fs::read_dir(fixture(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let sources =
+        entries.filter(|path| path.extension().is_some_and(|extension| extension == "pl"));
+    sources
+        .map(|source| {
+            (
+                source.clone(),
+                std::fs::read_to_string(source.with_extension("out")).unwrap(),
+            )
+        })
+        .collect()
 }
 
 fn check_folder(folder: &str, mode: &str, at_least: usize) {
     let programs = programs(folder);
     assert!(programs.len() >= at_least);
     for (source, expected) in programs {
-        let run = printed(byrdwatch().args(["run", "--mode", mode, "-g", "main"]).arg(&source));
+        let run = printed(
+            byrdwatch()
+                .args(["run", "--mode", mode, "-g", "main"])
+                .arg(&source),
+        );
         assert_eq!(run.status, Some(0), "{}: {}", source.display(), run.stderr);
-        assert!(!run.stderr.contains("ERROR") && !run.stderr.contains("Warning"), "{}", run.stderr);
+        assert!(
+            !run.stderr.contains("ERROR") && !run.stderr.contains("Warning"),
+            "{}",
+            run.stderr
+        );
         assert_same_lines(&run.stdout, &expected, &source.to_string_lossy());
     }
 }
@@ -62,7 +91,12 @@ fn the_expected_outputs_are_swipls() {
     if swipl().is_some() {
         for (source, expected) in ["programs", "library"].into_iter().flat_map(programs) {
             // swipl expands a wildcard in a file name from the working directory.
-            let output = printed(swipl_main().arg(&source).current_dir(source.parent().unwrap())).stdout;
+            let output = printed(
+                swipl_main()
+                    .arg(&source)
+                    .current_dir(source.parent().unwrap()),
+            )
+            .stdout;
             assert_same_lines(&output, &expected, &source.to_string_lossy());
         }
     }
@@ -73,7 +107,13 @@ fn iso_builtins_have_swipls_outcomes_and_errors() {
     if swipl().is_some() {
         let (source, folder) = (fixture("iso/builtins.pl"), tempfile::tempdir().unwrap());
         let expected = printed(swipl_main().arg(&source).current_dir(&folder)).stdout;
-        let actual = printed(byrdwatch().args(["run", "-g", "main"]).arg(&source).current_dir(&folder)).stdout;
+        let actual = printed(
+            byrdwatch()
+                .args(["run", "-g", "main"])
+                .arg(&source)
+                .current_dir(&folder),
+        )
+        .stdout;
         assert!(expected.lines().count() > 3000);
         assert_same_lines(&actual, &expected, "the ISO table");
     }
@@ -81,9 +121,18 @@ fn iso_builtins_have_swipls_outcomes_and_errors() {
 
 #[test]
 fn nine_tenths_of_swipls_own_tests_pass() {
-    if swipl().is_some() && is_available("swi-prolog-test", Path::new("/usr/lib/swi-prolog/test/Tests").exists()) {
+    if swipl().is_some()
+        && is_available(
+            "swi-prolog-test",
+            Path::new("/usr/lib/swi-prolog/test/Tests").exists(),
+        )
+    {
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/swi-prolog-test.sh");
-        let run = printed(Command::new("bash").arg(script).arg(env!("CARGO_BIN_EXE_byrdwatch")));
+        let run = printed(
+            Command::new("bash")
+                .arg(script)
+                .arg(env!("CARGO_BIN_EXE_byrdwatch")),
+        );
         assert_eq!(run.status, Some(0), "{}{}", run.stdout, run.stderr);
     }
 }
@@ -102,7 +151,11 @@ fn what_is_missing_is_named_at_the_line_that_needs_it() {
         ":9:10: Unknown procedure blanks/2: it needs `:- use_module(library(dcg/basics)).`",
     ];
     for message in expected {
-        assert!(run.stderr.contains(message), "no {message:?} in\n{}", run.stderr);
+        assert!(
+            run.stderr.contains(message),
+            "no {message:?} in\n{}",
+            run.stderr
+        );
     }
 }
 
@@ -110,14 +163,24 @@ fn what_is_missing_is_named_at_the_line_that_needs_it() {
 fn a_block_declaration_delays_calls_without_making_an_operator() {
     let goal = "merge_when_known(A, [2,4], C), copy_term(C, _, [G]), G = user:merge_when_known(_, _, _), \
                 A = [1,3], print(block(C))";
-    let run = printed(byrdwatch().args(["run", "-g", goal]).arg(fixture("block.pl")));
-    assert_eq!((run.stdout.as_str(), run.stderr.as_str()), ("block([1,2,3,4])", ""));
+    let run = printed(
+        byrdwatch()
+            .args(["run", "-g", goal])
+            .arg(fixture("block.pl")),
+    );
+    assert_eq!(
+        (run.stdout.as_str(), run.stderr.as_str()),
+        ("block([1,2,3,4])", "")
+    );
 }
 
 /// The line and the first words of each message that loading `fixtures/warnings.pl` gives.
 const WARNINGS: [(usize, &str); 12] = [
     (2, "Exported procedure warnings:misspelt/1 is not defined"),
-    (4, "Local definition of warnings:last/2 overrides weak import from lists"),
+    (
+        4,
+        "Local definition of warnings:last/2 overrides weak import from lists",
+    ),
     (5, "Singleton variable in branch: Y"),
     (6, "Singleton variable in \\+: Y"),
     (7, "Singleton variable in branch: Y"),
@@ -133,19 +196,32 @@ const WARNINGS: [(usize, &str); 12] = [
 #[test]
 fn loading_warns_where_swipl_does() {
     let ours = printed(byrdwatch().arg("run").arg(fixture("warnings.pl"))).stderr;
-    assert_eq!(ours.matches("warnings.pl:").count(), WARNINGS.len(), "{ours}");
+    assert_eq!(
+        ours.matches("warnings.pl:").count(),
+        WARNINGS.len(),
+        "{ours}"
+    );
     for (line, message) in WARNINGS {
         let place = format!("warnings.pl:{line}:");
         assert!(
-            ours.lines().any(|found| found.contains(&place) && found.contains(message)),
+            ours.lines()
+                .any(|found| found.contains(&place) && found.contains(message)),
             "no {message:?} in\n{ours}"
         );
     }
     if let Some(mut command) = swipl() {
         let theirs = printed(command.args(["-g", "halt"]).arg(fixture("warnings.pl"))).stderr;
         // SWI-Prolog takes the late header for a call of an unknown procedure.
-        assert!(WARNINGS[..WARNINGS.len() - 1].iter().all(|(_, message)| theirs.contains(message)), "{theirs}");
-        assert!((12..20).all(|line| !theirs.contains(&format!("warnings.pl:{line}:"))), "{theirs}");
+        assert!(
+            WARNINGS[..WARNINGS.len() - 1]
+                .iter()
+                .all(|(_, message)| theirs.contains(message)),
+            "{theirs}"
+        );
+        assert!(
+            (12..20).all(|line| !theirs.contains(&format!("warnings.pl:{line}:"))),
+            "{theirs}"
+        );
     }
 }
 
@@ -153,16 +229,28 @@ fn loading_warns_where_swipl_does() {
 fn clauses_can_be_typed_in() {
     let goal = "[user], forall(typed(X), print(X)), read(After), print(After)";
     let run = finish(
-        byrdwatch().args(["run", "-g", goal]).arg(fixture("block.pl")),
+        byrdwatch()
+            .args(["run", "-g", goal])
+            .arg(fixture("block.pl")),
         "typed(1).\ntyped(2).\nend_of_file.\nrest.\n",
     );
-    assert_eq!((run.stdout.replace("|: ", "").as_str(), run.stderr.as_str()), ("12rest", ""));
+    assert_eq!(
+        (run.stdout.replace("|: ", "").as_str(), run.stderr.as_str()),
+        ("12rest", "")
+    );
 }
 
 #[test]
 fn boolean_and_linear_constraints_agree_with_brute_force() {
-    for (file, expected) in [("booleans", "150 systems agree\n"), ("linear", "60 systems agree\n")] {
-        let run = printed(byrdwatch().args(["run", "-g", "main"]).arg(fixture(&format!("solver/random_{file}.pl"))));
+    for (file, expected) in [
+        ("booleans", "150 systems agree\n"),
+        ("linear", "60 systems agree\n"),
+    ] {
+        let run = printed(
+            byrdwatch()
+                .args(["run", "-g", "main"])
+                .arg(fixture(&format!("solver/random_{file}.pl"))),
+        );
         assert_eq!((run.stdout.as_str(), run.stderr.as_str()), (expected, ""));
     }
 }
@@ -170,6 +258,10 @@ fn boolean_and_linear_constraints_agree_with_brute_force() {
 #[test]
 fn shell_clears_the_screen_and_runs_nothing() {
     let goal = "shell(clear), catch(shell(ls), error(Why, _), print(Why))";
-    let run = printed(byrdwatch().args(["run", "-g", goal]).arg(fixture("block.pl")));
+    let run = printed(
+        byrdwatch()
+            .args(["run", "-g", goal])
+            .arg(fixture("block.pl")),
+    );
     assert_eq!(run.stdout, "unsupported('running other processes')");
 }

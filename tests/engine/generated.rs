@@ -1,5 +1,6 @@
-//! Seeded random programs of control constructs, unification, arithmetic and database changes. They must print the
-//! same with and without boxes, with a collection every few calls, and under `swipl`.
+//! Seeded random programs of control constructs, unification, arithmetic and database changes. They
+//! must print the same with and without boxes, with a collection every few calls, and under
+//! `swipl`.
 
 use std::cell::RefCell;
 use std::fmt::Write;
@@ -32,7 +33,10 @@ struct Generator(u64);
 
 impl Generator {
     fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        self.0 = self
+            .0
+            .wrapping_mul(6364136223846793005)
+            .wrapping_add(1442695040888963407);
         (self.0 >> 33) as usize % bound
     }
 
@@ -47,9 +51,24 @@ impl Generator {
     fn term(&mut self, depth: usize) -> String {
         match self.below(if depth == 0 { 7 } else { 11 }) {
             0..=4 => self.variable(),
-            5 | 6 => self.pick(&["a", "1", "2", "[]", "_", "_", "1.5", "\"s\"", "12345678901234567890123"]),
+            5 | 6 => self.pick(&[
+                "a",
+                "1",
+                "2",
+                "[]",
+                "_",
+                "_",
+                "1.5",
+                "\"s\"",
+                "12345678901234567890123",
+            ]),
             7 => format!("f({})", self.term(depth - 1)),
-            8 => format!("g({}, {}, {})", self.term(depth - 1), self.term(0), self.term(depth - 1)),
+            8 => format!(
+                "g({}, {}, {})",
+                self.term(depth - 1),
+                self.term(0),
+                self.term(depth - 1)
+            ),
             _ => format!("[{}|{}]", self.term(depth - 1), self.term(depth - 1)),
         }
     }
@@ -64,22 +83,50 @@ impl Generator {
             }
             0..=5 => format!("member({}, [1, 2, {}])", self.variable(), self.term(1)),
             6 | 7 => format!("{} = {}", self.variable(), self.term(2)),
-            8 => format!("{} {} {}", self.term(1), self.pick(&["=", "\\=", "\\=="]), self.term(1)),
+            8 => format!(
+                "{} {} {}",
+                self.term(1),
+                self.pick(&["=", "\\=", "\\=="]),
+                self.term(1)
+            ),
             9 => {
                 let (input, output) = (self.variable(), self.variable());
                 format!("( integer({input}), {input} < 2 -> {output} is {input} * 2 + 1 ; true )")
             }
             10 => self.pick(&["!", "!", "true", "fail"]),
-            11 => format!("{}({})", self.pick(&["nonvar", "atomic", "ground"]), self.variable()),
-            12 => format!("{}(fact({}))", self.pick(&["assertz", "asserta"]), self.pick(&["1", "2", "f(_)"])),
-            13 => format!("ignore({}(fact({})))", self.pick(&["retract", "call"]), self.variable()),
+            11 => format!(
+                "{}({})",
+                self.pick(&["nonvar", "atomic", "ground"]),
+                self.variable()
+            ),
+            12 => format!(
+                "{}(fact({}))",
+                self.pick(&["assertz", "asserta"]),
+                self.pick(&["1", "2", "f(_)"])
+            ),
+            13 => format!(
+                "ignore({}(fact({})))",
+                self.pick(&["retract", "call"]),
+                self.variable()
+            ),
             14..=19 => format!("({}, {})", inner(self), inner(self)),
             20 | 21 => format!("({} ; {})", inner(self), inner(self)),
             22..=24 => {
-                format!("({} {} {} ; {})", inner(self), self.pick(&["->", "->", "*->"]), inner(self), inner(self))
+                format!(
+                    "({} {} {} ; {})",
+                    inner(self),
+                    self.pick(&["->", "->", "*->"]),
+                    inner(self),
+                    inner(self)
+                )
             }
             25 => format!("{}(({}))", self.pick(&["\\+", "call", "once"]), inner(self)),
-            26 => format!("findall({}, ({}), G), G = {}", self.variable(), inner(self), self.variable()),
+            26 => format!(
+                "findall({}, ({}), G), G = {}",
+                self.variable(),
+                inner(self),
+                self.variable()
+            ),
             27 => format!(
                 "catch(({}, throw(ball({}))), ball({}), ({}))",
                 inner(self),
@@ -98,7 +145,8 @@ fn source(seed: u64) -> String {
     for program in 0..PROGRAMS {
         for predicate in 0..PREDICATES {
             for _ in 0..2 + generator.below(2) {
-                let (first, second, depth) = (generator.term(2), generator.term(1), generator.below(4));
+                let (first, second, depth) =
+                    (generator.term(2), generator.term(1), generator.below(4));
                 writeln!(
                     text,
                     "p{program}_{predicate}({first}, {second}) :- {}.",
@@ -108,7 +156,8 @@ fn source(seed: u64) -> String {
             }
         }
     }
-    let goals = (0..PROGRAMS).map(|program| format!("show(p{program}_0(_, _)), show(p{program}_1([_|_], 1))"));
+    let goals = (0..PROGRAMS)
+        .map(|program| format!("show(p{program}_0(_, _)), show(p{program}_1([_|_], 1))"));
     text + "main :- " + &goals.collect::<Vec<_>>().join(",\n") + ".\n"
 }
 
@@ -116,7 +165,9 @@ struct Capture(SystemHost, Rc<RefCell<String>>);
 
 impl Host for Capture {
     fn request(&mut self, request: HostRequest) -> HostReply {
-        let HostRequest::Write(Channel::Output, text) = request else { return self.0.request(request) };
+        let HostRequest::Write(Channel::Output, text) = request else {
+            return self.0.request(request);
+        };
         self.1.borrow_mut().push_str(&text);
         HostReply::Done
     }
@@ -125,7 +176,8 @@ impl Host for Capture {
 fn solve(machine: &mut Machine, goal: Cell, prepare: impl FnOnce(&mut Machine)) {
     machine.start(Atom::USER, goal, Cell::NIL);
     prepare(machine);
-    let end = std::iter::repeat_with(|| machine.run()).find(|stop| !matches!(stop, Stop::Port(_) | Stop::Requested));
+    let end = std::iter::repeat_with(|| machine.run())
+        .find(|stop| !matches!(stop, Stop::Port(_) | Stop::Requested));
     assert!(matches!(end, Some(Stop::Answer { .. })), "{end:?}");
 }
 
@@ -144,7 +196,11 @@ fn assert_same(actual: &str, expected: &str, what: &str) {
     for (number, (actual, expected)) in actual.lines().zip(expected.lines()).enumerate() {
         assert_eq!(actual, expected, "{what}: program {}", number / 2);
     }
-    assert_eq!((actual.lines().count(), expected.lines().count()), (2 * PROGRAMS, 2 * PROGRAMS), "{what}");
+    assert_eq!(
+        (actual.lines().count(), expected.lines().count()),
+        (2 * PROGRAMS, 2 * PROGRAMS),
+        "{what}"
+    );
 }
 
 #[test]
@@ -158,12 +214,19 @@ fn random_programs_answer_alike_in_every_way() {
             plain.lines().filter(|line| line.starts_with("[p")).count() > PROGRAMS / 2,
             "most queries have answers"
         );
-        assert_same(&run(&file, |machine| machine.limits.stress_collector = true).0, &plain, "collecting");
+        assert_same(
+            &run(&file, |machine| machine.limits.stress_collector = true).0,
+            &plain,
+            "collecting",
+        );
         let (leapt, events) = run(&file, |machine| machine.set_reveal(Reveal::User));
         assert_same(&leapt, &plain, "leaping");
         let (stepped, stepped_events) = run(&file, |machine| {
             machine.set_reveal(Reveal::User);
-            machine.set_filter(Filter { from_event: 0, ..Filter::default() });
+            machine.set_filter(Filter {
+                from_event: 0,
+                ..Filter::default()
+            });
             machine.limits.stress_collector = true;
         });
         assert_same(&stepped, &plain, "stepping");

@@ -21,7 +21,13 @@ fn run_capped(words: &[&str], prepare: impl FnOnce(&std::fs::File)) -> Finished 
     std::fs::write(&path, PROGRAM).unwrap();
     prepare(&std::fs::OpenOptions::new().write(true).open(&path).unwrap());
     let mut command = Command::new("sh");
-    command.args(["-c", "ulimit -v 600000; ulimit -t 120; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_byrdwatch"), "run"]);
+    command.args([
+        "-c",
+        "ulimit -v 600000; ulimit -t 120; exec \"$@\"",
+        "sh",
+        env!("CARGO_BIN_EXE_byrdwatch"),
+        "run",
+    ]);
     finish(command.arg(path).args(words), "")
 }
 
@@ -38,7 +44,10 @@ fn each_runaway_ends_in_an_error_that_names_its_limit() {
     ] {
         for mode in ["off", "debug"] {
             let finished = run_capped(&["-g", goal, "--mode", mode], |_| {});
-            assert!(finished.status == Some(2) && finished.stderr.contains(limit), "{goal}, {mode}: {finished:?}");
+            assert!(
+                finished.status == Some(2) && finished.stderr.contains(limit),
+                "{goal}, {mode}: {finished:?}"
+            );
         }
     }
 }
@@ -46,5 +55,8 @@ fn each_runaway_ends_in_an_error_that_names_its_limit() {
 #[test]
 fn a_huge_source_file_is_refused_unread() {
     let finished = run_capped(&[], |file| file.set_len(1 << 32).unwrap());
-    assert!(finished.status == Some(2) && finished.stderr.contains("source_size"), "{finished:?}");
+    assert!(
+        finished.status == Some(2) && finished.stderr.contains("source_size"),
+        "{finished:?}"
+    );
 }

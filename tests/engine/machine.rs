@@ -5,7 +5,13 @@ use crate::support::{Finished, byrdwatch, finish, fixture, swipl};
 fn run(source: &str, words: &[&str]) -> Finished {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("program.pl"), source).unwrap();
-    finish(byrdwatch().current_dir(folder.path()).args(["run", "program"]).args(words), "")
+    finish(
+        byrdwatch()
+            .current_dir(folder.path())
+            .args(["run", "program"])
+            .args(words),
+        "",
+    )
 }
 
 #[test]
@@ -21,7 +27,12 @@ fn the_edges_of_the_fast_paths_give_the_answers_of_swipl() {
 fn passes_as_swipl_does(name: &str) {
     let file = fixture(name);
     for mode in ["off", "debug"] {
-        let ours = finish(byrdwatch().args(["run", "-g", "run_tests", "--mode", mode]).arg(&file), "");
+        let ours = finish(
+            byrdwatch()
+                .args(["run", "-g", "run_tests", "--mode", mode])
+                .arg(&file),
+            "",
+        );
         assert_eq!(ours.status, Some(0), "{mode}: {}", ours.stderr);
     }
     if let Some(mut swipl) = swipl() {
@@ -32,16 +43,29 @@ fn passes_as_swipl_does(name: &str) {
 
 #[test]
 fn exit_codes_tell_how_the_run_ended() {
-    for (goal, status) in [("true", 0), ("fail", 1), ("throw(x)", 2), ("nonesuch", 2), ("halt(7)", 7), ("a b", 2)] {
+    for (goal, status) in [
+        ("true", 0),
+        ("fail", 1),
+        ("throw(x)", 2),
+        ("nonesuch", 2),
+        ("halt(7)", 7),
+        ("a b", 2),
+    ] {
         assert_eq!(run("", &["-g", goal]).status, Some(status), "{goal}");
     }
-    assert_eq!(finish(byrdwatch().args(["run", "no_such_file.pl"]), "").status, Some(2));
+    assert_eq!(
+        finish(byrdwatch().args(["run", "no_such_file.pl"]), "").status,
+        Some(2)
+    );
 }
 
 #[test]
 fn goals_run_once_each_after_initialization() {
     let source = ":- initialization(write(loaded)).\n:- write(directive).\n";
-    let finished = run(source, &["-g", "member(X, [a, b]), write(X)", "-g", "write(c)"]);
+    let finished = run(
+        source,
+        &["-g", "member(X, [a, b]), write(X)", "-g", "write(c)"],
+    );
     assert_eq!(finished.stdout, "directiveloadedac");
 }
 
@@ -58,7 +82,11 @@ fn loading_goes_on_after_errors_and_says_where_they_are() {
         "program.pl:8:14: Unknown procedure onne/1. Did you mean one/1",
         "     8 |   findall(X, onne(X), _).\n       |              ^^^^^^^\n",
     ] {
-        assert!(finished.stderr.contains(finding), "no {finding:?} in {}", finished.stderr);
+        assert!(
+            finished.stderr.contains(finding),
+            "no {finding:?} in {}",
+            finished.stderr
+        );
     }
 }
 
@@ -70,15 +98,25 @@ fn a_file_is_found_through_a_link_with_spaces_and_accents_and_without_its_extens
     std::fs::write(course.join("réel.pl"), ":- include('part two').\n").unwrap();
     std::fs::write(course.join("part two.pl"), "main :- write(found).").unwrap();
     std::os::unix::fs::symlink("réel.pl", course.join("le lien.pl")).unwrap();
-    let finished = finish(byrdwatch().args(["run", "-g", "main"]).arg(course.join("le lien")), "");
-    assert_eq!((finished.stdout.as_str(), finished.stderr.as_str()), ("found", ""));
+    let finished = finish(
+        byrdwatch()
+            .args(["run", "-g", "main"])
+            .arg(course.join("le lien")),
+        "",
+    );
+    assert_eq!(
+        (finished.stdout.as_str(), finished.stderr.as_str()),
+        ("found", "")
+    );
 }
 
 #[test]
 fn a_hook_that_is_never_called_is_named() {
     let finished = run("exception(undefined_predicate, _, fail).\n", &[]);
     assert!(
-        finished.stderr.contains("program.pl:1:1: byrdwatch does not support the hook exception/3"),
+        finished
+            .stderr
+            .contains("program.pl:1:1: byrdwatch does not support the hook exception/3"),
         "{finished:?}"
     );
 }
@@ -92,9 +130,16 @@ fn a_programs_own_append_leaves_the_librarys_alone() {
 #[test]
 fn a_second_file_replaces_the_clauses_of_a_dynamic_predicate_and_says_so() {
     let rooms = fixture("library/parts/rooms.pl");
-    let source = ":- op(700, xfx, borders), dynamic(borders/2).\nattic borders roof.\ngreeting(_).\n";
+    let source =
+        ":- op(700, xfx, borders), dynamic(borders/2).\nattic borders roof.\ngreeting(_).\n";
     let goal = "forall(Room borders _, writeln(Room))";
     let finished = run(source, &[rooms.to_str().unwrap(), "-g", goal]);
     assert_eq!(finished.stdout, "hall\n");
-    assert!(finished.stderr.contains("rooms.pl:2:1: Redefine dynamic procedure borders/2"), "{}", finished.stderr);
+    assert!(
+        finished
+            .stderr
+            .contains("rooms.pl:2:1: Redefine dynamic procedure borders/2"),
+        "{}",
+        finished.stderr
+    );
 }

@@ -9,10 +9,21 @@ fn unit(options: &str, tests: &str) -> String {
 }
 
 /// Runs `byrdwatch test` on these files, the first of which is on the command line.
-fn test_with(files: &[(&str, &str)], flags: &[&str], finish: impl FnOnce(&mut Command) -> Finished) -> Finished {
+fn test_with(
+    files: &[(&str, &str)],
+    flags: &[&str],
+    finish: impl FnOnce(&mut Command) -> Finished,
+) -> Finished {
     let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-    finish(byrdwatch().current_dir(&folder).args(["test", files[0].0]).args(flags))
+    files
+        .iter()
+        .for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    finish(
+        byrdwatch()
+            .current_dir(&folder)
+            .args(["test", files[0].0])
+            .args(flags),
+    )
 }
 
 fn test(program: &str, flags: &[&str]) -> Finished {
@@ -21,28 +32,70 @@ fn test(program: &str, flags: &[&str]) -> Finished {
 
 #[track_caller]
 fn assert_ends(run: &Finished, status: i32, summary: &str, complaint: &str) {
-    assert_eq!((run.status, run.stdout.lines().last()), (Some(status), Some(summary)), "{}", run.stderr);
-    assert!(run.stderr.contains(complaint), "no `{complaint}` in:\n{}", run.stderr);
+    assert_eq!(
+        (run.status, run.stdout.lines().last()),
+        (Some(status), Some(summary)),
+        "{}",
+        run.stderr
+    );
+    assert!(
+        run.stderr.contains(complaint),
+        "no `{complaint}` in:\n{}",
+        run.stderr
+    );
 }
 
 #[test]
 fn a_test_that_halts_fails_and_the_others_run() {
     let halting = [
         ("test(h) :- halt.", "test u:h: called halt(0)"),
-        ("test(h) :- print(unfinished), halt(3).", "test u:h: called halt(3)"),
+        (
+            "test(h) :- print(unfinished), halt(3).",
+            "test u:h: called halt(3)",
+        ),
         ("test(h, throws(_)) :- halt.", "test u:h: called halt(0)"),
-        ("test(h, fail) :- again.\nagain :- catch(halt, _, again).", "test u:h: called halt(0)"),
-        ("test(h) :- call_with_inference_limit(halt, 50, _).", "test u:h: called halt(0)"),
-        ("test(h, setup(halt)) :- true.", "test u:h: its setup called halt(0)"),
-        ("test(h, condition(halt)) :- true.", "test u:h: its condition called halt(0)"),
-        ("test(h, cleanup(halt)) :- true.", "test u:h: its cleanup called halt(0)"),
-        ("test(h, forall(halt)) :- true.", "test u:h: its generator called halt(0)"),
-        ("test(h, true(halt)) :- true.", "test u:h: the check halt called halt(0)"),
+        (
+            "test(h, fail) :- again.\nagain :- catch(halt, _, again).",
+            "test u:h: called halt(0)",
+        ),
+        (
+            "test(h) :- call_with_inference_limit(halt, 50, _).",
+            "test u:h: called halt(0)",
+        ),
+        (
+            "test(h, setup(halt)) :- true.",
+            "test u:h: its setup called halt(0)",
+        ),
+        (
+            "test(h, condition(halt)) :- true.",
+            "test u:h: its condition called halt(0)",
+        ),
+        (
+            "test(h, cleanup(halt)) :- true.",
+            "test u:h: its cleanup called halt(0)",
+        ),
+        (
+            "test(h, forall(halt)) :- true.",
+            "test u:h: its generator called halt(0)",
+        ),
+        (
+            "test(h, true(halt)) :- true.",
+            "test u:h: the check halt called halt(0)",
+        ),
         ("test(h) :- abort.", "test u:h: was aborted"),
-        ("test(h, all(x)) :- true.", "test u:h: applying its options failed"),
+        (
+            "test(h, all(x)) :- true.",
+            "test u:h: applying its options failed",
+        ),
     ];
     for (clause, complaint) in halting {
-        let run = test(&unit("", &format!("test(a) :- true.\n{clause}\ntest(z) :- numlist(1, 99, _).")), &[]);
+        let run = test(
+            &unit(
+                "",
+                &format!("test(a) :- true.\n{clause}\ntest(z) :- numlist(1, 99, _)."),
+            ),
+            &[],
+        );
         assert_ends(&run, 1, "2 passed, 1 failed", complaint);
     }
 }
@@ -50,33 +103,84 @@ fn a_test_that_halts_fails_and_the_others_run() {
 #[test]
 fn a_halt_leaves_the_unit_and_the_cleanups_in_order() {
     let tests = "test(h, [forall(member(N, [1, 2])), cleanup(print(c))]) :- N > 1 -> true ; halt.";
-    let run = test(&(":- at_halt(print(end)).\n".to_owned() + &unit("setup(print(s)), cleanup(print(u))", tests)), &[]);
-    assert_eq!((run.status, &*run.stdout), (Some(1), "sccuend\n1 passed, 1 failed\n"));
+    let run = test(
+        &(":- at_halt(print(end)).\n".to_owned()
+            + &unit("setup(print(s)), cleanup(print(u))", tests)),
+        &[],
+    );
+    assert_eq!(
+        (run.status, &*run.stdout),
+        (Some(1), "sccuend\n1 passed, 1 failed\n")
+    );
 }
 
 #[test]
 fn a_halt_outside_any_test_fails_the_run() {
     let passing = unit("", "test(a) :- true.");
-    for directive in [":- halt.", ":- initialization(halt).", ":- run_tests, halt.", ":- catch(halt(0), _, true)."] {
+    for directive in [
+        ":- halt.",
+        ":- initialization(halt).",
+        ":- run_tests, halt.",
+        ":- catch(halt(0), _, true).",
+    ] {
         let run = test(&format!("{passing}{directive}"), &[]);
-        assert_ends(&run, 1, "1 passed, 0 failed", "loading p.pl was ended by halt(0)");
+        assert_ends(
+            &run,
+            1,
+            "1 passed, 0 failed",
+            "loading p.pl was ended by halt(0)",
+        );
     }
-    assert_ends(&test(&format!(":- halt.\n{passing}"), &[]), 1, "0 passed, 0 failed", "ended by halt(0)");
-    assert_ends(&test(&unit("setup(halt)", "test(a) :- true."), &[]), 1, "0 passed, 1 failed", "setup called halt");
-    assert_ends(&test(&unit("cleanup(halt)", "test(a) :- true."), &[]), 1, "1 passed, 0 failed", "called halt");
+    assert_ends(
+        &test(&format!(":- halt.\n{passing}"), &[]),
+        1,
+        "0 passed, 0 failed",
+        "ended by halt(0)",
+    );
+    assert_ends(
+        &test(&unit("setup(halt)", "test(a) :- true."), &[]),
+        1,
+        "0 passed, 1 failed",
+        "setup called halt",
+    );
+    assert_ends(
+        &test(&unit("cleanup(halt)", "test(a) :- true."), &[]),
+        1,
+        "1 passed, 0 failed",
+        "called halt",
+    );
     let hook = format!(":- at_halt(halt(0)).\n{}", unit("", "test(a) :- fail."));
-    assert_ends(&test(&hook, &[]), 1, "0 passed, 1 failed", "test u:a: failed");
+    assert_ends(
+        &test(&hook, &[]),
+        1,
+        "0 passed, 1 failed",
+        "test u:a: failed",
+    );
 
     let script = ":- initialization(main).\nmain :- halt.";
     for flags in [&["t.pl"][..], &[]] {
-        let files = [("p.pl", script), (flags.first().unwrap_or(&"p.plt"), &passing)];
-        assert_ends(&test_with(&files, flags, |command| finish(command, "")), 1, "1 passed, 0 failed", "halt(0)");
+        let files = [
+            ("p.pl", script),
+            (flags.first().unwrap_or(&"p.plt"), &passing),
+        ];
+        assert_ends(
+            &test_with(&files, flags, |command| finish(command, "")),
+            1,
+            "1 passed, 0 failed",
+            "halt(0)",
+        );
     }
 }
 
 #[test]
 fn a_main_goal_is_not_run() {
-    let run = test(&format!(":- initialization(main, main).\nmain :- halt(0).\n{}", unit("", "test(a) :- true.")), &[]);
+    let run = test(
+        &format!(
+            ":- initialization(main, main).\nmain :- halt(0).\n{}",
+            unit("", "test(a) :- true.")
+        ),
+        &[],
+    );
     assert_ends(&run, 0, "1 passed, 0 failed", "");
 }
 
@@ -92,11 +196,27 @@ fn only_strict_refuses_errors_while_loading() {
     for fault in faults {
         let program = unit("", &format!("test(a) :- true.\n{fault}"));
         assert_ends(&test(&program, &[]), 0, "1 passed, 0 failed", "ERROR");
-        assert_ends(&test(&program, &["--strict"]), 1, "1 passed, 0 failed", "--strict");
+        assert_ends(
+            &test(&program, &["--strict"]),
+            1,
+            "1 passed, 0 failed",
+            "--strict",
+        );
     }
-    let warned = unit("", "test(a) :- print_message(error, format(expected, [])), var(Singleton).");
-    assert_ends(&test(&warned, &["--strict"]), 0, "1 passed, 0 failed", "Singleton");
-    assert_eq!(finish(byrdwatch().args(["test", "--strict", "absent.pl"]), "").status, Some(2));
+    let warned = unit(
+        "",
+        "test(a) :- print_message(error, format(expected, [])), var(Singleton).",
+    );
+    assert_ends(
+        &test(&warned, &["--strict"]),
+        0,
+        "1 passed, 0 failed",
+        "Singleton",
+    );
+    assert_eq!(
+        finish(byrdwatch().args(["test", "--strict", "absent.pl"]), "").status,
+        Some(2)
+    );
 }
 
 #[test]
@@ -117,10 +237,20 @@ fn a_test_that_takes_too_long_fails_and_the_others_run() {
                     // The pipe stays open, so a read waits.
                     let (reader, _writer) = std::io::pipe().unwrap();
                     let output = command.stdin(Stdio::from(reader)).output().unwrap();
-                    let [stdout, stderr] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
-                    Finished { status: output.status.code(), stdout, stderr }
+                    let [stdout, stderr] =
+                        [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+                    Finished {
+                        status: output.status.code(),
+                        stdout,
+                        stderr,
+                    }
                 });
-                assert_ends(&run, 1, "1 passed, 1 failed", "test u:t: timed out after 2 s");
+                assert_ends(
+                    &run,
+                    1,
+                    "1 passed, 1 failed",
+                    "test u:t: timed out after 2 s",
+                );
             });
         }
     });
@@ -128,8 +258,16 @@ fn a_test_that_takes_too_long_fails_and_the_others_run() {
 
 #[test]
 fn loading_is_timed_too() {
-    let run = test(&(unit("", "test(a) :- true.") + ":- repeat, fail."), &["--timeout", "2"]);
-    assert_ends(&run, 1, "1 passed, 0 failed", "loading p.pl timed out after 2 s");
+    let run = test(
+        &(unit("", "test(a) :- true.") + ":- repeat, fail."),
+        &["--timeout", "2"],
+    );
+    assert_ends(
+        &run,
+        1,
+        "1 passed, 0 failed",
+        "loading p.pl timed out after 2 s",
+    );
     assert!(test("", &["--timeout", "0"]).stderr.contains("above 0"));
 }
 
@@ -137,5 +275,10 @@ fn loading_is_timed_too() {
 fn a_built_in_that_cannot_be_stopped_still_ends_in_a_summary() {
     let tests = "test(a) :- true.\ntest(t) :- numlist(1, 80, L), foldl([_, E, E+E]>>true, L, 1, Sum), _ is Sum.";
     let run = test(&unit("", tests), &["--timeout", "2"]);
-    assert_ends(&run, 1, "1 passed, 1 failed", "test u:t timed out after 2 s in a built-in");
+    assert_ends(
+        &run,
+        1,
+        "1 passed, 1 failed",
+        "test u:t timed out after 2 s in a built-in",
+    );
 }

@@ -16,24 +16,34 @@ pub struct Finished {
 }
 
 pub fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("fixtures")
+        .join(name)
 }
 
 pub fn byrdwatch() -> Command {
     Command::new(env!("CARGO_BIN_EXE_byrdwatch"))
 }
 
-/// `swipl`, if it is installed. If not, the test says that it skipped, or fails under `BYRDWATCH_REQUIRE_ORACLE`.
+/// `swipl`, if it is installed. If not, the test says that it skipped, or fails under
+/// `BYRDWATCH_REQUIRE_ORACLE`.
 pub fn swipl() -> Option<Command> {
     let mut command = Command::new("swipl");
     command.env("LC_ALL", "C.UTF-8");
-    is_available("swipl", Command::new("swipl").arg("--version").output().is_ok()).then_some(command)
+    is_available(
+        "swipl",
+        Command::new("swipl").arg("--version").output().is_ok(),
+    )
+    .then_some(command)
 }
 
 /// Gives `present` back, with the notice or the failure that a missing oracle calls for.
 pub fn is_available(what: &str, present: bool) -> bool {
     if !present {
-        assert!(std::env::var_os("BYRDWATCH_REQUIRE_ORACLE").is_none(), "{what} is required but not installed");
+        assert!(
+            std::env::var_os("BYRDWATCH_REQUIRE_ORACLE").is_none(),
+            "{what} is required but not installed"
+        );
         // Not `eprintln!`, which the test harness would keep to itself.
         let test = std::thread::current().name().unwrap_or("a test").to_owned();
         let notice = format!("{test} skipped its comparison: {what} is not installed\n");
@@ -50,5 +60,9 @@ pub fn finish(command: &mut Command, input: &str) -> Finished {
     file.rewind().unwrap();
     let output = command.stdin(file).output().unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Finished { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    Finished {
+        status: output.status.code(),
+        stdout: text(&output.stdout),
+        stderr: text(&output.stderr),
+    }
 }

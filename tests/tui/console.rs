@@ -7,7 +7,9 @@ const PROGRAM: &str = "col(red).\ncol(green).\nloop :- loop.\nspin :- writeln(sp
 
 /// Waits until the cursor stands after this text, with the line editor listening.
 fn at_prompt<'pty>(pty: &'pty mut Pty, text: &str) -> &'pty mut Pty {
-    pty.wait_until(text, |screen| screen.bracketed_paste() && screen.contents().trim_end().ends_with(text))
+    pty.wait_until(text, |screen| {
+        screen.bracketed_paste() && screen.contents().trim_end().ends_with(text)
+    })
 }
 
 #[test]
@@ -26,7 +28,10 @@ fn lines_can_be_edited_and_recalled() {
 fn ctrl_c_stops_a_goal_or_a_hook_that_loops() {
     let project = Project::new(PROGRAM);
     let mut pty = Pty::spawn(command(BINARY, &project, &["console", "main.pl"]));
-    at_prompt(&mut pty, "| ?-").send("spin.\r").expect("spinning").send("\x03");
+    at_prompt(&mut pty, "| ?-")
+        .send("spin.\r")
+        .expect("spinning")
+        .send("\x03");
     at_prompt(&mut pty, "Call: loop ?").send("a\r");
     at_prompt(&mut pty, "% Execution aborted\n| ?-")
         .send("assertz((prolog_trace_interception(_,_,_,_) :- spin)), trace, col(red).\r")

@@ -1,4 +1,5 @@
-//! Programs that read, write files, assert and save their own source, under all that a user does in a day.
+//! Programs that read, write files, assert and save their own source, under all that a user does in
+//! a day.
 //!
 //! The runs are seeded. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for more, and for others.
 
@@ -73,8 +74,10 @@ fn programs() -> impl Strategy<Value = Program> {
         5 => file().prop_flat_map(|file| select(vec![Goal::Flush(file), Goal::Close(file), Goal::Show(file)])).prop_map(|goal| vec![goal]),
         3 => select(vec![vec![Goal::Save], vec![Goal::Dump], vec![Goal::Spin]]),
     ];
-    (prop::collection::vec(piece, 4..12), any::<bool>())
-        .prop_map(|(pieces, reads_lines)| Program { goals: [pieces.concat(), vec![Goal::Dump]].concat(), reads_lines })
+    (prop::collection::vec(piece, 4..12), any::<bool>()).prop_map(|(pieces, reads_lines)| Program {
+        goals: [pieces.concat(), vec![Goal::Dump]].concat(),
+        reads_lines,
+    })
 }
 
 impl Program {
@@ -98,7 +101,12 @@ impl Program {
         };
         format!(
             "main :-\n    {}.\n{HELPERS}",
-            self.goals.iter().enumerate().map(text).collect::<Vec<_>>().join(",\n    ")
+            self.goals
+                .iter()
+                .enumerate()
+                .map(text)
+                .collect::<Vec<_>>()
+                .join(",\n    ")
         )
     }
 
@@ -155,8 +163,21 @@ impl Model {
         let (disk, saved) = (FILES.map(|file| (file, "old".to_owned())).into(), [1, 0, 0]);
         let (facts, open, output) = (saved, BTreeMap::new(), String::new());
         let disk: BTreeMap<_, _> = disk;
-        let start = Moment { port: Port::CallMain, facts, last_read: 0, open, disk: disk.clone(), output };
-        Model { goals: program.goals.clone(), moments: vec![start], cursor: 0, disk, saved }
+        let start = Moment {
+            port: Port::CallMain,
+            facts,
+            last_read: 0,
+            open,
+            disk: disk.clone(),
+            output,
+        };
+        Model {
+            goals: program.goals.clone(),
+            moments: vec![start],
+            cursor: 0,
+            disk,
+            saved,
+        }
     }
 
     fn now(&self) -> &Moment {
@@ -168,11 +189,15 @@ impl Model {
     }
 
     fn is_about_to_read(&self) -> bool {
-        self.is_present() && matches!(self.now().port, Port::Call(index) if self.goals[index] == Goal::Read)
+        self.is_present()
+            && matches!(self.now().port, Port::Call(index) if self.goals[index] == Goal::Read)
     }
 
     fn add(&mut self, moment: Moment) {
-        self.moments.push(Moment { disk: self.disk.clone(), ..moment });
+        self.moments.push(Moment {
+            disk: self.disk.clone(),
+            ..moment
+        });
         self.cursor += 1;
     }
 
@@ -205,7 +230,11 @@ impl Model {
             Goal::Say(key) => next.output += &format!("{key}\n"),
             Goal::Prompt => next.output += "? ",
             Goal::Read => {
-                let prompt = if next.output.ends_with("? ") { "" } else { "|: " };
+                let prompt = if next.output.ends_with("? ") {
+                    ""
+                } else {
+                    "|: "
+                };
                 next.output += &format!("{prompt}{typed}.\n");
                 next.last_read = typed;
             }
@@ -213,20 +242,32 @@ impl Model {
             Goal::Note(key) => next.facts[key] += 1,
             Goal::Forget(key) => next.facts[key] = 0,
             Goal::Dump => {
-                let keys: Vec<String> = (0..KEYS).flat_map(|key| vec![key.to_string(); counts[key]]).collect();
+                let keys: Vec<String> = (0..KEYS)
+                    .flat_map(|key| vec![key.to_string(); counts[key]])
+                    .collect();
                 next.output += &format!("[{}]\n", keys.join(","));
             }
             Goal::Open(file, _) if next.open.contains_key(file) => {}
             Goal::Open(file, mode) => {
-                self.disk.get_mut(file).filter(|_| mode == "write").into_iter().for_each(String::clear);
+                self.disk
+                    .get_mut(file)
+                    .filter(|_| mode == "write")
+                    .into_iter()
+                    .for_each(String::clear);
                 next.open.insert(
                     file,
-                    OpenFile { offset: (mode == "write").then_some(0), pending: String::new(), has_seen_retry: false },
+                    OpenFile {
+                        offset: (mode == "write").then_some(0),
+                        pending: String::new(),
+                        has_seen_retry: false,
+                    },
                 );
             }
-            Goal::Put(file, text) => {
-                next.open.get_mut(file).into_iter().for_each(|open| open.pending += &text.to_string())
-            }
+            Goal::Put(file, text) => next
+                .open
+                .get_mut(file)
+                .into_iter()
+                .for_each(|open| open.pending += &text.to_string()),
             Goal::Flush(file) => self.flush(file, next),
             Goal::Close(file) => {
                 self.flush(file, next);
@@ -251,12 +292,20 @@ impl Model {
         }
     }
 
-    /// Drops the later moments. It puts back the files that are open now, and those that the newest has half rewritten.
+    /// Drops the later moments. It puts back the files that are open now, and those that the newest
+    /// has half rewritten.
     fn start_new_future(&mut self) {
-        let Some(mut newest) = self.moments.split_off(self.cursor + 1).pop() else { return };
+        let Some(mut newest) = self.moments.split_off(self.cursor + 1).pop() else {
+            return;
+        };
         let now = self.now().clone();
         for file in FILES {
-            if now.open.contains_key(file) || newest.open.get(file).is_some_and(|open| open.offset.is_some()) {
+            if now.open.contains_key(file)
+                || newest
+                    .open
+                    .get(file)
+                    .is_some_and(|open| open.offset.is_some())
+            {
                 self.disk.insert(file, now.disk[file].clone());
             } else {
                 self.flush(file, &mut newest);
@@ -266,8 +315,13 @@ impl Model {
 
     fn retry(&mut self, port: Port) {
         self.start_new_future();
-        let mut next = Moment { port, ..self.now().clone() };
-        next.open.values_mut().for_each(|open| open.has_seen_retry = true);
+        let mut next = Moment {
+            port,
+            ..self.now().clone()
+        };
+        next.open
+            .values_mut()
+            .for_each(|open| open.has_seen_retry = true);
         self.add(next);
     }
 }
@@ -290,8 +344,7 @@ enum Move {
 }
 
 fn moves() -> impl Strategy<Value = Vec<Move>> {
-    let reply =
-        || prop_oneof![4 => (0..KEYS).prop_map(Reply::Type), 1 => select(vec![Reply::Interrupt, Reply::LeaveWaiting])];
+    let reply = || prop_oneof![4 => (0..KEYS).prop_map(Reply::Type), 1 => select(vec![Reply::Interrupt, Reply::LeaveWaiting])];
     let burst = prop_oneof![
         4 => (reply(), 1..8usize).prop_map(|(reply, count)| vec![Move::Forward(reply); count]),
         3 => reply().prop_map(|reply| vec![Move::Leap(reply)]),
@@ -323,20 +376,37 @@ fn make(next: Move, driver: &mut Driver, model: &mut Model, project: &Project) {
     match (next, port) {
         (Move::Forward(_) | Move::Leap(_), Port::Done) => {}
         (Move::Forward(reply), _) => {
-            let leaves_goal = model.moments.get(model.cursor + 1).is_none_or(|next| matches!(next.port, Port::Exit(_)));
-            driver.keys(if matches!(port, Port::Call(_)) && leaves_goal { "s" } else { "space" });
-            if model.is_about_to_read() { _ = answer(reply, driver, model) } else { model.forward(0) }
+            let leaves_goal = model
+                .moments
+                .get(model.cursor + 1)
+                .is_none_or(|next| matches!(next.port, Port::Exit(_)));
+            driver.keys(if matches!(port, Port::Call(_)) && leaves_goal {
+                "s"
+            } else {
+                "space"
+            });
+            if model.is_about_to_read() {
+                _ = answer(reply, driver, model)
+            } else {
+                model.forward(0)
+            }
         }
         (Move::Leap(reply), _) => {
             driver.keys("l");
-            while model.now().port != Port::Done && (!model.is_about_to_read() || answer(reply, driver, model)) {
+            while model.now().port != Port::Done
+                && (!model.is_about_to_read() || answer(reply, driver, model))
+            {
                 if !model.is_about_to_read() {
                     model.forward(0);
                 }
             }
         }
         (Move::Back, _) if model.cursor > 0 => {
-            driver.keys(if matches!(port, Port::Exit(_)) { "S" } else { "backspace" });
+            driver.keys(if matches!(port, Port::Exit(_)) {
+                "S"
+            } else {
+                "backspace"
+            });
             model.cursor -= 1;
         }
         (Move::Retry, Port::Call(index) | Port::Exit(index)) => {
@@ -348,7 +418,8 @@ fn make(next: Move, driver: &mut Driver, model: &mut Model, project: &Project) {
             model.retry(Port::CallMain);
         }
         (Move::Save, _) => {
-            // The program's own save is noticed first. The user's adds a comment, and so leaves the facts as they are.
+            // The program's own save is noticed first. The user's adds a comment, and so leaves the
+            // facts as they are.
             driver.reload();
             project.write_by_rename("main.pl", project.read("main.pl") + "% saved\n");
             driver.reload();
@@ -359,7 +430,11 @@ fn make(next: Move, driver: &mut Driver, model: &mut Model, project: &Project) {
 }
 
 fn program_output(driver: &mut Driver) -> Vec<String> {
-    driver.output().into_iter().filter(|line| line != "?- main." && line != "true.").collect()
+    driver
+        .output()
+        .into_iter()
+        .filter(|line| line != "?- main." && line != "true.")
+        .collect()
 }
 
 fn files(project: &Project) -> BTreeMap<&'static str, String> {
@@ -373,7 +448,11 @@ fn start(project: &Project) -> Driver {
 }
 
 fn config(cases: u32) -> ProptestConfig {
-    let mut config = ProptestConfig { failure_persistence: None, max_shrink_iters: 150, ..ProptestConfig::default() };
+    let mut config = ProptestConfig {
+        failure_persistence: None,
+        max_shrink_iters: 150,
+        ..ProptestConfig::default()
+    };
     if env::var_os("PROPTEST_CASES").is_none() {
         config.cases = cases;
     }
@@ -385,8 +464,14 @@ fn config(cases: u32) -> ProptestConfig {
 
 fn plain_run(project: &Project, input: &str) -> String {
     let mut command = Command::new(BINARY);
-    command.args(["run", "main.pl", "-g", "main"]).current_dir(project.folder());
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    command
+        .args(["run", "main.pl", "-g", "main"])
+        .current_dir(project.folder());
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     // A program that reads nothing may have ended by now.
     child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
     String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()

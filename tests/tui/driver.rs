@@ -76,7 +76,10 @@ impl Project {
     /// Starts a program that names its files from its own folder.
     pub fn debug_here(&self, goal: &str) -> Driver {
         let mut options = self.options(Some(goal));
-        self.write("here.pl", format!(":- working_directory(_, '{}').\n", self.folder().display()));
+        self.write(
+            "here.pl",
+            format!(":- working_directory(_, '{}').\n", self.folder().display()),
+        );
         options.files.push(self.path("here.pl"));
         Driver::start(options, (100, 30))
     }
@@ -94,7 +97,10 @@ pub struct Driver {
 
 impl Driver {
     pub fn start(options: Options, (width, height): (u16, u16)) -> Driver {
-        let mut driver = Driver { tui: Tui::start(options, TestBackend::new(width, height)).unwrap(), effect: None };
+        let mut driver = Driver {
+            tui: Tui::start(options, TestBackend::new(width, height)).unwrap(),
+            effect: None,
+        };
         driver.settle();
         driver
     }
@@ -114,7 +120,9 @@ impl Driver {
     /// Presses keys that are named as in the configuration. `space*3` presses one three times.
     pub fn keys(&mut self, names: &str) -> &mut Self {
         for word in names.split_whitespace() {
-            let repeated = word.rsplit_once('*').and_then(|(name, times)| Some((name, times.parse().ok()?)));
+            let repeated = word
+                .rsplit_once('*')
+                .and_then(|(name, times)| Some((name, times.parse().ok()?)));
             let (name, times) = repeated.unwrap_or((word, 1));
             for _ in 0..times {
                 self.input(key(name));
@@ -133,8 +141,12 @@ impl Driver {
     /// Uses the mouse on the first place where `text` shows.
     pub fn mouse(&mut self, kind: MouseEventKind, text: &str) -> &mut Self {
         let screen = self.text();
-        let found = screen.lines().enumerate().find_map(|(row, line)| Some((row, line[..line.find(text)?].width())));
-        let (row, column) = found.unwrap_or_else(|| panic!("`{text}` is not on the screen:\n{screen}"));
+        let found = screen
+            .lines()
+            .enumerate()
+            .find_map(|(row, line)| Some((row, line[..line.find(text)?].width())));
+        let (row, column) =
+            found.unwrap_or_else(|| panic!("`{text}` is not on the screen:\n{screen}"));
         self.input(Event::Mouse(MouseEvent {
             kind,
             column: column as u16,
@@ -159,16 +171,28 @@ impl Driver {
     }
 
     pub fn text(&self) -> String {
-        let line = |cells: Vec<(usize, &Cell)>| cells.iter().map(|(_, cell)| cell.symbol()).collect::<String>();
-        rows(self.buffer()).map(|cells| line(cells).trim_end().to_owned() + "\n").collect()
+        let line = |cells: Vec<(usize, &Cell)>| {
+            cells
+                .iter()
+                .map(|(_, cell)| cell.symbol())
+                .collect::<String>()
+        };
+        rows(self.buffer())
+            .map(|cells| line(cells).trim_end().to_owned() + "\n")
+            .collect()
     }
 
-    /// Takes the worker's events, those that come of its own accord too, until the screen says this.
+    /// Takes the worker's events, those that come of its own accord too, until the screen says
+    /// this.
     #[track_caller]
     pub fn await_words(&mut self, words: &str) -> &mut Self {
         let deadline = Instant::now() + PATIENCE;
         while !self.settle().words().contains(words) {
-            assert!(self.tui.receive_by(deadline), "waited in vain for `{words}`:\n{}", self.text());
+            assert!(
+                self.tui.receive_by(deadline),
+                "waited in vain for `{words}`:\n{}",
+                self.text()
+            );
         }
         self
     }
@@ -180,7 +204,11 @@ impl Driver {
 
     #[track_caller]
     pub fn expect_words(&mut self, words: &str) -> &mut Self {
-        assert!(self.words().contains(words), "`{words}` is not on the screen:\n{}", self.text());
+        assert!(
+            self.words().contains(words),
+            "`{words}` is not on the screen:\n{}",
+            self.text()
+        );
         self
     }
 
@@ -192,19 +220,32 @@ impl Driver {
     pub fn output(&mut self) -> Vec<String> {
         let screen = self.keys("6 m").text();
         self.keys("m 1");
-        let inside = screen.lines().filter_map(|line| line.strip_prefix('│')?.strip_suffix('│'));
-        inside.map(|line| line.trim().to_owned()).filter(|line| !line.is_empty()).collect()
+        let inside = screen
+            .lines()
+            .filter_map(|line| line.strip_prefix('│')?.strip_suffix('│'));
+        inside
+            .map(|line| line.trim().to_owned())
+            .filter(|line| !line.is_empty())
+            .collect()
     }
 
     #[track_caller]
     pub fn expect(&mut self, text: &str) -> &mut Self {
-        assert!(self.text().contains(text), "`{text}` is not on the screen:\n{}", self.text());
+        assert!(
+            self.text().contains(text),
+            "`{text}` is not on the screen:\n{}",
+            self.text()
+        );
         self
     }
 
     #[track_caller]
     pub fn reject(&mut self, text: &str) -> &mut Self {
-        assert!(!self.text().contains(text), "`{text}` is on the screen:\n{}", self.text());
+        assert!(
+            !self.text().contains(text),
+            "`{text}` is on the screen:\n{}",
+            self.text()
+        );
         self
     }
 }
@@ -215,19 +256,34 @@ pub fn key(name: &str) -> Event {
 
 /// The cells of each row with their columns, but for those that a wide character covers.
 pub fn rows(buffer: &Buffer) -> impl Iterator<Item = Vec<(usize, &Cell)>> {
-    buffer.content.chunks(usize::from(buffer.area.width).max(1)).map(|cells| {
-        let mut next = 0;
-        let is_uncovered = |(column, cell): &(usize, &Cell)| {
-            let shows = *column >= next;
-            next = if shows { column + cell.symbol().width() } else { next };
-            shows
-        };
-        cells.iter().enumerate().filter(is_uncovered).collect()
-    })
+    buffer
+        .content
+        .chunks(usize::from(buffer.area.width).max(1))
+        .map(|cells| {
+            let mut next = 0;
+            let is_uncovered = |(column, cell): &(usize, &Cell)| {
+                let shows = *column >= next;
+                next = if shows {
+                    column + cell.symbol().width()
+                } else {
+                    next
+                };
+                shows
+            };
+            cells.iter().enumerate().filter(is_uncovered).collect()
+        })
 }
 
 /// A row as runs of one style: the first column, the text, and a cell that has the style.
 pub fn runs<'a>(cells: &[(usize, &'a Cell)]) -> Vec<(usize, String, &'a Cell)> {
     let alike = cells.chunk_by(|(_, first), (_, second)| first.style() == second.style());
-    alike.map(|run| (run[0].0, run.iter().map(|(_, cell)| cell.symbol()).collect(), run[0].1)).collect()
+    alike
+        .map(|run| {
+            (
+                run[0].0,
+                run.iter().map(|(_, cell)| cell.symbol()).collect(),
+                run[0].1,
+            )
+        })
+        .collect()
 }

@@ -55,7 +55,12 @@ impl Engine for Faulty {
 fn options_with_fault(project: &Project, trips_on: fn(Option<&Command>) -> bool) -> Options {
     let mut options = project.options(Some("first(C)"));
     let real = options.engine.clone();
-    options.engine = Arc::new(move |streams, interrupt| Box::new(Faulty { real: real(streams, interrupt), trips_on }));
+    options.engine = Arc::new(move |streams, interrupt| {
+        Box::new(Faulty {
+            real: real(streams, interrupt),
+            trips_on,
+        })
+    });
     options
 }
 
@@ -67,10 +72,20 @@ fn debug_with_fault(project: &Project, trips_on: fn(Option<&Command>) -> bool) -
 fn a_panic_on_the_worker_leaves_the_terminal_to_the_debugger() {
     let project = Project::new(COLOURS);
     let Some(mut pty) = Pty::rerun_test(&project, "a_panic_on_the_worker") else {
-        return byrdwatch::tui::run(options_with_fault(&project, |command| command == Some(&Command::Skip))).unwrap();
+        return byrdwatch::tui::run(options_with_fault(&project, |command| {
+            command == Some(&Command::Skip)
+        }))
+        .unwrap();
     };
-    pty.expect("Call:").send("s").expect("planted fault").send("R").expect("Call: first(C)");
-    assert!(pty.screen().alternate_screen() && !String::from_utf8_lossy(&pty.bytes).contains("panicked at"));
+    pty.expect("Call:")
+        .send("s")
+        .expect("planted fault")
+        .send("R")
+        .expect("Call: first(C)");
+    assert!(
+        pty.screen().alternate_screen()
+            && !String::from_utf8_lossy(&pty.bytes).contains("panicked at")
+    );
     assert!(pty.send("q").finish().success());
 }
 
@@ -78,8 +93,15 @@ fn a_panic_on_the_worker_leaves_the_terminal_to_the_debugger() {
 fn a_panic_costs_the_run_and_not_the_breakpoints() {
     let project = Project::new(COLOURS);
     let mut driver = debug_with_fault(&project, |command| command == Some(&Command::Skip));
-    driver.keys("space j b s").expect("planted fault").expect("No query");
-    driver.keys("R l").expect("red\\==red").keys("B").expect("main.pl:7");
+    driver
+        .keys("space j b s")
+        .expect("planted fault")
+        .expect("No query");
+    driver
+        .keys("R l")
+        .expect("red\\==red")
+        .keys("B")
+        .expect("main.pl:7");
 }
 
 #[test]
@@ -88,7 +110,11 @@ fn a_panic_leaves_an_open_edit_open() {
     let mut driver = debug_with_fault(&project, |command| command.is_none());
     driver.keys("e").type_text("mine. ");
     project.write("main.pl", format!("{COLOURS}% saved elsewhere\n"));
-    driver.reload().expect("planted fault").type_text("more. ").keys("ctrl-s y");
+    driver
+        .reload()
+        .expect("planted fault")
+        .type_text("more. ")
+        .keys("ctrl-s y");
     assert!(project.read("main.pl").contains("mine. more. first(C)"));
 }
 
@@ -96,7 +122,9 @@ fn a_panic_leaves_an_open_edit_open() {
 fn a_panic_that_restoring_brings_back_does_not_go_round_for_ever() {
     let project = Project::new(COLOURS);
     project.debug("first(C)").keys("space b");
-    let mut driver = debug_with_fault(&project, |command| matches!(command, Some(Command::AddBreakpoint(_))));
+    let mut driver = debug_with_fault(&project, |command| {
+        matches!(command, Some(Command::AddBreakpoint(_)))
+    });
     driver.keys("R l").expect("C = green");
     project.debug("first(C)").keys("B").expect("main.pl:6");
 }

@@ -1,5 +1,6 @@
-//! Plays each key script in `fixtures/screen/` and compares the screens that it shows with its snapshot.
-//! `fixtures/screen/README.md` describes the scripts. `FIXTURE=cut` plays only those whose names contain `cut`.
+//! Plays each key script in `fixtures/screen/` and compares the screens that it shows with its
+//! snapshot. `fixtures/screen/README.md` describes the scripts. `FIXTURE=cut` plays only those
+//! whose names contain `cut`.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -15,13 +16,22 @@ use crate::picture::svg;
 #[test]
 fn every_script_shows_its_snapshot() {
     let wanted = env::var("FIXTURE").unwrap_or_default();
-    let mut scripts: Vec<_> = fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().path()).collect();
-    scripts
-        .retain(|path| path.extension().is_some_and(|extension| extension == "keys") && name(path).contains(&wanted));
+    let mut scripts: Vec<_> = fs::read_dir(folder())
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    scripts.retain(|path| {
+        path.extension()
+            .is_some_and(|extension| extension == "keys")
+            && name(path).contains(&wanted)
+    });
     scripts.sort();
     assert!(!scripts.is_empty(), "no script's name contains `{wanted}`");
-    let failed: Vec<_> =
-        scripts.iter().filter(|path| panic::catch_unwind(|| check(path)).is_err()).map(|path| name(path)).collect();
+    let failed: Vec<_> = scripts
+        .iter()
+        .filter(|path| panic::catch_unwind(|| check(path)).is_err())
+        .map(|path| name(path))
+        .collect();
     assert!(failed.is_empty(), "these scripts failed: {failed:?}");
 }
 
@@ -49,13 +59,19 @@ fn check(path: &Path) {
 }
 
 fn play(script: &str) -> String {
-    let lines = script.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
-    let mut steps = lines.map(|line| line.split_once(' ').unwrap_or((line, ""))).peekable();
+    let lines = script
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let mut steps = lines
+        .map(|line| line.split_once(' ').unwrap_or((line, "")))
+        .peekable();
     let project = Project::empty();
     let mut options = project.options(None);
     options.files.clear();
     let (mut size, mut config) = ((80, 24), String::new());
-    let is_setting = |(word, _): &(&str, &str)| ["load", "copy", "query", "size", "config", "tutorial"].contains(word);
+    let is_setting = |(word, _): &(&str, &str)| {
+        ["load", "copy", "query", "size", "config", "tutorial"].contains(word)
+    };
     while let Some((word, rest)) = steps.next_if(is_setting) {
         match word {
             "load" | "copy" => {
@@ -67,14 +83,20 @@ fn play(script: &str) -> String {
             "size" => size = parse_size(rest),
             "config" => config += &format!("{rest}\n"),
             _ => {
-                options.files.push(tutorial::write_program(&project.folder()).unwrap());
+                options
+                    .files
+                    .push(tutorial::write_program(&project.folder()).unwrap());
                 (options.goal, options.tutorial) = (Some(tutorial::QUERY.into()), true);
             }
         }
     }
     options.config = toml::from_str(&config).unwrap();
-    let mut player =
-        Player { driver: Driver::start(options, size), project, shown: String::new(), deleted: String::new() };
+    let mut player = Player {
+        driver: Driver::start(options, size),
+        project,
+        shown: String::new(),
+        deleted: String::new(),
+    };
     steps.for_each(|(word, rest)| player.step(word, rest));
     player.shown
 }
@@ -111,7 +133,11 @@ impl Player {
                 let (old, new) = change.split_once(" => ").unwrap();
                 let text = project.read(file);
                 assert!(text.contains(old), "{file} does not contain `{old}`");
-                let save = if word == "save" { Project::write } else { Project::write_by_rename };
+                let save = if word == "save" {
+                    Project::write
+                } else {
+                    Project::write_by_rename
+                };
                 save(project, file, text.replacen(old, new, 1));
                 driver.reload()
             }
@@ -129,7 +155,10 @@ impl Player {
                 driver
             }
             "styles" => {
-                self.shown += &format!("== styles of the rows with `{rest}`\n{}\n", styles(driver.expect(rest), rest));
+                self.shown += &format!(
+                    "== styles of the rows with `{rest}`\n{}\n",
+                    styles(driver.expect(rest), rest)
+                );
                 driver
             }
             "picture" => {
@@ -148,10 +177,23 @@ fn styles(driver: &Driver, wanted: &str) -> String {
     for (row, (cells, line)) in rows(driver.buffer()).zip(driver.text().lines()).enumerate() {
         for (column, text, cell) in runs(&cells).into_iter().filter(|_| line.contains(wanted)) {
             let text = text.trim_matches(|letter| matches!(letter, ' ' | '─'..='╿'));
-            let background = if cell.bg == base.bg { String::new() } else { format!(" on {}", cell.bg) };
-            let modifiers = if cell.modifier.is_empty() { String::new() } else { format!(" {:?}", cell.modifier) };
+            let background = if cell.bg == base.bg {
+                String::new()
+            } else {
+                format!(" on {}", cell.bg)
+            };
+            let modifiers = if cell.modifier.is_empty() {
+                String::new()
+            } else {
+                format!(" {:?}", cell.modifier)
+            };
             if !text.is_empty() {
-                writeln!(listing, "{row:>2},{column:<3} {text:<32} {}{background}{modifiers}", cell.fg).unwrap();
+                writeln!(
+                    listing,
+                    "{row:>2},{column:<3} {text:<32} {}{background}{modifiers}",
+                    cell.fg
+                )
+                .unwrap();
             }
         }
     }

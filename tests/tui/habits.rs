@@ -12,7 +12,9 @@ const CTRL_S: &str = "\x13";
 
 /// The columns of a row of Source that are highlighted.
 fn highlighted(screen: &Screen, row: u16) -> Vec<u16> {
-    (1..44).filter(|column| screen.cell(row, *column).unwrap().inverse()).collect()
+    (1..44)
+        .filter(|column| screen.cell(row, *column).unwrap().inverse())
+        .collect()
 }
 
 #[test]
@@ -27,12 +29,23 @@ fn the_highlight_and_the_gutter_are_in_place_however_the_file_was_saved() {
         (Windows1252, false, CrLf, narrow),
     ] {
         let text = format!("#!/usr/bin/env swipl\nmain :-\n\tp({atom}), q(1).\np(_).\nq(_).");
-        let saved = Decoded { text: String::new(), encoding, byte_order_mark, line_end };
+        let saved = Decoded {
+            text: String::new(),
+            encoding,
+            byte_order_mark,
+            line_end,
+        };
         let project = Project::new(saved.encode(&text).unwrap());
         let mut pty = Pty::debug(&project, "main");
-        // The border, the gutter and the tab take 15 columns, and the first goal with its comma and space 12.
-        pty.send("ccc").expect("Call: q(1)").send("b").expect("●▶  3");
-        pty.wait_until("the highlight on q(1)", |screen| highlighted(screen, 4) == [27, 28, 29, 30]);
+        // The border, the gutter and the tab take 15 columns, and the first goal with its comma and
+        // space 12.
+        pty.send("ccc")
+            .expect("Call: q(1)")
+            .send("b")
+            .expect("●▶  3");
+        pty.wait_until("the highlight on q(1)", |screen| {
+            highlighted(screen, 4) == [27, 28, 29, 30]
+        });
     }
 }
 
@@ -40,7 +53,13 @@ fn the_highlight_and_the_gutter_are_in_place_however_the_file_was_saved() {
 fn an_edit_in_place_is_saved_and_run() {
     let project = Project::new(COLOURS);
     let mut pty = Pty::debug(&project, "first(C)");
-    pty.send("gecol(gold).\r").expect("unsaved").send(CTRL_S).expect("Reloaded").send("R").send("l").expect("C = gold");
+    pty.send("gecol(gold).\r")
+        .expect("unsaved")
+        .send(CTRL_S)
+        .expect("Reloaded")
+        .send("R")
+        .send("l")
+        .expect("C = gold");
     assert_eq!(project.read("main.pl"), format!("col(gold).\n{COLOURS}"));
 }
 
@@ -49,33 +68,61 @@ fn the_picker_and_the_definition_key_move_about() {
     let project = Project::new("main :- far.\n:- include(other).\n");
     project.write("other.pl", "far.\nelsewhere.\n");
     let mut pty = Pty::debug(&project, "main");
-    pty.send("c").expect("Call: far").send("d").expect("Source  other.pl").send("d").expect("Source  main.pl");
-    pty.send("pelsw").expect("elsewhere/0").send("\r").expect("›  2 elsewhere.");
+    pty.send("c")
+        .expect("Call: far")
+        .send("d")
+        .expect("Source  other.pl")
+        .send("d")
+        .expect("Source  main.pl");
+    pty.send("pelsw")
+        .expect("elsewhere/0")
+        .send("\r")
+        .expect("›  2 elsewhere.");
 }
 
 #[test]
 fn the_trace_is_filtered_and_saved() {
     let project = Project::new(COLOURS);
     let mut pty = Pty::debug(&project, "first(C)");
-    pty.send("l").expect("C = green").send("FRedo\r").expect("only `Redo`").send(CTRL_S).send("\r").expect("Saved 1 ");
+    pty.send("l")
+        .expect("C = green")
+        .send("FRedo\r")
+        .expect("only `Redo`")
+        .send(CTRL_S)
+        .send("\r")
+        .expect("Saved 1 ");
     assert!(project.read("trace.txt").contains("Redo: col(red)"));
 }
 
 #[test]
 fn a_long_run_shows_its_inferences_depth_and_memory() {
     let project = Project::new("loop :- loop.\n");
-    Pty::debug(&project, "loop").send("n").expect(" inferences, depth ").expect(" MB");
+    Pty::debug(&project, "loop")
+        .send("n")
+        .expect(" inferences, depth ")
+        .expect(" MB");
 }
 
 #[test]
 fn the_theme_option_takes_a_name_or_a_file() {
     let project = Project::new(COLOURS);
-    fs::copy(repository().join("themes/light.tmTheme"), project.path("mine.tmTheme")).unwrap();
+    fs::copy(
+        repository().join("themes/light.tmTheme"),
+        project.path("mine.tmTheme"),
+    )
+    .unwrap();
     let [dark, light, mine] = ["dark", "light", "mine.tmTheme"].map(|theme| {
         let mut pty = Pty::spawn(command(BINARY, &project, &["main.pl", "--theme", theme]));
-        pty.expect("col(green)").screen().cell(2, 7).unwrap().fgcolor()
+        pty.expect("col(green)")
+            .screen()
+            .cell(2, 7)
+            .unwrap()
+            .fgcolor()
     });
-    assert!(dark != light && light == mine && mine != Color::Default, "{dark:?} {light:?} {mine:?}");
+    assert!(
+        dark != light && light == mine && mine != Color::Default,
+        "{dark:?} {light:?} {mine:?}"
+    );
 }
 
 #[test]

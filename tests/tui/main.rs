@@ -1,4 +1,5 @@
-//! Tests of the full-screen debugger: on a test backend through fixtures, and as the real binary in a pty.
+//! Tests of the full-screen debugger: on a test backend through fixtures, and as the real binary in
+//! a pty.
 
 mod command_line;
 mod configuration;

@@ -29,28 +29,45 @@ pub fn svg(buffer: &Buffer) -> String {
         let y = PADDING + row * CELL_HEIGHT;
         for (column, text, cell) in runs(&cells) {
             let x = |offset: usize| PADDING + (column + offset) * CELL_WIDTH;
-            let (ink, ground) =
-                if cell.modifier.contains(Modifier::REVERSED) { (cell.bg, cell.fg) } else { (cell.fg, cell.bg) };
+            let (ink, ground) = if cell.modifier.contains(Modifier::REVERSED) {
+                (cell.bg, cell.fg)
+            } else {
+                (cell.fg, cell.bg)
+            };
             if ground != paper {
                 let width = text.chars().count() * CELL_WIDTH;
-                picture +=
-                    &format!(r#"<rect x="{}" y="{y}" width="{width}" height="{CELL_HEIGHT}" fill="{ground}"/>"#, x(0));
+                picture += &format!(
+                    r#"<rect x="{}" y="{y}" width="{width}" height="{CELL_HEIGHT}" fill="{ground}"/>"#,
+                    x(0)
+                );
             }
-            let font: String =
-                FONT_STYLES.iter().filter(|(flag, _)| cell.modifier.contains(*flag)).map(|(_, style)| *style).collect();
-            // Each letter gets its own position, so that the columns line up in any font. Some viewers heed only the
-            // first, so each word starts afresh.
+            let font: String = FONT_STYLES
+                .iter()
+                .filter(|(flag, _)| cell.modifier.contains(*flag))
+                .map(|(_, style)| *style)
+                .collect();
+            // Each letter gets its own position, so that the columns line up in any font. Some
+            // viewers heed only the first, so each word starts afresh.
             let letters: Vec<(usize, char)> = text.chars().enumerate().collect();
-            for word in letters.split(|(_, letter)| *letter == ' ').filter(|word| !word.is_empty()) {
-                let positions: Vec<_> = word.iter().map(|(offset, _)| x(*offset).to_string()).collect();
+            for word in letters
+                .split(|(_, letter)| *letter == ' ')
+                .filter(|word| !word.is_empty())
+            {
+                let positions: Vec<_> = word
+                    .iter()
+                    .map(|(offset, _)| x(*offset).to_string())
+                    .collect();
                 let word = word
                     .iter()
                     .map(|(_, letter)| letter)
                     .collect::<String>()
                     .replace('&', "&amp;")
                     .replace('<', "&lt;");
-                picture +=
-                    &format!(r#"<text x="{}" y="{}" fill="{ink}"{font}>{word}</text>"#, positions.join(" "), y + 14);
+                picture += &format!(
+                    r#"<text x="{}" y="{}" fill="{ink}"{font}>{word}</text>"#,
+                    positions.join(" "),
+                    y + 14
+                );
             }
         }
         picture.push('\n');

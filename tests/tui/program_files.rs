@@ -44,7 +44,9 @@ fn a_save_in_the_past_and_quitting_leave_the_text_once() {
     let mut driver = project.debug_here("pay");
     driver.keys("l backspace*3");
     project.write("main.pl", format!("{LEDGER}% a comment\n"));
-    driver.reload().expect_words("What the dropped events did to ledger.txt is undone");
+    driver
+        .reload()
+        .expect_words("What the dropped events did to ledger.txt is undone");
     drop(driver);
     assert_eq!(project.read("ledger.txt"), "debit(100).\n");
 }
@@ -67,17 +69,36 @@ fn an_open_file_is_brought_back_from_a_rename_and_a_closed_one_stays() {
     project.write("db", "secret");
     fs::set_permissions(project.path("db"), Permissions::from_mode(0o640)).unwrap();
     let mut driver = project.debug_here("save");
-    driver.keys("l < space*7 r").expect_words("did to new and db is undone").expect_words("did to done stays");
-    assert_eq!(["new", "db", "done"].map(|name| project.read(name)), ["a", "secret", ""]);
-    assert_eq!(fs::metadata(project.path("db")).unwrap().permissions().mode() & 0o777, 0o640);
+    driver
+        .keys("l < space*7 r")
+        .expect_words("did to new and db is undone")
+        .expect_words("did to done stays");
+    assert_eq!(
+        ["new", "db", "done"].map(|name| project.read(name)),
+        ["a", "secret", ""]
+    );
+    assert_eq!(
+        fs::metadata(project.path("db"))
+            .unwrap()
+            .permissions()
+            .mode()
+            & 0o777,
+        0o640
+    );
 }
 
 #[test]
 fn a_reload_that_is_refused_takes_back_a_rename_of_any_size() {
     let project = Project::new("a.\n");
-    fs::File::create(project.path("big")).unwrap().set_len(40 << 20).unwrap();
+    fs::File::create(project.path("big"))
+        .unwrap()
+        .set_len(40 << 20)
+        .unwrap();
     let mut driver = project.debug_here("a");
-    project.write("main.pl", ":- make_directory(old), rename_file(big, 'old/big').\na a.\n");
+    project.write(
+        "main.pl",
+        ":- make_directory(old), rename_file(big, 'old/big').\na a.\n",
+    );
     driver.reload().expect("Syntax error");
     assert_eq!(fs::metadata(project.path("big")).unwrap().len(), 40 << 20);
     assert!(!project.path("old").exists());
@@ -87,7 +108,10 @@ fn a_reload_that_is_refused_takes_back_a_rename_of_any_size() {
 fn a_file_that_the_dropped_events_were_still_writing_is_put_back() {
     let project = Project::new(SAVE);
     project.write("db.txt", "player(old).\n");
-    project.debug_here("save").keys("space*5 < r").expect_words("did to db.txt is undone");
+    project
+        .debug_here("save")
+        .keys("space*5 < r")
+        .expect_words("did to db.txt is undone");
     assert_eq!(project.read("db.txt"), "player(old).\n");
 }
 
@@ -98,7 +122,10 @@ fn a_run_that_is_ended_in_a_new_future_leaves_the_finished_file() {
         let mut driver = project.debug_here("save");
         let finished = (driver.keys("l < space*2"), project.read("db.txt")).1;
         project.write("main.pl", format!("{SAVE}% a comment\n"));
-        driver.reload().expect_words("db.txt is half written again").keys(keys);
+        driver
+            .reload()
+            .expect_words("db.txt is half written again")
+            .keys(keys);
         drop(driver);
         assert_eq!(project.read("db.txt"), finished, "{keys}");
     }
@@ -106,11 +133,15 @@ fn a_run_that_is_ended_in_a_new_future_leaves_the_finished_file() {
 
 #[test]
 fn a_move_between_files_is_not_undone_by_half() {
-    let project =
-        Project::new("go :- open(archive, append, A), write(A, mail), flush_output(A), delete_file(inbox), close(A).");
+    let project = Project::new(
+        "go :- open(archive, append, A), write(A, mail), flush_output(A), delete_file(inbox), close(A).",
+    );
     project.write("inbox", "mail");
     project.debug_here("go").keys("l < space*3 r");
-    assert_eq!(["archive", "inbox"].map(|name| project.read(name)), ["", "mail"]);
+    assert_eq!(
+        ["archive", "inbox"].map(|name| project.read(name)),
+        ["", "mail"]
+    );
 }
 
 #[test]
@@ -126,11 +157,18 @@ fn a_stream_that_a_retry_leaves_behind_does_not_write_over_the_next() {
 #[test]
 fn a_reload_does_not_read_what_the_run_is_writing() {
     let load = "load :- retractall(fact(_)), see('data.pl'), read(T), seen, ( T = fact(_) -> assertz(T) ; true ).";
-    for directive in [":- consult(data).", ":- include(data).", ":- initialization(load)."] {
+    for directive in [
+        ":- consult(data).",
+        ":- include(data).",
+        ":- initialization(load).",
+    ] {
         let project = Project::empty();
         let here = format!(":- working_directory(_, {:?}).", project.folder());
         let save = "save :- tell('data.pl'), forall(fact(X), portray_clause(fact(X))), told.";
-        project.write("main.pl", [&here, ":- dynamic fact/1.", directive, load, save, ""].join("\n"));
+        project.write(
+            "main.pl",
+            [&here, ":- dynamic fact/1.", directive, load, save, ""].join("\n"),
+        );
         project.write("data.pl", "fact(1).\n");
         let mut driver = project.debug("save");
         driver.keys("space*3");
@@ -152,7 +190,10 @@ fn a_file_that_something_else_has_changed_is_left() {
         driver.keys("l").keys(BACK_TO_THIRD_GOAL);
         let edited = project.read(file) + "% mine\n";
         project.write(file, &edited);
-        driver.keys("r").expect_words("is left as it is because something else has changed it since").keys("l");
+        driver
+            .keys("r")
+            .expect_words("is left as it is because something else has changed it since")
+            .keys("l");
         assert_eq!(project.read(file), edited);
     }
 }
@@ -168,8 +209,16 @@ fn quitting_in_the_past_writes_what_the_newest_event_holds() {
 fn the_past_writes_no_file_for_a_typed_goal_or_a_condition() {
     let project = Project::new(LEDGER);
     let mut driver = project.debug_here("pay");
-    driver.keys("l").keys(BACK_TO_THIRD_GOAL).keys(":").enter("close(S)").expect("changes no file");
-    driver.keys("b B enter").enter("flush_output(S)").keys("esc < l l L");
+    driver
+        .keys("l")
+        .keys(BACK_TO_THIRD_GOAL)
+        .keys(":")
+        .enter("close(S)")
+        .expect("changes no file");
+    driver
+        .keys("b B enter")
+        .enter("flush_output(S)")
+        .keys("esc < l l L");
     assert_eq!(project.read("ledger.txt"), "debit(100).\n");
 }
 
@@ -180,25 +229,42 @@ fn the_next_query_has_the_standard_streams_after_an_error_or_an_abort() {
     for keys in ["l l", "space*5 a", "space*5"] {
         let project = Project::new(REPORT);
         let mut driver = project.debug_here("rep");
-        driver.keys(keys).keys(":").enter("?- writeln(visible)").keys("l");
+        driver
+            .keys(keys)
+            .keys(":")
+            .enter("?- writeln(visible)")
+            .keys("l");
         assert!(driver.output().contains(&"visible".to_owned()), "{keys}");
         assert_eq!(project.read("rep.txt"), "head\n");
     }
     let project = Project::new("main :- see('main.pl'), read(_), throw(oops).\n");
-    project.debug_here("main").keys("l l :").enter("?- seeing(S)").keys("l").expect("S = user");
+    project
+        .debug_here("main")
+        .keys("l l :")
+        .enter("?- seeing(S)")
+        .keys("l")
+        .expect("S = user");
 }
 
 #[test]
 fn the_console_has_them_too() {
     let project = Project::new(REPORT);
     let mut pty = Pty::spawn(command(BINARY, &project, &["console", "main.pl"]));
-    pty.expect("?-").send("rep.\r").expect("zero_divisor").send("X is 6*7, writeln(a-X).\r").expect("a-42");
+    pty.expect("?-")
+        .send("rep.\r")
+        .expect("zero_divisor")
+        .send("X is 6*7, writeln(a-X).\r")
+        .expect("a-42");
 }
 
 #[test]
 fn a_redirection_that_a_query_leaves_is_told_of() {
     let project = Project::new("");
-    project.debug_here("tell(out)").keys("l :").enter("writeln(x)").expect("Output still goes to out");
+    project
+        .debug_here("tell(out)")
+        .keys("l :")
+        .enter("writeln(x)")
+        .expect("Output still goes to out");
     let mut driver = project.debug_here("tell(out), write(a), write(b)");
     driver.keys("space*4 :").enter("told").keys("l");
     assert_eq!(project.read("out"), "a");
@@ -208,11 +274,20 @@ fn a_redirection_that_a_query_leaves_is_told_of() {
 fn what_the_debugger_runs_beside_a_run_stays_out_of_its_file() {
     let project = Project::new(REPORT.replace("1/0", "1"));
     let mut driver = project.debug_here("rep");
-    driver.keys("space*5 :").enter("writeln(typed), \\+ current_predicate(seen/1)");
-    project.write("main.pl", project.read("main.pl") + ":- writeln(loading).\n");
+    driver
+        .keys("space*5 :")
+        .enter("writeln(typed), \\+ current_predicate(seen/1)");
+    project.write(
+        "main.pl",
+        project.read("main.pl") + ":- writeln(loading).\n",
+    );
     driver.reload().keys("l");
     assert_eq!(project.read("rep.txt"), "head\n1\n");
-    assert!(["typed", "loading"].iter().all(|line| driver.output().contains(&line.to_string())));
+    assert!(
+        ["typed", "loading"]
+            .iter()
+            .all(|line| driver.output().contains(&line.to_string()))
+    );
 }
 
 #[test]
@@ -228,11 +303,19 @@ test(folders) :- make_directory(made), rename_file(old, 'made/moved'), holds('ma
 test(deleting) :- delete_file(db), \+ exists_file(db), catch(open('none/x', write, _), error(existence_error(_, _), _), true).
 :- end_tests(files).
 "#;
-    project.write("main.pl", format!(":- working_directory(_, {:?}).{tests}", project.folder()));
+    project.write(
+        "main.pl",
+        format!(":- working_directory(_, {:?}).{tests}", project.folder()),
+    );
     project.write("db", "precious");
     project.write("old/a", "a");
-    Driver::start(project.options(None), (100, 30)).keys("esc 8").expect("3 passed");
-    assert_eq!(["db", "old/a", "log"].map(|name| project.read(name)), ["precious", "a", "x"]);
+    Driver::start(project.options(None), (100, 30))
+        .keys("esc 8")
+        .expect("3 passed");
+    assert_eq!(
+        ["db", "old/a", "log"].map(|name| project.read(name)),
+        ["precious", "a", "x"]
+    );
     assert!(!project.path("made").exists());
 }
 
@@ -240,9 +323,13 @@ test(deleting) :- delete_file(db), \+ exists_file(db), catch(open('none/x', writ
 fn files_that_a_reload_writes_or_an_abort_leaves_are_named() {
     let project = Project::new(REPORT);
     let mut driver = project.debug_here("rep");
-    driver.keys("space*5 a").expect("The run has not finished writing rep.txt");
+    driver
+        .keys("space*5 a")
+        .expect("The run has not finished writing rep.txt");
     project.write("main.pl", ":- tell(made), told.\n");
-    driver.reload().expect_words("Directives have run again, and changed made");
+    driver
+        .reload()
+        .expect_words("Directives have run again, and changed made");
 }
 
 #[test]
@@ -255,19 +342,43 @@ fn quitting_or_restarting_in_the_middle_of_a_file_says_so() {
         .expect("The run has not finished writing db.txt")
         .expect("event 1 ");
     pty.send("5   ").expect("Call: format").send("q").finish();
-    assert!(pty.screen().contents().contains("the run had not finished writing"));
+    assert!(
+        pty.screen()
+            .contents()
+            .contains("the run had not finished writing")
+    );
 }
 
 #[test]
 fn a_new_future_that_goes_wrong_leaves_the_finished_file_and_only_once() {
-    for (mistake, keys) in [("throw(oops), format", "l l"), ("fail, format", "l"), ("format", "[ r space*4 a")] {
+    for (mistake, keys) in [
+        ("throw(oops), format", "l l"),
+        ("fail, format", "l"),
+        ("format", "[ r space*4 a"),
+    ] {
         let project = Project::new(SAVE);
         let mut driver = project.debug_here("save");
-        let finished = (driver.keys("l").keys(BACK_TO_THIRD_GOAL), project.read("db.txt")).1;
-        project.write("main.pl", SAVE.replace(":- format", &format!(":- {mistake}")) + "% a comment\n");
-        driver.reload().keys(keys).keys(":").enter("?- true").keys("l");
+        let finished = (
+            driver.keys("l").keys(BACK_TO_THIRD_GOAL),
+            project.read("db.txt"),
+        )
+            .1;
+        project.write(
+            "main.pl",
+            SAVE.replace(":- format", &format!(":- {mistake}")) + "% a comment\n",
+        );
+        driver
+            .reload()
+            .keys(keys)
+            .keys(":")
+            .enter("?- true")
+            .keys("l");
         assert_eq!(project.read("db.txt"), finished, "{mistake}");
-        driver.keys(":").enter("?- tell('db.txt'), write(newer), told").keys("l :").enter("?- true");
+        driver
+            .keys(":")
+            .enter("?- tell('db.txt'), write(newer), told")
+            .keys("l :")
+            .enter("?- true");
         drop(driver);
         assert_eq!(project.read("db.txt"), "newer", "{mistake}");
     }
@@ -282,26 +393,41 @@ test(inside) :- rename_file(dir, moved), exists_file('moved/self/self/a'), \\+ e
 test(itself) :- rename_file(link, other), exists_file('real/a'), exists_file('other/a'), delete_file(other).
 :- end_tests(links).
 ";
-    project.write("main.pl", format!(":- working_directory(_, {:?}).{tests}", project.folder()));
+    project.write(
+        "main.pl",
+        format!(":- working_directory(_, {:?}).{tests}", project.folder()),
+    );
     for (file, target, link) in [("dir/a", ".", "dir/self"), ("real/a", "real", "link")] {
         project.write(file, "a");
         std::os::unix::fs::symlink(target, project.path(link)).unwrap();
     }
-    Driver::start(project.options(None), (100, 30)).keys("esc 8").expect("2 passed");
+    Driver::start(project.options(None), (100, 30))
+        .keys("esc 8")
+        .expect("2 passed");
 }
 
 #[test]
 fn a_typed_goal_finds_the_runs_streams_through_control_constructs() {
     let project = Project::new("");
     let mut driver = project.debug_here("tell(out), write(a), write(b)");
-    driver.keys("space*4 :").enter("catch(once(user:told), _, true)").keys("l");
+    driver
+        .keys("space*4 :")
+        .enter("catch(once(user:told), _, true)")
+        .keys("l");
     assert_eq!(project.read("out"), "a");
 }
 
 #[test]
 fn quitting_names_no_file_that_has_been_finished_since_the_last_pause() {
-    let project = Project::new(format!("{SAVE}main :- save, writeln(looping), repeat, fail.\n"));
+    let project = Project::new(format!(
+        "{SAVE}main :- save, writeln(looping), repeat, fail.\n"
+    ));
     let mut pty = Pty::debug(&project, "main");
-    pty.send("    ").expect("Call: format").send("l").expect("inferences").send("q").finish();
+    pty.send("    ")
+        .expect("Call: format")
+        .send("l")
+        .expect("inferences")
+        .send("q")
+        .finish();
     assert!(!pty.screen().contents().contains("not finished"));
 }

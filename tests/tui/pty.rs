@@ -1,4 +1,5 @@
-//! Runs a program in a pseudo-terminal and reads its screen. It waits for what it expects, never for a time.
+//! Runs a program in a pseudo-terminal and reads its screen. It waits for what it expects, never
+//! for a time.
 
 use std::env;
 use std::io::{Read, Write};
@@ -33,7 +34,9 @@ pub fn command(program: &str, project: &Project, arguments: &[&str]) -> CommandB
     command.env("TERM", "xterm-256color");
     command.env("XDG_CONFIG_HOME", project.path("config"));
     command.env("XDG_STATE_HOME", project.path("state"));
-    ["NO_COLOR", "COLORTERM", "VISUAL", "EDITOR"].into_iter().for_each(|name| command.env_remove(name));
+    ["NO_COLOR", "COLORTERM", "VISUAL", "EDITOR"]
+        .into_iter()
+        .for_each(|name| command.env_remove(name));
     command
 }
 
@@ -53,14 +56,24 @@ impl Pty {
     /// Runs the test with this name again, in a pty. In that second run it gives `None`.
     pub fn rerun_test(project: &Project, name: &str) -> Option<Pty> {
         const MARK: &str = "BYRDWATCH_TEST_IN_PTY";
-        let mut command = command(env::current_exe().unwrap().to_str().unwrap(), project, &[name, "--nocapture"]);
+        let mut command = command(
+            env::current_exe().unwrap().to_str().unwrap(),
+            project,
+            &[name, "--nocapture"],
+        );
         command.env(MARK, "1");
         command.env("RUST_BACKTRACE", "0");
         env::var_os(MARK).is_none().then(|| Pty::spawn(command))
     }
 
     pub fn spawn(command: CommandBuilder) -> Pty {
-        let pair = native_pty_system().openpty(PtySize { rows: 24, cols: 80, ..PtySize::default() }).unwrap();
+        let pair = native_pty_system()
+            .openpty(PtySize {
+                rows: 24,
+                cols: 80,
+                ..PtySize::default()
+            })
+            .unwrap();
         let first_modes = modes(pair.master.as_ref());
         let child = pair.slave.spawn_command(command).unwrap();
         let mut reader = pair.master.try_clone_reader().unwrap();
@@ -71,8 +84,19 @@ impl Pty {
                 && sender.send(chunk[..length].to_vec()).is_ok()
             {}
         });
-        let (keyboard, parser) = (pair.master.take_writer().unwrap(), vt100::Parser::new(cells(24), cells(80), 0));
-        Pty { master: pair.master, child, keyboard, output, parser, first_modes, bytes: Vec::new() }
+        let (keyboard, parser) = (
+            pair.master.take_writer().unwrap(),
+            vt100::Parser::new(cells(24), cells(80), 0),
+        );
+        Pty {
+            master: pair.master,
+            child,
+            keyboard,
+            output,
+            parser,
+            first_modes,
+            bytes: Vec::new(),
+        }
     }
 
     pub fn screen(&self) -> &Screen {
@@ -86,19 +110,33 @@ impl Pty {
 
     pub fn resize(&mut self, cols: u16, rows: u16) -> &mut Self {
         self.parser.screen_mut().set_size(cells(rows), cells(cols));
-        self.master.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        self.master
+            .resize(PtySize {
+                rows,
+                cols,
+                ..PtySize::default()
+            })
+            .unwrap();
         self
     }
 
     pub fn signal(&mut self, name: &str) -> &mut Self {
         let kill = format!("kill -{name} {}", self.child.process_id().unwrap());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .status()
+                .unwrap()
+                .success()
+        );
         self
     }
 
     /// Takes in more output. False when there is no more, or none came by the deadline.
     fn read(&mut self, deadline: Instant) -> bool {
-        let Ok(chunk) = self.output.recv_deadline(deadline) else { return false };
+        let Ok(chunk) = self.output.recv_deadline(deadline) else {
+            return false;
+        };
         self.parser.process(&chunk);
         self.bytes.extend(chunk);
         Instant::now() < deadline
@@ -108,22 +146,30 @@ impl Pty {
     pub fn wait_until(&mut self, what: &str, holds: impl Fn(&Screen) -> bool) -> &mut Self {
         let deadline = Instant::now() + PATIENCE;
         while !holds(self.screen()) {
-            assert!(self.read(deadline), "waited in vain for {what}:\n{}", self.screen().contents());
+            assert!(
+                self.read(deadline),
+                "waited in vain for {what}:\n{}",
+                self.screen().contents()
+            );
         }
         self
     }
 
     #[track_caller]
     pub fn expect(&mut self, text: &str) -> &mut Self {
-        self.wait_until(&format!("`{text}`"), |screen| screen.contents().contains(text))
+        self.wait_until(&format!("`{text}`"), |screen| {
+            screen.contents().contains(text)
+        })
     }
 
-    /// Continues a program that is stopping. A signal that comes before it has stopped is lost, so it is repeated.
+    /// Continues a program that is stopping. A signal that comes before it has stopped is lost, so
+    /// it is repeated.
     pub fn resume(&mut self) -> &mut Self {
         let deadline = Instant::now() + PATIENCE;
         while !self.screen().alternate_screen() {
             assert!(Instant::now() < deadline, "the program did not come back");
-            self.signal("CONT").read(Instant::now() + Duration::from_millis(50));
+            self.signal("CONT")
+                .read(Instant::now() + Duration::from_millis(50));
         }
         self
     }
@@ -151,7 +197,11 @@ impl Pty {
     pub fn finish(&mut self) -> ExitStatus {
         let deadline = Instant::now() + PATIENCE;
         while self.read(deadline) {}
-        assert!(Instant::now() < deadline, "the program did not end:\n{}", self.screen().contents());
+        assert!(
+            Instant::now() < deadline,
+            "the program did not end:\n{}",
+            self.screen().contents()
+        );
         self.assert_restored();
         self.child.wait().unwrap()
     }
@@ -162,7 +212,14 @@ fn cells(count: u16) -> NonZeroU16 {
 }
 
 fn modes(master: &dyn MasterPty) -> String {
-    format!("{:?}", master.get_termios().map(|modes| (modes.local_flags, modes.input_flags, modes.output_flags)))
+    format!(
+        "{:?}",
+        master.get_termios().map(|modes| (
+            modes.local_flags,
+            modes.input_flags,
+            modes.output_flags
+        ))
+    )
 }
 
 impl Drop for Pty {

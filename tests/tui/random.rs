@@ -12,7 +12,8 @@ use proptest::test_runner::RngSeed;
 
 use crate::driver::{Driver, Project, key};
 
-/// It has no recursion and no way out to other files, so whatever is cut from it, it ends and does no harm.
+/// It has no recursion and no way out to other files, so whatever is cut from it, it ends and does
+/// no harm.
 const PROGRAM: &str = "\
 :- dynamic seen/1.
 col(red).   col('grün 日本'). /* a comment
@@ -26,16 +27,43 @@ main(C, L) :-
     phrase(greet, [hello, world], _), findall(X-[1,2,3], col(X), L), col(_).
 ";
 
-const TYPED: [&str; 10] =
-    ["main(C, L)", "col(X)", "C == blue", "X is 1/0", "foo(", "read(X)", "2", "redo 2", "日本\x1b\n", "[exit]-[print]"];
+const TYPED: [&str; 10] = [
+    "main(C, L)",
+    "col(X)",
+    "C == blue",
+    "X is 1/0",
+    "foo(",
+    "read(X)",
+    "2",
+    "redo 2",
+    "日本\x1b\n",
+    "[exit]-[print]",
+];
 
 /// Every key that the reference lists.
 static KEYS: LazyLock<Vec<String>> = LazyLock::new(|| {
     let reference = byrdwatch::tui::key_reference();
-    let actions = reference.split("## While typing").next().unwrap().lines().filter(|line| line.starts_with("| `"));
-    let names = actions.flat_map(|line| line.split(" | ").next().unwrap().split('`').skip(1).step_by(2));
-    // Saving the trace writes wherever the typing says, so Ctrl-S is pressed only as part of an edit.
-    names.filter(|name| *name != "ctrl-s").chain(["y", "delete", "ctrl-u", "ctrl-q"]).map(String::from).collect()
+    let actions = reference
+        .split("## While typing")
+        .next()
+        .unwrap()
+        .lines()
+        .filter(|line| line.starts_with("| `"));
+    let names = actions.flat_map(|line| {
+        line.split(" | ")
+            .next()
+            .unwrap()
+            .split('`')
+            .skip(1)
+            .step_by(2)
+    });
+    // Saving the trace writes wherever the typing says, so Ctrl-S is pressed only as part of an
+    // edit.
+    names
+        .filter(|name| *name != "ctrl-s")
+        .chain(["y", "delete", "ctrl-u", "ctrl-q"])
+        .map(String::from)
+        .collect()
 });
 
 #[derive(Clone, Debug)]
@@ -51,8 +79,24 @@ enum Move {
 }
 
 fn moves() -> impl Strategy<Value = Move> {
-    let common = ["space", "space", "space", "space", "backspace", "esc", "enter", "j", "R"].map(String::from).to_vec();
-    let mouse = vec![MouseEventKind::Down(MouseButton::Left), MouseEventKind::ScrollDown, MouseEventKind::ScrollUp];
+    let common = [
+        "space",
+        "space",
+        "space",
+        "space",
+        "backspace",
+        "esc",
+        "enter",
+        "j",
+        "R",
+    ]
+    .map(String::from)
+    .to_vec();
+    let mouse = vec![
+        MouseEventKind::Down(MouseButton::Left),
+        MouseEventKind::ScrollDown,
+        MouseEventKind::ScrollUp,
+    ];
     prop_oneof![
         30 => select(KEYS.clone()).prop_map(Move::Key),
         30 => select(common).prop_map(Move::Key),
@@ -65,7 +109,11 @@ fn moves() -> impl Strategy<Value = Move> {
 }
 
 fn config() -> ProptestConfig {
-    let mut config = ProptestConfig { failure_persistence: None, max_shrink_iters: 300, ..ProptestConfig::default() };
+    let mut config = ProptestConfig {
+        failure_persistence: None,
+        max_shrink_iters: 300,
+        ..ProptestConfig::default()
+    };
     if env::var_os("PROPTEST_CASES").is_none() {
         config.cases = 12;
     }
@@ -79,12 +127,18 @@ fn make(next: Move, driver: &mut Driver, project: &Project) {
     match next {
         Move::Key(name) => driver.input(key(&name)),
         Move::Enter(text) => driver.input(Event::Paste(text.into())).keys("enter"),
-        Move::Mouse(kind, column, row) => {
-            driver.input(Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }))
-        }
+        Move::Mouse(kind, column, row) => driver.input(Event::Mouse(MouseEvent {
+            kind,
+            column,
+            row,
+            modifiers: KeyModifiers::NONE,
+        })),
         Move::Resize(width, height) => driver.resize((width, height)),
         Move::SaveWithout(line) => {
-            let kept = PROGRAM.split_inclusive('\n').enumerate().filter(|(index, _)| *index != line);
+            let kept = PROGRAM
+                .split_inclusive('\n')
+                .enumerate()
+                .filter(|(index, _)| *index != line);
             project.write_by_rename("main.pl", kept.map(|(_, text)| text).collect::<String>());
             driver.reload()
         }

@@ -28,7 +28,8 @@ fn polling_takes_over_when_a_watch_is_refused() {
     let project = Project::new("a.");
     let mut watcher = Watcher::new(false, Default::default());
     watcher.add(&project.path("main.pl"));
-    // The system refuses to watch a folder that is not there, as it does when its watches have run out.
+    // The system refuses to watch a folder that is not there, as it does when its watches have run
+    // out.
     watcher.add(&project.path("absent/other.pl"));
     assert_eq!(watcher.watching(), Watching::Polling);
     project.write_by_rename("main.pl", "changed.");

@@ -1,7 +1,7 @@
 //! Evaluating an expression, with stacks of its own in place of recursion.
 //!
-//! As in SWI-Prolog, arguments are evaluated from right to left, and before their function is looked up. The order
-//! decides which error is raised, and which `random/1` gets which number.
+//! As in SWI-Prolog, arguments are evaluated from right to left, and before their function is
+//! looked up. The order decides which error is raised, and which `random/1` gets which number.
 
 use std::cell::RefCell;
 
@@ -51,7 +51,8 @@ pub fn evaluate(machine: &mut Machine, expression: Cell) -> Result<Number, Error
         stacks.values.clear();
         result
     });
-    if matches!(&result, Ok(number @ (Number::Big(_) | Number::Rational(_))) if integers::bits(number) > SLOW_BITS) {
+    if matches!(&result, Ok(number @ (Number::Big(_) | Number::Rational(_))) if integers::bits(number) > SLOW_BITS)
+    {
         machine.bring_chores_forward();
     }
     result
@@ -65,11 +66,18 @@ impl Stacks {
             match heap.as_number(term) {
                 Some(number) => self.values.push(number),
                 None if term.is_variable() => return Err(Error::instantiation()),
-                None if term.is_cons() || term.is_string() => self.values.push(character_code(heap, term)?),
+                None if term.is_cons() || term.is_string() => {
+                    self.values.push(character_code(heap, term)?)
+                }
                 None if term.is_callable() && term != Cell::NIL => {
-                    let mut open = Open { term, arguments_left: heap.arity(term), rounding: settings.rounding };
+                    let mut open = Open {
+                        term,
+                        arguments_left: heap.arity(term),
+                        rounding: settings.rounding,
+                    };
                     if open.arguments_left == 2 && term.name() == atom!("roundtoward") {
-                        (settings.rounding, open.arguments_left) = (rounding(heap.arg(term, 1))?, 1);
+                        (settings.rounding, open.arguments_left) =
+                            (rounding(heap.arg(term, 1))?, 1);
                     }
                     self.open.push(open);
                 }
@@ -82,14 +90,18 @@ impl Stacks {
                 return Err(Error::type_error("expression", expression).with_message("cyclic term"));
             }
             term = loop {
-                let Some(open) = self.open.last_mut() else { return Ok(self.pop()) };
+                let Some(open) = self.open.last_mut() else {
+                    return Ok(self.pop());
+                };
                 if open.arguments_left > 0 {
                     open.arguments_left -= 1;
                     break machine.heap.arg(open.term, open.arguments_left);
                 }
                 let (term, outer_rounding) = (open.term, open.rounding);
                 self.open.pop();
-                let value = self.apply(machine, term, settings)?.map_err(|fault| raise(&mut machine.heap, *fault))?;
+                let value = self
+                    .apply(machine, term, settings)?
+                    .map_err(|fault| raise(&mut machine.heap, *fault))?;
                 self.values.push(value);
                 settings.rounding = outer_rounding;
             };
@@ -104,10 +116,21 @@ impl Stacks {
 
     /// Applies a term's function to the values of its arguments, of which the first is on top.
     #[inline]
-    fn apply(&mut self, machine: &mut Machine, term: Cell, settings: Settings) -> Result<Calculated, Error> {
+    fn apply(
+        &mut self,
+        machine: &mut Machine,
+        term: Cell,
+        settings: Settings,
+    ) -> Result<Calculated, Error> {
         let is_empty_compound = term.is_compound() && machine.heap.arity(term) == 0;
-        let Some(function) = Function::of(if is_empty_compound { term.name().into() } else { term }) else {
-            let indicator = machine.heap.indicator(term.name(), machine.heap.arity(term));
+        let Some(function) = Function::of(if is_empty_compound {
+            term.name().into()
+        } else {
+            term
+        }) else {
+            let indicator = machine
+                .heap
+                .indicator(term.name(), machine.heap.arity(term));
             return Err(Error::type_error("evaluable", indicator));
         };
         Ok(match function {
@@ -126,20 +149,32 @@ impl Stacks {
 }
 
 fn rounding(mode: Cell) -> Result<Rounding, Error> {
-    let name = mode.as_atom().ok_or_else(|| Error::expected("atom", mode))?;
+    let name = mode
+        .as_atom()
+        .ok_or_else(|| Error::expected("atom", mode))?;
     Rounding::named(name.text()).ok_or_else(|| Error::domain("round", mode))
 }
 
 /// The value of `[X]` or of a string, which must hold one character.
 fn character_code(heap: &Heap, text: Cell) -> Result<Number, Error> {
-    let not_single = || Error::formal("type_error", &[Cell::NIL, text]).with_message("\"x\" must hold one character");
+    let not_single = || {
+        Error::formal("type_error", &[Cell::NIL, text])
+            .with_message("\"x\" must hold one character")
+    };
     let character = match heap.matching(text, Atom::CONS) {
         Some([item, Cell::NIL]) => {
-            let code = item.as_small().and_then(|code| u32::try_from(code).ok()).and_then(char::from_u32);
-            code.or_else(|| item.as_atom()?.as_char()).ok_or_else(|| Error::expected("character", item))?
+            let code = item
+                .as_small()
+                .and_then(|code| u32::try_from(code).ok())
+                .and_then(char::from_u32);
+            code.or_else(|| item.as_atom()?.as_char())
+                .ok_or_else(|| Error::expected("character", item))?
         }
         Some(_) => return Err(not_single()),
-        None => heap.as_string(text).and_then(|string| string.parse().ok()).ok_or_else(not_single)?,
+        None => heap
+            .as_string(text)
+            .and_then(|string| string.parse().ok())
+            .ok_or_else(not_single)?,
     };
     Ok(Number::Integer(i64::from(u32::from(character))))
 }

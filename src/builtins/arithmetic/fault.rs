@@ -1,4 +1,5 @@
-//! What can go wrong in a calculation. A fault holds no heap cell; `mod.rs` turns it into an error term.
+//! What can go wrong in a calculation. A fault holds no heap cell; `mod.rs` turns it into an error
+//! term.
 
 use crate::term::Number;
 

@@ -1,7 +1,8 @@
 //! Floating point under the flags: which special values are errors, and which way results round.
 //!
-//! The processor always rounds to nearest. Another mode moves the result by one step: for the basic operations after
-//! a comparison with the exact value, and for the other functions always, so that the true value is enclosed.
+//! The processor always rounds to nearest. Another mode moves the result by one step: for the basic
+//! operations after a comparison with the exact value, and for the other functions always, so that
+//! the true value is enclosed.
 
 use std::cmp::Ordering;
 
@@ -60,7 +61,11 @@ impl Rounding {
 impl Settings {
     #[inline]
     pub fn check(self, value: f64) -> Calculated<f64> {
-        if value.is_normal() || value == 0.0 { Ok(value) } else { self.check_special(value) }
+        if value.is_normal() || value == 0.0 {
+            Ok(value)
+        } else {
+            self.check_special(value)
+        }
     }
 
     #[cold]
@@ -68,8 +73,12 @@ impl Settings {
         match value {
             _ if value.is_nan() && self.allow_undefined => Ok(f64::NAN),
             _ if value.is_nan() => fault(Fault::Evaluation("undefined")),
-            _ if value.is_infinite() && !self.allow_overflow => fault(Fault::Evaluation("float_overflow")),
-            _ if value.is_subnormal() && self.refuse_underflow => fault(Fault::Evaluation("float_underflow")),
+            _ if value.is_infinite() && !self.allow_overflow => {
+                fault(Fault::Evaluation("float_overflow"))
+            }
+            _ if value.is_subnormal() && self.refuse_underflow => {
+                fault(Fault::Evaluation("float_underflow"))
+            }
             _ => Ok(value),
         }
     }
@@ -81,7 +90,11 @@ impl Settings {
 
     /// The infinity that a division by zero gives, if the flag allows one.
     pub fn divided_by_zero(self, infinity: f64, culprit: Culprit) -> Calculated {
-        if self.allow_zero_division { Ok(Number::Float(infinity)) } else { fault(Fault::ZeroDivisor(culprit)) }
+        if self.allow_zero_division {
+            Ok(Number::Float(infinity))
+        } else {
+            fault(Fault::ZeroDivisor(culprit))
+        }
     }
 
     /// An operand as a float. A float passes unchecked.
@@ -100,7 +113,9 @@ impl Settings {
         if self.rounding == Rounding::Nearest {
             return nearest;
         }
-        let truth = exact().zip(RBig::try_from(nearest).ok()).map(|(exact, nearest)| exact.cmp(&nearest));
+        let truth = exact()
+            .zip(RBig::try_from(nearest).ok())
+            .map(|(exact, nearest)| exact.cmp(&nearest));
         truth.map_or(nearest, |truth| self.rounding.correct(nearest, Some(truth)))
     }
 
@@ -121,7 +136,9 @@ impl Settings {
 
     /// Pi and e, which both lie just above their floats.
     pub fn constant(self, nearest: f64) -> Calculated {
-        Ok(Number::Float(self.rounding.correct(nearest, Some(Ordering::Greater))))
+        Ok(Number::Float(
+            self.rounding.correct(nearest, Some(Ordering::Greater)),
+        ))
     }
 
     pub fn square_root(self, number: &Number) -> Calculated {
@@ -138,12 +155,18 @@ impl Settings {
 }
 
 /// Rounds to an integer. An infinity or NaN stays as it is.
-pub fn to_integer(number: Number, of_float: fn(f64) -> f64, of_rational: fn(&RBig) -> IBig) -> Calculated {
+pub fn to_integer(
+    number: Number,
+    of_float: fn(f64) -> f64,
+    of_rational: fn(&RBig) -> IBig,
+) -> Calculated {
     Ok(match &number {
-        Number::Float(value) if value.abs() <= i64::MAX as f64 => Number::Integer(of_float(*value) as i64),
-        Number::Float(_) | Number::Rational(_) => {
-            number.to_rational().map_or(number, |exact| of_rational(&exact).into())
+        Number::Float(value) if value.abs() <= i64::MAX as f64 => {
+            Number::Integer(of_float(*value) as i64)
         }
+        Number::Float(_) | Number::Rational(_) => number
+            .to_rational()
+            .map_or(number, |exact| of_rational(&exact).into()),
         Number::Integer(_) | Number::Big(_) => number,
     })
 }

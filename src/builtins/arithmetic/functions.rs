@@ -44,8 +44,18 @@ impl Function {
     #[inline]
     pub fn of(term: Cell) -> Option<Function> {
         static BY_KEY: LazyLock<FxHashMap<u64, Function>> = LazyLock::new(|| {
-            let key = |name, arity| if arity == 0 { Cell::atom(name) } else { Cell::compound(name, arity, 0) }.key();
-            FUNCTIONS.iter().map(|(name, function)| (key(Atom::new(name), function.arity()), *function)).collect()
+            let key = |name, arity| {
+                if arity == 0 {
+                    Cell::atom(name)
+                } else {
+                    Cell::compound(name, arity, 0)
+                }
+                .key()
+            };
+            FUNCTIONS
+                .iter()
+                .map(|(name, function)| (key(Atom::new(name), function.arity()), *function))
+                .collect()
         });
         BY_KEY.get(&term.key()).copied()
     }
@@ -54,7 +64,8 @@ impl Function {
 const ROUND: Function = Unary(|_, number| floats::to_integer(number, f64::round, RBig::round));
 const TRUNCATE: Function = Unary(|_, number| floats::to_integer(number, f64::trunc, RBig::trunc));
 const CEILING: Function = Unary(|_, number| floats::to_integer(number, f64::ceil, RBig::ceil));
-const ARC_TANGENT: Function = Binary(|settings, y, x| settings.inexact(settings.float(&y)?.atan2(settings.float(&x)?)));
+const ARC_TANGENT: Function =
+    Binary(|settings, y, x| settings.inexact(settings.float(&y)?.atan2(settings.float(&x)?)));
 
 pub static FUNCTIONS: &[(&str, Function)] = &[
     ("+", Binary(general::add)),
@@ -63,52 +74,144 @@ pub static FUNCTIONS: &[(&str, Function)] = &[
     ("/", Binary(general::divide)),
     ("**", Binary(general::power)),
     ("^", Binary(general::power)),
-    ("rdiv", Binary(|_, left, right| general::divide_exactly(left, right))),
+    (
+        "rdiv",
+        Binary(|_, left, right| general::divide_exactly(left, right)),
+    ),
     ("-", Unary(|_, number| Ok(general::negate(number)))),
     ("+", Unary(|_, number| Ok(number))),
     ("eval", Unary(|_, number| Ok(number))),
-    ("abs", Unary(|_, number| Ok(general::copy_sign(number, &Integer(1))))),
+    (
+        "abs",
+        Unary(|_, number| Ok(general::copy_sign(number, &Integer(1)))),
+    ),
     ("sign", Unary(|_, number| Ok(general::sign(number)))),
-    ("copysign", Binary(|_, number, sign| Ok(general::copy_sign(number, &sign)))),
-    ("max", Binary(|_, left, right| Ok(general::extreme(Ordering::Greater, left, right)))),
-    ("min", Binary(|_, left, right| Ok(general::extreme(Ordering::Less, left, right)))),
+    (
+        "copysign",
+        Binary(|_, number, sign| Ok(general::copy_sign(number, &sign))),
+    ),
+    (
+        "max",
+        Binary(|_, left, right| Ok(general::extreme(Ordering::Greater, left, right))),
+    ),
+    (
+        "min",
+        Binary(|_, left, right| Ok(general::extreme(Ordering::Less, left, right))),
+    ),
     // Integers.
-    ("//", Binary(|_, left, right| integers::truncating_quotient(left, right))),
-    ("div", Binary(|_, left, right| integers::flooring_quotient(left, right))),
-    ("mod", Binary(|_, left, right| integers::modulo(left, right))),
-    ("rem", Binary(|_, left, right| integers::remainder(left, right))),
+    (
+        "//",
+        Binary(|_, left, right| integers::truncating_quotient(left, right)),
+    ),
+    (
+        "div",
+        Binary(|_, left, right| integers::flooring_quotient(left, right)),
+    ),
+    (
+        "mod",
+        Binary(|_, left, right| integers::modulo(left, right)),
+    ),
+    (
+        "rem",
+        Binary(|_, left, right| integers::remainder(left, right)),
+    ),
     ("gcd", Binary(|_, left, right| integers::gcd(left, right))),
     ("lcm", Binary(|_, left, right| integers::lcm(left, right))),
-    ("<<", Binary(|_, value, places| integers::shift_left(value, places))),
-    (">>", Binary(|_, value, places| integers::shift_right(value, places))),
-    ("/\\", Binary(|_, left, right| integers::binary("/\\", (left, right), |a, b| Some(a & b), |a, b| Ok(a & b)))),
-    ("\\/", Binary(|_, left, right| integers::binary("\\/", (left, right), |a, b| Some(a | b), |a, b| Ok(a | b)))),
-    ("xor", Binary(|_, left, right| integers::binary("xor", (left, right), |a, b| Some(a ^ b), |a, b| Ok(a ^ b)))),
-    ("\\", Unary(|_, number| Ok((!integers::integer(number, ("\\", 1))?).into()))),
-    ("msb", Unary(|_, number| integers::most_significant_bit(number))),
-    ("lsb", Unary(|_, number| integers::least_significant_bit(number))),
-    ("popcount", Unary(|_, number| integers::population_count(number))),
-    ("getbit", Binary(|_, vector, position| integers::get_bit(vector, position))),
+    (
+        "<<",
+        Binary(|_, value, places| integers::shift_left(value, places)),
+    ),
+    (
+        ">>",
+        Binary(|_, value, places| integers::shift_right(value, places)),
+    ),
+    (
+        "/\\",
+        Binary(|_, left, right| {
+            integers::binary("/\\", (left, right), |a, b| Some(a & b), |a, b| Ok(a & b))
+        }),
+    ),
+    (
+        "\\/",
+        Binary(|_, left, right| {
+            integers::binary("\\/", (left, right), |a, b| Some(a | b), |a, b| Ok(a | b))
+        }),
+    ),
+    (
+        "xor",
+        Binary(|_, left, right| {
+            integers::binary("xor", (left, right), |a, b| Some(a ^ b), |a, b| Ok(a ^ b))
+        }),
+    ),
+    (
+        "\\",
+        Unary(|_, number| Ok((!integers::integer(number, ("\\", 1))?).into())),
+    ),
+    (
+        "msb",
+        Unary(|_, number| integers::most_significant_bit(number)),
+    ),
+    (
+        "lsb",
+        Unary(|_, number| integers::least_significant_bit(number)),
+    ),
+    (
+        "popcount",
+        Unary(|_, number| integers::population_count(number)),
+    ),
+    (
+        "getbit",
+        Binary(|_, vector, position| integers::get_bit(vector, position)),
+    ),
     ("powm", Function::PowerModulo),
     // Conversions.
-    ("float", Unary(|settings, number| settings.checked(settings.float(&number)?))),
+    (
+        "float",
+        Unary(|settings, number| settings.checked(settings.float(&number)?)),
+    ),
     ("integer", ROUND),
     ("round", ROUND),
     ("truncate", TRUNCATE),
     ("ceiling", CEILING),
     ("ceil", CEILING),
-    ("floor", Unary(|_, number| floats::to_integer(number, f64::floor, RBig::floor))),
+    (
+        "floor",
+        Unary(|_, number| floats::to_integer(number, f64::floor, RBig::floor)),
+    ),
     ("float_integer_part", Unary(floats::integer_part)),
     ("float_fractional_part", Unary(floats::fractional_part)),
-    ("rational", Unary(|_, number| floats::to_rational(number, |value| value.try_into().ok()))),
-    ("rationalize", Unary(|_, number| floats::to_rational(number, floats::simplest_rational))),
-    ("numerator", Unary(|_, number| Ok(general::rational(number, ("numerator", 1))?.into_parts().0.into()))),
+    (
+        "rational",
+        Unary(|_, number| floats::to_rational(number, |value| value.try_into().ok())),
+    ),
+    (
+        "rationalize",
+        Unary(|_, number| floats::to_rational(number, floats::simplest_rational)),
+    ),
+    (
+        "numerator",
+        Unary(|_, number| {
+            Ok(general::rational(number, ("numerator", 1))?
+                .into_parts()
+                .0
+                .into())
+        }),
+    ),
     (
         "denominator",
-        Unary(|_, number| Ok(integers::from_natural(general::rational(number, ("denominator", 1))?.into_parts().1))),
+        Unary(|_, number| {
+            Ok(integers::from_natural(
+                general::rational(number, ("denominator", 1))?
+                    .into_parts()
+                    .1,
+            ))
+        }),
     ),
     // Floats.
-    ("sqrt", Unary(|settings, number| settings.square_root(&number))),
+    (
+        "sqrt",
+        Unary(|settings, number| settings.square_root(&number)),
+    ),
     ("sin", Real(f64::sin)),
     ("cos", Real(f64::cos)),
     ("tan", Real(f64::tan)),
@@ -132,7 +235,10 @@ pub static FUNCTIONS: &[(&str, Function)] = &[
     (
         "nexttoward",
         Binary(|settings, from, to| {
-            settings.checked(libm::nextafter(settings.check(settings.float(&from)?)?, settings.float(&to)?))
+            settings.checked(libm::nextafter(
+                settings.check(settings.float(&from)?)?,
+                settings.float(&to)?,
+            ))
         }),
     ),
     ("roundtoward", Function::RoundToward),
@@ -154,12 +260,23 @@ pub static FUNCTIONS: &[(&str, Function)] = &[
     ("log2", Real(f64::log2)),
     (
         "log",
-        Binary(|settings, base, value| settings.inexact(settings.float(&value)?.ln() / settings.float(&base)?.ln())),
+        Binary(|settings, base, value| {
+            settings.inexact(settings.float(&value)?.ln() / settings.float(&base)?.ln())
+        }),
     ),
-    ("succ", Unary(|_, number| Ok((integers::integer(number, ("succ", 1))? + 1u8).into()))),
+    (
+        "succ",
+        Unary(|_, number| Ok((integers::integer(number, ("succ", 1))? + 1u8).into())),
+    ),
     ("plus", Binary(general::add)),
     ("max_integer", Constant(|_| Ok(Integer(i64::MAX)))),
     ("min_integer", Constant(|_| Ok(Integer(i64::MIN)))),
-    ("max_tagged_integer", Constant(|_| Ok(Integer(Cell::MAX_INTEGER)))),
-    ("min_tagged_integer", Constant(|_| Ok(Integer(Cell::MIN_INTEGER)))),
+    (
+        "max_tagged_integer",
+        Constant(|_| Ok(Integer(Cell::MAX_INTEGER))),
+    ),
+    (
+        "min_tagged_integer",
+        Constant(|_| Ok(Integer(Cell::MIN_INTEGER))),
+    ),
 ];

@@ -1,4 +1,5 @@
-//! The functions that take any kind of number. Mixed operands become the more general kind: integer, rational, float.
+//! The functions that take any kind of number. Mixed operands become the more general kind:
+//! integer, rational, float.
 
 use std::cmp::Ordering;
 
@@ -48,13 +49,27 @@ pub fn rational(number: Number, culprit: Culprit) -> Calculated<RBig> {
 #[inline]
 pub fn add(settings: Settings, left: Number, right: Number) -> Calculated {
     use std::ops::Add;
-    mixed(settings, (left, right), i64::checked_add, IBig::add, RBig::add, f64::add)
+    mixed(
+        settings,
+        (left, right),
+        i64::checked_add,
+        IBig::add,
+        RBig::add,
+        f64::add,
+    )
 }
 
 #[inline]
 pub fn subtract(settings: Settings, left: Number, right: Number) -> Calculated {
     use std::ops::Sub;
-    mixed(settings, (left, right), i64::checked_sub, IBig::sub, RBig::sub, f64::sub)
+    mixed(
+        settings,
+        (left, right),
+        i64::checked_sub,
+        IBig::sub,
+        RBig::sub,
+        f64::sub,
+    )
 }
 
 #[inline]
@@ -63,13 +78,22 @@ pub fn multiply(settings: Settings, left: Number, right: Number) -> Calculated {
     if matches!((&left, &right), (Big(_), _) | (_, Big(_))) {
         check_size(bits(&left) + bits(&right))?;
     }
-    mixed(settings, (left, right), i64::checked_mul, IBig::mul, RBig::mul, f64::mul)
+    mixed(
+        settings,
+        (left, right),
+        i64::checked_mul,
+        IBig::mul,
+        RBig::mul,
+        f64::mul,
+    )
 }
 
 pub fn divide(settings: Settings, left: Number, right: Number) -> Calculated {
     match (&left, &right) {
         (Float(_), _) | (_, Float(_)) => {}
-        (_, Integer(0)) if !settings.allow_zero_division => return fault(Fault::ZeroDivisor(DIVISION)),
+        (_, Integer(0)) if !settings.allow_zero_division => {
+            return fault(Fault::ZeroDivisor(DIVISION));
+        }
         (_, Integer(0)) => {}
         _ if settings.iso => {}
         (Rational(_), _) | (_, Rational(_)) => return divide_exactly(left, right),
@@ -87,7 +111,14 @@ pub fn divide(settings: Settings, left: Number, right: Number) -> Calculated {
     if right == 0.0 && left.is_finite() && left != 0.0 {
         return settings.divided_by_zero(left / right, DIVISION);
     }
-    let exact = || Some(RBig::try_from(left).ok()? / RBig::try_from(right).ok().filter(|right| !right.is_zero())?);
+    let exact = || {
+        Some(
+            RBig::try_from(left).ok()?
+                / RBig::try_from(right)
+                    .ok()
+                    .filter(|right| !right.is_zero())?,
+        )
+    };
     settings.checked(settings.round(left / right, exact))
 }
 
@@ -95,12 +126,18 @@ pub fn divide(settings: Settings, left: Number, right: Number) -> Calculated {
 pub fn divide_exactly(left: Number, right: Number) -> Calculated {
     check_size(bits(&left) + bits(&right))?;
     let (left, right) = (rational(left, ("rdiv", 2))?, rational(right, ("rdiv", 2))?);
-    if right.is_zero() { fault(Fault::ZeroDivisor(DIVISION)) } else { Ok((left / right).into()) }
+    if right.is_zero() {
+        fault(Fault::ZeroDivisor(DIVISION))
+    } else {
+        Ok((left / right).into())
+    }
 }
 
 pub fn negate(number: Number) -> Number {
     match number {
-        Integer(value) => value.checked_neg().map_or_else(|| (-IBig::from(value)).into(), Integer),
+        Integer(value) => value
+            .checked_neg()
+            .map_or_else(|| (-IBig::from(value)).into(), Integer),
         Big(value) => (-value).into(),
         Rational(value) => (-*value).into(),
         Float(value) if value.is_nan() => number,
@@ -119,7 +156,11 @@ pub fn is_negative(number: &Number) -> bool {
 }
 
 pub fn copy_sign(number: Number, sign: &Number) -> Number {
-    if is_negative(&number) == is_negative(sign) { number } else { negate(number) }
+    if is_negative(&number) == is_negative(sign) {
+        number
+    } else {
+        negate(number)
+    }
 }
 
 pub fn sign(number: Number) -> Number {
@@ -131,7 +172,8 @@ pub fn sign(number: Number) -> Number {
     }
 }
 
-/// Compares as `</2` does: against a float, the other operand becomes a float. `None` when one is NaN.
+/// Compares as `</2` does: against a float, the other operand becomes a float. `None` when one is
+/// NaN.
 #[inline]
 pub fn compare(left: &Number, right: &Number) -> Option<Ordering> {
     match (left, right) {
@@ -155,7 +197,9 @@ pub fn extreme(wanted: Ordering, left: Number, right: Number) -> Number {
 
 pub fn power(settings: Settings, base: Number, exponent: Number) -> Calculated {
     if let (Integer(base), Integer(exponent)) = (&base, &exponent)
-        && let Some(result) = u32::try_from(*exponent).ok().and_then(|exponent| base.checked_pow(exponent))
+        && let Some(result) = u32::try_from(*exponent)
+            .ok()
+            .and_then(|exponent| base.checked_pow(exponent))
     {
         return Ok(Integer(result));
     }
@@ -167,7 +211,13 @@ pub fn power(settings: Settings, base: Number, exponent: Number) -> Calculated {
         (Integer(0), _) if !exponent.to_float().is_nan() => Ok(base),
         (_, Rational(fraction)) => fractional_power(settings, base, fraction),
         (Float(_), _) | (_, Float(_)) => float_power(settings, &base, &exponent),
-        (Integer(-1), _) => Ok(Integer(if integers::remainder(exponent, Integer(2))? == Integer(0) { 1 } else { -1 })),
+        (Integer(-1), _) => Ok(Integer(
+            if integers::remainder(exponent, Integer(2))? == Integer(0) {
+                1
+            } else {
+                -1
+            },
+        )),
         (Integer(_) | Big(_), _) if is_negative(&exponent) && !settings.prefer_rationals => {
             float_power(settings, &base, &exponent)
         }
@@ -208,11 +258,21 @@ fn fractional_power(settings: Settings, base: Number, exponent: &RBig) -> Calcul
         }
         return fractional_power(settings.mirrored(), negate(base), exponent).map(negate);
     }
-    if let (false, Ok(degree)) = (matches!(base, Float(_)), usize::try_from(exponent.denominator())) {
+    if let (false, Ok(degree)) = (
+        matches!(base, Float(_)),
+        usize::try_from(exponent.denominator()),
+    ) {
         let (numerator, denominator) = rational(base.clone(), POWER)?.into_parts();
-        let exact_root = |value| Some(integers::root(&value, degree)).filter(|root| root.pow(degree) == value);
-        if let (Some(numerator), Some(denominator)) = (exact_root(numerator.unsigned_abs()), exact_root(denominator)) {
-            return exact_power(RBig::from_parts(numerator.into(), denominator).into(), exponent.numerator());
+        let exact_root =
+            |value| Some(integers::root(&value, degree)).filter(|root| root.pow(degree) == value);
+        if let (Some(numerator), Some(denominator)) = (
+            exact_root(numerator.unsigned_abs()),
+            exact_root(denominator),
+        ) {
+            return exact_power(
+                RBig::from_parts(numerator.into(), denominator).into(),
+                exponent.numerator(),
+            );
         }
     }
     settings.inexact(settings.float(&base)?.powf(exponent.to_f64().value()))

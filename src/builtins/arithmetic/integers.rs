@@ -1,6 +1,7 @@
 //! The functions that take integers only, and the limit on an integer's size.
 //!
-//! An operation that can make a number much larger than its operands checks the size before it calculates.
+//! An operation that can make a number much larger than its operands checks the size before it
+//! calculates.
 
 use dashu::base::{BitTest, Gcd, Signed, UnsignedAbs};
 use dashu::integer::fast_div::ConstDivisor;
@@ -13,7 +14,11 @@ use crate::term::Number;
 pub const MAX_BITS: usize = 1 << 26;
 
 pub fn check_size(bits: usize) -> Calculated<()> {
-    if bits > MAX_BITS { fault(Fault::TooLarge) } else { Ok(()) }
+    if bits > MAX_BITS {
+        fault(Fault::TooLarge)
+    } else {
+        Ok(())
+    }
 }
 
 /// The length of an integer, or of the longer half of a rational.
@@ -21,7 +26,10 @@ pub fn bits(number: &Number) -> usize {
     match number {
         Number::Integer(value) => value.unsigned_abs().bit_len(),
         Number::Big(value) => value.bit_len(),
-        Number::Rational(value) => value.numerator().bit_len().max(value.denominator().bit_len()),
+        Number::Rational(value) => value
+            .numerator()
+            .bit_len()
+            .max(value.denominator().bit_len()),
         Number::Float(_) => 0,
     }
 }
@@ -36,14 +44,18 @@ pub fn integer(number: Number, culprit: Culprit) -> Calculated<IBig> {
 
 pub fn natural(number: Number, culprit: Culprit) -> Calculated<UBig> {
     match integer(number, culprit)? {
-        value if value.is_negative() => fault(Fault::Domain("not_less_than_zero", value.into(), culprit)),
+        value if value.is_negative() => {
+            fault(Fault::Domain("not_less_than_zero", value.into(), culprit))
+        }
         value => Ok(value.unsigned_abs()),
     }
 }
 
 pub fn positive(number: Number, culprit: Culprit) -> Calculated<UBig> {
     match integer(number, culprit)? {
-        value if value < IBig::ONE => fault(Fault::Domain("not_less_than_one", value.into(), culprit)),
+        value if value < IBig::ONE => {
+            fault(Fault::Domain("not_less_than_one", value.into(), culprit))
+        }
         value => Ok(value.unsigned_abs()),
     }
 }
@@ -76,27 +88,48 @@ fn division(
     big: impl FnOnce(IBig, IBig) -> IBig,
 ) -> Calculated {
     binary(name, operands, small, |left, right| {
-        if right.is_zero() { fault(Fault::ZeroDivisor((name, 2))) } else { Ok(big(left, right)) }
+        if right.is_zero() {
+            fault(Fault::ZeroDivisor((name, 2)))
+        } else {
+            Ok(big(left, right))
+        }
     })
 }
 
 pub fn truncating_quotient(left: Number, right: Number) -> Calculated {
-    division("//", (left, right), i64::checked_div, |left, right| left / right)
+    division("//", (left, right), i64::checked_div, |left, right| {
+        left / right
+    })
 }
 
 pub fn remainder(left: Number, right: Number) -> Calculated {
-    division("rem", (left, right), i64::checked_rem, |left, right| left % right)
+    division("rem", (left, right), i64::checked_rem, |left, right| {
+        left % right
+    })
 }
 
 pub fn flooring_quotient(left: Number, right: Number) -> Calculated {
-    division("div", (left, right), small_flooring_quotient, |left, right| floor_divide(left, &right).0)
+    division(
+        "div",
+        (left, right),
+        small_flooring_quotient,
+        |left, right| floor_divide(left, &right).0,
+    )
 }
 
 pub fn modulo(left: Number, right: Number) -> Calculated {
     let small = |left: i64, right: i64| {
-        left.checked_rem(right).map(|rest| if rest != 0 && (rest < 0) != (right < 0) { rest + right } else { rest })
+        left.checked_rem(right).map(|rest| {
+            if rest != 0 && (rest < 0) != (right < 0) {
+                rest + right
+            } else {
+                rest
+            }
+        })
     };
-    division("mod", (left, right), small, |left, right| floor_divide(left, &right).1)
+    division("mod", (left, right), small, |left, right| {
+        floor_divide(left, &right).1
+    })
 }
 
 #[inline]
@@ -107,37 +140,58 @@ pub fn small_flooring_quotient(left: i64, right: i64) -> Option<i64> {
 /// The quotient rounded down, and the remainder. The divisor is not zero.
 pub fn floor_divide(dividend: IBig, divisor: &IBig) -> (IBig, IBig) {
     let (quotient, rest) = dashu::base::DivRem::div_rem(dividend, divisor);
-    if !rest.is_zero() && rest.sign() != divisor.sign() { (quotient - 1, rest + divisor) } else { (quotient, rest) }
+    if !rest.is_zero() && rest.sign() != divisor.sign() {
+        (quotient - 1, rest + divisor)
+    } else {
+        (quotient, rest)
+    }
 }
 
 fn big_gcd(left: &IBig, right: &IBig) -> IBig {
-    if left.is_zero() && right.is_zero() { IBig::ZERO } else { left.gcd(right).into() }
+    if left.is_zero() && right.is_zero() {
+        IBig::ZERO
+    } else {
+        left.gcd(right).into()
+    }
 }
 
 pub fn gcd(left: Number, right: Number) -> Calculated {
     let small = |left: i64, right: i64| {
-        (left != 0).then(|| left.unsigned_abs().gcd(right.unsigned_abs())).and_then(|gcd| i64::try_from(gcd).ok())
+        (left != 0)
+            .then(|| left.unsigned_abs().gcd(right.unsigned_abs()))
+            .and_then(|gcd| i64::try_from(gcd).ok())
     };
-    binary("gcd", (left, right), small, |left, right| Ok(big_gcd(&left, &right)))
+    binary("gcd", (left, right), small, |left, right| {
+        Ok(big_gcd(&left, &right))
+    })
 }
 
 pub fn lcm(left: Number, right: Number) -> Calculated {
     let (left, right) = (integer(left, ("lcm", 2))?, integer(right, ("lcm", 2))?);
     check_size(left.bit_len() + right.bit_len())?;
     let gcd = big_gcd(&left, &right);
-    Ok(if gcd.is_zero() { Number::Integer(0) } else { from_natural((left / gcd * right).unsigned_abs()) })
+    Ok(if gcd.is_zero() {
+        Number::Integer(0)
+    } else {
+        from_natural((left / gcd * right).unsigned_abs())
+    })
 }
 
 pub fn shift_left(value: Number, places: Number) -> Calculated {
     let small = |value: i64, places: i64| {
-        (0..64).contains(&places).then(|| value << places).filter(|shifted| shifted >> places == value)
+        (0..64)
+            .contains(&places)
+            .then(|| value << places)
+            .filter(|shifted| shifted >> places == value)
     };
     binary("<<", (value, places), small, shift)
 }
 
 pub fn shift_right(value: Number, places: Number) -> Calculated {
     let small = |value: i64, places: i64| (places >= 0).then(|| value >> places.min(63));
-    binary(">>", (value, places), small, |value, places| shift(value, -places))
+    binary(">>", (value, places), small, |value, places| {
+        shift(value, -places)
+    })
 }
 
 fn shift(value: IBig, leftwards: IBig) -> Calculated<IBig> {
@@ -155,7 +209,9 @@ pub fn most_significant_bit(number: Number) -> Calculated {
 }
 
 pub fn least_significant_bit(number: Number) -> Calculated {
-    Ok(from_natural(positive(number, ("lsb", 1))?.trailing_zeros().unwrap_or(0)))
+    Ok(from_natural(
+        positive(number, ("lsb", 1))?.trailing_zeros().unwrap_or(0),
+    ))
 }
 
 pub fn population_count(number: Number) -> Calculated {
@@ -163,20 +219,40 @@ pub fn population_count(number: Number) -> Calculated {
 }
 
 pub fn get_bit(vector: Number, position: Number) -> Calculated {
-    let (vector, position) = (natural(vector, ("getbit", 2))?, natural(position, ("getbit", 2))?);
-    Ok(Number::Integer(usize::try_from(position).is_ok_and(|position| vector.bit(position)).into()))
+    let (vector, position) = (
+        natural(vector, ("getbit", 2))?,
+        natural(position, ("getbit", 2))?,
+    );
+    Ok(Number::Integer(
+        usize::try_from(position)
+            .is_ok_and(|position| vector.bit(position))
+            .into(),
+    ))
 }
 
 pub fn power_modulo(base: Number, exponent: Number, modulus: Number) -> Calculated {
     let culprit = ("powm", 3);
-    let (base, exponent, modulus) = (natural(base, culprit)?, natural(exponent, culprit)?, positive(modulus, culprit)?);
+    let (base, exponent, modulus) = (
+        natural(base, culprit)?,
+        natural(exponent, culprit)?,
+        positive(modulus, culprit)?,
+    );
     if modulus.is_one() {
         return Ok(Number::Integer(0));
     }
-    Ok(from_natural(ConstDivisor::new(modulus).reduce(base).pow(&exponent).residue()))
+    Ok(from_natural(
+        ConstDivisor::new(modulus)
+            .reduce(base)
+            .pow(&exponent)
+            .residue(),
+    ))
 }
 
 /// The root rounded down. The degree is at least 1.
 pub fn root(value: &UBig, degree: usize) -> UBig {
-    if degree >= value.bit_len() { value.clone().min(UBig::ONE) } else { value.nth_root(degree) }
+    if degree >= value.bit_len() {
+        value.clone().min(UBig::ONE)
+    } else {
+        value.nth_root(degree)
+    }
 }

@@ -1,7 +1,7 @@
 //! Arithmetic: `is/2`, the comparisons, and the predicates about numbers.
 //!
-//! The machine calculates the common cases on small integers and floats itself, and calls these for all the rest.
-//! Results and error terms are those of SWI-Prolog.
+//! The machine calculates the common cases on small integers and floats itself, and calls these for
+//! all the rest. Results and error terms are those of SWI-Prolog.
 
 mod evaluate;
 mod fault;
@@ -32,17 +32,31 @@ pub const BUILTINS: BuiltinTable = &[
         let value = evaluate(machine, arguments[1])?;
         unify_numbers(machine, &arguments[..1], [value])
     }),
-    ("=:=", 2, |machine, arguments| Ok(order(machine, arguments)? == Some(Ordering::Equal))),
-    ("=\\=", 2, |machine, arguments| Ok(order(machine, arguments)? != Some(Ordering::Equal))),
-    ("<", 2, |machine, arguments| Ok(order(machine, arguments)?.is_some_and(Ordering::is_lt))),
-    (">", 2, |machine, arguments| Ok(order(machine, arguments)?.is_some_and(Ordering::is_gt))),
-    ("=<", 2, |machine, arguments| Ok(order(machine, arguments)?.is_some_and(Ordering::is_le))),
-    (">=", 2, |machine, arguments| Ok(order(machine, arguments)?.is_some_and(Ordering::is_ge))),
+    ("=:=", 2, |machine, arguments| {
+        Ok(order(machine, arguments)? == Some(Ordering::Equal))
+    }),
+    ("=\\=", 2, |machine, arguments| {
+        Ok(order(machine, arguments)? != Some(Ordering::Equal))
+    }),
+    ("<", 2, |machine, arguments| {
+        Ok(order(machine, arguments)?.is_some_and(Ordering::is_lt))
+    }),
+    (">", 2, |machine, arguments| {
+        Ok(order(machine, arguments)?.is_some_and(Ordering::is_gt))
+    }),
+    ("=<", 2, |machine, arguments| {
+        Ok(order(machine, arguments)?.is_some_and(Ordering::is_le))
+    }),
+    (">=", 2, |machine, arguments| {
+        Ok(order(machine, arguments)?.is_some_and(Ordering::is_ge))
+    }),
     ("succ", 2, successor),
     ("plus", 3, plus),
     ("divmod", 4, divmod),
     ("nth_integer_root_and_remainder", 4, root_and_remainder),
-    ("rational", 1, |_, arguments| Ok(arguments[0].is_number() && !arguments[0].is_float())),
+    ("rational", 1, |_, arguments| {
+        Ok(arguments[0].is_number() && !arguments[0].is_float())
+    }),
     ("rational", 3, rational_parts),
     ("float_class", 2, float_class),
     ("float_parts", 4, float_parts),
@@ -62,7 +76,13 @@ pub fn settings(machine: &Machine) -> Settings {
 pub fn set_flag(machine: &mut Machine, flag: Atom, value: Cell) -> Result<(), Error> {
     let (mut settings, text) = (settings(machine), value.as_atom().map_or("", Atom::text));
     let invalid = || Error::domain(flag.text(), value);
-    let choose = |no: &str, yes: &str| if text == no || text == yes { Ok(text == yes) } else { Err(invalid()) };
+    let choose = |no: &str, yes: &str| {
+        if text == no || text == yes {
+            Ok(text == yes)
+        } else {
+            Err(invalid())
+        }
+    };
     match flag.text() {
         "iso" => settings.iso = matches!(text, "true" | "on"),
         "prefer_rationals" => settings.prefer_rationals = matches!(text, "true" | "on"),
@@ -78,7 +98,8 @@ pub fn set_flag(machine: &mut Machine, flag: Atom, value: Cell) -> Result<(), Er
     Ok(())
 }
 
-/// Applies a function of one or two numbers under the default flags. One of a single number ignores `right`.
+/// Applies a function of one or two numbers under the default flags. One of a single number ignores
+/// `right`.
 pub fn apply_pure(functor: Cell, left: Number, right: Number) -> Option<Calculated> {
     match Function::of(functor)? {
         Function::Unary(function) => Some(function(Settings::default(), left)),
@@ -88,7 +109,8 @@ pub fn apply_pure(functor: Cell, left: Number, right: Number) -> Option<Calculat
 }
 
 pub fn too_large() -> Error {
-    Error::resource("memory").with_message(format!("an integer may have {} bits", integers::MAX_BITS))
+    Error::resource("memory")
+        .with_message(format!("an integer may have {} bits", integers::MAX_BITS))
 }
 
 #[cold]
@@ -100,7 +122,10 @@ fn raise(heap: &mut Heap, fault: Fault) -> Error {
         Fault::Evaluation(what) => return Error::evaluation(what),
         Fault::TooLarge => return too_large(),
     };
-    let details: Vec<Cell> = [Atom::new(detail).into()].into_iter().chain(value.map(|it| heap.number(&it))).collect();
+    let details: Vec<Cell> = [Atom::new(detail).into()]
+        .into_iter()
+        .chain(value.map(|it| heap.number(&it)))
+        .collect();
     let formal = heap.compound(Atom::new(kind), &details);
     // Unlike a predicate, a function is named without a module.
     let context = [heap.indicator(Atom::new(name), arity), heap.variable()];
@@ -109,10 +134,17 @@ fn raise(heap: &mut Heap, fault: Fault) -> Error {
 }
 
 fn order(machine: &mut Machine, arguments: &[Cell]) -> Result<Option<Ordering>, Error> {
-    Ok(general::compare(&evaluate(machine, arguments[0])?, &evaluate(machine, arguments[1])?))
+    Ok(general::compare(
+        &evaluate(machine, arguments[0])?,
+        &evaluate(machine, arguments[1])?,
+    ))
 }
 
-fn unify_numbers<const N: usize>(machine: &mut Machine, targets: &[Cell], values: [Number; N]) -> Solved {
+fn unify_numbers<const N: usize>(
+    machine: &mut Machine,
+    targets: &[Cell],
+    values: [Number; N],
+) -> Solved {
     Ok(targets.iter().zip(&values).all(|(target, value)| {
         let value = machine.heap.number(value);
         machine.heap.unify(*target, value)
@@ -133,35 +165,61 @@ fn optional_integer(heap: &Heap, argument: Cell) -> Result<Option<Number>, Error
 }
 
 fn big_integer(heap: &Heap, argument: Cell) -> Result<IBig, Error> {
-    heap.as_number(argument).and_then(|number| number.to_big()).ok_or_else(|| Error::expected("integer", argument))
+    heap.as_number(argument)
+        .and_then(|number| number.to_big())
+        .ok_or_else(|| Error::expected("integer", argument))
 }
 
 fn successor(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let natural = |argument| match optional_integer(&machine.heap, argument)? {
-        Some(number) if general::is_negative(&number) => Err(Error::domain("not_less_than_zero", argument)),
+        Some(number) if general::is_negative(&number) => {
+            Err(Error::domain("not_less_than_zero", argument))
+        }
         number => Ok(number),
     };
     let (settings, one) = (Settings::default(), Number::Integer(1));
     match (natural(arguments[0])?, natural(arguments[1])?) {
-        (Some(before), _) => unify_calculated(machine, arguments[1], general::add(settings, before, one)),
+        (Some(before), _) => {
+            unify_calculated(machine, arguments[1], general::add(settings, before, one))
+        }
         (None, Some(Number::Integer(0))) => Ok(false),
-        (None, Some(after)) => unify_calculated(machine, arguments[0], general::subtract(settings, after, one)),
+        (None, Some(after)) => unify_calculated(
+            machine,
+            arguments[0],
+            general::subtract(settings, after, one),
+        ),
         (None, None) => Err(Error::instantiation()),
     }
 }
 
 fn plus(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let (integer, settings) = (|position| optional_integer(&machine.heap, arguments[position]), Settings::default());
+    let (integer, settings) = (
+        |position| optional_integer(&machine.heap, arguments[position]),
+        Settings::default(),
+    );
     match (integer(0)?, integer(1)?, integer(2)?) {
-        (Some(left), Some(right), _) => unify_calculated(machine, arguments[2], general::add(settings, left, right)),
-        (Some(left), _, Some(sum)) => unify_calculated(machine, arguments[1], general::subtract(settings, sum, left)),
-        (_, Some(right), Some(sum)) => unify_calculated(machine, arguments[0], general::subtract(settings, sum, right)),
+        (Some(left), Some(right), _) => {
+            unify_calculated(machine, arguments[2], general::add(settings, left, right))
+        }
+        (Some(left), _, Some(sum)) => unify_calculated(
+            machine,
+            arguments[1],
+            general::subtract(settings, sum, left),
+        ),
+        (_, Some(right), Some(sum)) => unify_calculated(
+            machine,
+            arguments[0],
+            general::subtract(settings, sum, right),
+        ),
         _ => Err(Error::instantiation()),
     }
 }
 
 fn divmod(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let (dividend, divisor) = (big_integer(&machine.heap, arguments[0])?, big_integer(&machine.heap, arguments[1])?);
+    let (dividend, divisor) = (
+        big_integer(&machine.heap, arguments[0])?,
+        big_integer(&machine.heap, arguments[1])?,
+    );
     if divisor.is_zero() {
         return Err(Error::evaluation("zero_divisor"));
     }
@@ -170,28 +228,49 @@ fn divmod(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 }
 
 fn root_and_remainder(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let (degree, value) = (big_integer(&machine.heap, arguments[0])?, big_integer(&machine.heap, arguments[1])?);
+    let (degree, value) = (
+        big_integer(&machine.heap, arguments[0])?,
+        big_integer(&machine.heap, arguments[1])?,
+    );
     if degree < IBig::ONE {
         return Err(Error::domain("not_less_than_one", arguments[0]));
     } else if value.is_negative() && !degree.bit(0) {
         return Err(Error::evaluation("undefined"));
     }
-    let degree = usize::try_from(degree).unwrap_or(usize::MAX).min(value.bit_len() + 1);
+    let degree = usize::try_from(degree)
+        .unwrap_or(usize::MAX)
+        .min(value.bit_len() + 1);
     let root = integers::root(&(&value).unsigned_abs(), degree);
     let rest = &value - IBig::from_parts(value.sign(), root.pow(degree));
-    unify_numbers(machine, &arguments[2..], [IBig::from_parts(value.sign(), root).into(), rest.into()])
+    unify_numbers(
+        machine,
+        &arguments[2..],
+        [IBig::from_parts(value.sign(), root).into(), rest.into()],
+    )
 }
 
 fn rational_parts(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let exact = machine.heap.as_number(arguments[0]).filter(|_| !arguments[0].is_float());
-    let Some((numerator, denominator)) = exact.and_then(|number| Some(number.to_rational()?.into_parts())) else {
+    let exact = machine
+        .heap
+        .as_number(arguments[0])
+        .filter(|_| !arguments[0].is_float());
+    let Some((numerator, denominator)) =
+        exact.and_then(|number| Some(number.to_rational()?.into_parts()))
+    else {
         return Ok(false);
     };
-    unify_numbers(machine, &arguments[1..], [numerator.into(), integers::from_natural(denominator)])
+    unify_numbers(
+        machine,
+        &arguments[1..],
+        [numerator.into(), integers::from_natural(denominator)],
+    )
 }
 
 fn float_class(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let value = machine.heap.as_float(arguments[0]).ok_or_else(|| Error::expected("float", arguments[0]))?;
+    let value = machine
+        .heap
+        .as_float(arguments[0])
+        .ok_or_else(|| Error::expected("float", arguments[0]))?;
     let class = match value.classify() {
         FpCategory::Nan => "nan",
         FpCategory::Infinite => "infinite",
@@ -203,14 +282,26 @@ fn float_class(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 }
 
 fn float_parts(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let value = machine.heap.as_number(arguments[0]).ok_or_else(|| Error::expected("float", arguments[0]))?;
+    let value = machine
+        .heap
+        .as_number(arguments[0])
+        .ok_or_else(|| Error::expected("float", arguments[0]))?;
     let (mantissa, exponent) = libm::frexp(value.to_float());
-    let parts = [Number::Float(mantissa), Number::Integer(2), Number::Integer(exponent.into())];
+    let parts = [
+        Number::Float(mantissa),
+        Number::Integer(2),
+        Number::Integer(exponent.into()),
+    ];
     unify_numbers(machine, &arguments[1..], parts)
 }
 
 fn bounded_number(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let number = |cell| machine.heap.as_number(cell).ok_or_else(|| Error::expected("number", cell));
+    let number = |cell| {
+        machine
+            .heap
+            .as_number(cell)
+            .ok_or_else(|| Error::expected("number", cell))
+    };
     let (value, float) = number(arguments[2]).map(|value| (value.clone(), value.to_float()))?;
     if !arguments[0].is_variable() || !arguments[1].is_variable() {
         let (low, high) = (number(arguments[0])?, number(arguments[1])?);
@@ -218,10 +309,16 @@ fn bounded_number(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         return Ok(is_less(&low, &value) && is_less(&value, &high));
     }
     match value.to_big() {
-        Some(whole) => unify_numbers(machine, arguments, [(&whole - 1u8).into(), (whole + 1u8).into()]),
-        None if float.is_finite() => {
-            unify_numbers(machine, arguments, [float.next_down(), float.next_up()].map(Number::Float))
-        }
+        Some(whole) => unify_numbers(
+            machine,
+            arguments,
+            [(&whole - 1u8).into(), (whole + 1u8).into()],
+        ),
+        None if float.is_finite() => unify_numbers(
+            machine,
+            arguments,
+            [float.next_down(), float.next_up()].map(Number::Float),
+        ),
         None => Ok(false),
     }
 }

@@ -1,5 +1,5 @@
-//! The functions that are not pure: random numbers and clocks. The generator is part of the machine's state, and the
-//! host is asked only for its first seed.
+//! The functions that are not pure: random numbers and clocks. The generator is part of the
+//! machine's state, and the host is asked only for its first seed.
 
 use dashu::integer::UBig;
 
@@ -15,9 +15,18 @@ use crate::term::{Cell, Number};
 struct Randomness(Option<Generator>);
 
 fn generator(machine: &mut Machine) -> &mut Generator {
-    let is_seeded = machine.state::<Randomness>().is_some_and(|randomness| randomness.0.is_some());
-    let entropy = if is_seeded { 0 } else { host::request(machine, HostRequest::RandomSeed).integer() };
-    machine.state_mut::<Randomness>().0.get_or_insert_with(|| Generator::from_entropy(entropy))
+    let is_seeded = machine
+        .state::<Randomness>()
+        .is_some_and(|randomness| randomness.0.is_some());
+    let entropy = if is_seeded {
+        0
+    } else {
+        host::request(machine, HostRequest::RandomSeed).integer()
+    };
+    machine
+        .state_mut::<Randomness>()
+        .0
+        .get_or_insert_with(|| Generator::from_entropy(entropy))
 }
 
 pub fn random_integer(machine: &mut Machine, limit: Number) -> Calculated {
@@ -43,10 +52,13 @@ pub fn set_random(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let generator = if let Some([seed]) = heap.matching(option, atom!("seed")) {
         match integer(seed) {
             None if seed == atom!("random").into() => None,
-            integer => Some(Generator::from_seed(integer.ok_or_else(|| Error::expected("seed", seed))?)),
+            integer => Some(Generator::from_seed(
+                integer.ok_or_else(|| Error::expected("seed", seed))?,
+            )),
         }
     } else if let Some([state]) = heap.matching(option, atom!("state")) {
-        let generator = integer(state).and_then(|state| Generator::from_state(&UBig::try_from(state).ok()?));
+        let generator =
+            integer(state).and_then(|state| Generator::from_state(&UBig::try_from(state).ok()?));
         Some(generator.ok_or_else(|| Error::expected("state", state))?)
     } else if heap.arity(option) == 1 {
         return Err(Error::domain("random_option", option));

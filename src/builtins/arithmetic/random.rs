@@ -1,5 +1,5 @@
-//! Random numbers: the Mersenne Twister MT19937, seeded and drawn from in the way of GMP, so that a program which
-//! calls `set_random(seed(N))` gets the numbers that it gets from SWI-Prolog.
+//! Random numbers: the Mersenne Twister MT19937, seeded and drawn from in the way of GMP, so that a
+//! program which calls `set_random(seed(N))` gets the numbers that it gets from SWI-Prolog.
 
 use dashu::base::{BitTest, RemEuclid};
 use dashu::integer::{IBig, UBig};
@@ -20,7 +20,9 @@ impl Generator {
         let mut words = Box::new([(entropy ^ entropy >> 32) as u32; WORDS]);
         for index in 1..WORDS {
             let previous = words[index - 1];
-            words[index] = (previous ^ previous >> 30).wrapping_mul(1_812_433_253).wrapping_add(index as u32);
+            words[index] = (previous ^ previous >> 30)
+                .wrapping_mul(1_812_433_253)
+                .wrapping_add(index as u32);
         }
         Generator { words, next: WORDS }
     }
@@ -38,10 +40,16 @@ impl Generator {
             value
         };
         let base = seed.rem_euclid((IBig::ONE << STATE_BITS) - (PRIME_GAP + 4)) + 2u8;
-        let power = (0..EXPONENT.ilog2()).rev().fold(base.clone(), |power, bit| {
-            let squared = reduce(power.sqr());
-            if EXPONENT >> bit & 1 == 1 { reduce(squared * &base) } else { squared }
-        });
+        let power = (0..EXPONENT.ilog2())
+            .rev()
+            .fold(base.clone(), |power, bit| {
+                let squared = reduce(power.sqr());
+                if EXPONENT >> bit & 1 == 1 {
+                    reduce(squared * &base)
+                } else {
+                    squared
+                }
+            });
         let mut words = unpack(&power);
         words.rotate_right(1);
         words[0] <<= 31;
@@ -58,17 +66,24 @@ impl Generator {
     }
 
     pub fn from_state(state: &UBig) -> Option<Generator> {
-        let next = usize::try_from(state >> (WORDS * 32)).ok().filter(|next| *next <= WORDS)?;
+        let next = usize::try_from(state >> (WORDS * 32))
+            .ok()
+            .filter(|next| *next <= WORDS)?;
         let words = unpack(state);
         // From all zeros the generator would give nothing else.
-        words[1..].iter().any(|word| *word != 0).then_some(Generator { words, next })
+        words[1..]
+            .iter()
+            .any(|word| *word != 0)
+            .then_some(Generator { words, next })
     }
 
     fn word(&mut self) -> u32 {
         if self.next == WORDS {
             for index in 0..WORDS {
-                let joined = self.words[index] & 0x8000_0000 | self.words[(index + 1) % WORDS] & 0x7fff_ffff;
-                self.words[index] = self.words[(index + 397) % WORDS] ^ joined >> 1 ^ ((joined & 1) * 0x9908_b0df);
+                let joined =
+                    self.words[index] & 0x8000_0000 | self.words[(index + 1) % WORDS] & 0x7fff_ffff;
+                self.words[index] =
+                    self.words[(index + 397) % WORDS] ^ joined >> 1 ^ ((joined & 1) * 0x9908_b0df);
             }
             self.next = 0;
         }
@@ -105,7 +120,8 @@ impl Generator {
             let bits = self.double_word();
             if bits != 0 {
                 // Cut to a float's precision first, as rounding could reach 1.
-                let excess = (u64::BITS - bits.leading_zeros()).saturating_sub(f64::MANTISSA_DIGITS);
+                let excess =
+                    (u64::BITS - bits.leading_zeros()).saturating_sub(f64::MANTISSA_DIGITS);
                 return (bits >> excess << excess) as f64 / 2f64.powi(64);
             }
         }

@@ -1,4 +1,5 @@
-//! The constraints that count values: `all_different/1`, `all_distinct/1`, `circuit/1` and `global_cardinality/2`.
+//! The constraints that count values: `all_different/1`, `all_distinct/1`, `circuit/1` and
+//! `global_cardinality/2`.
 
 use super::domain::Domain;
 use super::int::Int;
@@ -11,7 +12,11 @@ impl Solver<'_> {
     pub fn run_different(&mut self, propagator: Cell) -> Outcome<Status> {
         let [list] = self.first_arguments(propagator);
         let (mut open, mut taken) = (self.items(list), Vec::new());
-        open.retain(|term| self.value(*term).map(|value| taken.push((value, *term))).is_none());
+        open.retain(|term| {
+            self.value(*term)
+                .map(|value| taken.push((value, *term)))
+                .is_none()
+        });
         if !taken.is_empty() {
             taken.sort_by(|left, right| left.0.cmp(&right.0));
             if let Some(pair) = taken.windows(2).find(|pair| pair[0].0 == pair[1].0) {
@@ -28,36 +33,50 @@ impl Solver<'_> {
         Status::entailed_if(open.len() <= 1)
     }
 
-    /// Removes every value that is in no solution, by Régin's method: find one solution as a matching; another value
-    /// will do for a variable only if a cycle of exchanges frees it.
+    /// Removes every value that is in no solution, by Régin's method: find one solution as a
+    /// matching; another value will do for a variable only if a cycle of exchanges frees it.
     pub fn run_distinct(&mut self, propagator: Cell) -> Outcome<Status> {
         if self.run_different(propagator)? == Status::Entailed {
             return Ok(Status::Entailed);
         }
         let [list] = self.first_arguments(propagator);
         let open = self.items(list);
-        // A variable with a value for everyone can never be crowded out, so its domain need not be listed.
+        // A variable with a value for everyone can never be crowded out, so its domain need not be
+        // listed.
         let (tight, roomy): (Vec<_>, Vec<_>) = open
             .iter()
             .map(|variable| (*variable, self.domain(*variable)))
             .partition(|(_, domain)| domain.size() < open.len().into());
-        let all: Domain = tight.iter().flat_map(|(_, domain)| domain.intervals().iter().cloned()).collect();
+        let all: Domain = tight
+            .iter()
+            .flat_map(|(_, domain)| domain.intervals().iter().cloned())
+            .collect();
         let values: Vec<Int> = all.values().collect();
-        let numbered =
-            |domain: &Domain| domain.values().filter_map(|value| values.binary_search(&value).ok()).collect();
+        let numbered = |domain: &Domain| {
+            domain
+                .values()
+                .filter_map(|value| values.binary_search(&value).ok())
+                .collect()
+        };
         let choices: Vec<Vec<usize>> = tight.iter().map(|(_, domain)| numbered(domain)).collect();
         self.spend(choices.iter().map(Vec::len).sum::<usize>() / 4);
-        let owner = graph::matching(&choices, values.len()).or_else(|left_out| self.empty(tight[left_out].0))?;
+        let owner = graph::matching(&choices, values.len())
+            .or_else(|left_out| self.empty(tight[left_out].0))?;
 
         // An extra node owns the values that nobody has, and can pass them to anyone.
         let pool = tight.len();
         let holder = |value: usize| owner[value].unwrap_or(pool);
-        let mut exchanges: Vec<Vec<usize>> =
-            choices.iter().map(|choices| choices.iter().map(|value| holder(*value)).collect()).collect();
+        let mut exchanges: Vec<Vec<usize>> = choices
+            .iter()
+            .map(|choices| choices.iter().map(|value| holder(*value)).collect())
+            .collect();
         exchanges.push((0..pool).collect());
         let component = graph::components(&exchanges);
         for (node, (variable, _)) in tight.iter().enumerate() {
-            for value in choices[node].iter().filter(|value| component[holder(**value)] != component[node]) {
+            for value in choices[node]
+                .iter()
+                .filter(|value| component[holder(**value)] != component[node])
+            {
                 self.exclude(*variable, &values[*value])?;
             }
         }
@@ -65,7 +84,9 @@ impl Solver<'_> {
         let needed: Domain = needed.map(|value| values[value].clone()).collect();
         if !needed.is_empty() {
             let allowed = needed.complement();
-            roomy.iter().try_for_each(|(variable, _)| self.restrict(*variable, &allowed))?;
+            roomy
+                .iter()
+                .try_for_each(|(variable, _)| self.restrict(*variable, &allowed))?;
         }
         Ok(Status::Active)
     }
@@ -75,12 +96,20 @@ impl Solver<'_> {
         let [list] = self.first_arguments(propagator);
         let successors = self.items(list);
         let nodes = |term: &Cell| {
-            let domain = self.domain(*term).clamped(&Int::Small(1), &successors.len().into());
-            domain.values().filter_map(|value| value.previous().to_index()).collect()
+            let domain = self
+                .domain(*term)
+                .clamped(&Int::Small(1), &successors.len().into());
+            domain
+                .values()
+                .filter_map(|value| value.previous().to_index())
+                .collect()
         };
         let edges: Vec<Vec<usize>> = successors.iter().map(nodes).collect();
         self.spend(edges.iter().map(Vec::len).sum::<usize>() / 4);
-        if graph::components(&edges).windows(2).any(|pair| pair[0] != pair[1]) {
+        if graph::components(&edges)
+            .windows(2)
+            .any(|pair| pair[0] != pair[1])
+        {
             return Err(Stop::Failed);
         }
         for start in 0..edges.len() {
@@ -97,18 +126,31 @@ impl Solver<'_> {
 
     /// The arguments are the variables, the keys, and how often each key occurs.
     pub fn run_cardinality(&mut self, propagator: Cell) -> Outcome<Status> {
-        let [terms, keys, counts] = self.first_arguments(propagator).map(|list| self.items(list));
+        let [terms, keys, counts] = self
+            .first_arguments(propagator)
+            .map(|list| self.items(list));
         let settled = terms.iter().all(|term| self.value(*term).is_some());
         self.spend(terms.len() * keys.len() / 8);
         for (key, count) in keys.into_iter().zip(counts) {
             let Some(key) = self.value(key) else { continue };
-            let candidates = terms.iter().copied().filter(|term| self.contains(*term, &key));
-            let (certain, possible): (Vec<Cell>, Vec<Cell>) = candidates.partition(|term| self.value(*term).is_some());
-            let (fewest, most) = (Int::from(certain.len()), Int::from(certain.len() + possible.len()));
+            let candidates = terms
+                .iter()
+                .copied()
+                .filter(|term| self.contains(*term, &key));
+            let (certain, possible): (Vec<Cell>, Vec<Cell>) =
+                candidates.partition(|term| self.value(*term).is_some());
+            let (fewest, most) = (
+                Int::from(certain.len()),
+                Int::from(certain.len() + possible.len()),
+            );
             self.clamp(count, &fewest, &most)?;
             match self.bounds(count) {
-                (_, high) if high == fewest => possible.iter().try_for_each(|term| self.exclude(*term, &key))?,
-                (low, _) if low == most => possible.iter().try_for_each(|term| self.fix(*term, &key))?,
+                (_, high) if high == fewest => possible
+                    .iter()
+                    .try_for_each(|term| self.exclude(*term, &key))?,
+                (low, _) if low == most => {
+                    possible.iter().try_for_each(|term| self.fix(*term, &key))?
+                }
                 _ => {}
             }
         }

@@ -1,7 +1,8 @@
 //! Sets of integers, and their two forms as terms.
 //!
-//! A domain is a list of intervals that ascend, are not empty and do not touch. On the heap it is an *FD set*,
-//! `fdset(Low1, High1, Low2, High2, ...)` or `empty`. The user writes a *range*, such as `1..4\/7`.
+//! A domain is a list of intervals that ascend, are not empty and do not touch. On the heap it is
+//! an *FD set*, `fdset(Low1, High1, Low2, High2, ...)` or `empty`. The user writes a *range*, such
+//! as `1..4\/7`.
 
 use std::fmt;
 
@@ -38,7 +39,10 @@ impl FromIterator<Interval> for Domain {
 
 impl FromIterator<Int> for Domain {
     fn from_iter<Values: IntoIterator<Item = Int>>(values: Values) -> Domain {
-        values.into_iter().map(|value| (value.clone(), value)).collect()
+        values
+            .into_iter()
+            .map(|value| (value.clone(), value))
+            .collect()
     }
 }
 
@@ -72,19 +76,25 @@ impl Domain {
     }
 
     pub fn size(&self) -> Int {
-        self.0.iter().fold(ZERO, |size, (low, high)| (&size + &(high - low)).next())
+        self.0
+            .iter()
+            .fold(ZERO, |size, (low, high)| (&size + &(high - low)).next())
     }
 
     /// The values in ascending order. The domain has a least one.
     pub fn values(&self) -> impl Iterator<Item = Int> + '_ {
         self.0.iter().flat_map(|(low, high)| {
-            std::iter::successors(Some(low.clone()), move |value| (value < high).then(|| value.next()))
+            std::iter::successors(Some(low.clone()), move |value| {
+                (value < high).then(|| value.next())
+            })
         })
     }
 
     /// The least value that is not below `value`.
     pub fn first_from(&self, value: &Int) -> Option<Int> {
-        self.0.get(self.0.partition_point(|(_, high)| high < value)).map(|(low, _)| low.max(value).clone())
+        self.0
+            .get(self.0.partition_point(|(_, high)| high < value))
+            .map(|(low, _)| low.max(value).clone())
     }
 
     pub fn contains(&self, value: &Int) -> bool {
@@ -93,7 +103,10 @@ impl Domain {
 
     pub fn clamped(mut self, least: &Int, greatest: &Int) -> Domain {
         self.0.retain_mut(|interval| {
-            *interval = ((&interval.0).max(least).clone(), (&interval.1).min(greatest).clone());
+            *interval = (
+                (&interval.0).max(least).clone(),
+                (&interval.1).min(greatest).clone(),
+            );
             is_inhabited(interval)
         });
         self
@@ -101,22 +114,35 @@ impl Domain {
 
     pub fn without(mut self, value: &Int) -> Domain {
         let position = self.0.partition_point(|(_, high)| high < value);
-        if let Some((low, high)) = self.0.get(position).filter(|(low, _)| low <= value).cloned() {
+        if let Some((low, high)) = self
+            .0
+            .get(position)
+            .filter(|(low, _)| low <= value)
+            .cloned()
+        {
             let halves = [(low, value.previous()), (value.next(), high)];
-            self.0.splice(position..=position, halves.into_iter().filter(is_inhabited));
+            self.0
+                .splice(position..=position, halves.into_iter().filter(is_inhabited));
         }
         self
     }
 
     pub fn intersection(&self, other: &Domain) -> Domain {
         let (mut common, mut left, mut right) = (Vec::new(), self.intervals(), other.intervals());
-        while let ([(left_low, left_high), left_rest @ ..], [(right_low, right_high), right_rest @ ..]) = (left, right)
+        while let (
+            [(left_low, left_high), left_rest @ ..],
+            [(right_low, right_high), right_rest @ ..],
+        ) = (left, right)
         {
             let (low, high) = (left_low.max(right_low), left_high.min(right_high));
             if low <= high {
                 common.push((low.clone(), high.clone()));
             }
-            (left, right) = if left_high < right_high { (left_rest, right) } else { (left, right_rest) };
+            (left, right) = if left_high < right_high {
+                (left_rest, right)
+            } else {
+                (left, right_rest)
+            };
         }
         Domain(common)
     }
@@ -126,17 +152,34 @@ impl Domain {
     }
 
     pub fn complement(&self) -> Domain {
-        let lows = [Int::Inf].into_iter().chain(self.0.iter().map(|(_, high)| high.next()));
-        let highs = self.0.iter().map(|(low, _)| low.previous()).chain([Int::Sup]);
+        let lows = [Int::Inf]
+            .into_iter()
+            .chain(self.0.iter().map(|(_, high)| high.next()));
+        let highs = self
+            .0
+            .iter()
+            .map(|(low, _)| low.previous())
+            .chain([Int::Sup]);
         Domain(lows.zip(highs).filter(is_inhabited).collect())
     }
 
     pub fn negated(&self) -> Domain {
-        Domain(self.0.iter().rev().map(|(low, high)| (-high, -low)).collect())
+        Domain(
+            self.0
+                .iter()
+                .rev()
+                .map(|(low, high)| (-high, -low))
+                .collect(),
+        )
     }
 
     pub fn shifted(&self, offset: &Int) -> Domain {
-        Domain(self.0.iter().map(|(low, high)| (low + offset, high + offset)).collect())
+        Domain(
+            self.0
+                .iter()
+                .map(|(low, high)| (low + offset, high + offset))
+                .collect(),
+        )
     }
 
     /// Reads an FD set that the solver made.
@@ -144,7 +187,11 @@ impl Domain {
         let bounds = heap.raw_args(set);
         // Room for the interval that removing a value adds.
         let mut intervals = Vec::with_capacity(bounds.len() / 2 + 1);
-        intervals.extend(bounds.chunks_exact(2).map(|pair| (bound(heap, pair[0]), bound(heap, pair[1]))));
+        intervals.extend(
+            bounds
+                .chunks_exact(2)
+                .map(|pair| (bound(heap, pair[0]), bound(heap, pair[1]))),
+        );
         Domain(intervals)
     }
 
@@ -158,7 +205,9 @@ impl Domain {
         let well_formed = set == atom!("empty").into()
             || set.is_compound()
                 && set.name() == atom!("fdset")
-                && bounds.iter().all(|cell| Int::of_bound(heap, *cell).is_some());
+                && bounds
+                    .iter()
+                    .all(|cell| Int::of_bound(heap, *cell).is_some());
         let domain: Domain = Domain::from_set(heap, set).0.into_iter().collect();
         if well_formed && domain.0.len() * 2 == bounds.len() {
             Ok(domain)
@@ -179,13 +228,19 @@ impl Domain {
 
     /// Writes the bounds into a set of the same length, without trailing.
     pub fn overwrite(&self, heap: &mut Heap, set: Cell) {
-        for (position, bound) in self.0.iter().flat_map(|(low, high)| [low, high]).enumerate() {
+        for (position, bound) in self
+            .0
+            .iter()
+            .flat_map(|(low, high)| [low, high])
+            .enumerate()
+        {
             heap.cells[set.index() + position] = bound.to_cell(heap);
         }
     }
 
     pub fn from_range(heap: &Heap, range: Cell) -> Outcome<Domain> {
-        let (mut intervals, mut pending, mut watchdog) = (Vec::new(), vec![heap.deref(range)], Watchdog::default());
+        let (mut intervals, mut pending, mut watchdog) =
+            (Vec::new(), vec![heap.deref(range)], Watchdog::default());
         while let Some(part) = pending.pop() {
             watchdog.check(heap, range, "clpfd_domain")?;
             if let Some([left, right]) = heap.matching(part, Atom::BIT_OR) {
@@ -197,7 +252,9 @@ impl Domain {
                 return Err(Error::instantiation().into());
             }
             match (Int::of_bound(heap, low), Int::of_bound(heap, high)) {
-                (Some(low), Some(high)) if low != Int::Sup && high != Int::Inf => intervals.push((low, high)),
+                (Some(low), Some(high)) if low != Int::Sup && high != Int::Inf => {
+                    intervals.push((low, high))
+                }
                 _ => return Err(Error::domain("clpfd_domain", range).into()),
             }
         }
@@ -208,8 +265,14 @@ impl Domain {
         let mut range = None;
         for (low, high) in &self.0 {
             let bounds = [low.to_cell(heap), high.to_cell(heap)];
-            let part = if low == high { bounds[0] } else { heap.compound(atom!(".."), &bounds) };
-            range = Some(range.map_or(part, |earlier| heap.compound(Atom::BIT_OR, &[earlier, part])));
+            let part = if low == high {
+                bounds[0]
+            } else {
+                heap.compound(atom!(".."), &bounds)
+            };
+            range = Some(range.map_or(part, |earlier| {
+                heap.compound(Atom::BIT_OR, &[earlier, part])
+            }));
         }
         range.unwrap_or_else(|| heap.compound(atom!(".."), &[Cell::small(1), Cell::small(0)]))
     }
@@ -224,7 +287,13 @@ pub fn bound(heap: &Heap, cell: Cell) -> Int {
 /// The range, in text that reads back.
 impl fmt::Display for Domain {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let gap = |value: &Int| if value.is_finite() && value.signum() < 0 { " " } else { "" };
+        let gap = |value: &Int| {
+            if value.is_finite() && value.signum() < 0 {
+                " "
+            } else {
+                ""
+            }
+        };
         for (position, (low, high)) in self.0.iter().enumerate() {
             if position > 0 {
                 write!(formatter, "\\/{}", gap(low))?;

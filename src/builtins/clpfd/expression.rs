@@ -1,5 +1,5 @@
-//! Posting the six relations: an expression becomes a linear sum, in which a new variable stands for each non-linear
-//! part. Ground parts are calculated on the way.
+//! Posting the six relations: an expression becomes a linear sum, in which a new variable stands
+//! for each non-linear part. Ground parts are calculated on the way.
 
 use std::sync::LazyLock;
 
@@ -30,10 +30,20 @@ impl Comparison {
     pub fn named(name: Atom) -> Option<Comparison> {
         use Comparison::*;
         static NAMES: LazyLock<[(Atom, Comparison); 6]> = LazyLock::new(|| {
-            [("#=", Equal), ("#\\=", Unequal), ("#=<", AtMost), ("#>=", AtLeast), ("#<", Less), ("#>", Greater)]
-                .map(|(name, comparison)| (Atom::new(name), comparison))
+            [
+                ("#=", Equal),
+                ("#\\=", Unequal),
+                ("#=<", AtMost),
+                ("#>=", AtLeast),
+                ("#<", Less),
+                ("#>", Greater),
+            ]
+            .map(|(name, comparison)| (Atom::new(name), comparison))
         });
-        NAMES.iter().find(|(known, _)| *known == name).map(|(_, comparison)| *comparison)
+        NAMES
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map(|(_, comparison)| *comparison)
     }
 
     /// The same as a relation between a sum and zero.
@@ -51,7 +61,8 @@ impl Comparison {
     /// Settles the common case in which a constraint is used as plain arithmetic on small integers.
     pub fn try_quickly(self, heap: &mut Heap, left: Cell, right: Cell) -> Option<bool> {
         let (left, right) = (heap.deref(left), heap.deref(right));
-        let is_free = |term: Cell| self == Comparison::Equal && term.is_variable() && !term.is_attributed();
+        let is_free =
+            |term: Cell| self == Comparison::Equal && term.is_variable() && !term.is_attributed();
         for (variable, expression) in [(left, right), (right, left)] {
             if is_free(variable) {
                 let value = Cell::try_small(small_value(heap, expression, 0)?)?;
@@ -98,17 +109,29 @@ enum Step {
 }
 
 impl Solver<'_> {
-    /// Constrains `truth` to be 1 exactly when both expressions have values, and these compare as stated.
-    pub fn post_comparison(&mut self, comparison: Comparison, left: Cell, right: Cell, truth: Cell) -> Outcome {
+    /// Constrains `truth` to be 1 exactly when both expressions have values, and these compare as
+    /// stated.
+    pub fn post_comparison(
+        &mut self,
+        comparison: Comparison,
+        left: Cell,
+        right: Cell,
+        truth: Cell,
+    ) -> Outcome {
         let mut conditions = (self.value(truth) != Some(ONE)).then(Vec::new);
         if comparison == Comparison::Unequal && conditions.is_none() {
             for (one, other) in [(left, right), (right, left)] {
-                if let (Some([inner]), Some(distance)) = (self.heap.matching(one, Atom::ABS), self.value(other)) {
+                if let (Some([inner]), Some(distance)) =
+                    (self.heap.matching(one, Atom::ABS), self.value(other))
+                {
                     return self.post_distance_unequal(inner, &distance);
                 }
             }
         }
-        let (left, right) = (self.linearise(left, &mut conditions)?, self.linearise(right, &mut conditions)?);
+        let (left, right) = (
+            self.linearise(left, &mut conditions)?,
+            self.linearise(right, &mut conditions)?,
+        );
         let (sum, relation) = comparison.normalise(left, right);
         match conditions.filter(|conditions| !conditions.is_empty()) {
             None => self.post_linear(sum, relation, truth, Cell::NIL),
@@ -121,11 +144,17 @@ impl Solver<'_> {
         }
     }
 
-    /// `abs(Expression) #\= Distance`, the constraint of the queens, needs no variable for the absolute value.
+    /// `abs(Expression) #\= Distance`, the constraint of the queens, needs no variable for the
+    /// absolute value.
     fn post_distance_unequal(&mut self, expression: Cell, distance: &Int) -> Outcome {
         let sum = self.linearise(expression, &mut None)?;
         if *distance > ZERO {
-            self.post_linear(sum.clone().offset(distance), Relation::Unequal, TRUE, Cell::NIL)?;
+            self.post_linear(
+                sum.clone().offset(distance),
+                Relation::Unequal,
+                TRUE,
+                Cell::NIL,
+            )?;
         }
         if *distance >= ZERO {
             self.post_linear(sum.offset(&-distance), Relation::Unequal, TRUE, Cell::NIL)?;
@@ -137,7 +166,11 @@ impl Solver<'_> {
         if let Some(sum) = self.leaf(expression)? {
             return Ok(sum);
         }
-        let (mut steps, mut sums, mut watchdog) = (vec![Step::Visit(expression)], Vec::new(), Watchdog::default());
+        let (mut steps, mut sums, mut watchdog) = (
+            vec![Step::Visit(expression)],
+            Vec::new(),
+            Watchdog::default(),
+        );
         let pop = |sums: &mut Vec<Sum>| sums.pop().unwrap_or(Sum::constant(ZERO));
         while let Some(step) = steps.pop() {
             watchdog.check(self.heap, expression, "clpfd_expression")?;
@@ -146,11 +179,21 @@ impl Solver<'_> {
                     Some(sum) => sums.push(sum),
                     None => {
                         steps.push(Step::Combine(self.heap.deref(term)));
-                        steps.extend(self.heap.raw_args(term).iter().rev().map(|operand| Step::Visit(*operand)));
+                        steps.extend(
+                            self.heap
+                                .raw_args(term)
+                                .iter()
+                                .rev()
+                                .map(|operand| Step::Visit(*operand)),
+                        );
                     }
                 },
                 Step::Combine(term) => {
-                    let right = if term.narrow_arity() == 2 { pop(&mut sums) } else { Sum::constant(ZERO) };
+                    let right = if term.narrow_arity() == 2 {
+                        pop(&mut sums)
+                    } else {
+                        Sum::constant(ZERO)
+                    };
                     let left = pop(&mut sums);
                     sums.push(match Operation::of(term) {
                         Some(operation) => self.combine(operation, left, right, conditions)?,
@@ -173,26 +216,48 @@ impl Solver<'_> {
                 return Err(Error::instantiation().into());
             }
             term
-        } else if [(Atom::PLUS, 2), (Atom::MINUS, 2), (Atom::MINUS, 1), (atom!("\\"), 1)]
-            .iter()
-            .any(|(name, arity)| term.is_functor(*name, *arity))
+        } else if [
+            (Atom::PLUS, 2),
+            (Atom::MINUS, 2),
+            (Atom::MINUS, 1),
+            (atom!("\\"), 1),
+        ]
+        .iter()
+        .any(|(name, arity)| term.is_functor(*name, *arity))
             || Operation::of(term).is_some()
         {
             return Ok(None);
         } else {
-            self.unwrapped(term).ok_or_else(|| Error::domain("clpfd_expression", term))?
+            self.unwrapped(term)
+                .ok_or_else(|| Error::domain("clpfd_expression", term))?
         };
         let leaf = self.accept(leaf)?;
-        Ok(Some(self.value(leaf).map_or_else(|| Sum::variable(leaf), Sum::constant)))
+        Ok(Some(
+            self.value(leaf)
+                .map_or_else(|| Sum::variable(leaf), Sum::constant),
+        ))
     }
 
     /// The `X` of `?(X)` or `#(X)`.
     pub fn unwrapped(&self, term: Cell) -> Option<Cell> {
-        self.heap.matching(term, atom!("?")).or(self.heap.matching(term, atom!("#"))).map(|[inner]| inner)
+        self.heap
+            .matching(term, atom!("?"))
+            .or(self.heap.matching(term, atom!("#")))
+            .map(|[inner]| inner)
     }
 
-    fn combine(&mut self, operation: Operation, left: Sum, right: Sum, conditions: &mut Conditions) -> Outcome<Sum> {
-        let scale = |places: &Int| (*places >= ZERO).then(|| Int::Small(2).bounded_power(places)).flatten();
+    fn combine(
+        &mut self,
+        operation: Operation,
+        left: Sum,
+        right: Sum,
+        conditions: &mut Conditions,
+    ) -> Outcome<Sum> {
+        let scale = |places: &Int| {
+            (*places >= ZERO)
+                .then(|| Int::Small(2).bounded_power(places))
+                .flatten()
+        };
         match (operation, left.as_constant(), right.as_constant()) {
             (_, Some(left), Some(right)) => {
                 let value = operation.apply(left, right)?;
@@ -207,7 +272,12 @@ impl Solver<'_> {
                 return Ok(left.times(&factor));
             }
             (Operation::ShiftRight, _, Some(places)) if let Some(divisor) = scale(places) => {
-                return self.combine(Operation::FlooredQuotient, left, Sum::constant(divisor), conditions);
+                return self.combine(
+                    Operation::FlooredQuotient,
+                    left,
+                    Sum::constant(divisor),
+                    conditions,
+                );
             }
             _ => {}
         }
@@ -215,14 +285,31 @@ impl Solver<'_> {
         let divides_safely = operation != Operation::ExactQuotient
             && operation.divides()
             && right.as_constant().is_some_and(|divisor| *divisor != ZERO);
-        if let Some(conditions) = conditions.as_mut().filter(|_| operation.is_partial() && !divides_safely) {
+        if let Some(conditions) = conditions
+            .as_mut()
+            .filter(|_| operation.is_partial() && !divides_safely)
+        {
             defined = self.new_boolean()?;
             conditions.push(defined);
         }
-        let (left, right, result) = (self.name_sum(left)?, self.name_sum(right)?, self.new_variable());
+        let (left, right, result) = (
+            self.name_sum(left)?,
+            self.name_sum(right)?,
+            self.new_variable(),
+        );
         let arguments = [defined, left, right, result];
-        let distinct = if left == right { &[defined, left, result][..] } else { &arguments };
-        self.install(Kind::Function(operation), Cell::NIL, &arguments, Event::Domain, distinct);
+        let distinct = if left == right {
+            &[defined, left, result][..]
+        } else {
+            &arguments
+        };
+        self.install(
+            Kind::Function(operation),
+            Cell::NIL,
+            &arguments,
+            Event::Domain,
+            distinct,
+        );
         Ok(Sum::variable(result))
     }
 
@@ -234,7 +321,12 @@ impl Solver<'_> {
             [only] if only.coefficient == ONE && sum.constant == ZERO => Ok(only.variable),
             _ => {
                 let name = self.new_variable();
-                self.post_linear(sum.minus(Sum::variable(name)), Relation::Equal, TRUE, Cell::NIL)?;
+                self.post_linear(
+                    sum.minus(Sum::variable(name)),
+                    Relation::Equal,
+                    TRUE,
+                    Cell::NIL,
+                )?;
                 Ok(name)
             }
         }

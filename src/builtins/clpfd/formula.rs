@@ -1,6 +1,7 @@
 //! Reification: formulas of constraints and connectives, each part with a truth value of 0 or 1.
 //!
-//! A known truth value is pushed down where it decides the parts, so that `#\ (P #\/ Q)` makes no variables.
+//! A known truth value is pushed down where it decides the parts, so that `#\ (P #\/ Q)` makes no
+//! variables.
 
 use super::domain::Domain;
 use super::expression::{Comparison, FALSE, TRUE};
@@ -33,13 +34,21 @@ impl Solver<'_> {
             return self.equate(boolean, truth);
         }
         let known = self.value(truth).map(|truth| truth == ONE);
-        let name = if part.is_compound() { part.name().text() } else { "" };
+        let name = if part.is_compound() {
+            part.name().text()
+        } else {
+            ""
+        };
         match (name, &self.heap.args(part)[..], known) {
-            ("#\\", &[inner], Some(holds)) => agenda.push((inner, if holds { FALSE } else { TRUE })),
+            ("#\\", &[inner], Some(holds)) => {
+                agenda.push((inner, if holds { FALSE } else { TRUE }))
+            }
             ("#/\\", &[left, right], Some(true)) | ("#\\/", &[left, right], Some(false)) => {
                 agenda.extend([(right, truth), (left, truth)]);
             }
-            ("#\\/" | "#\\", &[_, _], Some(true)) if let Some((variable, values)) = self.as_alternatives(part) => {
+            ("#\\/" | "#\\", &[_, _], Some(true))
+                if let Some((variable, values)) = self.as_alternatives(part) =>
+            {
                 self.post_member(variable, &values, truth)?;
             }
             ("#<==>", &[left, right], Some(true)) => match self.as_boolean(right)? {
@@ -52,13 +61,23 @@ impl Solver<'_> {
             ("#\\", &[inner], None) => {
                 let inner = self.truth_of(inner, agenda)?;
                 let shown = self.heap.compound(part.name(), &[inner]);
-                self.post_connective(Comparison::Equal, Sum::variable(inner), Sum::constant(ZERO), truth, shown)?;
+                self.post_connective(
+                    Comparison::Equal,
+                    Sum::variable(inner),
+                    Sum::constant(ZERO),
+                    truth,
+                    shown,
+                )?;
             }
             ("#/\\" | "#\\/" | "#\\" | "#<==>" | "#==>" | "#<==", &[left, right], _) => {
                 let operands = [self.truth_of(left, agenda)?, self.truth_of(right, agenda)?];
                 let [left, right] = operands.map(Sum::variable);
                 let (comparison, left, right) = match name {
-                    "#/\\" => (Comparison::AtLeast, left.plus(right), Sum::constant(Int::Small(2))),
+                    "#/\\" => (
+                        Comparison::AtLeast,
+                        left.plus(right),
+                        Sum::constant(Int::Small(2)),
+                    ),
                     "#\\/" => (Comparison::AtLeast, left.plus(right), Sum::constant(ONE)),
                     "#\\" => (Comparison::Unequal, left, right),
                     "#<==>" => (Comparison::Equal, left, right),
@@ -68,8 +87,12 @@ impl Solver<'_> {
                 let shown = self.heap.compound(part.name(), &operands);
                 self.post_connective(comparison, left, right, truth, shown)?;
             }
-            ("in", &[term, range], _) => self.post_member(term, &Domain::from_range(self.heap, range)?, truth)?,
-            ("in_set", &[term, set], _) => self.post_member(term, &Domain::from_checked_set(self.heap, set)?, truth)?,
+            ("in", &[term, range], _) => {
+                self.post_member(term, &Domain::from_range(self.heap, range)?, truth)?
+            }
+            ("in_set", &[term, set], _) => {
+                self.post_member(term, &Domain::from_checked_set(self.heap, set)?, truth)?
+            }
             ("tuples_in", &[tuples, relation], _) => self.post_tuples(tuples, relation, truth)?,
             (_, &[left, right], _) if let Some(comparison) = Comparison::named(part.name()) => {
                 self.post_comparison(comparison, left, right, truth)?;
@@ -87,14 +110,24 @@ impl Solver<'_> {
         for _ in 0..self.heap.cells.len() {
             let Some(part) = pending.pop() else {
                 let is_contradiction = is_exclusive && values.first() == values.last();
-                return subject.filter(|_| !is_contradiction).map(|subject| (subject, values.into_iter().collect()));
+                return subject
+                    .filter(|_| !is_contradiction)
+                    .map(|subject| (subject, values.into_iter().collect()));
             };
-            if let Some(sides) = self.heap.matching::<2>(part, atom!("#\\/")).filter(|_| !is_exclusive) {
+            if let Some(sides) = self
+                .heap
+                .matching::<2>(part, atom!("#\\/"))
+                .filter(|_| !is_exclusive)
+            {
                 pending.extend(sides);
                 continue;
             }
             let [left, right] = self.heap.matching(part, atom!("#="))?;
-            let (variable, value) = if left.is_variable() { (left, right) } else { (right, left) };
+            let (variable, value) = if left.is_variable() {
+                (left, right)
+            } else {
+                (right, left)
+            };
             let value = self.value(value).filter(|_| variable.is_variable())?;
             if *subject.get_or_insert(variable) != variable {
                 return None;
@@ -128,17 +161,35 @@ impl Solver<'_> {
         self.clamp(boolean, &ZERO, &ONE).map(|()| boolean)
     }
 
-    fn post_connective(&mut self, comparison: Comparison, left: Sum, right: Sum, truth: Cell, shown: Cell) -> Outcome {
+    fn post_connective(
+        &mut self,
+        comparison: Comparison,
+        left: Sum,
+        right: Sum,
+        truth: Cell,
+        shown: Cell,
+    ) -> Outcome {
         let (sum, relation) = comparison.normalise(left, right);
         self.post_linear(sum, relation, truth, shown)
     }
 
     /// Constrains `truth` to be 1 exactly when all the truth values are.
     pub fn post_conjunction(&mut self, truths: &[Cell], truth: Cell) -> Outcome {
-        let count = truths.iter().fold(Sum::constant(ZERO), |count, truth| count.plus(Sum::variable(*truth)));
-        let shown = truths.iter().copied().reduce(|all, next| self.heap.compound(atom!("#/\\"), &[all, next]));
+        let count = truths.iter().fold(Sum::constant(ZERO), |count, truth| {
+            count.plus(Sum::variable(*truth))
+        });
+        let shown = truths
+            .iter()
+            .copied()
+            .reduce(|all, next| self.heap.compound(atom!("#/\\"), &[all, next]));
         let all = Sum::constant(truths.len().into());
-        self.post_connective(Comparison::AtLeast, count, all, truth, shown.unwrap_or(TRUE))
+        self.post_connective(
+            Comparison::AtLeast,
+            count,
+            all,
+            truth,
+            shown.unwrap_or(TRUE),
+        )
     }
 
     fn post_member(&mut self, term: Cell, domain: &Domain, truth: Cell) -> Outcome {
@@ -146,7 +197,13 @@ impl Solver<'_> {
         if self.narrow_member(truth, term, domain)? == Status::Active {
             let (set, range) = (domain.to_set(self.heap), domain.to_range(self.heap));
             let shown = self.heap.compound(atom!("in"), &[term, range]);
-            self.install(Kind::Member, shown, &[truth, term, set], Event::Domain, &[truth, term]);
+            self.install(
+                Kind::Member,
+                shown,
+                &[truth, term, set],
+                Event::Domain,
+                &[truth, term],
+            );
         }
         Ok(())
     }

@@ -1,9 +1,11 @@
 //! Propagation through the non-linear operations: `Result = Left op Right`.
 //!
-//! The propagator's arguments are `Defined, Left, Right, Result`. `Defined` is 1, except under reification, where it
-//! tells whether the operation has a value. Without one `Result` is 0, so that the operands still decide everything.
+//! The propagator's arguments are `Defined, Left, Right, Result`. `Defined` is 1, except under
+//! reification, where it tells whether the operation has a value. Without one `Result` is 0, so
+//! that the operands still decide everything.
 //!
-//! Most rules split each domain by sign and reason about magnitudes, where the operations are monotonic.
+//! Most rules split each domain by sign and reason about magnitudes, where the operations are
+//! monotonic.
 
 use super::Outcome;
 use super::domain::{Domain, Interval};
@@ -26,7 +28,11 @@ struct Part {
 }
 
 fn signed(sign: i64, low: Int, high: Int) -> Interval {
-    if sign < 0 { (-&high, -&low) } else { (low, high) }
+    if sign < 0 {
+        (-&high, -&low)
+    } else {
+        (low, high)
+    }
 }
 
 /// The interval that each pair of parts gives.
@@ -35,12 +41,17 @@ fn pairs<'a>(
     right: &'a [Part],
     combine: impl Fn(&Part, &Part) -> Interval + Copy + 'a,
 ) -> impl Iterator<Item = Interval> + 'a {
-    left.iter().flat_map(move |left| right.iter().map(move |right| combine(left, right)))
+    left.iter()
+        .flat_map(move |left| right.iter().map(move |right| combine(left, right)))
 }
 
 /// The least and the greatest of two values.
 fn span(one: Int, other: Int) -> Interval {
-    if one <= other { (one, other) } else { (other, one) }
+    if one <= other {
+        (one, other)
+    } else {
+        (other, one)
+    }
 }
 
 impl Solver<'_> {
@@ -50,7 +61,9 @@ impl Solver<'_> {
             let value = operation.apply(&left, &right)?;
             self.spend(value.as_ref().map_or(0, |value| value.bits() / 512));
             self.fix(defined, &Int::Small(value.is_some().into()))?;
-            return self.fix(result, &value.unwrap_or(ZERO)).map(|()| Status::Entailed);
+            return self
+                .fix(result, &value.unwrap_or(ZERO))
+                .map(|()| Status::Entailed);
         }
         if let Some(known) = self.is_defined(operation, left, right) {
             self.fix(defined, &Int::Small(known.into()))?;
@@ -83,7 +96,11 @@ impl Solver<'_> {
     fn is_defined(&self, operation: Operation, left: Cell, right: Cell) -> Option<bool> {
         let at_least = |term, least: Int| {
             let (low, high) = self.bounds(term);
-            if low >= least { Some(true) } else { (high < least).then_some(false) }
+            if low >= least {
+                Some(true)
+            } else {
+                (high < least).then_some(false)
+            }
         };
         match operation {
             _ if !operation.is_partial() => Some(true),
@@ -102,7 +119,11 @@ impl Solver<'_> {
             let (low, high) = values.clamped(&ONE, &Int::Sup).bounds();
             (low <= high).then_some(Part { sign, low, high })
         };
-        let negative = if domain.bounds().0 < ZERO { part(-1, domain.negated()) } else { None };
+        let negative = if domain.bounds().0 < ZERO {
+            part(-1, domain.negated())
+        } else {
+            None
+        };
         negative.into_iter().chain(part(1, domain)).collect()
     }
 
@@ -112,7 +133,10 @@ impl Solver<'_> {
     }
 
     fn magnitudes(&self, term: Cell) -> Interval {
-        let parts = self.parts(term).into_iter().map(|part| (part.low, part.high));
+        let parts = self
+            .parts(term)
+            .into_iter()
+            .map(|part| (part.low, part.high));
         parts.chain(self.zero_of(term)).collect::<Domain>().bounds()
     }
 
@@ -123,7 +147,9 @@ impl Solver<'_> {
     fn narrow_product(&mut self, left: Cell, right: Cell, product: Cell) -> Outcome<Status> {
         for (known, other) in [(left, right), (right, left)] {
             if let Some(factor) = self.value(known) {
-                let difference = Sum::variable(other).times(&factor).minus(Sum::variable(product));
+                let difference = Sum::variable(other)
+                    .times(&factor)
+                    .minus(Sum::variable(product));
                 return self
                     .post_linear(difference, Relation::Equal, Cell::small(1), Cell::NIL)
                     .map(|()| Status::Entailed);
@@ -133,8 +159,14 @@ impl Solver<'_> {
             return self.narrow_fixed_power(left, &TWO, product);
         }
         let (lefts, rights) = (self.parts(left), self.parts(right));
-        let products = pairs(&lefts, &rights, |x, y| signed(x.sign * y.sign, &x.low * &y.low, &x.high * &y.high));
-        let (low, high) = products.chain(self.zero_of(left)).chain(self.zero_of(right)).collect::<Domain>().bounds();
+        let products = pairs(&lefts, &rights, |x, y| {
+            signed(x.sign * y.sign, &x.low * &y.low, &x.high * &y.high)
+        });
+        let (low, high) = products
+            .chain(self.zero_of(left))
+            .chain(self.zero_of(right))
+            .collect::<Domain>()
+            .bounds();
         self.clamp(product, &low, &high)?;
         if !self.contains(left, &ZERO) && !self.contains(right, &ZERO) {
             self.exclude(product, &ZERO)?;
@@ -144,7 +176,11 @@ impl Solver<'_> {
             if zero.is_none() || !self.contains(other, &ZERO) {
                 let (products, others) = (self.parts(product), self.parts(other));
                 let quotients = pairs(&products, &others, |z, y| {
-                    signed(z.sign * y.sign, z.low.ceil_div(&y.high), z.high.floor_div(&y.low))
+                    signed(
+                        z.sign * y.sign,
+                        z.low.ceil_div(&y.high),
+                        z.high.floor_div(&y.low),
+                    )
                 });
                 self.within(factor, quotients.chain(zero))?;
             }
@@ -152,39 +188,70 @@ impl Solver<'_> {
         Ok(Status::Active)
     }
 
-    fn narrow_quotient(&mut self, dividend: Cell, divisor: Cell, quotient: Cell) -> Outcome<Status> {
+    fn narrow_quotient(
+        &mut self,
+        dividend: Cell,
+        divisor: Cell,
+        quotient: Cell,
+    ) -> Outcome<Status> {
         let (dividends, divisors) = (self.parts(dividend), self.parts(divisor));
         let quotients = pairs(&dividends, &divisors, |x, y| {
-            signed(x.sign * y.sign, x.low.floor_div(&y.high), x.high.floor_div(&y.low))
+            signed(
+                x.sign * y.sign,
+                x.low.floor_div(&y.high),
+                x.high.floor_div(&y.low),
+            )
         });
         self.within(quotient, quotients.chain(self.zero_of(dividend)))?;
 
         let (quotients, can_be_zero) = (self.parts(quotient), self.contains(quotient, &ZERO));
         let largest = self.magnitudes(divisor).1.previous();
         let dividends = pairs(&quotients, &divisors, |z, y| {
-            signed(z.sign * y.sign, &z.low * &y.low, (&z.high.next() * &y.high).previous())
+            signed(
+                z.sign * y.sign,
+                &z.low * &y.low,
+                (&z.high.next() * &y.high).previous(),
+            )
         });
-        self.within(dividend, dividends.chain(can_be_zero.then(|| (-&largest, largest.clone()))))?;
+        self.within(
+            dividend,
+            dividends.chain(can_be_zero.then(|| (-&largest, largest.clone()))),
+        )?;
 
         let (dividends, smallest) = (self.parts(dividend), self.magnitudes(dividend).0.next());
         let divisors = pairs(&dividends, &quotients, |x, z| {
-            signed(x.sign * z.sign, x.low.floor_div(&z.high.next()).next(), x.high.floor_div(&z.low))
+            signed(
+                x.sign * z.sign,
+                x.low.floor_div(&z.high.next()).next(),
+                x.high.floor_div(&z.low),
+            )
         });
         let larger = [-1, 1].map(|sign| signed(sign, smallest.clone(), Int::Sup));
-        self.within(divisor, divisors.chain(larger.into_iter().filter(|_| can_be_zero)))?;
+        self.within(
+            divisor,
+            divisors.chain(larger.into_iter().filter(|_| can_be_zero)),
+        )?;
         Status::entailed_if(self.is_settled_division(dividend, divisor, quotient))
     }
 
-    /// With the divisor and the quotient bound, the narrowing above has left only dividends that fit.
+    /// With the divisor and the quotient bound, the narrowing above has left only dividends that
+    /// fit.
     fn is_settled_division(&self, dividend: Cell, divisor: Cell, quotient: Cell) -> bool {
-        let (Some(divisor), Some(quotient)) = (self.value(divisor), self.value(quotient)) else { return false };
+        let (Some(divisor), Some(quotient)) = (self.value(divisor), self.value(quotient)) else {
+            return false;
+        };
         let (low, high) = self.bounds(dividend);
-        [low, high]
-            .iter()
-            .all(|end| end.is_finite() && Quotient.apply(end, &divisor).ok() == Some(Some(quotient.clone())))
+        [low, high].iter().all(|end| {
+            end.is_finite() && Quotient.apply(end, &divisor).ok() == Some(Some(quotient.clone()))
+        })
     }
 
-    fn narrow_floored_quotient(&mut self, dividend: Cell, divisor: Cell, quotient: Cell) -> Outcome<Status> {
+    fn narrow_floored_quotient(
+        &mut self,
+        dividend: Cell,
+        divisor: Cell,
+        quotient: Cell,
+    ) -> Outcome<Status> {
         if self.bounds(dividend).0 >= ZERO && self.bounds(divisor).0 > ZERO {
             return self.narrow_quotient(dividend, divisor, quotient);
         }
@@ -212,30 +279,58 @@ impl Solver<'_> {
         self.within(dividend, dividends).map(|()| Status::Active)
     }
 
-    fn narrow_remainder(&mut self, operation: Operation, dividend: Cell, divisor: Cell, rest: Cell) -> Outcome<Status> {
+    fn narrow_remainder(
+        &mut self,
+        operation: Operation,
+        dividend: Cell,
+        divisor: Cell,
+        rest: Cell,
+    ) -> Outcome<Status> {
         let ((low, high), (least, greatest)) = (self.bounds(dividend), self.bounds(divisor));
         if low >= ZERO && high < least {
             return self.equate(dividend, rest).map(|()| Status::Entailed);
         }
         if operation == Modulo {
-            let most = if low >= ZERO { greatest.previous().min(high) } else { greatest.previous() };
+            let most = if low >= ZERO {
+                greatest.previous().min(high)
+            } else {
+                greatest.previous()
+            };
             self.clamp(rest, &least.next().min(ZERO), &most.max(ZERO))?;
         } else {
             let largest = self.magnitudes(divisor).1.previous();
-            self.clamp(rest, &low.min(ZERO).max(-&largest), &high.max(ZERO).min(largest))?;
+            self.clamp(
+                rest,
+                &low.min(ZERO).max(-&largest),
+                &high.max(ZERO).min(largest),
+            )?;
         }
-        // The remainder is smaller than the divisor, and has the sign of the divisor (mod) or the dividend (rem).
+        // The remainder is smaller than the divisor, and has the sign of the divisor (mod) or the
+        // dividend (rem).
         let smallest = self.magnitudes(rest).0;
-        self.restrict(divisor, &Domain::between(-&smallest, smallest.clone()).complement())?;
-        let (leader, (rest_low, rest_high)) = (if operation == Modulo { divisor } else { dividend }, self.bounds(rest));
+        self.restrict(
+            divisor,
+            &Domain::between(-&smallest, smallest.clone()).complement(),
+        )?;
+        let (leader, (rest_low, rest_high)) = (
+            if operation == Modulo {
+                divisor
+            } else {
+                dividend
+            },
+            self.bounds(rest),
+        );
         if rest_low > ZERO {
             self.at_least(leader, &rest_low)?;
         } else if rest_high < ZERO {
             self.at_most(leader, &rest_high)?;
         }
         match self.value(divisor) {
-            Some(modulus) if modulus > ZERO && (operation == Modulo || self.bounds(dividend).0 >= ZERO) => {
-                self.narrow_residues(dividend, &modulus, rest).map(|()| Status::Active)
+            Some(modulus)
+                if modulus > ZERO && (operation == Modulo || self.bounds(dividend).0 >= ZERO) =>
+            {
+                self.narrow_residues(dividend, &modulus, rest)
+                    .map(|()| Status::Active)
             }
             _ => self.try_values(operation, dividend, divisor, rest),
         }
@@ -246,7 +341,11 @@ impl Solver<'_> {
         let (low, high) = self.bounds(dividend);
         if low.is_finite() && high.is_finite() && &high - &low < *modulus {
             let (first, last) = (low.modulo(modulus), high.modulo(modulus));
-            let residues = if first <= last { vec![(first, last)] } else { vec![(ZERO, last), (first, Int::Sup)] };
+            let residues = if first <= last {
+                vec![(first, last)]
+            } else {
+                vec![(ZERO, last), (first, Int::Sup)]
+            };
             self.within(rest, residues)?;
         }
         let advance = |start: Int, residues: Domain| {
@@ -255,10 +354,18 @@ impl Solver<'_> {
                 return start;
             }
             let residue = &(&start - &base).modulo(modulus) + &base;
-            &start + &(&residues.first_from(&residue).unwrap_or_else(|| &base + modulus) - &residue)
+            &start
+                + &(&residues
+                    .first_from(&residue)
+                    .unwrap_or_else(|| &base + modulus)
+                    - &residue)
         };
         let residues = self.domain(rest);
-        self.clamp(dividend, &advance(low, residues.clone()), &-&advance(-&high, residues.negated()))
+        self.clamp(
+            dividend,
+            &advance(low, residues.clone()),
+            &-&advance(-&high, residues.negated()),
+        )
     }
 
     fn narrow_power(&mut self, base: Cell, exponent: Cell, power: Cell) -> Outcome<Status> {
@@ -274,12 +381,29 @@ impl Solver<'_> {
         if let Some(exponent) = self.value(exponent) {
             return self.narrow_fixed_power(base, &exponent, power);
         }
-        let ((base_low, base_high), (least, greatest)) = (self.magnitudes(base), self.bounds(exponent));
+        let ((base_low, base_high), (least, greatest)) =
+            (self.magnitudes(base), self.bounds(exponent));
         let (least, greatest) = (least.max(ZERO), greatest.max(ZERO));
-        let largest = base_high.bounded_power(&greatest).unwrap_or(Int::Sup).max(ONE);
-        let smallest = if base_low == ZERO { ZERO } else { base_low.bounded_power(&least).unwrap_or(ONE) };
-        let signs = if self.bounds(base).0 >= ZERO { &[1][..] } else { &[-1, 1] };
-        self.within(power, signs.iter().map(|sign| signed(*sign, smallest.clone(), largest.clone())))?;
+        let largest = base_high
+            .bounded_power(&greatest)
+            .unwrap_or(Int::Sup)
+            .max(ONE);
+        let smallest = if base_low == ZERO {
+            ZERO
+        } else {
+            base_low.bounded_power(&least).unwrap_or(ONE)
+        };
+        let signs = if self.bounds(base).0 >= ZERO {
+            &[1][..]
+        } else {
+            &[-1, 1]
+        };
+        self.within(
+            power,
+            signs
+                .iter()
+                .map(|sign| signed(*sign, smallest.clone(), largest.clone())),
+        )?;
 
         let (power_low, power_high) = self.magnitudes(power);
         if least > ZERO {
@@ -304,14 +428,28 @@ impl Solver<'_> {
             self.within(base, [(MINUS_ONE, MINUS_ONE), (ONE, ONE)])?;
         }
         if *exponent <= ONE {
-            let settled = if is_odd { self.equate(base, power) } else { self.fix(power, &ONE) };
+            let settled = if is_odd {
+                self.equate(base, power)
+            } else {
+                self.fix(power, &ONE)
+            };
             return settled.map(|()| Status::Entailed);
         }
         let powers = self.parts(base).into_iter().map(|x| {
-            let (low, high) = (x.low.bounded_power(exponent), x.high.bounded_power(exponent));
-            signed(if is_odd { x.sign } else { 1 }, low.unwrap_or(x.low), high.unwrap_or(Int::Sup))
+            let (low, high) = (
+                x.low.bounded_power(exponent),
+                x.high.bounded_power(exponent),
+            );
+            signed(
+                if is_odd { x.sign } else { 1 },
+                low.unwrap_or(x.low),
+                high.unwrap_or(Int::Sup),
+            )
         });
-        let (low, high) = powers.chain(self.zero_of(base)).collect::<Domain>().bounds();
+        let (low, high) = powers
+            .chain(self.zero_of(base))
+            .collect::<Domain>()
+            .bounds();
         self.clamp(power, &low, &high)?;
         // Of a single power only the exact roots are left.
         let settled = self.value(power).is_some();
@@ -324,7 +462,13 @@ impl Solver<'_> {
     }
 
     /// `max/2`, or with a sign of -1 `min/2`, which is the same of the negated values.
-    fn narrow_extreme(&mut self, sign: i64, left: Cell, right: Cell, extreme: Cell) -> Outcome<Status> {
+    fn narrow_extreme(
+        &mut self,
+        sign: i64,
+        left: Cell,
+        right: Cell,
+        extreme: Cell,
+    ) -> Outcome<Status> {
         let bounds = |solver: &Self, term| {
             let (low, high) = solver.bounds(term);
             signed(sign, low, high)
@@ -350,19 +494,33 @@ impl Solver<'_> {
             return self.equate(operand, magnitude).map(|()| Status::Entailed);
         }
         let mirrored = |domain: Domain| domain.union(&domain.negated());
-        self.restrict(magnitude, &mirrored(self.domain(operand)).clamped(&ZERO, &Int::Sup))?;
+        self.restrict(
+            magnitude,
+            &mirrored(self.domain(operand)).clamped(&ZERO, &Int::Sup),
+        )?;
         let magnitudes = self.domain(magnitude);
         self.restrict(operand, &mirrored(magnitudes.clone()))?;
         Status::entailed_if(magnitudes.size() == ONE)
     }
 
-    fn narrow_bits(&mut self, operation: Operation, left: Cell, right: Cell, result: Cell) -> Outcome<Status> {
+    fn narrow_bits(
+        &mut self,
+        operation: Operation,
+        left: Cell,
+        right: Cell,
+        result: Cell,
+    ) -> Outcome<Status> {
         if operation.is_partial() {
             self.at_least(left, if operation == BitCount { &ZERO } else { &ONE })?;
         }
-        let ((left_low, left_high), (right_low, right_high)) = (self.bounds(left), self.bounds(right));
+        let ((left_low, left_high), (right_low, right_high)) =
+            (self.bounds(left), self.bounds(right));
         let highest = (&left_high).max(&right_high);
-        let length = if highest.is_finite() { highest.bits().into() } else { Int::Sup };
+        let length = if highest.is_finite() {
+            highest.bits().into()
+        } else {
+            Int::Sup
+        };
         let natural = left_low >= ZERO && right_low >= ZERO;
         let (low, high) = match operation {
             HighestBit | LowestBit => (ZERO, length.previous()),
@@ -370,33 +528,56 @@ impl Solver<'_> {
             And if natural => (ZERO, left_high.min(right_high)),
             And if left_low >= ZERO => (ZERO, left_high),
             And if right_low >= ZERO => (ZERO, right_high),
-            Or | Xor if natural => (ZERO, TWO.bounded_power(&length).unwrap_or(Int::Sup).previous()),
+            Or | Xor if natural => (
+                ZERO,
+                TWO.bounded_power(&length).unwrap_or(Int::Sup).previous(),
+            ),
             ShiftRight if natural => (ZERO, left_high),
-            ShiftLeft if natural => (left_low, &left_high * &TWO.bounded_power(&right_high).unwrap_or(Int::Sup)),
+            ShiftLeft if natural => (
+                left_low,
+                &left_high * &TWO.bounded_power(&right_high).unwrap_or(Int::Sup),
+            ),
             _ => (Int::Inf, Int::Sup),
         };
         self.clamp(result, &low, &high)?;
-        if matches!(operation, ShiftLeft | ShiftRight) && self.magnitudes(right).1 > Int::from(TRIALS) {
+        if matches!(operation, ShiftLeft | ShiftRight)
+            && self.magnitudes(right).1 > Int::from(TRIALS)
+        {
             return Ok(Status::Active);
         }
         self.try_values(operation, left, right, result)
     }
 
-    /// With one operand left and few values for it, tries them all and keeps the bounds of those that fit.
-    fn try_values(&mut self, operation: Operation, left: Cell, right: Cell, result: Cell) -> Outcome<Status> {
+    /// With one operand left and few values for it, tries them all and keeps the bounds of those
+    /// that fit.
+    fn try_values(
+        &mut self,
+        operation: Operation,
+        left: Cell,
+        right: Cell,
+        result: Cell,
+    ) -> Outcome<Status> {
         let (open, fixed) = match (self.value(left), self.value(right)) {
             (None, Some(fixed)) => (left, fixed),
             (Some(fixed), None) => (right, fixed),
             _ => return Ok(Status::Active),
         };
         let candidates = self.domain(open);
-        let Some(count) = candidates.size().to_index().filter(|count| *count <= TRIALS) else {
+        let Some(count) = candidates
+            .size()
+            .to_index()
+            .filter(|count| *count <= TRIALS)
+        else {
             return Ok(Status::Active);
         };
         self.spend(count);
         let (mut operands, mut results) = (Vec::new(), Vec::new());
         for value in candidates.values() {
-            let outcome = if open == left { operation.apply(&value, &fixed) } else { operation.apply(&fixed, &value) };
+            let outcome = if open == left {
+                operation.apply(&value, &fixed)
+            } else {
+                operation.apply(&fixed, &value)
+            };
             if let Some(outcome) = outcome?.filter(|outcome| self.contains(result, outcome)) {
                 operands.push(value);
                 results.push(outcome);

@@ -31,8 +31,8 @@ pub fn components(successors: &[Vec<usize>]) -> Vec<usize> {
     component
 }
 
-/// Gives each variable one of its choices, and no value twice. Returns each value's owner, or a variable that can
-/// get none.
+/// Gives each variable one of its choices, and no value twice. Returns each value's owner, or a
+/// variable that can get none.
 pub fn matching(choices: &[Vec<usize>], value_count: usize) -> Result<Vec<Option<usize>>, usize> {
     let (mut owner, mut chosen) = (vec![None; value_count], vec![UNSET; choices.len()]);
     // For each value, the search that last reached it and the variable from which.

@@ -1,6 +1,7 @@
 //! The integers of any size with `inf` and `sup`, in which bounds are calculated.
 //!
-//! `Big` never fits an `i64`. An infinity absorbs what is added to it, and zero times an infinity is zero.
+//! `Big` never fits an `i64`. An infinity absorbs what is added to it, and zero times an infinity
+//! is zero.
 
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -88,7 +89,11 @@ impl Int {
     }
 
     pub fn to_index(&self) -> Option<usize> {
-        if let Small(value) = self { usize::try_from(*value).ok() } else { None }
+        if let Small(value) = self {
+            usize::try_from(*value).ok()
+        } else {
+            None
+        }
     }
 
     fn to_big(&self) -> Option<IBig> {
@@ -115,7 +120,11 @@ impl Int {
     }
 
     pub fn abs(&self) -> Int {
-        if self.signum() < 0 { -self } else { self.clone() }
+        if self.signum() < 0 {
+            -self
+        } else {
+            self.clone()
+        }
     }
 
     /// The length of a finite magnitude.
@@ -137,7 +146,8 @@ impl Int {
         self + &MINUS_ONE
     }
 
-    /// The quotient rounded down; the divisor is not zero. An infinite divisor stands for a very large one.
+    /// The quotient rounded down; the divisor is not zero. An infinite divisor stands for a very
+    /// large one.
     #[inline]
     pub fn floor_div(&self, divisor: &Int) -> Int {
         if let (Small(dividend), Small(divisor)) = (self, divisor)
@@ -174,17 +184,23 @@ impl Int {
     }
 
     pub fn gcd(&self, other: &Int) -> Int {
-        integers::gcd(self.to_number(), other.to_number()).ok().and_then(Int::from_number).unwrap_or(ONE)
+        integers::gcd(self.to_number(), other.to_number())
+            .ok()
+            .and_then(Int::from_number)
+            .unwrap_or(ONE)
     }
 
-    /// A power of a base that is not negative; `None` when it is too large to be worth having as a bound.
+    /// A power of a base that is not negative; `None` when it is too large to be worth having as a
+    /// bound.
     pub fn bounded_power(&self, exponent: &Int) -> Option<Int> {
         const MOST_BITS: usize = 1 << 16;
         match (self, exponent) {
             (_, Small(0)) => Some(ONE),
             (Small(0 | 1), _) | (_, Small(1)) => Some(self.clone()),
             _ => {
-                let times = exponent.to_index().filter(|times| times.saturating_mul(self.bits()) <= MOST_BITS)?;
+                let times = exponent
+                    .to_index()
+                    .filter(|times| times.saturating_mul(self.bits()) <= MOST_BITS)?;
                 Some(self.to_big()?.pow(times).into())
             }
         }
@@ -193,14 +209,21 @@ impl Int {
     /// The root, rounded down, of a value that is not negative. The degree is positive.
     pub fn floor_root(&self, degree: &Int) -> Int {
         let degree = degree.to_index().unwrap_or(usize::MAX);
-        self.to_big().map_or(Sup, |value| IBig::from(integers::root(&value.unsigned_abs(), degree)).into())
+        self.to_big().map_or(Sup, |value| {
+            IBig::from(integers::root(&value.unsigned_abs(), degree)).into()
+        })
     }
 
     pub fn ceil_root(&self, degree: &Int) -> Int {
-        if *self == ZERO { ZERO } else { self.previous().floor_root(degree).next() }
+        if *self == ZERO {
+            ZERO
+        } else {
+            self.previous().floor_root(degree).next()
+        }
     }
 
-    /// The largest exponent at which a finite base of 2 or more does not exceed this positive value.
+    /// The largest exponent at which a finite base of 2 or more does not exceed this positive
+    /// value.
     pub fn floor_log(&self, base: &Int) -> Int {
         match (self.to_big(), base.to_big()) {
             (Some(value), Some(base)) => value.ilog(&base.unsigned_abs()).into(),
@@ -254,7 +277,11 @@ impl Add for &Int {
 
     #[inline]
     fn add(self, other: &Int) -> Int {
-        let quick = if let (Small(left), Small(right)) = (self, other) { left.checked_add(*right) } else { None };
+        let quick = if let (Small(left), Small(right)) = (self, other) {
+            left.checked_add(*right)
+        } else {
+            None
+        };
         quick.map_or_else(|| self.add_slowly(other), Small)
     }
 }
@@ -264,7 +291,11 @@ impl Mul for &Int {
 
     #[inline]
     fn mul(self, other: &Int) -> Int {
-        let quick = if let (Small(left), Small(right)) = (self, other) { left.checked_mul(*right) } else { None };
+        let quick = if let (Small(left), Small(right)) = (self, other) {
+            left.checked_mul(*right)
+        } else {
+            None
+        };
         quick.map_or_else(|| self.multiply_slowly(other), Small)
     }
 }

@@ -1,7 +1,8 @@
-//! Linear constraints, reified or not. The six relations and the connectives all come down to these.
+//! Linear constraints, reified or not. The six relations and the connectives all come down to
+//! these.
 //!
-//! The propagator's arguments are `Truth, Total, Coefficient1, Variable1, ...`: `Truth` is 1 exactly when the sum of
-//! the products stands in the relation to `Total`.
+//! The propagator's arguments are `Truth, Total, Coefficient1, Variable1, ...`: `Truth` is 1
+//! exactly when the sum of the products stands in the relation to `Total`.
 
 use rustc_hash::FxHashMap;
 
@@ -34,11 +35,20 @@ pub struct Sum {
 
 impl Sum {
     pub fn constant(constant: Int) -> Sum {
-        Sum { summands: Vec::new(), constant }
+        Sum {
+            summands: Vec::new(),
+            constant,
+        }
     }
 
     pub fn variable(variable: Cell) -> Sum {
-        Sum { summands: vec![Summand { coefficient: ONE, variable }], constant: ZERO }
+        Sum {
+            summands: vec![Summand {
+                coefficient: ONE,
+                variable,
+            }],
+            constant: ZERO,
+        }
     }
 
     pub fn as_constant(&self) -> Option<&Int> {
@@ -59,27 +69,41 @@ impl Sum {
     }
 
     pub fn offset(self, amount: &Int) -> Sum {
-        Sum { constant: &self.constant + amount, ..self }
+        Sum {
+            constant: &self.constant + amount,
+            ..self
+        }
     }
 
     pub fn times(mut self, factor: &Int) -> Sum {
         for summand in &mut self.summands {
             summand.coefficient = &summand.coefficient * factor;
         }
-        Sum { constant: &self.constant * factor, ..self }
+        Sum {
+            constant: &self.constant * factor,
+            ..self
+        }
     }
 }
 
-/// Up to this length a running propagator looks for variables that have been unified with each other.
+/// Up to this length a running propagator looks for variables that have been unified with each
+/// other.
 const SHORT: usize = 4;
 
 impl Solver<'_> {
     /// Constrains `truth` to be 1 exactly when `sum` stands in the relation to zero.
-    pub fn post_linear(&mut self, sum: Sum, relation: Relation, truth: Cell, shown: Cell) -> Outcome {
+    pub fn post_linear(
+        &mut self,
+        sum: Sum,
+        relation: Relation,
+        truth: Cell,
+        shown: Cell,
+    ) -> Outcome {
         let mut sum = self.simplified(sum);
         if self.value(truth).is_some() && sum.summands.len() <= 2 {
             // Most such constraints are settled at once, and need no propagator.
-            if self.narrow_linear(&mut sum.clone(), relation, truth, Cell::NIL)? == Status::Entailed {
+            if self.narrow_linear(&mut sum.clone(), relation, truth, Cell::NIL)? == Status::Entailed
+            {
                 return Ok(());
             }
             sum = self.simplified(sum);
@@ -94,7 +118,13 @@ impl Solver<'_> {
         for summand in &sum.summands {
             arguments.extend([summand.coefficient.to_cell(self.heap), summand.variable]);
         }
-        let propagator = self.install(Kind::Linear(relation), shown, &arguments, Event::Value, &[truth]);
+        let propagator = self.install(
+            Kind::Linear(relation),
+            shown,
+            &arguments,
+            Event::Value,
+            &[truth],
+        );
         for summand in &sum.summands {
             self.watch(summand.variable, event, propagator);
         }
@@ -106,7 +136,9 @@ impl Solver<'_> {
         sum.summands.retain_mut(|summand| {
             summand.variable = self.heap.deref(summand.variable);
             let value = self.value(summand.variable);
-            value.map(|value| sum.constant = &sum.constant + &(&value * &summand.coefficient)).is_none()
+            value
+                .map(|value| sum.constant = &sum.constant + &(&value * &summand.coefficient))
+                .is_none()
         });
         merge_repeats(&mut sum.summands);
         sum
@@ -122,7 +154,10 @@ impl Solver<'_> {
             let (coefficient, variable) = (bound(self.heap, pair[0]), self.heap.deref(pair[1]));
             match Int::of(self.heap, variable) {
                 Some(value) => constant = &constant + &(&coefficient * &value),
-                None => summands.push(Summand { coefficient, variable }),
+                None => summands.push(Summand {
+                    coefficient,
+                    variable,
+                }),
             }
         }
         if (2..=SHORT).contains(&summands.len()) {
@@ -141,14 +176,24 @@ impl Solver<'_> {
         status
     }
 
-    fn narrow_linear(&mut self, sum: &mut Sum, relation: Relation, truth: Cell, source: Cell) -> Outcome<Status> {
+    fn narrow_linear(
+        &mut self,
+        sum: &mut Sum,
+        relation: Relation,
+        truth: Cell,
+        source: Cell,
+    ) -> Outcome<Status> {
         let holds = self.value(truth).map(|truth| truth == ONE);
         if holds.is_none() || sum.summands.is_empty() {
-            let Some(decided) = self.decide(sum, relation) else { return Ok(Status::Active) };
+            let Some(decided) = self.decide(sum, relation) else {
+                return Ok(Status::Active);
+            };
             if holds == Some(!decided) && source != Cell::NIL {
                 return self.empty(self.arguments(source).last().copied().unwrap_or(truth));
             }
-            return self.fix(truth, &Int::Small(decided.into())).map(|()| Status::Entailed);
+            return self
+                .fix(truth, &Int::Small(decided.into()))
+                .map(|()| Status::Entailed);
         }
         match (relation, holds == Some(true)) {
             (Relation::Equal, true) | (Relation::Unequal, false) => self.narrow_equal(sum),
@@ -167,7 +212,11 @@ impl Solver<'_> {
     fn summand_bounds(&self, summand: &Summand) -> (Int, Int) {
         let (low, high) = self.bounds(summand.variable);
         let (low, high) = (&low * &summand.coefficient, &high * &summand.coefficient);
-        if summand.coefficient.signum() < 0 { (high, low) } else { (low, high) }
+        if summand.coefficient.signum() < 0 {
+            (high, low)
+        } else {
+            (low, high)
+        }
     }
 
     /// Whether the relation holds for all values or for none, if either is plain.
@@ -178,15 +227,20 @@ impl Solver<'_> {
             (low, high) = (&low + &least, &high + &greatest);
         }
         if relation == Relation::AtMost {
-            return if high <= ZERO { Some(true) } else { (low > ZERO).then_some(false) };
+            return if high <= ZERO {
+                Some(true)
+            } else {
+                (low > ZERO).then_some(false)
+            };
         }
         let possible = match sum.summands.as_slice() {
             _ if low > ZERO || high < ZERO => false,
             [] => return Some(relation == Relation::Equal),
             [only] => solve(only, sum).is_some_and(|value| self.contains(only.variable, &value)),
-            [left, right] if self.is_holed_pair(left, right) => {
-                !self.domain(left.variable).intersection(&self.image(sum, left, right)).is_empty()
-            }
+            [left, right] if self.is_holed_pair(left, right) => !self
+                .domain(left.variable)
+                .intersection(&self.image(sum, left, right))
+                .is_empty(),
             _ => true,
         };
         (!possible).then_some(relation == Relation::Unequal)
@@ -199,10 +253,15 @@ impl Solver<'_> {
             && (self.has_holes(left.variable) || self.has_holes(right.variable))
     }
 
-    /// The values of `target` that go with those of `source`, where these two with coefficients of 1 or -1 are all.
+    /// The values of `target` that go with those of `source`, where these two with coefficients of
+    /// 1 or -1 are all.
     fn image(&self, sum: &Sum, target: &Summand, source: &Summand) -> super::domain::Domain {
         let values = self.domain(source.variable);
-        let values = if target.coefficient == source.coefficient { values.negated() } else { values };
+        let values = if target.coefficient == source.coefficient {
+            values.negated()
+        } else {
+            values
+        };
         values.shifted(&-&(&sum.constant * &target.coefficient))
     }
 
@@ -210,18 +269,30 @@ impl Solver<'_> {
         let first = sum.summands[0].variable;
         match sum.summands.as_slice() {
             [only] => {
-                let Some(value) = solve(only, sum) else { return self.empty(first) };
+                let Some(value) = solve(only, sum) else {
+                    return self.empty(first);
+                };
                 return self.fix(first, &value).map(|()| Status::Entailed);
             }
             [left, right] if sum.constant == ZERO && left.coefficient == -&right.coefficient => {
-                return self.equate(first, right.variable).map(|()| Status::Entailed);
+                return self
+                    .equate(first, right.variable)
+                    .map(|()| Status::Entailed);
             }
             [left, right] if self.is_holed_pair(left, right) => {
                 self.restrict(first, &self.image(sum, left, right))?;
-                return self.restrict(right.variable, &self.image(sum, right, left)).map(|()| Status::Active);
+                return self
+                    .restrict(right.variable, &self.image(sum, right, left))
+                    .map(|()| Status::Active);
             }
-            summands if summands.iter().all(|summand| summand.coefficient.abs() != ONE) => {
-                let divisor = summands.iter().fold(ZERO, |divisor, summand| divisor.gcd(&summand.coefficient));
+            summands
+                if summands
+                    .iter()
+                    .all(|summand| summand.coefficient.abs() != ONE) =>
+            {
+                let divisor = summands
+                    .iter()
+                    .fold(ZERO, |divisor, summand| divisor.gcd(&summand.coefficient));
                 if divisor != ZERO && sum.constant.exact_div(&divisor).is_none() {
                     return self.empty(first);
                 }
@@ -234,13 +305,19 @@ impl Solver<'_> {
     }
 
     fn narrow_unequal(&mut self, sum: &Sum) -> Outcome<Status> {
-        let [only] = sum.summands.as_slice() else { return Ok(Status::Active) };
-        solve(only, sum).map_or(Ok(()), |value| self.exclude(only.variable, &value)).map(|()| Status::Entailed)
+        let [only] = sum.summands.as_slice() else {
+            return Ok(Status::Active);
+        };
+        solve(only, sum)
+            .map_or(Ok(()), |value| self.exclude(only.variable, &value))
+            .map(|()| Status::Entailed)
     }
 
     fn narrow_at_most(&mut self, sum: &Sum) -> Outcome<Status> {
-        // The least sum leaves out summands that have no least value; with two of them nothing follows.
-        let (mut least, mut greatest, mut unbounded) = (sum.constant.clone(), sum.constant.clone(), 0);
+        // The least sum leaves out summands that have no least value; with two of them nothing
+        // follows.
+        let (mut least, mut greatest, mut unbounded) =
+            (sum.constant.clone(), sum.constant.clone(), 0);
         for summand in &sum.summands {
             let (low, high) = self.summand_bounds(summand);
             greatest = &greatest + &high;
@@ -253,7 +330,8 @@ impl Solver<'_> {
             return Status::entailed_if(greatest <= ZERO);
         }
         for summand in &sum.summands {
-            // Narrowing a variable that stands twice can only raise `low`, which makes `room` larger, never wrong.
+            // Narrowing a variable that stands twice can only raise `low`, which makes `room`
+            // larger, never wrong.
             let (low, high) = self.summand_bounds(summand);
             let room = match low {
                 Int::Inf => -&least,
@@ -288,7 +366,10 @@ fn merge_repeats(summands: &mut Vec<Summand>) {
     for place in 0..summands.len() {
         let variable = summands[place].variable;
         let first = match summands.len() {
-            ..=16 => summands[..place].iter().position(|earlier| earlier.variable == variable).unwrap_or(place),
+            ..=16 => summands[..place]
+                .iter()
+                .position(|earlier| earlier.variable == variable)
+                .unwrap_or(place),
             _ => *places.entry(variable).or_insert(place),
         };
         if first != place {

@@ -1,7 +1,9 @@
-//! Constraints over the integers: the built-ins under `library/clpfd.pl`, and what the debugger shows of them.
+//! Constraints over the integers: the built-ins under `library/clpfd.pl`, and what the debugger
+//! shows of them.
 //!
-//! All that the solver knows is heap terms in attributes, so backtracking, copying, collection and checkpoints need
-//! nothing from it. `store` holds the variables and `solver` the queue; the other files post and run constraints.
+//! All that the solver knows is heap terms in attributes, so backtracking, copying, collection and
+//! checkpoints need nothing from it. `store` holds the variables and `solver` the queue; the other
+//! files post and run constraints.
 
 mod distinct;
 mod domain;
@@ -29,39 +31,68 @@ use store::Event;
 
 pub const BUILTINS: BuiltinTable = &[
     ("$fd_compare", 3, compare),
-    ("$fd_formula", 1, |machine, arguments| post(machine, |solver| solver.post_formula(arguments[0]))),
-    ("$fd_global", 2, |machine, arguments| post(machine, |solver| solver.post_global(arguments[0], arguments[1]))),
-    ("$fd_unified", 2, |machine, arguments| post(machine, |solver| solver.inherit(arguments[0], arguments[1]))),
+    ("$fd_formula", 1, |machine, arguments| {
+        post(machine, |solver| solver.post_formula(arguments[0]))
+    }),
+    ("$fd_global", 2, |machine, arguments| {
+        post(machine, |solver| {
+            solver.post_global(arguments[0], arguments[1])
+        })
+    }),
+    ("$fd_unified", 2, |machine, arguments| {
+        post(machine, |solver| solver.inherit(arguments[0], arguments[1]))
+    }),
     ("$fd_narrow", 2, |machine, arguments| {
-        post(machine, |solver| solver.restrict(arguments[0], &Domain::from_set(solver.heap, arguments[1])))
+        post(machine, |solver| {
+            solver.restrict(arguments[0], &Domain::from_set(solver.heap, arguments[1]))
+        })
     }),
     ("$fd_resume", 1, resume),
-    ("$fd_finite", 1, |machine, arguments| with_solver(machine, |solver| solver.check_finite(arguments[0]))),
+    ("$fd_finite", 1, |machine, arguments| {
+        with_solver(machine, |solver| solver.check_finite(arguments[0]))
+    }),
     ("$fd_select", 4, select),
     ("$fd_split", 4, split),
     ("$fd_residual", 3, residual),
     ("$fd_domain", 2, |machine, arguments| {
-        answer(machine, arguments, |solver| Ok(solver.checked_domain(arguments[0])?.to_set(solver.heap)))
+        answer(machine, arguments, |solver| {
+            Ok(solver.checked_domain(arguments[0])?.to_set(solver.heap))
+        })
     }),
     ("$fd_degree", 2, |machine, arguments| {
-        answer(machine, arguments, |solver| Ok(Cell::count(solver.constraints_on(arguments[0]).len())))
+        answer(machine, arguments, |solver| {
+            Ok(Cell::count(solver.constraints_on(arguments[0]).len()))
+        })
     }),
-    ("$fd_sets", 2, |machine, arguments| answer(machine, arguments, |solver| calculate_set(solver, arguments[0]))),
+    ("$fd_sets", 2, |machine, arguments| {
+        answer(machine, arguments, |solver| {
+            calculate_set(solver, arguments[0])
+        })
+    }),
     ("$fd_custom", 2, |machine, arguments| {
-        answer(machine, arguments, |solver| Ok(solver.make_propagator(Kind::Custom, arguments[0], &arguments[..1])))
+        answer(machine, arguments, |solver| {
+            Ok(solver.make_propagator(Kind::Custom, arguments[0], &arguments[..1]))
+        })
     }),
     ("$fd_watch", 2, |machine, arguments| {
         with_solver(machine, |solver| {
-            solver.propagator(arguments[1]).map(|it| solver.watch(arguments[0], Event::Domain, it))
+            solver
+                .propagator(arguments[1])
+                .map(|it| solver.watch(arguments[0], Event::Domain, it))
         })
     }),
     ("$fd_kill", 1, |machine, arguments| {
-        with_solver(machine, |solver| solver.propagator(arguments[0]).map(|it| solver.kill(it)))
+        with_solver(machine, |solver| {
+            solver.propagator(arguments[0]).map(|it| solver.kill(it))
+        })
     }),
     ("$fd_alive", 2, |machine, arguments| {
         answer(machine, arguments, |solver| {
             let propagator = solver.propagator(arguments[0])?;
-            solver.shown(propagator).filter(|_| solver.is_alive(propagator)).ok_or(Stop::Failed)
+            solver
+                .shown(propagator)
+                .filter(|_| solver.is_alive(propagator))
+                .ok_or(Stop::Failed)
         })
     }),
 ];
@@ -90,7 +121,11 @@ struct Watchdog(usize);
 impl Watchdog {
     fn check(&mut self, heap: &Heap, term: Cell, expected: &'static str) -> Outcome {
         self.0 += 1;
-        if self.0 == 1000 && heap.is_cyclic(term) { Err(Error::domain(expected, term).into()) } else { Ok(()) }
+        if self.0 == 1000 && heap.is_cyclic(term) {
+            Err(Error::domain(expected, term).into())
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -116,7 +151,10 @@ struct Failure {
 }
 
 fn with_solver(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcome) -> Solved {
-    let (mut suspects, monotonic) = (Suspects::default(), arithmetic::settings(machine).monotonic_constraints);
+    let (mut suspects, monotonic) = (
+        Suspects::default(),
+        arithmetic::settings(machine).monotonic_constraints,
+    );
     let mut solver = Solver::new(&mut machine.heap, &mut suspects, monotonic);
     let outcome = action(&mut solver);
     let (work, declared) = solver.finish();
@@ -126,7 +164,10 @@ fn with_solver(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcom
         Ok(()) if declared.is_empty() => Ok(true),
         Ok(()) => variables::note_attributed(machine, &declared),
         Err(Stop::Failed) => {
-            *machine.state_mut() = Failure { suspects, event: machine.counters.event };
+            *machine.state_mut() = Failure {
+                suspects,
+                event: machine.counters.event,
+            };
             Ok(false)
         }
         Err(Stop::Raised(error)) => Err(error),
@@ -134,17 +175,26 @@ fn with_solver(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcom
 }
 
 /// Unifies the last argument with the result of `action`.
-fn answer(machine: &mut Machine, arguments: &[Cell], action: impl FnOnce(&mut Solver) -> Outcome<Cell>) -> Solved {
+fn answer(
+    machine: &mut Machine,
+    arguments: &[Cell],
+    action: impl FnOnce(&mut Solver) -> Outcome<Cell>,
+) -> Solved {
     let mut result = Cell::NIL;
-    Ok(with_solver(machine, |solver| action(solver).map(|cell| result = cell))?
-        && machine.heap.unify(arguments[arguments.len() - 1], result))
+    Ok(
+        with_solver(machine, |solver| action(solver).map(|cell| result = cell))?
+            && machine.heap.unify(arguments[arguments.len() - 1], result),
+    )
 }
 
 /// Runs `action` and a slice of propagation, and leaves the rest to the library.
 fn post(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcome) -> Solved {
     let mut rest = None;
-    let solved =
-        with_solver(machine, |solver| action(solver).and_then(|()| solver.propagate()).map(|goal| rest = goal))?;
+    let solved = with_solver(machine, |solver| {
+        action(solver)
+            .and_then(|()| solver.propagate())
+            .map(|goal| rest = goal)
+    })?;
     let Some(goal) = rest else { return Ok(solved) };
     machine.continue_with(store::module(), goal)
 }
@@ -152,41 +202,60 @@ fn post(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcome) -> S
 /// `'$fd_compare'(+Relation, ?Left, ?Right)`.
 fn compare(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (name, left, right) = (arguments[0], arguments[1], arguments[2]);
-    let comparison = name.as_atom().and_then(Comparison::named).ok_or_else(|| Error::domain("clpfd_relation", name))?;
+    let comparison = name
+        .as_atom()
+        .and_then(Comparison::named)
+        .ok_or_else(|| Error::domain("clpfd_relation", name))?;
     if !arithmetic::settings(machine).monotonic_constraints
         && let Some(holds) = comparison.try_quickly(&mut machine.heap, left, right)
     {
         return Ok(holds);
     }
-    post(machine, |solver| solver.post_comparison(comparison, left, right, TRUE))
+    post(machine, |solver| {
+        solver.post_comparison(comparison, left, right, TRUE)
+    })
 }
 
 /// `'$fd_resume'(+Queue)`.
 fn resume(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     post(machine, |solver| {
         let queue = solver.list(arguments[0])?;
-        queue.into_iter().try_for_each(|item| solver.propagator(item).map(|propagator| solver.schedule(propagator)))
+        queue.into_iter().try_for_each(|item| {
+            solver
+                .propagator(item)
+                .map(|propagator| solver.schedule(propagator))
+        })
     })
 }
 
 /// The selection, the order and the branching.
 fn strategy(heap: &Heap, term: Cell) -> [&'static str; 3] {
-    let choices = heap.matching(term, atom!("strategy")).unwrap_or([Cell::NIL; 3]);
+    let choices = heap
+        .matching(term, atom!("strategy"))
+        .unwrap_or([Cell::NIL; 3]);
     choices.map(|choice| choice.as_atom().map_or("", |name| name.text()))
 }
 
 /// `'$fd_select'(+Strategy, +Terms, -Variable, -Open)` fails when all are bound.
 fn select(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let ([selection, ..], mut suspects) = (strategy(&machine.heap, arguments[0]), Suspects::default());
-    let selected = Solver::new(&mut machine.heap, &mut suspects, false).select(selection, arguments[1]);
+    let ([selection, ..], mut suspects) =
+        (strategy(&machine.heap, arguments[0]), Suspects::default());
+    let selected =
+        Solver::new(&mut machine.heap, &mut suspects, false).select(selection, arguments[1]);
     let heap = &mut machine.heap;
-    Ok(selected.is_some_and(|(variable, open)| heap.unify(arguments[2], variable) && heap.unify(arguments[3], open)))
+    Ok(selected.is_some_and(|(variable, open)| {
+        heap.unify(arguments[2], variable) && heap.unify(arguments[3], open)
+    }))
 }
 
 /// `'$fd_split'(+Strategy, +Variable, -First, -Others)`.
 fn split(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (heap, [_, order, branching]) = (&machine.heap, strategy(&machine.heap, arguments[0]));
-    let halves = labeling::split(store::domain_of(heap, arguments[1]), order == "up", branching == "bisect");
+    let halves = labeling::split(
+        store::domain_of(heap, arguments[1]),
+        order == "up",
+        branching == "bisect",
+    );
     let [first, others] = halves.map(|half| half.to_set(&mut machine.heap));
     Ok(machine.heap.unify(arguments[2], first) && machine.heap.unify(arguments[3], others))
 }
@@ -201,7 +270,10 @@ fn residual(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 
 fn calculate_set(solver: &mut Solver, request: Cell) -> Outcome<Cell> {
     let set = |solver: &Solver, set| Domain::from_checked_set(solver.heap, set);
-    let name = solver.heap.functor(request).map_or("", |(name, _)| name.text());
+    let name = solver
+        .heap
+        .functor(request)
+        .map_or("", |(name, _)| name.text());
     let domain = match (name, &solver.heap.args(request)[..]) {
         ("to_range", &[only]) => return Ok(set(solver, only)?.to_range(solver.heap)),
         ("size", &[only]) => return Ok(set(solver, only)?.size().to_cell(solver.heap)),
@@ -210,8 +282,15 @@ fn calculate_set(solver: &mut Solver, request: Cell) -> Outcome<Cell> {
         ("complement", &[only]) => set(solver, only)?.complement(),
         ("intersection", &[left, right]) => set(solver, left)?.intersection(&set(solver, right)?),
         ("union", &[sets]) => {
-            let sets: Outcome<Vec<Domain>> = solver.list(sets)?.into_iter().map(|each| set(solver, each)).collect();
-            sets?.iter().flat_map(|each| each.intervals().iter().cloned()).collect()
+            let sets: Outcome<Vec<Domain>> = solver
+                .list(sets)?
+                .into_iter()
+                .map(|each| set(solver, each))
+                .collect();
+            sets?
+                .iter()
+                .flat_map(|each| each.intervals().iter().cloned())
+                .collect()
         }
         _ => return Err(Error::domain("fdset_operation", request).into()),
     };
@@ -228,19 +307,32 @@ pub fn domain_place(heap: &Heap, variable: Cell) -> Option<usize> {
     store::attribute(heap, variable).map(|attribute| attribute.index() + store::SET)
 }
 
-/// If a constraint failed just before the current event: the serial number of the variable whose domain emptied, and
-/// then those narrowed just before it, for when that one is the solver's own and has no name.
+/// If a constraint failed just before the current event: the serial number of the variable whose
+/// domain emptied, and then those narrowed just before it, for when that one is the solver's own
+/// and has no name.
 pub fn emptied_variables(machine: &Machine) -> Vec<u32> {
-    let failure = machine.state::<Failure>().filter(|failure| failure.event + 1 == machine.counters.event);
-    failure.into_iter().flat_map(|failure| failure.suspects.0).flatten().collect()
+    let failure = machine
+        .state::<Failure>()
+        .filter(|failure| failure.event + 1 == machine.counters.event);
+    failure
+        .into_iter()
+        .flat_map(|failure| failure.suspects.0)
+        .flatten()
+        .collect()
 }
 
-/// For a choicepoint of `labeling/2`: its variable, not dereferenced, and the values still to be tried.
+/// For a choicepoint of `labeling/2`: its variable, not dereferenced, and the values still to be
+/// tried.
 pub fn labeling_choice(machine: &Machine, choice: &Choice) -> Option<(Cell, String)> {
     let predicate = machine.definition_of(choice.frame as usize);
     match machine.arguments_of(choice.frame as usize) {
-        &[variable, _, others] if predicate.module == store::module() && predicate.name == atom!("branch") => {
-            Some((variable, Domain::from_set(&machine.heap, others).to_string()))
+        &[variable, _, others]
+            if predicate.module == store::module() && predicate.name == atom!("branch") =>
+        {
+            Some((
+                variable,
+                Domain::from_set(&machine.heap, others).to_string(),
+            ))
         }
         _ => None,
     }

@@ -58,7 +58,10 @@ static OPERATIONS: LazyLock<[(Operation, Cell); 18]> = LazyLock::new(|| {
 
 impl Operation {
     pub fn of(term: Cell) -> Option<Operation> {
-        OPERATIONS.iter().find(|(_, functor)| functor.same_functor(term)).map(|(operation, _)| *operation)
+        OPERATIONS
+            .iter()
+            .find(|(_, functor)| functor.same_functor(term))
+            .map(|(operation, _)| *operation)
     }
 
     pub fn from_index(index: usize) -> Option<Operation> {
@@ -70,7 +73,10 @@ impl Operation {
     }
 
     pub fn divides(self) -> bool {
-        matches!(self, Quotient | FlooredQuotient | ExactQuotient | Modulo | Remainder)
+        matches!(
+            self,
+            Quotient | FlooredQuotient | ExactQuotient | Modulo | Remainder
+        )
     }
 
     /// Whether some integers give no value.

@@ -1,12 +1,13 @@
-//! Propagators and their queue. A [`Solver`] lives for one call of a built-in; all that lasts is on the heap.
+//! Propagators and their queue. A [`Solver`] lives for one call of a built-in; all that lasts is on
+//! the heap.
 //!
-//! A propagator is `propagator(State, Queued, Kind, Shown, Argument...)`. `Shown` is its residual goal, or `[]` when
-//! that follows from the arguments.
+//! A propagator is `propagator(State, Queued, Kind, Shown,
+//! Argument...)`. `Shown` is its residual goal, or `[]` when that follows from the arguments.
 //!
 //! Invariants:
 //! - `Queued` is not trailed. It is clear whenever no solver exists.
-//! - A solver does a bounded amount of work and hands the rest of its queue to Prolog, so that the machine can be
-//!   interrupted and can collect garbage in the middle of a long propagation.
+//! - A solver does a bounded amount of work and hands the rest of its queue to Prolog, so that the
+//!   machine can be interrupted and can collect garbage in the middle of a long propagation.
 //! - A propagator whose variables are all bound checks its constraint exactly.
 
 use std::collections::VecDeque;
@@ -74,7 +75,10 @@ impl Kind {
     fn code(self) -> i64 {
         match self {
             Kind::Function(operation) => -1 - operation as i64,
-            other => OTHER_KINDS.iter().position(|kind| *kind == other).unwrap_or(0) as i64,
+            other => OTHER_KINDS
+                .iter()
+                .position(|kind| *kind == other)
+                .unwrap_or(0) as i64,
         }
     }
 
@@ -95,7 +99,11 @@ pub enum Status {
 
 impl Status {
     pub fn entailed_if(condition: bool) -> Outcome<Status> {
-        Ok(if condition { Status::Entailed } else { Status::Active })
+        Ok(if condition {
+            Status::Entailed
+        } else {
+            Status::Active
+        })
     }
 }
 
@@ -156,14 +164,25 @@ impl<'a> Solver<'a> {
     }
 
     pub fn make_propagator(&mut self, kind: Kind, shown: Cell, arguments: &[Cell]) -> Cell {
-        let propagator = self.heap.begin_compound(atom!("propagator"), FIRST_ARGUMENT + arguments.len());
-        self.heap.cells.extend([ALIVE, Cell::NIL, Cell::small(kind.code()), shown]);
+        let propagator = self
+            .heap
+            .begin_compound(atom!("propagator"), FIRST_ARGUMENT + arguments.len());
+        self.heap
+            .cells
+            .extend([ALIVE, Cell::NIL, Cell::small(kind.code()), shown]);
         self.heap.cells.extend_from_slice(arguments);
         propagator
     }
 
     /// Adds a propagator that watches some variables, and queues its first run.
-    pub fn install(&mut self, kind: Kind, shown: Cell, arguments: &[Cell], event: Event, watched: &[Cell]) -> Cell {
+    pub fn install(
+        &mut self,
+        kind: Kind,
+        shown: Cell,
+        arguments: &[Cell],
+        event: Event,
+        watched: &[Cell],
+    ) -> Cell {
         let propagator = self.make_propagator(kind, shown, arguments);
         for variable in watched {
             self.watch(*variable, event, propagator);
@@ -175,13 +194,18 @@ impl<'a> Solver<'a> {
     /// Checks a dereferenced term that comes from Prolog.
     pub fn propagator(&self, term: Cell) -> Outcome<Cell> {
         match self.heap.functor(term) {
-            Some((name, arity)) if name == atom!("propagator") && arity > FIRST_ARGUMENT => Ok(term),
+            Some((name, arity)) if name == atom!("propagator") && arity > FIRST_ARGUMENT => {
+                Ok(term)
+            }
             _ => Err(Error::type_error("propagator", term).into()),
         }
     }
 
     pub fn kind(&self, propagator: Cell) -> Option<Kind> {
-        self.heap.arg(propagator, KIND).as_small().and_then(Kind::from_code)
+        self.heap
+            .arg(propagator, KIND)
+            .as_small()
+            .and_then(Kind::from_code)
     }
 
     pub fn shown(&self, propagator: Cell) -> Option<Cell> {
@@ -196,13 +220,16 @@ impl<'a> Solver<'a> {
 
     #[inline]
     pub fn first_arguments<const N: usize>(&self, propagator: Cell) -> [Cell; N] {
-        std::array::from_fn(|position| self.heap.cells[propagator.index() + FIRST_ARGUMENT + position])
+        std::array::from_fn(|position| {
+            self.heap.cells[propagator.index() + FIRST_ARGUMENT + position]
+        })
     }
 
     /// Replaces an argument with a shorter list.
     pub fn shorten_argument(&mut self, propagator: Cell, position: usize, items: &[Cell]) {
         let list = self.heap.list(items);
-        self.heap.set_arg(propagator, FIRST_ARGUMENT + position, list);
+        self.heap
+            .set_arg(propagator, FIRST_ARGUMENT + position, list);
     }
 
     /// The elements of a list argument, not dereferenced.
@@ -238,27 +265,35 @@ impl<'a> Solver<'a> {
     pub fn schedule(&mut self, propagator: Cell) {
         if self.is_alive(propagator) && self.heap.cells[propagator.index() + QUEUED] == Cell::NIL {
             self.heap.cells[propagator.index() + QUEUED] = Cell::TRUE;
-            let costly = self.heap.cells[propagator.index() + KIND].as_small() >= Some(FIRST_COSTLY);
+            let costly =
+                self.heap.cells[propagator.index() + KIND].as_small() >= Some(FIRST_COSTLY);
             self.queues[usize::from(costly)].push_back(propagator);
         }
     }
 
     #[inline]
     fn dequeue(&mut self) -> Option<Cell> {
-        let propagator = self.queues[0].pop_front().or_else(|| self.queues[1].pop_front())?;
+        let propagator = self.queues[0]
+            .pop_front()
+            .or_else(|| self.queues[1].pop_front())?;
         self.heap.cells[propagator.index() + QUEUED] = Cell::NIL;
         Some(propagator)
     }
 
-    /// Runs a slice. If propagators are left, gives the goal `propagate(Queue, Custom)` that goes on with them.
+    /// Runs a slice. If propagators are left, gives the goal `propagate(Queue, Custom)` that goes
+    /// on with them.
     pub fn propagate(&mut self) -> Outcome<Option<Cell>> {
         let mut custom = Vec::new();
         while self.work < SLICE {
-            let Some(propagator) = self.dequeue() else { break };
+            let Some(propagator) = self.dequeue() else {
+                break;
+            };
             self.work += 1;
             match self.kind(propagator).filter(|_| self.is_alive(propagator)) {
                 Some(Kind::Custom) => custom.push(propagator),
-                Some(kind) if self.run(kind, propagator)? == Status::Entailed => self.kill(propagator),
+                Some(kind) if self.run(kind, propagator)? == Status::Entailed => {
+                    self.kill(propagator)
+                }
                 _ => {}
             }
         }

@@ -1,13 +1,14 @@
 //! Constrained variables: reading a domain, narrowing it, and waking the propagators that watch it.
 //!
-//! A variable's attribute is `clpfd_attr(Set, OnValue, OnBounds, OnDomain, Creep)`: its FD set, three lists of
-//! propagators, and a count of the changes to an infinite domain.
+//! A variable's attribute is `clpfd_attr(Set, OnValue, OnBounds, OnDomain, Creep)`: its FD set,
+//! three lists of propagators, and a count of the changes to an infinite domain.
 //!
 //! Invariants:
 //! - A variable's set has two values or more. With one left, the variable is bound.
-//! - No other term shares a variable's set, so one that is younger than the last choicepoint is changed in place.
-//! - One unification may bind many variables before the first hook runs. So a propagator can meet a term that is no
-//!   integer. It counts as unconstrained here, and its own hook raises the error.
+//! - No other term shares a variable's set, so one that is younger than the last choicepoint is
+//!   changed in place.
+//! - One unification may bind many variables before the first hook runs. So a propagator can meet a
+//!   term that is no integer. It counts as unconstrained here, and its own hook raises the error.
 
 use super::domain::{Domain, Interval, bound};
 use super::int::Int;
@@ -21,13 +22,16 @@ pub const SET: usize = 0;
 const CREEP: usize = 4;
 const ATTRIBUTE_ARITY: usize = 5;
 
-/// How many changes that leave a variable's domain infinite are passed on, counted from the last constraint that named
-/// it. Without a limit `X #> Y, Y #> X, X #> 0` would never end, and a recursion that counts would take quadratic time.
+/// How many changes that leave a variable's domain infinite are passed on, counted from the last
+/// constraint that named it. Without a limit `X #> Y, Y #> X, X #> 0` would never end, and a
+/// recursion that counts would take quadratic time.
 const CREEP_LIMIT: i64 = 16;
-/// The size of bound at which such changes stop being passed on sooner, as `X #> X*X` doubles it each time.
+/// The size of bound at which such changes stop being passed on sooner, as `X #> X*X` doubles it
+/// each time.
 const CREEP_BITS: usize = 4096;
 
-/// What a propagator waits for. Each includes those before it. The value is the list's place in the attribute.
+/// What a propagator waits for. Each includes those before it. The value is the list's place in the
+/// attribute.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Event {
     Value = 1,
@@ -43,7 +47,8 @@ pub fn module() -> Atom {
 
 #[inline]
 pub fn attribute(heap: &Heap, variable: Cell) -> Option<Cell> {
-    heap.attribute(variable, module()).filter(|attribute| attribute.narrow_arity() == ATTRIBUTE_ARITY)
+    heap.attribute(variable, module())
+        .filter(|attribute| attribute.narrow_arity() == ATTRIBUTE_ARITY)
 }
 
 /// The domain of an integer or a variable.
@@ -56,7 +61,9 @@ pub fn domain_of(heap: &Heap, term: Cell) -> Domain {
 
 /// All propagators in an attribute, the dead included.
 pub fn watchers(heap: &Heap, attribute: Cell) -> impl Iterator<Item = Cell> + '_ {
-    EVENTS.into_iter().flat_map(move |event| heap.list_items(heap.arg(attribute, event as usize)))
+    EVENTS
+        .into_iter()
+        .flat_map(move |event| heap.list_items(heap.arg(attribute, event as usize)))
 }
 
 impl Solver<'_> {
@@ -71,14 +78,17 @@ impl Solver<'_> {
 
     #[inline]
     fn set(&self, variable: Cell) -> Option<&[Cell]> {
-        attribute(self.heap, variable).map(|attribute| self.heap.raw_args(self.heap.arg(attribute, SET)))
+        attribute(self.heap, variable)
+            .map(|attribute| self.heap.raw_args(self.heap.arg(attribute, SET)))
     }
 
     #[inline]
     pub fn bounds(&self, term: Cell) -> Interval {
         match self.set(term) {
             Some([low, .., high]) => (bound(self.heap, *low), bound(self.heap, *high)),
-            _ => self.value(term).map_or((Int::Inf, Int::Sup), |value| (value.clone(), value)),
+            _ => self
+                .value(term)
+                .map_or((Int::Inf, Int::Sup), |value| (value.clone(), value)),
         }
     }
 
@@ -96,8 +106,13 @@ impl Solver<'_> {
     /// The attribute of an unbound variable, which gets one if it has none.
     pub fn declare(&mut self, variable: Cell) -> Cell {
         attribute(self.heap, variable).unwrap_or_else(|| {
-            let set = self.heap.compound(atom!("fdset"), &[atom!("inf").into(), atom!("sup").into()]);
-            let attribute = self.heap.compound(atom!("clpfd_attr"), &[set, Cell::NIL, Cell::NIL, Cell::NIL, Cell::NIL]);
+            let set = self
+                .heap
+                .compound(atom!("fdset"), &[atom!("inf").into(), atom!("sup").into()]);
+            let attribute = self.heap.compound(
+                atom!("clpfd_attr"),
+                &[set, Cell::NIL, Cell::NIL, Cell::NIL, Cell::NIL],
+            );
             self.heap.put_attribute(variable, module(), attribute);
             self.declared.push(variable);
             attribute
@@ -128,7 +143,9 @@ impl Solver<'_> {
     pub fn watch(&mut self, term: Cell, event: Event, propagator: Cell) {
         if self.heap.deref(term).is_variable() {
             let attribute = self.declare(term);
-            let watchers = self.heap.cons(propagator, self.heap.arg(attribute, event as usize));
+            let watchers = self
+                .heap
+                .cons(propagator, self.heap.arg(attribute, event as usize));
             self.heap.set_arg(attribute, event as usize, watchers);
         }
     }
@@ -160,13 +177,21 @@ impl Solver<'_> {
     }
 
     pub fn exclude(&mut self, term: Cell, value: &Int) -> Outcome {
-        if self.contains(term, value) { self.update(term, self.domain(term).without(value)) } else { Ok(()) }
+        if self.contains(term, value) {
+            self.update(term, self.domain(term).without(value))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn restrict(&mut self, term: Cell, allowed: &Domain) -> Outcome {
         let old = self.domain(term);
         let new = old.intersection(allowed);
-        if new == old { Ok(()) } else { self.update(term, new) }
+        if new == old {
+            Ok(())
+        } else {
+            self.update(term, new)
+        }
     }
 
     /// Fails, because no value is left for this term.
@@ -191,14 +216,25 @@ impl Solver<'_> {
         let attribute = self.declare(variable);
         let (old_low, old_high) = self.bounds(variable);
         let set = self.heap.arg(attribute, SET);
-        if set.index() >= self.untrailed_from && self.heap.arity(set) == domain.intervals().len() * 2 {
+        if set.index() >= self.untrailed_from
+            && self.heap.arity(set) == domain.intervals().len() * 2
+        {
             domain.overwrite(self.heap, set);
         } else {
             let set = domain.to_set(self.heap);
             self.heap.set_arg(attribute, SET, set);
         }
-        if low.is_finite() && high.is_finite() || !self.is_creeping(attribute, low.bits().max(high.bits())) {
-            self.wake(attribute, if low == old_low && high == old_high { Event::Domain } else { Event::Bounds });
+        if low.is_finite() && high.is_finite()
+            || !self.is_creeping(attribute, low.bits().max(high.bits()))
+        {
+            self.wake(
+                attribute,
+                if low == old_low && high == old_high {
+                    Event::Domain
+                } else {
+                    Event::Bounds
+                },
+            );
         }
         Ok(())
     }
@@ -265,13 +301,19 @@ impl Solver<'_> {
         let (heir, set) = (self.accept(heir)?, self.heap.arg(attribute, SET));
         if let Some(value) = self.value(heir) {
             self.wake(attribute, Event::Value);
-            return set_contains(self.heap, self.heap.raw_args(set), &value).then_some(()).ok_or(Stop::Failed);
+            return set_contains(self.heap, self.heap.raw_args(set), &value)
+                .then_some(())
+                .ok_or(Stop::Failed);
         }
         let merged = self.declare(heir);
         for event in EVENTS {
-            let watchers = self.heap.list_items(self.heap.arg(attribute, event as usize));
+            let watchers = self
+                .heap
+                .list_items(self.heap.arg(attribute, event as usize));
             let alive: Vec<Cell> = watchers.filter(|watcher| self.is_alive(*watcher)).collect();
-            let all = self.heap.list_with_tail(alive, self.heap.arg(merged, event as usize));
+            let all = self
+                .heap
+                .list_with_tail(alive, self.heap.arg(merged, event as usize));
             self.heap.set_arg(merged, event as usize, all);
         }
         self.wake(merged, Event::Value);
@@ -292,5 +334,7 @@ impl Solver<'_> {
 fn set_contains(heap: &Heap, set: &[Cell], value: &Int) -> bool {
     let (intervals, _) = set.as_chunks::<2>();
     let position = intervals.partition_point(|[_, high]| bound(heap, *high) < *value);
-    intervals.get(position).is_some_and(|[low, _]| bound(heap, *low) <= *value)
+    intervals
+        .get(position)
+        .is_some_and(|[low, _]| bound(heap, *low) <= *value)
 }

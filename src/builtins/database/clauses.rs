@@ -6,7 +6,9 @@ use super::{changed_entry, erase_all, find_definition, own_entry, permission_err
 use crate::atom;
 use crate::builtins::{arguments, flags};
 use crate::machine::compiler::{ClauseTerm, compile};
-use crate::machine::{BuiltinTable, Clause, Cursor, Error, Machine, Place, PredicateId, Privacy, Solved};
+use crate::machine::{
+    BuiltinTable, Clause, Cursor, Error, Machine, Place, PredicateId, Privacy, Solved,
+};
 use crate::term::{Atom, Cell, HandleKind};
 
 pub const BUILTINS: BuiltinTable = &[
@@ -42,7 +44,9 @@ fn assert(machine: &mut Machine, terms: &[Cell], place: Place) -> Solved {
     let predicate = dynamic_entry(machine, term.module, term.head)?;
     machine.check_program_space()?;
     let clause = Rc::new(compile(machine, predicate, &term, None)?);
-    let reference = terms.get(1).map(|target| (*target, machine.database.reference(&clause)));
+    let reference = terms
+        .get(1)
+        .map(|target| (*target, machine.database.reference(&clause)));
     machine.add_clause(clause, place);
     Ok(reference.is_none_or(|(target, reference)| machine.heap.unify(target, reference)))
 }
@@ -54,7 +58,12 @@ fn dynamic_entry(machine: &mut Machine, module: Atom, head: Cell) -> Result<Pred
     if !entry.properties.dynamic {
         // A predicate that has only been declared, as by `discontiguous/1`, is still open.
         if entry.is_defined() && (entry.clause_count() > 0 || entry.clause_list().is_none()) {
-            return Err(permission_error(machine, "modify", "static_procedure", predicate));
+            return Err(permission_error(
+                machine,
+                "modify",
+                "static_procedure",
+                predicate,
+            ));
         }
         entry.properties.dynamic = true;
         machine.database.define_by_clauses(predicate);
@@ -63,17 +72,27 @@ fn dynamic_entry(machine: &mut Machine, module: Atom, head: Cell) -> Result<Pred
 }
 
 /// The next clause that may match a head, in a walk that goes on when the built-in is retried.
-fn next_candidate(machine: &mut Machine, predicate: PredicateId, arguments: &[Cell]) -> Option<Rc<Clause>> {
+fn next_candidate(
+    machine: &mut Machine,
+    predicate: PredicateId,
+    arguments: &[Cell],
+) -> Option<Rc<Clause>> {
     let resumed = machine.scan_state();
     let predicate = resumed.map_or(predicate, |cursor| cursor.predicate);
     let clauses = machine.database[predicate].clause_list()?;
     let generation = resumed.map_or(machine.database.generation(), |cursor| cursor.generation);
-    let position =
-        resumed.map_or_else(|| clauses.first_match(&machine.heap, arguments, generation), |cursor| cursor.position);
+    let position = resumed.map_or_else(
+        || clauses.first_match(&machine.heap, arguments, generation),
+        |cursor| cursor.position,
+    );
     let clause = clauses.at(position)?.clone();
     let position = clauses.next_match(&machine.heap, arguments, position, generation);
     if position != Cursor::END {
-        machine.scan_later(Cursor { predicate, position, generation });
+        machine.scan_later(Cursor {
+            predicate,
+            position,
+            generation,
+        });
     }
     Some(clause)
 }
@@ -83,15 +102,28 @@ fn unify_clause(machine: &mut Machine, clause: &Clause, arguments: &[Cell], body
     machine.match_clause(clause, arguments).is_some_and(|own| {
         let home = machine.database[clause.predicate].module;
         let (module, plain) = machine.heap.strip_module(body, home);
-        machine.heap.unify(if module == home && clause.module == home { plain } else { body }, own)
+        machine.heap.unify(
+            if module == home && clause.module == home {
+                plain
+            } else {
+                body
+            },
+            own,
+        )
     })
 }
 
 pub fn referenced_clause(machine: &Machine, reference: Cell) -> Result<Rc<Clause>, Error> {
-    machine.database.referenced(reference).cloned().ok_or_else(|| match reference.as_handle() {
-        Some(handle) if handle.kind == HandleKind::Clause => Error::existence("db_reference", reference),
-        _ => Error::expected("db_reference", reference),
-    })
+    machine
+        .database
+        .referenced(reference)
+        .cloned()
+        .ok_or_else(|| match reference.as_handle() {
+            Some(handle) if handle.kind == HandleKind::Clause => {
+                Error::existence("db_reference", reference)
+            }
+            _ => Error::expected("db_reference", reference),
+        })
 }
 
 fn clause(machine: &mut Machine, terms: &[Cell]) -> Solved {
@@ -100,39 +132,69 @@ fn clause(machine: &mut Machine, terms: &[Cell]) -> Solved {
         let (module, wanted) = machine.heap.strip_module(terms[0], machine.context());
         let (head, body, _) = machine.decompile(&clause);
         let entry = &machine.database[clause.predicate];
-        let is_visible = machine.database.lookup(module, entry.name, entry.arity) == Some(clause.predicate);
+        let is_visible =
+            machine.database.lookup(module, entry.name, entry.arity) == Some(clause.predicate);
         let qualify = wanted.is_functor(Atom::COLON, 2) || wanted.is_variable() && !is_visible;
-        let head = if qualify { machine.heap.qualified(entry.module, head) } else { head };
+        let head = if qualify {
+            machine.heap.qualified(entry.module, head)
+        } else {
+            head
+        };
         return Ok(machine.database.contains(&clause)
             && machine.heap.unify(wanted, head)
             && machine.heap.unify(terms[1], body));
     }
     let (module, head) = arguments::callable(machine, terms[0])?;
-    let Some(predicate) = find_definition(machine, module, head.name(), machine.heap.arity(head))? else {
+    let Some(predicate) = find_definition(machine, module, head.name(), machine.heap.arity(head))?
+    else {
         return Ok(false);
     };
     let entry = &machine.database[predicate];
-    if !entry.properties.dynamic && (entry.privacy == Privacy::System || flags::is_true(machine, atom!("iso"))) {
-        return Err(permission_error(machine, "access", "private_procedure", predicate));
+    if !entry.properties.dynamic
+        && (entry.privacy == Privacy::System || flags::is_true(machine, atom!("iso")))
+    {
+        return Err(permission_error(
+            machine,
+            "access",
+            "private_procedure",
+            predicate,
+        ));
     }
     let arguments = machine.heap.args(head);
-    let Some(clause) = next_candidate(machine, predicate, &arguments) else { return Ok(false) };
+    let Some(clause) = next_candidate(machine, predicate, &arguments) else {
+        return Ok(false);
+    };
     if !unify_clause(machine, &clause, &arguments, terms[1]) {
         return Ok(false);
     }
-    Ok(terms.get(2).is_none_or(|target| machine.heap.unify(*target, machine.database.reference(&clause))))
+    Ok(terms.get(2).is_none_or(|target| {
+        machine
+            .heap
+            .unify(*target, machine.database.reference(&clause))
+    }))
 }
 
 fn retract(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let context = machine.context();
     let term = ClauseTerm::parse(&mut machine.heap, context, terms[0])?;
     let arguments = machine.heap.args(term.head);
-    let entry = machine.database.intern(term.module, term.head.name(), arguments.len());
-    let Some(predicate) = machine.database.resolve(entry) else { return Ok(false) };
+    let entry = machine
+        .database
+        .intern(term.module, term.head.name(), arguments.len());
+    let Some(predicate) = machine.database.resolve(entry) else {
+        return Ok(false);
+    };
     if !machine.database[predicate].properties.dynamic {
-        return Err(permission_error(machine, "modify", "static_procedure", predicate));
+        return Err(permission_error(
+            machine,
+            "modify",
+            "static_procedure",
+            predicate,
+        ));
     }
-    let Some(clause) = next_candidate(machine, predicate, &arguments) else { return Ok(false) };
+    let Some(clause) = next_candidate(machine, predicate, &arguments) else {
+        return Ok(false);
+    };
     let unifies = unify_clause(machine, &clause, &arguments, term.body);
     // A clause that was erased since the call began is still a solution.
     if unifies {
@@ -143,7 +205,10 @@ fn retract(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 fn retractall(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let (module, head) = arguments::callable(machine, terms[0])?;
-    let (predicate, arguments) = (dynamic_entry(machine, module, head)?, machine.heap.args(head));
+    let (predicate, arguments) = (
+        dynamic_entry(machine, module, head)?,
+        machine.heap.args(head),
+    );
     let (generation, mut candidates) = (machine.database.generation(), Vec::new());
     if let Some(clauses) = machine.database[predicate].clause_list() {
         let mut position = clauses.first_match(&machine.heap, &arguments, generation);
@@ -164,9 +229,17 @@ fn abolish(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let (module, name, arity) = arguments::indicator(&machine.heap, terms[0], machine.context())?;
     let predicate = own_entry(machine, module, name, arity)?;
     let entry = &machine.database[predicate];
-    let (is_dynamic, is_iso) = (entry.properties.dynamic, flags::is_true(machine, atom!("iso")));
+    let (is_dynamic, is_iso) = (
+        entry.properties.dynamic,
+        flags::is_true(machine, atom!("iso")),
+    );
     if entry.is_defined() && !is_dynamic && (is_iso || entry.privacy == Privacy::System) {
-        return Err(permission_error(machine, "modify", "static_procedure", predicate));
+        return Err(permission_error(
+            machine,
+            "modify",
+            "static_procedure",
+            predicate,
+        ));
     }
     erase_all(machine, predicate);
     machine.database.undefine(predicate);
@@ -175,8 +248,14 @@ fn abolish(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 fn erase(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let clause = referenced_clause(machine, terms[0])?;
-    if !machine.database[clause.predicate].properties.dynamic && machine.database.contains(&clause) {
-        return Err(permission_error(machine, "clause", "static_procedure", clause.predicate));
+    if !machine.database[clause.predicate].properties.dynamic && machine.database.contains(&clause)
+    {
+        return Err(permission_error(
+            machine,
+            "clause",
+            "static_procedure",
+            clause.predicate,
+        ));
     }
     Ok(machine.erase_clause(&clause))
 }

@@ -13,7 +13,9 @@ use crate::syntax::{Operator, OperatorKind};
 use crate::term::{Atom, Cell, Heap};
 
 pub const BUILTINS: BuiltinTable = &[
-    ("context_module", 1, |machine, terms| machine.unify(terms[0], machine.context().into())),
+    ("context_module", 1, |machine, terms| {
+        machine.unify(terms[0], machine.context().into())
+    }),
     ("$caller_module", 1, caller_module),
     ("strip_module", 3, strip_module),
     ("current_module", 1, current_module),
@@ -31,13 +33,25 @@ type OperatorDefinition = (Atom, u16, OperatorKind);
 struct ExportedOperators(FxHashMap<Atom, Vec<OperatorDefinition>>);
 
 pub fn exported_operators(machine: &Machine, module: Atom) -> Vec<OperatorDefinition> {
-    machine.state::<ExportedOperators>().and_then(|all| all.0.get(&module)).cloned().unwrap_or_default()
+    machine
+        .state::<ExportedOperators>()
+        .and_then(|all| all.0.get(&module))
+        .cloned()
+        .unwrap_or_default()
 }
 
-/// The module from which the predicate that calls this was called. It must not be that clause's last goal.
+/// The module from which the predicate that calls this was called. It must not be that clause's
+/// last goal.
 fn caller_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let caller = machine.parent_of(machine.current_frame()).map(|caller| machine.frames()[caller.frame].predicate);
-    machine.unify(terms[0], caller.map_or(Atom::USER, |predicate| machine.database[predicate].module).into())
+    let caller = machine
+        .parent_of(machine.current_frame())
+        .map(|caller| machine.frames()[caller.frame].predicate);
+    machine.unify(
+        terms[0],
+        caller
+            .map_or(Atom::USER, |predicate| machine.database[predicate].module)
+            .into(),
+    )
 }
 
 fn strip_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
@@ -46,26 +60,46 @@ fn strip_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
 }
 
 fn current_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let names: Vec<Cell> = machine.database.modules().map(|(name, _)| name.into()).collect();
+    let names: Vec<Cell> = machine
+        .database
+        .modules()
+        .map(|(name, _)| name.into())
+        .collect();
     machine.unify_each(terms[0], &names)
 }
 
 /// The definitions that `op(Priority, Kind, Names)` stands for, if the term is that.
-pub fn operator_definitions(heap: &Heap, term: Cell) -> Result<Option<Vec<OperatorDefinition>>, Error> {
-    let Some([priority, kind, names]) = heap.matching(term, atom!("op")) else { return Ok(None) };
-    let number = u16::try_from(arguments::integer(heap, priority)?).ok().filter(|number| *number <= 1200);
+pub fn operator_definitions(
+    heap: &Heap,
+    term: Cell,
+) -> Result<Option<Vec<OperatorDefinition>>, Error> {
+    let Some([priority, kind, names]) = heap.matching(term, atom!("op")) else {
+        return Ok(None);
+    };
+    let number = u16::try_from(arguments::integer(heap, priority)?)
+        .ok()
+        .filter(|number| *number <= 1200);
     let number = number.ok_or_else(|| Error::domain("operator_priority", priority))?;
     let kind = OperatorKind::from_name(arguments::atom(heap, kind)?.text())
         .ok_or_else(|| Error::domain("operator_specifier", kind))?;
-    let names = heap.as_list(names).filter(|names| !names.is_empty()).unwrap_or_else(|| vec![names]);
-    names.into_iter().map(|name| Ok((arguments::atom(heap, name)?, number, kind))).collect::<Result<_, _>>().map(Some)
+    let names = heap
+        .as_list(names)
+        .filter(|names| !names.is_empty())
+        .unwrap_or_else(|| vec![names]);
+    names
+        .into_iter()
+        .map(|name| Ok((arguments::atom(heap, name)?, number, kind)))
+        .collect::<Result<_, _>>()
+        .map(Some)
 }
 
 /// Replaces a module's exports by those of a `module/2` header.
 pub fn set_exports(machine: &mut Machine, module: Atom, exports: Cell) -> Result<(), Error> {
     machine.database.module_mut(module).exports.clear();
     machine.state_mut::<ExportedOperators>().0.remove(&module);
-    arguments::list(&machine.heap, exports)?.into_iter().try_for_each(|member| export(machine, module, member))
+    arguments::list(&machine.heap, exports)?
+        .into_iter()
+        .try_for_each(|member| export(machine, module, member))
 }
 
 fn export(machine: &mut Machine, module: Atom, member: Cell) -> Result<(), Error> {
@@ -74,7 +108,9 @@ fn export(machine: &mut Machine, module: Atom, member: Cell) -> Result<(), Error
         export_name(machine, module, name, arity);
         return Ok(());
     };
-    definitions.into_iter().for_each(|definition| take_operator(machine, module, definition, true));
+    definitions
+        .into_iter()
+        .for_each(|definition| take_operator(machine, module, definition, true));
     Ok(())
 }
 
@@ -85,10 +121,20 @@ fn export_name(machine: &mut Machine, module: Atom, name: Atom, arity: usize) {
     }
 }
 
-fn take_operator(machine: &mut Machine, module: Atom, definition: OperatorDefinition, export: bool) {
+fn take_operator(
+    machine: &mut Machine,
+    module: Atom,
+    definition: OperatorDefinition,
+    export: bool,
+) {
     dialect::define_operator(machine, module, definition.0, definition.1, definition.2);
     if export {
-        machine.state_mut::<ExportedOperators>().0.entry(module).or_default().push(definition);
+        machine
+            .state_mut::<ExportedOperators>()
+            .0
+            .entry(module)
+            .or_default()
+            .push(definition);
     }
 }
 
@@ -110,14 +156,25 @@ fn import_builtin(machine: &mut Machine, terms: &[Cell]) -> Solved {
     Ok(true)
 }
 
-/// A module's own definition outranks an import. Two of the user's modules cannot both supply a name.
-fn import_name(machine: &mut Machine, into: Atom, from: Atom, name: Atom, arity: usize) -> Result<(), Error> {
+/// A module's own definition outranks an import. Two of the user's modules cannot both supply a
+/// name.
+fn import_name(
+    machine: &mut Machine,
+    into: Atom,
+    from: Atom,
+    name: Atom,
+    arity: usize,
+) -> Result<(), Error> {
     let entry = machine.database.intern(into, name, arity);
     let database = &machine.database;
-    let definition =
-        |module: Atom| database.lookup(module, name, arity).filter(|id| database[*id].privacy == Privacy::User);
-    if let Some(earlier) =
-        database[entry].imported_from.filter(|earlier| *earlier != from && !database[entry].is_defined())
+    let definition = |module: Atom| {
+        database
+            .lookup(module, name, arity)
+            .filter(|id| database[*id].privacy == Privacy::User)
+    };
+    if let Some(earlier) = database[entry]
+        .imported_from
+        .filter(|earlier| *earlier != from && !database[entry].is_defined())
         && let Some(known) = definition(earlier)
     {
         if definition(from).is_none_or(|new| new == known) {
@@ -126,7 +183,10 @@ fn import_name(machine: &mut Machine, into: Atom, from: Atom, name: Atom, arity:
         let action = machine.heap.compound(atom!("import_into"), &[into.into()]);
         let indicator = machine.heap.indicator(name, arity);
         let culprit = machine.heap.qualified(from, indicator);
-        let error = Error::formal("permission_error", &[action, atom!("procedure").into(), culprit]);
+        let error = Error::formal(
+            "permission_error",
+            &[action, atom!("procedure").into(), culprit],
+        );
         return Err(error.with_message(format!("already imported from {earlier}")));
     }
     if into != from {
@@ -143,19 +203,28 @@ fn import_as(
     alias: Atom,
     (from, name, arity): (Atom, Atom, usize),
 ) -> Result<(), Error> {
-    let (original, predicate) = (machine.database.intern(from, name, arity), own_entry(machine, into, alias, arity)?);
+    let (original, predicate) = (
+        machine.database.intern(from, name, arity),
+        own_entry(machine, into, alias, arity)?,
+    );
     let goal = general_head(machine, original);
     let head = machine.heap.callable(alias, &machine.heap.args(goal));
     let body = machine.heap.qualified(from, goal);
     let specifiers = machine.database[original].meta_arguments().to_vec();
     machine.database[predicate].set_meta_arguments(&specifiers);
     super::erase_all(machine, predicate);
-    let clause = compile(machine, predicate, &ClauseTerm::rule(into, head, body), None)?;
+    let clause = compile(
+        machine,
+        predicate,
+        &ClauseTerm::rule(into, head, body),
+        None,
+    )?;
     machine.add_clause(Rc::new(clause), Place::Last);
     Ok(())
 }
 
-/// Imports what `use_module/2` names: `all`, a list, or `except(List)`. After an error the rest is still imported.
+/// Imports what `use_module/2` names: `all`, a list, or `except(List)`. After an error the rest is
+/// still imported.
 pub fn import_module(
     machine: &mut Machine,
     into: Atom,
@@ -163,24 +232,40 @@ pub fn import_module(
     imports: Cell,
     reexport: bool,
 ) -> Result<(), Error> {
-    let mut names = machine.database.module(from).map(|module| module.exports.clone()).unwrap_or_default();
+    let mut names = machine
+        .database
+        .module(from)
+        .map(|module| module.exports.clone())
+        .unwrap_or_default();
     let mut operators = exported_operators(machine, from);
-    let excepted = machine.heap.matching(imports, atom!("except")).map(|[list]| list);
+    let excepted = machine
+        .heap
+        .matching(imports, atom!("except"))
+        .map(|[list]| list);
     let mut renamed = Vec::new();
     if imports != atom!("all").into() {
         let (mut listed, mut listed_operators) = (Vec::new(), Vec::new());
         for member in arguments::list(&machine.heap, excepted.unwrap_or(imports))? {
             if member.is_functor(atom!("op"), 3) {
-                listed_operators.extend(operators.iter().copied().filter(|(name, priority, kind)| {
-                    let parts = [Cell::count(usize::from(*priority)), Atom::new(kind.name()).into(), (*name).into()];
-                    let definition = machine.heap.compound(atom!("op"), &parts);
-                    machine.heap.can_unify(member, definition)
-                }));
+                listed_operators.extend(operators.iter().copied().filter(
+                    |(name, priority, kind)| {
+                        let parts = [
+                            Cell::count(usize::from(*priority)),
+                            Atom::new(kind.name()).into(),
+                            (*name).into(),
+                        ];
+                        let definition = machine.heap.compound(atom!("op"), &parts);
+                        machine.heap.can_unify(member, definition)
+                    },
+                ));
                 continue;
             }
             let alias = machine.heap.matching(member, atom!("as"));
-            let (_, name, arity) =
-                arguments::indicator(&machine.heap, alias.map_or(member, |[original, _]| original), from)?;
+            let (_, name, arity) = arguments::indicator(
+                &machine.heap,
+                alias.map_or(member, |[original, _]| original),
+                from,
+            )?;
             if let Some([_, alias]) = alias {
                 renamed.push((arguments::atom(&machine.heap, alias)?, name, arity));
             }
@@ -189,8 +274,14 @@ pub fn import_module(
             }
         }
         operators.retain(|operator| listed_operators.contains(operator) == excepted.is_none());
-        names =
-            if excepted.is_some() { names.into_iter().filter(|name| !listed.contains(name)).collect() } else { listed };
+        names = if excepted.is_some() {
+            names
+                .into_iter()
+                .filter(|name| !listed.contains(name))
+                .collect()
+        } else {
+            listed
+        };
     }
     for definition @ (name, priority, kind) in operators {
         take_operator(machine, into, definition, reexport);
@@ -204,29 +295,44 @@ pub fn import_module(
         outcome = outcome.and(import_as(machine, into, alias, (from, name, arity)));
         names.push((alias, arity));
     }
-    names.into_iter().filter(|_| reexport).for_each(|(name, arity)| export_name(machine, into, name, arity));
+    names
+        .into_iter()
+        .filter(|_| reexport)
+        .for_each(|(name, arity)| export_name(machine, into, name, arity));
     outcome
 }
 
 fn import_module_builtin(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let (into, from) = (arguments::atom(&machine.heap, terms[0])?, arguments::atom(&machine.heap, terms[1])?);
+    let (into, from) = (
+        arguments::atom(&machine.heap, terms[0])?,
+        arguments::atom(&machine.heap, terms[1])?,
+    );
     import_module(machine, into, from, terms[2], terms[3] == Cell::TRUE).map(|()| true)
 }
 
-/// `'$module_facts'(+Module, -Class, -Bases, -Exports, -File)`, where `File` is `[]` if it has none.
+/// `'$module_facts'(+Module, -Class, -Bases, -Exports, -File)`, where `File` is `[]` if it has
+/// none.
 fn module_facts(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let name = arguments::atom(&machine.heap, terms[0])?;
-    let Some(module) = machine.database.module(name).cloned() else { return Ok(false) };
+    let Some(module) = machine.database.module(name).cloned() else {
+        return Ok(false);
+    };
     let operators = exported_operators(machine, name);
     let heap = &mut machine.heap;
-    let mut exports: Vec<Cell> = module.exports.iter().map(|(name, arity)| heap.indicator(*name, *arity)).collect();
+    let mut exports: Vec<Cell> = module
+        .exports
+        .iter()
+        .map(|(name, arity)| heap.indicator(*name, *arity))
+        .collect();
     for (name, priority, kind) in operators {
-        exports.push(
-            heap.compound(
-                atom!("op"),
-                &[Cell::count(usize::from(priority)), Atom::new(kind.name()).into(), name.into()],
-            ),
-        );
+        exports.push(heap.compound(
+            atom!("op"),
+            &[
+                Cell::count(usize::from(priority)),
+                Atom::new(kind.name()).into(),
+                name.into(),
+            ],
+        ));
     }
     let facts = [
         Atom::new(["user", "library", "system"][module.privacy as usize]).into(),
@@ -234,7 +340,10 @@ fn module_facts(machine: &mut Machine, terms: &[Cell]) -> Solved {
         heap.list(&exports),
         module.file.map_or(Cell::NIL, Cell::atom),
     ];
-    Ok(terms[1..].iter().zip(facts).all(|(target, fact)| heap.unify(*target, fact)))
+    Ok(terms[1..]
+        .iter()
+        .zip(facts)
+        .all(|(target, fact)| heap.unify(*target, fact)))
 }
 
 fn set_module_bases(machine: &mut Machine, terms: &[Cell]) -> Solved {
@@ -243,7 +352,10 @@ fn set_module_bases(machine: &mut Machine, terms: &[Cell]) -> Solved {
         .into_iter()
         .map(|base| arguments::atom(heap, base))
         .collect::<Result<_, _>>()?;
-    machine.database.module_mut(arguments::atom(heap, terms[0])?).bases = bases;
+    machine
+        .database
+        .module_mut(arguments::atom(heap, terms[0])?)
+        .bases = bases;
     machine.database.unlink_all();
     Ok(true)
 }

@@ -13,7 +13,12 @@ pub struct Columns {
 
 impl Columns {
     pub fn starting_at(column: usize) -> Columns {
-        Columns { text: String::new(), column, last_stop: 0, fills: Vec::new() }
+        Columns {
+            text: String::new(),
+            column,
+            last_stop: 0,
+            fills: Vec::new(),
+        }
     }
 
     pub fn push(&mut self, text: &str) {
@@ -35,8 +40,13 @@ impl Columns {
 
     /// Takes out the text that no later stop can change.
     pub fn take_settled(&mut self) -> String {
-        let settled = self.fills.first().map_or(self.text.len(), |(offset, _)| *offset);
-        self.fills.iter_mut().for_each(|(offset, _)| *offset -= settled);
+        let settled = self
+            .fills
+            .first()
+            .map_or(self.text.len(), |(offset, _)| *offset);
+        self.fills
+            .iter_mut()
+            .for_each(|(offset, _)| *offset -= settled);
         self.text.drain(..settled).collect()
     }
 
@@ -48,7 +58,8 @@ impl Columns {
         let (padding, count) = (column.saturating_sub(self.column), self.fills.len());
         for (from_last, (offset, character)) in self.fills.drain(..).rev().enumerate() {
             let share = padding / count + usize::from(from_last < padding % count);
-            self.text.insert_str(offset, &character.to_string().repeat(share));
+            self.text
+                .insert_str(offset, &character.to_string().repeat(share));
         }
         // Text that overran the stop shifts the later columns of its line along with it.
         (self.column, self.last_stop) = (column, column);

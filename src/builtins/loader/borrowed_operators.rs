@@ -1,7 +1,8 @@
 //! Reads a clause that had a syntax error again, with operators that are not in force.
 //!
-//! That is how `:- block` is read without making `block` an operator, which would change how every program writes
-//! `block(a)`. It also tells a forgotten `use_module(library(clpfd))` from a typing mistake.
+//! That is how `:- block` is read without making `block` an operator, which would change how every
+//! program writes `block(a)`. It also tells a forgotten `use_module(library(clpfd))` from a typing
+//! mistake.
 
 use std::sync::LazyLock;
 
@@ -9,7 +10,9 @@ use super::libraries;
 use crate::atom;
 use crate::builtins::database::modules::operator_definitions;
 use crate::library;
-use crate::syntax::{Fixity, Operator, OperatorKind, OperatorLookup, Operators, Read, ReadOptions, read_term};
+use crate::syntax::{
+    Fixity, Operator, OperatorKind, OperatorLookup, Operators, Read, ReadOptions, read_term,
+};
 use crate::term::{Atom, Heap};
 
 /// The libraries that export operators.
@@ -18,13 +21,19 @@ static EXPORTED: LazyLock<Vec<(&'static str, Operators)>> = LazyLock::new(|| {
     let tables = library::LIBRARIES.iter().map(|library| {
         let mut operators = Operators::default();
         for export in libraries::exports(&mut heap, library) {
-            for (name, priority, kind) in operator_definitions(&heap, export).ok().flatten().unwrap_or_default() {
+            for (name, priority, kind) in operator_definitions(&heap, export)
+                .ok()
+                .flatten()
+                .unwrap_or_default()
+            {
                 operators.define(name, priority, kind);
             }
         }
         (library.name, operators)
     });
-    tables.filter(|(_, operators)| operators.iter().next().is_some()).collect()
+    tables
+        .filter(|(_, operators)| operators.iter().next().is_some())
+        .collect()
 });
 
 /// A clause that could not be read, and the syntax in force there.
@@ -39,13 +48,22 @@ struct Both<'tables>(&'tables dyn OperatorLookup, &'tables Operators);
 
 impl OperatorLookup for Both<'_> {
     fn definition(&self, name: Atom, fixity: Fixity) -> Option<Operator> {
-        self.0.definition(name, fixity).or_else(|| self.1.definition(name, fixity))
+        self.0
+            .definition(name, fixity)
+            .or_else(|| self.1.definition(name, fixity))
     }
 }
 
 impl Unread<'_> {
     fn read_with(&self, heap: &mut Heap, borrowed: &Operators) -> Option<Read> {
-        read_term(heap, self.text, &mut self.start.clone(), &Both(self.operators, borrowed), self.options).ok()?
+        read_term(
+            heap,
+            self.text,
+            &mut self.start.clone(),
+            &Both(self.operators, borrowed),
+            self.options,
+        )
+        .ok()?
     }
 
     pub fn as_block_declaration(&self, heap: &mut Heap) -> Option<Read> {
@@ -58,6 +76,9 @@ impl Unread<'_> {
 
     /// The library with whose operators it can be read.
     pub fn missing_library(&self, heap: &mut Heap) -> Option<&'static str> {
-        EXPORTED.iter().find(|(_, operators)| self.read_with(heap, operators).is_some()).map(|(name, _)| *name)
+        EXPORTED
+            .iter()
+            .find(|(_, operators)| self.read_with(heap, operators).is_some())
+            .map(|(name, _)| *name)
     }
 }

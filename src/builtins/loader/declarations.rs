@@ -1,7 +1,8 @@
 //! What each file declares for other code: operators, imports and the files that it loads.
 //!
-//! With that, reloading a changed file takes back what its old text declared, and finds the files that were compiled
-//! under the old declarations. A program's own `consult/1` does neither, as in SWI-Prolog.
+//! With that, reloading a changed file takes back what its old text declared, and finds the files
+//! that were compiled under the old declarations. A program's own `consult/1` does neither, as in
+//! SWI-Prolog.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -16,7 +17,10 @@ use crate::machine::{BuiltinTable, Machine, PredicateId, Privacy, Solved};
 use crate::syntax::{Fixity, Operator, OperatorLookup};
 use crate::term::{Atom, Cell};
 
-pub const BUILTINS: BuiltinTable = &[("$note_load", 2, note_load), ("$withdraw_declarations", 2, withdraw)];
+pub const BUILTINS: BuiltinTable = &[
+    ("$note_load", 2, note_load),
+    ("$withdraw_declarations", 2, withdraw),
+];
 
 #[derive(Clone, Default)]
 pub(super) struct Declared {
@@ -25,8 +29,8 @@ pub(super) struct Declared {
     /// Each entry with the module that it was imported from.
     imports: Vec<(PredicateId, Atom)>,
     loads: Vec<Atom>,
-    /// The modules into which the command line or a query has loaded the file. What they import from it counts as
-    /// declared by it.
+    /// The modules into which the command line or a query has loaded the file. What they import
+    /// from it counts as declared by it.
     pub importers: Vec<Atom>,
 }
 
@@ -39,8 +43,13 @@ pub enum Staleness {
     Reading,
 }
 
-/// The record for a declaration in `module`: that of the running directive's file, or else of `exporter`'s.
-fn record_for(machine: &mut Machine, module: Atom, exporter: Option<Atom>) -> Option<&mut Declared> {
+/// The record for a declaration in `module`: that of the running directive's file, or else of
+/// `exporter`'s.
+fn record_for(
+    machine: &mut Machine,
+    module: Atom,
+    exporter: Option<Atom>,
+) -> Option<&mut Declared> {
     let is_users = |module: Atom| machine.database.privacy_of(module) == Privacy::User;
     if !is_users(module) || !is_users(dialect::source_module(machine)) {
         return None;
@@ -62,7 +71,13 @@ pub fn note_operator(machine: &mut Machine, module: Atom, name: Atom, operator: 
     }
 }
 
-pub fn note_imported_operator(machine: &mut Machine, into: Atom, from: Atom, name: Atom, operator: Operator) {
+pub fn note_imported_operator(
+    machine: &mut Machine,
+    into: Atom,
+    from: Atom,
+    name: Atom,
+    operator: Operator,
+) {
     if let Some(declared) = record_for(machine, into, Some(from)) {
         add_new(&mut declared.operators, (into, name, operator));
     }
@@ -74,12 +89,19 @@ pub fn note_import(machine: &mut Machine, entry: PredicateId, from: Atom) {
     }
 }
 
-/// `'$note_load'(+Path, +Module)`: the file was asked for, whether or not it had been loaded before.
+/// `'$note_load'(+Path, +Module)`: the file was asked for, whether or not it had been loaded
+/// before.
 fn note_load(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let (path, module) = (arguments::atom(&machine.heap, terms[0])?, arguments::atom(&machine.heap, terms[1])?);
+    let (path, module) = (
+        arguments::atom(&machine.heap, terms[0])?,
+        arguments::atom(&machine.heap, terms[1])?,
+    );
     let directive = running_directive(machine);
     let files = &mut machine.state_mut::<Loader>().files;
-    match (&directive, files.get_mut(&directive.as_ref().map_or(path, |directive| directive.owner))) {
+    match (
+        &directive,
+        files.get_mut(&directive.as_ref().map_or(path, |directive| directive.owner)),
+    ) {
         (Some(_), Some(loading)) => add_new(&mut loading.declared.loads, path),
         (None, Some(loaded)) => add_new(&mut loaded.declared.importers, module),
         (_, None) => {}
@@ -89,16 +111,35 @@ fn note_load(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 /// `'$withdraw_declarations'(+Path, -Importers)`. What another file declares too stays.
 fn withdraw(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let (path, files) = (arguments::atom(&machine.heap, terms[0])?, &mut machine.state_mut::<Loader>().files);
-    let own = files.get(&path).map(|file| file.declared.clone()).unwrap_or_default();
-    let others: Vec<Declared> =
-        files.iter().filter(|(name, _)| **name != path).map(|(_, file)| file.declared.clone()).collect();
+    let (path, files) = (
+        arguments::atom(&machine.heap, terms[0])?,
+        &mut machine.state_mut::<Loader>().files,
+    );
+    let own = files
+        .get(&path)
+        .map(|file| file.declared.clone())
+        .unwrap_or_default();
+    let others: Vec<Declared> = files
+        .iter()
+        .filter(|(name, _)| **name != path)
+        .map(|(_, file)| file.declared.clone())
+        .collect();
     for (module, name, operator) in own.operators {
         let fixity = operator.kind.fixity();
-        let is_rival =
-            |rival: &&(Atom, Atom, Operator)| (rival.0, rival.1, rival.2.kind.fixity()) == (module, name, fixity);
-        let rival = others.iter().flat_map(|other| &other.operators).rfind(is_rival);
-        dialect::reset_operator(machine, module, name, fixity, rival.map(|(.., operator)| *operator));
+        let is_rival = |rival: &&(Atom, Atom, Operator)| {
+            (rival.0, rival.1, rival.2.kind.fixity()) == (module, name, fixity)
+        };
+        let rival = others
+            .iter()
+            .flat_map(|other| &other.operators)
+            .rfind(is_rival);
+        dialect::reset_operator(
+            machine,
+            module,
+            name,
+            fixity,
+            rival.map(|(.., operator)| *operator),
+        );
     }
     for import @ (entry, from) in own.imports {
         if machine.database[entry].imported_from == Some(from)
@@ -107,39 +148,67 @@ fn withdraw(machine: &mut Machine, terms: &[Cell]) -> Solved {
             machine.database.import(entry, None);
         }
     }
-    let importers = machine.heap.list_with_tail(own.importers.into_iter().map(Cell::atom), Cell::NIL);
+    let importers = machine
+        .heap
+        .list_with_tail(own.importers.into_iter().map(Cell::atom), Cell::NIL);
     machine.unify(terms[1], importers)
 }
 
 fn has_same_exports(before: &Machine, old: &SourceFile, after: &Machine, new: &SourceFile) -> bool {
     let exports = |machine: &Machine, module: Atom| {
-        let names = machine.database.module(module).map(|module| module.exports.iter().copied());
-        (names.into_iter().flatten().collect::<FxHashSet<_>>(), exported_operators(machine, module))
+        let names = machine
+            .database
+            .module(module)
+            .map(|module| module.exports.iter().copied());
+        (
+            names.into_iter().flatten().collect::<FxHashSet<_>>(),
+            exported_operators(machine, module),
+        )
     };
-    old.module == new.module && new.module.is_none_or(|module| exports(before, module) == exports(after, module))
+    old.module == new.module
+        && new
+            .module
+            .is_none_or(|module| exports(before, module) == exports(after, module))
 }
 
 /// Whether a term of a file reads otherwise under the operators of `after`.
 fn uses_changed_operator(before: &Machine, after: &Machine, file: &SourceFile) -> bool {
     let (module, text) = (file.reading_module(), &file.source.text);
-    let (old, new) = (dialect::operators(before, module), dialect::operators(after, module));
-    let differs =
-        |name: &Atom| Fixity::ALL.iter().any(|fixity| old.operator(*name, *fixity) != new.operator(*name, *fixity));
-    let names = old.0.iter().chain(&new.0).flat_map(|table| table.iter()).map(|(name, _)| name);
+    let (old, new) = (
+        dialect::operators(before, module),
+        dialect::operators(after, module),
+    );
+    let differs = |name: &Atom| {
+        Fixity::ALL
+            .iter()
+            .any(|fixity| old.operator(*name, *fixity) != new.operator(*name, *fixity))
+    };
+    let names = old
+        .0
+        .iter()
+        .chain(&new.0)
+        .flat_map(|table| table.iter())
+        .map(|(name, _)| name);
     let options = dialect::read_options(after, module);
     names.filter(differs).any(|name| text.contains(name.text()))
         && !terms_of(text, module, &old, options).eq(terms_of(text, module, &new, options))
 }
 
 fn has_expansion_hooks(machine: &Machine, file: &SourceFile) -> bool {
-    file.predicates.iter().any(|predicate| reading::is_expansion_hook(machine.database[*predicate].name))
+    file.predicates
+        .iter()
+        .any(|predicate| reading::is_expansion_hook(machine.database[*predicate].name))
 }
 
 /// The files that the reloading of `changed` has left stale, in the order of loading.
 pub fn stale_files(before: &Machine, after: &Machine, changed: &Path) -> Vec<(PathBuf, Staleness)> {
     let changed = Atom::new(&changed.to_string_lossy());
-    let (Some(earlier), Some(loader)) = (before.state::<Loader>(), after.state::<Loader>()) else { return Vec::new() };
-    let (Some(old), Some((position, _, new))) = (earlier.files.get(&changed), loader.files.get_full(&changed)) else {
+    let (Some(earlier), Some(loader)) = (before.state::<Loader>(), after.state::<Loader>()) else {
+        return Vec::new();
+    };
+    let (Some(old), Some((position, _, new))) =
+        (earlier.files.get(&changed), loader.files.get_full(&changed))
+    else {
         return Vec::new();
     };
     let has_new_exports = !has_same_exports(before, old, after, new);
@@ -148,7 +217,10 @@ pub fn stale_files(before: &Machine, after: &Machine, changed: &Path) -> Vec<(Pa
         || dialect::read_options(before, Atom::USER) != dialect::read_options(after, Atom::USER);
     let mut stale = Vec::new();
     for (index, (name, file)) in loader.files.iter().enumerate() {
-        let was_read_again = earlier.files.get(name).is_none_or(|old| !Rc::ptr_eq(&old.source, &file.source));
+        let was_read_again = earlier
+            .files
+            .get(name)
+            .is_none_or(|old| !Rc::ptr_eq(&old.source, &file.source));
         let loads_it = file.declared.loads.contains(&changed);
         let staleness = match () {
             () if was_read_again || !file.is_on_disk => continue,

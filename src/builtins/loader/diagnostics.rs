@@ -1,4 +1,5 @@
-//! What loading finds wrong. Each finding is kept for the gutter, and printed to standard error with an excerpt.
+//! What loading finds wrong. Each finding is kept for the gutter, and printed to standard error
+//! with an excerpt.
 
 use std::fmt;
 use std::rc::Rc;
@@ -41,22 +42,62 @@ impl fmt::Display for Diagnostic {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         /// Characters of a long line that are shown on each side of the place.
         const CONTEXT: usize = 70;
-        let (source, label) = (&self.source, if self.is_error() { "ERROR" } else { "Warning" });
-        let (line, column) = (source.line_of(self.span.start), source.column_of(self.span.start));
-        writeln!(formatter, "{label}: {}:{line}:{column}: {}", source.name, self.message.replace('\n', "\n    "))?;
+        let (source, label) = (
+            &self.source,
+            if self.is_error() { "ERROR" } else { "Warning" },
+        );
+        let (line, column) = (
+            source.line_of(self.span.start),
+            source.column_of(self.span.start),
+        );
+        writeln!(
+            formatter,
+            "{label}: {}:{line}:{column}: {}",
+            source.name,
+            self.message.replace('\n', "\n    ")
+        )?;
         let skipped = (column - 1).saturating_sub(CONTEXT);
-        let visible = |character: char| if character.is_control() { ' ' } else { character };
-        let excerpt: Vec<char> = source.line(line).chars().skip(skipped).take(2 * CONTEXT).map(visible).collect();
+        let visible = |character: char| {
+            if character.is_control() {
+                ' '
+            } else {
+                character
+            }
+        };
+        let excerpt: Vec<char> = source
+            .line(line)
+            .chars()
+            .skip(skipped)
+            .take(2 * CONTEXT)
+            .map(visible)
+            .collect();
         let (before, rest) = excerpt.split_at((column - 1 - skipped).min(excerpt.len()));
-        let marked = source.text.get(self.span.range()).map_or(0, |text| text.chars().take(rest.len()).count());
-        let width = |characters: &[char]| characters.iter().filter_map(|character| character.width()).sum::<usize>();
+        let marked = source
+            .text
+            .get(self.span.range())
+            .map_or(0, |text| text.chars().take(rest.len()).count());
+        let width = |characters: &[char]| {
+            characters
+                .iter()
+                .filter_map(|character| character.width())
+                .sum::<usize>()
+        };
         writeln!(formatter, "{line:>6} | {}", String::from_iter(&excerpt))?;
-        writeln!(formatter, "{:>6} | {}{}", "", " ".repeat(width(before)), "^".repeat(width(&rest[..marked]).max(1)))
+        writeln!(
+            formatter,
+            "{:>6} | {}{}",
+            "",
+            " ".repeat(width(before)),
+            "^".repeat(width(&rest[..marked]).max(1))
+        )
     }
 }
 
 pub(super) fn report(machine: &mut Machine, diagnostic: Diagnostic) {
-    host::request(machine, HostRequest::Write(Channel::Error, diagnostic.to_string()));
+    host::request(
+        machine,
+        HostRequest::Write(Channel::Error, diagnostic.to_string()),
+    );
     if diagnostic.kind == DiagnosticKind::Syntax {
         // A reload is given up before any directive of the broken text runs.
         machine.request_stop();
@@ -67,19 +108,42 @@ pub(super) fn report(machine: &mut Machine, diagnostic: Diagnostic) {
 /// `'$diagnose'(+Kind, +String, +Place)`, where a place is `at(File, Start, End)`.
 fn diagnose(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let heap = &machine.heap;
-    let kind = if terms[0] == Atom::ERROR.into() { DiagnosticKind::Error } else { DiagnosticKind::Warning };
-    let (Some(message), [file, start, end]) = (heap.as_string(terms[1]), &heap.args(terms[2])[..]) else {
+    let kind = if terms[0] == Atom::ERROR.into() {
+        DiagnosticKind::Error
+    } else {
+        DiagnosticKind::Warning
+    };
+    let (Some(message), [file, start, end]) = (heap.as_string(terms[1]), &heap.args(terms[2])[..])
+    else {
         return Ok(false);
     };
-    let span = Span::new(arguments::natural(heap, *start)?, arguments::natural(heap, *end)?);
+    let span = Span::new(
+        arguments::natural(heap, *start)?,
+        arguments::natural(heap, *end)?,
+    );
     let file = arguments::atom(heap, *file)?;
-    let Some(file) = machine.state::<Loader>().and_then(|loader| loader.files.get(&file)) else { return Ok(false) };
-    report(machine, Diagnostic { kind, source: file.source.clone(), span, message });
+    let Some(file) = machine
+        .state::<Loader>()
+        .and_then(|loader| loader.files.get(&file))
+    else {
+        return Ok(false);
+    };
+    report(
+        machine,
+        Diagnostic {
+            kind,
+            source: file.source.clone(),
+            span,
+            message,
+        },
+    );
     Ok(true)
 }
 
 pub(super) fn is_checked(machine: &Machine, style: Atom) -> bool {
-    machine.state::<Loader>().is_none_or(|loader| !loader.unchecked_styles.contains(&style))
+    machine
+        .state::<Loader>()
+        .is_none_or(|loader| !loader.unchecked_styles.contains(&style))
 }
 
 /// `'$style_check'(+Style, ?IsOn)` reads or sets.

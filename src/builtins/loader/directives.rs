@@ -39,12 +39,22 @@ fn directive_at(machine: &Machine, place: Cell) -> Option<Directive> {
     let [file, start, end] = machine.heap.matching(place, atom!("at"))?;
     let file = machine.state::<Loader>()?.files.get(&file.as_atom()?)?;
     let span = Span::new(start.as_small()? as usize, end.as_small()? as usize);
-    Some(Directive { source: file.source.clone(), span, owner: file.owner() })
+    Some(Directive {
+        source: file.source.clone(),
+        span,
+        owner: file.owner(),
+    })
 }
 
-/// The innermost directive that is running in the newest load. The frames of `library/loading.pl` hold its place.
+/// The innermost directive that is running in the newest load. The frames of `library/loading.pl`
+/// hold its place.
 pub fn running_directive(machine: &Machine) -> Option<Directive> {
-    let frames = machine.ancestors().map(|activation| (activation.frame, machine.definition_of(activation.frame).name));
+    let frames = machine.ancestors().map(|activation| {
+        (
+            activation.frame,
+            machine.definition_of(activation.frame).name,
+        )
+    });
     let (frame, _) = frames
         .take_while(|(_, name)| *name != atom!("$reload_program"))
         .find(|(_, name)| *name == atom!("$run_directive") || *name == atom!("$directive"))?;
@@ -60,5 +70,6 @@ fn is_given_up(machine: &mut Machine, terms: &[Cell]) -> Solved {
         .state::<Loader>()
         .and_then(|loader| loader.exceptions.as_ref())
         .map_or(&[][..], |exceptions| &exceptions.given_up);
-    Ok(!given_up.is_empty() && directive_at(machine, terms[0]).is_some_and(|found| given_up.contains(&found)))
+    Ok(!given_up.is_empty()
+        && directive_at(machine, terms[0]).is_some_and(|found| given_up.contains(&found)))
 }

@@ -16,7 +16,9 @@ use crate::term::{Atom, Cell, Heap};
 pub const BUILTINS: BuiltinTable = &[
     ("$find_source", 3, find_source),
     ("$load_library", 2, load_library),
-    ("$is_library", 1, |machine, terms| Ok(crate::library::find(&path_text(&machine.heap, terms[0])?).is_some())),
+    ("$is_library", 1, |machine, terms| {
+        Ok(crate::library::find(&path_text(&machine.heap, terms[0])?).is_some())
+    }),
     ("$open_source", 2, open_source),
     ("$open_source", 3, open_source),
     ("$include", 1, include),
@@ -36,7 +38,10 @@ pub(super) fn path_text(heap: &Heap, name: Cell) -> Result<String, Error> {
             .ok_or_else(|| Error::expected("file_path", cell))
     };
     let (mut rest, mut segments) = (heap.deref(name), Vec::new());
-    while let Some([directory, last]) = heap.matching(rest, Atom::SLASH).filter(|_| segments.len() < 4096) {
+    while let Some([directory, last]) = heap
+        .matching(rest, Atom::SLASH)
+        .filter(|_| segments.len() < 4096)
+    {
         segments.push(segment(last)?);
         rest = directory;
     }
@@ -56,18 +61,29 @@ fn without_dots(path: &Path) -> PathBuf {
     clean
 }
 
-/// `'$find_source'(+Name, +Directory, -Path)` fails if there is no such file, with or without an extension.
+/// `'$find_source'(+Name, +Directory, -Path)` fails if there is no such file, with or without an
+/// extension.
 fn find_source(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let (mut name, directory) = (path_text(&machine.heap, terms[0])?, path_text(&machine.heap, terms[1])?);
+    let (mut name, directory) = (
+        path_text(&machine.heap, terms[0])?,
+        path_text(&machine.heap, terms[1])?,
+    );
     if let Some(rest) = name.strip_prefix("~/")
         && let Ok(home) = host::request(machine, HostRequest::Environment("HOME".into())).text()
     {
         name = format!("{home}/{rest}");
     }
-    let extensions = if name.ends_with(".pl") { ["", ".pl", ".prolog"] } else { [".pl", ".prolog", ""] };
+    let extensions = if name.ends_with(".pl") {
+        ["", ".pl", ".prolog"]
+    } else {
+        [".pl", ".prolog", ""]
+    };
     for extension in extensions {
         let path = without_dots(&Path::new(&directory).join(format!("{name}{extension}")));
-        if host::request(machine, HostRequest::Inspect(path.clone())).file().is_ok_and(|file| !file.is_directory) {
+        if host::request(machine, HostRequest::Inspect(path.clone()))
+            .file()
+            .is_ok_and(|file| !file.is_directory)
+        {
             return machine.unify(terms[2], Atom::new(&path.to_string_lossy()).into());
         }
     }
@@ -86,27 +102,38 @@ fn read_source(machine: &mut Machine, path: Atom) -> Result<Rc<SourceText>, Erro
         .into_iter()
         .flat_map(|loader| &loader.exceptions)
         .flat_map(|exceptions| &exceptions.texts);
-    if let Some(text) = given.find(|text| text.name == path.text()).map(|given| given.text.clone()) {
+    if let Some(text) = given
+        .find(|text| text.name == path.text())
+        .map(|given| given.text.clone())
+    {
         return Ok(new_source(machine, path, text));
     }
     streams::refuse_half_written(machine, Path::new(path.text()))?;
     let bytes = host::request(machine, HostRequest::ReadFile(path.text().into())).bytes();
     let bytes = bytes.map_err(|error| match error.kind {
-        ErrorKind::FileTooLarge => Error::resource("source_size").with_message(format!("{path}: {error}")),
+        ErrorKind::FileTooLarge => {
+            Error::resource("source_size").with_message(format!("{path}: {error}"))
+        }
         _ => Error::permission("open", "source_sink", path.into()).with_message(error.message),
     })?;
     Ok(new_source(machine, path, decode(&bytes).text))
 }
 
 fn new_source(machine: &mut Machine, name: Atom, text: String) -> Rc<SourceText> {
-    machine.state_mut::<Loader>().diagnostics.retain(|diagnostic| diagnostic.source.name != name.text());
+    machine
+        .state_mut::<Loader>()
+        .diagnostics
+        .retain(|diagnostic| diagnostic.source.name != name.text());
     Rc::new(SourceText::new(name.text(), text))
 }
 
-/// `'$open_source'(+Path, +Module)` fails if the file is being loaded already. A third argument is a string to load
-/// under that name.
+/// `'$open_source'(+Path, +Module)` fails if the file is being loaded already. A third argument is
+/// a string to load under that name.
 fn open_source(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let (path, context) = (arguments::atom(&machine.heap, terms[0])?, arguments::atom(&machine.heap, terms[1])?);
+    let (path, context) = (
+        arguments::atom(&machine.heap, terms[0])?,
+        arguments::atom(&machine.heap, terms[1])?,
+    );
     if is_open(machine, path) {
         return Ok(false);
     }
@@ -132,7 +159,9 @@ fn open_source(machine: &mut Machine, terms: &[Cell]) -> Solved {
         if machine.state_mut::<Loader>().exceptions.is_none() {
             open.mixed = Rc::new(merging::mixed_predicates(machine, &earlier));
         }
-        machine.state_mut::<Loader>().files[&path].declared.importers = earlier.declared.importers;
+        machine.state_mut::<Loader>().files[&path]
+            .declared
+            .importers = earlier.declared.importers;
         storing::forget(machine, path, &earlier.predicates);
     }
     machine.state_mut::<Loader>().open.push(open);
@@ -144,7 +173,9 @@ fn open_source(machine: &mut Machine, terms: &[Cell]) -> Solved {
 fn unload_file(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let path = arguments::atom(&machine.heap, terms[0])?;
     if is_open(machine, path) {
-        return Err(Error::permission("unload", "source_sink", terms[0]).with_message("it is being loaded"));
+        return Err(
+            Error::permission("unload", "source_sink", terms[0]).with_message("it is being loaded")
+        );
     }
     if let Some(file) = machine.state_mut::<Loader>().files.shift_remove(&path) {
         storing::forget(machine, path, &file.predicates);
@@ -157,10 +188,17 @@ fn is_open(machine: &Machine, path: Atom) -> bool {
 }
 
 fn include(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let (path, context) = (arguments::atom(&machine.heap, terms[0])?, dialect::source_module(machine));
-    let owner = machine.state::<Loader>().and_then(|loader| loader.open.last()).map(|file| file.owner);
+    let (path, context) = (
+        arguments::atom(&machine.heap, terms[0])?,
+        dialect::source_module(machine),
+    );
+    let owner = machine
+        .state::<Loader>()
+        .and_then(|loader| loader.open.last())
+        .map(|file| file.owner);
     let Some(owner) = owner.filter(|_| !is_open(machine, path)) else {
-        return Err(Error::permission("include", "source_sink", terms[0]).with_message("it includes itself"));
+        return Err(Error::permission("include", "source_sink", terms[0])
+            .with_message("it includes itself"));
     };
     let source = read_source(machine, path)?;
     let file = SourceFile {
@@ -201,7 +239,13 @@ fn source_file(machine: &mut Machine, terms: &[Cell]) -> Solved {
         .flat_map(|loader| &loader.files)
         .filter(|(_, file)| file.included_by.is_none());
     let facts: Vec<[Cell; 3]> = files
-        .map(|(path, file)| [(*path).into(), file.context.into(), file.module.map_or(Cell::NIL, Cell::atom)])
+        .map(|(path, file)| {
+            [
+                (*path).into(),
+                file.context.into(),
+                file.module.map_or(Cell::NIL, Cell::atom),
+            ]
+        })
         .collect();
     let candidates: Vec<Cell> = facts.iter().map(|fact| machine.heap.list(fact)).collect();
     let wanted = machine.heap.list(terms);
@@ -210,12 +254,18 @@ fn source_file(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 fn source_changed(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let path = arguments::atom(&machine.heap, terms[0])?;
-    let Ok(bytes) = host::request(machine, HostRequest::ReadFile(path.text().into())).bytes() else { return Ok(false) };
-    let file = machine.state::<Loader>().and_then(|loader| loader.files.get(&path));
+    let Ok(bytes) = host::request(machine, HostRequest::ReadFile(path.text().into())).bytes()
+    else {
+        return Ok(false);
+    };
+    let file = machine
+        .state::<Loader>()
+        .and_then(|loader| loader.files.get(&path));
     Ok(file.is_some_and(|file| file.source.text != decode(&bytes).text))
 }
 
-/// `'$add_initialization'(+When, +Goal)` fails if it is to wait for the end of a file and none is loading.
+/// `'$add_initialization'(+When, +Goal)` fails if it is to wait for the end of a file and none is
+/// loading.
 fn add_initialization(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let goal = machine.heap.store(terms[1]);
     let loader = machine.state_mut::<Loader>();
@@ -223,13 +273,24 @@ fn add_initialization(machine: &mut Machine, terms: &[Cell]) -> Solved {
         loader.main = Some(goal);
         return Ok(true);
     }
-    Ok(loader.open.iter_mut().rfind(|file| !file.is_included()).map(|file| file.initializations.push(goal)).is_some())
+    Ok(loader
+        .open
+        .iter_mut()
+        .rfind(|file| !file.is_included())
+        .map(|file| file.initializations.push(goal))
+        .is_some())
 }
 
 fn initializations(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let stored =
-        machine.state::<Loader>().and_then(|loader| loader.open.last()).map(|file| file.initializations.clone());
-    let goals: Vec<Cell> = stored.iter().flatten().map(|goal| machine.heap.restore(goal)).collect();
+    let stored = machine
+        .state::<Loader>()
+        .and_then(|loader| loader.open.last())
+        .map(|file| file.initializations.clone());
+    let goals: Vec<Cell> = stored
+        .iter()
+        .flatten()
+        .map(|goal| machine.heap.restore(goal))
+        .collect();
     let list = machine.heap.list(&goals);
     machine.unify(terms[0], list)
 }

@@ -1,7 +1,7 @@
 //! Compiles the embedded libraries: the boot files at start, and the others on first use.
 //!
-//! This runs no Prolog, so it is one step of the call that needs it, and it leaves the heap as it was. That is why a
-//! library may use only the directives in [`directive`], and no expansion.
+//! This runs no Prolog, so it is one step of the call that needs it, and it leaves the heap as it
+//! was. That is why a library may use only the directives in [`directive`], and no expansion.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -23,49 +23,79 @@ use crate::term::{Atom, Cell, Heap};
 
 type Name = (Atom, usize);
 
-/// The predicates that the library at this place in [`LIBRARIES`] exports. Its header is parsed on first use.
+/// The predicates that the library at this place in [`LIBRARIES`] exports. Its header is parsed on
+/// first use.
 fn exported_names(place: usize) -> &'static [Name] {
-    static NAMES: [OnceLock<Vec<Name>>; LIBRARIES.len()] = [const { OnceLock::new() }; LIBRARIES.len()];
+    static NAMES: [OnceLock<Vec<Name>>; LIBRARIES.len()] =
+        [const { OnceLock::new() }; LIBRARIES.len()];
     NAMES[place].get_or_init(|| {
         let mut heap = Heap::default();
         let exports = exports(&mut heap, &LIBRARIES[place]);
-        let indicators = exports.iter().filter_map(|export| arguments::indicator(&heap, *export, Atom::USER).ok());
+        let indicators = exports
+            .iter()
+            .filter_map(|export| arguments::indicator(&heap, *export, Atom::USER).ok());
         indicators.map(|(_, name, arity)| (name, arity)).collect()
     })
 }
 
-/// The first library of a kind to export a name. Parsing only the headers that mention it keeps start-up short.
+/// The first library of a kind to export a name. Parsing only the headers that mention it keeps
+/// start-up short.
 fn exporter(name: Name, is_wanted: fn(&Library) -> bool) -> Option<&'static Library> {
-    let mut candidates = LIBRARIES.iter().enumerate().filter(|(_, library)| is_wanted(library));
-    let found = candidates
-        .find(|(place, library)| library.header().contains(name.0.text()) && exported_names(*place).contains(&name));
+    let mut candidates = LIBRARIES
+        .iter()
+        .enumerate()
+        .filter(|(_, library)| is_wanted(library));
+    let found = candidates.find(|(place, library)| {
+        library.header().contains(name.0.text()) && exported_names(*place).contains(&name)
+    });
     found.map(|(_, library)| library)
 }
 
-/// The library that autoloading finds a name in. A program may ask again and again for one that is in none.
+/// The library that autoloading finds a name in. A program may ask again and again for one that is
+/// in none.
 fn autoloaded_from(name: Atom, arity: usize) -> Option<&'static Library> {
     thread_local!(static KNOWN: RefCell<FxHashMap<Name, Option<&'static Library>>> = RefCell::default());
     KNOWN.with_borrow_mut(|known| {
-        *known.entry((name, arity)).or_insert_with(|| exporter((name, arity), Library::is_autoloaded))
+        *known
+            .entry((name, arity))
+            .or_insert_with(|| exporter((name, arity), Library::is_autoloaded))
     })
 }
 
 /// The members of a library's export list.
 pub(super) fn exports(heap: &mut Heap, library: &Library) -> Vec<Cell> {
     static STANDARD: LazyLock<Operators> = LazyLock::new(Operators::standard);
-    let header = read_term(heap, library.text, &mut 0, &*STANDARD, ReadOptions::default()).ok().flatten();
-    let declared = header.and_then(|header| heap.matching(heap.args(header.term).pop()?, atom!("module")));
-    declared.and_then(|[_, exports]| heap.as_list(exports)).unwrap_or_default()
+    let header = read_term(
+        heap,
+        library.text,
+        &mut 0,
+        &*STANDARD,
+        ReadOptions::default(),
+    )
+    .ok()
+    .flatten();
+    let declared =
+        header.and_then(|header| heap.matching(heap.args(header.term).pop()?, atom!("module")));
+    declared
+        .and_then(|[_, exports]| heap.as_list(exports))
+        .unwrap_or_default()
 }
 
 pub(super) fn exporter_on_request(name: Atom, arity: usize) -> Option<&'static str> {
-    exporter((name, arity), |library| !library.is_autoloaded() && !library.is_private()).map(|library| library.name)
+    exporter((name, arity), |library| {
+        !library.is_autoloaded() && !library.is_private()
+    })
+    .map(|library| library.name)
 }
 
 /// The predicates that load their library on first use.
 pub fn autoloadable() -> impl Iterator<Item = (Atom, usize)> {
     let places = (0..LIBRARIES.len()).filter(|place| LIBRARIES[*place].is_autoloaded());
-    places.flat_map(exported_names).copied().collect::<IndexSet<Name>>().into_iter()
+    places
+        .flat_map(exported_names)
+        .copied()
+        .collect::<IndexSet<Name>>()
+        .into_iter()
 }
 
 pub(super) fn is_autoloadable(name: Atom, arity: usize) -> bool {
@@ -86,24 +116,42 @@ pub fn boot(machine: &mut Machine) {
 }
 
 fn autoload(machine: &mut Machine, name: Atom, arity: usize) -> Result<Option<PredicateId>, Error> {
-    let Some(library) = autoloaded_from(name, arity) else { return Ok(None) };
-    Ok(load(machine, library.name)?.and_then(|module| machine.database.lookup(module, name, arity)))
+    let Some(library) = autoloaded_from(name, arity) else {
+        return Ok(None);
+    };
+    Ok(
+        load(machine, library.name)?
+            .and_then(|module| machine.database.lookup(module, name, arity)),
+    )
 }
 
 /// Loads a library unless it is loaded, and gives its module. `None` if there is no such library.
 pub fn load(machine: &mut Machine, name: &str) -> Result<Option<Atom>, Error> {
-    let Some(library) = library::find(name) else { return Ok(None) };
+    let Some(library) = library::find(name) else {
+        return Ok(None);
+    };
     let file = Atom::new(&format!("library({})", library.name));
-    if !machine.state::<Loader>().is_some_and(|loader| loader.libraries.contains(&library.name)) {
+    if !machine
+        .state::<Loader>()
+        .is_some_and(|loader| loader.libraries.contains(&library.name))
+    {
         machine.state_mut::<Loader>().libraries.push(library.name);
         compile(
             machine,
             file.text(),
             library.text,
-            if library.is_system() { Privacy::System } else { Privacy::Library },
+            if library.is_system() {
+                Privacy::System
+            } else {
+                Privacy::Library
+            },
         )?;
     }
-    Ok(machine.database.modules().find(|(_, module)| module.file == Some(file)).map(|(name, _)| name))
+    Ok(machine
+        .database
+        .modules()
+        .find(|(_, module)| module.file == Some(file))
+        .map(|(name, _)| name))
 }
 
 fn compile(machine: &mut Machine, name: &str, text: &str, privacy: Privacy) -> Result<(), Error> {
@@ -115,9 +163,16 @@ fn compile(machine: &mut Machine, name: &str, text: &str, privacy: Privacy) -> R
     let open = std::mem::take(&mut machine.state_mut::<Loader>().open);
     let outcome = loop {
         let broken = |offset: u32, why: String| {
-            Error::formal("system_error", &[]).with_message(format!("{name}:{}: {why}", source.line_of(offset)))
+            Error::formal("system_error", &[])
+                .with_message(format!("{name}:{}: {why}", source.line_of(offset)))
         };
-        let read = match read_term(&mut machine.heap, text, &mut position, &operators, ReadOptions::default()) {
+        let read = match read_term(
+            &mut machine.heap,
+            text,
+            &mut position,
+            &operators,
+            ReadOptions::default(),
+        ) {
             Ok(Some(read)) => read,
             Ok(None) => break Ok(()),
             Err(error) => break Err(broken(error.span.start, error.to_string())),
@@ -139,7 +194,10 @@ fn compile(machine: &mut Machine, name: &str, text: &str, privacy: Privacy) -> R
         };
         if let Err(error) = stored {
             let ball = machine.error_term(&error);
-            break Err(broken(read.span.start, write_term(&machine.heap, ball, &operators, &WriteOptions::quoted())));
+            break Err(broken(
+                read.span.start,
+                write_term(&machine.heap, ball, &operators, &WriteOptions::quoted()),
+            ));
         }
         machine.heap.cells.truncate(heap_length);
     };
@@ -158,18 +216,28 @@ fn directive(
     match (name.text(), &parts[..]) {
         ("module", [declared, exports]) => {
             *module = arguments::atom(&machine.heap, *declared)?;
-            // The user may have a module of this name. Then theirs keeps it, and the library goes by its file's.
-            if machine.database.module(*module).is_some_and(|other| other.file.is_some()) {
+            // The user may have a module of this name. Then theirs keeps it, and the library goes
+            // by its file's.
+            if machine
+                .database
+                .module(*module)
+                .is_some_and(|other| other.file.is_some())
+            {
                 *module = owner;
             }
             machine.database.declare_module(*module, privacy).file = Some(owner);
             modules::set_exports(machine, *module, *exports)
         }
         ("use_module" | "reexport", [file, imports @ ..]) => {
-            let [library] =
-                machine.heap.matching(*file, atom!("library")).ok_or_else(|| Error::domain("library", *file))?;
+            let [library] = machine
+                .heap
+                .matching(*file, atom!("library"))
+                .ok_or_else(|| Error::domain("library", *file))?;
             let from = load(machine, &super::files::path_text(&machine.heap, library)?)?;
-            let (from, imports) = (from.ok_or_else(|| Error::existence("source_sink", *file))?, imports.first());
+            let (from, imports) = (
+                from.ok_or_else(|| Error::existence("source_sink", *file))?,
+                imports.first(),
+            );
             modules::import_module(
                 machine,
                 *module,
@@ -182,7 +250,9 @@ fn directive(
             declarations::declare(machine, *module, name, *specification)
         }
         ("op", _) => {
-            for (name, priority, kind) in modules::operator_definitions(&machine.heap, goal)?.unwrap_or_default() {
+            for (name, priority, kind) in
+                modules::operator_definitions(&machine.heap, goal)?.unwrap_or_default()
+            {
                 dialect::define_operator(machine, *module, name, priority, kind);
             }
             Ok(())

@@ -1,11 +1,13 @@
 //! Loading source files and the embedded libraries.
 //!
-//! Rust reads and compiles clauses; directives and expansion are goals, so `library/loading.pl` runs them as part of
-//! an ordinary query, which a debugger can pause or interrupt. A front end gets that query from [`load_goal`].
+//! Rust reads and compiles clauses; directives and expansion are goals, so `library/loading.pl`
+//! runs them as part of an ordinary query, which a debugger can pause or interrupt. A front end
+//! gets that query from [`load_goal`].
 //!
 //! Invariants:
 //! - An error costs one clause or directive. It becomes a [`Diagnostic`], and loading goes on.
-//! - Loading a file again first takes away what it added. Running calls keep the clauses that they are in.
+//! - Loading a file again first takes away what it added. Running calls keep the clauses that they
+//!   are in.
 
 mod borrowed_operators;
 mod declarations;
@@ -67,7 +69,8 @@ pub struct SourceFile {
     context: Atom,
     /// Those that it declared or added clauses to.
     predicates: Vec<PredicateId>,
-    /// The clauses of dynamic predicates that it has added, whether or not they have been retracted since.
+    /// The clauses of dynamic predicates that it has added, whether or not they have been retracted
+    /// since.
     dynamic_clauses: Rc<[Rc<Clause>]>,
     declared: declarations::Declared,
 }
@@ -80,7 +83,8 @@ impl SourceFile {
 
     /// The file whose loading reads it: itself, or the one that includes it.
     fn owner(&self) -> Atom {
-        self.included_by.unwrap_or_else(|| Atom::new(&self.source.name))
+        self.included_by
+            .unwrap_or_else(|| Atom::new(&self.source.name))
     }
 }
 
@@ -98,18 +102,23 @@ struct Loader {
     exceptions: Option<Exceptions>,
 }
 
-/// The goal, for module `user`, that loads or reloads files in order and then looks for undefined procedures. It runs
-/// their `initialization/1` goals, but not a `main` goal. It succeeds unless a file cannot be read, which is an
-/// exception.
+/// The goal, for module `user`, that loads or reloads files in order and then looks for undefined
+/// procedures. It runs their `initialization/1` goals, but not a `main` goal. It succeeds unless a
+/// file cannot be read, which is an exception.
 pub fn load_goal(machine: &mut Machine, files: &[impl AsRef<Path>]) -> Cell {
-    let names = files.iter().map(|file| Atom::new(&file.as_ref().to_string_lossy()).into());
+    let names = files
+        .iter()
+        .map(|file| Atom::new(&file.as_ref().to_string_lossy()).into());
     let list = machine.heap.list_with_tail(names, Cell::NIL);
     machine.heap.compound(atom!("$load_program"), &[list])
 }
 
 /// As [`load_goal`], for a file that has changed. What its old text declared is taken back first.
 pub fn reload_goal(machine: &mut Machine, file: &Path) -> Cell {
-    machine.heap.compound(atom!("$reload_program"), &[Atom::new(&file.to_string_lossy()).into()])
+    machine.heap.compound(
+        atom!("$reload_program"),
+        &[Atom::new(&file.to_string_lossy()).into()],
+    )
 }
 
 /// The goal of `initialization(Goal, main)`, qualified, if the program has one.
@@ -120,17 +129,28 @@ pub fn main_goal(machine: &mut Machine) -> Option<Cell> {
 
 /// The user's files, included ones too, in the order in which they were first read.
 pub fn source_files(machine: &Machine) -> impl Iterator<Item = &SourceFile> {
-    machine.state::<Loader>().into_iter().flat_map(|loader| loader.files.values()).filter(|file| file.is_on_disk)
+    machine
+        .state::<Loader>()
+        .into_iter()
+        .flat_map(|loader| loader.files.values())
+        .filter(|file| file.is_on_disk)
 }
 
 /// Whether a file has been opened and not yet read to its end.
 pub fn is_reading(machine: &Machine) -> bool {
-    machine.state::<Loader>().is_some_and(|loader| !loader.open.is_empty())
+    machine
+        .state::<Loader>()
+        .is_some_and(|loader| !loader.open.is_empty())
 }
 
 /// Whether this file has been opened and not yet read to its end.
 pub fn is_reading_file(machine: &Machine, path: &Path) -> bool {
-    machine.state::<Loader>().is_some_and(|loader| loader.open.iter().any(|file| Path::new(&file.source.name) == path))
+    machine.state::<Loader>().is_some_and(|loader| {
+        loader
+            .open
+            .iter()
+            .any(|file| Path::new(&file.source.name) == path)
+    })
 }
 
 /// The file to load again when this one has changed: itself, or the one that includes it.
@@ -141,16 +161,25 @@ pub fn owner_of(machine: &Machine, path: &Path) -> Option<PathBuf> {
 
 /// What is wrong with the files as they were last loaded, in the order in which it was found.
 pub fn diagnostics(machine: &Machine) -> &[Diagnostic] {
-    machine.state::<Loader>().map_or(&[], |loader| &loader.diagnostics)
+    machine
+        .state::<Loader>()
+        .map_or(&[], |loader| &loader.diagnostics)
 }
 
 /// Notes that the file being loaded, if any, has a part in a predicate.
 pub(super) fn note_declaration(machine: &mut Machine, predicate: PredicateId) {
-    let Some(owner) = machine.state::<Loader>().and_then(|loader| loader.open.last()).map(|file| file.owner) else {
+    let Some(owner) = machine
+        .state::<Loader>()
+        .and_then(|loader| loader.open.last())
+        .map(|file| file.owner)
+    else {
         return;
     };
     if machine.database[predicate].privacy == crate::machine::Privacy::User {
-        machine.database[predicate].properties.file.get_or_insert(owner);
+        machine.database[predicate]
+            .properties
+            .file
+            .get_or_insert(owner);
     }
     if let Some(file) = machine.state_mut::<Loader>().files.get_mut(&owner) {
         file.predicates.push(predicate);

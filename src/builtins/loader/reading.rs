@@ -1,4 +1,5 @@
-//! Reads the open file term by term. Plain clauses are stored here; the rest is handed to `library/loading.pl`.
+//! Reads the open file term by term. Plain clauses are stored here; the rest is handed to
+//! `library/loading.pl`.
 
 use std::rc::Rc;
 
@@ -18,13 +19,22 @@ use crate::term::{Atom, Cell, Stored};
 
 pub const BUILTINS: BuiltinTable = &[
     ("$next_term", 1, next_term),
-    ("$is_expanding", 0, |machine, _| Ok(is_expanding(machine, dialect::source_module(machine)))),
+    ("$is_expanding", 0, |machine, _| {
+        Ok(is_expanding(machine, dialect::source_module(machine)))
+    }),
     ("$has_clauses", 3, |machine, terms| {
-        Ok(has_clauses(machine, terms[0].name(), terms[1].name(), arguments::natural(&machine.heap, terms[2])?))
+        Ok(has_clauses(
+            machine,
+            terms[0].name(),
+            terms[1].name(),
+            arguments::natural(&machine.heap, terms[2])?,
+        ))
     }),
     ("$store_clause", 3, store_clause),
     ("$condition_holds", 0, condition_holds),
-    ("$is_first_term", 0, |machine, _| Ok(open_file(machine)?.terms_read <= 1)),
+    ("$is_first_term", 0, |machine, _| {
+        Ok(open_file(machine)?.terms_read <= 1)
+    }),
     ("$declare_module", 2, declare_module),
     ("$load_place", 3, load_place),
 ];
@@ -82,7 +92,10 @@ impl OpenFile {
             has_begun: false,
             has_ended: false,
             outer_module: dialect::source_module(machine),
-            outer_styles: machine.state::<Loader>().map(|loader| loader.unchecked_styles.clone()).unwrap_or_default(),
+            outer_styles: machine
+                .state::<Loader>()
+                .map(|loader| loader.unchecked_styles.clone())
+                .unwrap_or_default(),
         }
     }
 
@@ -90,14 +103,17 @@ impl OpenFile {
         self.source.name != self.owner.text()
     }
 
-    /// A file's module and style checks end with it. Its quoting flags belong to its module, and stay.
+    /// A file's module and style checks end with it. Its quoting flags belong to its module, and
+    /// stay.
     pub fn restore_surroundings(self, machine: &mut Machine) {
         dialect::set_source_module(machine, self.outer_module);
         machine.state_mut::<Loader>().unchecked_styles = self.outer_styles;
     }
 
     fn is_skipping(&self) -> bool {
-        self.conditions.last().is_some_and(|(condition, _)| *condition != Condition::Taking)
+        self.conditions
+            .last()
+            .is_some_and(|(condition, _)| *condition != Condition::Taking)
     }
 }
 
@@ -109,42 +125,87 @@ fn open_file(machine: &mut Machine) -> Result<&mut OpenFile, Error> {
         .ok_or_else(|| Error::existence("source_file", atom!("current").into()))
 }
 
-fn complain(machine: &mut Machine, kind: DiagnosticKind, span: Span, message: String) -> Result<(), Error> {
+fn complain(
+    machine: &mut Machine,
+    kind: DiagnosticKind,
+    span: Span,
+    message: String,
+) -> Result<(), Error> {
     let source = open_file(machine)?.source.clone();
-    diagnostics::report(machine, Diagnostic { kind, source, span, message });
+    diagnostics::report(
+        machine,
+        Diagnostic {
+            kind,
+            source,
+            span,
+            message,
+        },
+    );
     Ok(())
 }
 
 /// Gives `term(Term, Names)`, `condition(Goal)`, `raised(Ball)`, `more` or `end`.
 fn next_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let module = dialect::source_module(machine);
-    let (operators, options) = (dialect::operators(machine, module), dialect::read_options(machine, module));
+    let (operators, options) = (
+        dialect::operators(machine, module),
+        dialect::read_options(machine, module),
+    );
     let expands = is_expanding(machine, module);
     let file = open_file(machine)?;
     if !std::mem::replace(&mut file.has_begun, true) && !file.is_included() && expands {
-        let work = machine.heap.compound(atom!("term"), &[atom!("begin_of_file").into(), Cell::NIL]);
+        let work = machine
+            .heap
+            .compound(atom!("term"), &[atom!("begin_of_file").into(), Cell::NIL]);
         return machine.unify(terms[0], work);
     }
     for _ in 0..BATCH {
         let (heap_length, trail_length) = (machine.heap.cells.len(), machine.heap.trail.len());
         let file = open_file(machine)?;
-        let (source, owner, skipping, mut position) =
-            (file.source.clone(), file.owner, file.is_skipping(), file.position);
-        let unread = Unread { text: &source.text, start: position, operators: &operators, options };
-        let read = read_term(&mut machine.heap, &source.text, &mut position, &operators, options)
-            .or_else(|error| unread.as_block_declaration(&mut machine.heap).map(Some).ok_or(error));
+        let (source, owner, skipping, mut position) = (
+            file.source.clone(),
+            file.owner,
+            file.is_skipping(),
+            file.position,
+        );
+        let unread = Unread {
+            text: &source.text,
+            start: position,
+            operators: &operators,
+            options,
+        };
+        let read = read_term(
+            &mut machine.heap,
+            &source.text,
+            &mut position,
+            &operators,
+            options,
+        )
+        .or_else(|error| {
+            unread
+                .as_block_declaration(&mut machine.heap)
+                .map(Some)
+                .ok_or(error)
+        });
         open_file(machine)?.position = position;
         let work = match read {
             Err(_) if skipping => None,
             Err(error) => {
                 let message = match unread.missing_library(&mut machine.heap) {
                     Some(library) => {
-                        format!("operator expected: this needs `:- use_module(library({library})).` above it")
+                        format!(
+                            "operator expected: this needs `:- use_module(library({library})).` above it"
+                        )
                     }
                     None => error.to_string(),
                 };
-                complain(machine, DiagnosticKind::Syntax, error.span, format!("Syntax error: {message}"))
-                    .map(|()| None)?
+                complain(
+                    machine,
+                    DiagnosticKind::Syntax,
+                    error.span,
+                    format!("Syntax error: {message}"),
+                )
+                .map(|()| None)?
             }
             Ok(Some(read)) if read.term != Atom::END_OF_FILE.into() => {
                 take_term(machine, read, (&source, owner), skipping, expands)?
@@ -156,7 +217,10 @@ fn next_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
         }
         // Changes to the term that was read may have been trailed.
         machine.heap.undo_to(trail_length);
-        machine.heap.cells.truncate(heap_length.max(machine.heap.frozen));
+        machine
+            .heap
+            .cells
+            .truncate(heap_length.max(machine.heap.frozen));
     }
     machine.unify(terms[0], atom!("more").into())
 }
@@ -167,26 +231,46 @@ pub(super) fn is_expansion_hook(name: Atom) -> bool {
 
 fn is_expanding(machine: &Machine, module: Atom) -> bool {
     let hooks = [atom!("term_expansion"), atom!("goal_expansion")];
-    let base = machine.database.module(module).and_then(|module| module.bases.first().copied()).unwrap_or(Atom::USER);
-    [module, base, Atom::USER, Atom::SYSTEM].into_iter().any(|module| {
-        hooks.iter().any(|hook| has_clauses(machine, module, *hook, 2) || has_clauses(machine, module, *hook, 4))
-    })
+    let base = machine
+        .database
+        .module(module)
+        .and_then(|module| module.bases.first().copied())
+        .unwrap_or(Atom::USER);
+    [module, base, Atom::USER, Atom::SYSTEM]
+        .into_iter()
+        .any(|module| {
+            hooks.iter().any(|hook| {
+                has_clauses(machine, module, *hook, 2) || has_clauses(machine, module, *hook, 4)
+            })
+        })
 }
 
 fn end_file(machine: &mut Machine, expands: bool) -> Result<Option<Cell>, Error> {
     let file = open_file(machine)?;
     file.position = file.source.text.len();
-    let (unclosed, is_included, had_ended) =
-        (std::mem::take(&mut file.conditions), file.is_included(), std::mem::replace(&mut file.has_ended, true));
+    let (unclosed, is_included, had_ended) = (
+        std::mem::take(&mut file.conditions),
+        file.is_included(),
+        std::mem::replace(&mut file.has_ended, true),
+    );
     file.current = (Span::new(file.position, file.position), Rc::default());
     for (_, span) in unclosed {
-        complain(machine, DiagnosticKind::Error, span, "this `:- if` has no `:- endif`".into())?;
+        complain(
+            machine,
+            DiagnosticKind::Error,
+            span,
+            "this `:- if` has no `:- endif`".into(),
+        )?;
     }
     Ok(if is_included {
         machine.state_mut::<Loader>().open.pop();
         None
     } else if expands && !had_ended {
-        Some(machine.heap.compound(atom!("term"), &[Atom::END_OF_FILE.into(), Cell::NIL]))
+        Some(
+            machine
+                .heap
+                .compound(atom!("term"), &[Atom::END_OF_FILE.into(), Cell::NIL]),
+        )
     } else {
         check_exports(machine)?;
         Some(atom!("end").into())
@@ -194,7 +278,9 @@ fn end_file(machine: &mut Machine, expands: bool) -> Result<Option<Cell>, Error>
 }
 
 fn check_exports(machine: &mut Machine) -> Result<(), Error> {
-    let Some((module, span)) = open_file(machine)?.header else { return Ok(()) };
+    let Some((module, span)) = open_file(machine)?.header else {
+        return Ok(());
+    };
     for message in super::undefined::missing_exports(machine, module) {
         complain(machine, DiagnosticKind::Error, span, message)?;
     }
@@ -209,13 +295,19 @@ fn take_term(
     skipping: bool,
     expands: bool,
 ) -> Result<Option<Cell>, Error> {
-    let directive =
-        machine.heap.matching(read.term, Atom::NECK).or_else(|| machine.heap.matching(read.term, Atom::QUERY));
+    let directive = machine
+        .heap
+        .matching(read.term, Atom::NECK)
+        .or_else(|| machine.heap.matching(read.term, Atom::QUERY));
     let keyword = directive.and_then(|[goal]| Some((goal, machine.heap.functor(goal)?)));
     let work = match keyword.map(|(goal, (name, arity))| (goal, name.text(), arity)) {
         Some((goal, keyword @ ("if" | "elif"), 1) | (goal, keyword @ ("else" | "endif"), 0)) => {
             let must_test = follow_condition(machine, keyword, read.span)?;
-            must_test.then(|| machine.heap.compound(atom!("condition"), &[machine.heap.arg(goal, 0)]))
+            must_test.then(|| {
+                machine
+                    .heap
+                    .compound(atom!("condition"), &[machine.heap.arg(goal, 0)])
+            })
         }
         _ if skipping => None,
         _ => {
@@ -226,30 +318,44 @@ fn take_term(
                 dialect::read_options(machine, dialect::source_module(machine)).var_prefix,
             );
             let file = open_file(machine)?;
-            file.terms_read += usize::from(!directive.is_some_and(|[goal]| may_precede_header(goal)));
+            file.terms_read +=
+                usize::from(!directive.is_some_and(|[goal]| may_precede_header(goal)));
             if expands {
                 file.clause_warnings = clause_warnings;
             } else {
                 warn(machine, clause_warnings)?;
             }
             if directive.is_some() {
-                super::lambdas::separate_variables(machine, dialect::source_module(machine), read.term);
+                super::lambdas::separate_variables(
+                    machine,
+                    dialect::source_module(machine),
+                    read.term,
+                );
             }
             if directive.is_some() || expands || read.term.is_cons() {
                 let heap = &mut machine.heap;
                 let names: Vec<Cell> = read
                     .variables
                     .iter()
-                    .map(|(name, variable)| heap.compound(Atom::UNIFY, &[(*name).into(), *variable]))
+                    .map(|(name, variable)| {
+                        heap.compound(Atom::UNIFY, &[(*name).into(), *variable])
+                    })
                     .collect();
                 let names = heap.list(&names);
                 Some(heap.compound(atom!("term"), &[read.term, names]))
             } else {
                 let positions = Positions::new(&machine.heap, read.term, &read.spans);
-                let term =
-                    Provenance { source, owner, span: read.span, names: &read.variables, positions, grammar: false };
+                let term = Provenance {
+                    source,
+                    owner,
+                    span: read.span,
+                    names: &read.variables,
+                    positions,
+                    grammar: false,
+                };
                 match storing::store(machine, dialect::source_module(machine), read.term, term) {
-                    Ok(predicate) => is_expansion_hook(machine.database[predicate].name).then(|| atom!("more").into()),
+                    Ok(predicate) => is_expansion_hook(machine.database[predicate].name)
+                        .then(|| atom!("more").into()),
                     Err(error) => {
                         let ball = machine.error_term(&error);
                         Some(machine.heap.compound(atom!("raised"), &[ball]))
@@ -268,8 +374,13 @@ fn may_precede_header(goal: Cell) -> bool {
     goal.is_functor(atom!("encoding"), 1) || goal.is_functor(atom!("expects_dialect"), 1)
 }
 
-fn warn(machine: &mut Machine, warnings: impl IntoIterator<Item = style::Warning>) -> Result<(), Error> {
-    warnings.into_iter().try_for_each(|(span, message)| complain(machine, DiagnosticKind::Warning, span, message))
+fn warn(
+    machine: &mut Machine,
+    warnings: impl IntoIterator<Item = style::Warning>,
+) -> Result<(), Error> {
+    warnings
+        .into_iter()
+        .try_for_each(|(span, message)| complain(machine, DiagnosticKind::Warning, span, message))
 }
 
 /// Tells whether the directive's goal decides what comes next.
@@ -277,14 +388,26 @@ fn follow_condition(machine: &mut Machine, keyword: &str, span: Span) -> Result<
     let file = open_file(machine)?;
     let skipping = file.is_skipping();
     match (keyword, file.conditions.last_mut()) {
-        ("if", _) => file.conditions.push((if skipping { Condition::Done } else { Condition::Waiting }, span)),
+        ("if", _) => file.conditions.push((
+            if skipping {
+                Condition::Done
+            } else {
+                Condition::Waiting
+            },
+            span,
+        )),
         ("endif", Some(_)) => _ = file.conditions.pop(),
         ("else", Some((condition @ Condition::Waiting, _))) => *condition = Condition::Taking,
         ("elif", Some((Condition::Waiting, _))) => {}
         (_, Some((condition, _))) => *condition = Condition::Done,
         (_, None) => {
-            return complain(machine, DiagnosticKind::Error, span, format!("`:- {keyword}` without `:- if`"))
-                .map(|()| false);
+            return complain(
+                machine,
+                DiagnosticKind::Error,
+                span,
+                format!("`:- {keyword}` without `:- if`"),
+            )
+            .map(|()| false);
         }
     }
     Ok(keyword != "endif" && matches!(file.conditions.last(), Some((Condition::Waiting, _))))
@@ -297,7 +420,8 @@ fn condition_holds(machine: &mut Machine, _: &[Cell]) -> Solved {
     Ok(true)
 }
 
-/// `'$store_clause'(+Clause, +Original, +Names)` stores what the term that was read has been expanded to.
+/// `'$store_clause'(+Clause, +Original, +Names)` stores what the term that was read has been
+/// expanded to.
 fn store_clause(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let file = open_file(machine)?;
     let (source, owner, (span, tree)) = (file.source.clone(), file.owner, file.current.clone());
@@ -306,25 +430,40 @@ fn store_clause(machine: &mut Machine, terms: &[Cell]) -> Solved {
         warn(machine, warnings)?;
     }
     let heap = &machine.heap;
-    let named =
-        |pair: Cell| heap.matching(pair, Atom::UNIFY).and_then(|[name, variable]| Some((name.as_atom()?, variable)));
+    let named = |pair: Cell| {
+        heap.matching(pair, Atom::UNIFY)
+            .and_then(|[name, variable]| Some((name.as_atom()?, variable)))
+    };
     let names: Vec<(Atom, Cell)> = heap.list_items(terms[2]).filter_map(named).collect();
     let positions = Positions::for_expansion(heap, terms[1], &tree);
-    let term = Provenance { source: &source, owner, span, names: &names, positions, grammar: false };
+    let term = Provenance {
+        source: &source,
+        owner,
+        span,
+        names: &names,
+        positions,
+        grammar: false,
+    };
     storing::store(machine, dialect::source_module(machine), terms[0], term).map(|_| true)
 }
 
 /// The `module/2` header.
 fn declare_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let (name, owner) = (arguments::atom(&machine.heap, terms[0])?, open_file(machine)?.owner);
+    let (name, owner) = (
+        arguments::atom(&machine.heap, terms[0])?,
+        open_file(machine)?.owner,
+    );
     let is_taken = |module: &crate::machine::Module| {
         module.privacy != Privacy::User || module.file.is_some_and(|file| file != owner)
     };
-    if let Some(module) = machine.database.module(name).filter(|module| is_taken(module)) {
+    if let Some(module) = machine
+        .database
+        .module(name)
+        .filter(|module| is_taken(module))
+    {
         let file = module.file.map_or("the system", Atom::text);
-        return Err(
-            Error::permission("redefine", "module", terms[0]).with_message(format!("already loaded from {file}"))
-        );
+        return Err(Error::permission("redefine", "module", terms[0])
+            .with_message(format!("already loaded from {file}")));
     }
     machine.database.module_mut(name).file = Some(owner);
     if let Some(file) = machine.state_mut::<Loader>().files.get_mut(&owner) {
@@ -336,13 +475,27 @@ fn declare_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
     modules::set_exports(machine, name, terms[1]).map(|()| true)
 }
 
-/// `'$load_place'(-at(File, Start, End), -Line, -Owner)` of the term being loaded. Fails if there is none.
+/// `'$load_place'(-at(File, Start, End), -Line, -Owner)` of the term being loaded. Fails if there
+/// is none.
 fn load_place(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let Some(file) = machine.state::<Loader>().and_then(|loader| loader.open.last()) else { return Ok(false) };
+    let Some(file) = machine
+        .state::<Loader>()
+        .and_then(|loader| loader.open.last())
+    else {
+        return Ok(false);
+    };
     let (span, name, owner) = (file.current.0, Atom::new(&file.source.name), file.owner);
     let line = Cell::count(file.source.line_of(span.start));
-    let place = machine
-        .heap
-        .compound(atom!("at"), &[name.into(), Cell::count(span.start as usize), Cell::count(span.end as usize)]);
-    Ok(terms.iter().zip([place, line, owner.into()]).all(|(target, fact)| machine.heap.unify(*target, fact)))
+    let place = machine.heap.compound(
+        atom!("at"),
+        &[
+            name.into(),
+            Cell::count(span.start as usize),
+            Cell::count(span.end as usize),
+        ],
+    );
+    Ok(terms
+        .iter()
+        .zip([place, line, owner.into()])
+        .all(|(target, fact)| machine.heap.unify(*target, fact)))
 }

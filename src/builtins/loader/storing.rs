@@ -13,7 +13,12 @@ use crate::syntax::quoted_atom;
 use crate::term::{Atom, Cell};
 
 /// Stores a clause or grammar rule, and gives its predicate.
-pub fn store(machine: &mut Machine, module: Atom, term: Cell, mut read: Provenance) -> Result<PredicateId, Error> {
+pub fn store(
+    machine: &mut Machine,
+    module: Atom,
+    term: Cell,
+    mut read: Provenance,
+) -> Result<PredicateId, Error> {
     let (module, mut term) = machine.heap.strip_module(term, module);
     read.grammar = term.is_functor(Atom::GRAMMAR_NECK, 2);
     if read.grammar {
@@ -21,14 +26,27 @@ pub fn store(machine: &mut Machine, module: Atom, term: Cell, mut read: Provenan
     }
     lambdas::separate_variables(machine, module, term);
     let term = ClauseTerm::parse(&mut machine.heap, module, term)?;
-    let predicate = own_entry(machine, term.module, term.head.name(), machine.heap.arity(term.head))?;
-    let overridden = machine.database[predicate].imported_from.filter(|_| !machine.database[predicate].is_defined());
+    let predicate = own_entry(
+        machine,
+        term.module,
+        term.head.name(),
+        machine.heap.arity(term.head),
+    )?;
+    let overridden = machine.database[predicate]
+        .imported_from
+        .filter(|_| !machine.database[predicate].is_defined());
     let clause = compile(machine, predicate, &term, Some(&mut read))?;
-    if let Some(origin) = clause.origin.as_ref().filter(|_| is_new_in_open_file(machine, read.owner, predicate)) {
+    if let Some(origin) = clause
+        .origin
+        .as_ref()
+        .filter(|_| is_new_in_open_file(machine, read.owner, predicate))
+    {
         take_over(machine, predicate, origin, overridden)?;
     }
-    let is_mixed =
-        machine.database[predicate].clauses().next().is_some_and(|first| first.single_sided != clause.single_sided);
+    let is_mixed = machine.database[predicate]
+        .clauses()
+        .next()
+        .is_some_and(|first| first.single_sided != clause.single_sided);
     if is_mixed {
         let error = Error::permission("define", "procedure", machine.indicator_of(predicate));
         return Err(error.with_message("it would have both `:-` and `=>` clauses"));
@@ -39,12 +57,16 @@ pub fn store(machine: &mut Machine, module: Atom, term: Cell, mut read: Provenan
 
 /// Whether a user's file has moved on to another predicate.
 fn is_new_in_open_file(machine: &mut Machine, owner: Atom, predicate: PredicateId) -> bool {
-    let file = machine.state_mut::<Loader>().open.last_mut().filter(|file| file.owner == owner);
+    let file = machine
+        .state_mut::<Loader>()
+        .open
+        .last_mut()
+        .filter(|file| file.owner == owner);
     file.is_some_and(|file| file.last_predicate.replace(predicate) != Some(predicate))
 }
 
-/// Makes a predicate the file's, with a warning if it had clauses elsewhere in it or in another file, or if it
-/// hides an import from the module `overridden`.
+/// Makes a predicate the file's, with a warning if it had clauses elsewhere in it or in another
+/// file, or if it hides an import from the module `overridden`.
 fn take_over(
     machine: &mut Machine,
     predicate: PredicateId,
@@ -52,19 +74,33 @@ fn take_over(
     overridden: Option<Atom>,
 ) -> Result<(), Error> {
     let entry = &machine.database[predicate];
-    let (properties, name) = (entry.properties, format!("{}/{}", quoted_atom(entry.name), entry.arity));
+    let (properties, name) = (
+        entry.properties,
+        format!("{}/{}", quoted_atom(entry.name), entry.arity),
+    );
     let earlier = entry
         .clauses()
         .next()
         .and_then(|clause| clause.origin.as_ref())
         .filter(|_| !properties.multifile)
-        .filter(|earlier| !properties.dynamic || entry.privacy == Privacy::User && earlier.owner != origin.owner);
-    let message = match earlier.map(|earlier| (earlier, earlier.source.line_of(earlier.span.start))) {
+        .filter(|earlier| {
+            !properties.dynamic || entry.privacy == Privacy::User && earlier.owner != origin.owner
+        });
+    let message = match earlier.map(|earlier| (earlier, earlier.source.line_of(earlier.span.start)))
+    {
         Some(_) if entry.privacy == Privacy::System => {
-            return Err(Error::permission("modify", "static_procedure", machine.indicator_of(predicate)));
+            return Err(Error::permission(
+                "modify",
+                "static_procedure",
+                machine.indicator_of(predicate),
+            ));
         }
         Some((earlier, line)) if earlier.owner != origin.owner => {
-            let kind = if properties.dynamic { "dynamic" } else { "static" };
+            let kind = if properties.dynamic {
+                "dynamic"
+            } else {
+                "static"
+            };
             let message = format!(
                 "Redefine {kind} procedure {name}: it was defined at {}:{line}. \
                  To keep the clauses of both files, declare `:- multifile {name}.`",
@@ -74,22 +110,38 @@ fn take_over(
             machine.database[predicate].properties.file = None;
             Some(message)
         }
-        Some((_, line)) if !properties.discontiguous && diagnostics::is_checked(machine, atom!("discontiguous")) => {
+        Some((_, line))
+            if !properties.discontiguous
+                && diagnostics::is_checked(machine, atom!("discontiguous")) =>
+        {
             Some(format!(
                 "Clauses of {name} are not together in the source-file: it starts at line {line}. \
              Move this clause there, or declare `:- discontiguous {name}.`"
             ))
         }
-        None if entry.clause_count() == 0 && unsupported::is_uncalled_hook(entry.module, entry.name, entry.arity) => {
-            Some(format!("byrdwatch does not support the hook {name}: only the program's own calls reach it"))
+        None if entry.clause_count() == 0
+            && unsupported::is_uncalled_hook(entry.module, entry.name, entry.arity) =>
+        {
+            Some(format!(
+                "byrdwatch does not support the hook {name}: only the program's own calls reach it"
+            ))
         }
         _ => overridden
             .filter(|_| flags::is_true(machine, atom!("warn_override_implicit_import")))
-            .map(|from| format!("Local definition of {}:{name} overrides weak import from {from}", entry.module)),
+            .map(|from| {
+                format!(
+                    "Local definition of {}:{name} overrides weak import from {from}",
+                    entry.module
+                )
+            }),
     };
     if let Some(message) = message {
-        let diagnostic =
-            Diagnostic { kind: DiagnosticKind::Warning, source: origin.source.clone(), span: origin.head, message };
+        let diagnostic = Diagnostic {
+            kind: DiagnosticKind::Warning,
+            source: origin.source.clone(),
+            span: origin.head,
+            message,
+        };
         diagnostics::report(machine, diagnostic);
     }
     note_declaration(machine, predicate);
@@ -108,14 +160,22 @@ pub fn forget(machine: &mut Machine, file: Atom, predicates: &[PredicateId]) {
     for predicate in predicates {
         let clauses = machine.database[predicate].clauses();
         let own: Vec<_> = clauses
-            .filter(|clause| clause.origin.as_ref().is_some_and(|origin| origin.owner == file))
+            .filter(|clause| {
+                clause
+                    .origin
+                    .as_ref()
+                    .is_some_and(|origin| origin.owner == file)
+            })
             .cloned()
             .collect();
         for clause in own {
             machine.erase_clause(&clause);
         }
         let entry = &machine.database[predicate];
-        if entry.clause_count() == 0 && entry.properties.file == Some(file) && !entry.properties.multifile {
+        if entry.clause_count() == 0
+            && entry.properties.file == Some(file)
+            && !entry.properties.multifile
+        {
             machine.database.undefine(predicate);
         }
     }

@@ -1,7 +1,7 @@
 //! Finds calls of procedures that do not exist, and guesses what was meant.
 //!
-//! It follows goals into the meta-arguments of predicates that are known, and keeps quiet about a predicate that
-//! some clause asserts. It loads no library.
+//! It follows goals into the meta-arguments of predicates that are known, and keeps quiet about a
+//! predicate that some clause asserts. It loads no library.
 
 use std::rc::Rc;
 
@@ -15,7 +15,10 @@ use crate::machine::{BuiltinTable, Clause, Machine, Privacy, Solved};
 use crate::syntax::{SpanNode, quoted_atom};
 use crate::term::{Atom, Cell};
 
-pub const BUILTINS: BuiltinTable = &[("$check_undefined", 0, check_undefined), ("$similar_predicates", 2, similar)];
+pub const BUILTINS: BuiltinTable = &[
+    ("$check_undefined", 0, check_undefined),
+    ("$similar_predicates", 2, similar),
+];
 
 type Name = (Atom, Atom, usize);
 
@@ -23,38 +26,75 @@ type Name = (Atom, Atom, usize);
 type Goal = (Atom, Cell, usize, Option<SpanNode>);
 
 fn check_undefined(machine: &mut Machine, _: &[Cell]) -> Solved {
-    machine.state_mut::<Loader>().diagnostics.retain(|diagnostic| diagnostic.kind != DiagnosticKind::Undefined);
-    let predicates =
-        machine.database.ids().map(|id| &machine.database[id]).filter(|entry| entry.privacy == Privacy::User);
-    let is_written_rule =
-        |clause: &&Rc<Clause>| !clause.is_fact() && clause.origin.is_some() && clause.privacy == Privacy::User;
-    let rules: Vec<Rc<Clause>> =
-        predicates.flat_map(|entry| entry.clauses().filter(is_written_rule)).cloned().collect();
+    machine
+        .state_mut::<Loader>()
+        .diagnostics
+        .retain(|diagnostic| diagnostic.kind != DiagnosticKind::Undefined);
+    let predicates = machine
+        .database
+        .ids()
+        .map(|id| &machine.database[id])
+        .filter(|entry| entry.privacy == Privacy::User);
+    let is_written_rule = |clause: &&Rc<Clause>| {
+        !clause.is_fact() && clause.origin.is_some() && clause.privacy == Privacy::User
+    };
+    let rules: Vec<Rc<Clause>> = predicates
+        .flat_map(|entry| entry.clauses().filter(is_written_rule))
+        .cloned()
+        .collect();
     let (mut calls, mut asserted) = (Vec::new(), FxHashSet::default());
     for rule in &rules {
         let heap_length = machine.heap.cells.len();
-        let pending =
-            machine.goals_of(rule).into_iter().map(|(module, goal, site)| (module, goal, 0, site.node)).collect();
-        calls.extend(unknown_calls(machine, rule, pending, &mut asserted).into_iter().map(|call| (rule, call)));
+        let pending = machine
+            .goals_of(rule)
+            .into_iter()
+            .map(|(module, goal, site)| (module, goal, 0, site.node))
+            .collect();
+        calls.extend(
+            unknown_calls(machine, rule, pending, &mut asserted)
+                .into_iter()
+                .map(|call| (rule, call)),
+        );
         machine.heap.cells.truncate(heap_length);
     }
     calls.sort_by_key(|(rule, _)| rule.id);
     for (rule, ((module, name, arity), node)) in calls {
-        let Some(origin) = rule.origin.as_ref().filter(|_| !asserted.contains(&(name, arity))) else { continue };
-        let span = node.zip(origin.spans.as_ref()).map_or(origin.head, |(node, spans)| spans.span(node));
+        let Some(origin) = rule
+            .origin
+            .as_ref()
+            .filter(|_| !asserted.contains(&(name, arity)))
+        else {
+            continue;
+        };
+        let span = node
+            .zip(origin.spans.as_ref())
+            .map_or(origin.head, |(node, spans)| spans.span(node));
         let similar = similar_predicates(machine, module, name, arity);
         let has_other_arity = similar.first().is_some_and(|(_, other, _)| *other == name);
-        let guesses: Vec<String> = similar.into_iter().map(|guess| spell(module, guess)).collect();
+        let guesses: Vec<String> = similar
+            .into_iter()
+            .map(|guess| spell(module, guess))
+            .collect();
         let hint = match super::unsupported::advice(name, arity) {
-            Some(advice) if has_other_arity => format!(". Did you mean {}? Otherwise, {advice}", guesses[0]),
+            Some(advice) if has_other_arity => {
+                format!(". Did you mean {}? Otherwise, {advice}", guesses[0])
+            }
             Some(advice) => format!(": {advice}"),
             None if guesses.is_empty() => String::new(),
             None => format!(". Did you mean {}?", guesses.join(" or ")),
         };
-        let message = format!("Unknown procedure {}{hint}", spell(rule.module, (module, name, arity)));
+        let message = format!(
+            "Unknown procedure {}{hint}",
+            spell(rule.module, (module, name, arity))
+        );
         diagnostics::report(
             machine,
-            Diagnostic { kind: DiagnosticKind::Undefined, source: origin.source.clone(), span, message },
+            Diagnostic {
+                kind: DiagnosticKind::Undefined,
+                source: origin.source.clone(),
+                span,
+                message,
+            },
         );
     }
     Ok(true)
@@ -64,27 +104,44 @@ fn check_undefined(machine: &mut Machine, _: &[Cell]) -> Solved {
 pub(super) fn missing_exports(machine: &Machine, module: Atom) -> Vec<String> {
     let database = &machine.database;
     // What it imports may come from a module that is still loading.
-    let is_imported =
-        |name, arity| database.find(module, name, arity).is_some_and(|id| database[id].imported_from.is_some());
+    let is_imported = |name, arity| {
+        database
+            .find(module, name, arity)
+            .is_some_and(|id| database[id].imported_from.is_some())
+    };
     let is_missing = |&&(name, arity): &&(Atom, usize)| {
         database.lookup(module, name, arity).is_none()
             && !is_imported(name, arity)
             && !libraries::is_autoloadable(name, arity)
     };
     let message = |&(name, arity): &(Atom, usize)| {
-        let guess = similar_predicates(machine, module, name, arity).into_iter().next();
-        let hint = guess.map(|guess| format!(". Did you mean {}?", spell(module, guess))).unwrap_or_default();
+        let guess = similar_predicates(machine, module, name, arity)
+            .into_iter()
+            .next();
+        let hint = guess
+            .map(|guess| format!(". Did you mean {}?", spell(module, guess)))
+            .unwrap_or_default();
         format!(
             "Exported procedure {}:{} is not defined{hint}",
             quoted_atom(module),
             spell(module, (module, name, arity))
         )
     };
-    database.module(module).into_iter().flat_map(|module| &module.exports).filter(is_missing).map(message).collect()
+    database
+        .module(module)
+        .into_iter()
+        .flat_map(|module| &module.exports)
+        .filter(is_missing)
+        .map(message)
+        .collect()
 }
 
 fn spell(context: Atom, (module, name, arity): Name) -> String {
-    let qualifier = if module == context { String::new() } else { format!("{}:", quoted_atom(module)) };
+    let qualifier = if module == context {
+        String::new()
+    } else {
+        format!("{}:", quoted_atom(module))
+    };
     format!("{qualifier}{}/{arity}", quoted_atom(name))
 }
 
@@ -95,35 +152,54 @@ fn unknown_calls(
     asserted: &mut FxHashSet<(Atom, usize)>,
 ) -> Vec<(Name, Option<SpanNode>)> {
     let (heap, database, mut unknown) = (&machine.heap, &machine.database, Vec::new());
-    let spans = rule.origin.as_ref().and_then(|origin| origin.spans.as_ref());
+    let spans = rule
+        .origin
+        .as_ref()
+        .and_then(|origin| origin.spans.as_ref());
     pending.reverse();
     while let Some((module, goal, extra, node)) = pending.pop() {
-        let Some((name, own_arity)) = heap.functor(goal) else { continue };
+        let Some((name, own_arity)) = heap.functor(goal) else {
+            continue;
+        };
         let inner = |position: usize, module: Atom, extra: usize| {
-            let child = node.zip(spans).and_then(|(node, spans)| spans.arguments(node).get(position).copied());
+            let child = node
+                .zip(spans)
+                .and_then(|(node, spans)| spans.arguments(node).get(position).copied());
             (module, heap.arg(goal, position), extra, child.or(node))
         };
         let arity = own_arity + extra;
         match (name.text(), own_arity) {
             ("assert" | "asserta" | "assertz" | "retractall", 1..) => {
                 let clause = heap.strip_module(heap.arg(goal, 0), module).1;
-                let head = heap.matching(clause, Atom::NECK).map_or(clause, |[head, _]| head);
+                let head = heap
+                    .matching(clause, Atom::NECK)
+                    .map_or(clause, |[head, _]| head);
                 asserted.extend(heap.functor(heap.strip_module(head, module).1));
             }
             _ => match goal_arguments(machine, module, goal, extra) {
                 Some(arguments) => {
-                    pending.extend(arguments.into_iter().rev().map(|(at, module, added)| inner(at, module, added)));
+                    pending.extend(
+                        arguments
+                            .into_iter()
+                            .rev()
+                            .map(|(at, module, added)| inner(at, module, added)),
+                    );
                 }
                 None if libraries::is_autoloadable(name, arity) => {
-                    // The commonest library predicates that take a goal first, known without loading them.
+                    // The commonest library predicates that take a goal first, known without
+                    // loading them.
                     let added = match name.text() {
                         "maplist" | "foldl" if own_arity > 1 => Some(arity - 1),
-                        "include" | "exclude" | "partition" if arity <= 4 && own_arity > 0 => Some(1),
+                        "include" | "exclude" | "partition" if arity <= 4 && own_arity > 0 => {
+                            Some(1)
+                        }
                         _ => None,
                     };
                     pending.extend(added.map(|added| inner(0, module, added)));
                 }
-                None if database.module(module).is_some_and(|module| module.unknown_fails) => {}
+                None if database
+                    .module(module)
+                    .is_some_and(|module| module.unknown_fails) => {}
                 None => unknown.push(((module, name, arity), node)),
             },
         }
@@ -131,33 +207,51 @@ fn unknown_calls(
     unknown
 }
 
-/// What an unknown procedure may have been meant as, best first: the same name with another arity, the same name in a
-/// module that it is not imported from, and near spellings.
+/// What an unknown procedure may have been meant as, best first: the same name with another arity,
+/// the same name in a module that it is not imported from, and near spellings.
 pub fn similar_predicates(machine: &Machine, module: Atom, name: Atom, arity: usize) -> Vec<Name> {
     const MOST: usize = 3;
     let database = &machine.database;
-    let defined = database.ids().map(|id| &database[id]).filter(|entry| entry.is_defined()).filter_map(|entry| {
-        let is_visible = database.lookup(module, entry.name, entry.arity) == Some(entry.target());
-        let is_users = entry.privacy == Privacy::User;
-        (is_visible || is_users).then_some((
-            if is_visible { module } else { entry.module },
-            entry.name,
-            entry.arity,
-            is_users,
-        ))
-    });
-    let candidates = defined.chain(libraries::autoloadable().map(|(name, arity)| (module, name, arity, false)));
+    let defined = database
+        .ids()
+        .map(|id| &database[id])
+        .filter(|entry| entry.is_defined())
+        .filter_map(|entry| {
+            let is_visible =
+                database.lookup(module, entry.name, entry.arity) == Some(entry.target());
+            let is_users = entry.privacy == Privacy::User;
+            (is_visible || is_users).then_some((
+                if is_visible { module } else { entry.module },
+                entry.name,
+                entry.arity,
+                is_users,
+            ))
+        });
+    let candidates =
+        defined.chain(libraries::autoloadable().map(|(name, arity)| (module, name, arity, false)));
     let simplified = |name: Atom| name.text().to_lowercase().replace('_', "");
     let wanted = simplified(name);
     let mut ranked: Vec<_> = candidates
         .filter(|(_, other, ..)| !other.text().starts_with('$'))
         .filter_map(|(home, other, other_arity, is_users)| {
-            let distance = if other == name { 0 } else { 1 + strsim::damerau_levenshtein(&wanted, &simplified(other)) };
+            let distance = if other == name {
+                0
+            } else {
+                1 + strsim::damerau_levenshtein(&wanted, &simplified(other))
+            };
             let is_near = other_arity == arity
-                && distance <= 1 + (wanted.len() / 4).min(2) + usize::from(is_users && wanted.len() == 3);
+                && distance
+                    <= 1 + (wanted.len() / 4).min(2) + usize::from(is_users && wanted.len() == 3);
             (distance == 0 || is_near && home == module).then(|| {
                 (
-                    (distance, !is_users, other_arity.abs_diff(arity), other.text(), other_arity, home.text()),
+                    (
+                        distance,
+                        !is_users,
+                        other_arity.abs_diff(arity),
+                        other.text(),
+                        other_arity,
+                        home.text(),
+                    ),
                     (home, other, other_arity),
                 )
             })
@@ -165,16 +259,27 @@ pub fn similar_predicates(machine: &Machine, module: Atom, name: Atom, arity: us
         .collect();
     ranked.sort_by_key(|(rank, _)| *rank);
     ranked.dedup();
-    ranked.into_iter().take(MOST).map(|(_, guess)| guess).collect()
+    ranked
+        .into_iter()
+        .take(MOST)
+        .map(|(_, guess)| guess)
+        .collect()
 }
 
 /// `'$similar_predicates'(+Indicator, -Indicators)`.
 fn similar(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let Ok((module, name, arity)) = arguments::indicator(&machine.heap, terms[0], Atom::USER) else { return Ok(false) };
+    let Ok((module, name, arity)) = arguments::indicator(&machine.heap, terms[0], Atom::USER)
+    else {
+        return Ok(false);
+    };
     let mut guesses = Vec::new();
     for (home, name, arity) in similar_predicates(machine, module, name, arity) {
         let indicator = machine.heap.indicator(name, arity);
-        guesses.push(if home == module { indicator } else { machine.heap.qualified(home, indicator) });
+        guesses.push(if home == module {
+            indicator
+        } else {
+            machine.heap.qualified(home, indicator)
+        });
     }
     let list = machine.heap.list(&guesses);
     machine.unify(terms[1], list)

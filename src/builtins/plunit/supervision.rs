@@ -1,8 +1,10 @@
-//! What `byrdwatch test` knows of its tests while they run, and how it stops one that halts or takes too long.
+//! What `byrdwatch test` knows of its tests while they run, and how it stops one that halts or
+//! takes too long.
 //!
 //! A test is stopped by throwing `'$escape'(Why)`, which only the runner catches.
 //!
-//! Invariant: the results are kept outside the machine, so another thread can report them if the machine is stuck.
+//! Invariant: the results are kept outside the machine, so another thread can report them if the
+//! machine is stuck.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -35,7 +37,10 @@ pub struct Ledger {
 
 impl Ledger {
     pub fn count(&self, status: &str) -> usize {
-        self.results.iter().filter(|(own, _)| *own == status).count()
+        self.results
+            .iter()
+            .filter(|(own, _)| *own == status)
+            .count()
     }
 }
 
@@ -47,7 +52,10 @@ pub struct Supervisor {
 
 impl Supervisor {
     pub fn new(limit: Option<Duration>) -> Arc<Supervisor> {
-        Arc::new(Supervisor { limit, ledger: Mutex::default() })
+        Arc::new(Supervisor {
+            limit,
+            ledger: Mutex::default(),
+        })
     }
 
     pub fn ledger(&self) -> MutexGuard<'_, Ledger> {
@@ -64,12 +72,16 @@ impl Supervisor {
     }
 
     pub fn is_overdue(&self) -> bool {
-        self.deadline().is_some_and(|deadline| Instant::now() >= deadline)
+        self.deadline()
+            .is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// `timed out after 2 s`.
     pub fn timeout_text(&self) -> String {
-        format!("timed out after {} s", self.limit.unwrap_or_default().as_secs_f64())
+        format!(
+            "timed out after {} s",
+            self.limit.unwrap_or_default().as_secs_f64()
+        )
     }
 
     /// The ball that stops a test for this reason. Its cleanup gets a time of its own.
@@ -98,11 +110,17 @@ fn supervisor_of_tests(machine: &Machine) -> Option<Arc<Supervisor>> {
     supervisor(machine).filter(|supervisor| supervisor.ledger().is_testing)
 }
 
-/// `'$stop_test'(+Why)`, where `Why` is `halt(Status)` or a string. It just succeeds unless tests are supervised.
+/// `'$stop_test'(+Why)`, where `Why` is `halt(Status)` or a string. It just succeeds unless tests
+/// are supervised.
 pub(super) fn stop_test(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let Some(supervisor) = supervisor_of_tests(machine) else { return Ok(true) };
+    let Some(supervisor) = supervisor_of_tests(machine) else {
+        return Ok(true);
+    };
     let why = match machine.heap.matching(terms[0], atom!("halt")) {
-        Some([status]) => format!("called halt({})", machine.heap.as_integer(status).unwrap_or_default()),
+        Some([status]) => format!(
+            "called halt({})",
+            machine.heap.as_integer(status).unwrap_or_default()
+        ),
         None => machine.heap.as_string(terms[0]).unwrap_or_default(),
     };
     Err(Error::ball(supervisor.stopping_ball(machine, &why)))
@@ -111,15 +129,20 @@ pub(super) fn stop_test(machine: &mut Machine, terms: &[Cell]) -> Solved {
 /// `'$stop_test_if_late'`, for the time that has passed inside a built-in.
 pub(super) fn stop_test_if_late(machine: &mut Machine, _: &[Cell]) -> Solved {
     match supervisor_of_tests(machine).filter(|supervisor| supervisor.is_overdue()) {
-        Some(supervisor) => Err(Error::ball(supervisor.stopping_ball(machine, &supervisor.timeout_text()))),
+        Some(supervisor) => Err(Error::ball(
+            supervisor.stopping_ball(machine, &supervisor.timeout_text()),
+        )),
         None => Ok(true),
     }
 }
 
 /// `'$note_test'(+Status, +Name, +Place)`, where the status is `running` or that of a result.
 pub(super) fn note_test(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let Some(supervisor) = supervisor(machine) else { return Ok(true) };
-    let [name, place] = [terms[1], terms[2]].map(|text| machine.heap.as_string(text).unwrap_or_default());
+    let Some(supervisor) = supervisor(machine) else {
+        return Ok(true);
+    };
+    let [name, place] =
+        [terms[1], terms[2]].map(|text| machine.heap.as_string(text).unwrap_or_default());
     supervisor.restart_clock();
     let mut ledger = supervisor.ledger();
     ledger.running = None;
@@ -132,12 +155,16 @@ pub(super) fn note_test(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 /// `'$restart_clock'`: a unit's setup has the whole time limit to itself.
 pub(super) fn restart_clock(machine: &mut Machine, _: &[Cell]) -> Solved {
-    supervisor(machine).into_iter().for_each(|supervisor| supervisor.restart_clock());
+    supervisor(machine)
+        .into_iter()
+        .for_each(|supervisor| supervisor.restart_clock());
     Ok(true)
 }
 
 /// `'$note_load_error'`.
 pub(super) fn note_load_error(machine: &mut Machine, _: &[Cell]) -> Solved {
-    supervisor(machine).into_iter().for_each(|supervisor| supervisor.ledger().has_load_errors = true);
+    supervisor(machine)
+        .into_iter()
+        .for_each(|supervisor| supervisor.ledger().has_load_errors = true);
     Ok(true)
 }

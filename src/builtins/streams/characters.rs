@@ -1,6 +1,9 @@
 //! Reading and writing characters, bytes and strings.
 
-use super::{Device, fetch_line, flush, get_character, has_input, input, input_and, output_and, pass_end, put, table};
+use super::{
+    Device, fetch_line, flush, get_character, has_input, input, input_and, output_and, pass_end,
+    put, table,
+};
 use super::{FILE_BUFFER, STANDARD_INPUT, STANDARD_OUTPUT, Stream};
 use crate::builtins::arithmetic::evaluate;
 use crate::builtins::{arguments, text};
@@ -23,7 +26,9 @@ pub const BUILTINS: BuiltinTable = &[
     ("tab", 2, tab),
     ("flush_output", 0, flush_output),
     ("flush_output", 1, flush_output),
-    ("ttyflush", 0, |machine, _| flush(machine, STANDARD_OUTPUT).map(|()| true)),
+    ("ttyflush", 0, |machine, _| {
+        flush(machine, STANDARD_OUTPUT).map(|()| true)
+    }),
     ("get_char", 1, get_char),
     ("get_char", 2, get_char),
     ("get_code", 1, get_code),
@@ -46,9 +51,15 @@ pub const BUILTINS: BuiltinTable = &[
     ("get_single_char", 1, get_single_char),
     ("at_end_of_stream", 0, at_end_of_stream),
     ("at_end_of_stream", 1, at_end_of_stream),
-    ("fill_buffer", 1, |machine, arguments| at_end_of_stream(machine, arguments).map(|_| true)),
-    ("read_pending_codes", 3, |machine, arguments| read_pending(machine, arguments, QuoteStyle::Codes)),
-    ("read_pending_chars", 3, |machine, arguments| read_pending(machine, arguments, QuoteStyle::Chars)),
+    ("fill_buffer", 1, |machine, arguments| {
+        at_end_of_stream(machine, arguments).map(|_| true)
+    }),
+    ("read_pending_codes", 3, |machine, arguments| {
+        read_pending(machine, arguments, QuoteStyle::Codes)
+    }),
+    ("read_pending_chars", 3, |machine, arguments| {
+        read_pending(machine, arguments, QuoteStyle::Chars)
+    }),
     ("read_string", 3, read_counted),
     ("read_string", 5, read_delimited),
     ("copy_stream_data", 2, copy_stream_data),
@@ -69,18 +80,29 @@ fn put_char(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 }
 
 /// Bytes can be moved only where each is a character.
-fn check_bytes(machine: &mut Machine, stream: u32, action: &str, arguments: &[Cell]) -> Result<(), Error> {
+fn check_bytes(
+    machine: &mut Machine,
+    stream: u32,
+    action: &str,
+    arguments: &[Cell],
+) -> Result<(), Error> {
     if table(machine)[stream].encoding.form == Encoding::Latin1 {
         return Ok(());
     }
-    let name = if arguments.len() > 1 { arguments[0] } else { Atom::new(&format!("current_{action}")).into() };
+    let name = if arguments.len() > 1 {
+        arguments[0]
+    } else {
+        Atom::new(&format!("current_{action}")).into()
+    };
     Err(Error::permission(action, "text_stream", name))
 }
 
 fn put_byte(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let value = arguments[arguments.len() - 1];
-    let byte =
-        value.as_small().and_then(|byte| u8::try_from(byte).ok()).ok_or_else(|| Error::expected("byte", value))?;
+    let byte = value
+        .as_small()
+        .and_then(|byte| u8::try_from(byte).ok())
+        .ok_or_else(|| Error::expected("byte", value))?;
     let (stream, [_]) = output_and(machine, arguments)?;
     check_bytes(machine, stream, "output", arguments)?;
     put(machine, stream, char::from(byte).encode_utf8(&mut [0; 4])).map(|()| true)
@@ -132,13 +154,20 @@ fn get_byte(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     get_code(machine, arguments)
 }
 
-/// Reads on until a character is accepted or the input ends. If a line cannot be had, nothing is consumed.
-fn find(machine: &mut Machine, stream: u32, mut accept: impl FnMut(char) -> bool) -> Result<Option<char>, Error> {
+/// Reads on until a character is accepted or the input ends. If a line cannot be had, nothing is
+/// consumed.
+fn find(
+    machine: &mut Machine,
+    stream: u32,
+    mut accept: impl FnMut(char) -> bool,
+) -> Result<Option<char>, Error> {
     let (position, mut passed) = (table(machine)[stream].position, Vec::new());
     loop {
         let found = &mut table(machine)[stream];
         let unread = found.unread().len();
-        if let Some(character) = std::iter::from_fn(|| found.next_character()).find(|character| accept(*character)) {
+        if let Some(character) =
+            std::iter::from_fn(|| found.next_character()).find(|character| accept(*character))
+        {
             return Ok(Some(character));
         }
         if let (Device::Input(input), STANDARD_INPUT) = (&found.device, stream) {
@@ -158,13 +187,17 @@ fn find(machine: &mut Machine, stream: u32, mut accept: impl FnMut(char) -> bool
 
 /// Fetches lines until this many characters are unread, or the input ends.
 fn fetch_characters(machine: &mut Machine, stream: u32, count: usize) -> Result<(), Error> {
-    while table(machine)[stream].upcoming().take(count).count() < count && fetch_line(machine, stream)? {}
+    while table(machine)[stream].upcoming().take(count).count() < count
+        && fetch_line(machine, stream)?
+    {}
     Ok(())
 }
 
 fn get_visible(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (stream, [target]) = input_and(machine, arguments)?;
-    let character = find(machine, stream, |character| character > ' ' && !character.is_whitespace())?;
+    let character = find(machine, stream, |character| {
+        character > ' ' && !character.is_whitespace()
+    })?;
     give(machine, target, character, false)
 }
 
@@ -177,7 +210,9 @@ fn skip(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 /// Input comes by lines, so this is a line's first character that is not blank.
 fn get_single_char(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let stream = table(machine).standard(STANDARD_INPUT);
-    let character = find(machine, stream, |character| !matches!(character, ' ' | '\t'))?;
+    let character = find(machine, stream, |character| {
+        !matches!(character, ' ' | '\t')
+    })?;
     if character.is_some_and(|character| character != '\n') {
         find(machine, stream, |character| character == '\n')?;
     }
@@ -189,7 +224,10 @@ fn peek(machine: &mut Machine, arguments: &[Cell], as_atom: bool) -> Solved {
     if !has_input(machine, stream)? && table(machine)[stream].past_end {
         pass_end(machine, stream)?;
     }
-    let character = table(machine)[stream].upcoming().next().map(|(character, _)| character);
+    let character = table(machine)[stream]
+        .upcoming()
+        .next()
+        .map(|(character, _)| character);
     give(machine, target, character, as_atom)
 }
 
@@ -211,7 +249,11 @@ fn peek_string(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (stream, [count, target]) = input_and(machine, arguments)?;
     let count = text::length_argument(&machine.heap, count)?;
     fetch_characters(machine, stream, count)?;
-    let peeked: String = table(machine)[stream].upcoming().take(count).map(|(character, _)| character).collect();
+    let peeked: String = table(machine)[stream]
+        .upcoming()
+        .take(count)
+        .map(|(character, _)| character)
+        .collect();
     text::unify(machine, target, QuoteStyle::String, &peeked)
 }
 
@@ -221,7 +263,9 @@ fn at_end_of_stream(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 }
 
 fn take(stream: &mut Stream, count: usize) -> String {
-    std::iter::from_fn(|| stream.next_character()).take(count).collect()
+    std::iter::from_fn(|| stream.next_character())
+        .take(count)
+        .collect()
 }
 
 fn read_pending(machine: &mut Machine, arguments: &[Cell], style: QuoteStyle) -> Solved {
@@ -229,7 +273,13 @@ fn read_pending(machine: &mut Machine, arguments: &[Cell], style: QuoteStyle) ->
     let (stream, [target, tail]) = input_and(machine, arguments)?;
     let block = take(&mut table(machine)[stream], BLOCK);
     let closed = !block.is_empty() || machine.heap.unify(tail, Cell::NIL);
-    Ok(closed && super::sink::Sink::Term { style, target, tail: Some(tail) }.deliver(machine, &block)?)
+    Ok(closed
+        && super::sink::Sink::Term {
+            style,
+            target,
+            tail: Some(tail),
+        }
+        .deliver(machine, &block)?)
 }
 
 /// Up to `count` characters.
@@ -247,15 +297,25 @@ fn read_up_to(machine: &mut Machine, stream: u32, count: usize) -> Result<String
 
 fn read_counted(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (stream, [length, target]) = input_and(machine, arguments)?;
-    let count = if length.is_variable() { usize::MAX } else { text::length_argument(&machine.heap, length)? };
+    let count = if length.is_variable() {
+        usize::MAX
+    } else {
+        text::length_argument(&machine.heap, length)?
+    };
     let read = read_up_to(machine, stream, count)?;
-    let counted = !length.is_variable() || machine.heap.unify(length, Cell::count(read.chars().count()));
+    let counted = !length.is_variable()
+        || machine
+            .heap
+            .unify(length, Cell::count(read.chars().count()));
     Ok(counted && text::unify(machine, target, QuoteStyle::String, &read)?)
 }
 
 fn read_delimited(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (stream, [separators, padding, separator, target]) = input_and(machine, arguments)?;
-    let (separators, padding) = (text::required(&machine.heap, separators)?, text::required(&machine.heap, padding)?);
+    let (separators, padding) = (
+        text::required(&machine.heap, separators)?,
+        text::required(&machine.heap, padding)?,
+    );
     let mut read = String::new();
     let ending = find(machine, stream, |character| {
         let is_leading_padding = read.is_empty() && padding.contains(character);
@@ -264,18 +324,27 @@ fn read_delimited(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         ends
     })?;
     let read = read.trim_end_matches(|character| padding.contains(character));
-    Ok(machine.heap.unify(separator, code_of(ending)) && text::unify(machine, target, QuoteStyle::String, read)?)
+    Ok(machine.heap.unify(separator, code_of(ending))
+        && text::unify(machine, target, QuoteStyle::String, read)?)
 }
 
 fn copy_stream_data(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let (source, target) = (input(machine, arguments[0])?, super::output(machine, arguments[1])?);
-    let mut left = arguments.get(2).map_or(Ok(usize::MAX), |count| text::length_argument(&machine.heap, *count))?;
+    let (source, target) = (
+        input(machine, arguments[0])?,
+        super::output(machine, arguments[1])?,
+    );
+    let mut left = arguments.get(2).map_or(Ok(usize::MAX), |count| {
+        text::length_argument(&machine.heap, *count)
+    })?;
     // A count would start again from the beginning after a pause for input.
     let is_counted = arguments.len() > 2;
     if is_counted {
         fetch_characters(machine, source, left)?;
     }
-    while left > 0 && (!table(machine)[source].unread().is_empty() || !is_counted && fetch_line(machine, source)?) {
+    while left > 0
+        && (!table(machine)[source].unread().is_empty()
+            || !is_counted && fetch_line(machine, source)?)
+    {
         let block = take(&mut table(machine)[source], left.min(FILE_BUFFER));
         left -= block.chars().count();
         put(machine, target, &block)?;

@@ -1,6 +1,7 @@
 //! Streams: finding the one that an argument names, and moving text between it and the host.
 //!
-//! All stream state is a [`Streams`] value in the machine, so a checkpoint covers buffers, positions and aliases.
+//! All stream state is a [`Streams`] value in the machine, so a checkpoint covers buffers,
+//! positions and aliases.
 
 pub mod characters;
 pub mod opening;
@@ -44,21 +45,34 @@ pub fn lookup(machine: &mut Machine, name: Cell) -> Result<u32, Error> {
         _ if name.is_variable() => return Err(Error::instantiation()),
         _ => return Err(Error::domain("stream_or_alias", name)),
     };
-    found.filter(|stream| streams.contains(*stream)).ok_or_else(|| Error::existence("stream", name))
+    found
+        .filter(|stream| streams.contains(*stream))
+        .ok_or_else(|| Error::existence("stream", name))
 }
 
 fn directed(machine: &mut Machine, name: Cell, is_input: bool) -> Result<u32, Error> {
     if name == Atom::USER.into() {
-        return Ok(table(machine).standard(if is_input { STANDARD_INPUT } else { STANDARD_OUTPUT }));
+        return Ok(table(machine).standard(if is_input {
+            STANDARD_INPUT
+        } else {
+            STANDARD_OUTPUT
+        }));
     }
     let stream = lookup(machine, name)?;
     match &table(machine)[stream] {
-        Stream { device: Device::Pair(input, output), .. } => {
+        Stream {
+            device: Device::Pair(input, output),
+            ..
+        } => {
             let side = handle(if is_input { *input } else { *output });
             lookup(machine, side)
         }
         found if found.is_input() == is_input => Ok(stream),
-        _ => Err(Error::permission(if is_input { "input" } else { "output" }, "stream", name)),
+        _ => Err(Error::permission(
+            if is_input { "input" } else { "output" },
+            "stream",
+            name,
+        )),
     }
 }
 
@@ -70,15 +84,30 @@ pub fn output(machine: &mut Machine, name: Cell) -> Result<u32, Error> {
     directed(machine, name, false)
 }
 
-/// For a predicate that takes `N` arguments after an optional stream: that stream or the current one, and those.
-pub fn input_and<const N: usize>(machine: &mut Machine, arguments: &[Cell]) -> Result<(u32, [Cell; N]), Error> {
-    let stream = if arguments.len() > N { input(machine, arguments[0])? } else { table(machine).input };
+/// For a predicate that takes `N` arguments after an optional stream: that stream or the current
+/// one, and those.
+pub fn input_and<const N: usize>(
+    machine: &mut Machine,
+    arguments: &[Cell],
+) -> Result<(u32, [Cell; N]), Error> {
+    let stream = if arguments.len() > N {
+        input(machine, arguments[0])?
+    } else {
+        table(machine).input
+    };
     Ok((stream, last(arguments)))
 }
 
 /// As [`input_and`], for output.
-pub fn output_and<const N: usize>(machine: &mut Machine, arguments: &[Cell]) -> Result<(u32, [Cell; N]), Error> {
-    let stream = if arguments.len() > N { output(machine, arguments[0])? } else { table(machine).output };
+pub fn output_and<const N: usize>(
+    machine: &mut Machine,
+    arguments: &[Cell],
+) -> Result<(u32, [Cell; N]), Error> {
+    let stream = if arguments.len() > N {
+        output(machine, arguments[0])?
+    } else {
+        table(machine).output
+    };
     Ok((stream, last(arguments)))
 }
 
@@ -93,12 +122,15 @@ fn io_error(action: Atom, stream: u32, message: &str) -> Error {
 fn write_error(stream: u32, error: HostError) -> Error {
     match error.kind {
         // As in `byrdwatch run ... | head`: no one is left to read an answer or a complaint.
-        IoErrorKind::BrokenPipe if stream <= STANDARD_ERROR => ErrorKind::Halt(CLOSED_PIPE_STATUS).into(),
+        IoErrorKind::BrokenPipe if stream <= STANDARD_ERROR => {
+            ErrorKind::Halt(CLOSED_PIPE_STATUS).into()
+        }
         _ => io_error(atom!("write"), stream, &error.message),
     }
 }
 
-/// Writes to the stream with this alias, such as `user_error`. It is for messages, so a fault is not reported.
+/// Writes to the stream with this alias, such as `user_error`. It is for messages, so a fault is
+/// not reported.
 pub fn write_text(machine: &mut Machine, alias: Atom, text: &str) {
     let _ = output(machine, alias.into()).and_then(|stream| put(machine, stream, text));
 }
@@ -111,12 +143,23 @@ pub fn put(machine: &mut Machine, number: u32, text: &str) -> Result<(), Error> 
         return Err(Error::existence("stream", handle(number)));
     }
     let stream = &mut streams[number];
-    stream.append(text).map_err(|_| io_error(atom!("write"), number, "Encoding cannot represent character"))?;
+    stream.append(text).map_err(|_| {
+        io_error(
+            atom!("write"),
+            number,
+            "Encoding cannot represent character",
+        )
+    })?;
     match &stream.device {
         Device::Standard(channel) if !text.is_empty() => {
-            let (request, column) = (HostRequest::Write(*channel, text.to_owned()), stream.position.column);
+            let (request, column) = (
+                HostRequest::Write(*channel, text.to_owned()),
+                stream.position.column,
+            );
             streams.set_terminal_column(column);
-            host::request(machine, request).done().map_err(|error| write_error(number, error))
+            host::request(machine, request)
+                .done()
+                .map_err(|error| write_error(number, error))
         }
         Device::File(file)
             if file.pending.len() >= FILE_BUFFER
@@ -136,10 +179,13 @@ pub fn flush(machine: &mut Machine, stream: u32) -> Result<(), Error> {
         Device::File(file) if !file.pending.is_empty() => file.take_pending(),
         _ => return Ok(()),
     };
-    host::request(machine, request).done().map_err(|error| write_error(stream, error))
+    host::request(machine, request)
+        .done()
+        .map_err(|error| write_error(stream, error))
 }
 
-/// Hands the host all that is waiting to be written. The run is over or paused, so there is no one to tell of a fault.
+/// Hands the host all that is waiting to be written. The run is over or paused, so there is no one
+/// to tell of a fault.
 pub fn flush_all(machine: &mut Machine) {
     for stream in table(machine).numbers() {
         let _ = flush(machine, stream);
@@ -156,8 +202,8 @@ pub fn refuse_half_written(machine: &mut Machine, path: &Path) -> Result<(), Err
     Err(ErrorKind::AwaitsInput.into())
 }
 
-/// Runs a goal of the debugger's with the standard streams as the current ones, so that it neither writes into a file
-/// of the stopped program's nor reads from one.
+/// Runs a goal of the debugger's with the standard streams as the current ones, so that it neither
+/// writes into a file of the stopped program's nor reads from one.
 pub fn with_standard_streams<T>(machine: &mut Machine, goal: impl FnOnce(&mut Machine) -> T) -> T {
     let redirection = suspend_redirection(machine);
     let result = goal(machine);
@@ -167,7 +213,10 @@ pub fn with_standard_streams<T>(machine: &mut Machine, goal: impl FnOnce(&mut Ma
 
 /// Makes the standard streams current, and gives what was in their place.
 pub fn suspend_redirection(machine: &mut Machine) -> Option<Redirection> {
-    machine.state::<Streams>()?.is_redirected().then(|| machine.scratch_mut::<Streams>().end_redirection())
+    machine
+        .state::<Streams>()?
+        .is_redirected()
+        .then(|| machine.scratch_mut::<Streams>().end_redirection())
 }
 
 pub fn resume_redirection(machine: &mut Machine, redirection: Option<Redirection>) {
@@ -186,20 +235,40 @@ pub fn shut_down(machine: &mut Machine) {
 
 /// What a terminal shows before the next line of standard input. It is empty in mid-line.
 pub fn input_prompt(machine: &Machine) -> String {
-    let Some(streams) = machine.state::<Streams>() else { return String::new() };
+    let Some(streams) = machine.state::<Streams>() else {
+        return String::new();
+    };
     let at_margin = streams[STANDARD_OUTPUT].position.column == 0;
-    streams.next_prompt.clone().unwrap_or_else(|| if at_margin { streams.prompt.text() } else { "" }.into())
+    streams
+        .next_prompt
+        .clone()
+        .unwrap_or_else(|| if at_margin { streams.prompt.text() } else { "" }.into())
 }
 
 fn request_line(machine: &mut Machine) -> Result<Arc<[u8]>, Error> {
     let prompt = input_prompt(machine);
     loop {
-        match host::request(machine, HostRequest::ReadLine { prompt: prompt.clone() }) {
+        match host::request(
+            machine,
+            HostRequest::ReadLine {
+                prompt: prompt.clone(),
+            },
+        ) {
             HostReply::Pending if machine.may_pause() => return Err(ErrorKind::AwaitsInput.into()),
             HostReply::Pending => {}
-            line => return line.bytes().map_err(|error| io_error(atom!("read"), STANDARD_INPUT, &error.message)),
+            line => {
+                return line
+                    .bytes()
+                    .map_err(|error| io_error(atom!("read"), STANDARD_INPUT, &error.message));
+            }
         }
-        if host::request(machine, HostRequest::AwaitInput { prompt: prompt.clone() }) != HostReply::Done {
+        if host::request(
+            machine,
+            HostRequest::AwaitInput {
+                prompt: prompt.clone(),
+            },
+        ) != HostReply::Done
+        {
             // The built-in that has called this goal starts again.
             machine.counters.abandoned += 1;
             return Err(ErrorKind::AwaitsInput.into());
@@ -209,7 +278,8 @@ fn request_line(machine: &mut Machine) -> Result<Arc<[u8]>, Error> {
 
 /// Adds a line of standard input to what is unread. False at the end, and for any other stream.
 ///
-/// The built-in is called again after [`ErrorKind::AwaitsInput`], so it must have consumed and bound nothing.
+/// The built-in is called again after [`ErrorKind::AwaitsInput`], so it must have consumed and
+/// bound nothing.
 pub fn fetch_line(machine: &mut Machine, stream: u32) -> Result<bool, Error> {
     if stream != STANDARD_INPUT {
         return Ok(false);
@@ -235,7 +305,10 @@ pub fn has_input(machine: &mut Machine, stream: u32) -> Result<bool, Error> {
 pub fn pass_end(machine: &mut Machine, number: u32) -> Result<(), Error> {
     let stream = &mut table(machine)[number];
     if stream.past_end && stream.eof_action == "error" {
-        let name = table(machine).aliases_of(number).next().map_or(handle(number), Cell::atom);
+        let name = table(machine)
+            .aliases_of(number)
+            .next()
+            .map_or(handle(number), Cell::atom);
         return Err(Error::permission("input", "past_end_of_stream", name));
     }
     stream.past_end = stream.eof_action != "reset";

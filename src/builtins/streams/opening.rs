@@ -15,23 +15,45 @@ pub const BUILTINS: BuiltinTable = &[
     ("open", 3, open),
     ("open", 4, open),
     ("open_string", 2, open_string),
-    ("open_null_stream", 1, |machine, arguments| give(machine, arguments[0], Stream::new(Device::Null))),
+    ("open_null_stream", 1, |machine, arguments| {
+        give(machine, arguments[0], Stream::new(Device::Null))
+    }),
     ("close", 1, close),
     ("close", 2, close),
-    ("is_stream", 1, |machine, arguments| Ok(lookup(machine, arguments[0]).is_ok())),
+    ("is_stream", 1, |machine, arguments| {
+        Ok(lookup(machine, arguments[0]).is_ok())
+    }),
     ("stream_pair", 3, stream_pair),
-    ("current_input", 1, |machine, arguments| current(machine, arguments[0], Direction::Input)),
-    ("current_output", 1, |machine, arguments| current(machine, arguments[0], Direction::Output)),
+    ("current_input", 1, |machine, arguments| {
+        current(machine, arguments[0], Direction::Input)
+    }),
+    ("current_output", 1, |machine, arguments| {
+        current(machine, arguments[0], Direction::Output)
+    }),
     ("set_input", 1, set_input),
     ("set_output", 1, set_output),
     ("set_prolog_IO", 3, set_standard_streams),
-    ("see", 1, |machine, arguments| switch(machine, arguments[0], Direction::Input, "read")),
-    ("tell", 1, |machine, arguments| switch(machine, arguments[0], Direction::Output, "write")),
-    ("append", 1, |machine, arguments| switch(machine, arguments[0], Direction::Output, "append")),
-    ("seeing", 1, |machine, arguments| current_or_user(machine, arguments[0], Direction::Input)),
-    ("telling", 1, |machine, arguments| current_or_user(machine, arguments[0], Direction::Output)),
-    ("seen", 0, |machine, _| switch_back(machine, Direction::Input)),
-    ("told", 0, |machine, _| switch_back(machine, Direction::Output)),
+    ("see", 1, |machine, arguments| {
+        switch(machine, arguments[0], Direction::Input, "read")
+    }),
+    ("tell", 1, |machine, arguments| {
+        switch(machine, arguments[0], Direction::Output, "write")
+    }),
+    ("append", 1, |machine, arguments| {
+        switch(machine, arguments[0], Direction::Output, "append")
+    }),
+    ("seeing", 1, |machine, arguments| {
+        current_or_user(machine, arguments[0], Direction::Input)
+    }),
+    ("telling", 1, |machine, arguments| {
+        current_or_user(machine, arguments[0], Direction::Output)
+    }),
+    ("seen", 0, |machine, _| {
+        switch_back(machine, Direction::Input)
+    }),
+    ("told", 0, |machine, _| {
+        switch_back(machine, Direction::Output)
+    }),
 ];
 
 fn give(machine: &mut Machine, target: Cell, stream: Stream) -> Solved {
@@ -43,12 +65,22 @@ fn give(machine: &mut Machine, target: Cell, stream: Stream) -> Solved {
 }
 
 fn open(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let options = arguments.get(3).map_or(Ok(Vec::new()), |list| arguments::options(&machine.heap, *list))?;
-    let mode = choice(&machine.heap, arguments[1], "io_mode", &["read", "write", "append", "update"])?;
+    let options = arguments.get(3).map_or(Ok(Vec::new()), |list| {
+        arguments::options(&machine.heap, *list)
+    })?;
+    let mode = choice(
+        &machine.heap,
+        arguments[1],
+        "io_mode",
+        &["read", "write", "append", "update"],
+    )?;
     if !arguments[2].is_variable() {
         return Err(Error::uninstantiation(arguments[2]).with_message("stream-argument"));
     }
-    let mut settings = Stream { mode, ..Stream::new(Device::Null) };
+    let mut settings = Stream {
+        mode,
+        ..Stream::new(Device::Null)
+    };
     if let Some(encoding) = flags::atom_value(machine, atom!("encoding")) {
         settings.encoding = StreamEncoding::named(encoding.text()).unwrap_or(settings.encoding);
     }
@@ -58,15 +90,30 @@ fn open(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         match name.text() {
             "alias" => alias = Some(arguments::atom(heap, value)?),
             "bom" => byte_order_mark = Some(arguments::boolean(heap, value)?),
-            "buffer" => settings.buffer = choice(heap, value, "buffer", &["full", "line", "false"])?,
+            "buffer" => {
+                settings.buffer = choice(heap, value, "buffer", &["full", "line", "false"])?
+            }
             "encoding" => encoding = Some(encoding_argument(heap, value)?),
-            "eof_action" => settings.eof_action = choice(heap, value, "eof_action", &["eof_code", "error", "reset"])?,
-            "newline" => settings.dos_newlines = choice(heap, value, "newline", &["posix", "dos", "detect"])? == "dos",
+            "eof_action" => {
+                settings.eof_action =
+                    choice(heap, value, "eof_action", &["eof_code", "error", "reset"])?
+            }
+            "newline" => {
+                settings.dos_newlines =
+                    choice(heap, value, "newline", &["posix", "dos", "detect"])? == "dos"
+            }
             "reposition" | "close_on_abort" | "wait" => _ = arguments::boolean(heap, value)?,
-            "lock" if value != atom!("none").into() => return Err(Error::unsupported("locking files")),
+            "lock" if value != atom!("none").into() => {
+                return Err(Error::unsupported("locking files"));
+            }
             "type" => match arguments::atom(heap, value)?.text() {
                 kind @ ("text" | "binary") => set_binary(&mut settings, kind == "binary"),
-                _ => return Err(Error::domain("stream_option", machine.heap.compound(name, &[value]))),
+                _ => {
+                    return Err(Error::domain(
+                        "stream_option",
+                        machine.heap.compound(name, &[value]),
+                    ));
+                }
             },
             _ => {}
         }
@@ -75,18 +122,25 @@ fn open(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         let option = machine.heap.compound(atom!("alias"), &[alias.into()]);
         return Err(Error::permission("open", "source_sink", option));
     }
-    settings.byte_order_mark = byte_order_mark.unwrap_or(mode == "read" && !settings.binary && encoding.is_none());
+    settings.byte_order_mark =
+        byte_order_mark.unwrap_or(mode == "read" && !settings.binary && encoding.is_none());
     settings.encoding = encoding.unwrap_or(settings.encoding);
-    let Some(stream) = open_file(machine, arguments[0], settings)? else { return Ok(false) };
+    let Some(stream) = open_file(machine, arguments[0], settings)? else {
+        return Ok(false);
+    };
     if let Some(alias) = alias {
         table(machine).set_alias(alias, stream);
     }
     machine.unify(arguments[2], alias.map_or(handle(stream), Cell::atom))
 }
 
-/// In `settings`, `byte_order_mark` asks to look for one, or to write one. `None` stands in for a file's error when
-/// the `fileerrors` flag is off.
-fn open_file(machine: &mut Machine, file: Cell, mut settings: Stream) -> Result<Option<u32>, Error> {
+/// In `settings`, `byte_order_mark` asks to look for one, or to write one. `None` stands in for a
+/// file's error when the `fileerrors` flag is off.
+fn open_file(
+    machine: &mut Machine,
+    file: Cell,
+    mut settings: Stream,
+) -> Result<Option<u32>, Error> {
     if file.is_functor(atom!("pipe"), 1) {
         return Err(Error::unsupported("pipes to other processes"));
     }
@@ -94,7 +148,8 @@ fn open_file(machine: &mut Machine, file: Cell, mut settings: Stream) -> Result<
     let path = files::absolute(machine, &name);
     settings.path = Some(path.as_path().into());
     super::refuse_half_written(machine, &path)?;
-    // What such a stream holds would otherwise be written at the very end, over what this one writes.
+    // What such a stream holds would otherwise be written at the very end, over what this one
+    // writes.
     for stream in table(machine).left_behind_on(&path) {
         flush(machine, stream)?;
         if let Device::File(file) = &mut table(machine)[stream].device {
@@ -104,14 +159,22 @@ fn open_file(machine: &mut Machine, file: Cell, mut settings: Stream) -> Result<
     let device = match (&*name, settings.mode) {
         // As files these would take a debugger's keys and write over its screen.
         ("/dev/stdin" | "/dev/tty", "read") => return Ok(Some(STANDARD_INPUT)),
-        (_, "read") => {
-            host::request(machine, HostRequest::ReadFile(path)).bytes().map(|bytes| Stream::reading(bytes).device)
-        }
+        (_, "read") => host::request(machine, HostRequest::ReadFile(path))
+            .bytes()
+            .map(|bytes| Stream::reading(bytes).device),
         ("/dev/stdout" | "/dev/tty", _) => Ok(Device::Standard(host::Channel::Output)),
         ("/dev/stderr", _) => Ok(Device::Standard(host::Channel::Error)),
         (_, mode) => {
-            let at = if mode == "write" { WriteAt::Truncating(0) } else { WriteAt::End };
-            let created = host::request(machine, HostRequest::WriteFile(path.clone(), at, Vec::new())).done();
+            let at = if mode == "write" {
+                WriteAt::Truncating(0)
+            } else {
+                WriteAt::End
+            };
+            let created = host::request(
+                machine,
+                HostRequest::WriteFile(path.clone(), at, Vec::new()),
+            )
+            .done();
             created.map(|()| {
                 Device::File(OutputFile {
                     path,
@@ -128,7 +191,9 @@ fn open_file(machine: &mut Machine, file: Cell, mut settings: Stream) -> Result<
         Err(_) if !flags::is_true(machine, atom!("fileerrors")) => return Ok(None),
         Err(error) => return Err(files::file_error(error, "open", "source_sink", file)),
     };
-    let writes_mark = !settings.is_input() && settings.byte_order_mark && settings.encoding.highest() == char::MAX;
+    let writes_mark = !settings.is_input()
+        && settings.byte_order_mark
+        && settings.encoding.highest() == char::MAX;
     if settings.is_input() && std::mem::take(&mut settings.byte_order_mark) {
         settings.detect_byte_order_mark();
     }
@@ -145,39 +210,64 @@ fn open_string(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         Ok(bytes) => (Encoding::Latin1, bytes.into()),
         Err(_) => (Encoding::Utf8, content.as_bytes().into()),
     };
-    give(machine, arguments[1], Stream { encoding: StreamEncoding::of(form), ..Stream::reading(bytes) })
+    give(
+        machine,
+        arguments[1],
+        Stream {
+            encoding: StreamEncoding::of(form),
+            ..Stream::reading(bytes)
+        },
+    )
 }
 
 fn close(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let stream = lookup(machine, arguments[0])?;
     let mut force = false;
-    for (name, value) in arguments.get(1).map_or(Ok(vec![]), |list| arguments::options(&machine.heap, *list))? {
+    for (name, value) in arguments
+        .get(1)
+        .map_or(Ok(vec![]), |list| arguments::options(&machine.heap, *list))?
+    {
         if name == atom!("force") {
             force = arguments::boolean(&machine.heap, value)?;
         }
     }
     let closed = match table(machine)[stream].device {
-        Device::Pair(input, output) => close_stream(machine, input).and(close_stream(machine, output)),
+        Device::Pair(input, output) => {
+            close_stream(machine, input).and(close_stream(machine, output))
+        }
         _ => close_stream(machine, stream),
     };
-    if force { Ok(true) } else { closed.map(|()| true) }
+    if force {
+        Ok(true)
+    } else {
+        closed.map(|()| true)
+    }
 }
 
 fn close_stream(machine: &mut Machine, stream: u32) -> Result<(), Error> {
-    let flushed = if table(machine).contains(stream) { flush(machine, stream) } else { Ok(()) };
+    let flushed = if table(machine).contains(stream) {
+        flush(machine, stream)
+    } else {
+        Ok(())
+    };
     table(machine).remove(stream);
     flushed
 }
 
 fn stream_pair(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     if arguments[0].is_variable() {
-        let pair = Device::Pair(input(machine, arguments[1])?, output(machine, arguments[2])?);
+        let pair = Device::Pair(
+            input(machine, arguments[1])?,
+            output(machine, arguments[2])?,
+        );
         return give(machine, arguments[0], Stream::new(pair));
     }
     let stream = lookup(machine, arguments[0])?;
     let streams = table(machine);
     let sides = match streams[stream].device {
-        Device::Pair(input, output) => [input, output].map(|side| streams.contains(side).then(|| handle(side))),
+        Device::Pair(input, output) => {
+            [input, output].map(|side| streams.contains(side).then(|| handle(side)))
+        }
         Device::Input(_) => [Some(arguments[0]), None],
         _ => [None, Some(arguments[0])],
     };
@@ -204,13 +294,21 @@ impl Direction {
     }
 
     fn standard(self, machine: &mut Machine) -> u32 {
-        table(machine).standard(if self == Direction::Input { STANDARD_INPUT } else { STANDARD_OUTPUT })
+        table(machine).standard(if self == Direction::Input {
+            STANDARD_INPUT
+        } else {
+            STANDARD_OUTPUT
+        })
     }
 }
 
 fn current(machine: &mut Machine, name: Cell, direction: Direction) -> Solved {
     let stream = *direction.slots(machine).0;
-    if name.is_variable() { machine.unify(name, handle(stream)) } else { Ok(lookup(machine, name)? == stream) }
+    if name.is_variable() {
+        machine.unify(name, handle(stream))
+    } else {
+        Ok(lookup(machine, name)? == stream)
+    }
 }
 
 fn set_input(machine: &mut Machine, arguments: &[Cell]) -> Solved {
@@ -224,9 +322,20 @@ fn set_output(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 }
 
 fn set_standard_streams(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let chosen = [input(machine, arguments[0])?, output(machine, arguments[1])?, output(machine, arguments[2])?];
+    let chosen = [
+        input(machine, arguments[0])?,
+        output(machine, arguments[1])?,
+        output(machine, arguments[2])?,
+    ];
     let streams = table(machine);
-    for (alias, stream) in [atom!("user_input"), atom!("user_output"), atom!("user_error")].into_iter().zip(chosen) {
+    for (alias, stream) in [
+        atom!("user_input"),
+        atom!("user_output"),
+        atom!("user_error"),
+    ]
+    .into_iter()
+    .zip(chosen)
+    {
         streams.set_alias(alias, stream);
     }
     (streams.input, streams.output) = (chosen[0], chosen[1]);
@@ -235,7 +344,11 @@ fn set_standard_streams(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 
 fn current_or_user(machine: &mut Machine, target: Cell, direction: Direction) -> Solved {
     let stream = *direction.slots(machine).0;
-    let name = if stream == direction.standard(machine) { Atom::USER.into() } else { handle(stream) };
+    let name = if stream == direction.standard(machine) {
+        Atom::USER.into()
+    } else {
+        handle(stream)
+    };
     machine.unify(target, name)
 }
 
@@ -248,13 +361,26 @@ fn switch(machine: &mut Machine, name: Cell, direction: Direction, mode: &'stati
     }
     let file_name = Some(Atom::new(&files::name(&machine.heap, name)?));
     let streams = table(machine);
-    let is_it = |stream: &Stream| stream.is_edinburgh && stream.file_name == file_name && stream.is_input() == is_input;
-    if let Some(stream) = streams.numbers().into_iter().find(|number| is_it(&streams[*number])) {
+    let is_it = |stream: &Stream| {
+        stream.is_edinburgh && stream.file_name == file_name && stream.is_input() == is_input
+    };
+    if let Some(stream) = streams
+        .numbers()
+        .into_iter()
+        .find(|number| is_it(&streams[*number]))
+    {
         *direction.slots(machine).0 = stream;
         return Ok(true);
     }
-    let settings = Stream { mode, byte_order_mark: is_input, is_edinburgh: true, ..Stream::new(Device::Null) };
-    let Some(stream) = open_file(machine, name, settings)? else { return Ok(false) };
+    let settings = Stream {
+        mode,
+        byte_order_mark: is_input,
+        is_edinburgh: true,
+        ..Stream::new(Device::Null)
+    };
+    let Some(stream) = open_file(machine, name, settings)? else {
+        return Ok(false);
+    };
     let (current, earlier) = direction.slots(machine);
     earlier.push(std::mem::replace(current, stream));
     Ok(true)

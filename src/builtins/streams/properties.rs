@@ -11,33 +11,63 @@ use crate::term::{Atom, Cell, Heap};
 pub const BUILTINS: BuiltinTable = &[
     ("stream_property", 2, stream_property),
     ("set_stream", 2, set_stream),
-    ("line_count", 2, |machine, arguments| count(machine, arguments, |position| position.line)),
-    ("line_position", 2, |machine, arguments| count(machine, arguments, |position| position.column)),
-    ("character_count", 2, |machine, arguments| count(machine, arguments, |position| position.characters)),
-    ("byte_count", 2, |machine, arguments| count(machine, arguments, |position| position.bytes)),
+    ("line_count", 2, |machine, arguments| {
+        count(machine, arguments, |position| position.line)
+    }),
+    ("line_position", 2, |machine, arguments| {
+        count(machine, arguments, |position| position.column)
+    }),
+    ("character_count", 2, |machine, arguments| {
+        count(machine, arguments, |position| position.characters)
+    }),
+    ("byte_count", 2, |machine, arguments| {
+        count(machine, arguments, |position| position.bytes)
+    }),
     ("seek", 4, seek),
     ("set_stream_position", 2, set_stream_position),
     ("set_end_of_stream", 1, set_end_of_stream),
 ];
 
 /// An atom that is one of a few words.
-pub fn choice(heap: &Heap, value: Cell, domain: &str, words: &[&str]) -> Result<&'static str, Error> {
+pub fn choice(
+    heap: &Heap,
+    value: Cell,
+    domain: &str,
+    words: &[&str],
+) -> Result<&'static str, Error> {
     let word = arguments::atom(heap, value)?.text();
-    if words.contains(&word) { Ok(word) } else { Err(Error::domain(domain, value)) }
+    if words.contains(&word) {
+        Ok(word)
+    } else {
+        Err(Error::domain(domain, value))
+    }
 }
 
 pub fn encoding_argument(heap: &Heap, value: Cell) -> Result<StreamEncoding, Error> {
-    StreamEncoding::named(arguments::atom(heap, value)?.text()).ok_or_else(|| Error::domain("encoding", value))
+    StreamEncoding::named(arguments::atom(heap, value)?.text())
+        .ok_or_else(|| Error::domain("encoding", value))
 }
 
 pub(super) fn set_binary(stream: &mut Stream, binary: bool) {
     if binary != stream.binary {
-        (stream.binary, stream.encoding) = (binary, if binary { StreamEncoding::OCTET } else { StreamEncoding::UTF8 });
+        (stream.binary, stream.encoding) = (
+            binary,
+            if binary {
+                StreamEncoding::OCTET
+            } else {
+                StreamEncoding::UTF8
+            },
+        );
     }
 }
 
 pub fn position_term(heap: &mut Heap, position: Position) -> Cell {
-    let counts = [position.characters, position.line, position.column, position.bytes];
+    let counts = [
+        position.characters,
+        position.line,
+        position.column,
+        position.bytes,
+    ];
     heap.compound(atom!("$stream_position"), &counts.map(Cell::count))
 }
 
@@ -59,29 +89,50 @@ fn properties(machine: &mut Machine, number: u32) -> Vec<Cell> {
         [] if number != STANDARD_INPUT && stream.position.bytes > 0 => "at",
         _ => "not",
     };
-    let mut values = vec![("file_name", stream.file_name.map(Cell::atom)), ("mode", word(stream.mode))];
+    let mut values = vec![
+        ("file_name", stream.file_name.map(Cell::atom)),
+        ("mode", word(stream.mode)),
+    ];
     let direction = values.iter().flat_map(|(_, value)| value).count();
-    values.extend(streams.aliases_of(number).map(|alias| ("alias", Some(alias.into()))));
+    values.extend(
+        streams
+            .aliases_of(number)
+            .map(|alias| ("alias", Some(alias.into()))),
+    );
     values.extend([
         ("position", Some(position)),
         ("end_of_stream", word(end).filter(|_| is_input)),
         ("error", word("false")),
         ("eof_action", word(stream.eof_action)),
-        ("reposition", Some(Cell::boolean(is_positionable(number, stream)))),
+        (
+            "reposition",
+            Some(Cell::boolean(is_positionable(number, stream))),
+        ),
         ("type", word(if stream.binary { "binary" } else { "text" })),
-        ("file_no", is_standard.then_some(Cell::count(number as usize))),
+        (
+            "file_no",
+            is_standard.then_some(Cell::count(number as usize)),
+        ),
         ("buffer", word(stream.buffer)),
         ("close_on_abort", Some(Cell::boolean(!is_standard))),
         ("encoding", word(stream.encoding.name)),
         ("bom", stream.byte_order_mark.then_some(Cell::TRUE)),
-        ("newline", word(if stream.dos_newlines { "dos" } else { "posix" })),
+        (
+            "newline",
+            word(if stream.dos_newlines { "dos" } else { "posix" }),
+        ),
         ("representation_errors", word(stream.representation_errors)),
         ("write_errors", word("error")),
         ("timeout", word("infinite")),
     ]);
-    let build = |(name, value): (&str, Option<Cell>)| Some(machine.heap.compound(Atom::new(name), &[value?]));
+    let build = |(name, value): (&str, Option<Cell>)| {
+        Some(machine.heap.compound(Atom::new(name), &[value?]))
+    };
     let mut properties: Vec<Cell> = values.into_iter().filter_map(build).collect();
-    properties.insert(direction, Atom::new(if is_input { "input" } else { "output" }).into());
+    properties.insert(
+        direction,
+        Atom::new(if is_input { "input" } else { "output" }).into(),
+    );
     properties
 }
 
@@ -94,7 +145,11 @@ fn stream_property(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let mut pairs = Vec::new();
     for stream in table(machine).numbers() {
         for property in properties(machine, stream) {
-            pairs.push(machine.heap.compound(Atom::MINUS, &[handle(stream), property]));
+            pairs.push(
+                machine
+                    .heap
+                    .compound(Atom::MINUS, &[handle(stream), property]),
+            );
         }
     }
     let wanted = machine.heap.compound(Atom::MINUS, arguments);
@@ -126,12 +181,15 @@ fn set_stream(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         "file_name" => stream.file_name = Some(arguments::atom(heap, value)?),
         "line_position" => stream.position.column = arguments::natural(heap, value)?,
         "newline" => stream.dos_newlines = one_of(&["posix", "dos", "detect"])? != "posix",
-        "representation_errors" => stream.representation_errors = one_of(&["error", "prolog", "unicode", "xml"])?,
+        "representation_errors" => {
+            stream.representation_errors = one_of(&["error", "prolog", "unicode", "xml"])?
+        }
         "type" => set_binary(&mut stream, one_of(&["text", "binary"])? == "binary"),
         "timeout" if value.is_number() => return Err(Error::unsupported("timeouts on streams")),
-        // These tune the operating system's side of a stream, and change nothing that a program can see here.
-        "timeout" | "buffer_size" | "close_on_abort" | "close_on_exec" | "record_position" | "tty" | "write_errors" => {
-        }
+        // These tune the operating system's side of a stream, and change nothing that a program can
+        // see here.
+        "timeout" | "buffer_size" | "close_on_abort" | "close_on_exec" | "record_position"
+        | "tty" | "write_errors" => {}
         "locale" => return Err(Error::unsupported("locales")),
         _ => return Err(Error::domain("stream_attribute", attribute)),
     }
@@ -161,8 +219,16 @@ fn move_to(stream: &mut Stream, position: Position) {
 }
 
 fn seek(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let method = choice(&machine.heap, arguments[2], "seek_method", &["bof", "current", "eof"])?;
-    let (distance, number) = (arguments::integer(&machine.heap, arguments[1])?, positionable(machine, arguments[0])?);
+    let method = choice(
+        &machine.heap,
+        arguments[2],
+        "seek_method",
+        &["bof", "current", "eof"],
+    )?;
+    let (distance, number) = (
+        arguments::integer(&machine.heap, arguments[1])?,
+        positionable(machine, arguments[0])?,
+    );
     let stream = &table(machine)[number];
     let position = stream.position;
     let origin = match (method, &stream.device) {
@@ -170,28 +236,59 @@ fn seek(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         ("eof", Device::Input(input)) => input.bytes.len(),
         ("eof", Device::File(file)) => {
             let request = HostRequest::Inspect(file.path.clone());
-            host::request(machine, request).file().map_or(0, |facts| facts.size as usize)
+            host::request(machine, request)
+                .file()
+                .map_or(0, |facts| facts.size as usize)
         }
         _ => 0,
     };
-    let bytes = origin.checked_add_signed(distance as isize).filter(|bytes| *bytes <= Cell::MAX_INTEGER as usize);
+    let bytes = origin
+        .checked_add_signed(distance as isize)
+        .filter(|bytes| *bytes <= Cell::MAX_INTEGER as usize);
     let bytes = bytes.ok_or_else(|| Error::domain("position", arguments[1]))?;
-    let position = if bytes == 0 { Position::START } else { Position { bytes, characters: bytes, ..position } };
+    let position = if bytes == 0 {
+        Position::START
+    } else {
+        Position {
+            bytes,
+            characters: bytes,
+            ..position
+        }
+    };
     move_to(&mut table(machine)[number], position);
     machine.unify(arguments[3], Cell::count(bytes))
 }
 
 fn set_stream_position(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let counts = machine.heap.matching::<4>(arguments[1], atom!("$stream_position"));
-    let counts =
-        counts.map(|counts| counts.map(|count| count.as_small().and_then(|count| usize::try_from(count).ok())));
+    let counts = machine
+        .heap
+        .matching::<4>(arguments[1], atom!("$stream_position"));
+    let counts = counts.map(|counts| {
+        counts.map(|count| {
+            count
+                .as_small()
+                .and_then(|count| usize::try_from(count).ok())
+        })
+    });
     let Some([Some(characters), Some(line), Some(column), Some(bytes)]) = counts else {
         lookup(machine, arguments[0])?;
         let is_unbound = arguments[1].is_variable();
-        return Err(if is_unbound { Error::instantiation() } else { Error::domain("stream_position", arguments[1]) });
+        return Err(if is_unbound {
+            Error::instantiation()
+        } else {
+            Error::domain("stream_position", arguments[1])
+        });
     };
     let stream = positionable(machine, arguments[0])?;
-    move_to(&mut table(machine)[stream], Position { characters, line, column, bytes });
+    move_to(
+        &mut table(machine)[stream],
+        Position {
+            characters,
+            line,
+            column,
+            bytes,
+        },
+    );
     Ok(true)
 }
 
@@ -201,8 +298,11 @@ fn set_end_of_stream(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     if let Device::File(file) = &table(machine)[stream].device
         && let Some(offset) = file.offset
     {
-        let request = HostRequest::WriteFile(file.path.clone(), WriteAt::Truncating(offset), Vec::new());
-        host::request(machine, request).done().map_err(|error| super::write_error(stream, error))?;
+        let request =
+            HostRequest::WriteFile(file.path.clone(), WriteAt::Truncating(offset), Vec::new());
+        host::request(machine, request)
+            .done()
+            .map_err(|error| super::write_error(stream, error))?;
     }
     Ok(true)
 }

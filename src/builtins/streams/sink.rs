@@ -14,7 +14,11 @@ pub const BUILTINS: BuiltinTable = &[
 #[derive(Clone, Copy)]
 pub enum Sink {
     Stream(u32),
-    Term { style: QuoteStyle, target: Cell, tail: Option<Cell> },
+    Term {
+        style: QuoteStyle,
+        target: Cell,
+        tail: Option<Cell>,
+    },
 }
 
 impl Sink {
@@ -22,23 +26,42 @@ impl Sink {
         if !term.is_compound() {
             return output(machine, term).map(Sink::Stream);
         }
-        match (QuoteStyle::from_name(term.name().text()), &machine.heap.args(term)[..]) {
-            (Some(style), &[target]) => Ok(Sink::Term { style, target, tail: None }),
+        match (
+            QuoteStyle::from_name(term.name().text()),
+            &machine.heap.args(term)[..],
+        ) {
+            (Some(style), &[target]) => Ok(Sink::Term {
+                style,
+                target,
+                tail: None,
+            }),
             (Some(style @ (QuoteStyle::Codes | QuoteStyle::Chars)), &[target, tail]) => {
-                Ok(Sink::Term { style, target, tail: Some(tail) })
+                Ok(Sink::Term {
+                    style,
+                    target,
+                    tail: Some(tail),
+                })
             }
             _ => Err(Error::type_error("output", term)),
         }
     }
 
     pub fn column(self, machine: &mut Machine) -> usize {
-        if let Sink::Stream(stream) = self { table(machine)[stream].position.column } else { 0 }
+        if let Sink::Stream(stream) = self {
+            table(machine)[stream].position.column
+        } else {
+            0
+        }
     }
 
     pub fn deliver(self, machine: &mut Machine, text: &str) -> Solved {
         match self {
             Sink::Stream(stream) => put(machine, stream, text).map(|()| true),
-            Sink::Term { style, target, tail } => {
+            Sink::Term {
+                style,
+                target,
+                tail,
+            } => {
                 let mut built = crate::builtins::text::build(machine, style, text)?;
                 if let Some(tail) = tail {
                     let items = machine.heap.as_list(built).unwrap_or_default();
@@ -51,24 +74,38 @@ impl Sink {
 }
 
 fn open_memory(machine: &mut Machine, column: usize) -> u32 {
-    let position = Position { column, ..Position::START };
-    table(machine).add(Stream { position, ..Stream::new(Device::Memory(String::new())) })
+    let position = Position {
+        column,
+        ..Position::START
+    };
+    table(machine).add(Stream {
+        position,
+        ..Stream::new(Device::Memory(String::new()))
+    })
 }
 
 /// What a memory stream holds; nothing if the program has closed it.
 fn close_memory(machine: &mut Machine, stream: u32) -> String {
     match table(machine).remove(stream) {
-        Some(Stream { device: Device::Memory(text), .. }) => text,
+        Some(Stream {
+            device: Device::Memory(text),
+            ..
+        }) => text,
         _ => String::new(),
     }
 }
 
 fn return_to(machine: &mut Machine, earlier: u32) {
     let streams = table(machine);
-    streams.output = if streams.contains(earlier) { earlier } else { streams.standard(super::STANDARD_OUTPUT) };
+    streams.output = if streams.contains(earlier) {
+        earlier
+    } else {
+        streams.standard(super::STANDARD_OUTPUT)
+    };
 }
 
-/// Runs a goal once and takes back its bindings. Gives its outcome and what it wrote, starting at this column.
+/// Runs a goal once and takes back its bindings. Gives its outcome and what it wrote, starting at
+/// this column.
 pub fn capture(machine: &mut Machine, module: Atom, goal: Cell, column: usize) -> (Solved, String) {
     let stream = open_memory(machine, column);
     let earlier = std::mem::replace(&mut table(machine).output, stream);
@@ -88,7 +125,8 @@ fn redirect_output(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         }
     };
     let earlier = std::mem::replace(&mut table(machine).output, stream);
-    Ok(machine.heap.unify(arguments[1], handle(earlier)) && machine.heap.unify(arguments[2], memory))
+    Ok(machine.heap.unify(arguments[1], handle(earlier))
+        && machine.heap.unify(arguments[2], memory))
 }
 
 /// `'$deliver_output'(+Sink, +Memory)`.

@@ -1,7 +1,7 @@
 //! One stream: its device, its settings and its position.
 //!
-//! A stream is plain data, so a copy of the machine has its own. A file is read whole when it is opened, and what
-//! is written to one waits here until the table's owner hands it to the host.
+//! A stream is plain data, so a copy of the machine has its own. A file is read whole when it is
+//! opened, and what is written to one waits here until the table's owner hands it to the host.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -62,7 +62,10 @@ pub struct OutputFile {
 impl OutputFile {
     /// The request that writes what is pending.
     pub fn take_pending(&mut self) -> HostRequest {
-        let (at, bytes) = (self.offset.map_or(WriteAt::End, WriteAt::Offset), std::mem::take(&mut self.pending));
+        let (at, bytes) = (
+            self.offset.map_or(WriteAt::End, WriteAt::Offset),
+            std::mem::take(&mut self.pending),
+        );
         self.offset = self.offset.map(|offset| offset + bytes.len() as u64);
         HostRequest::WriteFile(self.path.clone(), at, bytes)
     }
@@ -77,7 +80,12 @@ pub struct Position {
 }
 
 impl Position {
-    pub const START: Position = Position { characters: 0, line: 1, column: 0, bytes: 0 };
+    pub const START: Position = Position {
+        characters: 0,
+        line: 1,
+        column: 0,
+        bytes: 0,
+    };
 
     #[inline]
     pub fn advance(&mut self, character: char, bytes: usize) {
@@ -88,7 +96,8 @@ impl Position {
     }
 
     pub fn after(mut self, text: &str) -> Position {
-        text.chars().for_each(|character| self.advance(character, character.len_utf8()));
+        text.chars()
+            .for_each(|character| self.advance(character, character.len_utf8()));
         self
     }
 }
@@ -111,8 +120,14 @@ pub struct StreamEncoding {
 }
 
 impl StreamEncoding {
-    pub const UTF8: StreamEncoding = StreamEncoding { name: "utf8", form: Encoding::Utf8 };
-    pub const OCTET: StreamEncoding = StreamEncoding { name: "octet", form: Encoding::Latin1 };
+    pub const UTF8: StreamEncoding = StreamEncoding {
+        name: "utf8",
+        form: Encoding::Utf8,
+    };
+    pub const OCTET: StreamEncoding = StreamEncoding {
+        name: "octet",
+        form: Encoding::Latin1,
+    };
 
     pub fn of(form: Encoding) -> StreamEncoding {
         let name = match form {
@@ -126,7 +141,11 @@ impl StreamEncoding {
 
     pub fn named(name: &'static str) -> Option<StreamEncoding> {
         let encoding = StreamEncoding::of(Encoding::from_name(name)?);
-        Some(if matches!(name, "octet" | "ascii" | "text") { StreamEncoding { name, ..encoding } } else { encoding })
+        Some(if matches!(name, "octet" | "ascii" | "text") {
+            StreamEncoding { name, ..encoding }
+        } else {
+            encoding
+        })
     }
 
     pub fn highest(self) -> char {
@@ -144,10 +163,17 @@ impl StreamEncoding {
         let decoded = match self.form {
             Encoding::Utf8 if !first.is_ascii() => {
                 let valid = bytes[..bytes.len().min(4)].utf8_chunks().next()?.valid();
-                valid.chars().next().map(|character| (character, character.len_utf8()))
+                valid
+                    .chars()
+                    .next()
+                    .map(|character| (character, character.len_utf8()))
             }
             Encoding::Utf16Le | Encoding::Utf16Be => {
-                let character = self.form.decode(&bytes[..bytes.len().min(4)]).chars().next()?;
+                let character = self
+                    .form
+                    .decode(&bytes[..bytes.len().min(4)])
+                    .chars()
+                    .next()?;
                 Some((character, bytes.len().min(2 * character.len_utf16())))
             }
             _ => None,
@@ -159,7 +185,11 @@ impl StreamEncoding {
 impl Stream {
     pub fn new(device: Device) -> Stream {
         Stream {
-            mode: if matches!(device, Device::Input(_)) { "read" } else { "write" },
+            mode: if matches!(device, Device::Input(_)) {
+                "read"
+            } else {
+                "write"
+            },
             device,
             file_name: None,
             path: None,
@@ -188,7 +218,11 @@ impl Stream {
     /// The bytes that are here and have not been read.
     #[inline]
     pub fn unread(&self) -> &[u8] {
-        if let Device::Input(input) = &self.device { input.bytes.get(input.offset..).unwrap_or(&[]) } else { &[] }
+        if let Device::Input(input) = &self.device {
+            input.bytes.get(input.offset..).unwrap_or(&[])
+        } else {
+            &[]
+        }
     }
 
     /// The characters that are here and have not been read, each with its length in bytes.
@@ -226,16 +260,18 @@ impl Stream {
 
     /// Takes a byte-order mark off the input, and follows it.
     pub fn detect_byte_order_mark(&mut self) {
-        if let (Some((form, length)), Device::Input(input)) =
-            (Encoding::from_byte_order_mark(self.unread()), &mut self.device)
-        {
+        if let (Some((form, length)), Device::Input(input)) = (
+            Encoding::from_byte_order_mark(self.unread()),
+            &mut self.device,
+        ) {
             input.offset += length;
             self.position.bytes += length;
             (self.encoding, self.byte_order_mark) = (StreamEncoding::of(form), true);
         }
     }
 
-    /// Adds text to a file's pending bytes or to a memory stream. The error is a character that the encoding lacks.
+    /// Adds text to a file's pending bytes or to a memory stream. The error is a character that the
+    /// encoding lacks.
     pub fn append(&mut self, text: &str) -> Result<(), char> {
         let start = self.position;
         self.position = start.after(text);

@@ -2,7 +2,8 @@
 //!
 //! Invariants:
 //! - A stream's number is never used again, so a handle to a closed stream stays invalid.
-//! - The three standard streams are never closed, and the current streams and standard aliases always exist.
+//! - The three standard streams are never closed, and the current streams and standard aliases
+//!   always exist.
 
 use std::collections::BTreeMap;
 use std::mem::{replace, take};
@@ -36,10 +37,11 @@ pub struct Streams {
     pub environment: BTreeMap<String, Option<String>>,
     /// Deleted when the run ends.
     pub temporary_files: Vec<PathBuf>,
-    /// The streams below this number were open when a debugger last changed the course of the run. It may have
-    /// skipped their `close/1`.
+    /// The streams below this number were open when a debugger last changed the course of the run.
+    /// It may have skipped their `close/1`.
     steered_at: u32,
-    /// While a file is reloaded beside a run: the files that the run is writing, which a directive must not open.
+    /// While a file is reloaded beside a run: the files that the run is writing, which a directive
+    /// must not open.
     pub half_written: Vec<PathBuf>,
     /// The one that a directive has asked for.
     pub refused_file: Option<PathBuf>,
@@ -56,13 +58,26 @@ pub struct Redirection {
 impl Default for Streams {
     fn default() -> Streams {
         let input = Stream::reading([].into());
-        let output = |channel, buffer| Stream { buffer, ..Stream::new(Device::Standard(channel)) };
-        let standard =
-            [Stream { eof_action: "reset", ..input }, output(Channel::Output, "line"), output(Channel::Error, "false")];
+        let output = |channel, buffer| Stream {
+            buffer,
+            ..Stream::new(Device::Standard(channel))
+        };
+        let standard = [
+            Stream {
+                eof_action: "reset",
+                ..input
+            },
+            output(Channel::Output, "line"),
+            output(Channel::Error, "false"),
+        ];
         Streams {
             open: (0..).zip(standard).collect(),
             next_number: 3,
-            aliases: STANDARD_ALIASES.map(Atom::new).into_iter().zip(0..).collect(),
+            aliases: STANDARD_ALIASES
+                .map(Atom::new)
+                .into_iter()
+                .zip(0..)
+                .collect(),
             input: STANDARD_INPUT,
             output: STANDARD_OUTPUT,
             earlier_inputs: Vec::new(),
@@ -111,7 +126,11 @@ impl Streams {
     }
 
     pub fn by_alias(&self, alias: Atom) -> Option<u32> {
-        let named = self.aliases.iter().find(|(name, _)| *name == alias).map(|(_, number)| *number);
+        let named = self
+            .aliases
+            .iter()
+            .find(|(name, _)| *name == alias)
+            .map(|(_, number)| *number);
         named.or_else(|| match alias.text() {
             "current_input" => Some(self.input),
             "current_output" => Some(self.output),
@@ -120,11 +139,17 @@ impl Streams {
     }
 
     pub fn aliases_of(&self, stream: u32) -> impl Iterator<Item = Atom> + '_ {
-        self.aliases.iter().filter(move |(_, number)| *number == stream).map(|(name, _)| *name)
+        self.aliases
+            .iter()
+            .filter(move |(_, number)| *number == stream)
+            .map(|(name, _)| *name)
     }
 
     pub fn set_alias(&mut self, alias: Atom, stream: u32) {
-        match (self.aliases.iter_mut().find(|(name, _)| *name == alias), alias.text()) {
+        match (
+            self.aliases.iter_mut().find(|(name, _)| *name == alias),
+            alias.text(),
+        ) {
             (Some(entry), _) => entry.1 = stream,
             (None, "current_input") => self.input = stream,
             (None, "current_output") => self.output = stream,
@@ -137,7 +162,11 @@ impl Streams {
         if stream <= STANDARD_ERROR {
             return None;
         }
-        for (entry, original) in self.aliases.iter_mut().zip(0..=STANDARD_ERROR).filter(|(entry, _)| entry.1 == stream)
+        for (entry, original) in self
+            .aliases
+            .iter_mut()
+            .zip(0..=STANDARD_ERROR)
+            .filter(|(entry, _)| entry.1 == stream)
         {
             entry.1 = original;
         }
@@ -161,34 +190,64 @@ impl Streams {
     /// Goes back to the standard streams. The others stay open.
     pub fn end_redirection(&mut self) -> Redirection {
         Redirection {
-            current: [replace(&mut self.input, STANDARD_INPUT), replace(&mut self.output, STANDARD_OUTPUT)],
-            standard: std::array::from_fn(|original| replace(&mut self.aliases[original].1, original as u32)),
-            earlier: [take(&mut self.earlier_inputs), take(&mut self.earlier_outputs)],
+            current: [
+                replace(&mut self.input, STANDARD_INPUT),
+                replace(&mut self.output, STANDARD_OUTPUT),
+            ],
+            standard: std::array::from_fn(|original| {
+                replace(&mut self.aliases[original].1, original as u32)
+            }),
+            earlier: [
+                take(&mut self.earlier_inputs),
+                take(&mut self.earlier_outputs),
+            ],
         }
     }
 
     /// Takes up a redirection again, as far as its streams are still open.
-    pub fn redirect(&mut self, Redirection { current, standard, mut earlier }: Redirection) {
-        let open_or = |stream: u32, other: u32| if self.open.contains_key(&stream) { stream } else { other };
+    pub fn redirect(
+        &mut self,
+        Redirection {
+            current,
+            standard,
+            mut earlier,
+        }: Redirection,
+    ) {
+        let open_or = |stream: u32, other: u32| {
+            if self.open.contains_key(&stream) {
+                stream
+            } else {
+                other
+            }
+        };
         for (original, stream) in (0..).zip(standard) {
             self.aliases[original as usize].1 = open_or(stream, original);
         }
-        (self.input, self.output) = (open_or(current[0], STANDARD_INPUT), open_or(current[1], STANDARD_OUTPUT));
-        earlier.iter_mut().for_each(|streams| streams.retain(|stream| self.open.contains_key(stream)));
+        (self.input, self.output) = (
+            open_or(current[0], STANDARD_INPUT),
+            open_or(current[1], STANDARD_OUTPUT),
+        );
+        earlier
+            .iter_mut()
+            .for_each(|streams| streams.retain(|stream| self.open.contains_key(stream)));
         [self.earlier_inputs, self.earlier_outputs] = earlier;
     }
 
     /// The files that are open, each with its stream.
     pub fn files(&self) -> impl Iterator<Item = (u32, &Path)> {
-        self.open.iter().filter_map(|(number, stream)| Some((*number, stream.path.as_deref()?)))
+        self.open
+            .iter()
+            .filter_map(|(number, stream)| Some((*number, stream.path.as_deref()?)))
     }
 
     /// Each with its stream.
     pub fn files_being_written(&self) -> impl Iterator<Item = (u32, &OutputFile)> {
-        self.open.iter().filter_map(|(number, stream)| match &stream.device {
-            Device::File(file) if !file.is_superseded => Some((*number, file)),
-            _ => None,
-        })
+        self.open
+            .iter()
+            .filter_map(|(number, stream)| match &stream.device {
+                Device::File(file) if !file.is_superseded => Some((*number, file)),
+                _ => None,
+            })
     }
 
     pub fn note_steering(&mut self) {
@@ -208,7 +267,8 @@ impl Streams {
         self[STANDARD_INPUT].device = Stream::reading([].into()).device;
     }
 
-    /// The standard streams share a terminal, so a write to one or a line typed moves the column of the others.
+    /// The standard streams share a terminal, so a write to one or a line typed moves the column of
+    /// the others.
     pub fn set_terminal_column(&mut self, column: usize) {
         self[STANDARD_OUTPUT].position.column = column;
         self[STANDARD_ERROR].position.column = column;
@@ -228,6 +288,8 @@ impl std::ops::Index<u32> for Streams {
 impl std::ops::IndexMut<u32> for Streams {
     #[inline]
     fn index_mut(&mut self, number: u32) -> &mut Stream {
-        self.open.get_mut(&number).expect("the stream was checked to be open")
+        self.open
+            .get_mut(&number)
+            .expect("the stream was checked to be open")
     }
 }

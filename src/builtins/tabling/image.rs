@@ -1,7 +1,7 @@
 //! Terms in a flat form that is the same for all variants, so that it can be a key in a hash table.
 //!
-//! An image is a small heap without sharing. Its first cell is the term, and the rest is laid out breadth first.
-//! A variable's serial number is its rank, from 1.
+//! An image is a small heap without sharing. Its first cell is the term, and the rest is laid out
+//! breadth first. A variable's serial number is its rank, from 1.
 
 use rustc_hash::FxHashMap;
 
@@ -19,7 +19,8 @@ const FEW: usize = 16;
 #[derive(Clone, Default)]
 pub struct Encoder {
     pub image: Vec<Cell>,
-    /// The variables of the last term, in the order of their rank. Good until the machine runs again.
+    /// The variables of the last term, in the order of their rank. Good until the machine runs
+    /// again.
     pub variables: Vec<Cell>,
     copies: Vec<Cell>,
 }
@@ -37,7 +38,9 @@ impl Encoder {
                 Tag::Attributed => return Err(Error::type_error("free_of_attvar", term)),
                 Tag::Variable => self.copy_of(cell, next, &mut ranks),
                 Tag::Compound => {
-                    self.image.extend_from_slice(&heap.cells[cell.block_start()..cell.index() + heap.arity(cell)]);
+                    self.image.extend_from_slice(
+                        &heap.cells[cell.block_start()..cell.index() + heap.arity(cell)],
+                    );
                     cell.with_index(end + cell.index() - cell.block_start())
                 }
                 Tag::Blob => {
@@ -47,7 +50,10 @@ impl Encoder {
                 _ => cell,
             };
             next += width(self.image[next]);
-            if end > SUSPICIOUS_LENGTH && !std::mem::replace(&mut checked, true) && heap.is_cyclic(term) {
+            if end > SUSPICIOUS_LENGTH
+                && !std::mem::replace(&mut checked, true)
+                && heap.is_cyclic(term)
+            {
                 return Err(Error::type_error("acyclic_term", term));
             } else if end > LONGEST {
                 return Err(Error::resource("table_space"));
@@ -56,16 +62,27 @@ impl Encoder {
         Ok(&self.image)
     }
 
-    fn copy_of(&mut self, variable: Cell, place: usize, ranks: &mut FxHashMap<Cell, usize>) -> Cell {
+    fn copy_of(
+        &mut self,
+        variable: Cell,
+        place: usize,
+        ranks: &mut FxHashMap<Cell, usize>,
+    ) -> Cell {
         let count = self.variables.len();
-        let rank = match self.variables.iter().take(FEW).position(|known| *known == variable) {
+        let rank = match self
+            .variables
+            .iter()
+            .take(FEW)
+            .position(|known| *known == variable)
+        {
             Some(rank) => rank,
             None if count < FEW => count,
             None => *ranks.entry(variable).or_insert(count),
         };
         if rank == count {
             self.variables.push(variable);
-            self.copies.push(Cell::new(Tag::Variable, place, count as u32 + 1));
+            self.copies
+                .push(Cell::new(Tag::Variable, place, count as u32 + 1));
         }
         self.copies[rank]
     }
@@ -73,7 +90,11 @@ impl Encoder {
 
 /// A header is followed by raw words, which are not cells.
 fn width(cell: Cell) -> usize {
-    if cell.tag() == Tag::Header { 1 + cell.index() } else { 1 }
+    if cell.tag() == Tag::Header {
+        1 + cell.index()
+    } else {
+        1
+    }
 }
 
 /// Builds the term, with new variables.
@@ -85,7 +106,11 @@ pub fn decode(heap: &mut Heap, image: &[Cell]) -> Cell {
         next += width(*cell);
         if cell.is_variable() {
             variables = variables.max(cell.serial());
-            *cell = Cell::new(Tag::Variable, cell.index() + offset, cell.serial().wrapping_add(serial));
+            *cell = Cell::new(
+                Tag::Variable,
+                cell.index() + offset,
+                cell.serial().wrapping_add(serial),
+            );
         } else if cell.is_reference() {
             *cell = cell.with_index(cell.index() + offset);
         }

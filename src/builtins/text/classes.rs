@@ -5,8 +5,16 @@ use crate::syntax::characters::{is_identifier, is_symbol, starts_name, starts_va
 use crate::term::{Atom, Cell, Heap};
 
 pub const BUILTINS: BuiltinTable = &[
-    ("char_type", 2, |machine, arguments| classify(machine, arguments, |character| Atom::from_char(character).into())),
-    ("code_type", 2, |machine, arguments| classify(machine, arguments, |character| Cell::count(character as usize))),
+    ("char_type", 2, |machine, arguments| {
+        classify(machine, arguments, |character| {
+            Atom::from_char(character).into()
+        })
+    }),
+    ("code_type", 2, |machine, arguments| {
+        classify(machine, arguments, |character| {
+            Cell::count(character as usize)
+        })
+    }),
 ];
 
 /// How a character is given back: as an atom or as a code.
@@ -25,8 +33,14 @@ use Class::{Paired, Plain, Weighted};
 const CLASSES: &[(&str, Class)] = &[
     ("alnum", Plain(char::is_alphanumeric)),
     ("alpha", Plain(char::is_alphabetic)),
-    ("csym", Plain(|character| character == '_' || character.is_alphanumeric())),
-    ("csymf", Plain(|character| character == '_' || character.is_alphabetic())),
+    (
+        "csym",
+        Plain(|character| character == '_' || character.is_alphanumeric()),
+    ),
+    (
+        "csymf",
+        Plain(|character| character == '_' || character.is_alphabetic()),
+    ),
     ("prolog_var_start", Plain(starts_variable)),
     ("prolog_atom_start", Plain(starts_name)),
     ("prolog_identifier_continue", Plain(is_identifier)),
@@ -42,17 +56,47 @@ const CLASSES: &[(&str, Class)] = &[
     ("graph", Plain(is_graphic)),
     ("lower", Plain(char::is_lowercase)),
     ("upper", Plain(char::is_uppercase)),
-    ("punct", Plain(|character| is_graphic(character) && !character.is_alphanumeric())),
+    (
+        "punct",
+        Plain(|character| is_graphic(character) && !character.is_alphanumeric()),
+    ),
     ("end_of_file", Plain(|_| false)),
-    ("end_of_line", Plain(|character| matches!(character, '\n'..='\r'))),
+    (
+        "end_of_line",
+        Plain(|character| matches!(character, '\n'..='\r')),
+    ),
     ("newline", Plain(|character| character == '\n')),
-    ("period", Plain(|character| matches!(character, '.' | '!' | '?'))),
-    ("quote", Plain(|character| matches!(character, '\'' | '"' | '`'))),
+    (
+        "period",
+        Plain(|character| matches!(character, '.' | '!' | '?')),
+    ),
+    (
+        "quote",
+        Plain(|character| matches!(character, '\'' | '"' | '`')),
+    ),
     ("lower", Paired(upper_of_lower, lower_of_upper)),
     ("upper", Paired(lower_of_upper, upper_of_lower)),
-    ("to_lower", Paired(|character| Some(upper(character)), |character| Some(lower(character)))),
-    ("to_upper", Paired(|character| Some(lower(character)), |character| Some(upper(character)))),
-    ("paren", Paired(|open| partner(open, "([{", ")]}"), |close| partner(close, ")]}", "([{"))),
+    (
+        "to_lower",
+        Paired(
+            |character| Some(upper(character)),
+            |character| Some(lower(character)),
+        ),
+    ),
+    (
+        "to_upper",
+        Paired(
+            |character| Some(lower(character)),
+            |character| Some(upper(character)),
+        ),
+    ),
+    (
+        "paren",
+        Paired(
+            |open| partner(open, "([{", ")]}"),
+            |close| partner(close, ")]}", "([{"),
+        ),
+    ),
     ("digit", Weighted(|character| character.to_digit(10))),
     ("xdigit", Weighted(|character| character.to_digit(16))),
 ];
@@ -68,7 +112,11 @@ fn is_graphic(character: char) -> bool {
 
 /// A character whose other case is several characters, such as `ß`, stays as it is.
 fn single(character: char, mut changed: impl ExactSizeIterator<Item = char>) -> char {
-    if changed.len() == 1 { changed.next().unwrap_or(character) } else { character }
+    if changed.len() == 1 {
+        changed.next().unwrap_or(character)
+    } else {
+        character
+    }
 }
 
 pub fn upper(character: char) -> char {
@@ -107,10 +155,18 @@ impl Class {
 }
 
 fn classify(machine: &mut Machine, arguments: &[Cell], spelling: Spelling) -> Solved {
-    let &[subject, kind] = arguments else { return Ok(false) };
-    let end_of_file = if spelling(' ').is_atom() { Atom::END_OF_FILE.into() } else { Cell::small(-1) };
+    let &[subject, kind] = arguments else {
+        return Ok(false);
+    };
+    let end_of_file = if spelling(' ').is_atom() {
+        Atom::END_OF_FILE.into()
+    } else {
+        Cell::small(-1)
+    };
     let is_end = subject == Atom::END_OF_FILE.into() || subject == Cell::small(-1);
-    let given = (!subject.is_variable() && !is_end).then(|| super::character(&machine.heap, subject)).transpose()?;
+    let given = (!subject.is_variable() && !is_end)
+        .then(|| super::character(&machine.heap, subject))
+        .transpose()?;
     if kind.is_variable() {
         let kinds = match given {
             Some(character) => kinds_of(&mut machine.heap, character, spelling),
@@ -119,46 +175,71 @@ fn classify(machine: &mut Machine, arguments: &[Cell], spelling: Spelling) -> So
         };
         return machine.unify_each(kind, &kinds);
     }
-    let functor = machine.heap.functor(kind).map(|(name, arity)| (name.text(), arity));
-    let class = CLASSES.iter().find(|(name, class)| Some((*name, class.arity())) == functor);
+    let functor = machine
+        .heap
+        .functor(kind)
+        .map(|(name, arity)| (name.text(), arity));
+    let class = CLASSES
+        .iter()
+        .find(|(name, class)| Some((*name, class.arity())) == functor);
     let class = class.ok_or_else(|| Error::type_error("char_type", kind))?.1;
     if is_end || kind == Atom::END_OF_FILE.into() {
-        return Ok(kind == Atom::END_OF_FILE.into() && (is_end || machine.heap.unify(subject, end_of_file)));
+        return Ok(kind == Atom::END_OF_FILE.into()
+            && (is_end || machine.heap.unify(subject, end_of_file)));
     }
-    let argument = if class.arity() == 1 { machine.heap.arg(kind, 0) } else { Cell::NIL };
+    let argument = if class.arity() == 1 {
+        machine.heap.arg(kind, 0)
+    } else {
+        Cell::NIL
+    };
     match (class, given) {
         (Paired(forward, backward), _) if !argument.is_variable() => {
             let other = super::character(&machine.heap, argument)?;
             Ok(match given {
-                Some(character) => forward(character) == Some(other) || backward(other) == Some(character),
-                None => backward(other).is_some_and(|character| machine.heap.unify(subject, spelling(character))),
+                Some(character) => {
+                    forward(character) == Some(other) || backward(other) == Some(character)
+                }
+                None => backward(other)
+                    .is_some_and(|character| machine.heap.unify(subject, spelling(character))),
             })
         }
-        (_, Some(character)) => {
-            Ok(class.argument(character, spelling).is_some_and(|found| machine.heap.unify(argument, found)))
-        }
+        (_, Some(character)) => Ok(class
+            .argument(character, spelling)
+            .is_some_and(|found| machine.heap.unify(argument, found))),
         (Weighted(weight), None) if !argument.is_variable() => {
-            let digit = argument.as_small().and_then(|value| char::from_digit(value.try_into().ok()?, 16));
+            let digit = argument
+                .as_small()
+                .and_then(|value| char::from_digit(value.try_into().ok()?, 16));
             let digit = digit.filter(|digit| weight(*digit).is_some());
             Ok(digit.is_some_and(|digit| machine.heap.unify(subject, spelling(digit))))
         }
         _ => {
-            let from = machine.retry_state().and_then(|[code, _]| char::from_u32(code as u32)).unwrap_or('\0');
-            let is_small = matches!(class, Weighted(_)) || matches!(kind.name().text(), "digit" | "decimal" | "ascii");
+            let from = machine
+                .retry_state()
+                .and_then(|[code, _]| char::from_u32(code as u32))
+                .unwrap_or('\0');
+            let is_small = matches!(class, Weighted(_))
+                || matches!(kind.name().text(), "digit" | "decimal" | "ascii");
             let mut members = (from..=if is_small { '\x7f' } else { char::MAX })
                 .filter_map(|character| Some((character, class.argument(character, spelling)?)));
-            let Some((character, found)) = members.next() else { return Ok(false) };
+            let Some((character, found)) = members.next() else {
+                return Ok(false);
+            };
             if let Some((next, _)) = members.next() {
                 machine.retry_later([next as u64, 0]);
             }
-            Ok(machine.heap.unify(subject, spelling(character)) && machine.heap.unify(argument, found))
+            Ok(machine.heap.unify(subject, spelling(character))
+                && machine.heap.unify(argument, found))
         }
     }
 }
 
 fn kinds_of(heap: &mut Heap, character: char, spelling: Spelling) -> Vec<Cell> {
     let kind = |(name, class): &(&str, Class)| {
-        Some(heap.callable(Atom::new(name), &[class.argument(character, spelling)?][..class.arity()]))
+        Some(heap.callable(
+            Atom::new(name),
+            &[class.argument(character, spelling)?][..class.arity()],
+        ))
     };
     CLASSES.iter().filter_map(kind).collect()
 }

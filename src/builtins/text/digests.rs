@@ -14,7 +14,9 @@ fn digest(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let (heap, text) = (&machine.heap, super::required(&machine.heap, terms[1])?);
     let encoding = Encoding::from_name(arguments::atom(heap, terms[2])?.text());
     let encoding = encoding.ok_or_else(|| Error::domain("encoding", terms[2]))?;
-    let bytes = encoding.encode(&text).map_err(|_| Error::representation("encoding"))?;
+    let bytes = encoding
+        .encode(&text)
+        .map_err(|_| Error::representation("encoding"))?;
     let hexadecimal = match arguments::atom(heap, terms[0])?.text() {
         "md5" => format!("{:x}", md5::Md5::digest(bytes)),
         "sha1" => format!("{:x}", sha1::Sha1::digest(bytes)),

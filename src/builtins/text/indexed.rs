@@ -1,4 +1,5 @@
-//! A text that is looked into by position without being copied, so that a loop over a long one is quick.
+//! A text that is looked into by position without being copied, so that a loop over a long one is
+//! quick.
 
 use std::borrow::Cow;
 use std::cell::Cell as Memo;
@@ -49,22 +50,34 @@ impl<'heap> Indexed<'heap> {
             });
         }
         let text = super::any(heap, cell)?.into_owned();
-        Some(Indexed { characters: text.chars().count(), bytes: text.into_bytes().into(), atom: None })
+        Some(Indexed {
+            characters: text.chars().count(),
+            bytes: text.into_bytes().into(),
+            atom: None,
+        })
     }
 
-    /// The offset of the character with this many before it. In an atom, the search starts where the last one ended.
+    /// The offset of the character with this many before it. In an atom, the search starts where
+    /// the last one ended.
     #[inline]
     pub fn offset_of(&self, index: usize) -> usize {
         thread_local!(static LAST: Memo<(Atom, usize, usize)> = const { Memo::new((Atom::EMPTY, 0, 0)) });
         const NEAR: usize = 128;
-        let Some(atom) = self.atom.filter(|_| index >= NEAR && self.bytes.len() != self.characters) else {
+        let Some(atom) = self
+            .atom
+            .filter(|_| index >= NEAR && self.bytes.len() != self.characters)
+        else {
             return self.advance(0, index);
         };
         let offset = match LAST.get() {
-            (last, known, offset) if last == atom && known <= index => self.advance(offset, index - known),
-            (last, known, offset) if last == atom && known - index < NEAR => {
-                (0..offset).rev().filter(|at| starts_character(self.bytes[*at])).nth(known - index - 1).unwrap_or(0)
+            (last, known, offset) if last == atom && known <= index => {
+                self.advance(offset, index - known)
             }
+            (last, known, offset) if last == atom && known - index < NEAR => (0..offset)
+                .rev()
+                .filter(|at| starts_character(self.bytes[*at]))
+                .nth(known - index - 1)
+                .unwrap_or(0),
             _ => self.advance(0, index),
         };
         LAST.set((atom, index, offset));
@@ -74,16 +87,28 @@ impl<'heap> Indexed<'heap> {
     /// The offset that lies `count` characters, which must exist, after `offset`.
     #[inline]
     pub fn advance(&self, mut offset: usize, mut count: usize) -> usize {
-        /// Counting a block of this size compiles to a few vector instructions, and the count fits a byte.
+        /// Counting a block of this size compiles to a few vector instructions, and the count fits
+        /// a byte.
         const BLOCK: usize = 128;
         if self.bytes.len() == self.characters {
             return offset + count;
         }
-        while let Some(block) = self.bytes[offset..].first_chunk::<BLOCK>().filter(|_| count >= BLOCK) {
-            count -= usize::from(block.iter().map(|byte| u8::from(starts_character(*byte))).sum::<u8>());
+        while let Some(block) = self.bytes[offset..]
+            .first_chunk::<BLOCK>()
+            .filter(|_| count >= BLOCK)
+        {
+            count -= usize::from(
+                block
+                    .iter()
+                    .map(|byte| u8::from(starts_character(*byte)))
+                    .sum::<u8>(),
+            );
             offset += BLOCK;
         }
-        (offset..self.bytes.len()).filter(|at| starts_character(self.bytes[*at])).nth(count).unwrap_or(self.bytes.len())
+        (offset..self.bytes.len())
+            .filter(|at| starts_character(self.bytes[*at]))
+            .nth(count)
+            .unwrap_or(self.bytes.len())
     }
 
     pub fn slice(&self, range: Range<usize>) -> Text {
@@ -98,13 +123,21 @@ impl<'heap> Indexed<'heap> {
     pub fn code_at(&self, offset: usize) -> Cell {
         Cell::count(match self.bytes[offset] {
             ascii @ ..0x80 => ascii.into(),
-            _ => self.slice(offset..self.advance(offset, 1)).chars().next().unwrap_or_default() as usize,
+            _ => self
+                .slice(offset..self.advance(offset, 1))
+                .chars()
+                .next()
+                .unwrap_or_default() as usize,
         })
     }
 
     #[inline]
     pub fn has_at(&self, offset: usize, part: &str) -> bool {
         let rest = &self.bytes[offset..];
-        part.len() <= rest.len() && part.bytes().zip(rest).all(|(wanted, found)| wanted == *found)
+        part.len() <= rest.len()
+            && part
+                .bytes()
+                .zip(rest)
+                .all(|(wanted, found)| wanted == *found)
     }
 }

@@ -1,6 +1,7 @@
 //! Atoms, strings and characters: what counts as text, and how a result is handed back.
 //!
-//! As in SWI-Prolog, a bound output argument is compared as text, so `atom_concat(a, b, "ab")` holds.
+//! As in SWI-Prolog, a bound output argument is compared as text, so `atom_concat(a, b, "ab")`
+//! holds.
 
 pub mod classes;
 pub mod conversions;
@@ -28,7 +29,9 @@ pub fn atomic(heap: &Heap, cell: Cell) -> Option<Text> {
     } else if let Some(handle) = cell.as_handle() {
         Some(format!("<{}>({:#x})", handle.kind.name(), handle.number).into())
     } else {
-        heap.as_string(cell).or_else(|| heap.as_number(cell).as_ref().map(format_number)).map(Cow::Owned)
+        heap.as_string(cell)
+            .or_else(|| heap.as_number(cell).as_ref().map(format_number))
+            .map(Cow::Owned)
     }
 }
 
@@ -47,10 +50,21 @@ pub fn list(heap: &Heap, list: Cell) -> Result<String, Error> {
     for item in items.by_ref() {
         let as_character = || item.as_atom().and_then(Atom::as_char);
         let of_codes = *of_codes.get_or_insert_with(|| as_character().is_none());
-        let character = if of_codes { from_code(item) } else { as_character() };
-        text.push(
-            character.ok_or_else(|| Error::expected(if of_codes { "character_code" } else { "character" }, item))?,
-        );
+        let character = if of_codes {
+            from_code(item)
+        } else {
+            as_character()
+        };
+        text.push(character.ok_or_else(|| {
+            Error::expected(
+                if of_codes {
+                    "character_code"
+                } else {
+                    "character"
+                },
+                item,
+            )
+        })?);
     }
     match items.rest() {
         Cell::NIL => Ok(text),
@@ -71,8 +85,13 @@ pub fn any(heap: &Heap, cell: Cell) -> Option<Text> {
 
 /// The error for what [`any`] refused.
 pub fn not_text(heap: &Heap, cell: Cell) -> Error {
-    let is_open = heap.skip_list(cell).1.is_variable() || heap.list_items(cell).any(Cell::is_variable);
-    if is_open { Error::instantiation() } else { Error::type_error("text", cell) }
+    let is_open =
+        heap.skip_list(cell).1.is_variable() || heap.list_items(cell).any(Cell::is_variable);
+    if is_open {
+        Error::instantiation()
+    } else {
+        Error::type_error("text", cell)
+    }
 }
 
 /// The text of an atom, a string or a list. A number is not text.
@@ -88,12 +107,15 @@ pub fn required(heap: &Heap, cell: Cell) -> Result<Text, Error> {
 /// A character, given as a code or as a text of length one.
 pub fn character(heap: &Heap, cell: Cell) -> Result<char, Error> {
     let from_text = || required(heap, cell).ok()?.parse().ok();
-    let found = from_code(cell).or_else(|| cell.as_atom()?.as_char()).or_else(from_text);
+    let found = from_code(cell)
+        .or_else(|| cell.as_atom()?.as_char())
+        .or_else(from_text);
     found.ok_or_else(|| Error::expected("character", cell))
 }
 
 pub fn length_argument(heap: &Heap, cell: Cell) -> Result<usize, Error> {
-    usize::try_from(arguments::integer(heap, cell)?).map_err(|_| Error::domain("not_less_than_zero", cell))
+    usize::try_from(arguments::integer(heap, cell)?)
+        .map_err(|_| Error::domain("not_less_than_zero", cell))
 }
 
 /// A resource error unless a text of this many bytes is within the stack limit.
@@ -101,11 +123,16 @@ pub fn reserve(machine: &Machine, bytes: usize) -> Result<(), Error> {
     machine.reserve(bytes / size_of::<Cell>())
 }
 
-/// Atoms are never freed, so a loop that makes them must meet a limit. A replay makes none, and must not meet it.
+/// Atoms are never freed, so a loop that makes them must meet a limit. A replay makes none, and
+/// must not meet it.
 pub fn reserve_atoms(text: Option<&str>) -> Result<(), Error> {
     let message = || format!("atoms take more than {} GiB", Atom::MEMORY_LIMIT >> 30);
     let has_room = Atom::has_room(text.map_or(0, str::len)) || text.is_some_and(Atom::exists);
-    if has_room { Ok(()) } else { Err(Error::resource("atoms").with_message(message())) }
+    if has_room {
+        Ok(())
+    } else {
+        Err(Error::resource("atoms").with_message(message()))
+    }
 }
 
 pub fn build(machine: &mut Machine, style: QuoteStyle, text: &str) -> Result<Cell, Error> {
@@ -113,7 +140,10 @@ pub fn build(machine: &mut Machine, style: QuoteStyle, text: &str) -> Result<Cel
         reserve_atoms(Some(text))?;
     }
     let is_list = matches!(style, QuoteStyle::Codes | QuoteStyle::Chars);
-    reserve(machine, text.len() * if is_list { 2 * size_of::<Cell>() } else { 1 })?;
+    reserve(
+        machine,
+        text.len() * if is_list { 2 * size_of::<Cell>() } else { 1 },
+    )?;
     Ok(style.build(&mut machine.heap, text))
 }
 
@@ -123,7 +153,10 @@ pub fn unify(machine: &mut Machine, target: Cell, style: QuoteStyle, text: &str)
 
 /// [`unify`], but a target that is a text already is compared as text.
 pub fn unify_loosely(machine: &mut Machine, target: Cell, style: QuoteStyle, text: &str) -> Solved {
-    match (!target.is_variable()).then(|| any(&machine.heap, target)).flatten() {
+    match (!target.is_variable())
+        .then(|| any(&machine.heap, target))
+        .flatten()
+    {
         Some(given) => Ok(given == text),
         None => unify(machine, target, style, text),
     }

@@ -1,4 +1,5 @@
-//! Whether an event is a hit: the place, then the condition, then the count, and then a pause or a line in the log.
+//! Whether an event is a hit: the place, then the condition, then the count, and then a pause or a
+//! line in the log.
 
 use std::rc::Rc;
 
@@ -35,7 +36,8 @@ pub struct Verdict {
     pub keeps_box: bool,
 }
 
-/// Whether the hit with this count is one to act on. `None` if `rule` is none of `5`, `>= 5` and `% 5`.
+/// Whether the hit with this count is one to act on. `None` if `rule` is none of `5`, `>= 5` and
+/// `% 5`.
 pub fn selects(rule: &str, count: u64) -> Option<bool> {
     let number = |text: &str| text.trim().parse::<u64>().ok().filter(|number| *number > 0);
     Some(match (rule.strip_prefix(">="), rule.strip_prefix('%')) {
@@ -47,16 +49,31 @@ pub fn selects(rule: &str, count: u64) -> Option<bool> {
 }
 
 impl Breakpoints {
-    pub fn judge(&mut self, run: &mut Run, painter: &mut Painter, pass: Pass, heeds_spypoints: bool) -> Verdict {
+    pub fn judge(
+        &mut self,
+        run: &mut Run,
+        painter: &mut Painter,
+        pass: Pass,
+        heeds_spypoints: bool,
+    ) -> Verdict {
         let mut verdict = Verdict::default();
-        let Event::Port(port) = run.driver.event() else { return verdict };
+        let Event::Port(port) = run.driver.event() else {
+            return verdict;
+        };
         if !self.any_enabled() {
             return verdict;
         }
         let judge = |scene: &mut Scene| {
             let bound = self.bound_variables(scene, port);
-            for entry in self.entries.iter_mut().filter(|entry| entry.breakpoint.enabled) {
-                let instance = bound.iter().find(|(number, _)| *number == entry.number).map(|(_, instance)| *instance);
+            for entry in self
+                .entries
+                .iter_mut()
+                .filter(|entry| entry.breakpoint.enabled)
+            {
+                let instance = bound
+                    .iter()
+                    .find(|(number, _)| *number == entry.number)
+                    .map(|(_, instance)| *instance);
                 let reached = match () {
                     () if entry.is_watch() => instance.map(|instance| instance.activation),
                     () if entry.is_spy() && !heeds_spypoints => continue,
@@ -64,7 +81,9 @@ impl Breakpoints {
                     () => entry.goal_frame(scene, port, &mut verdict),
                 };
                 match (reached, entry.pauses.get(&scene.number).copied()) {
-                    (Some(activation), _) => entry.hit(scene, activation, instance, pass, &mut verdict),
+                    (Some(activation), _) => {
+                        entry.hit(scene, activation, instance, pass, &mut verdict)
+                    }
                     // A replay jumps over the break instruction that ended a zip.
                     (None, Some(bound)) if pass != Pass::Present && port != Port::Break => {
                         verdict.pause.get_or_insert_with(|| entry.pause(bound));
@@ -78,7 +97,9 @@ impl Breakpoints {
         let (((), output), _) = run.head.guarding_files(pass == Pass::Present, judge);
         streams::resume_redirection(&mut run.driver.machine, redirection);
         if !output.is_empty() && pass == Pass::Present {
-            verdict.logs.insert(0, output.trim_end_matches('\n').to_owned());
+            verdict
+                .logs
+                .insert(0, output.trim_end_matches('\n').to_owned());
         }
         verdict
     }
@@ -86,11 +107,19 @@ impl Breakpoints {
 
 impl Entry {
     /// If this breakpoint's goal is about to run: the frame whose clause holds it.
-    fn goal_frame(&self, scene: &mut Scene, port: Port, verdict: &mut Verdict) -> Option<Activation> {
+    fn goal_frame(
+        &self,
+        scene: &mut Scene,
+        port: Port,
+        verdict: &mut Verdict,
+    ) -> Option<Activation> {
         let current = scene.machine.current();
         if port == Port::Break {
             let clause = scene.machine.clause_of(current.frame)?;
-            let goal = self.goals.iter().find(|goal| Rc::ptr_eq(&goal.clause, clause) && goal.pc == current.pc)?;
+            let goal = self
+                .goals
+                .iter()
+                .find(|goal| Rc::ptr_eq(&goal.clause, clause) && goal.pc == current.pc)?;
             verdict.needs_boxes |= goal.is_nested;
             return (!goal.is_nested).then_some(current);
         }
@@ -99,21 +128,30 @@ impl Entry {
         }
         let (caller, _) = scene.caller_of(current.frame)?;
         let clause = scene.machine.clause_of(caller.frame)?;
-        let goal = self.goals.iter().find(|goal| goal.is_nested && Rc::ptr_eq(&goal.clause, clause))?;
+        let goal = self
+            .goals
+            .iter()
+            .find(|goal| goal.is_nested && Rc::ptr_eq(&goal.clause, clause))?;
         (scene.call_place(current.frame)?.span == goal.place.span).then_some(caller)
     }
 
-    /// A plain spypoint acts at each of the box's ports. One that needs a clause's variables acts once the head has
-    /// matched, and any other at the call.
+    /// A plain spypoint acts at each of the box's ports. One that needs a clause's variables acts
+    /// once the head has matched, and any other at the call.
     fn spied_frame(&self, scene: &Scene, port: Port, verdict: &mut Verdict) -> Option<Activation> {
-        let (current, definition) =
-            (scene.machine.current(), scene.machine.definition_of(scene.machine.current_frame()));
+        let (current, definition) = (
+            scene.machine.current(),
+            scene.machine.definition_of(scene.machine.current_frame()),
+        );
         if Some((definition.name, definition.arity)) != self.predicate {
             return None;
         }
         verdict.keeps_box = true;
-        let needs_clause = !(self.breakpoint.condition.is_empty() && self.breakpoint.log.is_empty())
-            && definition.clauses().next().is_some_and(|clause| scene.shows(clause));
+        let needs_clause = !(self.breakpoint.condition.is_empty()
+            && self.breakpoint.log.is_empty())
+            && definition
+                .clauses()
+                .next()
+                .is_some_and(|clause| scene.shows(clause));
         let acts = match port {
             Port::Call => !needs_clause,
             Port::Unify => needs_clause,
@@ -121,7 +159,13 @@ impl Entry {
             _ => false,
         };
         let caller = || scene.caller_of(current.frame).map(|(caller, _)| caller);
-        acts.then(|| if needs_clause { current } else { caller().unwrap_or(current) })
+        acts.then(|| {
+            if needs_clause {
+                current
+            } else {
+                caller().unwrap_or(current)
+            }
+        })
     }
 
     fn hit(
@@ -134,19 +178,26 @@ impl Entry {
     ) {
         let is_break = scene.event == Event::Port(Port::Break);
         let event: EventNumber = scene.number + u64::from(is_break);
-        let mut pause = Pause { break_pc: is_break.then_some(activation.pc), ..self.pause(bound) };
+        let mut pause = Pause {
+            break_pc: is_break.then_some(activation.pc),
+            ..self.pause(bound)
+        };
         match holds(scene, activation, &self.breakpoint.condition, pass) {
             Ok(true) => {}
             Ok(false) => return,
             Err(message) => {
-                pause.note = format!("the condition of breakpoint {} raised: {message}", self.number);
+                pause.note = format!(
+                    "the condition of breakpoint {} raised: {message}",
+                    self.number
+                );
                 pause.bound = None;
                 verdict.pause = Some(pause);
                 return;
             }
         }
         let is_first_time = pass == Pass::Present || pass == Pass::Past && event > self.counted_to;
-        let is_later_port = self.is_spy() && !matches!(scene.event, Event::Port(Port::Call | Port::Unify));
+        let is_later_port =
+            self.is_spy() && !matches!(scene.event, Event::Port(Port::Call | Port::Unify));
         if is_first_time {
             self.hit_count += u64::from(!is_later_port);
             self.counted_to = event;
@@ -156,22 +207,33 @@ impl Entry {
             _ => self.pauses.contains_key(&event),
         };
         if acts && self.breakpoint.log.is_empty() {
-            self.pauses.extend((pass != Pass::Scan).then_some((event, bound)));
+            self.pauses
+                .extend((pass != Pass::Scan).then_some((event, bound)));
             verdict.pause.get_or_insert(pause);
         } else if acts && is_first_time {
-            verdict.logs.push(filled_in(scene, activation, &self.breakpoint.log));
+            verdict
+                .logs
+                .push(filled_in(scene, activation, &self.breakpoint.log));
         }
     }
 }
 
 /// Runs a condition and takes its bindings back. Only in the present may it leave side effects.
-fn holds(scene: &mut Scene, activation: Activation, condition: &str, pass: Pass) -> Result<bool, String> {
+fn holds(
+    scene: &mut Scene,
+    activation: Activation,
+    condition: &str,
+    pass: Pass,
+) -> Result<bool, String> {
     if condition.is_empty() {
         return Ok(true);
     }
     let (module, read) = scene.read_in(activation, condition)?;
     let before = scene.machine.step_aside(pass != Pass::Present);
-    let solved = scene.machine.solve_once(module, read.term).map_err(|error| scene.failure_message(&error));
+    let solved = scene
+        .machine
+        .solve_once(module, read.term)
+        .map_err(|error| scene.failure_message(&error));
     scene.machine.step_back_in(before);
     solved
 }
@@ -182,9 +244,12 @@ fn filled_in(scene: &Scene, activation: Activation, text: &str) -> String {
     let mut pieces = text.split('{');
     let mut line = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
-        let found = piece
-            .split_once('}')
-            .and_then(|(name, rest)| Some((variables.iter().find(|(known, _)| known.text() == name)?, rest)));
+        let found = piece.split_once('}').and_then(|(name, rest)| {
+            Some((
+                variables.iter().find(|(known, _)| known.text() == name)?,
+                rest,
+            ))
+        });
         line += &match found {
             Some(((_, Some(value)), rest)) => scene.term(*value, LOGGED_WIDTH) + rest,
             Some(((name, None), rest)) => format!("{name}{rest}"),

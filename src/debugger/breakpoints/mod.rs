@@ -1,7 +1,7 @@
 //! The breakpoints that are set from outside the program: on goals, on predicates and on variables.
 //!
-//! They only watch. A break instruction has no event number and a flagged predicate gets no extra box while history is
-//! recorded, so setting one changes nothing that a replay would notice.
+//! They only watch. A break instruction has no event number and a flagged predicate gets no extra
+//! box while history is recorded, so setting one changes nothing that a replay would notice.
 
 mod editing;
 mod hits;
@@ -70,7 +70,9 @@ impl Entry {
     }
 
     fn is_plain(&self) -> bool {
-        self.breakpoint.condition.is_empty() && self.breakpoint.hits.is_empty() && self.breakpoint.log.is_empty()
+        self.breakpoint.condition.is_empty()
+            && self.breakpoint.hits.is_empty()
+            && self.breakpoint.log.is_empty()
     }
 
     fn pause(&self, bound: Option<Instance>) -> Pause {
@@ -110,11 +112,21 @@ impl Breakpoints {
     /// Follows any change to the entries.
     fn refresh(&mut self) {
         let needed = |entry: &Entry| {
-            let nested = entry.goals.iter().filter(|goal| goal.is_nested).filter_map(|goal| goal.predicate);
-            nested.chain(entry.predicate.filter(|_| entry.is_spy())).collect::<Vec<_>>()
+            let nested = entry
+                .goals
+                .iter()
+                .filter(|goal| goal.is_nested)
+                .filter_map(|goal| goal.predicate);
+            nested
+                .chain(entry.predicate.filter(|_| entry.is_spy()))
+                .collect::<Vec<_>>()
         };
         self.flagged = self.enabled().flat_map(needed).collect();
-        self.watched.retain(|watched| self.entries.iter().any(|entry| entry.number == watched.number));
+        self.watched.retain(|watched| {
+            self.entries
+                .iter()
+                .any(|entry| entry.number == watched.number)
+        });
     }
 
     /// Prepares any copy of the run for [`Breakpoints::filter`].
@@ -126,9 +138,15 @@ impl Breakpoints {
     pub fn filter(&self, heeds_spypoints: bool) -> Filter {
         let is_nested = |entry: &Entry| entry.goals.iter().any(|goal| goal.is_nested);
         Filter {
-            from_event: if self.enabled().any(Entry::is_watch) { 0 } else { EventNumber::MAX },
+            from_event: if self.enabled().any(Entry::is_watch) {
+                0
+            } else {
+                EventNumber::MAX
+            },
             breaks: self.enabled().any(|entry| !entry.goals.is_empty()),
-            flagged: self.enabled().any(|entry| heeds_spypoints && entry.is_spy() || is_nested(entry)),
+            flagged: self
+                .enabled()
+                .any(|entry| heeds_spypoints && entry.is_spy() || is_nested(entry)),
             ..Filter::default()
         }
     }
@@ -136,17 +154,30 @@ impl Breakpoints {
     /// The mark that trace lines of each spied predicate get.
     pub fn spy_marks(&self) -> Vec<((Atom, usize), &'static str)> {
         let spies = self.enabled().filter(|entry| entry.is_spy());
-        spies.filter_map(|entry| Some((entry.predicate?, if entry.is_plain() { "+" } else { "*" }))).collect()
+        spies
+            .filter_map(|entry| Some((entry.predicate?, if entry.is_plain() { "+" } else { "*" })))
+            .collect()
     }
 
     pub fn has_watch_on(&self, machine: &Machine, frame: usize, name: &str) -> bool {
-        let is_it = |target: &Target| matches!(target, Target::Watch { variable, .. } if variable == name);
-        self.entries.iter().any(|entry| is_it(&entry.breakpoint.target) && entry.watches(machine, frame))
+        let is_it =
+            |target: &Target| matches!(target, Target::Watch { variable, .. } if variable == name);
+        self.entries
+            .iter()
+            .any(|entry| is_it(&entry.breakpoint.target) && entry.watches(machine, frame))
     }
 
     pub fn last_pause_before(&self, end: EventNumber) -> Option<(EventNumber, Pause)> {
-        let last = |entry: &Entry| entry.pauses.range(..end).next_back().map(|(at, bound)| (*at, entry.pause(*bound)));
-        self.enabled().filter_map(last).max_by_key(|(event, _)| *event)
+        let last = |entry: &Entry| {
+            entry
+                .pauses
+                .range(..end)
+                .next_back()
+                .map(|(at, bound)| (*at, entry.pause(*bound)))
+        };
+        self.enabled()
+            .filter_map(last)
+            .max_by_key(|(event, _)| *event)
     }
 
     pub fn forget_after(&mut self, event: EventNumber) {
@@ -158,7 +189,9 @@ impl Breakpoints {
 
     /// The specs that were set by hand, for a new machine.
     pub fn take_specs(&mut self) -> impl Iterator<Item = Breakpoint> {
-        std::mem::take(&mut self.specs).into_iter().map(|row| row.breakpoint)
+        std::mem::take(&mut self.specs)
+            .into_iter()
+            .map(|row| row.breakpoint)
     }
 
     /// For a new run.
@@ -168,7 +201,9 @@ impl Breakpoints {
         for entry in &mut self.entries {
             (entry.hit_count, entry.picked) = (0, None);
             let newest = entry.goal.as_ref().map(|goal| goal.place.source.id);
-            entry.goals.retain(|goal| Some(goal.place.source.id) == newest);
+            entry
+                .goals
+                .retain(|goal| Some(goal.place.source.id) == newest);
         }
         self.refresh();
     }

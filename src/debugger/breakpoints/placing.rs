@@ -1,8 +1,9 @@
 //! Finding a breakpoint's goal again after its file has changed.
 //!
-//! A goal is known by its predicate and its text. Among equal ones, a comparison of the old lines with the new decides:
-//! a goal on a line that has not changed is the same goal only if it stood on that line before. A goal that has
-//! itself been edited is known by its place among the changed lines, and by the name that it calls.
+//! A goal is known by its predicate and its text. Among equal ones, a comparison of the old lines
+//! with the new decides: a goal on a line that has not changed is the same goal only if it stood on
+//! that line before. A goal that has itself been edited is known by its place among the changed
+//! lines, and by the name that it calls.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -30,7 +31,9 @@ fn text_of(place: &Place) -> &str {
 
 /// The name in `module:name/arity`.
 fn name_in(indicator: &str) -> &str {
-    indicator.rsplit_once('/').map_or(indicator, |(name, _)| name)
+    indicator
+        .rsplit_once('/')
+        .map_or(indicator, |(name, _)| name)
 }
 
 fn edit_distance(one: &str, other: &str) -> usize {
@@ -43,23 +46,39 @@ struct Shift<'a> {
     anchor: &'a Place,
     /// For each new line that has not changed, its old number.
     old_lines: Vec<Option<usize>>,
-    /// The nearest unchanged lines at or before the goal's, and at or after it, each as an old and a new number.
+    /// The nearest unchanged lines at or before the goal's, and at or after it, each as an old and
+    /// a new number.
     before: (usize, usize),
     after: (usize, usize),
 }
 
 impl Shift<'_> {
     fn of<'a>(anchor: &'a Place, new: &Source) -> Shift<'a> {
-        let difference = TextDiff::configure().timeout(COMPARING_TIME).diff_lines(anchor.source.text(), new.text());
+        let difference = TextDiff::configure()
+            .timeout(COMPARING_TIME)
+            .diff_lines(anchor.source.text(), new.text());
         let changes = difference.ops().iter().map(|change| change.as_tag_tuple());
-        let unchanged = changes.filter(|(tag, ..)| *tag == DiffTag::Equal).flat_map(|(_, old, new)| old.zip(new));
-        let unchanged: Vec<(usize, usize)> = unchanged.map(|(old, new)| (old + 1, new + 1)).collect();
+        let unchanged = changes
+            .filter(|(tag, ..)| *tag == DiffTag::Equal)
+            .flat_map(|(_, old, new)| old.zip(new));
+        let unchanged: Vec<(usize, usize)> =
+            unchanged.map(|(old, new)| (old + 1, new + 1)).collect();
         let mut old_lines = vec![None; new.line_count() + 2];
         for (old, new) in &unchanged {
-            old_lines.get_mut(*new).into_iter().for_each(|line| *line = Some(*old));
+            old_lines
+                .get_mut(*new)
+                .into_iter()
+                .for_each(|line| *line = Some(*old));
         }
-        let before = unchanged.iter().rfind(|(old, _)| *old <= anchor.line()).copied().unwrap_or((0, 0));
-        let after = unchanged.iter().find(|(old, _)| *old >= anchor.line()).copied();
+        let before = unchanged
+            .iter()
+            .rfind(|(old, _)| *old <= anchor.line())
+            .copied()
+            .unwrap_or((0, 0));
+        let after = unchanged
+            .iter()
+            .find(|(old, _)| *old >= anchor.line())
+            .copied();
         Shift {
             anchor,
             old_lines,
@@ -79,7 +98,11 @@ impl Shift<'_> {
 
     /// The lines between two unchanged ones, or that line itself if it is the goal's.
     fn between(&self, before: usize, after: usize) -> RangeInclusive<usize> {
-        if self.before == self.after { before..=after } else { before + 1..=after - 1 }
+        if self.before == self.after {
+            before..=after
+        } else {
+            before + 1..=after - 1
+        }
     }
 
     /// The lines that have taken the place of the goal's and of the changed ones around it.
@@ -89,8 +112,12 @@ impl Shift<'_> {
 
     /// The text that those have replaced, without the goal and without layout.
     fn replaced_text(&self) -> String {
-        let (Place { source, span }, lines) = (self.anchor, self.between(self.before.0, self.after.0));
-        let (start, end) = (source.line_span(*lines.start()).start, source.line_span(*lines.end()).end);
+        let (Place { source, span }, lines) =
+            (self.anchor, self.between(self.before.0, self.after.0));
+        let (start, end) = (
+            source.line_span(*lines.start()).start,
+            source.line_span(*lines.end()).end,
+        );
         without_layout(&source.text()[start..span.start])
             + "\n"
             + &without_layout(&source.text()[span.end..end.max(span.end)])
@@ -118,7 +145,10 @@ impl Debugger {
         let entry = &self.breakpoints.entries[index];
         let (target, anchor) = (entry.breakpoint.target.clone(), entry.anchor.clone());
         if let Target::Goal { file, .. } = &target {
-            let source = self.loaded_sources().into_iter().find(|source| source.path() == Some(file));
+            let source = self
+                .loaded_sources()
+                .into_iter()
+                .find(|source| source.path() == Some(file));
             let goal = source.and_then(|source| self.find_goal(&source, &target, anchor.as_ref()));
             if let Some(goal) = &goal {
                 self.breakpoints.entries[index].breakpoint.target = self.target_for(goal);
@@ -134,25 +164,53 @@ impl Debugger {
     pub(super) fn attach(&mut self, index: usize, goal: &Goal) {
         let twins = self.goals_near(&goal.place.source, goal.place.span.clone());
         let entry = &mut self.breakpoints.entries[index];
-        for twin in twins.into_iter().filter(|twin| twin.place.span == goal.place.span) {
-            if entry.goals.iter().all(|known| !std::rc::Rc::ptr_eq(&known.clause, &twin.clause)) {
+        for twin in twins
+            .into_iter()
+            .filter(|twin| twin.place.span == goal.place.span)
+        {
+            if entry
+                .goals
+                .iter()
+                .all(|known| !std::rc::Rc::ptr_eq(&known.clause, &twin.clause))
+            {
                 self.run.driver.machine.set_break(&twin.clause, twin.pc);
                 entry.goals.push(twin);
             }
         }
     }
 
-    fn find_goal(&mut self, source: &Arc<Source>, target: &Target, anchor: Option<&Place>) -> Option<Goal> {
-        let Target::Goal { line, column, predicate, text, .. } = target else { return None };
+    fn find_goal(
+        &mut self,
+        source: &Arc<Source>,
+        target: &Target,
+        anchor: Option<&Place>,
+    ) -> Option<Goal> {
+        let Target::Goal {
+            line,
+            column,
+            predicate,
+            text,
+            ..
+        } = target
+        else {
+            return None;
+        };
         let anchor = anchor.filter(|anchor| anchor.source.id != source.id);
         let shift = anchor.map(|anchor| Shift::of(anchor, source));
         let expected = shift.as_ref().map_or(*line, Shift::expected_line);
-        let distance = |goal: &Goal| (goal.place.line().abs_diff(expected), goal.place.column().abs_diff(*column));
+        let distance = |goal: &Goal| {
+            (
+                goal.place.line().abs_diff(expected),
+                goal.place.column().abs_diff(*column),
+            )
+        };
 
         let mut same = self.goals_of_predicate(source, predicate);
         same.retain(|goal| {
             without_layout(text_of(&goal.place)) == without_layout(text)
-                && shift.as_ref().is_none_or(|shift| shift.may_lead_to(goal.place.line()))
+                && shift
+                    .as_ref()
+                    .is_none_or(|shift| shift.may_lead_to(goal.place.line()))
         });
         if let Some(goal) = same.into_iter().min_by_key(distance) {
             return Some(goal);
@@ -160,8 +218,10 @@ impl Debugger {
 
         let lines = shift.as_ref().map_or(*line..=*line, Shift::new_lines);
         let neighbours = shift.as_ref().map(Shift::replaced_text);
-        let mut edited =
-            self.goals_near(source, source.line_span(*lines.start()).start..source.line_span(*lines.end()).end);
+        let mut edited = self.goals_near(
+            source,
+            source.line_span(*lines.start()).start..source.line_span(*lines.end()).end,
+        );
         let name = self.name_called_by(text)?;
         edited.retain(|goal| {
             let is_new = match &neighbours {
@@ -172,23 +232,43 @@ impl Debugger {
             is_new
                 && lines.contains(&goal.place.line())
                 && self.name_called_by(text_of(&goal.place)) == Some(name)
-                && name_in(&self.look(|scene| scene.predicate_name(goal.clause.predicate))) == name_in(predicate)
+                && name_in(&self.look(|scene| scene.predicate_name(goal.clause.predicate)))
+                    == name_in(predicate)
         });
-        edited.into_iter().min_by_key(|goal| (edit_distance(text, text_of(&goal.place)), distance(goal)))
+        edited
+            .into_iter()
+            .min_by_key(|goal| (edit_distance(text, text_of(&goal.place)), distance(goal)))
     }
 
-    /// The name at the root of a goal's text. Comparisons count as one, since mending one often changes its sign.
+    /// The name at the root of a goal's text. Comparisons count as one, since mending one often
+    /// changes its sign.
     fn name_called_by(&mut self, text: &str) -> Option<&'static str> {
         let name = self.look(|scene| {
             let Ok(read) = aside::read(scene.machine, Atom::USER, text) else {
                 // It uses a module's own operator.
                 return Some(Atom::new(text.split_once('(')?.0));
             };
-            scene.machine.heap.functor(scene.machine.heap.strip_module(read.term, Atom::USER).1).map(|(name, _)| name)
+            scene
+                .machine
+                .heap
+                .functor(scene.machine.heap.strip_module(read.term, Atom::USER).1)
+                .map(|(name, _)| name)
         })?;
         let is_comparison = matches!(
             name.text(),
-            "<" | ">" | "=<" | ">=" | "=:=" | "=\\=" | "=" | "\\=" | "==" | "\\==" | "@<" | "@>" | "@=<" | "@>="
+            "<" | ">"
+                | "=<"
+                | ">="
+                | "=:="
+                | "=\\="
+                | "="
+                | "\\="
+                | "=="
+                | "\\=="
+                | "@<"
+                | "@>"
+                | "@=<"
+                | "@>="
         );
         Some(if is_comparison { "=" } else { name.text() })
     }
@@ -197,14 +277,20 @@ impl Debugger {
     pub(in crate::debugger) fn newly_unplaced(&mut self) -> Vec<(Severity, String)> {
         let (loaded, mut sentences) = (self.loaded_sources(), Vec::new());
         for entry in &mut self.breakpoints.entries {
-            let Target::Goal { file, text, .. } = &entry.breakpoint.target else { continue };
-            let is_unplaced =
-                entry.goal.is_none() && entry.number > 0 && loaded.iter().any(|source| source.path() == Some(file));
+            let Target::Goal { file, text, .. } = &entry.breakpoint.target else {
+                continue;
+            };
+            let is_unplaced = entry.goal.is_none()
+                && entry.number > 0
+                && loaded.iter().any(|source| source.path() == Some(file));
             if !std::mem::replace(&mut entry.is_known_unplaced, is_unplaced) && is_unplaced {
                 let goal = text.split_whitespace().collect::<Vec<_>>().join(" ");
                 sentences.push((
                     Severity::Warning,
-                    format!("Breakpoint {} is unplaced: its goal, {goal}, is gone", entry.number),
+                    format!(
+                        "Breakpoint {} is unplaced: its goal, {goal}, is gone",
+                        entry.number
+                    ),
                 ));
             }
         }

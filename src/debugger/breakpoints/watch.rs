@@ -1,8 +1,8 @@
-//! Watches. While one is set every event is looked at, and each instance of its variable is followed by frame, since
-//! the collector moves cells.
+//! Watches. While one is set every event is looked at, and each instance of its variable is
+//! followed by frame, since the collector moves cells.
 //!
-//! A watch that was set on an unbound variable of a frame keeps to that instance until the run ends. Any other watch
-//! takes every instance.
+//! A watch that was set on an unbound variable of a frame keeps to that instance until the run
+//! ends. Any other watch takes every instance.
 
 use super::{Breakpoints, Entry};
 use crate::debugger::driver::Event;
@@ -29,8 +29,13 @@ pub(super) struct Call {
 impl Call {
     pub fn in_frame(machine: &Machine, frame: usize) -> Call {
         let frame = &machine.frames()[frame];
-        let invocation = machine.box_of(frame.nearest_box as usize).map_or(0, |record| record.invocation);
-        Call { invocation, level: frame.level }
+        let invocation = machine
+            .box_of(frame.nearest_box as usize)
+            .map_or(0, |record| record.invocation);
+        Call {
+            invocation,
+            level: frame.level,
+        }
     }
 }
 
@@ -48,12 +53,20 @@ impl Instance {
     /// Says that it has been bound, under the name that the panes have for it.
     pub fn binding_note(&self, scene: &mut Scene) -> String {
         let (name, frame) = (self.name.text(), self.activation.frame);
-        let shown = self.unbound.map_or(name.to_owned(), |variable| scene.name_of_bound(variable, self.name));
-        let value = scene.variables_of(self.activation).into_iter().find(|(other, _)| *other == self.name);
+        let shown = self.unbound.map_or(name.to_owned(), |variable| {
+            scene.name_of_bound(variable, self.name)
+        });
+        let value = scene
+            .variables_of(self.activation)
+            .into_iter()
+            .find(|(other, _)| *other == self.name);
         match value.and_then(|(_, value)| value).filter(|_| shown != name) {
             Some(value) => {
                 let value = scene.term(value, VALUE_WIDTH);
-                format!("{shown} was bound to {value} ({name} in {})", scene.owner_title(frame, VALUE_WIDTH))
+                format!(
+                    "{shown} was bound to {value} ({name} in {})",
+                    scene.owner_title(frame, VALUE_WIDTH)
+                )
             }
             None => format!("{name} was bound"),
         }
@@ -72,24 +85,38 @@ impl Entry {
     /// Whether this watch is on a variable of a frame's call.
     pub(super) fn watches(&self, machine: &Machine, frame: usize) -> bool {
         let definition = machine.definition_of(frame);
-        let predicate = (frame > machine.query_frame()).then_some((definition.name, definition.arity));
+        let predicate =
+            (frame > machine.query_frame()).then_some((definition.name, definition.arity));
         self.is_watch()
             && self.breakpoint.enabled
             && predicate == self.predicate
-            && self.picked.is_none_or(|picked| picked == Call::in_frame(machine, frame))
+            && self
+                .picked
+                .is_none_or(|picked| picked == Call::in_frame(machine, frame))
     }
 
     /// The watched variable as it is in a frame, if the frame has it.
     fn find_in(&self, scene: &Scene, activation: Activation) -> Option<Watched> {
-        let Target::Watch { variable, .. } = &self.breakpoint.target else { return None };
-        if !self.watches(scene.machine, activation.frame) || self.predicate.is_some() && activation.pc == NO_PC {
+        let Target::Watch { variable, .. } = &self.breakpoint.target else {
+            return None;
+        };
+        if !self.watches(scene.machine, activation.frame)
+            || self.predicate.is_some() && activation.pc == NO_PC
+        {
             return None;
         }
-        let (name, value) = scene.variables_of(activation).into_iter().find(|(name, _)| name.text() == variable)?;
+        let (name, value) = scene
+            .variables_of(activation)
+            .into_iter()
+            .find(|(name, _)| name.text() == variable)?;
         Some(Watched {
             number: self.number,
             call: Call::in_frame(scene.machine, activation.frame),
-            instance: Instance { activation, name, unbound: value.filter(|value| value.is_variable()) },
+            instance: Instance {
+                activation,
+                name,
+                unbound: value.filter(|value| value.is_variable()),
+            },
             is_bound: value.is_some_and(|value| !value.is_variable()),
         })
     }
@@ -102,8 +129,16 @@ impl Breakpoints {
         if self.enabled().any(Entry::is_watch) {
             painter.look(&mut run.driver, |scene| {
                 let is_redo = matches!(scene.event, Event::Port(Port::Redo { .. }));
-                let ancestors: Vec<_> = scene.machine.ancestors().skip(usize::from(is_redo)).take(REACH).collect();
-                let query = Activation { frame: scene.machine.query_frame(), pc: NO_PC };
+                let ancestors: Vec<_> = scene
+                    .machine
+                    .ancestors()
+                    .skip(usize::from(is_redo))
+                    .take(REACH)
+                    .collect();
+                let query = Activation {
+                    frame: scene.machine.query_frame(),
+                    pc: NO_PC,
+                };
                 for (nearness, activation) in ancestors.into_iter().enumerate().rev() {
                     // Backtracking may unbind one that is bound.
                     self.follow(scene, activation, nearness < MOST_FOLLOWED / 2);
@@ -115,30 +150,57 @@ impl Breakpoints {
     }
 
     fn follow(&mut self, scene: &Scene, activation: Activation, even_if_bound: bool) {
-        let found = self.entries.iter().filter_map(|entry| entry.find_in(scene, activation));
+        let found = self
+            .entries
+            .iter()
+            .filter_map(|entry| entry.find_in(scene, activation));
         for new in found.filter(|new| even_if_bound || !new.is_bound) {
             let frame_of = |watched: &Watched| watched.instance.activation.frame;
-            let from = self.watched.partition_point(|watched| frame_of(watched) < activation.frame);
-            let same_frame = self.watched[from..].iter().take_while(|watched| frame_of(watched) == activation.frame);
-            if same_frame.into_iter().all(|watched| watched.number != new.number) {
+            let from = self
+                .watched
+                .partition_point(|watched| frame_of(watched) < activation.frame);
+            let same_frame = self.watched[from..]
+                .iter()
+                .take_while(|watched| frame_of(watched) == activation.frame);
+            if same_frame
+                .into_iter()
+                .all(|watched| watched.number != new.number)
+            {
                 self.watched.insert(from, new);
             }
         }
     }
 
-    /// Looks at the innermost instances again, and gives those that have been bound. `moved` are the frames that may
-    /// have gone on in their clauses.
+    /// Looks at the innermost instances again, and gives those that have been bound. `moved` are
+    /// the frames that may have gone on in their clauses.
     fn review(&mut self, scene: &Scene, moved: [Option<Activation>; 2]) -> Vec<(usize, Instance)> {
-        let mut followed = self.watched.split_off(self.watched.len().saturating_sub(MOST_FOLLOWED));
+        let mut followed = self
+            .watched
+            .split_off(self.watched.len().saturating_sub(MOST_FOLLOWED));
         let mut bound = Vec::new();
         followed.retain_mut(|watched| {
             let before = watched.instance;
-            let activation = moved.into_iter().flatten().find(|now| now.frame == before.activation.frame);
-            let entry = self.entries.iter().find(|entry| entry.number == watched.number);
-            let now = entry.and_then(|entry| entry.find_in(scene, activation.unwrap_or(before.activation)));
-            let Some(now) = now.filter(|now| now.call == watched.call) else { return false };
+            let activation = moved
+                .into_iter()
+                .flatten()
+                .find(|now| now.frame == before.activation.frame);
+            let entry = self
+                .entries
+                .iter()
+                .find(|entry| entry.number == watched.number);
+            let now = entry
+                .and_then(|entry| entry.find_in(scene, activation.unwrap_or(before.activation)));
+            let Some(now) = now.filter(|now| now.call == watched.call) else {
+                return false;
+            };
             if now.is_bound && !watched.is_bound {
-                bound.push((now.number, Instance { unbound: before.unbound, ..now.instance }));
+                bound.push((
+                    now.number,
+                    Instance {
+                        unbound: before.unbound,
+                        ..now.instance
+                    },
+                ));
             }
             *watched = now;
             true
@@ -149,8 +211,15 @@ impl Breakpoints {
 
     /// A library predicate that is redone unbinds and binds again with no event in between.
     fn foresee_redo(&mut self, scene: &mut Scene) {
-        let Event::Port(Port::Redo { innermost: true, .. }) = scene.event else { return };
-        let Some(choice) = scene.machine.choices().last().copied() else { return };
+        let Event::Port(Port::Redo {
+            innermost: true, ..
+        }) = scene.event
+        else {
+            return;
+        };
+        let Some(choice) = scene.machine.choices().last().copied() else {
+            return;
+        };
         let mut restored = Restored::new(&scene.machine.heap);
         restored.go_back_to(&mut scene.machine.heap, &choice);
         self.review(scene, [None; 2]);
@@ -158,7 +227,11 @@ impl Breakpoints {
     }
 
     /// The instances that have been bound since the last event, each with the number of its watch.
-    pub(super) fn bound_variables(&mut self, scene: &mut Scene, port: Port) -> Vec<(usize, Instance)> {
+    pub(super) fn bound_variables(
+        &mut self,
+        scene: &mut Scene,
+        port: Port,
+    ) -> Vec<(usize, Instance)> {
         if port == Port::Break || !self.enabled().any(Entry::is_watch) {
             return Vec::new();
         }
@@ -166,20 +239,29 @@ impl Breakpoints {
         let caller = scene.caller_of(current.frame).map(|(caller, _)| caller);
         let frame_of = |watched: &Watched| watched.instance.activation.frame;
         // A frame without a box exits unseen, and then lies above the caller.
-        let callers = self.watched.partition_point(|watched| frame_of(watched) <= caller.unwrap_or(current).frame);
+        let callers = self
+            .watched
+            .partition_point(|watched| frame_of(watched) <= caller.unwrap_or(current).frame);
         let mut above = self.watched.split_off(callers);
         // A frame that is being redone has no variables to read until the next event.
         let running = Some(current).filter(|_| port != Port::Call && !is_redo);
         above.retain(|watched| Some(frame_of(watched)) == running.map(|running| running.frame));
         self.watched.append(&mut above);
         let bound = self.review(scene, [running, caller]);
-        let query = Activation { frame: scene.machine.query_frame(), pc: NO_PC };
+        let query = Activation {
+            frame: scene.machine.query_frame(),
+            pc: NO_PC,
+        };
         for activation in [Some(query), caller, running].into_iter().flatten() {
             self.follow(scene, activation, is_redo);
         }
         self.foresee_redo(scene);
         if matches!(port, Port::Exit { .. } | Port::Fail | Port::Exception) {
-            while self.watched.pop_if(|watched| frame_of(watched) == current.frame).is_some() {}
+            while self
+                .watched
+                .pop_if(|watched| frame_of(watched) == current.frame)
+                .is_some()
+            {}
         }
         bound
     }

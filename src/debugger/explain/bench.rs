@@ -1,9 +1,10 @@
 //! Copies of the machine on which a goal can be run again, and the bounds on such a run.
 //!
 //! Invariants:
-//! - A copy never reaches the outside. It reads what the real run read, and what it writes is dropped.
-//! - A run is bounded in inferences, so the same run gets the same result. The clock ends only one whose built-ins work
-//!   on ever larger terms, or whose explanation is out of time.
+//! - A copy never reaches the outside. It reads what the real run read, and what it writes is
+//!   dropped.
+//! - A run is bounded in inferences, so the same run gets the same result. The clock ends only one
+//!   whose built-ins work on ever larger terms, or whose explanation is out of time.
 //! - Atoms are never freed, so all the runs on one bench share a ration of them.
 
 use std::rc::Rc;
@@ -19,10 +20,12 @@ use crate::term::{Atom, Cell};
 
 /// Inferences between two looks at the clock.
 pub const STRIDE: u64 = 512;
-/// The seconds of processor time that an inference may take on average. An unoptimised build is that much slower.
+/// The seconds of processor time that an inference may take on average. An unoptimised build is
+/// that much slower.
 pub const SECONDS_PER_INFERENCE: f64 = if cfg!(debug_assertions) { 5e-6 } else { 2.5e-7 };
 const LEAST_TIMED: u64 = 100_000;
-/// How far the stacks of a copy may grow, and the size beyond which a machine is not copied over and over.
+/// How far the stacks of a copy may grow, and the size beyond which a machine is not copied over
+/// and over.
 const STACK_BYTES: usize = 64 << 20;
 const LARGEST_MACHINE: usize = 256 << 20;
 const ATOM_BYTES: usize = 64 << 20;
@@ -80,7 +83,8 @@ pub struct Bench {
 pub struct Stopped;
 
 impl Debugger {
-    /// A copy of the machine at an event, which goes on as the real run did and cannot reach the outside.
+    /// A copy of the machine at an event, which goes on as the real run did and cannot reach the
+    /// outside.
     pub(super) fn sandboxed_at(&mut self, event: u64) -> Option<Machine> {
         Some(self.bench_at(event)?.machine)
     }
@@ -90,7 +94,13 @@ impl Debugger {
             return None;
         }
         let run = self.unless_cancelled(|debugger| debugger.history.open_at(event))?;
-        let replies = self.history.journal().entries().take(MOST_REPLIES).cloned().collect();
+        let replies = self
+            .history
+            .journal()
+            .entries()
+            .take(MOST_REPLIES)
+            .cloned()
+            .collect();
         let mut bench = Bench {
             next_reply: run.head.position().replies.min(MOST_REPLIES),
             machine: run.driver.machine,
@@ -108,15 +118,27 @@ impl Debugger {
     /// For the goal that is called at this event, or for the whole query.
     pub(super) fn bench(&mut self, call: Option<u64>) -> Option<Bench> {
         // A copy from before a change of the program would not be the program that has run.
-        if self.interventions.has_changed_program(call.unwrap_or(1) + 1..=self.run.number().saturating_sub(1)) {
+        if self
+            .interventions
+            .has_changed_program(call.unwrap_or(1) + 1..=self.run.number().saturating_sub(1))
+        {
             return None;
         }
-        let mut bench = self.bench_at(call.unwrap_or(1)).filter(|own| own.machine.stack_bytes() <= LARGEST_MACHINE)?;
+        let mut bench = self
+            .bench_at(call.unwrap_or(1))
+            .filter(|own| own.machine.stack_bytes() <= LARGEST_MACHINE)?;
         let machine = &mut bench.machine;
-        let (frame, query) = (machine.current_frame(), machine.arguments_of(machine.query_frame()));
+        let (frame, query) = (
+            machine.current_frame(),
+            machine.arguments_of(machine.query_frame()),
+        );
         let (module, goal, kept) = match (call, query) {
             (None, &[goal, kept]) => (Atom::USER, goal, kept),
-            _ => (machine.database[machine.frames()[frame].predicate].module, machine.goal_of(frame), Cell::NIL),
+            _ => (
+                machine.database[machine.frames()[frame].predicate].module,
+                machine.goal_of(frame),
+                Cell::NIL,
+            ),
         };
         machine.start(module, goal, kept);
         let stack_bytes = machine.stack_bytes() + STACK_BYTES;
@@ -131,17 +153,27 @@ impl Debugger {
 impl Bench {
     pub fn program(&mut self) -> Program {
         let mut program = Program::read(&mut self.machine);
-        program.count_goal(&self.machine.heap, self.machine.arguments_of(self.machine.query_frame())[0]);
+        program.count_goal(
+            &self.machine.heap,
+            self.machine.arguments_of(self.machine.query_frame())[0],
+        );
         // A library that the goal needs is loaded here once, and not in each trial.
         for clause in program.texts.iter().map(|text| &text.clause) {
-            clause.sites().filter_map(|site| clause.callee(&site)).for_each(|callee| _ = self.machine.link(callee));
+            clause
+                .sites()
+                .filter_map(|site| clause.callee(&site))
+                .for_each(|callee| _ = self.machine.link(callee));
         }
         program
     }
 
     fn sandbox(&self) -> Box<Sandbox> {
         let next = self.next_reply.min(self.replies.len());
-        Box::new(Sandbox { replies: self.replies.clone(), next, refusals: self.refusals.clone() })
+        Box::new(Sandbox {
+            replies: self.replies.clone(),
+            next,
+            refusals: self.refusals.clone(),
+        })
     }
 
     pub fn copy(&self) -> Machine {
@@ -163,7 +195,10 @@ impl Bench {
         survey: Option<&mut Survey>,
         stopper: &Stopper,
     ) -> Result<Option<bool>, Stopped> {
-        let (ration, abandoned) = (self.atom_bytes.get() / ATOM_PART, machine.counters.abandoned);
+        let (ration, abandoned) = (
+            self.atom_bytes.get() / ATOM_PART,
+            machine.counters.abandoned,
+        );
         let mut left = ration;
         let outcome = Atom::rationed(&mut left, || run(machine, allowance, survey, stopper));
         self.atom_bytes.set(self.atom_bytes.get() - (ration - left));
@@ -178,11 +213,17 @@ fn run(
     mut survey: Option<&mut Survey>,
     stopper: &Stopper,
 ) -> Result<Option<bool>, Stopped> {
-    let (last_inference, slowness) =
-        (machine.counters.inferences + allowance, if survey.is_some() { 20.0 } else { 1.0 });
-    let deadline = processor_time() + slowness * SECONDS_PER_INFERENCE * (allowance + LEAST_TIMED) as f64;
+    let (last_inference, slowness) = (
+        machine.counters.inferences + allowance,
+        if survey.is_some() { 20.0 } else { 1.0 },
+    );
+    let deadline =
+        processor_time() + slowness * SECONDS_PER_INFERENCE * (allowance + LEAST_TIMED) as f64;
     if survey.is_some() {
-        machine.set_filter(Filter { from_event: 0, ..Filter::default() });
+        machine.set_filter(Filter {
+            from_event: 0,
+            ..Filter::default()
+        });
         machine.set_reveal(Reveal::User);
     }
     machine.limits.alarm = 0;
@@ -192,8 +233,12 @@ fn run(
             Stop::Alarm if stopper.must_stop() => return Err(Stopped),
             Stop::Alarm if machine.counters.inferences >= last_inference => return Ok(None),
             Stop::Alarm if processor_time() > deadline => return Ok(Some(false)),
-            Stop::Alarm => machine.limits.alarm = last_inference.min(machine.counters.inferences + STRIDE),
-            Stop::Port(port) => survey.iter_mut().for_each(|survey| survey.observe(machine, port)),
+            Stop::Alarm => {
+                machine.limits.alarm = last_inference.min(machine.counters.inferences + STRIDE)
+            }
+            Stop::Port(port) => survey
+                .iter_mut()
+                .for_each(|survey| survey.observe(machine, port)),
             Stop::Uncaught | Stop::Requested => {}
             _ => return Ok(Some(false)),
         }

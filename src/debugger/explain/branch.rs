@@ -1,7 +1,7 @@
 //! A value that backtracks with the run, for those who follow its events from outside.
 //!
-//! The value is noted at each Call, Exit and new choicepoint, and put back when the run returns there. Whatever was
-//! opened before the first event that it sees goes back to the default.
+//! The value is noted at each Call, Exit and new choicepoint, and put back when the run returns
+//! there. Whatever was opened before the first event that it sees goes back to the default.
 
 use crate::machine::{Machine, Port};
 
@@ -27,23 +27,33 @@ impl<T: Copy + Default> Branch<T> {
     pub fn follow(&mut self, machine: &Machine, port: Port) {
         let choices = machine.choices();
         self.choices.truncate(choices.len());
-        while self.choices.last().is_some_and(|(frame, _)| *frame != choices[self.choices.len() - 1].frame) {
+        while self
+            .choices
+            .last()
+            .is_some_and(|(frame, _)| *frame != choices[self.choices.len() - 1].frame)
+        {
             self.choices.pop();
         }
         let (known, value) = (self.choices.len(), self.value);
-        self.choices.extend(choices[known..].iter().map(|choice| (choice.frame, value)));
+        self.choices
+            .extend(choices[known..].iter().map(|choice| (choice.frame, value)));
         if let Port::Next { .. } = port {
             self.value = self.choices.pop().unwrap_or_default().1;
         }
 
         let frame = machine.current_frame();
-        let Some(record) = machine.box_of(frame) else { return };
+        let Some(record) = machine.box_of(frame) else {
+            return;
+        };
         if self.boxes.len() <= frame {
             self.boxes.resize(frame + 1, Noted::default());
         }
         let noted = &mut self.boxes[frame];
         if noted.invocation != record.invocation {
-            *noted = Noted { invocation: record.invocation, ..Noted::default() };
+            *noted = Noted {
+                invocation: record.invocation,
+                ..Noted::default()
+            };
         }
         match port {
             Port::Call => noted.at_call = value,

@@ -23,12 +23,17 @@ pub struct Clues<'a> {
 
 impl<'a> Clues<'a> {
     pub fn new(survey: &'a Survey, slice: &'a Slice) -> Clues<'a> {
-        Clues { survey, slice, called: survey.tallies.keys().map(|key| key.predicate).collect() }
+        Clues {
+            survey,
+            slice,
+            called: survey.tallies.keys().map(|key| key.predicate).collect(),
+        }
     }
 
     fn is_at_hand(&self, clause: &Clause) -> bool {
         let mut fatal = self.survey.suspects().iter().take(NEAREST_FAILURES);
-        fatal.any(|suspect| suspect.caller == clause.id || suspect.key.predicate == clause.predicate)
+        fatal
+            .any(|suspect| suspect.caller == clause.id || suspect.key.predicate == clause.predicate)
     }
 }
 
@@ -40,8 +45,14 @@ impl Suspicion for Clues<'_> {
             Some(used) if used.has_exited => 0.9,
             Some(_) => 0.95,
             // Indexing passes over a clause for its opening unifications too.
-            None if self.called.contains(&clause.predicate) || survey.entered.contains(&clause.predicate) => {
-                if role == Role::Head { 0.95 } else { 0.7 }
+            None if self.called.contains(&clause.predicate)
+                || survey.entered.contains(&clause.predicate) =>
+            {
+                if role == Role::Head {
+                    0.95
+                } else {
+                    0.7
+                }
             }
             None if role == Role::Head => 0.6,
             None => 0.0,
@@ -66,9 +77,18 @@ impl Suspicion for Clues<'_> {
 
     fn is_failed_goal(&self, text: &Text, node: usize) -> bool {
         let (clause, goal) = (&text.clause, &text.nodes[text.goal_around(node)]);
-        let site = self.survey.suspects().first().and_then(|failed| failed.key.site).filter(|(id, _)| *id == clause.id);
-        let span = site.and_then(|(_, pc)| clause.span_of(&clause.site_before(pc)?)).zip(clause.origin.as_ref());
+        let site = self
+            .survey
+            .suspects()
+            .first()
+            .and_then(|failed| failed.key.site)
+            .filter(|(id, _)| *id == clause.id);
+        let span = site
+            .and_then(|(_, pc)| clause.span_of(&clause.site_before(pc)?))
+            .zip(clause.origin.as_ref());
         goal.role == Role::Goal
-            && span.is_some_and(|(span, origin)| span.start == origin.span.start + goal.span.start as u32)
+            && span.is_some_and(|(span, origin)| {
+                span.start == origin.span.start + goal.span.start as u32
+            })
     }
 }

@@ -36,38 +36,56 @@ pub struct Culprit {
 
 impl Debugger {
     pub(super) fn culprit(&mut self, suspect: &Suspect) -> Option<Culprit> {
-        let is_followed = suspect.offence == Offence::Failed && suspect.end - suspect.call <= LONGEST_FOLLOWED;
+        let is_followed =
+            suspect.offence == Offence::Failed && suspect.end - suspect.call <= LONGEST_FOLLOWED;
         let (mut attempts, mut culprit) = (Vec::<Attempt>::new(), Culprit::default());
-        self.follow(if is_followed { suspect.call } else { suspect.end }, suspect.end, |scene| {
-            let frame = scene.machine.current_frame();
+        self.follow(
+            if is_followed {
+                suspect.call
+            } else {
+                suspect.end
+            },
+            suspect.end,
+            |scene| {
+                let frame = scene.machine.current_frame();
 
-            match scene.event {
-                _ if scene.number == suspect.end => culprit = describe(scene, suspect, &attempts),
-                Event::Port(Port::Unify) if scene.call_event(frame) == suspect.call => {
-                    attempts.extend(
-                        scene.machine.clause_of(frame).map(|clause| Attempt { clause: clause.id, failure: None }),
-                    );
-                }
-                Event::Port(Port::Fail) if scene.call_event(scene.machine.outer_box(frame)) == suspect.call => {
-                    if let Some(attempt) = attempts.last_mut() {
-                        attempt.failure = Some((scene.call_place(frame), failed_test(scene, frame)));
+                match scene.event {
+                    _ if scene.number == suspect.end => {
+                        culprit = describe(scene, suspect, &attempts)
                     }
+                    Event::Port(Port::Unify) if scene.call_event(frame) == suspect.call => {
+                        attempts.extend(scene.machine.clause_of(frame).map(|clause| Attempt {
+                            clause: clause.id,
+                            failure: None,
+                        }));
+                    }
+                    Event::Port(Port::Fail)
+                        if scene.call_event(scene.machine.outer_box(frame)) == suspect.call =>
+                    {
+                        if let Some(attempt) = attempts.last_mut() {
+                            attempt.failure =
+                                Some((scene.call_place(frame), failed_test(scene, frame)));
+                        }
+                    }
+                    _ => {}
                 }
-                _ => {}
-            }
-            Visit::Next
-        })?;
+                Visit::Next
+            },
+        )?;
         if suspect.offence == Offence::Succeeded {
             self.add_proof(suspect.call, suspect.end, &mut culprit.finding);
         }
         Some(culprit)
     }
 
-    /// Shows the last goals by which a call succeeded, as they exited. A goal that is alone is followed by its own.
+    /// Shows the last goals by which a call succeeded, as they exited. A goal that is alone is
+    /// followed by its own.
     fn add_proof(&mut self, mut call: EventNumber, mut end: EventNumber, finding: &mut Finding) {
         let mut room = MOST_PROVED;
         while room > 0 && end - call <= LONGEST_FOLLOWED {
-            let Some(goals) = self.proof(call, end) else { break };
+            let Some(goals) = self.proof(call, end) else {
+                break;
+            };
             for (_, exit) in &goals[goals.len().saturating_sub(room)..] {
                 let line = self.look_at(*exit, |scene| {
                     let frame = scene.machine.current_frame();
@@ -81,15 +99,24 @@ impl Debugger {
         }
     }
 
-    /// The Call and Exit events of the goals directly inside a call, on the branch by which it exits at `end`.
-    fn proof(&mut self, call: EventNumber, end: EventNumber) -> Option<Vec<(EventNumber, EventNumber)>> {
+    /// The Call and Exit events of the goals directly inside a call, on the branch by which it
+    /// exits at `end`.
+    fn proof(
+        &mut self,
+        call: EventNumber,
+        end: EventNumber,
+    ) -> Option<Vec<(EventNumber, EventNumber)>> {
         let (mut goals, mut length) = (Vec::new(), Branch::<usize>::default());
         self.follow(call, end, |scene| {
-            let Event::Port(port) = scene.event else { return Visit::Next };
+            let Event::Port(port) = scene.event else {
+                return Visit::Next;
+            };
             let frame = scene.machine.current_frame();
             length.follow(scene.machine, port);
             goals.truncate(length.value);
-            if matches!(port, Port::Exit { .. }) && scene.call_event(scene.machine.outer_box(frame)) == call {
+            if matches!(port, Port::Exit { .. })
+                && scene.call_event(scene.machine.outer_box(frame)) == call
+            {
                 goals.push((scene.call_event(frame), scene.number));
                 length.value = goals.len();
             }
@@ -101,17 +128,27 @@ impl Debugger {
 
 fn describe(scene: &mut Scene, suspect: &Suspect, attempts: &[Attempt]) -> Culprit {
     let frame = scene.machine.current_frame();
-    let mut culprit =
-        Culprit { finding: finding(String::new(), scene.call_place(frame), suspect.call), ..Culprit::default() };
+    let mut culprit = Culprit {
+        finding: finding(String::new(), scene.call_place(frame), suspect.call),
+        ..Culprit::default()
+    };
     match suspect.offence {
         Offence::Succeeded => negation(scene, frame, &mut culprit.finding),
         Offence::Raised => {
-            culprit.finding.headline =
-                format!("{} raised an exception, and its handler failed", scene.goal_text(frame));
-            culprit.finding.details.extend(scene.exception_message().lines().next().map(plain));
+            culprit.finding.headline = format!(
+                "{} raised an exception, and its handler failed",
+                scene.goal_text(frame)
+            );
+            culprit
+                .finding
+                .details
+                .extend(scene.exception_message().lines().next().map(plain));
         }
         Offence::Failed if is_users(scene.machine, frame) => {
-            let (goal, called) = (scene.goal_text(frame), scene.machine.definition_of(frame).target());
+            let (goal, called) = (
+                scene.goal_text(frame),
+                scene.machine.definition_of(frame).target(),
+            );
             culprit.finding.headline = match attempts {
                 [] if scene.machine.database[called].clause_count() == 0 => format!("{goal} fails"),
                 [] => format!("no clause matches {goal}"),
@@ -132,16 +169,25 @@ fn describe(scene: &mut Scene, suspect: &Suspect, attempts: &[Attempt]) -> Culpr
 fn negation(scene: &mut Scene, frame: usize, finding: &mut Finding) {
     let (called, had_variables) = scene.as_called(frame, |scene| {
         let goal = scene.machine.goal_of(frame);
-        (scene.goal_text(frame), scene.machine.heap.find_variable(goal, |_| true).is_some())
+        (
+            scene.goal_text(frame),
+            scene.machine.heap.find_variable(goal, |_| true).is_some(),
+        )
     });
     finding.headline = format!("\\+ fails, because {called} succeeds");
     let proved = scene.goal_text(frame);
     if had_variables && proved != called {
-        finding.details.push(plain(format!("it was called with unbound variables, and found {proved}")));
+        finding.details.push(plain(format!(
+            "it was called with unbound variables, and found {proved}"
+        )));
     }
     if let Some(clause) = scene.shown_clause(frame).cloned() {
         let place = scene.head_place(&clause);
-        finding.details.push(plain(format!("by {}: {}", label(&place, finding.place.as_ref()), text_at(&place))));
+        finding.details.push(plain(format!(
+            "by {}: {}",
+            label(&place, finding.place.as_ref()),
+            text_at(&place)
+        )));
     }
 }
 
@@ -153,23 +199,40 @@ fn against_clauses(
     attempts: &[Attempt],
     culprit: &mut Culprit,
 ) {
-    let clauses: Vec<Rc<Clause>> = scene.machine.database[predicate].clauses().cloned().collect();
+    let clauses: Vec<Rc<Clause>> = scene.machine.database[predicate]
+        .clauses()
+        .cloned()
+        .collect();
     if clauses.is_empty() {
-        return culprit
-            .finding
-            .details
-            .push(plain(format!("{} has no clauses at this point", scene.predicate_name(predicate))));
+        return culprit.finding.details.push(plain(format!(
+            "{} has no clauses at this point",
+            scene.predicate_name(predicate)
+        )));
     }
-    let refusals = refusals(scene, term.0, &clauses, attempts, culprit.finding.place.as_ref());
+    let refusals = refusals(
+        scene,
+        term.0,
+        &clauses,
+        attempts,
+        culprit.finding.place.as_ref(),
+    );
     culprit.finding.details.extend(refusals.lines);
     // The query is no place to look for a mistake in the program.
-    if culprit.finding.place.as_ref().is_some_and(|place| place.source.origin == Origin::Query) {
+    if culprit
+        .finding
+        .place
+        .as_ref()
+        .is_some_and(|place| place.source.origin == Origin::Query)
+    {
         culprit.finding.place = refusals.nearest.map(|clause| scene.head_place(&clause));
     }
     if let Some(NearMiss { slip, head }) = refusals.near_miss {
         (culprit.slip, culprit.near_miss) = (Some(slip), Some(head));
     }
-    if let Some(path) = refusals.path.filter(|_| attempts.is_empty() || culprit.slip.is_some()) {
+    if let Some(path) = refusals
+        .path
+        .filter(|_| attempts.is_empty() || culprit.slip.is_some())
+    {
         note_refused(scene, &[term.1, &path].concat(), culprit);
     }
 }
@@ -184,18 +247,38 @@ fn failed_test(scene: &mut Scene, frame: usize) -> String {
     let goal = scene.machine.goal_of(frame);
     let place = scene.call_place(frame);
     let written = place.as_ref().map(text_at).unwrap_or_default();
-    let in_rule = scene.machine.parent_of(frame).is_some_and(|caller| is_grammar(scene.machine, caller.frame));
-    if let Some([left, right]) = scene.machine.heap.matching(goal, Atom::UNIFY).filter(|_| in_rule) {
+    let in_rule = scene
+        .machine
+        .parent_of(frame)
+        .is_some_and(|caller| is_grammar(scene.machine, caller.frame));
+    if let Some([left, right]) = scene
+        .machine
+        .heap
+        .matching(goal, Atom::UNIFY)
+        .filter(|_| in_rule)
+    {
         if written == "[]" || written == "!" || written.starts_with('{') {
-            let (rest, expected) = if written == "[]" { (left, right) } else { (right, left) };
-            return format!("the rule ends at {}, and should end at {}", scene.input(rest), scene.input(expected));
+            let (rest, expected) = if written == "[]" {
+                (left, right)
+            } else {
+                (right, left)
+            };
+            return format!(
+                "the rule ends at {}, and should end at {}",
+                scene.input(rest),
+                scene.input(expected)
+            );
         } else if written.starts_with(['[', '"', '`']) {
             return format!("{written} does not match {}", scene.input(left));
         }
     }
     let (called, bare) = (scene.goal_text(frame), |text: &str| text.replace(' ', ""));
     let name = scene.machine.definition_of(frame).name.text();
-    if bare(&written) == bare(&called) || !written.contains(name) || written.starts_with(name) || written.len() > 32 {
+    if bare(&written) == bare(&called)
+        || !written.contains(name)
+        || written.starts_with(name)
+        || written.len() > 32
+    {
         format!("{called} fails")
     } else {
         format!("{written} fails as {called}")
@@ -276,19 +359,32 @@ fn builtin(scene: &mut Scene, frame: usize, culprit: &mut Culprit) {
 /// Whether a goal is the last in the last clause of its predicate.
 fn ends_predicate(scene: &Scene, frame: usize) -> bool {
     let ends = |caller: Activation| {
-        let (clause, last) =
-            (scene.shown_clause(caller.frame)?, scene.machine.definition_of(caller.frame).clauses().last()?);
+        let (clause, last) = (
+            scene.shown_clause(caller.frame)?,
+            scene.machine.definition_of(caller.frame).clauses().last()?,
+        );
         Some(clause.id == last.id && caller.pc == clause.exit_pc())
     };
-    scene.machine.parent_of(frame).and_then(ends).unwrap_or(false)
+    scene
+        .machine
+        .parent_of(frame)
+        .and_then(ends)
+        .unwrap_or(false)
 }
 
 fn unequal(scene: &mut Scene, frame: usize, left: Cell, right: Cell, culprit: &mut Culprit) {
-    let Some(difference) = compare(&mut scene.machine.heap, right, left).differences.into_iter().next() else {
+    let Some(difference) = compare(&mut scene.machine.heap, right, left)
+        .differences
+        .into_iter()
+        .next()
+    else {
         let goal = scene.machine.goal_of(frame);
         let remark = match scene.machine.heap.find_variable(goal, |_| true) {
             Some(variable) if goal.name() == Atom::IDENTICAL => {
-                format!("{} is unbound, and == binds nothing: = would succeed", scene.value(variable))
+                format!(
+                    "{} is unbound, and == binds nothing: = would succeed",
+                    scene.value(variable)
+                )
             }
             _ => "the two sides unify, but a constraint on their variables refuses that".into(),
         };
@@ -296,13 +392,23 @@ fn unequal(scene: &mut Scene, frame: usize, left: Cell, right: Cell, culprit: &m
     };
     let path = [&[0], &difference.path[..]].concat();
     let (wanted, given) = difference.core(&mut scene.machine.heap);
-    let in_rule = scene.machine.parent_of(frame).is_some_and(|caller| is_grammar(scene.machine, caller.frame));
+    let in_rule = scene
+        .machine
+        .parent_of(frame)
+        .is_some_and(|caller| is_grammar(scene.machine, caller.frame));
     if !difference.path.is_empty() && !in_rule {
         let after = format!("  {} against {}", scene.value(given), scene.value(wanted));
-        culprit.finding.details.push(around("", scene.goal_line(frame, &path), &after));
+        culprit
+            .finding
+            .details
+            .push(around("", scene.goal_line(frame, &path), &after));
     }
     culprit.slip = slip(&scene.machine.heap, wanted, given);
-    culprit.finding.details.extend(culprit.slip.map(|slip| plain(slip.describe(scene, wanted, given))));
+    culprit.finding.details.extend(
+        culprit
+            .slip
+            .map(|slip| plain(slip.describe(scene, wanted, given))),
+    );
     if !in_rule || culprit.slip.is_some() {
         note_refused(scene, &path, culprit);
     }
@@ -316,24 +422,38 @@ fn absent(scene: &mut Scene, item: Cell, list: Cell, culprit: &mut Culprit) -> O
     }
     let items: Vec<Cell> = heap.list_items(list).take(10_000).collect();
     let (found, wanted, given) =
-        items.into_iter().find_map(|other| match &compare(heap, other, item).differences[..] {
-            [only] => Some((slip(heap, only.wanted, only.given)?, only.wanted, only.given)),
-            _ => None,
-        })?;
+        items
+            .into_iter()
+            .find_map(|other| match &compare(heap, other, item).differences[..] {
+                [only] => Some((
+                    slip(heap, only.wanted, only.given)?,
+                    only.wanted,
+                    only.given,
+                )),
+                _ => None,
+            })?;
     culprit.slip = Some(found);
     Some(found.describe(scene, wanted, given))
 }
 
 fn uneven(heap: &Heap, lists: &[Cell]) -> Option<String> {
-    let lengths = lists.iter().map(|list| heap.skip_list(*list)).filter(|(_, rest)| *rest == Cell::NIL);
+    let lengths = lists
+        .iter()
+        .map(|list| heap.skip_list(*list))
+        .filter(|(_, rest)| *rest == Cell::NIL);
     let lengths: Vec<usize> = lengths.map(|(length, _)| length).collect();
     let other = lengths.iter().find(|length| **length != lengths[0])?;
-    Some(format!("one list has {} items and another {other}", lengths[0]))
+    Some(format!(
+        "one list has {} items and another {other}",
+        lengths[0]
+    ))
 }
 
 /// The path to the leftmost leaf.
 fn first_number(heap: &Heap, goal: Cell) -> Vec<usize> {
-    let spine = std::iter::successors(Some(goal), |term| (heap.arity(*term) > 0).then(|| heap.arg(*term, 0)));
+    let spine = std::iter::successors(Some(goal), |term| {
+        (heap.arity(*term) > 0).then(|| heap.arg(*term, 0))
+    });
     vec![0; spine.take(16).count() - 1]
 }
 
@@ -343,7 +463,10 @@ fn value_of(scene: &mut Scene, expression: Cell) -> Option<String> {
     for _ in 0..200 {
         let Some(term) = pending.pop() else {
             let value = arithmetic::evaluate(scene.machine, expression).ok()?;
-            return Some(squashed(&format_number_start(&value, VALUE_WIDTH + 1), VALUE_WIDTH));
+            return Some(squashed(
+                &format_number_start(&value, VALUE_WIDTH + 1),
+                VALUE_WIDTH,
+            ));
         };
         if !term.is_number() && (!term.is_compound() || term.name().text().starts_with("random")) {
             return None;
@@ -357,11 +480,25 @@ fn value_of(scene: &mut Scene, expression: Cell) -> Option<String> {
 fn emptied_domain(scene: &mut Scene, frame: usize, finding: &mut Finding) {
     let (goal, emptied) = (scene.machine.goal_of(frame), scene.emptied_variable());
     let heap = &scene.machine.heap;
-    let domain =
-        |variable: &Cell| Some(format!("{} in {}", scene.value(*variable), clpfd::domain_text(heap, *variable)?));
-    let domains: Vec<String> = heap.variables(goal).iter().filter_map(domain).take(4).collect();
+    let domain = |variable: &Cell| {
+        Some(format!(
+            "{} in {}",
+            scene.value(*variable),
+            clpfd::domain_text(heap, *variable)?
+        ))
+    };
+    let domains: Vec<String> = heap
+        .variables(goal)
+        .iter()
+        .filter_map(domain)
+        .take(4)
+        .collect();
     if !domains.is_empty() {
-        finding.details.push(plain(format!("before it: {}", domains.join(", "))));
+        finding
+            .details
+            .push(plain(format!("before it: {}", domains.join(", "))));
     }
-    finding.details.extend(emptied.map(|variable| plain(format!("it leaves no value for {}", scene.value(variable)))));
+    finding.details.extend(
+        emptied.map(|variable| plain(format!("it leaves no value for {}", scene.value(variable)))),
+    );
 }

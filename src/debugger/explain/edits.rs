@@ -1,7 +1,8 @@
 //! The small slips that people make in a clause, as edits that would undo them.
 //!
-//! Each edit has a weight: roughly how often it is the real mistake when it makes a failing goal succeed. An edit
-//! that only loosens a test, or that changes data at will, makes many wrong programs succeed, and so weighs little.
+//! Each edit has a weight: roughly how often it is the real mistake when it makes a failing goal
+//! succeed. An edit that only loosens a test, or that changes data at will, makes many wrong
+//! programs succeed, and so weighs little.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -29,8 +30,20 @@ const OPERATORS: &[(&str, &[(&str, f64)])] = &[
     ("#>=", &[("#=<", 0.52)]),
     ("#=", &[("#\\=", 0.3)]),
     ("#\\=", &[("#=", 0.4)]),
-    ("=", &[("is", 0.95), ("=:=", 0.8), ("#=", 0.7), ("==", 0.6), ("\\=", 0.25)]),
-    ("==", &[("=", 0.85), ("=:=", 0.8), ("is", 0.75), ("\\==", 0.3)]),
+    (
+        "=",
+        &[
+            ("is", 0.95),
+            ("=:=", 0.8),
+            ("#=", 0.7),
+            ("==", 0.6),
+            ("\\=", 0.25),
+        ],
+    ),
+    (
+        "==",
+        &[("=", 0.85), ("=:=", 0.8), ("is", 0.75), ("\\==", 0.3)],
+    ),
     ("is", &[("=", 0.7), ("=:=", 0.8)]),
     ("=:=", &[("is", 0.8), ("=\\=", 0.3)]),
     ("=\\=", &[("=:=", 0.4), ("\\==", 0.6)]),
@@ -90,14 +103,33 @@ pub struct Edit {
 impl Edit {
     /// The clause's text with the edit made.
     pub fn applied_to(&self, text: &Text) -> String {
-        let is_grammar = text.clause.origin.as_ref().is_some_and(|origin| origin.grammar);
+        let is_grammar = text
+            .clause
+            .origin
+            .as_ref()
+            .is_some_and(|origin| origin.grammar);
         let nothing = if is_grammar { "{true}" } else { "true" };
         let mut source = text.source().to_owned();
-        let (before, after) =
-            self.insertions.split_at(self.insertions.partition_point(|(at, _)| *at <= self.range.start));
-        after.iter().rev().for_each(|(at, inserted)| source.insert_str(*at, inserted));
-        source.replace_range(self.range.clone(), if self.removes_cut { nothing } else { &self.replacement });
-        before.iter().rev().for_each(|(at, inserted)| source.insert_str(*at, inserted));
+        let (before, after) = self.insertions.split_at(
+            self.insertions
+                .partition_point(|(at, _)| *at <= self.range.start),
+        );
+        after
+            .iter()
+            .rev()
+            .for_each(|(at, inserted)| source.insert_str(*at, inserted));
+        source.replace_range(
+            self.range.clone(),
+            if self.removes_cut {
+                nothing
+            } else {
+                &self.replacement
+            },
+        );
+        before
+            .iter()
+            .rev()
+            .for_each(|(at, inserted)| source.insert_str(*at, inserted));
         source
     }
 }
@@ -110,9 +142,16 @@ pub struct Editor<'a> {
     edits: Vec<Edit>,
 }
 
-/// `refused` is given for a failure, and holds the atoms of the failed goal if the clause bears on it.
+/// `refused` is given for a failure, and holds the atoms of the failed goal if the clause bears on
+/// it.
 pub fn edits(program: &Program, text: &Text, refused: Option<&[Atom]>) -> Vec<Edit> {
-    let mut editor = Editor { program, text, source: text.source(), node: 0, edits: Vec::new() };
+    let mut editor = Editor {
+        program,
+        text,
+        source: text.source(),
+        node: 0,
+        edits: Vec::new(),
+    };
     for (index, node) in text.nodes.iter().enumerate() {
         editor.node = index;
         match node.shape {
@@ -121,11 +160,18 @@ pub fn edits(program: &Program, text: &Text, refused: Option<&[Atom]>) -> Vec<Ed
             Shape::String if node.role == Role::Data => {
                 let content = editor.at(&node.span).trim_matches('"');
                 let atom = Atom::new(content);
-                editor.add(&node.span, quoted_atom(atom).into(), if program.uses(atom) > 0 { 0.85 } else { 0.45 });
+                editor.add(
+                    &node.span,
+                    quoted_atom(atom).into(),
+                    if program.uses(atom) > 0 { 0.85 } else { 0.45 },
+                );
             }
             Shape::Named(name) if node.role == Role::Control => editor.control(node, name),
             Shape::Named(Atom::CUT) if node.role == Role::Goal => {
-                editor.add(&node.span, "{}".into(), 0.7).into_iter().for_each(|edit| edit.removes_cut = true);
+                editor
+                    .add(&node.span, "{}".into(), 0.7)
+                    .into_iter()
+                    .for_each(|edit| edit.removes_cut = true);
             }
             Shape::Named(Atom::CONS) => editor.list(node),
             Shape::Named(name) => {
@@ -135,11 +181,21 @@ pub fn edits(program: &Program, text: &Text, refused: Option<&[Atom]>) -> Vec<Ed
             }
             _ => {}
         }
-        refused.into_iter().for_each(|refused| editor.rewrite(node, refused));
+        refused
+            .into_iter()
+            .for_each(|refused| editor.rewrite(node, refused));
     }
     let mut seen = FxHashSet::default();
-    editor.edits.sort_by(|left, right| right.weight.total_cmp(&left.weight));
-    editor.edits.retain(|edit| seen.insert((edit.range.clone(), edit.replacement.clone(), edit.added_goal.clone())));
+    editor
+        .edits
+        .sort_by(|left, right| right.weight.total_cmp(&left.weight));
+    editor.edits.retain(|edit| {
+        seen.insert((
+            edit.range.clone(),
+            edit.replacement.clone(),
+            edit.added_goal.clone(),
+        ))
+    });
     editor.edits
 }
 
@@ -153,19 +209,46 @@ impl<'a> Editor<'a> {
     }
 
     /// Gives the edit, unless it changes nothing.
-    pub fn add(&mut self, range: &Range<usize>, replacement: String, weight: f64) -> Option<&mut Edit> {
-        self.source.get(range.clone()).filter(|old| **old != replacement)?;
+    pub fn add(
+        &mut self,
+        range: &Range<usize>,
+        replacement: String,
+        weight: f64,
+    ) -> Option<&mut Edit> {
+        self.source
+            .get(range.clone())
+            .filter(|old| **old != replacement)?;
         let (range, node, insertions) = (range.clone(), self.node, Vec::new());
-        self.edits.push(Edit { range, replacement, weight, node, removes_cut: false, insertions, added_goal: None });
+        self.edits.push(Edit {
+            range,
+            replacement,
+            weight,
+            node,
+            removes_cut: false,
+            insertions,
+            added_goal: None,
+        });
         self.edits.last_mut()
     }
 
     /// Replaces a token that stands between two nodes.
-    pub fn between(&mut self, left: &Node, right: &Node, token: &str, replacement: &str, weight: f64) {
+    pub fn between(
+        &mut self,
+        left: &Node,
+        right: &Node,
+        token: &str,
+        replacement: &str,
+        weight: f64,
+    ) {
         if let Some(offset) = self.at(&(left.extent.end..right.extent.start)).find(token) {
             let start = left.extent.end + offset;
-            let is_tight = !self.source[..start].ends_with(' ') && replacement.starts_with(char::is_alphabetic);
-            let replacement = if is_tight { format!(" {replacement} ") } else { replacement.into() };
+            let is_tight = !self.source[..start].ends_with(' ')
+                && replacement.starts_with(char::is_alphabetic);
+            let replacement = if is_tight {
+                format!(" {replacement} ")
+            } else {
+                replacement.into()
+            };
             self.add(&(start..start + token.len()), replacement, weight);
         }
     }
@@ -177,13 +260,17 @@ impl<'a> Editor<'a> {
     }
 
     pub fn is_argument(&self, node: &Node) -> bool {
-        node.parent.is_some_and(|parent| matches!(self.text.nodes[parent].role, Role::Head | Role::Goal))
+        node.parent
+            .is_some_and(|parent| matches!(self.text.nodes[parent].role, Role::Head | Role::Goal))
     }
 
     fn variable(&mut self, node: &Node) {
         let own = self.at(&node.span);
         let is_singleton = self.text.is_lone(own);
-        let stem = |name: &str| name.trim_end_matches(|last: char| last.is_ascii_digit() || last == 's').to_owned();
+        let stem = |name: &str| {
+            name.trim_end_matches(|last: char| last.is_ascii_digit() || last == 's')
+                .to_owned()
+        };
         for other in &self.text.variables {
             let name = other.0.text();
             let is_alike = stem(name) == stem(own)
@@ -198,8 +285,19 @@ impl<'a> Editor<'a> {
             };
             // One variable twice in a goal most often makes that goal say nothing.
             let holder = &self.text.nodes[node.parent.unwrap_or(0)];
-            let is_twin = holder.children.iter().any(|sibling| self.at(&self.text.nodes[*sibling].span) == name);
-            self.add(&node.span, name.into(), if is_twin && holder.role == Role::Goal { 0.6 * weight } else { weight });
+            let is_twin = holder
+                .children
+                .iter()
+                .any(|sibling| self.at(&self.text.nodes[*sibling].span) == name);
+            self.add(
+                &node.span,
+                name.into(),
+                if is_twin && holder.role == Role::Goal {
+                    0.6 * weight
+                } else {
+                    weight
+                },
+            );
         }
         let lowered = Atom::new(&own.to_lowercase());
         if is_singleton && self.program.census.contains_key(&(lowered, 0)) {
@@ -210,13 +308,16 @@ impl<'a> Editor<'a> {
         }
     }
 
-    /// Whether an earlier goal has made a new list, `name`, from the list in `stale`, as `select/3` does.
+    /// Whether an earlier goal has made a new list, `name`, from the list in `stale`, as `select/3`
+    /// does.
     fn supersedes(&self, name: &str, stale: &Node) -> bool {
         let own = self.at(&stale.span);
-        let is_named = |node: &Node, name: &str| node.shape == Shape::Variable && self.at(&node.span) == name;
+        let is_named =
+            |node: &Node, name: &str| node.shape == Shape::Variable && self.at(&node.span) == name;
         let maker = || {
             let in_body = |(index, node): &(usize, &Node)| {
-                is_named(node, name) && self.text.nodes[self.text.goal_around(*index)].role == Role::Goal
+                is_named(node, name)
+                    && self.text.nodes[self.text.goal_around(*index)].role == Role::Goal
             };
             Some(&self.text.nodes[self.text.nodes.iter().enumerate().find(in_body)?.1.parent?])
         };
@@ -234,26 +335,39 @@ impl<'a> Editor<'a> {
         if self.at(&node.span) == value.to_string() && !is_data {
             let weight = if value.abs() <= 1 { 0.55 } else { 0.4 };
             self.add(&node.span, (value + 1).to_string(), weight);
-            self.add(&node.span, (value - 1).to_string(), if value == 0 { 0.3 } else { weight });
+            self.add(
+                &node.span,
+                (value - 1).to_string(),
+                if value == 0 { 0.3 } else { weight },
+            );
         }
     }
 
     fn control(&mut self, node: &Node, name: Atom) {
         match (name, &node.children[..]) {
-            (Atom::NOT, [_]) => _ = self.add(&node.span, format!("({})", self.at(&self.child(node, 0).span)), 0.3),
+            (Atom::NOT, [_]) => {
+                _ = self.add(
+                    &node.span,
+                    format!("({})", self.at(&self.child(node, 0).span)),
+                    0.3,
+                )
+            }
             (Atom::COMMA, [_, _]) => {
                 let first = self.child(node, 0);
-                // A test that comes before its variables are bound is the usual reason for another order.
+                // A test that comes before its variables are bound is the usual reason for another
+                // order.
                 let is_test = matches!(first.shape, Shape::Named(name) if ["\\+", "not", "\\=", "==", "\\==", "is", "<", ">", "=<", ">=", "=:=", "=\\="].contains(&name.text()));
                 let mut rest = self.child(node, 1);
                 for distance in 0..if is_test { 4 } else { 1 } {
-                    let is_last = rest.shape != Shape::Named(Atom::COMMA) || rest.children.len() != 2;
+                    let is_last =
+                        rest.shape != Shape::Named(Atom::COMMA) || rest.children.len() != 2;
                     let passed = if is_last { rest } else { self.child(rest, 0) };
                     let (others, comma) = (
                         self.child(node, 1).extent.start..passed.extent.end,
                         first.extent.end..self.child(node, 1).extent.start,
                     );
-                    let moved = [self.at(&others), self.at(&comma), self.at(&first.extent)].concat();
+                    let moved =
+                        [self.at(&others), self.at(&comma), self.at(&first.extent)].concat();
                     self.add(
                         &(first.extent.start..passed.extent.end),
                         moved,
@@ -293,16 +407,29 @@ impl<'a> Editor<'a> {
     fn name(&mut self, node: &Node, name: Atom) {
         let (written, arity) = (quoted_atom(name), node.children.len());
         let range = node.span.start..node.span.start + written.len();
-        if let Some((_, others)) = OPERATORS.iter().find(|(token, _)| arity == 0 && *token == name.text()) {
+        if let Some((_, others)) = OPERATORS
+            .iter()
+            .find(|(token, _)| arity == 0 && *token == name.text())
+        {
             // As the order of `sort/4`, or a result of `compare/3`.
-            others.iter().for_each(|(other, weight)| _ = self.add(&node.span, (*other).into(), weight.max(0.6)));
+            others.iter().for_each(|(other, weight)| {
+                _ = self.add(&node.span, (*other).into(), weight.max(0.6))
+            });
         }
         if self.at(&range) != written || !name.text().contains(char::is_alphanumeric) {
             return;
         }
-        let uses = self.program.census.get(&(name, arity)).copied().unwrap_or(1);
+        let uses = self
+            .program
+            .census
+            .get(&(name, arity))
+            .copied()
+            .unwrap_or(1);
         for ((other, other_arity), other_uses) in &self.program.census {
-            if *other_arity == arity && (uses <= 2 || uses < *other_uses) && is_near(name.text(), other.text()) {
+            if *other_arity == arity
+                && (uses <= 2 || uses < *other_uses)
+                && is_near(name.text(), other.text())
+            {
                 self.add(
                     &range,
                     quoted_atom(*other).into(),
@@ -316,16 +443,28 @@ impl<'a> Editor<'a> {
                 );
             }
         }
-        for sibling in SIBLINGS.iter().filter(|group| arity > 0 && group.contains(&name.text())).copied().flatten() {
-            self.add(&range, (*sibling).into(), if name.text() == "findall" { 0.35 } else { 0.55 });
+        for sibling in SIBLINGS
+            .iter()
+            .filter(|group| arity > 0 && group.contains(&name.text()))
+            .copied()
+            .flatten()
+        {
+            self.add(
+                &range,
+                (*sibling).into(),
+                if name.text() == "findall" { 0.35 } else { 0.55 },
+            );
         }
         if arity == 0 && node.role == Role::Data {
             self.add(&range, format!("{:?}", name.text()), 0.45);
             if name.text().parse::<i64>().is_ok() {
                 self.add(&range, name.text().into(), 0.85);
             }
-            for (variable, _) in
-                self.text.variables.iter().filter(|(variable, _)| variable.text().eq_ignore_ascii_case(name.text()))
+            for (variable, _) in self
+                .text
+                .variables
+                .iter()
+                .filter(|(variable, _)| variable.text().eq_ignore_ascii_case(name.text()))
             {
                 self.add(&range, variable.text().into(), 0.95);
             }
@@ -333,43 +472,56 @@ impl<'a> Editor<'a> {
     }
 
     fn operator(&mut self, node: &Node, name: Atom) {
-        let (Some((token, others)), [_, _]) =
-            (OPERATORS.iter().find(|(token, _)| *token == name.text()), &node.children[..])
-        else {
+        let (Some((token, others)), [_, _]) = (
+            OPERATORS.iter().find(|(token, _)| *token == name.text()),
+            &node.children[..],
+        ) else {
             return;
         };
         let (left, right) = (self.child(node, 0), self.child(node, 1));
         // Outside arithmetic, `-` and its like only hold data together.
-        let share =
-            if node.role == Role::Data && ["+", "-", "*", "/"].contains(token) && !self.text.is_evaluated(self.node) {
-                0.6
-            } else {
-                1.0
-            };
+        let share = if node.role == Role::Data
+            && ["+", "-", "*", "/"].contains(token)
+            && !self.text.is_evaluated(self.node)
+        {
+            0.6
+        } else {
+            1.0
+        };
         for (other, weight) in *others {
             // `is` is meant exactly where there is something to evaluate.
             let has_expression = !right.children.is_empty();
             if (*other != "is" || has_expression)
-                && ((*token, *other) != ("is", "=") || !has_expression || right.shape == Shape::Named(Atom::CONS))
+                && ((*token, *other) != ("is", "=")
+                    || !has_expression
+                    || right.shape == Shape::Named(Atom::CONS))
             {
                 self.between(left, right, token, other, share * weight);
             }
         }
     }
 
-    /// How much better two arguments would agree with the rest of the program if they changed places.
+    /// How much better two arguments would agree with the rest of the program if they changed
+    /// places.
     fn fit(&self, node: &Node, first: usize, second: usize) -> i64 {
         let word = |position: usize| self.text.word(node.children[position]);
         if word(first).is_some() && word(first) == word(second) {
             // By custom `State0` comes before `State1`, and both before `State`.
             let number = |position: usize| {
                 let name = self.at(&self.child(node, position).span);
-                name.trim_start_matches(|first: char| !first.is_ascii_digit()).parse().unwrap_or(i64::from(u32::MAX))
+                name.trim_start_matches(|first: char| !first.is_ascii_digit())
+                    .parse()
+                    .unwrap_or(i64::from(u32::MAX))
             };
             return number(first) - number(second);
         }
         let gain = |from: usize, to: usize| {
-            let habit = |position: usize| i64::from(self.program.habit(node, position, word(from).unwrap_or_default()));
+            let habit = |position: usize| {
+                i64::from(
+                    self.program
+                        .habit(node, position, word(from).unwrap_or_default()),
+                )
+            };
             // This occurrence is among those counted.
             habit(to) - (habit(from) - 1).max(0)
         };
@@ -378,8 +530,8 @@ impl<'a> Editor<'a> {
 
     fn swaps(&mut self, node: &Node, name: Atom) {
         const SYMMETRIC_OR_MIRRORED: [&str; 18] = [
-            "=", "==", "\\=", "\\==", "=:=", "=\\=", "#=", "#\\=", "#<", "#>", "#=<", "#>=", "+", "*", "<", ">", "=<",
-            ">=",
+            "=", "==", "\\=", "\\==", "=:=", "=\\=", "#=", "#\\=", "#<", "#>", "#=<", "#>=", "+",
+            "*", "<", ">", "=<", ">=",
         ];
         if SYMMETRIC_OR_MIRRORED.contains(&name.text()) || node.children.len() > 8 {
             return;
@@ -387,7 +539,8 @@ impl<'a> Editor<'a> {
         let is_data = self.text.clause.is_fact() && self.text.variables.is_empty();
         for second in 0..node.children.len() {
             for first in 0..second {
-                // Turning a head round changes all its callers at once, so it hides a slip in any one of them.
+                // Turning a head round changes all its callers at once, so it hides a slip in any
+                // one of them.
                 let weight = if is_data {
                     0.5
                 } else if node.role == Role::Head {

@@ -51,8 +51,16 @@ struct Refusal<'a> {
 
 impl Refusal<'_> {
     fn distance(&self) -> impl Ord + use<> {
-        let Comparison { differences, agreements } = &self.comparison;
-        (self.slip.is_none(), self.was_entered, differences.len(), Reverse(*agreements))
+        let Comparison {
+            differences,
+            agreements,
+        } = &self.comparison;
+        (
+            self.slip.is_none(),
+            self.was_entered,
+            differences.len(),
+            Reverse(*agreements),
+        )
     }
 }
 
@@ -77,23 +85,50 @@ pub fn refusals(
             })
             .collect();
         // One plain difference is enough to make it a clause for another case.
-        let slip = slips.first().copied().flatten().filter(|_| slips.iter().all(Option::is_some));
-        all.push(Refusal { number, clause, comparison, slip, was_entered: attempt(clause).is_some() });
+        let slip = slips
+            .first()
+            .copied()
+            .flatten()
+            .filter(|_| slips.iter().all(Option::is_some));
+        all.push(Refusal {
+            number,
+            clause,
+            comparison,
+            slip,
+            was_entered: attempt(clause).is_some(),
+        });
     }
     all.sort_by_key(Refusal::distance);
     let closest = all.iter().find(|refusal| !refusal.was_entered);
     let mut refusals = Refusals {
-        near_miss: closest
-            .and_then(|refusal| Some(NearMiss { slip: refusal.slip?, head: scene.head_place(refusal.clause) })),
-        path: closest.and_then(|refusal| Some(refusal.comparison.differences.first()?.path.clone())),
-        nearest: all.iter().find(|refusal| refusal.was_entered).or(closest).map(|refusal| refusal.clause.clone()),
+        near_miss: closest.and_then(|refusal| {
+            Some(NearMiss {
+                slip: refusal.slip?,
+                head: scene.head_place(refusal.clause),
+            })
+        }),
+        path: closest
+            .and_then(|refusal| Some(refusal.comparison.differences.first()?.path.clone())),
+        nearest: all
+            .iter()
+            .find(|refusal| refusal.was_entered)
+            .or(closest)
+            .map(|refusal| refusal.clause.clone()),
         lines: Vec::new(),
     };
-    let (least, closest) = (closest.map(Refusal::distance), closest.map(|refusal| refusal.number));
+    let (least, closest) = (
+        closest.map(Refusal::distance),
+        closest.map(|refusal| refusal.number),
+    );
     if clauses.len() > MOST_SHOWN {
         all.retain(|refusal| refusal.was_entered || Some(refusal.distance()) == least);
         all.sort_by_key(|refusal| !refusal.was_entered);
-        all.truncate(all.iter().filter(|refusal| refusal.was_entered).count().clamp(MOST_CLOSE, MOST_SHOWN));
+        all.truncate(
+            all.iter()
+                .filter(|refusal| refusal.was_entered)
+                .count()
+                .clamp(MOST_CLOSE, MOST_SHOWN),
+        );
     }
     all.sort_by_key(|refusal| refusal.number);
     let mut said = String::new();
@@ -101,19 +136,26 @@ pub fn refusals(
         let hints = Some(refusal.number) == closest;
         let mut lines = describe(scene, goal, refusal, attempt(refusal.clause), near, hints);
         // What the goal has is said once for a run of heads that it is the same for.
-        if let Some(start) =
-            lines[0].text.rfind(GOAL_HAS).filter(|start| lines[0].mark.as_ref().is_some_and(|mark| mark.end <= *start))
-            && std::mem::replace(&mut said, lines[0].text[start..].to_owned()) == said
+        if let Some(start) = lines[0].text.rfind(GOAL_HAS).filter(|start| {
+            lines[0]
+                .mark
+                .as_ref()
+                .is_some_and(|mark| mark.end <= *start)
+        }) && std::mem::replace(&mut said, lines[0].text[start..].to_owned()) == said
         {
             lines[0].text.truncate(start);
         }
         refusals.lines.extend(lines);
-        refusals.near_miss = refusals.near_miss.take().or_else(|| opening_near_miss(scene, goal, refusal));
+        refusals.near_miss = refusals
+            .near_miss
+            .take()
+            .or_else(|| opening_near_miss(scene, goal, refusal));
     }
     if clauses.len() > all.len() {
-        refusals
-            .lines
-            .push(plain(format!("and {}, none closer", count((clauses.len() - all.len()) as u64, "other clause"))));
+        refusals.lines.push(plain(format!(
+            "and {}, none closer",
+            count((clauses.len() - all.len()) as u64, "other clause")
+        )));
     }
     refusals
 }
@@ -132,24 +174,37 @@ fn describe(
     let Some(difference) = refusal.comparison.differences.first() else {
         let failure = attempt.and_then(|attempt| attempt.failure.clone());
         let head = scene.head_line(clause, head, &names, &[]).text;
-        let (at, words) = match failure
-            .or_else(|| opening(scene, goal, clause).map(|opening| (Some(opening.place), opening.words)))
-        {
+        let (at, words) = match failure.or_else(|| {
+            opening(scene, goal, clause).map(|opening| (Some(opening.place), opening.words))
+        }) {
             Some(failure) => failure,
             None if attempt.is_some() => (None, "its body fails".into()),
             None if clause.single_sided => (None, "only by binding the goal's variables".into()),
-            None => (None, "a constraint on the goal's variables refuses that".into()),
+            None => (
+                None,
+                "a constraint on the goal's variables refuses that".into(),
+            ),
         };
         return vec![plain(match at.filter(|at| at.line() != place.line()) {
-            Some(at) => format!("{before}{head} matches, but on {} {words}", label(&at, Some(&place))),
+            Some(at) => format!(
+                "{before}{head} matches, but on {} {words}",
+                label(&at, Some(&place))
+            ),
             None => format!("{before}{head} matches, but {words}"),
         })];
     };
     let line = scene.head_line(clause, head, &names, &difference.path);
     let given = scene.value(difference.given);
-    let variable = line.mark.clone().filter(|_| difference.is_repeat).map(|mark| line.text[mark].to_owned());
+    let variable = line
+        .mark
+        .clone()
+        .filter(|_| difference.is_repeat)
+        .map(|mark| line.text[mark].to_owned());
     let after = match variable {
-        Some(name) => format!("  {name} cannot be both {} and {given}", scene.value(difference.wanted)),
+        Some(name) => format!(
+            "  {name} cannot be both {} and {given}",
+            scene.value(difference.wanted)
+        ),
         None if difference.given == Cell::NIL
             && difference.path.len() > 1
             && difference.path.ends_with(&[1])
@@ -165,25 +220,37 @@ fn describe(
         _ if hints && refusal.comparison.differences.len() > 1 => swapped(scene, head, goal),
         _ => None,
     };
-    std::iter::once(around(&before, line, &after)).chain(hint.map(|hint| plain(format!("  {hint}")))).collect()
+    std::iter::once(around(&before, line, &after))
+        .chain(hint.map(|hint| plain(format!("  {hint}"))))
+        .collect()
 }
 
 /// Says so if two bound arguments of the goal would match in the other order.
 fn swapped(scene: &mut Scene, head: Cell, goal: Cell) -> Option<String> {
     let heap = &mut scene.machine.heap;
     let (arguments, wanted) = (heap.args(goal), heap.args(head));
-    let pairs = (0..arguments.len().min(8)).flat_map(|second| (0..second).map(move |first| (first, second)));
-    let is_bound = |position: usize| !arguments[position].is_variable() && !wanted[position].is_variable();
-    pairs.filter(|(first, second)| is_bound(*first) && is_bound(*second)).find_map(|(first, second)| {
-        let mut other = arguments.clone();
-        other.swap(first, second);
-        let other = heap.compound(goal.name(), &other);
-        heap.can_unify(head, other)
-            .then(|| format!("it would match with arguments {} and {} swapped", first + 1, second + 1))
-    })
+    let pairs = (0..arguments.len().min(8))
+        .flat_map(|second| (0..second).map(move |first| (first, second)));
+    let is_bound =
+        |position: usize| !arguments[position].is_variable() && !wanted[position].is_variable();
+    pairs
+        .filter(|(first, second)| is_bound(*first) && is_bound(*second))
+        .find_map(|(first, second)| {
+            let mut other = arguments.clone();
+            other.swap(first, second);
+            let other = heap.compound(goal.name(), &other);
+            heap.can_unify(head, other).then(|| {
+                format!(
+                    "it would match with arguments {} and {} swapped",
+                    first + 1,
+                    second + 1
+                )
+            })
+        })
 }
 
-/// A unification that opens a body and fails. Indexing passes over such a clause, so no event tells of it.
+/// A unification that opens a body and fails. Indexing passes over such a clause, so no event tells
+/// of it.
 struct Opening {
     place: Place,
     words: String,
@@ -195,7 +262,9 @@ fn opening(scene: &mut Scene, goal: Cell, clause: &Clause) -> Option<Opening> {
     let (number, differing) = scene.machine.heap.tentatively(|heap| {
         let mut rest = heap.unify(head, goal).then_some(body)?;
         for number in 1.. {
-            let [first, more] = heap.matching(rest, Atom::COMMA).unwrap_or([rest, Cell::TRUE]);
+            let [first, more] = heap
+                .matching(rest, Atom::COMMA)
+                .unwrap_or([rest, Cell::TRUE]);
             let [left, right] = heap.matching(first, Atom::UNIFY)?;
             if let Some(difference) = compare(heap, right, left).differences.first() {
                 return Some((number, difference.core(heap)));
@@ -204,14 +273,30 @@ fn opening(scene: &mut Scene, goal: Cell, clause: &Clause) -> Option<Opening> {
         }
         None
     })?;
-    let (place, (wanted, given)) = (scene.site_place(clause, &clause.sites().nth(number)?), differing);
+    let (place, (wanted, given)) = (
+        scene.site_place(clause, &clause.sites().nth(number)?),
+        differing,
+    );
     let slip = slip(&scene.machine.heap, wanted, given);
-    let verb = if clause.origin.as_ref().is_some_and(|origin| origin.grammar) { "is not next" } else { "fails" };
-    let hint = slip.map(|slip| format!(": {}", slip.describe(scene, wanted, given))).unwrap_or_default();
-    Some(Opening { words: format!("{} {verb}{hint}", text_at(&place)), place, slip })
+    let verb = if clause.origin.as_ref().is_some_and(|origin| origin.grammar) {
+        "is not next"
+    } else {
+        "fails"
+    };
+    let hint = slip
+        .map(|slip| format!(": {}", slip.describe(scene, wanted, given)))
+        .unwrap_or_default();
+    Some(Opening {
+        words: format!("{} {verb}{hint}", text_at(&place)),
+        place,
+        slip,
+    })
 }
 
 fn opening_near_miss(scene: &mut Scene, goal: Cell, refusal: &Refusal) -> Option<NearMiss> {
     let opening = opening(scene, goal, refusal.clause)?;
-    Some(NearMiss { slip: opening.slip?, head: opening.place })
+    Some(NearMiss {
+        slip: opening.slip?,
+        head: opening.place,
+    })
 }

@@ -1,7 +1,8 @@
 //! The time that an explanation has, and how its stages share it.
 //!
-//! Whatever takes longer with a longer run is a replay or a trial, and those heed the deadline in `History` and the
-//! interrupt flag. A stage that is cut short gives nothing or less, and the later ones still have their turn.
+//! Whatever takes longer with a longer run is a replay or a trial, and those heed the deadline in
+//! `History` and the interrupt flag. A stage that is cut short gives nothing or less, and the later
+//! ones still have their turn.
 //!
 //! Invariant: once an interrupt has come, the flag stays set until the explanation is delivered.
 
@@ -29,7 +30,10 @@ pub struct Inquiry {
 
 impl Default for Inquiry {
     fn default() -> Inquiry {
-        Inquiry { time: DEFAULT_TIME, is_cut_short: false }
+        Inquiry {
+            time: DEFAULT_TIME,
+            is_cut_short: false,
+        }
     }
 }
 
@@ -40,37 +44,57 @@ impl Debugger {
     }
 
     /// Works an explanation out in the time that there is.
-    pub(super) fn inquire(&mut self, explain: impl FnOnce(&mut Debugger) -> Explained) -> Explained {
-        (self.history.deadline, self.inquiry.is_cut_short) = (Some(Instant::now() + self.inquiry.time), false);
+    pub(super) fn inquire(
+        &mut self,
+        explain: impl FnOnce(&mut Debugger) -> Explained,
+    ) -> Explained {
+        (self.history.deadline, self.inquiry.is_cut_short) =
+            (Some(Instant::now() + self.inquiry.time), false);
         let explained = explain(self);
         self.history.deadline = None;
         explained
     }
 
     pub(super) fn deliver(&mut self, explained: Explained) {
-        let (is_cut_short, is_interrupted) = (std::mem::take(&mut self.inquiry.is_cut_short), self.take_interrupt());
-        let is_empty = explained.as_ref().map_or(true, |explanation| explanation.findings.is_empty());
+        let (is_cut_short, is_interrupted) = (
+            std::mem::take(&mut self.inquiry.is_cut_short),
+            self.take_interrupt(),
+        );
+        let is_empty = explained
+            .as_ref()
+            .map_or(true, |explanation| explanation.findings.is_empty());
         match explained {
             _ if is_cut_short && is_empty && is_interrupted => {
-                self.notice(Severity::Warning, "Interrupted before an explanation was found");
+                self.notice(
+                    Severity::Warning,
+                    "Interrupted before an explanation was found",
+                );
             }
             Ok(mut explanation) => {
                 if is_cut_short {
-                    let stop = if explanation.title.ends_with(['.', '?']) { "" } else { "." };
+                    let stop = if explanation.title.ends_with(['.', '?']) {
+                        ""
+                    } else {
+                        "."
+                    };
                     explanation.title += &format!("{stop} {CUT_SHORT}");
                 }
                 self.report(Report::Explanation(explanation));
             }
-            Err(_) if is_cut_short => {
-                self.notice(Severity::Warning, "The search was cut short, as the run is too long")
-            }
+            Err(_) if is_cut_short => self.notice(
+                Severity::Warning,
+                "The search was cut short, as the run is too long",
+            ),
             Err(reason) => self.notice(Severity::Info, reason),
         }
     }
 
     /// Gives a stage at most this share of the whole time.
     pub(super) fn within<T>(&mut self, share: f64, stage: impl FnOnce(&mut Debugger) -> T) -> T {
-        let (outer, own) = (self.history.deadline, Instant::now() + self.inquiry.time.mul_f64(share));
+        let (outer, own) = (
+            self.history.deadline,
+            Instant::now() + self.inquiry.time.mul_f64(share),
+        );
         self.history.deadline = outer.map(|outer| outer.min(own));
         let result = stage(self);
         self.history.deadline = outer;
@@ -89,7 +113,10 @@ impl Debugger {
     }
 
     pub(super) fn stopper(&self) -> Stopper {
-        Stopper { deadline: self.history.deadline, interrupt: self.interrupt.clone() }
+        Stopper {
+            deadline: self.history.deadline,
+            interrupt: self.interrupt.clone(),
+        }
     }
 
     /// The result of work on history, unless that is cancelled or there is no time for it.
@@ -97,7 +124,11 @@ impl Debugger {
         &mut self,
         work: impl FnOnce(&mut Debugger) -> Result<T, Cancelled>,
     ) -> Option<T> {
-        let result = if self.must_stop() { return None } else { work(self) };
+        let result = if self.must_stop() {
+            return None;
+        } else {
+            work(self)
+        };
         if result.is_err() && !self.must_stop() {
             // The machine has taken the flag.
             self.interrupt.store(true, Ordering::Relaxed);
@@ -117,7 +148,11 @@ impl Debugger {
     }
 
     /// Looks at an event, if history holds it and there is time.
-    pub(super) fn look_at<T>(&mut self, event: EventNumber, look: impl FnOnce(&mut Scene) -> T) -> Option<T> {
+    pub(super) fn look_at<T>(
+        &mut self,
+        event: EventNumber,
+        look: impl FnOnce(&mut Scene) -> T,
+    ) -> Option<T> {
         let (mut look, mut seen) = (Some(look), None);
         self.follow(event, event, |scene| {
             seen = look.take().map(|look| look(scene));
@@ -136,6 +171,9 @@ pub struct Stopper {
 
 impl Stopper {
     pub fn must_stop(&self) -> bool {
-        self.interrupt.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.interrupt.load(Ordering::Relaxed)
+            || self
+                .deadline
+                .is_some_and(|deadline| Instant::now() >= deadline)
     }
 }

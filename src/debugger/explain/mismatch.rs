@@ -6,7 +6,8 @@ use crate::term::{Atom, Cell, Heap};
 /// A pattern is taken apart into at most this many subterms; the rest is unified whole.
 const MOST_PARTS: usize = 400;
 const SHOWN_WIDTH: usize = 30;
-/// A text or a number with more bytes is no slip, and is not copied for each clause that it is compared with.
+/// A text or a number with more bytes is no slip, and is not copied for each clause that it is
+/// compared with.
 const LONGEST_COMPARED: usize = 1024;
 
 #[derive(Clone, Debug)]
@@ -38,12 +39,19 @@ struct Part {
 fn parts(heap: &Heap, pattern: Cell) -> Vec<Part> {
     let (mut parts, mut pending) = (Vec::new(), vec![(heap.deref(pattern), None)]);
     while let Some((term, within)) = pending.pop() {
-        let is_taken_apart = term.is_compound() && parts.len() + pending.len() + heap.arity(term) < MOST_PARTS;
+        let is_taken_apart =
+            term.is_compound() && parts.len() + pending.len() + heap.arity(term) < MOST_PARTS;
         if is_taken_apart {
             let positions = (0..heap.arity(term)).rev();
-            pending.extend(positions.map(|position| (heap.arg(term, position), Some((parts.len(), position)))));
+            pending.extend(
+                positions.map(|position| (heap.arg(term, position), Some((parts.len(), position)))),
+            );
         }
-        parts.push(Part { term, within, is_taken_apart });
+        parts.push(Part {
+            term,
+            within,
+            is_taken_apart,
+        });
     }
     parts
 }
@@ -57,24 +65,35 @@ pub fn compare(heap: &mut Heap, pattern: Cell, term: Cell) -> Comparison {
         let mut opposite: Vec<Option<Cell>> = Vec::with_capacity(parts.len());
         for part in &parts {
             let given = match part.within {
-                Some((parent, position)) => opposite[parent].map(|compound| heap.arg(compound, position)),
+                Some((parent, position)) => {
+                    opposite[parent].map(|compound| heap.arg(compound, position))
+                }
                 None => Some(heap.deref(term)),
             };
             let descends = |given: &Cell| {
-                part.is_taken_apart && given.is_compound() && heap.functor(*given) == heap.functor(part.term)
+                part.is_taken_apart
+                    && given.is_compound()
+                    && heap.functor(*given) == heap.functor(part.term)
             };
             let descent = given.filter(descends);
             opposite.push(descent);
             let Some(given) = given else { continue };
-            if descent.is_some() || heap.can_unify(part.term, given) && heap.unify(part.term, given) {
-                comparison.agreements += usize::from(!part.term.is_variable() && !given.is_variable());
+            if descent.is_some() || heap.can_unify(part.term, given) && heap.unify(part.term, given)
+            {
+                comparison.agreements +=
+                    usize::from(!part.term.is_variable() && !given.is_variable());
                 continue;
             }
             let steps = std::iter::successors(part.within, |(parent, _)| parts[*parent].within);
             let mut path: Vec<usize> = steps.map(|(_, position)| position).collect();
             path.reverse();
             let (wanted, is_repeat) = (heap.deref(part.term), part.term.is_variable());
-            comparison.differences.push(Difference { path, wanted, given, is_repeat });
+            comparison.differences.push(Difference {
+                path,
+                wanted,
+                given,
+                is_repeat,
+            });
         }
         comparison
     })
@@ -94,7 +113,9 @@ pub enum Slip {
 impl Difference {
     /// The innermost terms that differ.
     pub fn core(&self, heap: &mut Heap) -> (Cell, Cell) {
-        let inner = self.is_repeat.then(|| compare(heap, self.wanted, self.given).differences);
+        let inner = self
+            .is_repeat
+            .then(|| compare(heap, self.wanted, self.given).differences);
         match inner.as_deref() {
             Some([only]) => (only.wanted, only.given),
             _ => (self.wanted, self.given),
@@ -107,7 +128,9 @@ pub fn atomic_bytes(heap: &Heap, term: Cell) -> usize {
     match term.as_atom() {
         Some(atom) => atom.text().len(),
         None if term.is_string() => heap.string_lengths(term).0,
-        None => term.blob_kind().map_or(0, |_| size_of_val(term.blob_in(&heap.cells))),
+        None => term
+            .blob_kind()
+            .map_or(0, |_| size_of_val(term.blob_in(&heap.cells))),
     }
 }
 
@@ -115,7 +138,9 @@ pub fn slip(heap: &Heap, wanted: Cell, given: Cell) -> Option<Slip> {
     if atomic_bytes(heap, wanted).max(atomic_bytes(heap, given)) > LONGEST_COMPARED {
         return None;
     }
-    if is_expression(heap, wanted) && given.is_number() || is_expression(heap, given) && wanted.is_number() {
+    if is_expression(heap, wanted) && given.is_number()
+        || is_expression(heap, given) && wanted.is_number()
+    {
         return Some(Slip::Unevaluated);
     }
     if let (Some(left), Some(right)) = (magnitude(heap, wanted), magnitude(heap, given)) {
@@ -123,7 +148,9 @@ pub fn slip(heap: &Heap, wanted: Cell, given: Cell) -> Option<Slip> {
     }
     if let (Some(left), Some(right)) = (text_of(heap, wanted), text_of(heap, given)) {
         return match type_name(heap, wanted) == type_name(heap, given) {
-            true => is_near(&left, &right).then(|| Slip::Spelling(Atom::new(&left), Atom::new(&right))),
+            true => {
+                is_near(&left, &right).then(|| Slip::Spelling(Atom::new(&left), Atom::new(&right)))
+            }
             false => (left == right).then_some(Slip::Type),
         };
     }
@@ -131,22 +158,26 @@ pub fn slip(heap: &Heap, wanted: Cell, given: Cell) -> Option<Slip> {
     if left == right {
         (left_arity != right_arity).then_some(Slip::Arity)
     } else {
-        (left_arity == right_arity && is_near(left.text(), right.text())).then_some(Slip::Spelling(left, right))
+        (left_arity == right_arity && is_near(left.text(), right.text()))
+            .then_some(Slip::Spelling(left, right))
     }
 }
 
 /// A number's value, roughly, if a float can hold it.
 pub fn magnitude(heap: &Heap, term: Cell) -> Option<f64> {
-    let number = (atomic_bytes(heap, heap.deref(term)) <= LONGEST_COMPARED).then(|| heap.as_number(term))??;
+    let number = (atomic_bytes(heap, heap.deref(term)) <= LONGEST_COMPARED)
+        .then(|| heap.as_number(term))??;
     Some(number.to_float()).filter(|value| value.is_finite())
 }
 
-/// Whether one name looks like a slip of the finger for the other. Numbered names, such as `room1`, do not.
+/// Whether one name looks like a slip of the finger for the other. Numbered names, such as `room1`,
+/// do not.
 pub fn is_near(left: &str, right: &str) -> bool {
     let plain = |name: &str| name.to_lowercase().replace(['_', ' ', '-'], "");
     let letters = |name: &str| name.replace(|character: char| character.is_ascii_digit(), "");
     let (shorter, longer) = (left.len().min(right.len()), left.len().max(right.len()));
-    let allowed = usize::from(shorter >= 3 || longer >= 4) + usize::from(shorter >= 8 && longer - shorter < 2);
+    let allowed = usize::from(shorter >= 3 || longer >= 4)
+        + usize::from(shorter >= 8 && longer - shorter < 2);
     longer - shorter <= 2
         && longer <= 80
         && left.contains(char::is_alphabetic)
@@ -157,7 +188,14 @@ pub fn is_near(left: &str, right: &str) -> bool {
 /// Whether a term is arithmetic on numbers, as far as its first hundred subterms show.
 pub fn is_expression(heap: &Heap, term: Cell) -> bool {
     let is_operation = |term: Cell| {
-        let operators = [Atom::PLUS, Atom::MINUS, Atom::STAR, Atom::SLASH, Atom::DOUBLE_SLASH, Atom::MOD];
+        let operators = [
+            Atom::PLUS,
+            Atom::MINUS,
+            Atom::STAR,
+            Atom::SLASH,
+            Atom::DOUBLE_SLASH,
+            Atom::MOD,
+        ];
         operators.into_iter().any(|name| term.is_functor(name, 2))
     };
     let mut pending = vec![term];
@@ -176,19 +214,24 @@ fn text_of(heap: &Heap, term: Cell) -> Option<String> {
     if term.is_text_atom() {
         return Some(term.name().text().to_owned());
     }
-    heap.as_string(term).or_else(|| Some(heap.as_integer(term)?.to_string())).or_else(|| list_text(heap, term, 200))
+    heap.as_string(term)
+        .or_else(|| Some(heap.as_integer(term)?.to_string()))
+        .or_else(|| list_text(heap, term, 200))
 }
 
 /// The first characters of a proper list of printable codes, or of characters.
 pub fn list_text(heap: &Heap, list: Cell, most: usize) -> Option<String> {
     let character = |item: Cell| match item.as_small() {
-        Some(code) => {
-            char::from_u32(u32::try_from(code).ok()?).filter(|code| !code.is_control() || code.is_whitespace())
-        }
+        Some(code) => char::from_u32(u32::try_from(code).ok()?)
+            .filter(|code| !code.is_control() || code.is_whitespace()),
         None => item.as_atom()?.as_char(),
     };
     let mut items = heap.list_items(list);
-    let text: String = items.by_ref().take(most).map(character).collect::<Option<_>>()?;
+    let text: String = items
+        .by_ref()
+        .take(most)
+        .map(character)
+        .collect::<Option<_>>()?;
     (!text.is_empty() && (items.rest() == Cell::NIL || items.rest().is_cons())).then_some(text)
 }
 
@@ -212,19 +255,38 @@ pub fn type_name(heap: &Heap, term: Cell) -> &'static str {
 impl Slip {
     pub fn describe(self, scene: &Scene, wanted: Cell, given: Cell) -> String {
         let heap = &scene.machine.heap;
-        let (wanted_text, given_text) = (scene.term(wanted, SHOWN_WIDTH), scene.term(given, SHOWN_WIDTH));
+        let (wanted_text, given_text) = (
+            scene.term(wanted, SHOWN_WIDTH),
+            scene.term(given, SHOWN_WIDTH),
+        );
         match self {
-            Slip::Spelling(wanted, given) => format!("{} is spelt almost like {}", wanted.text(), given.text()),
+            Slip::Spelling(wanted, given) => {
+                format!("{} is spelt almost like {}", wanted.text(), given.text())
+            }
             Slip::Type => {
-                format!("{given_text} is {}, but {wanted_text} is {}", type_name(heap, given), type_name(heap, wanted))
+                format!(
+                    "{given_text} is {}, but {wanted_text} is {}",
+                    type_name(heap, given),
+                    type_name(heap, wanted)
+                )
             }
             Slip::Unevaluated => {
-                let (expression, number) =
-                    if given.is_number() { (wanted_text, given_text) } else { (given_text, wanted_text) };
-                format!("{expression} is an unevaluated expression, not a number like {number}: use is/2")
+                let (expression, number) = if given.is_number() {
+                    (wanted_text, given_text)
+                } else {
+                    (given_text, wanted_text)
+                };
+                format!(
+                    "{expression} is an unevaluated expression, not a number like {number}: use is/2"
+                )
             }
             Slip::Arity => {
-                format!("{} has {} arguments here, not {}", wanted.name().text(), heap.arity(wanted), heap.arity(given))
+                format!(
+                    "{} has {} arguments here, not {}",
+                    wanted.name().text(),
+                    heap.arity(wanted),
+                    heap.arity(given)
+                )
             }
         }
     }
@@ -237,9 +299,19 @@ mod tests {
 
     fn first_difference(text: &str) -> Option<(Vec<usize>, Option<Slip>)> {
         let mut heap = Heap::default();
-        let pair = read_whole(&mut heap, text, &Operators::standard(), ReadOptions::default()).unwrap().term;
+        let pair = read_whole(
+            &mut heap,
+            text,
+            &Operators::standard(),
+            ReadOptions::default(),
+        )
+        .unwrap()
+        .term;
         let (pattern, term, before) = (heap.arg(pair, 0), heap.arg(pair, 1), heap.cells.clone());
-        let difference = compare(&mut heap, pattern, term).differences.into_iter().next()?;
+        let difference = compare(&mut heap, pattern, term)
+            .differences
+            .into_iter()
+            .next()?;
         assert_eq!(heap.cells, before);
         let (wanted, given) = difference.core(&mut heap);
         Some((difference.path, slip(&heap, wanted, given)))
@@ -248,21 +320,50 @@ mod tests {
     #[test]
     fn finds_the_leftmost_difference_and_its_slip() {
         assert_eq!(first_difference("p(X, [a|_]) = p(1, [a, b])"), None);
-        assert_eq!(first_difference("p(a, [b, c], d) = p(a, [b, x], y)"), Some((vec![1, 1, 0], None)));
-        assert_eq!(first_difference("p(X, X) = p(f(1), f(1.0))"), Some((vec![1], Some(Slip::Type))));
-        assert_eq!(first_difference("p(tom) = p(\"tom\")"), Some((vec![0], Some(Slip::Type))));
-        assert_eq!(first_difference("p(\"tom\") = p(`tom`)"), Some((vec![0], Some(Slip::Type))));
-        assert_eq!(first_difference("p(0) = p(2-1-1)"), Some((vec![0], Some(Slip::Unevaluated))));
+        assert_eq!(
+            first_difference("p(a, [b, c], d) = p(a, [b, x], y)"),
+            Some((vec![1, 1, 0], None))
+        );
+        assert_eq!(
+            first_difference("p(X, X) = p(f(1), f(1.0))"),
+            Some((vec![1], Some(Slip::Type)))
+        );
+        assert_eq!(
+            first_difference("p(tom) = p(\"tom\")"),
+            Some((vec![0], Some(Slip::Type)))
+        );
+        assert_eq!(
+            first_difference("p(\"tom\") = p(`tom`)"),
+            Some((vec![0], Some(Slip::Type)))
+        );
+        assert_eq!(
+            first_difference("p(0) = p(2-1-1)"),
+            Some((vec![0], Some(Slip::Unevaluated)))
+        );
         assert_eq!(first_difference("p(0) = p(a-1)"), Some((vec![0], None)));
-        assert_eq!(first_difference("p(t(_, _)) = p(t(1))"), Some((vec![0], Some(Slip::Arity))));
+        assert_eq!(
+            first_difference("p(t(_, _)) = p(t(1))"),
+            Some((vec![0], Some(Slip::Arity)))
+        );
     }
 
     #[test]
     fn near_spellings_are_slips_of_the_finger() {
-        for (left, right) in [("robert", "robret"), ("Tom", "tom"), ("new_york", "newYork"), ("ann", "anne")] {
+        for (left, right) in [
+            ("robert", "robret"),
+            ("Tom", "tom"),
+            ("new_york", "newYork"),
+            ("ann", "anne"),
+        ] {
             assert!(is_near(left, right), "{left} {right}");
         }
-        for (left, right) in [("a", "b"), ("room1", "room2"), ("east", "west"), ("=<", ">="), ("same", "same")] {
+        for (left, right) in [
+            ("a", "b"),
+            ("room1", "room2"),
+            ("east", "west"),
+            ("=<", ">="),
+            ("same", "same"),
+        ] {
             assert!(!is_near(left, right), "{left} {right}");
         }
     }

@@ -1,11 +1,14 @@
-//! The steps on one branch of a run, from which the machine at its end tells who built or bound any term.
+//! The steps on one branch of a run, from which the machine at its end tells who built or bound any
+//! term.
 //!
 //! Each step notes the length of the heap and the trail, and both only grow along a branch.
 //!
 //! Invariants:
-//! - It runs on a copy of the machine, since each step leaves a marker on the heap. Backtracking takes the marker
-//!   away even where no event tells of it, so every step that remains holds good cells.
-//! - A collection moves terms, so it is put off. The record starts afresh after one that the program asks for.
+//! - It runs on a copy of the machine, since each step leaves a marker on the heap. Backtracking
+//!   takes the marker away even where no event tells of it, so every step that remains holds good
+//!   cells.
+//! - A collection moves terms, so it is put off. The record starts afresh after one that the
+//!   program asks for.
 
 use std::rc::Rc;
 
@@ -19,7 +22,8 @@ use crate::machine::{Clause, Counters, Filter, Machine, Port, PredicateId, Priva
 use crate::term::{Atom, Cell};
 
 const MOST_STORES: usize = 50_000;
-/// Libraries make inferences without events, and a copy has no debugger to obey, so it may stray from the real run.
+/// Libraries make inferences without events, and a copy has no debugger to obey, so it may stray
+/// from the real run.
 const MOST_INFERENCES: u64 = 3_000_000;
 /// The bytes by which the stacks may grow while nothing is collected.
 const MOST_GROWTH: usize = 256 << 20;
@@ -46,7 +50,8 @@ pub struct Goal {
     pub predicate: PredicateId,
     pub is_users: bool,
     pub arguments: Vec<Cell>,
-    /// The user's clause that called it, be it through a library, and the place to which it returns there.
+    /// The user's clause that called it, be it through a library, and the place to which it returns
+    /// there.
     pub caller: Option<(Rc<Clause>, u32)>,
     /// What that clause had in its slots; nothing if a library stood between.
     pub slots: Vec<(u32, Cell)>,
@@ -77,16 +82,35 @@ pub struct Record {
 impl Record {
     /// Runs on to an event. There is no record if the run does not get there.
     pub fn up_to(mut machine: Machine, end: EventNumber, stopper: &Stopper) -> Option<Record> {
-        machine.set_filter(Filter { from_event: 0, ..Filter::default() });
+        machine.set_filter(Filter {
+            from_event: 0,
+            ..Filter::default()
+        });
         machine.limits.stress_collector = false;
         machine.put_off_collection();
-        let (last_inference, most_bytes) =
-            (machine.counters.inferences + MOST_INFERENCES, machine.stack_bytes() + MOST_GROWTH);
+        let (last_inference, most_bytes) = (
+            machine.counters.inferences + MOST_INFERENCES,
+            machine.stack_bytes() + MOST_GROWTH,
+        );
         let (steps, goals, stores) = (Vec::new(), Vec::new(), Vec::new());
-        let mut record = Record { machine, steps, goals, stores, last: None, goal_of_frame: FxHashMap::default() };
+        let mut record = Record {
+            machine,
+            steps,
+            goals,
+            stores,
+            last: None,
+            goal_of_frame: FxHashMap::default(),
+        };
         while record.machine.counters.event < end {
-            let Counters { inferences, collections, .. } = record.machine.counters;
-            if inferences > last_inference || record.machine.stack_bytes() > most_bytes || stopper.must_stop() {
+            let Counters {
+                inferences,
+                collections,
+                ..
+            } = record.machine.counters;
+            if inferences > last_inference
+                || record.machine.stack_bytes() > most_bytes
+                || stopper.must_stop()
+            {
                 return None;
             }
             record.machine.limits.alarm = inferences + STRIDE;
@@ -125,10 +149,16 @@ impl Record {
 
     fn observe(&mut self, port: Port) {
         let heap = &self.machine.heap;
-        let is_undone =
-            |step: &mut Step| step.trail > heap.trail.len() || heap.cells.get(step.marker) != Some(&marker(step.event));
+        let is_undone = |step: &mut Step| {
+            step.trail > heap.trail.len()
+                || heap.cells.get(step.marker) != Some(&marker(step.event))
+        };
         while self.steps.pop_if(is_undone).is_some() {}
-        while self.goals.pop_if(|goal| goal.step >= self.steps.len()).is_some() {}
+        while self
+            .goals
+            .pop_if(|goal| goal.step >= self.steps.len())
+            .is_some()
+        {}
 
         let (frame, event) = (self.machine.current_frame(), self.machine.counters.event);
         if port == Port::Call {
@@ -140,13 +170,22 @@ impl Record {
             (Port::Call, _) => Kind::Call,
             (Port::Unify, Some(clause)) => Kind::Head(clause.clone()),
             (Port::Exit { .. }, _) => {
-                self.goals[goal].outer.into_iter().for_each(|outer| self.goals[outer].last_solution = event);
+                self.goals[goal]
+                    .outer
+                    .into_iter()
+                    .for_each(|outer| self.goals[outer].last_solution = event);
                 Kind::Exit
             }
             _ => return,
         };
         let heap = &mut self.machine.heap;
-        self.steps.push(Step { event, kind, goal, trail: heap.trail.len(), marker: heap.cells.len() });
+        self.steps.push(Step {
+            event,
+            kind,
+            goal,
+            trail: heap.trail.len(),
+            marker: heap.cells.len(),
+        });
         heap.cells.push(marker(event));
     }
 
@@ -158,10 +197,9 @@ impl Record {
             (clause.privacy == Privacy::User && clause.origin.is_some()).then_some((parent, clause))
         });
         let slots = direct.iter().flat_map(|(parent, clause)| {
-            clause
-                .variables
-                .iter()
-                .filter_map(|variable| Some((variable.slot, machine.variable_slot(*parent, variable)?)))
+            clause.variables.iter().filter_map(|variable| {
+                Some((variable.slot, machine.variable_slot(*parent, variable)?))
+            })
         });
         let goal = Goal {
             step: self.steps.len(),
@@ -177,13 +215,25 @@ impl Record {
             invocation: machine.box_of(frame).map_or(0, |record| record.invocation),
         };
         let stores = ["assert", "asserta", "assertz", "nb_setval", "b_setval"];
-        if stores.contains(&machine.definition_of(frame).name.text()) && self.stores.len() < MOST_STORES {
-            let stored = goal.arguments.first().map(|first| machine.heap.strip_module(*first, Atom::USER).1);
-            self.stores.extend(stored.filter(|stored| stored.is_callable()).map(|stored| Store {
-                event: machine.counters.event,
-                name: stored.name(),
-                fingerprint: super::survey::fingerprint(&machine.heap, machine.heap.raw_args(stored)),
-            }));
+        if stores.contains(&machine.definition_of(frame).name.text())
+            && self.stores.len() < MOST_STORES
+        {
+            let stored = goal
+                .arguments
+                .first()
+                .map(|first| machine.heap.strip_module(*first, Atom::USER).1);
+            self.stores.extend(
+                stored
+                    .filter(|stored| stored.is_callable())
+                    .map(|stored| Store {
+                        event: machine.counters.event,
+                        name: stored.name(),
+                        fingerprint: super::survey::fingerprint(
+                            &machine.heap,
+                            machine.heap.raw_args(stored),
+                        ),
+                    }),
+            );
         }
         self.goal_of_frame.insert(frame, self.goals.len());
         self.goals.push(goal);

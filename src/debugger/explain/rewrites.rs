@@ -1,6 +1,8 @@
-//! The edits that change a clause's shape: a goal or branch that was forgotten, or a list that is built wrongly.
+//! The edits that change a clause's shape: a goal or branch that was forgotten, or a list that is
+//! built wrongly.
 //!
-//! They are many, and each is seldom the mistake, so they are made only when a failure is being explained.
+//! They are many, and each is seldom the mistake, so they are made only when a failure is being
+//! explained.
 
 use super::edits::Editor;
 use super::mismatch::is_near;
@@ -18,15 +20,26 @@ impl Editor<'_> {
     pub(super) fn rewrite(&mut self, node: &Node, refused: &[Atom]) {
         match (node.shape, node.role, &node.children[..]) {
             (Shape::Named(Atom::CONS), Role::Data, [_, _]) => self.list_cell(node),
-            (Shape::Named(name), Role::Control, [_, _]) if name.text() == "->" => self.missing_else(node),
+            (Shape::Named(name), Role::Control, [_, _]) if name.text() == "->" => {
+                self.missing_else(node)
+            }
             (Shape::Named(Atom::NIL) | Shape::Integer(_), Role::Data, []) => self.constant(node),
             (Shape::Named(name), Role::Data, []) => self.other_atom(node, name, refused),
             (Shape::Named(name), Role::Data, [_, _]) if self.text.is_evaluated(self.node) => {
                 self.expression(node, name)
             }
             (Shape::Named(name), Role::Data, [_, _]) if PAIRS.contains(&name.text()) => {
-                for other in PAIRS.into_iter().filter(|other| self.program.has_pairs(other)) {
-                    self.between(self.child(node, 0), self.child(node, 1), name.text(), other, 0.6);
+                for other in PAIRS
+                    .into_iter()
+                    .filter(|other| self.program.has_pairs(other))
+                {
+                    self.between(
+                        self.child(node, 0),
+                        self.child(node, 1),
+                        name.text(),
+                        other,
+                        0.6,
+                    );
                 }
             }
             (Shape::Named(name), Role::Goal, _) => self.goal(node, name),
@@ -41,18 +54,35 @@ impl Editor<'_> {
 
     /// Puts a new variable in a node's place, and adds the goal that makes it: `name(inputs, New)`.
     fn through_goal(&mut self, node: &Node, name: &str, inputs: &str, weight: f64) {
-        let is_free = |name: &&str| self.text.variables.iter().all(|(known, _)| known.text() != *name);
-        let Some(new) = ["New", "Result", "Changed"].into_iter().find(is_free) else { return };
-        let (goal, whole) = (&self.text.nodes[self.text.goal_around(self.node)], &self.text.nodes[0]);
+        let is_free = |name: &&str| {
+            self.text
+                .variables
+                .iter()
+                .all(|(known, _)| known.text() != *name)
+        };
+        let Some(new) = ["New", "Result", "Changed"].into_iter().find(is_free) else {
+            return;
+        };
+        let (goal, whole) = (
+            &self.text.nodes[self.text.goal_around(self.node)],
+            &self.text.nodes[0],
+        );
         let added = format!("{name}({inputs}, {new})");
         let in_braces = std::iter::successors(goal.parent, |outer| self.text.nodes[*outer].parent)
             .any(|outer| self.text.nodes[outer].shape == Shape::Named(Atom::CURLY));
         let is_grammar = whole.shape == Shape::Named(Atom::GRAMMAR_NECK) && !in_braces;
-        let written = if is_grammar { format!("{{{added}}}") } else { added.clone() };
+        let written = if is_grammar {
+            format!("{{{added}}}")
+        } else {
+            added.clone()
+        };
         let insertions = match (goal.role, whole.role) {
             (Role::Head, Role::Head) => vec![(whole.extent.end, format!(" :- {written}"))],
             (Role::Head, _) => vec![(whole.extent.end, format!(", {written}"))],
-            _ => vec![(goal.span.start, format!("({written}, ")), (goal.span.end, ")".into())],
+            _ => vec![
+                (goal.span.start, format!("({written}, ")),
+                (goal.span.end, ")".into()),
+            ],
         };
         if let Some(edit) = self.add(&node.span, new.into(), weight) {
             (edit.insertions, edit.added_goal) = (insertions, Some(added));
@@ -63,12 +93,20 @@ impl Editor<'_> {
         let (item, rest) = (self.child(node, 0), self.child(node, 1));
         let (first, tail) = (self.at(&item.extent), self.at(&rest.span));
         let is_whole = self.at(&node.span).starts_with('[') && node.span.start < item.extent.start;
-        if is_whole && rest.shape == Shape::Variable && !tail.starts_with('_') && !first.starts_with('_') {
+        if is_whole
+            && rest.shape == Shape::Variable
+            && !tail.starts_with('_')
+            && !first.starts_with('_')
+        {
             self.through_goal(node, "append", &format!("{tail}, [{first}]"), 0.7);
             self.add(&node.span, tail.into(), 0.45);
         } else if rest.shape == Shape::Named(Atom::NIL) {
             for list in self.variables(true) {
-                self.add(&item.extent, format!("{first}|{list}"), self.boosted(list, 0.55));
+                self.add(
+                    &item.extent,
+                    format!("{first}|{list}"),
+                    self.boosted(list, 0.55),
+                );
             }
             self.add(&item.extent, format!("{first}|_"), 0.55);
         }
@@ -77,12 +115,18 @@ impl Editor<'_> {
     /// The clause's variables that may be lists, or those that may be items.
     fn variables(&self, lists: bool) -> Vec<&'static str> {
         let names = self.text.variables.iter().map(|(name, _)| name.text());
-        names.filter(|name| self.text.is_lone(name) || self.program.is_list_word(name) == lists).collect()
+        names
+            .filter(|name| self.text.is_lone(name) || self.program.is_list_word(name) == lists)
+            .collect()
     }
 
     /// A variable that occurs once was meant to be used.
     fn boosted(&self, variable: &str, weight: f64) -> f64 {
-        if self.text.is_lone(variable) { 0.75 } else { weight }
+        if self.text.is_lone(variable) {
+            0.75
+        } else {
+            weight
+        }
     }
 
     fn missing_else(&mut self, node: &Node) {
@@ -99,9 +143,14 @@ impl Editor<'_> {
             if let (Shape::Named(name), [_, _]) = (last.shape, &last.children[..])
                 && ["=", "is"].contains(&name.text())
             {
-                let values = self.text.variables.iter().map(|(name, _)| (name.text(), 0.5));
+                let values = self
+                    .text
+                    .variables
+                    .iter()
+                    .map(|(name, _)| (name.text(), 0.5));
                 let result = self.at(&self.child(last, 0).extent);
-                let values = values.filter(|(name, _)| self.at(&self.child(last, 1).span).contains(name));
+                let values =
+                    values.filter(|(name, _)| self.at(&self.child(last, 1).span).contains(name));
                 branches.extend(
                     values
                         .chain([("0", 0.6), ("[]", 0.5)])
@@ -109,17 +158,25 @@ impl Editor<'_> {
                 );
             }
             for (branch, weight) in branches {
-                self.add(&last.extent, format!("{} ; {branch}", self.at(&last.extent)), weight);
+                self.add(
+                    &last.extent,
+                    format!("{} ; {branch}", self.at(&last.extent)),
+                    weight,
+                );
             }
         }
     }
 
-    /// A base case that gives a constant where its accumulator was meant, or an accumulator that starts wrongly.
+    /// A base case that gives a constant where its accumulator was meant, or an accumulator that
+    /// starts wrongly.
     fn constant(&mut self, node: &Node) {
         if !self.is_argument(node) {
             return;
         }
-        let (goal, is_nil) = (&self.text.nodes[node.parent.unwrap_or(0)], node.shape == Shape::Named(Atom::NIL));
+        let (goal, is_nil) = (
+            &self.text.nodes[node.parent.unwrap_or(0)],
+            node.shape == Shape::Named(Atom::NIL),
+        );
         for (variable, _) in &self.text.variables {
             let name = variable.text();
             self.add(&node.span, name.into(), self.boosted(name, 0.35));
@@ -127,12 +184,25 @@ impl Editor<'_> {
                 self.add(&node.span, format!("[{name}]"), self.boosted(name, 0.5));
             }
         }
-        if goal.role != Role::Head || self.text.variables.iter().any(|(name, _)| name.text() == "Same") {
+        if goal.role != Role::Head
+            || self
+                .text
+                .variables
+                .iter()
+                .any(|(name, _)| name.text() == "Same")
+        {
             return;
         }
         for other in goal.children.iter().map(|child| &self.text.nodes[*child]) {
-            let (left, right) = if other.span.start < node.span.start { (other, node) } else { (node, other) };
-            let (both, middle) = (left.span.start..right.span.end, self.at(&(left.span.end..right.span.start)));
+            let (left, right) = if other.span.start < node.span.start {
+                (other, node)
+            } else {
+                (node, other)
+            };
+            let (both, middle) = (
+                left.span.start..right.span.end,
+                self.at(&(left.span.end..right.span.start)),
+            );
             if self.at(&other.span) == "_" {
                 self.add(&both, format!("Same{middle}Same"), 0.65);
             } else if other.shape == node.shape && other.span.start < node.span.start {
@@ -145,13 +215,26 @@ impl Editor<'_> {
     /// An atom that the failed goal has, or that stands in this argument elsewhere.
     fn other_atom(&mut self, node: &Node, name: Atom, refused: &[Atom]) {
         let holder = &self.text.nodes[node.parent.unwrap_or(0)];
-        let position = holder.children.iter().position(|child| *child == self.node).unwrap_or(0);
+        let position = holder
+            .children
+            .iter()
+            .position(|child| *child == self.node)
+            .unwrap_or(0);
         let usual = self.program.atoms_at(holder, position);
         let is_table = self.text.clause.is_fact() && self.text.variables.is_empty();
-        let wanted = refused.iter().take(MOST_OTHERS).map(|atom| (atom, if is_table { 0.42 } else { 0.36 }));
-        let usual = usual.iter().filter(|_| usual.len() <= MOST_OTHERS + 1).map(|atom| (atom, 0.4));
+        let wanted = refused
+            .iter()
+            .take(MOST_OTHERS)
+            .map(|atom| (atom, if is_table { 0.42 } else { 0.36 }));
+        let usual = usual
+            .iter()
+            .filter(|_| usual.len() <= MOST_OTHERS + 1)
+            .map(|atom| (atom, 0.4));
         // A near spelling has its own edit, which knows the rarer one for the slip.
-        for (other, weight) in wanted.chain(usual).filter(|(other, _)| !is_near(other.text(), name.text())) {
+        for (other, weight) in wanted
+            .chain(usual)
+            .filter(|(other, _)| !is_near(other.text(), name.text()))
+        {
             self.add(&node.span, quoted_atom(*other).into(), weight);
         }
     }
@@ -159,8 +242,9 @@ impl Editor<'_> {
     /// An operand too many, or parentheses too few.
     fn expression(&mut self, node: &Node, name: Atom) {
         let (left, right) = (self.child(node, 0), self.child(node, 1));
-        let is_sum =
-            |node: &Node| matches!(node.shape, Shape::Named(Atom::PLUS | Atom::MINUS)) && node.children.len() == 2;
+        let is_sum = |node: &Node| {
+            matches!(node.shape, Shape::Named(Atom::PLUS | Atom::MINUS)) && node.children.len() == 2
+        };
         if !is_sum(node) {
             return;
         }
@@ -175,7 +259,9 @@ impl Editor<'_> {
         let grouped = match (is_product(left), is_product(right)) {
             (_, true) => node.span.start..self.child(right, 0).extent.end,
             (true, _) => self.child(left, 1).extent.start..node.span.end,
-            _ if name == Atom::PLUS && is_sum(left) => self.child(left, 1).extent.start..node.span.end,
+            _ if name == Atom::PLUS && is_sum(left) => {
+                self.child(left, 1).extent.start..node.span.end
+            }
             _ => return,
         };
         self.add(&grouped, format!("({})", self.at(&grouped)), 0.7);
@@ -186,7 +272,10 @@ impl Editor<'_> {
         match (name.text(), &node.children[..]) {
             ("is", [_, _]) => {
                 let (expression, variables) = (self.child(node, 1), &self.text.variables);
-                for (unused, _) in variables.iter().filter(|(name, _)| self.text.is_lone(name.text())) {
+                for (unused, _) in variables
+                    .iter()
+                    .filter(|(name, _)| self.text.is_lone(name.text()))
+                {
                     for sign in ["+", "-", "*"] {
                         self.add(
                             &expression.span,
@@ -196,16 +285,29 @@ impl Editor<'_> {
                     }
                 }
             }
-            ("retract", [_]) => _ = self.add(&node.span, self.at(&self.child(node, 0).span).into(), 0.5),
-            ("once", [_]) => _ = self.add(&node.span, format!("({})", self.at(&self.child(node, 0).span)), 0.6),
+            ("retract", [_]) => {
+                _ = self.add(&node.span, self.at(&self.child(node, 0).span).into(), 0.5)
+            }
+            ("once", [_]) => {
+                _ = self.add(
+                    &node.span,
+                    format!("({})", self.at(&self.child(node, 0).span)),
+                    0.6,
+                )
+            }
             ("reverse" | "sort" | "msort" | "list_to_set", [_, _]) => {
-                let [given, result] = [0, 1].map(|position| self.at(&self.child(node, position).extent));
+                let [given, result] =
+                    [0, 1].map(|position| self.at(&self.child(node, position).extent));
                 self.add(&node.span, format!("{result} = {given}"), 0.55);
             }
             ("=", [_, _]) if self.child(node, 1).shape == Shape::Variable => {
-                let [result, given] = [0, 1].map(|position| self.at(&self.child(node, position).extent));
+                let [result, given] =
+                    [0, 1].map(|position| self.at(&self.child(node, position).extent));
                 self.between(self.child(node, 0), self.child(node, 1), "=", "is", 0.6);
-                for other in ["reverse", "msort"].into_iter().filter(|_| self.program.is_list_word(given)) {
+                for other in ["reverse", "msort"]
+                    .into_iter()
+                    .filter(|_| self.program.is_list_word(given))
+                {
                     self.add(&node.span, format!("{other}({given}, {result})"), 0.55);
                 }
             }
@@ -224,24 +326,46 @@ impl Editor<'_> {
         }
         if self.text.is_evaluated(self.node) {
             let goal = &self.text.nodes[self.text.goal_around(self.node)];
-            if matches!(goal.shape, Shape::Named(name) if name.text() == "is") && self.is_argument(node) {
-                ["+", "-"].into_iter().for_each(|sign| _ = self.add(&node.span, format!("{own} {sign} 1"), 0.6));
+            if matches!(goal.shape, Shape::Named(name) if name.text() == "is")
+                && self.is_argument(node)
+            {
+                ["+", "-"]
+                    .into_iter()
+                    .for_each(|sign| _ = self.add(&node.span, format!("{own} {sign} 1"), 0.6));
             }
             return;
         }
-        let is_repeat = self.text.nodes[..self.node].iter().any(|earlier| self.at(&earlier.span) == own);
+        let is_repeat = self.text.nodes[..self.node]
+            .iter()
+            .any(|earlier| self.at(&earlier.span) == own);
         if !is_repeat || !self.program.is_list_word(own) {
             return;
         }
         let goal = &self.text.nodes[self.text.goal_around(self.node)];
-        let is_recursive = self.text.nodes.iter().any(|head| head.role == Role::Head && head.shape == goal.shape);
+        let is_recursive = self
+            .text
+            .nodes
+            .iter()
+            .any(|head| head.role == Role::Head && head.shape == goal.shape);
         if self.is_argument(node) {
-            self.through_goal(node, "reverse", own, if goal.role == Role::Head { 0.6 } else { 0.35 });
+            self.through_goal(
+                node,
+                "reverse",
+                own,
+                if goal.role == Role::Head { 0.6 } else { 0.35 },
+            );
         }
-        for item in
-            self.variables(false).into_iter().filter(|item| is_recursive || self.text.is_lone(item)).collect::<Vec<_>>()
+        for item in self
+            .variables(false)
+            .into_iter()
+            .filter(|item| is_recursive || self.text.is_lone(item))
+            .collect::<Vec<_>>()
         {
-            self.add(&node.span, format!("[{item}|{own}]"), self.boosted(item, 0.42));
+            self.add(
+                &node.span,
+                format!("[{item}|{own}]"),
+                self.boosted(item, 0.42),
+            );
         }
     }
 }

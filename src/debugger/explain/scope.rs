@@ -6,8 +6,8 @@ use crate::debugger::view::EventNumber;
 use crate::debugger::{Debugger, Visit};
 use crate::machine::Port;
 
-/// The shares of the time for going through the whole run; or else for finding its last call, and for ever smaller
-/// parts around that.
+/// The shares of the time for going through the whole run; or else for finding its last call, and
+/// for ever smaller parts around that.
 const WHOLE_SHARE: f64 = 0.4;
 const LAST_CALL_SHARE: f64 = 0.25;
 const PART_SHARES: [f64; 2] = [0.15, 0.05];
@@ -34,31 +34,46 @@ pub struct Surveyed {
 impl Debugger {
     /// Of a run that is too long, it takes as much around the last call as there is time for.
     pub(super) fn survey(&mut self, scope: &Scope) -> Surveyed {
-        let mut pace =
-            match self.within(WHOLE_SHARE, |own| own.survey_events(scope, scope.call.unwrap_or(1), scope.end)) {
-                Ok(whole) => return whole,
-                Err(seen) => seen,
-            };
-        let last_call = self.within(LAST_CALL_SHARE, |own| own.near_last_call(scope)).unwrap_or(scope.end);
+        let mut pace = match self.within(WHOLE_SHARE, |own| {
+            own.survey_events(scope, scope.call.unwrap_or(1), scope.end)
+        }) {
+            Ok(whole) => return whole,
+            Err(seen) => seen,
+        };
+        let last_call = self
+            .within(LAST_CALL_SHARE, |own| own.near_last_call(scope))
+            .unwrap_or(scope.end);
         for share in PART_SHARES {
             let reach = pace / 32;
             let from = last_call.saturating_sub(reach).max(scope.call.unwrap_or(1));
             // Each call that it sees has to be seen to fail.
             let to = scope.end.min(last_call + SAMPLE_DISTANCE + 2 * reach);
             match self.within(share, |own| own.survey_events(scope, from, to)) {
-                Ok(part) => return Surveyed { only_seen: Some(to - from + 1), ..part },
+                Ok(part) => {
+                    return Surveyed {
+                        only_seen: Some(to - from + 1),
+                        ..part
+                    };
+                }
                 Err(seen) => pace = seen,
             }
         }
-        Surveyed { only_seen: Some(0), ..Surveyed::default() }
+        Surveyed {
+            only_seen: Some(0),
+            ..Surveyed::default()
+        }
     }
 
-    /// An event at most [`SAMPLE_DISTANCE`] before the last call. Millions of Fail ports may follow that.
+    /// An event at most [`SAMPLE_DISTANCE`] before the last call. Millions of Fail ports may follow
+    /// that.
     fn near_last_call(&mut self, scope: &Scope) -> Option<EventNumber> {
         let last = self.look_at(scope.end, |scene| scene.machine.counters.invocation)?;
         let mut span = SAMPLE_DISTANCE;
         loop {
-            let (from, mut found) = (scope.end.saturating_sub(span).max(scope.call.unwrap_or(1)), None);
+            let (from, mut found) = (
+                scope.end.saturating_sub(span).max(scope.call.unwrap_or(1)),
+                None,
+            );
             self.follow(from, scope.end, |scene| {
                 if scene.machine.counters.invocation == last {
                     return Visit::Stop;
@@ -74,7 +89,12 @@ impl Debugger {
     }
 
     /// `Err` holds how many events it had seen when the time was up.
-    fn survey_events(&mut self, scope: &Scope, from: EventNumber, to: EventNumber) -> Result<Surveyed, u64> {
+    fn survey_events(
+        &mut self,
+        scope: &Scope,
+        from: EventNumber,
+        to: EventNumber,
+    ) -> Result<Surveyed, u64> {
         let (mut survey, mut answers, mut seen) = (Survey::default(), 0, 0);
         let followed = self.follow(from, to, |scene| {
             match scene.event {
@@ -83,12 +103,20 @@ impl Debugger {
                 _ => {}
             }
             answers += u64::from(match (scene.event, scope.call) {
-                (Event::Port(Port::Exit { .. }), Some(call)) => scene.call_event(scene.machine.current_frame()) == call,
+                (Event::Port(Port::Exit { .. }), Some(call)) => {
+                    scene.call_event(scene.machine.current_frame()) == call
+                }
                 (event, call) => call.is_none() && matches!(event, Event::Answer { .. }),
             });
             seen += 1;
             Visit::Next
         });
-        followed.map(|()| Surveyed { survey, answers, only_seen: None }).ok_or(seen)
+        followed
+            .map(|()| Surveyed {
+                survey,
+                answers,
+                only_seen: None,
+            })
+            .ok_or(seen)
     }
 }

@@ -1,7 +1,8 @@
-//! Runs the program's plunit tests on copies of the machine, to tell an edit that mends from one that breaks.
+//! Runs the program's plunit tests on copies of the machine, to tell an edit that mends from one
+//! that breaks.
 //!
-//! Invariant: each edit is judged against the unedited program in the same state, so only the edit can make the
-//! difference.
+//! Invariant: each edit is judged against the unedited program in the same state, so only the edit
+//! can make the difference.
 
 use super::bench::{Bench, Stopped};
 use super::inquiry::Stopper;
@@ -55,15 +56,37 @@ struct Runner<'a> {
 
 impl<'a> Suite<'a> {
     /// Runs the tests of the unedited program. There is no suite if it has none.
-    pub fn of(bench: &'a Bench, stopper: &'a Stopper, deadline: f64) -> Result<Option<Suite<'a>>, Stopped> {
+    pub fn of(
+        bench: &'a Bench,
+        stopper: &'a Stopper,
+        deadline: f64,
+    ) -> Result<Option<Suite<'a>>, Stopped> {
         let mut machine = bench.copy();
-        if !machine.database.ids().any(|id| is_test_body(machine.database[id].name)) {
+        if !machine
+            .database
+            .ids()
+            .any(|id| is_test_body(machine.database[id].name))
+        {
             return Ok(None);
         }
         // The unedited program gets a third, so that at least two edits have their turn.
-        let (mut tests, mut runner) = (Vec::new(), Runner { bench, stopper, left: BUDGET / 3, deadline });
-        let Some(listed) = runner.ask(&mut machine, "$tests", None, LISTING_ALLOWANCE)? else { return Ok(None) };
-        let ids: Vec<_> = machine.heap.list_items(listed).map(|test| machine.heap.arg(test, 0)).collect();
+        let (mut tests, mut runner) = (
+            Vec::new(),
+            Runner {
+                bench,
+                stopper,
+                left: BUDGET / 3,
+                deadline,
+            },
+        );
+        let Some(listed) = runner.ask(&mut machine, "$tests", None, LISTING_ALLOWANCE)? else {
+            return Ok(None);
+        };
+        let ids: Vec<_> = machine
+            .heap
+            .list_items(listed)
+            .map(|test| machine.heap.arg(test, 0))
+            .collect();
         let ids: Vec<_> = ids.into_iter().map(|id| machine.heap.store(id)).collect();
         for id in ids {
             let outcome = runner.run(&mut machine, &id)?;
@@ -86,12 +109,19 @@ impl<'a> Suite<'a> {
             }
             outcomes.push(outcome);
         }
-        let tally = |sought: Outcome| outcomes.iter().filter(|outcome| **outcome == sought).count();
-        Ok(match [Outcome::Unfinished, Outcome::Failed, Outcome::Passed].map(tally) {
-            [(1..), _, _] | [_, 0, 0] => Verdict::Unknown,
-            [_, 0, passed] => Verdict::Passes(passed),
-            [_, failed, _] => Verdict::Leaves(failed),
-        })
+        let tally = |sought: Outcome| {
+            outcomes
+                .iter()
+                .filter(|outcome| **outcome == sought)
+                .count()
+        };
+        Ok(
+            match [Outcome::Unfinished, Outcome::Failed, Outcome::Passed].map(tally) {
+                [(1..), _, _] | [_, 0, 0] => Verdict::Unknown,
+                [_, 0, passed] => Verdict::Passes(passed),
+                [_, failed, _] => Verdict::Leaves(failed),
+            },
+        )
     }
 }
 
@@ -100,17 +130,25 @@ impl Runner<'_> {
         if self.left == 0 || processor_time() > self.deadline {
             return Ok(Outcome::Unfinished);
         }
-        let (id, start, refused) = (machine.heap.restore(id), machine.counters.inferences, self.bench.refusals());
+        let (id, start, refused) = (
+            machine.heap.restore(id),
+            machine.counters.inferences,
+            self.bench.refusals(),
+        );
         let answer = self.ask(machine, "$run_test", Some(id), ALLOWANCE.min(self.left))?;
-        self.left = self.left.saturating_sub(machine.counters.inferences - start);
-        Ok(match answer.map(|answer| machine.heap.arg(answer, 0).name().text()) {
-            // It needs something from the outside that the real run did not ask for.
-            _ if self.bench.refusals() > refused => Outcome::Unfinished,
-            None => Outcome::Unfinished,
-            Some("passed" | "nondeterministic") => Outcome::Passed,
-            Some("skipped") => Outcome::Skipped,
-            Some(_) => Outcome::Failed,
-        })
+        self.left = self
+            .left
+            .saturating_sub(machine.counters.inferences - start);
+        Ok(
+            match answer.map(|answer| machine.heap.arg(answer, 0).name().text()) {
+                // It needs something from the outside that the real run did not ask for.
+                _ if self.bench.refusals() > refused => Outcome::Unfinished,
+                None => Outcome::Unfinished,
+                Some("passed" | "nondeterministic") => Outcome::Passed,
+                Some("skipped") => Outcome::Skipped,
+                Some(_) => Outcome::Failed,
+            },
+        )
     }
 
     /// The output of `plunit:Name(Input, Output)`, if it answers within so many inferences.
@@ -122,7 +160,10 @@ impl Runner<'_> {
         allowance: u64,
     ) -> Result<Option<Cell>, Stopped> {
         let output = machine.heap.variable();
-        let goal = machine.heap.compound(Atom::new(name), &Vec::from_iter(input.into_iter().chain([output])));
+        let goal = machine.heap.compound(
+            Atom::new(name),
+            &Vec::from_iter(input.into_iter().chain([output])),
+        );
         machine.start(atom!("plunit"), goal, output);
         let has_answer = self.bench.run(machine, allowance, None, self.stopper)? == Some(true);
         Ok(Some(machine.finish(has_answer)).filter(|_| has_answer))

@@ -1,8 +1,9 @@
 //! One pass over the events of a failure, which finds the goals that may be to blame.
 //!
-//! A goal is blamed when it fails without ever having succeeded, and nothing inside it is blamed. Blame passes from
-//! a box that fails to the box around it, and ends at one that exits. Each box keeps its few worst suspects, so memory
-//! grows with the depth of the stack and the size of the program, never with the number of events.
+//! A goal is blamed when it fails without ever having succeeded, and nothing inside it is blamed.
+//! Blame passes from a box that fails to the box around it, and ends at one that exits. Each box
+//! keeps its few worst suspects, so memory grows with the depth of the stack and the size of the
+//! program, never with the number of events.
 
 use std::cmp::Reverse;
 use std::hash::{Hash, Hasher};
@@ -49,7 +50,8 @@ pub enum Offence {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Key {
     pub predicate: PredicateId,
-    /// The id of the calling clause, and the place in it. The calls of a user's predicate go together, under `None`.
+    /// The id of the calling clause, and the place in it. The calls of a user's predicate go
+    /// together, under `None`.
     pub site: Option<(u64, u32)>,
 }
 
@@ -62,7 +64,8 @@ pub struct Suspect {
     pub end: EventNumber,
     /// The id of the clause that called it, or 0.
     pub caller: u64,
-    /// How many calls the branch had made by then. The failure that comes furthest in is the likeliest.
+    /// How many calls the branch had made by then. The failure that comes furthest in is the
+    /// likeliest.
     pub progress: u64,
     /// The last cut on its branch that removed something, or 0.
     pub cut: EventNumber,
@@ -75,7 +78,11 @@ pub struct Suspect {
 impl Suspect {
     /// Of two that came equally far, the later is the one that the earlier gave way to.
     fn rank(&self) -> impl Ord + use<> {
-        (Reverse(self.gravity), Reverse(self.progress), Reverse(self.call))
+        (
+            Reverse(self.gravity),
+            Reverse(self.progress),
+            Reverse(self.call),
+        )
     }
 }
 
@@ -123,7 +130,10 @@ pub struct Coverage {
 
 impl Coverage {
     pub fn widest(self, other: Coverage) -> Coverage {
-        Coverage { clauses: self.clauses.max(other.clauses), goals: self.goals.max(other.goals) }
+        Coverage {
+            clauses: self.clauses.max(other.clauses),
+            goals: self.goals.max(other.goals),
+        }
     }
 }
 
@@ -137,10 +147,12 @@ pub struct Survey {
     pub clauses: FxHashMap<u64, ClauseUse>,
     /// Their predicates.
     pub entered: FxHashSet<PredicateId>,
-    /// The fingerprints of the first goals that succeeded, each with the event at which it first did.
+    /// The fingerprints of the first goals that succeeded, each with the event at which it first
+    /// did.
     results: FxHashMap<u64, EventNumber>,
     exits: u64,
-    /// The kinds of term that the first calls of the user's predicates were given, and whether any had one on Exit.
+    /// The kinds of term that the first calls of the user's predicates were given, and whether any
+    /// had one on Exit.
     arguments: FxHashMap<Argument, bool>,
 }
 
@@ -168,46 +180,72 @@ impl Survey {
 
     /// Forgets the suspects so far, since the query or a box around them has succeeded.
     pub fn acquit(&mut self) {
-        self.boxes.iter_mut().take(1).for_each(|outside| outside.suspects.clear());
+        self.boxes
+            .iter_mut()
+            .take(1)
+            .for_each(|outside| outside.suspects.clear());
     }
 
     /// The ids of the clauses that have succeeded.
     pub fn exited_clauses(&self) -> impl Iterator<Item = u64> {
-        self.clauses.iter().filter(|(_, used)| used.has_exited).map(|(id, _)| *id)
+        self.clauses
+            .iter()
+            .filter(|(_, used)| used.has_exited)
+            .map(|(id, _)| *id)
     }
 
     pub fn coverage(&self) -> Coverage {
-        let goals = self.tallies.values().filter(|tally| tally.successes > 0).count();
-        Coverage { clauses: self.exited_clauses().count(), goals }
+        let goals = self
+            .tallies
+            .values()
+            .filter(|tally| tally.successes > 0)
+            .count();
+        Coverage {
+            clauses: self.exited_clauses().count(),
+            goals,
+        }
     }
 
     /// The share of the results before an event that another run does not have.
     pub fn share_not_in(&self, other: &Survey, end: EventNumber) -> f64 {
         let earlier = || self.results.iter().filter(|(_, event)| **event < end);
-        earlier().filter(|(result, _)| !other.results.contains_key(result)).count() as f64
+        earlier()
+            .filter(|(result, _)| !other.results.contains_key(result))
+            .count() as f64
             / (earlier().count() + 1) as f64
     }
 
     /// Whether the run came to the goal that a key stands for.
     pub fn has_reached(&self, key: Key) -> bool {
         self.entered.contains(&key.predicate)
-            || self.tallies.keys().any(|other| *other == key || key.site.is_some() && other.site == key.site)
+            || self
+                .tallies
+                .keys()
+                .any(|other| *other == key || key.site.is_some() && other.site == key.site)
     }
 
-    /// Whether a predicate of this name is given a kind of term that `before` never gave it, and succeeds only with
-    /// other kinds.
+    /// Whether a predicate of this name is given a kind of term that `before` never gave it, and
+    /// succeeds only with other kinds.
     pub fn has_new_misfit(&self, before: &Survey, name: Atom) -> bool {
         let takes_another = |given: &Argument| {
             let mut known = self.arguments.iter().chain(&before.arguments);
-            known.any(|(other, fits)| *fits && (other.predicate, other.position) == (given.predicate, given.position))
+            known.any(|(other, fits)| {
+                *fits && (other.predicate, other.position) == (given.predicate, given.position)
+            })
         };
         self.arguments.iter().any(|(given, fits)| {
-            !fits && given.predicate.0 == name && !before.arguments.contains_key(given) && takes_another(given)
+            !fits
+                && given.predicate.0 == name
+                && !before.arguments.contains_key(given)
+                && takes_another(given)
         })
     }
 
     fn note_arguments(&mut self, machine: &Machine, frame: usize, fits: bool) {
-        if self.exits > MOST_TYPED || self.arguments.len() >= MOST_NOTED || !is_users(machine, frame) {
+        if self.exits > MOST_TYPED
+            || self.arguments.len() >= MOST_NOTED
+            || !is_users(machine, frame)
+        {
             return;
         }
         let (heap, arguments) = (&machine.heap, machine.arguments_of(frame));
@@ -220,7 +258,14 @@ impl Survey {
                 _ => TermKind::Text,
             };
             let predicate = (machine.definition_of(frame).name, arguments.len());
-            *self.arguments.entry(Argument { predicate, position, kind }).or_default() |= fits;
+            *self
+                .arguments
+                .entry(Argument {
+                    predicate,
+                    position,
+                    kind,
+                })
+                .or_default() |= fits;
         }
     }
 
@@ -240,7 +285,8 @@ impl Survey {
             Port::Next { .. } => self.take_choice(machine, own),
             Port::Cut { keep } if machine.choices().len() > keep as usize => {
                 (self.branch.value.cut, self.boxes[own].went_in) = (event, true);
-                self.branch.value.cut_clause = machine.clause_of(frame).map_or(0, |clause| clause.id);
+                self.branch.value.cut_clause =
+                    machine.clause_of(frame).map_or(0, |clause| clause.id);
                 self.clause_use(machine, frame)
                     .filter(|used| used.cut == 0)
                     .into_iter()
@@ -253,22 +299,33 @@ impl Survey {
 
     /// The entry for a boxed frame.
     fn known(&self, machine: &Machine, frame: usize) -> usize {
-        let is_known = machine.box_of(frame).is_some_and(|record| record.invocation == self.boxes[frame].invocation);
+        let is_known = machine
+            .box_of(frame)
+            .is_some_and(|record| record.invocation == self.boxes[frame].invocation);
         if is_known { frame } else { 0 }
     }
 
     fn clause_use(&mut self, machine: &Machine, frame: usize) -> Option<&mut ClauseUse> {
-        let clause = machine.clause_of(frame).filter(|clause| clause.origin.is_some())?;
+        let clause = machine
+            .clause_of(frame)
+            .filter(|clause| clause.origin.is_some())?;
         (clause.privacy == Privacy::User).then(|| {
             self.clauses.entry(clause.id).or_insert_with(|| {
                 self.entered.insert(clause.predicate);
-                ClauseUse { entered: machine.counters.event, ..ClauseUse::default() }
+                ClauseUse {
+                    entered: machine.counters.event,
+                    ..ClauseUse::default()
+                }
             })
         })
     }
 
     fn tally(&mut self, key: Key) -> Option<&mut Tally> {
-        if self.tallies.len() < MOST_NOTED { Some(self.tallies.entry(key).or_default()) } else { None }
+        if self.tallies.len() < MOST_NOTED {
+            Some(self.tallies.entry(key).or_default())
+        } else {
+            None
+        }
     }
 
     fn open(&mut self, machine: &Machine, frame: usize) {
@@ -290,27 +347,38 @@ impl Survey {
             return self.acquit();
         }
         let outer = self.known(machine, machine.outer_box(frame));
-        self.clause_use(machine, frame).into_iter().for_each(|used| used.has_exited = true);
+        self.clause_use(machine, frame)
+            .into_iter()
+            .for_each(|used| used.has_exited = true);
         self.note_arguments(machine, frame, true);
         self.exits += 1;
         if self.exits <= MOST_RESULTS && is_users(machine, frame) {
             let called = machine.definition_of(frame).target().index() as u64;
-            let result = fingerprint(&machine.heap, machine.arguments_of(frame)).wrapping_add(called);
+            let result =
+                fingerprint(&machine.heap, machine.arguments_of(frame)).wrapping_add(called);
             self.results.entry(result).or_insert(machine.counters.event);
         }
-        self.tally(key_of(machine, frame)).into_iter().for_each(|tally| tally.successes += 1);
+        self.tally(key_of(machine, frame))
+            .into_iter()
+            .for_each(|tally| tally.successes += 1);
         self.boxes[frame].has_exited = true;
         self.boxes[outer].went_in |= !deterministic || is_users(machine, frame);
         if is_grammar(machine, frame) {
-            // A parser gives up on a bad item by ending its list early: the failure furthest in still counts.
+            // A parser gives up on a bad item by ending its list early: the failure furthest in
+            // still counts.
             let progress = self.branch.value.progress;
-            self.boxes[frame].suspects.retain(|suspect| suspect.progress > progress + 2);
+            self.boxes[frame]
+                .suspects
+                .retain(|suspect| suspect.progress > progress + 2);
             self.pass_on(frame, outer);
         } else {
             self.boxes[frame].suspects.clear();
         }
-        let negates =
-            |caller: Activation| machine.clause_of(caller.frame).is_some_and(|clause| clause.negates_at(caller.pc));
+        let negates = |caller: Activation| {
+            machine
+                .clause_of(caller.frame)
+                .is_some_and(|clause| clause.negates_at(caller.pc))
+        };
         if caller_of(machine, frame).is_some_and(negates) {
             let suspect = self.suspect(machine, frame, Offence::Succeeded);
             self.boxes[outer].went_in = true;
@@ -322,12 +390,20 @@ impl Survey {
         if frame == 0 {
             return;
         }
-        let (outer, closed) = (self.known(machine, machine.outer_box(frame)), &self.boxes[frame]);
+        let (outer, closed) = (
+            self.known(machine, machine.outer_box(frame)),
+            &self.boxes[frame],
+        );
         let (is_users, has_exited) = (is_users(machine, frame), closed.has_exited);
-        // When every clause turns a goal away at the door, the goal is the suspect and the guards are its reasons.
-        let turned_away = is_users && !closed.went_in && machine.definition_of(frame).clause_count() > 1;
+        // When every clause turns a goal away at the door, the goal is the suspect and the guards
+        // are its reasons.
+        let turned_away =
+            is_users && !closed.went_in && machine.definition_of(frame).clause_count() > 1;
         let is_innermost = match offence {
-            Offence::Raised => !closed.suspects.iter().any(|suspect| suspect.offence == Offence::Raised),
+            Offence::Raised => !closed
+                .suspects
+                .iter()
+                .any(|suspect| suspect.offence == Offence::Raised),
             _ => !has_exited && (turned_away || closed.suspects.is_empty()),
         };
         self.boxes[outer].went_in |= is_users || !is_innermost || offence == Offence::Raised;
@@ -346,31 +422,56 @@ impl Survey {
         self.pass_on(frame, outer);
     }
 
-    /// Excuses the goals at which a clause stopped early, when another clause or branch got well beyond that.
+    /// Excuses the goals at which a clause stopped early, when another clause or branch got well
+    /// beyond that.
     fn excuse_guards(&mut self, frame: usize) {
         let (start, suspects) = (self.branch.value.progress, &mut self.boxes[frame].suspects);
-        let Some(worst) = suspects.first().copied().filter(|worst| worst.gravity == Gravity::Fatal) else { return };
+        let Some(worst) = suspects
+            .first()
+            .copied()
+            .filter(|worst| worst.gravity == Gravity::Fatal)
+        else {
+            return;
+        };
         let is_guard = |suspect: &&mut Suspect| {
             suspect.is_direct
                 && suspect.progress <= start + 3
                 && suspect.progress <= worst.progress
                 && suspect.call != worst.call
         };
-        suspects.iter_mut().filter(is_guard).for_each(|guard| guard.gravity = Gravity::Ordinary);
+        suspects
+            .iter_mut()
+            .filter(is_guard)
+            .for_each(|guard| guard.gravity = Gravity::Ordinary);
     }
 
     fn pass_on(&mut self, frame: usize, outer: usize) {
         while let Some(suspect) = self.boxes[frame].suspects.pop() {
-            add(&mut self.boxes[outer].suspects, Suspect { is_direct: false, ..suspect });
+            add(
+                &mut self.boxes[outer].suspects,
+                Suspect {
+                    is_direct: false,
+                    ..suspect
+                },
+            );
         }
     }
 
     /// Excuses what failed in a condition whose other branch now starts.
     fn take_choice(&mut self, machine: &Machine, own: usize) {
-        let Some(ChoiceKind::Branch { pc }) = machine.choices().last().map(|choice| choice.kind) else { return };
-        if machine.clause_of(machine.current_frame()).is_some_and(|clause| clause.recovers_at(pc)) {
+        let Some(ChoiceKind::Branch { pc }) = machine.choices().last().map(|choice| choice.kind)
+        else {
+            return;
+        };
+        if machine
+            .clause_of(machine.current_frame())
+            .is_some_and(|clause| clause.recovers_at(pc))
+        {
             let (since, suspects) = (self.branch.value.event, &mut self.boxes[own].suspects);
-            suspects.iter_mut().filter(|inner| inner.call > since).for_each(|inner| inner.gravity = Gravity::Ordinary);
+            suspects
+                .iter_mut()
+                .filter(|inner| inner.call > since)
+                .for_each(|inner| inner.gravity = Gravity::Ordinary);
             suspects.sort_by_key(Suspect::rank);
         }
     }
@@ -384,7 +485,11 @@ impl Survey {
         };
         let (site, key) = (site_of(machine, frame), key_of(machine, frame));
         Suspect {
-            key: if offence == Offence::Failed { key } else { Key { site, ..key } },
+            key: if offence == Offence::Failed {
+                key
+            } else {
+                Key { site, ..key }
+            },
             offence,
             gravity,
             call: machine.box_of(frame).map_or(0, |record| record.call_event),
@@ -400,7 +505,9 @@ impl Survey {
 
 fn add(suspects: &mut Vec<Suspect>, suspect: Suspect) {
     match suspects.iter_mut().find(|known| known.key == suspect.key) {
-        Some(known) if (known.gravity, known.progress) >= (suspect.gravity, suspect.progress) => return,
+        Some(known) if (known.gravity, known.progress) >= (suspect.gravity, suspect.progress) => {
+            return;
+        }
         Some(known) => *known = suspect,
         None => suspects.push(suspect),
     }
@@ -415,7 +522,11 @@ pub fn fingerprint(heap: &Heap, terms: &[Cell]) -> u64 {
     let mut next = 0;
     while let Some(part) = parts.get(next).map(|part| heap.deref(*part)) {
         part.key().hash(&mut hasher);
-        parts.extend(heap.raw_args(part).iter().take(FINGERPRINT_PARTS - parts.len()));
+        parts.extend(
+            heap.raw_args(part)
+                .iter()
+                .take(FINGERPRINT_PARTS - parts.len()),
+        );
         next += 1;
     }
     hasher.finish()
@@ -423,20 +534,35 @@ pub fn fingerprint(heap: &Heap, terms: &[Cell]) -> u64 {
 
 /// The clause that made a call, be it through `call/N`.
 fn caller_of(machine: &Machine, frame: usize) -> Option<Activation> {
-    let ancestors = std::iter::successors(machine.parent_of(frame), |parent| machine.parent_of(parent.frame));
-    let is_relay =
-        |frame: usize| machine.clause_of(frame).is_none() && machine.definition_of(frame).properties.never_boxed;
+    let ancestors = std::iter::successors(machine.parent_of(frame), |parent| {
+        machine.parent_of(parent.frame)
+    });
+    let is_relay = |frame: usize| {
+        machine.clause_of(frame).is_none() && machine.definition_of(frame).properties.never_boxed
+    };
     ancestors.take(4).find(|parent| !is_relay(parent.frame))
 }
 
 fn site_of(machine: &Machine, frame: usize) -> Option<(u64, u32)> {
     let caller = caller_of(machine, frame)?;
-    Some((machine.clause_of(caller.frame).map_or(0, |clause| clause.id), caller.pc))
+    Some((
+        machine
+            .clause_of(caller.frame)
+            .map_or(0, |clause| clause.id),
+        caller.pc,
+    ))
 }
 
 fn key_of(machine: &Machine, frame: usize) -> Key {
-    let site = if is_users(machine, frame) { None } else { site_of(machine, frame) };
-    Key { predicate: machine.definition_of(frame).target(), site }
+    let site = if is_users(machine, frame) {
+        None
+    } else {
+        site_of(machine, frame)
+    };
+    Key {
+        predicate: machine.definition_of(frame).target(),
+        site,
+    }
 }
 
 /// Whether a frame runs a predicate of the user's.
@@ -446,5 +572,8 @@ pub fn is_users(machine: &Machine, frame: usize) -> bool {
 }
 
 pub fn is_grammar(machine: &Machine, frame: usize) -> bool {
-    machine.clause_of(frame).and_then(|clause| clause.origin.as_ref()).is_some_and(|origin| origin.grammar)
+    machine
+        .clause_of(frame)
+        .and_then(|clause| clause.origin.as_ref())
+        .is_some_and(|origin| origin.grammar)
 }

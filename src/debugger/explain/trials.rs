@@ -1,6 +1,7 @@
 //! Tries edits of the program on copies of the machine, to see which of them make a goal succeed.
 //!
-//! Invariant: the work is counted in inferences, so the same run gets the same repairs unless time runs out.
+//! Invariant: the work is counted in inferences, so the same run gets the same repairs unless time
+//! runs out.
 
 use std::rc::Rc;
 
@@ -22,7 +23,8 @@ use crate::term::{Atom, Cell};
 /// What all trials together may take, and what one counts as for being set up.
 const BUDGET: u64 = 16_000_000;
 const SETUP_COST: u64 = 2_000;
-/// A goal that fails early may need much longer to succeed, so the likeliest edits that ran out get a second go.
+/// A goal that fails early may need much longer to succeed, so the likeliest edits that ran out get
+/// a second go.
 const FIRST_ALLOWANCE: u64 = 10_000;
 const SECOND_ALLOWANCE: u64 = 200_000;
 const SECOND_GOES: usize = 6;
@@ -39,7 +41,8 @@ pub trait Suspicion {
     /// How suspect the head or the goals of a clause are, from 0 to 1.
     fn of(&self, text: &Text, role: Role) -> f64;
 
-    /// For a failure: the atoms of the failed goal, or none if the clause has no bearing on that goal.
+    /// For a failure: the atoms of the failed goal, or none if the clause has no bearing on that
+    /// goal.
     fn refused(&self, _: &Text) -> Option<&[Atom]> {
         None
     }
@@ -81,7 +84,8 @@ pub struct Repair<'a> {
 }
 
 impl Debugger {
-    /// The edits that make the goal succeed and break no test. One that is less likely than `least` is not tried.
+    /// The edits that make the goal succeed and break no test. One that is less likely than `least`
+    /// is not tried.
     pub(super) fn repairs<'a>(
         &mut self,
         bench: &Bench,
@@ -90,7 +94,10 @@ impl Debugger {
         suspicion: &impl Suspicion,
     ) -> Vec<Repair<'a>> {
         let mut repairs = Vec::new();
-        if bench.search(program, least, suspicion, &self.stopper(), &mut repairs).is_err() {
+        if bench
+            .search(program, least, suspicion, &self.stopper(), &mut repairs)
+            .is_err()
+        {
             self.must_stop();
         }
         repairs
@@ -109,7 +116,9 @@ impl Bench {
         let mut unedited = self.copy();
         let allowance = match self.run(&mut unedited, SECOND_ALLOWANCE * 5, None, stopper)? {
             Some(true) => return Ok(()),
-            Some(false) if self.spent(&unedited) < SECOND_ALLOWANCE => FIRST_ALLOWANCE + 4 * self.spent(&unedited),
+            Some(false) if self.spent(&unedited) < SECOND_ALLOWANCE => {
+                FIRST_ALLOWANCE + 4 * self.spent(&unedited)
+            }
             Some(false) => 2 * self.spent(&unedited),
             None => FIRST_ALLOWANCE,
         };
@@ -125,7 +134,12 @@ impl Bench {
                 return Err(Stopped);
             }
             let weigh = |edit: Edit| {
-                (edit.weight * suspicion.of(text, text.nodes[text.goal_around(edit.node)].role), text, edit, allowance)
+                (
+                    edit.weight * suspicion.of(text, text.nodes[text.goal_around(edit.node)].role),
+                    text,
+                    edit,
+                    allowance,
+                )
             };
             candidates.extend(
                 edits(program, text, suspicion.refused(text))
@@ -135,20 +149,24 @@ impl Bench {
             );
         }
         candidates.sort_by(|left, right| right.0.total_cmp(&left.0));
-        let (mut candidates, mut spent, mut second_goes) = (std::collections::VecDeque::from(candidates), 0, 0);
+        let (mut candidates, mut spent, mut second_goes) =
+            (std::collections::VecDeque::from(candidates), 0, 0);
         let deadline = processor_time() + SECONDS_PER_INFERENCE * BUDGET as f64 / 2.0;
         let mut plausible = 0;
         // The tests are run only once an edit needs them.
         let mut suite = None;
         let setup = SETUP_COST + self.machine.stack_bytes() as u64 / 256;
-        while let Some((likelihood, text, edit, allowance)) =
-            candidates.pop_front().filter(|_| spent < BUDGET && processor_time() < deadline && plausible < MOST_REPAIRS)
+        while let Some((likelihood, text, edit, allowance)) = candidates
+            .pop_front()
+            .filter(|_| spent < BUDGET && processor_time() < deadline && plausible < MOST_REPAIRS)
         {
             if stopper.must_stop() {
                 return Err(Stopped);
             }
             spent += setup;
-            let Some(mut machine) = self.edited(text, &edit) else { continue };
+            let Some(mut machine) = self.edited(text, &edit) else {
+                continue;
+            };
             let outcome = self.run(&mut machine, allowance, None, stopper)?;
             spent += self.spent(&machine);
             if outcome == Some(true) {
@@ -156,7 +174,10 @@ impl Bench {
                     Some(suite) => suite,
                     None => suite.insert(Suite::of(self, stopper, deadline)?),
                 };
-                let tests = match suite.as_mut().and_then(|suite| Some((suite, self.edited(text, &edit)?))) {
+                let tests = match suite
+                    .as_mut()
+                    .and_then(|suite| Some((suite, self.edited(text, &edit)?)))
+                {
                     Some((suite, edited)) => suite.judge(edited)?,
                     None => Verdict::Unknown,
                 };
@@ -167,16 +188,27 @@ impl Bench {
                 let (answer, is_ground) = answer(&mut machine);
                 let mut survey = Survey::default();
                 self.edited(text, &edit)
-                    .map(|mut again| self.run(&mut again, MOST_SURVEYED, Some(&mut survey), stopper))
+                    .map(|mut again| {
+                        self.run(&mut again, MOST_SURVEYED, Some(&mut survey), stopper)
+                    })
                     .transpose()?;
                 spent += SURVEY_COST * self.spent(&machine).min(MOST_SURVEYED);
-                let repair = Repair { text, edit, answer, is_ground, is_at_failure, survey, tests };
+                let repair = Repair {
+                    text,
+                    edit,
+                    answer,
+                    is_ground,
+                    is_at_failure,
+                    survey,
+                    tests,
+                };
                 if suspicion.is_convinced_by(&repair) {
                     candidates.retain(|(other, ..)| *other > FAR_LESS * likelihood);
                 }
                 plausible += usize::from(suspicion.is_plausible(&repair));
                 repairs.push(repair);
-            } else if outcome.is_none() && allowance < SECOND_ALLOWANCE && second_goes < SECOND_GOES {
+            } else if outcome.is_none() && allowance < SECOND_ALLOWANCE && second_goes < SECOND_GOES
+            {
                 second_goes += 1;
                 candidates.push_front((likelihood, text, edit, SECOND_ALLOWANCE));
             }
@@ -188,7 +220,8 @@ impl Bench {
         trial.counters.inferences - self.machine.counters.inferences
     }
 
-    /// A copy with one clause edited, unless the edit is a syntax error or leaves a variable on its own.
+    /// A copy with one clause edited, unless the edit is a syntax error or leaves a variable on its
+    /// own.
     fn edited(&self, text: &Text, edit: &Edit) -> Option<Machine> {
         let (old, origin) = (&text.clause, text.clause.origin.as_ref()?);
         let source = edit.applied_to(text);
@@ -202,7 +235,10 @@ impl Bench {
             false => read.term,
         };
         let term = ClauseTerm::parse(&mut machine.heap, old.module, term).ok()?;
-        let predicate = machine.database.find(term.module, term.head.name(), machine.heap.arity(term.head))?;
+        let predicate =
+            machine
+                .database
+                .find(term.module, term.head.name(), machine.heap.arity(term.head))?;
         let source = &Rc::new(SourceText::new("", source));
         let mut provenance = Provenance {
             source,
@@ -217,8 +253,14 @@ impl Bench {
             machine.replace_clause(old, new);
         } else {
             let is_later = |other: &Rc<Clause>| other.id > old.id;
-            let place = if machine.database[predicate].clauses().any(is_later) { Place::First } else { Place::Last };
-            machine.database[predicate].clause_list().filter(|_| text.nodes[edit.node].role == Role::Head)?;
+            let place = if machine.database[predicate].clauses().any(is_later) {
+                Place::First
+            } else {
+                Place::Last
+            };
+            machine.database[predicate]
+                .clause_list()
+                .filter(|_| text.nodes[edit.node].role == Role::Head)?;
             machine.erase_clause(old);
             machine.add_clause(Rc::new(new), place);
         }
@@ -227,15 +269,27 @@ impl Bench {
 }
 
 fn answer(machine: &mut Machine) -> (String, bool) {
-    let values =
-        machine.heap.list_items(machine.kept_term()).filter_map(|pair| machine.heap.matching(pair, Atom::UNIFY));
+    let values = machine
+        .heap
+        .list_items(machine.kept_term())
+        .filter_map(|pair| machine.heap.matching(pair, Atom::UNIFY));
     let variables: Vec<[Cell; 2]> = values.collect();
-    let is_ground =
-        variables.iter().all(|[name, value]| name.name().text().starts_with('_') || machine.heap.is_ground(*value));
+    let is_ground = variables
+        .iter()
+        .all(|[name, value]| name.name().text().starts_with('_') || machine.heap.is_ground(*value));
     let mut painter = Painter::default();
-    for [name, value] in variables.into_iter().filter(|[_, value]| value.is_variable()).rev() {
+    for [name, value] in variables
+        .into_iter()
+        .filter(|[_, value]| value.is_variable())
+        .rev()
+    {
         painter.names.get_mut().give(value, Some(name.name()));
     }
-    let answer = painter.look_at(machine, Event::Answer { more: false }, |scene| scene.answer());
-    (answer.map(|answer| answer.text).unwrap_or_default(), is_ground)
+    let answer = painter.look_at(machine, Event::Answer { more: false }, |scene| {
+        scene.answer()
+    });
+    (
+        answer.map(|answer| answer.text).unwrap_or_default(),
+        is_ground,
+    )
 }

@@ -1,8 +1,8 @@
 //! What it takes to undo the changes that runs have made to files.
 //!
-//! Changes are numbered in the order in which they were made, and are undone newest first. Mostly a length is all that
-//! one needs, as text is only added. So `open(f, write), write(a), flush, write(b), flush` on a file that held `old`
-//! leaves `Overwrite("old")`, `Append(0)`, `Append(1)`.
+//! Changes are numbered in the order in which they were made, and are undone newest first. Mostly a
+//! length is all that one needs, as text is only added. So `open(f, write), write(a), flush,
+//! write(b), flush` on a file that held `old` leaves `Overwrite("old")`, `Append(0)`, `Append(1)`.
 //!
 //! Invariants:
 //! - A file that anything else has changed is never touched.
@@ -38,7 +38,8 @@ enum Effect {
         bytes: Arc<[u8]>,
         permissions: u32,
     },
-    /// The file has come from another path. Whatever was here has a change of its own, just before this one.
+    /// The file has come from another path. Whatever was here has a change of its own, just before
+    /// this one.
     Arrive {
         from: Rc<Path>,
     },
@@ -65,18 +66,30 @@ impl Change {
 
     fn undoing(&self, host: &mut dyn Host) -> Vec<HostRequest> {
         let path = || self.path.to_path_buf();
-        let cut_at = |length: u64| HostRequest::WriteFile(path(), WriteAt::Truncating(length), Vec::new());
-        let write = |offset: u64, bytes: &[u8]| HostRequest::WriteFile(path(), WriteAt::Offset(offset), bytes.to_vec());
+        let cut_at =
+            |length: u64| HostRequest::WriteFile(path(), WriteAt::Truncating(length), Vec::new());
+        let write = |offset: u64, bytes: &[u8]| {
+            HostRequest::WriteFile(path(), WriteAt::Offset(offset), bytes.to_vec())
+        };
         match &self.effect {
             Effect::Create if inspect(host, &self.path).is_some_and(|facts| facts.is_directory) => {
                 vec![HostRequest::DeleteDirectory(path())]
             }
             Effect::Create => vec![HostRequest::DeleteFile(path())],
             Effect::Append { length } => vec![cut_at(*length)],
-            Effect::Overwrite { length, offset, bytes } => vec![write(*offset, bytes), cut_at(*length)],
+            Effect::Overwrite {
+                length,
+                offset,
+                bytes,
+            } => vec![write(*offset, bytes), cut_at(*length)],
             Effect::Remove { bytes, permissions } => {
                 let with_mode = |mode: u32| HostRequest::SetPermissions(path(), mode);
-                vec![cut_at(0), with_mode(0o600), write(0, bytes), with_mode(*permissions)]
+                vec![
+                    cut_at(0),
+                    with_mode(0o600),
+                    write(0, bytes),
+                    with_mode(*permissions),
+                ]
             }
             Effect::Arrive { from } => vec![HostRequest::Rename(path(), from.to_path_buf())],
             Effect::Depart | Effect::Irreversible => Vec::new(),
@@ -126,21 +139,35 @@ pub struct FileChanges {
 }
 
 fn inspect(host: &mut dyn Host, path: &Path) -> Option<FileFacts> {
-    host.request(HostRequest::Inspect(path.to_owned())).file().ok()
+    host.request(HostRequest::Inspect(path.to_owned()))
+        .file()
+        .ok()
 }
 
 fn version(facts: Option<FileFacts>) -> Version {
     // A folder changes with what is in it, and is removed only if it is empty.
-    facts.map(|facts| if facts.is_directory { (0, 0.0) } else { (facts.size, facts.modified) })
+    facts.map(|facts| {
+        if facts.is_directory {
+            (0, 0.0)
+        } else {
+            (facts.size, facts.modified)
+        }
+    })
 }
 
 fn read(host: &mut dyn Host, path: &Path, start: u64, end: u64) -> Option<Arc<[u8]>> {
     let fits = end - start <= MOST_BYTES as u64 / 2;
-    fits.then(|| host.request(HostRequest::ReadPart(path.to_owned(), start..end)).bytes().ok())?
+    fits.then(|| {
+        host.request(HostRequest::ReadPart(path.to_owned(), start..end))
+            .bytes()
+            .ok()
+    })?
 }
 
 fn is_link(host: &mut dyn Host, path: &Path) -> bool {
-    host.request(HostRequest::ReadLink(path.to_owned())).text().is_ok()
+    host.request(HostRequest::ReadLink(path.to_owned()))
+        .text()
+        .is_ok()
 }
 
 /// The effect of taking away what is at a path, if anything is.
@@ -148,15 +175,38 @@ fn removal(host: &mut dyn Host, path: &Path, facts: Option<FileFacts>) -> Option
     if is_link(host, path) {
         return Some(Effect::Irreversible);
     }
-    let FileFacts { is_regular, size, permissions, .. } = facts?;
+    let FileFacts {
+        is_regular,
+        size,
+        permissions,
+        ..
+    } = facts?;
     let bytes = is_regular.then(|| read(host, path, 0, size)).flatten();
-    Some(bytes.map_or(Effect::Irreversible, |bytes| Effect::Remove { bytes, permissions }))
+    Some(bytes.map_or(Effect::Irreversible, |bytes| Effect::Remove {
+        bytes,
+        permissions,
+    }))
 }
 
 /// What went into a device or a pipe cannot be taken back, and counts as no change.
-fn writing(host: &mut dyn Host, path: &Path, facts: Option<FileFacts>, at: WriteAt, count: usize) -> Option<Effect> {
-    let Some(FileFacts { size: length, is_regular, .. }) = facts else {
-        return Some(if is_link(host, path) { Effect::Irreversible } else { Effect::Create });
+fn writing(
+    host: &mut dyn Host,
+    path: &Path,
+    facts: Option<FileFacts>,
+    at: WriteAt,
+    count: usize,
+) -> Option<Effect> {
+    let Some(FileFacts {
+        size: length,
+        is_regular,
+        ..
+    }) = facts
+    else {
+        return Some(if is_link(host, path) {
+            Effect::Irreversible
+        } else {
+            Effect::Create
+        });
     };
     let (offset, end) = match at {
         _ if !is_regular => return None,
@@ -164,17 +214,25 @@ fn writing(host: &mut dyn Host, path: &Path, facts: Option<FileFacts>, at: Write
         WriteAt::Truncating(offset) if offset < length => (offset, length),
         _ => return Some(Effect::Append { length }),
     };
-    Some(read(host, path, offset, end).map_or(Effect::Irreversible, |bytes| Effect::Overwrite {
-        length,
-        offset,
-        bytes,
-    }))
+    Some(
+        read(host, path, offset, end).map_or(Effect::Irreversible, |bytes| Effect::Overwrite {
+            length,
+            offset,
+            bytes,
+        }),
+    )
 }
 
 /// What a request is about to do. `found` describes its paths.
-fn effects(host: &mut dyn Host, request: &HostRequest, found: &[Option<FileFacts>]) -> Vec<(PathBuf, Effect)> {
+fn effects(
+    host: &mut dyn Host,
+    request: &HostRequest,
+    found: &[Option<FileFacts>],
+) -> Vec<(PathBuf, Effect)> {
     let effects = match request {
-        HostRequest::WriteFile(path, at, bytes) => vec![(path, writing(host, path, found[0], *at, bytes.len()))],
+        HostRequest::WriteFile(path, at, bytes) => {
+            vec![(path, writing(host, path, found[0], *at, bytes.len()))]
+        }
         HostRequest::DeleteFile(path) | HostRequest::DeleteDirectory(path) => {
             vec![(path, removal(host, path, found[0]))]
         }
@@ -183,12 +241,20 @@ fn effects(host: &mut dyn Host, request: &HostRequest, found: &[Option<FileFacts
             vec![
                 (to, removal(host, to, found[1])),
                 (from, Some(Effect::Depart)),
-                (to, Some(Effect::Arrive { from: from.as_path().into() })),
+                (
+                    to,
+                    Some(Effect::Arrive {
+                        from: from.as_path().into(),
+                    }),
+                ),
             ]
         }
         _ => Vec::new(),
     };
-    effects.into_iter().filter_map(|(path, effect)| Some((path.clone(), effect?))).collect()
+    effects
+        .into_iter()
+        .filter_map(|(path, effect)| Some((path.clone(), effect?)))
+        .collect()
 }
 
 impl FileChanges {
@@ -198,7 +264,10 @@ impl FileChanges {
 
     /// Forgets how to undo what has been done so far.
     pub fn clear(&mut self) {
-        *self = FileChanges { count: self.count, ..FileChanges::default() };
+        *self = FileChanges {
+            count: self.count,
+            ..FileChanges::default()
+        };
     }
 
     /// Passes a request on, and notes what it changes.
@@ -207,8 +276,16 @@ impl FileChanges {
         let found: Vec<_> = paths.iter().map(|path| inspect(host, path)).collect();
         let effects = effects(host, &request, &found);
         let reply = host.request(request);
-        let left: Vec<Version> = paths.iter().map(|path| version(inspect(host, path))).collect();
-        if reply != HostReply::Done && found.iter().map(|facts| version(*facts)).eq(left.iter().copied()) {
+        let left: Vec<Version> = paths
+            .iter()
+            .map(|path| version(inspect(host, path)))
+            .collect();
+        if reply != HostReply::Done
+            && found
+                .iter()
+                .map(|facts| version(*facts))
+                .eq(left.iter().copied())
+        {
             return reply;
         }
         let mut is_foreign: Vec<bool> = paths
@@ -216,7 +293,12 @@ impl FileChanges {
             .zip(found)
             .zip(left)
             .map(|((path, found), left)| {
-                let known = self.files.entry(path.as_path().into()).or_default().version.replace(left);
+                let known = self
+                    .files
+                    .entry(path.as_path().into())
+                    .or_default()
+                    .version
+                    .replace(left);
                 known.is_some_and(|known| known != version(found))
             })
             .collect();
@@ -228,8 +310,16 @@ impl FileChanges {
     }
 
     fn add(&mut self, path: Rc<Path>, effect: Effect, follows_outside_change: bool) {
-        let path = self.files.get_key_value(&path).map_or(path, |(known, _)| known.clone());
-        let change = Change { number: self.count, path, effect, follows_outside_change };
+        let path = self
+            .files
+            .get_key_value(&path)
+            .map_or(path, |(known, _)| known.clone());
+        let change = Change {
+            number: self.count,
+            path,
+            effect,
+            follows_outside_change,
+        };
         self.count += 1;
         self.bytes += change.bytes();
         self.changes.push_back(change);
@@ -242,28 +332,42 @@ impl FileChanges {
     }
 
     fn since(&self, count: ChangeCount) -> impl DoubleEndedIterator<Item = &Change> {
-        self.changes.range(self.changes.partition_point(|change| change.number < count)..)
+        self.changes
+            .range(self.changes.partition_point(|change| change.number < count)..)
     }
 
-    /// The paths that have changed since there were `count` changes, in the order of their first changes.
+    /// The paths that have changed since there were `count` changes, in the order of their first
+    /// changes.
     pub fn changed_since(&self, count: ChangeCount) -> Vec<Rc<Path>> {
-        let dropped = self.files.iter().filter(|(_, record)| record.kept_from > count).map(|(path, _)| path);
-        let paths: IndexSet<&Rc<Path>> = dropped.chain(self.since(count).map(|change| &change.path)).collect();
+        let dropped = self
+            .files
+            .iter()
+            .filter(|(_, record)| record.kept_from > count)
+            .map(|(path, _)| path);
+        let paths: IndexSet<&Rc<Path>> = dropped
+            .chain(self.since(count).map(|change| &change.path))
+            .collect();
         paths.into_iter().cloned().collect()
     }
 
-    /// The files that existed when there were `count` changes, and that the last change to them has deleted.
+    /// The files that existed when there were `count` changes, and that the last change to them has
+    /// deleted.
     pub fn deleted_since(&self, count: ChangeCount) -> Vec<Rc<Path>> {
         let mut effects: IndexMap<&Rc<Path>, [&Effect; 2]> = IndexMap::new();
         for Change { path, effect, .. } in self.since(count) {
             effects.entry(path).or_insert([effect; 2])[1] = effect;
         }
-        effects.retain(|_, [first, last]| !matches!(first, Effect::Create) && matches!(last, Effect::Remove { .. }));
+        effects.retain(|_, [first, last]| {
+            !matches!(first, Effect::Create) && matches!(last, Effect::Remove { .. })
+        });
         effects.into_keys().cloned().collect()
     }
 
     pub fn is_as_left(&self, host: &mut dyn Host, path: &Path) -> bool {
-        self.files.get(path).and_then(|record| record.version).is_none_or(|left| left == version(inspect(host, path)))
+        self.files
+            .get(path)
+            .and_then(|record| record.version)
+            .is_none_or(|left| left == version(inspect(host, path)))
     }
 
     /// A path, and those that renames have tied to it.
@@ -281,14 +385,24 @@ impl FileChanges {
         tied
     }
 
-    fn check(&self, host: &mut dyn Host, path: &Path, count: ChangeCount, restore: Restore) -> Result<(), Obstacle> {
-        let Some(record) = self.files.get(path) else { return Ok(()) };
+    fn check(
+        &self,
+        host: &mut dyn Host,
+        path: &Path,
+        count: ChangeCount,
+        restore: Restore,
+    ) -> Result<(), Obstacle> {
+        let Some(record) = self.files.get(path) else {
+            return Ok(());
+        };
         let changes = || self.since(count).filter(|change| *change.path == *path);
         let mut later = changes().skip(usize::from(restore == Restore::AsFound));
         if !self.is_as_left(host, path) || later.any(|change| change.follows_outside_change) {
             return Err(Obstacle::ChangedOutside);
         }
-        if record.kept_from > count || changes().any(|change| matches!(change.effect, Effect::Irreversible)) {
+        if record.kept_from > count
+            || changes().any(|change| matches!(change.effect, Effect::Irreversible))
+        {
             return Err(Obstacle::NotKept);
         }
         Ok(())
@@ -303,23 +417,38 @@ impl FileChanges {
         restore: Restore,
     ) -> Result<(), Obstacle> {
         let tied = self.tied_to(path, count);
-        tied.iter().try_for_each(|path| self.check(host, path, count, restore))?;
+        tied.iter()
+            .try_for_each(|path| self.check(host, path, count, restore))?;
         let is_undone = |change: &Change| change.number >= count && tied.contains(&change.path);
-        let mut changes: Vec<&Change> = self.since(count).filter(|change| is_undone(change)).collect();
+        let mut changes: Vec<&Change> = self
+            .since(count)
+            .filter(|change| is_undone(change))
+            .collect();
         // Of several appends in a row, undoing the first undoes all.
         changes.dedup_by(|later, first| {
             later.path == first.path
-                && matches!((&later.effect, &first.effect), (Effect::Append { .. }, Effect::Append { .. }))
+                && matches!(
+                    (&later.effect, &first.effect),
+                    (Effect::Append { .. }, Effect::Append { .. })
+                )
         });
         for change in changes.iter().rev() {
             for request in change.undoing(host) {
-                host.request(request).done().map_err(|error| Obstacle::Failed(error.message))?;
+                host.request(request)
+                    .done()
+                    .map_err(|error| Obstacle::Failed(error.message))?;
             }
         }
         for path in &tied {
             // A change from outside that came before these still has to be noticed.
-            let is_foreign = self.since(count).any(|change| change.path == *path && change.follows_outside_change);
-            let now = if is_foreign { FOREIGN } else { version(inspect(host, path)) };
+            let is_foreign = self
+                .since(count)
+                .any(|change| change.path == *path && change.follows_outside_change);
+            let now = if is_foreign {
+                FOREIGN
+            } else {
+                version(inspect(host, path))
+            };
             self.files.entry(path.clone()).or_default().version = Some(now);
         }
         self.changes.retain(|change| !is_undone(change));

@@ -1,7 +1,8 @@
-//! What the outside has answered, so that a replay can be given the same answers without asking again.
+//! What the outside has answered, so that a replay can be given the same answers without asking
+//! again.
 //!
-//! Every copy of a run reads the one journal through a head of its own. A request is replayed when the head is behind
-//! the journal's end, so nothing is read, written or printed twice.
+//! Every copy of a run reads the one journal through a head of its own. A request is replayed when
+//! the head is behind the journal's end, so nothing is read, written or printed twice.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -74,14 +75,28 @@ impl Journal {
     }
 
     pub fn forget_before(&mut self, position: Position) {
-        let count = position.replies.saturating_sub(self.first()).min(self.entries.len());
-        self.bytes -= self.entries.drain(..count).map(|entry| size_of_entry(&entry)).sum::<usize>();
+        let count = position
+            .replies
+            .saturating_sub(self.first())
+            .min(self.entries.len());
+        self.bytes -= self
+            .entries
+            .drain(..count)
+            .map(|entry| size_of_entry(&entry))
+            .sum::<usize>();
     }
 
     /// Makes this position the end, so that the outside is asked again from there.
     pub fn forget_after(&mut self, position: Position) {
-        let kept = position.replies.saturating_sub(self.first()).min(self.entries.len());
-        self.bytes -= self.entries.drain(kept..).map(|entry| size_of_entry(&entry)).sum::<usize>();
+        let kept = position
+            .replies
+            .saturating_sub(self.first())
+            .min(self.entries.len());
+        self.bytes -= self
+            .entries
+            .drain(kept..)
+            .map(|entry| size_of_entry(&entry))
+            .sum::<usize>();
         self.end = position;
     }
 
@@ -90,7 +105,12 @@ impl Journal {
     }
 
     /// Makes a file what it was when there were `count` changes.
-    pub fn undo(&mut self, path: &Path, count: ChangeCount, restore: Restore) -> Result<(), Obstacle> {
+    pub fn undo(
+        &mut self,
+        path: &Path,
+        count: ChangeCount,
+        restore: Restore,
+    ) -> Result<(), Obstacle> {
         self.files.undo(self.host.as_mut(), path, count, restore)
     }
 
@@ -102,7 +122,9 @@ impl Journal {
     /// Asks the real outside.
     fn forward(&mut self, request: HostRequest) -> HostReply {
         match request {
-            HostRequest::ReadLine { .. } | HostRequest::AwaitInput { .. } if self.refuses_input => HostReply::Pending,
+            HostRequest::ReadLine { .. } | HostRequest::AwaitInput { .. } if self.refuses_input => {
+                HostReply::Pending
+            }
             request => self.files.forward(self.host.as_mut(), request),
         }
     }
@@ -115,13 +137,16 @@ impl Journal {
             return self.repeat(position);
         }
         let noted = match &request {
-            HostRequest::WriteFile(path, at, _) => HostRequest::WriteFile(path.clone(), *at, Vec::new()),
+            HostRequest::WriteFile(path, at, _) => {
+                HostRequest::WriteFile(path.clone(), *at, Vec::new())
+            }
             other => other.clone(),
         };
         let reply = self.forward(request);
         position.file_changes = self.files.count();
         // A replay finds its input at once.
-        let is_wait = reply == HostReply::Pending || matches!(noted, HostRequest::AwaitInput { .. });
+        let is_wait =
+            reply == HostReply::Pending || matches!(noted, HostRequest::AwaitInput { .. });
         if self.is_recording && !is_wait {
             let entry = ((noted, reply.clone()), position.file_changes);
             self.bytes += size_of_entry(&entry);
@@ -138,14 +163,24 @@ impl Journal {
             position.written += text.len() as u64;
             self.end.written = self.end.written.max(position.written);
         }
-        if is_new { self.host.request(request) } else { HostReply::Done }
+        if is_new {
+            self.host.request(request)
+        } else {
+            HostReply::Done
+        }
     }
 
     fn repeat(&self, position: &mut Position) -> HostReply {
-        let entry = position.replies.checked_sub(self.first()).and_then(|index| self.entries.get(index));
+        let entry = position
+            .replies
+            .checked_sub(self.first())
+            .and_then(|index| self.entries.get(index));
         position.replies += 1;
         let Some(((_, reply), file_changes)) = entry else {
-            return HostReply::Error(HostError { kind: ErrorKind::Other, message: "No longer in history".into() });
+            return HostReply::Error(HostError {
+                kind: ErrorKind::Other,
+                message: "No longer in history".into(),
+            });
         };
         position.file_changes = *file_changes;
         reply.clone()
@@ -170,7 +205,13 @@ pub struct Head {
 
 impl Head {
     pub fn new(journal: &Rc<RefCell<Journal>>, position: Position) -> Head {
-        Head { journal: journal.clone(), state: Rc::new(RefCell::new(HeadState { position, ..HeadState::default() })) }
+        Head {
+            journal: journal.clone(),
+            state: Rc::new(RefCell::new(HeadState {
+                position,
+                ..HeadState::default()
+            })),
+        }
     }
 
     pub fn position(&self) -> Position {
@@ -181,34 +222,51 @@ impl Head {
         self.state.borrow_mut().position = position;
     }
 
-    /// Keeps the requests of `action` out of the journal, and gives what it wrote instead of printing it.
+    /// Keeps the requests of `action` out of the journal, and gives what it wrote instead of
+    /// printing it.
     pub fn capturing<T>(&self, action: impl FnOnce() -> T) -> (T, String) {
         let outer = self.state.borrow_mut().captured.replace(String::new());
         let result = action();
-        (result, std::mem::replace(&mut self.state.borrow_mut().captured, outer).unwrap_or_default())
+        (
+            result,
+            std::mem::replace(&mut self.state.borrow_mut().captured, outer).unwrap_or_default(),
+        )
     }
 
-    /// Lets the goals that `action` runs aside change files only if `may_change`, and tells whether one tried in vain.
+    /// Lets the goals that `action` runs aside change files only if `may_change`, and tells whether
+    /// one tried in vain.
     pub fn guarding_files<T>(&self, may_change: bool, action: impl FnOnce() -> T) -> (T, bool) {
         let outer = self.state.borrow().withheld;
         self.state.borrow_mut().withheld = if may_change { outer } else { Some(false) };
         let result = action();
-        (result, std::mem::replace(&mut self.state.borrow_mut().withheld, outer) == Some(true))
+        (
+            result,
+            std::mem::replace(&mut self.state.borrow_mut().withheld, outer) == Some(true),
+        )
     }
 
     fn ask(&self, request: HostRequest) -> HostReply {
         let (mut journal, mut state) = (self.journal.borrow_mut(), self.state.borrow_mut());
-        let HeadState { position, captured, withheld } = &mut *state;
-        let Some(captured) = captured else { return journal.exchange(position, request) };
+        let HeadState {
+            position,
+            captured,
+            withheld,
+        } = &mut *state;
+        let Some(captured) = captured else {
+            return journal.exchange(position, request);
+        };
         match request {
             HostRequest::Write(_, text) | HostRequest::Echo(text) => {
-                captured.push_str(&text[..text.floor_char_boundary(MOST_CAPTURED - captured.len())]);
+                captured
+                    .push_str(&text[..text.floor_char_boundary(MOST_CAPTURED - captured.len())]);
                 HostReply::Done
             }
             // What the goal has written is not on the screen yet.
             HostRequest::AwaitInput { prompt } => {
                 let open_line = captured.rsplit('\n').next().unwrap_or_default();
-                journal.forward(HostRequest::AwaitInput { prompt: format!("{open_line}{prompt}") })
+                journal.forward(HostRequest::AwaitInput {
+                    prompt: format!("{open_line}{prompt}"),
+                })
             }
             _ if request.changed_paths().next().is_none() => journal.forward(request),
             _ if withheld.is_some() => {
@@ -222,7 +280,9 @@ impl Head {
 
 impl Host for Head {
     fn request(&mut self, request: HostRequest) -> HostReply {
-        let HostRequest::ReadLine { prompt } = &request else { return self.ask(request) };
+        let HostRequest::ReadLine { prompt } = &request else {
+            return self.ask(request);
+        };
         let (prompt, reply) = (prompt.clone(), self.ask(request));
         if let HostReply::Bytes(line) = &reply
             && !line.is_empty()

@@ -1,11 +1,13 @@
 //! History: checkpoints, and replay from them.
 //!
-//! The events of a run fall into *stretches*. Within one, the run follows from its first checkpoint, the journal and
-//! the modes that the user chose. Whatever else changes the run from outside ends the stretch, as does running without
-//! boxes; the next one starts at a *pinned* checkpoint. A replay jumps from the end of a stretch to that pin.
+//! The events of a run fall into *stretches*. Within one, the run follows from its first
+//! checkpoint, the journal and the modes that the user chose. Whatever else changes the run from
+//! outside ends the stretch, as does running without boxes; the next one starts at a *pinned*
+//! checkpoint. A replay jumps from the end of a stretch to that pin.
 //!
 //! Invariants:
-//! - While the run is paused, either there is no checkpoint or the newest event can be reached from the newest one.
+//! - While the run is paused, either there is no checkpoint or the newest event can be reached from
+//!   the newest one.
 //! - Checkpoints and the journal together stay inside the budget.
 
 mod file_changes;
@@ -47,7 +49,11 @@ pub struct Run {
 
 impl Run {
     pub fn new(driver: Driver, head: Head) -> Run {
-        Run { driver, head, obeyed: 0 }
+        Run {
+            driver,
+            head,
+            obeyed: 0,
+        }
     }
 
     pub fn number(&self) -> EventNumber {
@@ -69,7 +75,8 @@ impl Checkpoint {
     }
 }
 
-/// The interrupt flag or the deadline ended a replay, or what was asked for is no longer in history.
+/// The interrupt flag or the deadline ended a replay, or what was asked for is no longer in
+/// history.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cancelled;
 
@@ -130,7 +137,8 @@ impl History {
     /// Forgets all, and takes this run for the present.
     pub fn start_over(&mut self, driver: &Driver, head: &Head) {
         self.forget_all();
-        (self.last, self.pace, self.reach) = (driver.number(), Default::default(), rewind::LONGEST_REACH);
+        (self.last, self.pace, self.reach) =
+            (driver.number(), Default::default(), rewind::LONGEST_REACH);
         self.journal.borrow_mut().forget_after(head.position());
     }
 
@@ -162,7 +170,9 @@ impl History {
 
     /// The oldest event that can be reached.
     pub fn first(&self) -> EventNumber {
-        self.checkpoints.first().map_or(self.last, Checkpoint::event)
+        self.checkpoints
+            .first()
+            .map_or(self.last, Checkpoint::event)
     }
 
     pub fn last(&self) -> EventNumber {
@@ -174,31 +184,45 @@ impl History {
     }
 
     pub fn bytes(&self) -> usize {
-        self.checkpoints.iter().map(|checkpoint| checkpoint.bytes).sum::<usize>()
+        self.checkpoints
+            .iter()
+            .map(|checkpoint| checkpoint.bytes)
+            .sum::<usize>()
             + self.journal().bytes()
             + self.rewind.as_ref().map_or(0, rewind::Rewind::bytes)
     }
 
     /// How many checkpoints lie at or before an event.
     fn count_up_to(&self, event: EventNumber) -> usize {
-        self.checkpoints.partition_point(|checkpoint| checkpoint.event() <= event)
+        self.checkpoints
+            .partition_point(|checkpoint| checkpoint.event() <= event)
     }
 
     /// The event of the checkpoint from which `event` is reached.
     pub fn checkpoint_before(&self, event: EventNumber) -> Option<EventNumber> {
-        self.checkpoints[..self.count_up_to(event)].last().map(Checkpoint::event)
+        self.checkpoints[..self.count_up_to(event)]
+            .last()
+            .map(Checkpoint::event)
     }
 
     /// How many events a replay has to pass to reach this one.
     pub fn distance_to(&self, event: EventNumber) -> u64 {
-        let is_near = self.rewind.as_ref().is_some_and(|rewind| rewind.holds(event));
-        self.checkpoint_before(event).filter(|_| !is_near).map_or(0, |checkpoint| event - checkpoint)
+        let is_near = self
+            .rewind
+            .as_ref()
+            .is_some_and(|rewind| rewind.holds(event));
+        self.checkpoint_before(event)
+            .filter(|_| !is_near)
+            .map_or(0, |checkpoint| event - checkpoint)
     }
 
     /// The first event of the stretch that holds this one.
     pub fn stretch_start(&self, event: EventNumber) -> Option<EventNumber> {
         let earlier = &self.checkpoints[..self.count_up_to(event)];
-        earlier.iter().rfind(|checkpoint| checkpoint.follows.is_some()).map(Checkpoint::event)
+        earlier
+            .iter()
+            .rfind(|checkpoint| checkpoint.follows.is_some())
+            .map(Checkpoint::event)
     }
 
     /// The next checkpoint after an event, with the last event before it if it is a pin.
@@ -208,7 +232,9 @@ impl History {
 
     /// The newest event up to this one that can be reached.
     pub fn at_or_before(&self, event: EventNumber) -> Option<EventNumber> {
-        let end = self.next_checkpoint(event).map_or(self.closed_at, |next| next.follows);
+        let end = self
+            .next_checkpoint(event)
+            .map_or(self.closed_at, |next| next.follows);
         let event = event.min(end.unwrap_or(self.last));
         self.checkpoint_before(event).map(|_| event)
     }
@@ -222,7 +248,8 @@ impl History {
     /// Sets the mode in which a run goes on from the present.
     pub fn choose_mode(&mut self, run: &mut Run, mode: Mode) {
         self.obey(run);
-        if std::mem::replace(&mut run.driver.actions.mode, mode) != mode && self.closed_at.is_none() {
+        if std::mem::replace(&mut run.driver.actions.mode, mode) != mode && self.closed_at.is_none()
+        {
             self.modes.insert(run.number(), mode);
         }
     }
@@ -237,17 +264,21 @@ impl History {
         }
     }
 
-    /// Ends the stretch at `end`, which is the run's event or the one before, and forgets what followed. The run is
-    /// then the present, and may be changed in any way.
+    /// Ends the stretch at `end`, which is the run's event or the one before, and forgets what
+    /// followed. The run is then the present, and may be changed in any way.
     pub fn branch(&mut self, run: &Run, end: EventNumber) {
         let was_present = self.is_present(run);
         let kept = self.count_up_to(end);
-        let earlier_end = self.checkpoints.get(kept).map_or(self.closed_at, |next| next.follows);
+        let earlier_end = self
+            .checkpoints
+            .get(kept)
+            .map_or(self.closed_at, |next| next.follows);
         self.checkpoints.truncate(kept);
         self.modes.split_off(&end);
         self.set_closed(Some(end.min(earlier_end.unwrap_or(end))));
         self.last = run.number();
-        // A condition with side effects comes here at each hit, and must not have a big machine copied each time.
+        // A condition with side effects comes here at each hit, and must not have a big machine
+        // copied each time.
         if run.driver.machine.stack_bytes() < EAGERLY_PINNED_BYTES {
             self.pace = Default::default();
         }
@@ -268,8 +299,8 @@ impl History {
         }
     }
 
-    /// Runs on as [`Driver::run`] does, though it may return more often. In the present it records; in the past it
-    /// repeats what happened.
+    /// Runs on as [`Driver::run`] does, though it may return more often. In the present it records;
+    /// in the past it repeats what happened.
     pub fn step(&mut self, run: &mut Run, wanted: &Filter) -> Event {
         self.obey(run);
         let number = run.number();
@@ -280,8 +311,15 @@ impl History {
                 *run = self.open(pin);
                 return run.driver.event();
             }
-            let next_mode = self.modes.range(number + 1..).next().map_or(end, |(event, _)| *event);
-            return run.driver.run(&Filter { from_event: wanted.from_event.min(end).min(next_mode), ..*wanted });
+            let next_mode = self
+                .modes
+                .range(number + 1..)
+                .next()
+                .map_or(end, |(event, _)| *event);
+            return run.driver.run(&Filter {
+                from_event: wanted.from_event.min(end).min(next_mode),
+                ..*wanted
+            });
         }
         self.advance(&mut run.driver, &run.head, wanted)
     }
@@ -292,8 +330,18 @@ impl History {
         if !records && self.closed_at.is_none() {
             self.set_closed(Some(driver.number()));
         }
-        let (landmark, began) = (if records { self.pace.landmark() } else { EventNumber::MAX }, Instant::now());
-        let event = driver.run(&Filter { near_event: landmark, ..*wanted });
+        let (landmark, began) = (
+            if records {
+                self.pace.landmark()
+            } else {
+                EventNumber::MAX
+            },
+            Instant::now(),
+        );
+        let event = driver.run(&Filter {
+            near_event: landmark,
+            ..*wanted
+        });
         self.last = driver.number();
         self.pace.add_time(began.elapsed());
         if event.is_numbered() && self.last >= landmark {
@@ -309,9 +357,13 @@ impl History {
     fn record(&mut self, driver: &mut Driver, head: &Head) {
         let follows = self.closed_at;
         // Goals that ran aside may have changed files.
-        head.move_to(Position { file_changes: self.journal().files.count(), ..head.position() });
+        head.move_to(Position {
+            file_changes: self.journal().files.count(),
+            ..head.position()
+        });
         let (bytes, is_kept) = self.add(driver, head, follows);
-        self.pace.note_checkpoint(bytes - driver.machine.stack_bytes());
+        self.pace
+            .note_checkpoint(bytes - driver.machine.stack_bytes());
         match (follows, is_kept) {
             (Some(_), true) => self.set_closed(None),
             // Going back would lose the present.
@@ -321,25 +373,49 @@ impl History {
     }
 
     /// Takes a checkpoint if it fits, and gives its size.
-    fn add(&mut self, driver: &mut Driver, head: &Head, follows: Option<EventNumber>) -> (usize, bool) {
+    fn add(
+        &mut self,
+        driver: &mut Driver,
+        head: &Head,
+        follows: Option<EventNumber>,
+    ) -> (usize, bool) {
         let index = self.count_up_to(driver.number());
-        let before = self.checkpoints[..index].last().map(|checkpoint| &checkpoint.driver.machine);
+        let before = self.checkpoints[..index]
+            .last()
+            .map(|checkpoint| &checkpoint.driver.machine);
         let bytes = thinning::weight(&driver.machine, before);
-        let fits = bytes <= if follows.is_some() { self.budget } else { self.budget / 2 };
+        let fits = bytes
+            <= if follows.is_some() {
+                self.budget
+            } else {
+                self.budget / 2
+            };
         if fits {
             let (driver, position) = (driver.checkpoint(), head.position());
-            self.checkpoints.insert(index, Checkpoint { driver, position, bytes, follows });
+            self.checkpoints.insert(
+                index,
+                Checkpoint {
+                    driver,
+                    position,
+                    bytes,
+                    follows,
+                },
+            );
         }
         (bytes, fits)
     }
 
     fn open(&self, checkpoint: &Checkpoint) -> Run {
-        let (mut driver, head) = (checkpoint.driver.clone(), Head::new(&self.journal, checkpoint.position));
+        let (mut driver, head) = (
+            checkpoint.driver.clone(),
+            Head::new(&self.journal, checkpoint.position),
+        );
         host::connect(&mut driver.machine, Box::new(head.clone()));
         Run::new(driver, head)
     }
 
-    /// A new copy of the run at the newest event up to this one. It must not be stepped beyond [`History::last`].
+    /// A new copy of the run at the newest event up to this one. It must not be stepped beyond
+    /// [`History::last`].
     pub fn open_at(&mut self, event: EventNumber) -> Result<Run, Cancelled> {
         let event = self.at_or_before(event).ok_or(Cancelled)?;
         let checkpoint = &self.checkpoints[self.count_up_to(event) - 1];
@@ -357,7 +433,10 @@ impl History {
 
     /// Replays up to an event, or to the first one after it that can be reached.
     pub fn run_to(&mut self, run: &mut Run, event: EventNumber) -> Result<(), Cancelled> {
-        let wanted = Filter { from_event: event, ..Filter::default() };
+        let wanted = Filter {
+            from_event: event,
+            ..Filter::default()
+        };
         while run.number() < event.min(self.last) {
             self.replay_step(run, &wanted)?;
         }
@@ -368,14 +447,20 @@ impl History {
     pub fn replay_step(&mut self, run: &mut Run, wanted: &Filter) -> Result<Event, Cancelled> {
         let before = run.number();
         let machine = &mut run.driver.machine;
-        if self.deadline.is_some_and(|end| Instant::now() >= end || machine.interrupt.load(Ordering::Relaxed)) {
+        if self
+            .deadline
+            .is_some_and(|end| Instant::now() >= end || machine.interrupt.load(Ordering::Relaxed))
+        {
             return Err(Cancelled);
         }
-        machine.limits.alarm = self.deadline.map_or(u64::MAX, |_| machine.counters.inferences + TIMED_STRIDE);
+        machine.limits.alarm = self
+            .deadline
+            .map_or(u64::MAX, |_| machine.counters.inferences + TIMED_STRIDE);
         match (before < self.last).then(|| self.step(run, wanted)) {
             // A pause between two ports is kept as a pin.
             Some(Event::Interrupted)
-                if run.number() > before && self.stretch_start(run.number()) == Some(run.number()) =>
+                if run.number() > before
+                    && self.stretch_start(run.number()) == Some(run.number()) =>
             {
                 Ok(Event::Interrupted)
             }

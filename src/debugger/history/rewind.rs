@@ -1,7 +1,8 @@
 //! Moving a big machine through the events near it without copying it.
 //!
-//! A rewind is a patch from the end of a short window of events to its start. Any event in the window is reached from
-//! any other by running to the end, applying the patch, and running on. Making one costs a replay and a comparison.
+//! A rewind is a patch from the end of a short window of events to its start. Any event in the
+//! window is reached from any other by running to the end, applying the patch, and running on.
+//! Making one costs a replay and a comparison.
 
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
@@ -24,15 +25,16 @@ const PATIENCE: Duration = Duration::from_millis(10);
 
 pub(super) struct Rewind {
     window: RangeInclusive<EventNumber>,
-    /// The start of the window without its stacks, and those as a patch. `None` if that was too big to keep.
+    /// The start of the window without its stacks, and those as a patch. `None` if that was too big
+    /// to keep.
     start: Option<(Driver, Position, Patch)>,
 }
 
 impl Rewind {
     pub fn bytes(&self) -> usize {
-        self.start
-            .as_ref()
-            .map_or(0, |(driver, _, patch)| patch.bytes() + driver.machine.unshared_bytes(&driver.machine))
+        self.start.as_ref().map_or(0, |(driver, _, patch)| {
+            patch.bytes() + driver.machine.unshared_bytes(&driver.machine)
+        })
     }
 
     pub fn holds(&self, event: EventNumber) -> bool {
@@ -46,40 +48,72 @@ impl Rewind {
 
 impl History {
     /// Whether [`History::slide`] can take a paused run through these events and back.
-    pub fn brings_near(&mut self, run: &mut Run, from: EventNumber, to: EventNumber) -> Result<bool, Cancelled> {
+    pub fn brings_near(
+        &mut self,
+        run: &mut Run,
+        from: EventNumber,
+        to: EventNumber,
+    ) -> Result<bool, Cancelled> {
         let (number, machine) = (run.number(), &run.driver.machine);
         let (from, to) = (from.min(number), to.max(number));
-        if let Some(rewind) =
-            self.rewind.as_ref().filter(|rewind| *rewind.window.start() <= from && to <= *rewind.window.end())
+        if let Some(rewind) = self
+            .rewind
+            .as_ref()
+            .filter(|rewind| *rewind.window.start() <= from && to <= *rewind.window.end())
         {
             return Ok(rewind.start.is_some());
         }
-        let least_bytes = if self.deadline.is_some() { LEAST_BYTES_IN_TIME } else { LEAST_BYTES };
+        let least_bytes = if self.deadline.is_some() {
+            LEAST_BYTES_IN_TIME
+        } else {
+            LEAST_BYTES
+        };
         let is_big = machine.stack_bytes() >= least_bytes || machine.limits.stress_collector;
-        let Some(stretch_start) = self.stretch_start(number).filter(|start| is_big && *start <= from) else {
+        let Some(stretch_start) = self
+            .stretch_start(number)
+            .filter(|start| is_big && *start <= from)
+        else {
             return Ok(false);
         };
         let later = self.checkpoints[self.count_up_to(number)..].iter();
-        let stretch_end = later.into_iter().find_map(|next| next.follows).or(self.closed_at).unwrap_or(self.last);
+        let stretch_end = later
+            .into_iter()
+            .find_map(|next| next.follows)
+            .or(self.closed_at)
+            .unwrap_or(self.last);
         if to > stretch_end || to - from > self.reach {
             return Ok(false);
         }
         // Checkpoints are spaced by time, so a window that stays between two of them is quick.
-        let start =
-            number.saturating_sub(self.reach).max(self.checkpoint_before(from).unwrap_or(stretch_start)).min(from);
-        let end =
-            (to + self.reach / 4).min(self.next_checkpoint(to).map_or(self.last, Checkpoint::event)).min(stretch_end);
+        let start = number
+            .saturating_sub(self.reach)
+            .max(self.checkpoint_before(from).unwrap_or(stretch_start))
+            .min(from);
+        let end = (to + self.reach / 4)
+            .min(
+                self.next_checkpoint(to)
+                    .map_or(self.last, Checkpoint::event),
+            )
+            .min(stretch_end);
         self.rewind = None;
         let mut earlier = self.open(&self.checkpoints[self.count_up_to(start) - 1]);
         self.run_to(&mut earlier, start)?;
         self.run_through(run, end)?;
-        let patch = run.driver.machine.patch_back_to(&mut earlier.driver.machine);
+        let patch = run
+            .driver
+            .machine
+            .patch_back_to(&mut earlier.driver.machine);
         let is_too_big = patch.bytes() > self.budget / 4;
-        self.rewind =
-            Some(Rewind { window: start..=end, start: Some((earlier.driver, earlier.head.position(), patch)) });
+        self.rewind = Some(Rewind {
+            window: start..=end,
+            start: Some((earlier.driver, earlier.head.position(), patch)),
+        });
         self.slide(run, number)?;
         if is_too_big {
-            self.rewind = Some(Rewind { window: start..=end, start: None });
+            self.rewind = Some(Rewind {
+                window: start..=end,
+                start: None,
+            });
         }
         self.thin(number);
         Ok(!is_too_big && self.rewind.is_some())
@@ -87,12 +121,18 @@ impl History {
 
     /// Moves a run to another event of the window that [`History::brings_near`] has made.
     pub fn slide(&mut self, run: &mut Run, event: EventNumber) -> Result<(), Cancelled> {
-        let is_passed = event < run.number() || event == run.number() && !run.driver.event().is_numbered();
+        let is_passed =
+            event < run.number() || event == run.number() && !run.driver.event().is_numbered();
         if is_passed && let Some(end) = self.rewind.as_ref().map(|rewind| *rewind.window.end()) {
             let began = Instant::now();
             self.run_through(run, end)?;
-            let start = self.rewind.as_ref().and_then(|rewind| rewind.start.as_ref());
-            let Some((driver, position, patch)) = start.filter(|(.., patch)| run.driver.machine.fits(patch)) else {
+            let start = self
+                .rewind
+                .as_ref()
+                .and_then(|rewind| rewind.start.as_ref());
+            let Some((driver, position, patch)) =
+                start.filter(|(.., patch)| run.driver.machine.fits(patch))
+            else {
                 self.rewind = None;
                 *run = self.open_at(event)?;
                 return Ok(());
@@ -103,14 +143,21 @@ impl History {
             run.head.move_to(*position);
             run.obeyed = 0;
             self.run_through(run, event)?;
-            self.reach = if began.elapsed() > PATIENCE { SHORTEST_REACH.max(self.reach / 2) } else { self.reach };
+            self.reach = if began.elapsed() > PATIENCE {
+                SHORTEST_REACH.max(self.reach / 2)
+            } else {
+                self.reach
+            };
         }
         self.run_through(run, event)
     }
 
     /// [`History::run_to`] for the user's own copy, which must not be left between two events.
     fn run_through(&mut self, run: &mut Run, event: EventNumber) -> Result<(), Cancelled> {
-        let (interrupt, deadline) = (std::mem::take(&mut run.driver.machine.interrupt), self.deadline.take());
+        let (interrupt, deadline) = (
+            std::mem::take(&mut run.driver.machine.interrupt),
+            self.deadline.take(),
+        );
         let arrived = self.run_to(run, event);
         (run.driver.machine.interrupt, self.deadline) = (interrupt, deadline);
         arrived

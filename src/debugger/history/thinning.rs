@@ -1,4 +1,5 @@
-//! Keeping history inside its budget. Checkpoints thin out with their distance from where the user is.
+//! Keeping history inside its budget. Checkpoints thin out with their distance from where the user
+//! is.
 
 use super::{History, Run};
 use crate::debugger::view::EventNumber;
@@ -25,17 +26,30 @@ impl History {
     pub(super) fn thin(&mut self, focus: EventNumber) {
         loop {
             let is_over = self.bytes() > self.budget;
-            let unpinned = self.checkpoints.iter().filter(|checkpoint| checkpoint.follows.is_none()).count();
-            // A run that is growing out of the budget needs the memory more than its middling copies do.
-            let is_in_the_way = unpinned > 1 && self.bytes() > self.budget - self.run_bytes.min(self.budget) / 2;
+            let unpinned = self
+                .checkpoints
+                .iter()
+                .filter(|checkpoint| checkpoint.follows.is_none())
+                .count();
+            // A run that is growing out of the budget needs the memory more than its middling
+            // copies do.
+            let is_in_the_way =
+                unpinned > 1 && self.bytes() > self.budget - self.run_bytes.min(self.budget) / 2;
             if !is_over && !is_in_the_way && unpinned <= MOST_UNPINNED {
                 return;
             }
             let rest_is_the_trouble = || {
-                let pinned = self.checkpoints.iter().filter(|checkpoint| checkpoint.follows.is_some());
-                pinned.map(|pin| pin.bytes).sum::<usize>() + self.journal().bytes() > self.budget / 4 * 3
+                let pinned = self
+                    .checkpoints
+                    .iter()
+                    .filter(|checkpoint| checkpoint.follows.is_some());
+                pinned.map(|pin| pin.bytes).sum::<usize>() + self.journal().bytes()
+                    > self.budget / 4 * 3
             };
-            let may_drop_oldest = self.checkpoints.get(1).is_some_and(|second| second.event() <= focus);
+            let may_drop_oldest = self
+                .checkpoints
+                .get(1)
+                .is_some_and(|second| second.event() <= focus);
             match self.least_useful(focus) {
                 _ if is_over && may_drop_oldest && rest_is_the_trouble() => self.drop_oldest(),
                 Some(index) => drop(self.checkpoints.remove(index)),
@@ -50,11 +64,15 @@ impl History {
     /// The checkpoint whose loss leaves the smallest gap for its distance from the focus.
     fn least_useful(&self, focus: EventNumber) -> Option<usize> {
         let loss = |index: usize| {
-            let next = self.checkpoints.get(index + 1).map_or(self.last, super::Checkpoint::event);
+            let next = self
+                .checkpoints
+                .get(index + 1)
+                .map_or(self.last, super::Checkpoint::event);
             let gap = next.saturating_sub(self.checkpoints[index - 1].event());
             gap as f64 / (self.checkpoints[index].event().abs_diff(focus) + 1) as f64
         };
-        let unpinned = (1..self.checkpoints.len()).filter(|index| self.checkpoints[*index].follows.is_none());
+        let unpinned =
+            (1..self.checkpoints.len()).filter(|index| self.checkpoints[*index].follows.is_none());
         unpinned.min_by(|left, right| loss(*left).total_cmp(&loss(*right)))
     }
 
@@ -62,7 +80,8 @@ impl History {
         self.checkpoints.remove(0);
         let oldest = &mut self.checkpoints[0];
         oldest.follows = Some(0);
-        self.rewind.take_if(|rewind| !rewind.lies_within(oldest.event(), EventNumber::MAX));
+        self.rewind
+            .take_if(|rewind| !rewind.lies_within(oldest.event(), EventNumber::MAX));
         self.modes = self.modes.split_off(&oldest.event());
         self.journal.borrow_mut().forget_before(oldest.position);
     }

@@ -1,7 +1,7 @@
 //! SWI-Prolog's hooks into the tracer, and the predicates with which they inspect the run.
 //!
-//! A hook's action becomes the same action variables as any other answer to a port. Where SWI-Prolog's manual is
-//! silent, all here does what `swipl` 9.0.4 does.
+//! A hook's action becomes the same action variables as any other answer to a port. Where
+//! SWI-Prolog's manual is silent, all here does what `swipl` 9.0.4 does.
 
 pub mod breaks;
 pub mod frames;

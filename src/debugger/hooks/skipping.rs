@@ -1,6 +1,7 @@
 //! The skip level, below which the trace hook hears nothing, and the frames that were skipped.
 //!
-//! As in SWI-Prolog, the level stays until the program resets it, calls `trace/0`, or leaves a port to the user.
+//! As in SWI-Prolog, the level stays until the program resets it, calls `trace/0`, or leaves a port
+//! to the user.
 
 use super::frames;
 use crate::atom;
@@ -9,7 +10,10 @@ use crate::debugger::boxes;
 use crate::machine::{BuiltinTable, Machine, Port, Solved};
 use crate::term::Cell;
 
-pub const BUILTINS: BuiltinTable = &[("prolog_skip_level", 2, skip_level), ("prolog_skip_frame", 1, skip_frame)];
+pub const BUILTINS: BuiltinTable = &[
+    ("prolog_skip_level", 2, skip_level),
+    ("prolog_skip_frame", 1, skip_frame),
+];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Level {
@@ -41,7 +45,9 @@ fn call_event(machine: &Machine, frame: usize) -> Option<u64> {
 }
 
 pub fn level(machine: &Machine) -> Level {
-    machine.state::<Skipping>().map_or(Level::VeryDeep, |skipping| skipping.level)
+    machine
+        .state::<Skipping>()
+        .map_or(Level::VeryDeep, |skipping| skipping.level)
 }
 
 pub fn set_level(machine: &mut Machine, level: Level) {
@@ -61,14 +67,22 @@ pub fn stop_skipping(machine: &mut Machine) {
 pub fn skip(machine: &mut Machine, frame: usize, levels_up: u32, lasts: bool) {
     let (call_event, level) = (call_event(machine, frame), machine.frames()[frame].level);
     let skipping = machine.state_mut::<Skipping>();
-    skipping.frames.truncate(skipping.frames.partition_point(|other| other.frame < frame));
-    skipping.frames.push(Skipped { frame, call_event, lasts });
+    skipping
+        .frames
+        .truncate(skipping.frames.partition_point(|other| other.frame < frame));
+    skipping.frames.push(Skipped {
+        frame,
+        call_event,
+        lasts,
+    });
     skipping.level = Level::At(level.saturating_sub(levels_up));
 }
 
 fn find(machine: &Machine, frame: usize) -> Option<&Skipped> {
     let frames = &machine.state::<Skipping>()?.frames;
-    let found = &frames[frames.binary_search_by_key(&frame, |skipped| skipped.frame).ok()?];
+    let found = &frames[frames
+        .binary_search_by_key(&frame, |skipped| skipped.frame)
+        .ok()?];
     (found.call_event == call_event(machine, frame)).then_some(found)
 }
 
@@ -78,14 +92,22 @@ pub fn is_skipped(machine: &Machine, frame: usize) -> bool {
 
 /// Whether the level hides this port of the current frame.
 pub fn hides(machine: &Machine, port: Port) -> bool {
-    let Level::At(limit) = level(machine) else { return false };
-    let is_inside = !matches!(port, Port::Call | Port::Exit { .. } | Port::Fail | Port::Exception);
+    let Level::At(limit) = level(machine) else {
+        return false;
+    };
+    let is_inside = !matches!(
+        port,
+        Port::Call | Port::Exit { .. } | Port::Fail | Port::Exception
+    );
     machine.frames()[machine.current_frame()].level + u32::from(is_inside) > limit
 }
 
-/// At a redo: the level of the frame around it that `prolog_skip_frame/1` marked, unless a skip is under way.
+/// At a redo: the level of the frame around it that `prolog_skip_frame/1` marked, unless a skip is
+/// under way.
 pub fn skipped_around(machine: &Machine) -> Option<Level> {
-    machine.state::<Skipping>().filter(|skipping| skipping.level == Level::VeryDeep && !skipping.frames.is_empty())?;
+    machine
+        .state::<Skipping>()
+        .filter(|skipping| skipping.level == Level::VeryDeep && !skipping.frames.is_empty())?;
     let mut around = boxes::open_boxes(machine).filter(|frame| *frame != machine.current_frame());
     let frame = around.find(|frame| find(machine, *frame).is_some_and(|skipped| skipped.lasts))?;
     Some(Level::At(machine.frames()[frame].level))

@@ -1,7 +1,8 @@
 //! `prolog_trace_interception/4`.
 //!
-//! The hook is asked just before a port would be shown, and at the ports that only it knows. Its ports are not the
-//! line debugger's: a Redo of each exited box is a port there, and the taking of a choicepoint is one here.
+//! The hook is asked just before a port would be shown, and at the ports that only it knows. Its
+//! ports are not the line debugger's: a Redo of each exited box is a port there, and the taking of
+//! a choicepoint is one here.
 
 use super::frames;
 use super::skipping::{self, Level};
@@ -17,14 +18,17 @@ use crate::term::{Atom, Cell};
 
 #[derive(Clone, Copy, Default)]
 struct Tracer {
-    /// The trace is the user's own stepping, which a hook that always continues would take out of their hands.
+    /// The trace is the user's own stepping, which a hook that always continues would take out of
+    /// their hands.
     is_bypassed: bool,
-    /// Whether the hook answered the last port that it was offered. Lines that it cannot hear of follow that.
+    /// Whether the hook answered the last port that it was offered. Lines that it cannot hear of
+    /// follow that.
     is_in_charge: bool,
-    /// The event number of a Fail port that the hook's own `fail` leads to, if no other event comes first.
+    /// The event number of a Fail port that the hook's own `fail` leads to, if no other event comes
+    /// first.
     forced_failure: Option<u64>,
-    /// The last event at which a clause got on, and its frame. A choicepoint of that frame that is taken straight after it follows the
-    /// failure of a `\+`, which SWI-Prolog does not report.
+    /// The last event at which a clause got on, and its frame. A choicepoint of that frame that is
+    /// taken straight after it follows the failure of a `\+`, which SWI-Prolog does not report.
     last_progress: (u64, usize),
 }
 
@@ -46,7 +50,9 @@ fn hook_name() -> Atom {
 /// The current event as the hook's first argument, if it has such a form.
 fn port_term(machine: &mut Machine, port: Port) -> Option<Cell> {
     let (frame, pc) = (machine.current_frame(), machine.current().pc);
-    let clause = machine.clause_of(frame).filter(|clause| !is_skeleton(machine, clause));
+    let clause = machine
+        .clause_of(frame)
+        .filter(|clause| !is_skeleton(machine, clause));
     let choice = machine.choices().last()?.kind;
     let (name, argument) = match (port, choice) {
         (Port::Call, _) => (Atom::CALL, None),
@@ -54,36 +60,55 @@ fn port_term(machine: &mut Machine, port: Port) -> Option<Cell> {
         (Port::Exit { .. }, _) => (atom!("exit"), None),
         (Port::Fail, _) => (Atom::FAIL, None),
         (Port::Break, _) => (atom!("break"), Some(pc)),
-        (Port::Next { .. }, _) if tracer(machine).last_progress == (machine.counters.event - 1, frame) => return None,
+        (Port::Next { .. }, _)
+            if tracer(machine).last_progress == (machine.counters.event - 1, frame) =>
+        {
+            return None;
+        }
         (Port::Next { .. }, ChoiceKind::Branch { pc }) => {
             clause.filter(|clause| !clause.only_fails_at(pc))?;
             (atom!("redo"), Some(pc))
         }
         (Port::Next { .. }, _) => (atom!("redo"), Some(0)),
         // A library predicate is one step, so any choicepoint in it counts as its next clause.
-        (Port::Redo { innermost: true, next_follows: false }, choice)
-            if choice.is_alternative() && machine.definition_of(frame).privacy != Privacy::User =>
-        {
+        (
+            Port::Redo {
+                innermost: true,
+                next_follows: false,
+            },
+            choice,
+        ) if choice.is_alternative() && machine.definition_of(frame).privacy != Privacy::User => {
             (atom!("redo"), Some(0))
         }
         (Port::Cut { .. }, _) => (atom!("cut_call"), Some(written_cut(clause?, pc)?)),
-        (Port::Pruned, _) => (atom!("cut_exit"), Some(written_cut(clause?, clause?.site_before(pc)?.pc)?)),
+        (Port::Pruned, _) => (
+            atom!("cut_exit"),
+            Some(written_cut(clause?, clause?.site_before(pc)?.pc)?),
+        ),
         (Port::Exception, _) => {
             let ball = machine.pending_exception()?;
             return Some(machine.heap.compound(atom!("exception"), &[ball]));
         }
         _ => return None,
     };
-    Some(machine.heap.callable(name, argument.map(|pc| Cell::count(pc as usize)).as_slice()))
+    Some(
+        machine
+            .heap
+            .callable(name, argument.map(|pc| Cell::count(pc as usize)).as_slice()),
+    )
 }
 
 /// The PC of a cut, unless it is local to a condition or stands for the `=>` of its rule.
 fn written_cut(clause: &Clause, pc: u32) -> Option<u32> {
-    let is_arrow = clause.single_sided && clause.sites().all(|site| site.pc >= pc || !clause.commits_at(site.pc));
+    let is_arrow = clause.single_sided
+        && clause
+            .sites()
+            .all(|site| site.pc >= pc || !clause.commits_at(site.pc));
     (clause.commits_at(pc) && !is_arrow).then_some(pc)
 }
 
-/// Offers a port to the hook, given what the mode and the breakpoints have said. True if it had a say.
+/// Offers a port to the hook, given what the mode and the breakpoints have said. True if it had a
+/// say.
 pub fn intercept(machine: &mut Machine, port: Port, actions: &mut Actions) -> bool {
     if actions.mode != Mode::Trace && actions.show.method == Method::Silent
         || tracer(machine).is_bypassed
@@ -94,13 +119,17 @@ pub fn intercept(machine: &mut Machine, port: Port, actions: &mut Actions) -> bo
     note_progress(machine, port);
     let is_visible = !specs::has_line(port) && ports(machine).visible.contains(port);
     if actions.show.method == Method::Silent && !is_visible
-        || !matches!(actions.command, Order::Ask | Order::Proceed | Order::Flit | Order::CallInstead { .. })
+        || !matches!(
+            actions.command,
+            Order::Ask | Order::Proceed | Order::Flit | Order::CallInstead { .. }
+        )
     {
         return false;
     }
     let mark = HeapMark::new(machine);
     let term = port_term(machine, port);
-    let is_forced = port == Port::Fail && tracer(machine).forced_failure == Some(machine.counters.event);
+    let is_forced =
+        port == Port::Fail && tracer(machine).forced_failure == Some(machine.counters.event);
     let answered = match term {
         _ if is_forced || skipping::hides(machine, port) => Ok(true),
         None => Ok(tracer(machine).is_in_charge),
@@ -128,7 +157,9 @@ pub fn intercept(machine: &mut Machine, port: Port, actions: &mut Actions) -> bo
 
 fn note_progress(machine: &mut Machine, port: Port) {
     let frame = match port {
-        Port::Exit { .. } => frames::parent(machine, machine.current_frame()).map_or(0, |parent| parent.frame),
+        Port::Exit { .. } => {
+            frames::parent(machine, machine.current_frame()).map_or(0, |parent| parent.frame)
+        }
         Port::Commit { .. } => machine.current_frame(),
         _ => return,
     };
@@ -139,23 +170,47 @@ fn note_progress(machine: &mut Machine, port: Port) {
 struct Fault;
 
 /// Calls the hook and follows its action. False if it failed.
-fn ask(machine: &mut Machine, port: Port, term: Cell, actions: &mut Actions) -> Result<bool, Fault> {
+fn ask(
+    machine: &mut Machine,
+    port: Port,
+    term: Cell,
+    actions: &mut Actions,
+) -> Result<bool, Fault> {
     let is_redo = matches!(port, Port::Next { .. } | Port::Redo { .. });
-    let resumed_skip = if is_redo { skipping::skipped_around(machine) } else { None };
+    let resumed_skip = if is_redo {
+        skipping::skipped_around(machine)
+    } else {
+        None
+    };
     if resumed_skip.is_some() {
         skipping::set_level(machine, Level::RedoInSkip);
     }
-    let (mark, mode, action) = (HeapMark::new(machine), control::mode(machine), machine.heap.variable());
-    let arguments = [term, frames::reference(machine, machine.current_frame()), frames::newest_choice(machine), action];
-    let (goal, viewpoint) =
-        (machine.heap.compound(hook_name(), &arguments), Viewpoint::at_port(machine, port, actions.clone()));
+    let (mark, mode, action) = (
+        HeapMark::new(machine),
+        control::mode(machine),
+        machine.heap.variable(),
+    );
+    let arguments = [
+        term,
+        frames::reference(machine, machine.current_frame()),
+        frames::newest_choice(machine),
+        action,
+    ];
+    let (goal, viewpoint) = (
+        machine.heap.compound(hook_name(), &arguments),
+        Viewpoint::at_port(machine, port, actions.clone()),
+    );
     let answered = callback::call(machine, &viewpoint, Atom::USER, goal).and_then(|answered| {
         if control::mode(machine) != mode {
             actions.mode = control::mode(machine);
         } else if answered && actions.command == Order::Ask {
             actions.mode = Mode::Trace;
         }
-        if answered { follow(machine, port, machine.heap.deref(action), actions).map(|()| true) } else { Ok(false) }
+        if answered {
+            follow(machine, port, machine.heap.deref(action), actions).map(|()| true)
+        } else {
+            Ok(false)
+        }
     });
     if let Some(level) = resumed_skip {
         skipping::set_level(machine, level);
@@ -175,32 +230,49 @@ fn ask(machine: &mut Machine, port: Port, term: Cell, actions: &mut Actions) -> 
     answered
 }
 
-fn follow(machine: &mut Machine, port: Port, action: Cell, actions: &mut Actions) -> Result<(), Error> {
+fn follow(
+    machine: &mut Machine,
+    port: Port,
+    action: Cell,
+    actions: &mut Actions,
+) -> Result<(), Error> {
     let frame = machine.current_frame();
     let invocation = |machine: &Machine, frame: usize| {
         let is_open = boxes::open_boxes(machine).any(|open| open == frame);
         let refusal = || {
-            Error::permission("take", "trace_action", action)
-                .with_message("its frame must be the port's or a parent of that, and called while debugging")
+            Error::permission("take", "trace_action", action).with_message(
+                "its frame must be the port's or a parent of that, and called while debugging",
+            )
         };
-        is_open.then(|| boxes::invocation_of(machine, frame)).ok_or_else(refusal)
+        is_open
+            .then(|| boxes::invocation_of(machine, frame))
+            .ok_or_else(refusal)
     };
     let starts_clauses = port == Port::Call
         || matches!(port, Port::Redo { .. })
         || matches!(port, Port::Next { .. }) && machine.current().pc == crate::machine::NO_PC;
-    match machine.heap.functor(action).map(|(name, arity)| (name.text(), arity)) {
+    match machine
+        .heap
+        .functor(action)
+        .map(|(name, arity)| (name.text(), arity))
+    {
         Some(("continue", 0)) => {}
         Some(("skip", 0)) if matches!(port, Port::Exit { .. } | Port::Fail | Port::Exception) => {}
         Some(("skip", 0)) => skipping::skip(machine, frame, 0, false),
         Some(("up", 0)) => skipping::skip(machine, frame, 1, false),
         Some(("fail", 0)) if matches!(port, Port::Fail | Port::Exception) => {}
-        Some(("fail", 0)) if starts_clauses || matches!(port, Port::Exit { .. } | Port::Next { .. }) => {
+        Some(("fail", 0))
+            if starts_clauses || matches!(port, Port::Exit { .. } | Port::Next { .. }) =>
+        {
             actions.command = Order::Fail(invocation(machine, frame)?);
             let is_unreported = starts_clauses || matches!(port, Port::Exit { .. });
-            machine.state_mut::<Tracer>().forced_failure = is_unreported.then_some(machine.counters.event + 1);
+            machine.state_mut::<Tracer>().forced_failure =
+                is_unreported.then_some(machine.counters.event + 1);
         }
         Some(("fail", 0)) => actions.command = Order::Backtrack,
-        Some(("ignore", 0)) if starts_clauses => actions.command = Order::Ignore(invocation(machine, frame)?),
+        Some(("ignore", 0)) if starts_clauses => {
+            actions.command = Order::Ignore(invocation(machine, frame)?)
+        }
         Some(("ignore", 0)) => {}
         Some(("retry", 0)) => actions.command = Order::Retry(invocation(machine, frame)?),
         Some(("retry", 1)) => {
@@ -211,8 +283,7 @@ fn follow(machine: &mut Machine, port: Port, action: Cell, actions: &mut Actions
         Some(("leap", 0)) => actions.mode = Mode::Debug,
         Some(("abort", 0)) => actions.command = Order::Abort,
         _ => {
-            let known =
-                "the actions are continue, skip, up, fail, ignore, retry, retry(Frame), leap, nodebug and abort";
+            let known = "the actions are continue, skip, up, fail, ignore, retry, retry(Frame), leap, nodebug and abort";
             return Err(Error::domain("trace_action", action).with_message(known));
         }
     }

@@ -1,5 +1,5 @@
-//! The dialogue at a port: print the line, read a command, turn it into the action variables, and again while they
-//! say `ask`.
+//! The dialogue at a port: print the line, read a command, turn it into the action variables, and
+//! again while they say `ask`.
 
 use super::command::{self, Command};
 use super::input::NoTerm;
@@ -42,10 +42,17 @@ fn wrong(why: &str) -> Refusal {
 }
 
 impl LineDebugger {
-    /// Prints a port as the action variables say, and asks the user until they hold something to carry out.
+    /// Prints a port as the action variables say, and asks the user until they hold something to
+    /// carry out.
     pub(super) fn serve(&mut self, port: Port) {
-        let spypoint = specs::selected(&self.driver.machine).map(|entry| (entry.id, entry.spec.kind.mark()));
-        let mut dialogue = Dialogue { port, moved_to: None, spypoint, print_depth: None };
+        let spypoint =
+            specs::selected(&self.driver.machine).map(|entry| (entry.id, entry.spec.kind.mark()));
+        let mut dialogue = Dialogue {
+            port,
+            moved_to: None,
+            spypoint,
+            print_depth: None,
+        };
         if port == Port::Exception
             && self.driver.actions.show.method != Method::Silent
             && let Some(ball) = self.machine().pending_exception()
@@ -54,8 +61,12 @@ impl LineDebugger {
         }
         loop {
             if let Some(objection) = self.driver.objection(&self.driver.actions.command) {
-                callback::inform(self.machine(), &format!("Wrong command at this port: {objection}"));
-                (self.driver.actions.show.method, self.driver.actions.command) = (Method::Print, Order::Ask);
+                callback::inform(
+                    self.machine(),
+                    &format!("Wrong command at this port: {objection}"),
+                );
+                (self.driver.actions.show.method, self.driver.actions.command) =
+                    (Method::Print, Order::Ask);
             }
             let is_asking = self.driver.actions.command == Order::Ask;
             self.print_line(&mut dialogue, if is_asking { "" } else { "\n" });
@@ -63,13 +74,20 @@ impl LineDebugger {
                 break;
             }
             self.driver.actions.show.method = Method::Print;
-            let line = self.read_line(atom!("user_error"), " ? ").unwrap_or_else(|| "a".into());
+            let line = self
+                .read_line(atom!("user_error"), " ? ")
+                .unwrap_or_else(|| "a".into());
             let mode = control::mode(&self.driver.machine);
             match self.obey(&mut dialogue, line.trim()) {
                 Ok(()) => {}
                 Err(Refusal::Wrong(why)) => callback::inform(self.machine(), &why),
                 Err(Refusal::Error(error)) => {
-                    callback::recover(&mut self.driver.machine, "the command", &error, &mut self.driver.actions);
+                    callback::recover(
+                        &mut self.driver.machine,
+                        "the command",
+                        &error,
+                        &mut self.driver.actions,
+                    );
                 }
             }
             if control::mode(&self.driver.machine) != mode {
@@ -77,21 +95,30 @@ impl LineDebugger {
             }
             if self.driver.actions.command == Order::Ask {
                 let viewpoint = self.viewpoint(&dialogue);
-                dialogue.spypoint =
-                    specs::spypoint_at(self.machine(), &viewpoint).map(|(id, spec)| (id, spec.kind.mark()));
+                dialogue.spypoint = specs::spypoint_at(self.machine(), &viewpoint)
+                    .map(|(id, spec)| (id, spec.kind.mark()));
             }
         }
         // Unlike a leap or a skip, switching off lasts beyond the query.
-        if self.driver.actions.mode == Mode::Off && control::mode(&self.driver.machine) != Mode::Off {
+        if self.driver.actions.mode == Mode::Off && control::mode(&self.driver.machine) != Mode::Off
+        {
             switches::enter(self.machine(), Mode::Off);
         }
     }
 
     fn viewpoint(&mut self, dialogue: &Dialogue) -> Viewpoint {
-        let port = if dialogue.moved_to.is_some() { Port::Call } else { dialogue.port };
-        let mut viewpoint = Viewpoint::at_port(&mut self.driver.machine, port, self.driver.actions.clone());
+        let port = if dialogue.moved_to.is_some() {
+            Port::Call
+        } else {
+            dialogue.port
+        };
+        let mut viewpoint =
+            Viewpoint::at_port(&mut self.driver.machine, port, self.driver.actions.clone());
         viewpoint.frame = dialogue.moved_to.unwrap_or(viewpoint.frame);
-        viewpoint.visit.iter_mut().for_each(|visit| visit.breakpoint = dialogue.spypoint.map(|(id, _)| id));
+        viewpoint
+            .visit
+            .iter_mut()
+            .for_each(|visit| visit.breakpoint = dialogue.spypoint.map(|(id, _)| id));
         viewpoint
     }
 
@@ -101,15 +128,26 @@ impl LineDebugger {
         }
         let (viewpoint, is_moved_frame) = (self.viewpoint(dialogue), dialogue.moved_to.is_some());
         let prefix = LinePrefix {
-            nondeterminate: dialogue.port == Port::Exit { deterministic: false } && !is_moved_frame,
+            nondeterminate: dialogue.port
+                == Port::Exit {
+                    deterministic: false,
+                }
+                && !is_moved_frame,
             mark: dialogue.spypoint.map(|(_, mark)| mark),
             is_moved_frame,
-            port: if is_moved_frame { "Ancestor" } else { port_line::label(dialogue.port) },
+            port: if is_moved_frame {
+                "Ancestor"
+            } else {
+                port_line::label(dialogue.port)
+            },
             ..LinePrefix::default()
         };
         let machine = &mut self.driver.machine;
-        let text =
-            Line { prefix, depth: dialogue.print_depth.take() }.text(machine, &viewpoint, &self.driver.actions.show);
+        let text = Line {
+            prefix,
+            depth: dialogue.print_depth.take(),
+        }
+        .text(machine, &viewpoint, &self.driver.actions.show);
         if !callback::is_taken_by_hook(machine, atom!("help"), &text) {
             callback::write_at_margin(machine, atom!("user_error"), &(text + end));
         }
@@ -124,7 +162,12 @@ impl LineDebugger {
         }
         let command = command.ok_or_else(|| wrong(command::UNKNOWN))?;
         match self.resumption(dialogue.port, &viewpoint, &command)? {
-            Some((command, mode)) => self.driver.actions = Actions { command, ..Actions::quiet(mode) },
+            Some((command, mode)) => {
+                self.driver.actions = Actions {
+                    command,
+                    ..Actions::quiet(mode)
+                }
+            }
             None => self.inspect(dialogue, viewpoint, &command)?,
         }
         Ok(())
@@ -133,7 +176,11 @@ impl LineDebugger {
     fn perform(&mut self, viewpoint: &mut Viewpoint, actions: Cell) -> Result<(), Refusal> {
         specs::perform(self.machine(), viewpoint, actions)?;
         self.machine().keep_port_bindings();
-        viewpoint.visit.take().into_iter().for_each(|visit| self.driver.actions = visit.actions);
+        viewpoint
+            .visit
+            .take()
+            .into_iter()
+            .for_each(|visit| self.driver.actions = visit.actions);
         Ok(())
     }
 
@@ -144,7 +191,8 @@ impl LineDebugger {
         }
     }
 
-    /// The command and mode with which the run goes on, or `None` for a command that stays at the port.
+    /// The command and mode with which the run goes on, or `None` for a command that stays at the
+    /// port.
     fn resumption(
         &mut self,
         port: Port,
@@ -159,7 +207,9 @@ impl LineDebugger {
         let invocation = command.number().map_or(around(0), |number| number as u64);
         let skip = |mode: Mode| match boxes::may_skip(machine, port, mode) {
             true => Ok((Order::Proceed, mode)),
-            false => Err(wrong("Wrong command at this port: there is no such goal to skip")),
+            false => Err(wrong(
+                "Wrong command at this port: there is no such goal to skip",
+            )),
         };
         Ok(Some(match command.name {
             "creep" => (Order::Proceed, Mode::Trace),
@@ -171,10 +221,16 @@ impl LineDebugger {
             "out" => {
                 // A port without a box of its own lies inside its first ancestor already.
                 let inside = usize::from(machine.box_of(viewpoint.frame).is_none());
-                skip(Mode::Skip(around(command.number().unwrap_or(1).saturating_sub(inside))))?
+                skip(Mode::Skip(around(
+                    command.number().unwrap_or(1).saturating_sub(inside),
+                )))?
             }
-            "retry" | "jump_retry" | "fail" | "jump_fail" if invocation > viewpoint.last_invocation(machine) => {
-                return Err(wrong("Wrong command at this port: no goal has that number yet"));
+            "retry" | "jump_retry" | "fail" | "jump_fail"
+                if invocation > viewpoint.last_invocation(machine) =>
+            {
+                return Err(wrong(
+                    "Wrong command at this port: no goal has that number yet",
+                ));
             }
             "retry" | "jump_retry" => (Order::Retry(invocation), Mode::Trace),
             "fail" | "jump_fail" => (Order::Fail(invocation), Mode::Trace),
@@ -182,28 +238,56 @@ impl LineDebugger {
             "jump_redo" => (Order::Redo(invocation), Mode::Trace),
             "abort" => (Order::Abort, self.driver.actions.mode),
             "unify" if port != Port::Call => {
-                return Err(wrong("Wrong command at this port: only a Call can be unified"));
+                return Err(wrong(
+                    "Wrong command at this port: only a Call can be unified",
+                ));
             }
             "unify" => {
                 let (typed, heap) = (self.ask_term("Goal term: ")?, &mut self.driver.machine.heap);
                 // Called in `system`, the goal of a fact has no port.
                 let nothing = heap.qualified(Atom::SYSTEM, Cell::TRUE);
-                let pair = heap.compound(Atom::MINUS, &heap.matching(typed, Atom::NECK).unwrap_or([typed, nothing]));
-                (Order::Replace { module: Atom::USER, pair: heap.store(pair), boxed: true }, Mode::Trace)
+                let pair = heap.compound(
+                    Atom::MINUS,
+                    &heap.matching(typed, Atom::NECK).unwrap_or([typed, nothing]),
+                );
+                (
+                    Order::Replace {
+                        module: Atom::USER,
+                        pair: heap.store(pair),
+                        boxed: true,
+                    },
+                    Mode::Trace,
+                )
             }
             "exception" => match self.ask_term("Exception term: ")? {
                 ball if ball.is_variable() => return Err(Error::instantiation().into()),
-                ball => (Order::Raise(self.driver.machine.heap.store(ball)), Mode::Trace),
+                ball => (
+                    Order::Raise(self.driver.machine.heap.store(ball)),
+                    Mode::Trace,
+                ),
             },
             _ => return Ok(None),
         }))
     }
 
-    fn inspect(&mut self, dialogue: &mut Dialogue, mut viewpoint: Viewpoint, command: &Command) -> Result<(), Refusal> {
-        let (machine, show, number) = (&mut self.driver.machine, &mut self.driver.actions.show, command.number());
+    fn inspect(
+        &mut self,
+        dialogue: &mut Dialogue,
+        mut viewpoint: Viewpoint,
+        command: &Command,
+    ) -> Result<(), Refusal> {
+        let (machine, show, number) = (
+            &mut self.driver.machine,
+            &mut self.driver.actions.show,
+            command.number(),
+        );
         let listing = match command.name {
             "display" | "write" => {
-                show.method = if command.name == "write" { Method::Write } else { Method::Display };
+                show.method = if command.name == "write" {
+                    Method::Write
+                } else {
+                    Method::Display
+                };
                 return Ok(());
             }
             "print" => {
@@ -214,7 +298,9 @@ impl LineDebugger {
                 port_line::set_print_depth(machine, number.unwrap_or(10));
                 return Ok(());
             }
-            "set_subterm" => return select_subterm(machine, &viewpoint, &mut show.selector, &command.numbers),
+            "set_subterm" => {
+                return select_subterm(machine, &viewpoint, &mut show.selector, &command.numbers);
+            }
             "up" | "down" => {
                 let frame = frame_to_move_to(machine, viewpoint.frame, command)
                     .ok_or_else(|| wrong("There is no such frame"))?;
@@ -231,9 +317,13 @@ impl LineDebugger {
                 return Ok(());
             }
             "command" => return self.run_typed_goal(&viewpoint),
-            "ancestors" | "backtrace" => {
-                listing::backtrace(machine, &viewpoint, dialogue.moved_to, command.name == "backtrace", number)
-            }
+            "ancestors" | "backtrace" => listing::backtrace(
+                machine,
+                &viewpoint,
+                dialogue.moved_to,
+                command.name == "backtrace",
+                number,
+            ),
             "variables" => listing::variables(machine, &viewpoint, number),
             "blocked_goals" => listing::blocked_goals(machine, number),
             "find_this" => listing::definition(machine, &viewpoint),
@@ -251,14 +341,24 @@ impl LineDebugger {
         viewpoint: &Viewpoint,
         command: &Command,
     ) -> Result<(), Refusal> {
-        let spec = if command.name == "conditional_spy" { self.ask_term("Spypoint spec: ")? } else { Cell::NIL };
+        let spec = if command.name == "conditional_spy" {
+            self.ask_term("Spypoint spec: ")?
+        } else {
+            Cell::NIL
+        };
         let machine = self.machine();
-        let predicate = viewpoint.predicate(machine).ok_or_else(|| wrong("This goal has no predicate"))?;
+        let predicate = viewpoint
+            .predicate(machine)
+            .ok_or_else(|| wrong("This goal has no predicate"))?;
         let indicator = specs::predicates::qualified_indicator(machine, predicate);
-        let chosen = |default: Vec<usize>, machine: &mut Machine| match command.number().map_or(default, |id| vec![id])
+        let chosen = |default: Vec<usize>, machine: &mut Machine| match command
+            .number()
+            .map_or(default, |id| vec![id])
         {
             ids if ids.is_empty() => Err(wrong("There is no spypoint here")),
-            ids => Ok(machine.heap.list_with_tail(ids.into_iter().map(Cell::count), Cell::NIL)),
+            ids => Ok(machine
+                .heap
+                .list_with_tail(ids.into_iter().map(Cell::count), Cell::NIL)),
         };
         let here = dialogue.spypoint.iter().map(|(id, _)| *id).collect();
         let (name, arguments) = match command.name {
@@ -270,7 +370,10 @@ impl LineDebugger {
                 let own = specs::entries(machine)
                     .iter()
                     .filter(|entry| !entry.spec.is_advice && entry.is_on(Some(predicate)));
-                ("enable_breakpoints", vec![chosen(own.map(|entry| entry.id).collect(), machine)?])
+                (
+                    "enable_breakpoints",
+                    vec![chosen(own.map(|entry| entry.id).collect(), machine)?],
+                )
             }
             name => (name, Vec::new()),
         };
@@ -283,14 +386,21 @@ impl LineDebugger {
         let (typed, machine) = (self.ask_term("| :- ")?, self.machine());
         let mark = HeapMark::new(machine);
         let current = viewpoint.goal(machine).map_or(Cell::TRUE, |(_, goal)| goal);
-        let [pattern, goal] = machine.heap.matching(typed, Atom::CARET).unwrap_or([current, typed]);
+        let [pattern, goal] = machine
+            .heap
+            .matching(typed, Atom::CARET)
+            .unwrap_or([current, typed]);
         let pattern = machine.heap.strip_module(pattern, Atom::USER).1;
         let solved = match machine.heap.unify(pattern, current) {
             true => callback::call(machine, viewpoint, Atom::USER, goal),
             false => Ok(false),
         };
         mark.undo(machine);
-        if solved? { Ok(()) } else { Err(wrong("The goal failed")) }
+        if solved? {
+            Ok(())
+        } else {
+            Err(wrong("The goal failed"))
+        }
     }
 }
 
@@ -306,10 +416,15 @@ fn hook_actions(
         return Ok(None);
     }
     let heap = &mut machine.heap;
-    let term = command.map(|command| command.term(heap)).unwrap_or_else(|| {
-        let codes = heap.codes(line);
-        heap.compound(atom!("unknown"), &[codes, Atom::new(command::UNKNOWN).into()])
-    });
+    let term = command
+        .map(|command| command.term(heap))
+        .unwrap_or_else(|| {
+            let codes = heap.codes(line);
+            heap.compound(
+                atom!("unknown"),
+                &[codes, Atom::new(command::UNKNOWN).into()],
+            )
+        });
     let actions = heap.variable();
     let goal = heap.compound(hook, &[term, actions]);
     Ok(callback::call(machine, viewpoint, Atom::USER, goal)?.then_some(actions))
@@ -322,11 +437,19 @@ fn select_subterm(
     steps: &[usize],
 ) -> Result<(), Refusal> {
     let goal = viewpoint.goal(machine).map_or(Cell::TRUE, |(_, goal)| goal);
-    selector.truncate(if steps.is_empty() { 0 } else { port_line::select(&machine.heap, goal, selector).1 });
+    selector.truncate(if steps.is_empty() {
+        0
+    } else {
+        port_line::select(&machine.heap, goal, selector).1
+    });
     for step in steps {
         if *step == 0 {
             selector.pop();
-        } else if *step <= machine.heap.arity(port_line::select(&machine.heap, goal, selector).0) {
+        } else if *step
+            <= machine
+                .heap
+                .arity(port_line::select(&machine.heap, goal, selector).0)
+        {
             selector.push(*step);
         } else {
             return Err(Refusal::Wrong(format!("There is no argument {step}")));
@@ -338,7 +461,8 @@ fn select_subterm(
 fn frame_to_move_to(machine: &Machine, from: usize, command: &Command) -> Option<usize> {
     let mut frames = std::iter::once(machine.current_frame()).chain(boxes::open_boxes(machine));
     match command.number() {
-        Some(number) => boxes::open_boxes(machine).find(|frame| boxes::invocation_of(machine, *frame) == number as u64),
+        Some(number) => boxes::open_boxes(machine)
+            .find(|frame| boxes::invocation_of(machine, *frame) == number as u64),
         None if command.name == "up" => frames.find(|frame| *frame < from),
         None => frames.take_while(|frame| *frame > from).last(),
     }

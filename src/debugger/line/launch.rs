@@ -1,4 +1,5 @@
-//! A program's whole life under the line-mode debugger: loading, its goals or the top level, and its end.
+//! A program's whole life under the line-mode debugger: loading, its goals or the top level, and
+//! its end.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -31,12 +32,15 @@ impl Launch<'_> {
     /// Runs each goal once, then the program's `main` goal. Gives the exit status.
     pub fn run(self, goals: &[String]) -> u8 {
         self.live(Arc::default(), |debugger| {
-            goals.iter().try_for_each(|goal| debugger.must_solve_text(goal))?;
+            goals
+                .iter()
+                .try_for_each(|goal| debugger.must_solve_text(goal))?;
             debugger.run_main().unwrap_or(Ok(()))
         })
     }
 
-    /// Runs the top level. A `main` goal is the user's to call, under the debugger. Gives the exit status.
+    /// Runs the top level. A `main` goal is the user's to call, under the debugger. Gives the exit
+    /// status.
     pub fn console(self, interrupt: Arc<AtomicBool>) -> u8 {
         self.live(interrupt, |debugger| match debugger.top_level() {
             0 => Ok(()),
@@ -44,11 +48,17 @@ impl Launch<'_> {
         })
     }
 
-    fn live(self, interrupt: Arc<AtomicBool>, work: impl FnOnce(&mut LineDebugger) -> Progress) -> u8 {
+    fn live(
+        self,
+        interrupt: Arc<AtomicBool>,
+        work: impl FnOnce(&mut LineDebugger) -> Progress,
+    ) -> u8 {
         let files = self.files;
         self.live_unloaded(interrupt, |debugger| {
             let load = loader::load_goal(debugger.machine(), files);
-            debugger.must_solve(load, "loading").and_then(|()| work(debugger))
+            debugger
+                .must_solve(load, "loading")
+                .and_then(|()| work(debugger))
         })
     }
 
@@ -62,7 +72,10 @@ impl Launch<'_> {
             let (recorder, head) = History::new(host);
             (host, history) = (Box::new(head.clone()), Some((recorder, head)));
         }
-        let mut debugger = LineDebugger { history, ..LineDebugger::new(new_machine(host), self.input_is_echoed) };
+        let mut debugger = LineDebugger {
+            history,
+            ..LineDebugger::new(new_machine(host), self.input_is_echoed)
+        };
         debugger.machine().interrupt = interrupt;
         flags::set_argv(debugger.machine(), self.argv);
         control::adopt(debugger.machine(), self.mode);
@@ -83,13 +96,19 @@ impl LineDebugger {
 
     pub(super) fn must_solve_text(&mut self, text: &str) -> Progress {
         let machine = self.machine();
-        let (operators, options) =
-            (dialect::operators(machine, Atom::USER), dialect::read_options(machine, Atom::USER));
+        let (operators, options) = (
+            dialect::operators(machine, Atom::USER),
+            dialect::read_options(machine, Atom::USER),
+        );
         match read_whole(&mut machine.heap, text, &operators, options) {
             Ok(read) => self.must_solve(read.term, &format!("-g {text}")),
-            Err(error) => {
-                self.complain(&format!("-g {text}: column {}: Syntax error: {error}", error.span.start + 1), 2)
-            }
+            Err(error) => self.complain(
+                &format!(
+                    "-g {text}: column {}: Syntax error: {error}",
+                    error.span.start + 1
+                ),
+                2,
+            ),
         }
     }
 
@@ -104,7 +123,10 @@ impl LineDebugger {
     }
 
     pub(super) fn complain(&mut self, message: &str, status: u8) -> Progress {
-        host::request(self.machine(), HostRequest::Write(Channel::Error, format!("ERROR: {message}\n")));
+        host::request(
+            self.machine(),
+            HostRequest::Write(Channel::Error, format!("ERROR: {message}\n")),
+        );
         Err(status)
     }
 }

@@ -20,10 +20,24 @@ pub fn backtrace(
 ) -> String {
     let mut entries = boxes::backtrace(machine);
     entries.retain(|(frame, exited)| *frame != here.top && (with_exited || !exited));
-    let mut text = String::from(if with_exited { "Backtrace:\n" } else { "Ancestors:\n" });
-    for (frame, exited) in &entries[count.map_or(0, |count| entries.len().saturating_sub(count))..] {
-        let port = if *exited { Port::Exit { deterministic: false } } else { Port::Call };
-        let viewpoint = Viewpoint { frame: *frame, ..Viewpoint::at_port(machine, port, Actions::quiet(Mode::Trace)) };
+    let mut text = String::from(if with_exited {
+        "Backtrace:\n"
+    } else {
+        "Ancestors:\n"
+    });
+    for (frame, exited) in &entries[count.map_or(0, |count| entries.len().saturating_sub(count))..]
+    {
+        let port = if *exited {
+            Port::Exit {
+                deterministic: false,
+            }
+        } else {
+            Port::Call
+        };
+        let viewpoint = Viewpoint {
+            frame: *frame,
+            ..Viewpoint::at_port(machine, port, Actions::quiet(Mode::Trace))
+        };
         let prefix = LinePrefix {
             nondeterminate: *exited,
             mark: specs::spypoint_at(machine, &viewpoint).map(|(_, spec)| spec.kind.mark()),
@@ -31,7 +45,11 @@ pub fn backtrace(
             port: super::port_line::label(port),
             ..LinePrefix::default()
         };
-        text += &Line { prefix, depth: None }.text(machine, &viewpoint, &Show::default());
+        text += &Line {
+            prefix,
+            depth: None,
+        }
+        .text(machine, &viewpoint, &Show::default());
         text.push('\n');
     }
     text
@@ -39,14 +57,26 @@ pub fn backtrace(
 
 /// The variables of the clause that called the goal in focus, or the invocation with this number.
 pub fn variables(machine: &mut Machine, here: &Viewpoint, invocation: Option<usize>) -> String {
-    let focus = invocation.map_or(Some(here.clone()), |number| here.at_invocation(machine, number as u64));
-    let Some(focus) = focus else { return "% There is no such frame".into() };
-    let Some((caller, clause)) = focus.caller(machine).filter(|(_, clause)| clause.origin.is_some()) else {
+    let focus = invocation.map_or(Some(here.clone()), |number| {
+        here.at_invocation(machine, number as u64)
+    });
+    let Some(focus) = focus else {
+        return "% There is no such frame".into();
+    };
+    let Some((caller, clause)) = focus
+        .caller(machine)
+        .filter(|(_, clause)| clause.origin.is_some())
+    else {
         return "% This goal was not called from a clause with source".into();
     };
-    let mut text = format!("Variables of {}:\n", specs::qualified_name(machine, clause.predicate));
+    let mut text = format!(
+        "Variables of {}:\n",
+        specs::qualified_name(machine, clause.predicate)
+    );
     for (name, value) in machine.bindings_of(caller) {
-        let value = value.map_or("_".into(), |value| term_text(machine, value, &Method::Print, None));
+        let value = value.map_or("_".into(), |value| {
+            term_text(machine, value, &Method::Print, None)
+        });
         text += &format!("{name} = {value}\n");
     }
     text
@@ -58,10 +88,16 @@ pub fn blocked_goals(machine: &mut Machine, wanted: Option<usize>) -> String {
     for variable in waiting_variables(machine) {
         callback::tentatively(machine, |machine| {
             let conjunction = machine.heap.variable();
-            let question = machine.heap.compound(atom!("frozen"), &[variable, conjunction]);
-            let mut rest = matches!(machine.solve_once(Atom::SYSTEM, question), Ok(true)).then_some(conjunction);
+            let question = machine
+                .heap
+                .compound(atom!("frozen"), &[variable, conjunction]);
+            let mut rest = matches!(machine.solve_once(Atom::SYSTEM, question), Ok(true))
+                .then_some(conjunction);
             while let Some(term) = rest {
-                let [goal, more] = machine.heap.matching(term, Atom::COMMA).unwrap_or([term, Cell::TRUE]);
+                let [goal, more] = machine
+                    .heap
+                    .matching(term, Atom::COMMA)
+                    .unwrap_or([term, Cell::TRUE]);
                 rest = Some(more).filter(|more| *more != Cell::TRUE);
                 let goal = plain_goal(machine, goal);
                 let text = term_text(machine, goal, &Method::Print, None);
@@ -71,19 +107,37 @@ pub fn blocked_goals(machine: &mut Machine, wanted: Option<usize>) -> String {
             }
         });
     }
-    let numbered = goals.into_iter().zip(1..).filter(|(_, number)| wanted.is_none_or(|wanted| wanted == *number));
-    let lines: String = numbered.map(|((variable, goal), number)| format!("{number} ({variable}): {goal}\n")).collect();
-    if lines.is_empty() { "% There are no such blocked goals".into() } else { format!("Blocked goals:\n{lines}") }
+    let numbered = goals
+        .into_iter()
+        .zip(1..)
+        .filter(|(_, number)| wanted.is_none_or(|wanted| wanted == *number));
+    let lines: String = numbered
+        .map(|((variable, goal), number)| format!("{number} ({variable}): {goal}\n"))
+        .collect();
+    if lines.is_empty() {
+        "% There are no such blocked goals".into()
+    } else {
+        format!("Blocked goals:\n{lines}")
+    }
 }
 
 /// Where the goal's predicate is defined.
 pub fn definition(machine: &Machine, viewpoint: &Viewpoint) -> String {
-    let Some(id) = viewpoint.predicate(machine) else { return "% This goal has no predicate".into() };
+    let Some(id) = viewpoint.predicate(machine) else {
+        return "% This goal has no predicate".into();
+    };
     let predicate = &machine.database[id];
-    let place = match predicate.clauses().find_map(|clause| clause.origin.as_ref()) {
+    let place = match predicate
+        .clauses()
+        .find_map(|clause| clause.origin.as_ref())
+    {
         _ if !predicate.is_defined() => "not defined".into(),
         _ if predicate.privacy == Privacy::System => "built in".into(),
-        Some(origin) => format!("defined at {}:{}", origin.source.name, origin.source.line_of(origin.span.start)),
+        Some(origin) => format!(
+            "defined at {}:{}",
+            origin.source.name,
+            origin.source.line_of(origin.span.start)
+        ),
         None => "dynamic, with no clause from a file".into(),
     };
     format!("% {} is {place}", specs::qualified_name(machine, id))

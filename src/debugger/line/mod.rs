@@ -1,7 +1,9 @@
-//! The line-mode debugger, as in SICStus Prolog: it prints trace lines and reads a command at each prompt.
+//! The line-mode debugger, as in SICStus Prolog: it prints trace lines and reads a command at each
+//! prompt.
 //!
-//! It serves `byrdwatch console`, and any program that turns the debugger on under `run` or `test`. All its input and
-//! output goes through the standard streams, so it shares their buffers with the program.
+//! It serves `byrdwatch console`, and any program that turns the debugger on under `run` or `test`.
+//! All its input and output goes through the standard streams, so it shares their buffers with the
+//! program.
 
 mod answer;
 mod command;
@@ -31,12 +33,14 @@ use crate::term::{Atom, Cell};
 
 pub struct LineDebugger {
     pub driver: Driver,
-    /// Whether typed lines show up in the output, as on a terminal. If not, a prompt's line is ended for them.
+    /// Whether typed lines show up in the output, as on a terminal. If not, a prompt's line is
+    /// ended for them.
     input_is_echoed: bool,
     /// An interrupt waits for the next port.
     is_interrupted: bool,
     has_input_ended: bool,
-    /// Makes a run cost and behave as a leap in the full-screen debugger does. The head is the machine's host.
+    /// Makes a run cost and behave as a leap in the full-screen debugger does. The head is the
+    /// machine's host.
     pub history: Option<(History, Head)>,
 }
 
@@ -87,7 +91,10 @@ impl LineDebugger {
     fn advance(&mut self) -> Result<bool, Outcome> {
         loop {
             let is_timed = self.keep_time();
-            let wanted = Filter { from_event: if self.is_interrupted { 0 } else { u64::MAX }, ..Filter::default() };
+            let wanted = Filter {
+                from_event: if self.is_interrupted { 0 } else { u64::MAX },
+                ..Filter::default()
+            };
             let event = match &mut self.history {
                 Some((history, head)) => history.advance(&mut self.driver, head, &wanted),
                 None => self.driver.run(&wanted),
@@ -96,18 +103,22 @@ impl LineDebugger {
                 Event::Answer { more } => return Ok(more),
                 Event::Ended(outcome) => return Err(outcome),
                 Event::Port(port) => {
-                    // A breakpoint that retries for ever makes no call, at which the machine would notice.
+                    // A breakpoint that retries for ever makes no call, at which the machine would
+                    // notice.
                     self.is_interrupted |= self.take_interrupt();
                     if self.is_interrupted && specs::has_line(port) {
                         self.is_interrupted = false;
                         let actions = &mut self.driver.actions;
-                        (actions.show.method, actions.command, actions.mode) = (Method::Print, Order::Ask, Mode::Trace);
+                        (actions.show.method, actions.command, actions.mode) =
+                            (Method::Print, Order::Ask, Mode::Trace);
                     }
                     self.serve(port);
                 }
                 Event::Interrupted if is_timed => {}
                 // A second interrupt means that the loop is in code without ports.
-                Event::Interrupted if self.is_interrupted => self.driver.actions.command = Order::Abort,
+                Event::Interrupted if self.is_interrupted => {
+                    self.driver.actions.command = Order::Abort
+                }
                 Event::Interrupted => {
                     self.is_interrupted = true;
                     callback::inform(self.machine(), "Interrupted");
@@ -127,7 +138,10 @@ impl LineDebugger {
     /// Ctrl-C at a read of the program's, which has taken no input.
     fn ask_at_interrupted_read(&mut self) {
         callback::inform(self.machine(), "Interrupted before the read");
-        let answer = self.read_line(atom!("user_error"), "Abort (a), trace (t) or read again (Enter)? ");
+        let answer = self.read_line(
+            atom!("user_error"),
+            "Abort (a), trace (t) or read again (Enter)? ",
+        );
         match answer.as_deref().map(str::trim) {
             None | Some("a" | "\u{3}") => self.driver.actions.command = Order::Abort,
             Some("t") => self.driver.actions.mode = Mode::Trace,
@@ -144,9 +158,23 @@ impl LineDebugger {
 pub fn shown_line(driver: &mut Driver, port: Port) -> String {
     let before = driver.machine.step_aside(true);
     let viewpoint = Viewpoint::at_port(&mut driver.machine, port, driver.actions.clone());
-    let (nondeterminate, mark) = (port == Port::Exit { deterministic: false }, intercept::mark(&driver.machine));
-    let prefix = LinePrefix { nondeterminate, mark, port: port_line::label(port), ..LinePrefix::default() };
-    let text = port_line::Line { prefix, depth: None }.text(&mut driver.machine, &viewpoint, &driver.actions.show);
+    let (nondeterminate, mark) = (
+        port == Port::Exit {
+            deterministic: false,
+        },
+        intercept::mark(&driver.machine),
+    );
+    let prefix = LinePrefix {
+        nondeterminate,
+        mark,
+        port: port_line::label(port),
+        ..LinePrefix::default()
+    };
+    let text = port_line::Line {
+        prefix,
+        depth: None,
+    }
+    .text(&mut driver.machine, &viewpoint, &driver.actions.show);
     driver.machine.step_back_in(before);
     text
 }

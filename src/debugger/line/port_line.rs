@@ -51,16 +51,32 @@ impl Line<'_> {
             let (module, goal) = viewpoint.goal(machine).unwrap_or((Atom::USER, Cell::TRUE));
             let (term, taken) = select(&machine.heap, goal, &show.selector);
             let is_plain = taken > 0 || module == Atom::USER || module == Atom::SYSTEM;
-            let term = if is_plain { term } else { machine.heap.qualified(module, term) };
-            let numbers = machine.box_of(viewpoint.frame).map(|record| (record.invocation, record.depth));
-            let prefix = LinePrefix { numbers, selector: &show.selector[..taken], ..self.prefix };
+            let term = if is_plain {
+                term
+            } else {
+                machine.heap.qualified(module, term)
+            };
+            let numbers = machine
+                .box_of(viewpoint.frame)
+                .map(|record| (record.invocation, record.depth));
+            let prefix = LinePrefix {
+                numbers,
+                selector: &show.selector[..taken],
+                ..self.prefix
+            };
             prefix.before(&term_text(machine, term, &show.method, self.depth))
         })
     }
 }
 
-/// A term as a method shows it. Options that cannot be used are reported, and `writeq/1`'s stand in.
-pub fn term_text(machine: &mut Machine, term: Cell, method: &Method, depth: Option<usize>) -> String {
+/// A term as a method shows it. Options that cannot be used are reported, and `writeq/1`'s stand
+/// in.
+pub fn term_text(
+    machine: &mut Machine,
+    term: Cell,
+    method: &Method,
+    depth: Option<usize>,
+) -> String {
     let text = writing(machine, method).and_then(|mut writing| {
         writing.options.max_depth = depth.unwrap_or(writing.options.max_depth);
         writing.text(machine, term)
@@ -74,9 +90,16 @@ pub fn term_text(machine: &mut Machine, term: Cell, method: &Method, depth: Opti
 pub fn writing(machine: &mut Machine, method: &Method) -> Result<Writing, Error> {
     let options = match method {
         Method::Write => return Ok(Writing::quoted()),
-        Method::Display => return Ok(Writing::with(WriteOptions { ignore_ops: true, ..WriteOptions::default() })),
+        Method::Display => {
+            return Ok(Writing::with(WriteOptions {
+                ignore_ops: true,
+                ..WriteOptions::default()
+            }));
+        }
         Method::WriteTerm(options) => machine.heap.restore(options),
-        Method::Print | Method::Silent => flags::value(machine, atom!("debugger_print_options")).unwrap_or(Cell::NIL),
+        Method::Print | Method::Silent => {
+            flags::value(machine, atom!("debugger_print_options")).unwrap_or(Cell::NIL)
+        }
     };
     Writing::from_options(machine, options)
 }
@@ -84,7 +107,9 @@ pub fn writing(machine: &mut Machine, method: &Method) -> Result<Writing, Error>
 /// Sets `max_depth` in the flag `debugger_print_options`.
 pub fn set_print_depth(machine: &mut Machine, depth: usize) {
     let (flag, name) = (atom!("debugger_print_options"), atom!("max_depth"));
-    let mut options = flags::value(machine, flag).and_then(|list| machine.heap.as_list(list)).unwrap_or_default();
+    let mut options = flags::value(machine, flag)
+        .and_then(|list| machine.heap.as_list(list))
+        .unwrap_or_default();
     options.retain(|option| !option.is_functor(name, 1));
     options.push(machine.heap.compound(name, &[Cell::count(depth)]));
     let list = machine.heap.list(&options);

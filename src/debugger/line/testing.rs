@@ -1,4 +1,5 @@
-//! `byrdwatch test`: loading a program and running its tests, so that neither a halt nor a loop hides the result.
+//! `byrdwatch test`: loading a program and running its tests, so that neither a halt nor a loop
+//! hides the result.
 //!
 //! While the files load, a halt or the time limit ends one file. Among the tests it ends one test.
 
@@ -21,24 +22,35 @@ const STRIDE: u64 = 256;
 const ERROR_HOOK: &str = "(user:thread_message_hook(_, error, _) :- '$note_load_error', fail)";
 
 impl Launch<'_> {
-    /// Gives the exit status, if it is one that the results in the supervisor's ledger do not decide. `interrupt` is
-    /// for whoever finds the time limit passed and unheeded.
-    pub fn test(self, supervisor: &Arc<Supervisor>, is_strict: bool, interrupt: Arc<AtomicBool>) -> u8 {
+    /// Gives the exit status, if it is one that the results in the supervisor's ledger do not
+    /// decide. `interrupt` is for whoever finds the time limit passed and unheeded.
+    pub fn test(
+        self,
+        supervisor: &Arc<Supervisor>,
+        is_strict: bool,
+        interrupt: Arc<AtomicBool>,
+    ) -> u8 {
         let files = self.files;
         self.live_unloaded(interrupt, |debugger| {
             supervision::supervise(debugger.machine(), supervisor.clone());
             if is_strict {
-                debugger.must_solve_text(&format!("dynamic(user:thread_message_hook/3), asserta({ERROR_HOOK})"))?;
+                debugger.must_solve_text(&format!(
+                    "dynamic(user:thread_message_hook/3), asserta({ERROR_HOOK})"
+                ))?;
             }
             let is_whole = debugger.load_for_tests(files, supervisor)?;
-            supervisor.ledger().has_load_errors |=
-                loader::diagnostics(debugger.machine()).iter().any(Diagnostic::is_error);
+            supervisor.ledger().has_load_errors |= loader::diagnostics(debugger.machine())
+                .iter()
+                .any(Diagnostic::is_error);
             if is_strict {
                 debugger.must_solve_text(&format!("ignore(retract({ERROR_HOOK}))"))?;
             }
             supervisor.restart_clock();
             supervisor.ledger().is_testing = true;
-            let goal = debugger.machine().heap.qualified(atom!("plunit"), atom!("$test_all").into());
+            let goal = debugger
+                .machine()
+                .heap
+                .qualified(atom!("plunit"), atom!("$test_all").into());
             let outcome = debugger.solve(goal, "testing");
             supervisor.ledger().is_testing = false;
             supervisor.restart_clock();
@@ -57,13 +69,19 @@ impl LineDebugger {
         let mut is_whole = true;
         for file in files {
             let name = Atom::new(&file.to_string_lossy()).into();
-            let goal = self.machine().heap.compound(atom!("$load_program_file"), &[name]);
+            let goal = self
+                .machine()
+                .heap
+                .compound(atom!("$load_program_file"), &[name]);
             is_whole &= self.load_step(goal, Some(file), supervisor)?;
         }
         is_whole &= self.load_step(atom!("$check_undefined").into(), None, supervisor)?;
         self.must_solve_text("use_module(library(plunit), [])")?;
         loop {
-            let (count, heap) = (loader::source_files(self.machine()).count(), &mut self.machine().heap);
+            let (count, heap) = (
+                loader::source_files(self.machine()).count(),
+                &mut self.machine().heap,
+            );
             let goal = heap.compound(atom!("load_test_files"), &[Cell::NIL]);
             let goal = heap.qualified(atom!("plunit"), goal);
             if self.load_step(goal, None, supervisor)? {
@@ -76,7 +94,12 @@ impl LineDebugger {
     }
 
     /// False if a halt, an abort or the time limit has ended it.
-    fn load_step(&mut self, goal: Cell, file: Option<&Path>, supervisor: &Supervisor) -> Result<bool, u8> {
+    fn load_step(
+        &mut self,
+        goal: Cell,
+        file: Option<&Path>,
+        supervisor: &Supervisor,
+    ) -> Result<bool, u8> {
         supervisor.restart_clock();
         let why = match self.solve(goal, "loading") {
             Outcome::Error => return Err(2),
@@ -92,10 +115,13 @@ impl LineDebugger {
         Ok(false)
     }
 
-    /// Stops what has taken too long, and has the machine come back soon. False if there is no time limit.
+    /// Stops what has taken too long, and has the machine come back soon. False if there is no time
+    /// limit.
     pub(super) fn keep_time(&mut self) -> bool {
         let machine = &mut self.driver.machine;
-        let Some(supervisor) = supervision::supervisor(machine).filter(|supervisor| supervisor.limit.is_some()) else {
+        let Some(supervisor) =
+            supervision::supervisor(machine).filter(|supervisor| supervisor.limit.is_some())
+        else {
             return false;
         };
         machine.limits.alarm = machine.counters.inferences + STRIDE;

@@ -24,8 +24,11 @@ impl LineDebugger {
     /// A nested top level, in which the debugger starts switched off.
     pub(super) fn break_level(&mut self) {
         let machine = self.machine();
-        let (level, mode, outer) =
-            (viewpoint::break_level(machine) + 1, control::mode(machine), switches::top_level(machine));
+        let (level, mode, outer) = (
+            viewpoint::break_level(machine) + 1,
+            control::mode(machine),
+            switches::top_level(machine),
+        );
         if level > DEEPEST_BREAK_LEVEL {
             return callback::warn(machine, "There are too many break levels");
         }
@@ -49,10 +52,16 @@ impl LineDebugger {
         let mut typed = String::new();
         loop {
             let machine = self.machine();
-            let (mode, level) = (switches::top_level(machine).first_mode, viewpoint::break_level(machine));
+            let (mode, level) = (
+                switches::top_level(machine).first_mode,
+                viewpoint::break_level(machine),
+            );
             control::adopt(machine, mode);
             hooks::stop_skipping(machine);
-            let mut state: Vec<String> = (mode != Mode::Off).then(|| mode.name().into()).into_iter().collect();
+            let mut state: Vec<String> = (mode != Mode::Off)
+                .then(|| mode.name().into())
+                .into_iter()
+                .collect();
             state.extend((level > 0).then(|| level.to_string()));
             if !state.is_empty() {
                 callback::inform(machine, &state.join(","));
@@ -73,12 +82,19 @@ impl LineDebugger {
 
     fn query(&mut self, read: &Read) -> Outcome {
         let heap = &mut self.driver.machine.heap;
-        let pair = |(name, variable): &(Atom, Cell)| heap.compound(Atom::UNIFY, &[(*name).into(), *variable]);
+        let pair = |(name, variable): &(Atom, Cell)| {
+            heap.compound(Atom::UNIFY, &[(*name).into(), *variable])
+        };
         let pairs: Vec<Cell> = read.variables.iter().map(pair).collect();
         let pairs = heap.list(&pairs);
-        let [goal] =
-            heap.matching(read.term, Atom::QUERY).or(heap.matching(read.term, Atom::NECK)).unwrap_or([read.term]);
-        let has_variables = read.variables.iter().any(|(name, _)| !name.text().starts_with('_'));
+        let [goal] = heap
+            .matching(read.term, Atom::QUERY)
+            .or(heap.matching(read.term, Atom::NECK))
+            .unwrap_or([read.term]);
+        let has_variables = read
+            .variables
+            .iter()
+            .any(|(name, _)| !name.text().starts_with('_'));
         self.start(goal, pairs);
         let outcome = loop {
             match self.advance() {
@@ -117,7 +133,11 @@ impl LineDebugger {
 
     fn ask_for_more(&mut self) -> bool {
         loop {
-            match self.read_line(atom!("user_output"), " ? ").as_deref().map(str::trim) {
+            match self
+                .read_line(atom!("user_output"), " ? ")
+                .as_deref()
+                .map(str::trim)
+            {
                 Some(";" | "n") => return true,
                 None | Some("" | "y" | "." | "\u{3}") => return false,
                 Some(_) => self.print("Type ; for the next answer, or an empty line to stop"),

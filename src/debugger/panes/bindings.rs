@@ -1,4 +1,5 @@
-//! The Bindings pane: a frame's variables, the parts of those that are unfolded, and what waits for them.
+//! The Bindings pane: a frame's variables, the parts of those that are unfolded, and what waits for
+//! them.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -30,7 +31,8 @@ fn parts(heap: &Heap, term: Cell) -> Box<dyn Iterator<Item = Cell> + '_> {
     let (mut items, mut has_ended) = (heap.list_items(term), false);
     Box::new(std::iter::from_fn(move || {
         items.next().or_else(|| {
-            Some(items.rest()).filter(|rest| !std::mem::replace(&mut has_ended, true) && *rest != Cell::NIL)
+            Some(items.rest())
+                .filter(|rest| !std::mem::replace(&mut has_ended, true) && *rest != Cell::NIL)
         })
     }))
 }
@@ -42,7 +44,10 @@ fn as_text(heap: &Heap, list: Cell, width: usize) -> Option<String> {
         has_codes |= item.as_small().is_some();
         let code = || char::from_u32(u32::try_from(item.as_small()?).ok()?);
         let character = item.as_atom().and_then(Atom::as_char).or_else(code)?;
-        text.push(Some(character).filter(|character| !character.is_control() || "\n\r\t".contains(*character))?);
+        text.push(
+            Some(character)
+                .filter(|character| !character.is_control() || "\n\r\t".contains(*character))?,
+        );
     }
     let rest = match items.rest() {
         _ if text.is_empty() => return None,
@@ -50,7 +55,13 @@ fn as_text(heap: &Heap, list: Cell, width: usize) -> Option<String> {
         rest if rest.is_cons() || rest.is_variable() => ELLIPSIS,
         _ => return None,
     };
-    Some(quote(&text, if has_codes { '`' } else { '"' }, Escapes::Hexadecimal) + rest)
+    Some(
+        quote(
+            &text,
+            if has_codes { '`' } else { '"' },
+            Escapes::Hexadecimal,
+        ) + rest,
+    )
 }
 
 /// Counts rows, and builds those that are wanted.
@@ -77,18 +88,41 @@ impl Lister<'_, '_> {
 
     fn text(&self, term: Cell, codes_as_text: bool) -> String {
         let portray = |term: Cell| as_text(&self.scene.machine.heap, term, self.width);
-        let options = WriteOptions { max_length: Some(self.width), priority: 699, ..WriteOptions::quoted() };
+        let options = WriteOptions {
+            max_length: Some(self.width),
+            priority: 699,
+            ..WriteOptions::quoted()
+        };
         self.scene
-            .write(self.near, term, &[], WriteOptions { portray: codes_as_text.then_some(&portray), ..options })
+            .write(
+                self.near,
+                term,
+                &[],
+                WriteOptions {
+                    portray: codes_as_text.then_some(&portray),
+                    ..options
+                },
+            )
             .text
     }
 
     fn has_changed(&self, term: Cell) -> bool {
-        let (heap, mut pending) = (&self.scene.machine.heap, std::collections::VecDeque::from([term]));
-        for _ in 0..if self.written.is_empty() { 0 } else { VALUE_REACH } {
-            let Some(cell) = pending.pop_front() else { break };
+        let (heap, mut pending) = (
+            &self.scene.machine.heap,
+            std::collections::VecDeque::from([term]),
+        );
+        for _ in 0..if self.written.is_empty() {
+            0
+        } else {
+            VALUE_REACH
+        } {
+            let Some(cell) = pending.pop_front() else {
+                break;
+            };
             // A constraint that only starts to watch a variable has not changed it.
-            if let Some(place) = clpfd::domain_place(heap, cell).filter(|_| heap.deref(cell) == cell) {
+            if let Some(place) =
+                clpfd::domain_place(heap, cell).filter(|_| heap.deref(cell) == cell)
+            {
                 if self.written.contains(&place) {
                     return true;
                 }
@@ -106,10 +140,16 @@ impl Lister<'_, '_> {
             // Beyond a variable's own attribute lie the other variables of its constraints.
             match heap.cells[owned.start] {
                 attribute if cell.is_attributed() && heap.cells[cell.index()] == cell => {
-                    let value = heap.raw_args(attribute).get(1).map_or(attribute, |value| heap.deref(*value));
-                    let mut blocks = [heap.deref(attribute), value].into_iter().filter(|block| block.is_compound());
+                    let value = heap
+                        .raw_args(attribute)
+                        .get(1)
+                        .map_or(attribute, |value| heap.deref(*value));
+                    let mut blocks = [heap.deref(attribute), value]
+                        .into_iter()
+                        .filter(|block| block.is_compound());
                     if blocks.any(|block| {
-                        (block.index()..block.index() + heap.arity(block)).any(|index| self.written.contains(&index))
+                        (block.index()..block.index() + heap.arity(block))
+                            .any(|index| self.written.contains(&index))
                     }) {
                         return true;
                     }
@@ -120,10 +160,14 @@ impl Lister<'_, '_> {
         false
     }
 
-    /// Whether the frame has this variable under this name. A caller's `S0` is not the `S0` of this clause.
+    /// Whether the frame has this variable under this name. A caller's `S0` is not the `S0` of this
+    /// clause.
     fn is_root(&self, name: &str, variable: Cell) -> bool {
         let is_it = |value: Cell| self.scene.machine.heap.deref(value) == variable;
-        self.scene.roots(self.near).into_iter().any(|(root, value)| root == name && value.is_some_and(is_it))
+        self.scene
+            .roots(self.near)
+            .into_iter()
+            .any(|(root, value)| root == name && value.is_some_and(is_it))
     }
 
     fn value_row(&self, name: String, path: TermPath, raw: Cell) -> BindingRow {
@@ -133,12 +177,23 @@ impl Lister<'_, '_> {
         let (kind, value) = match clpfd::domain_text(heap, term) {
             Some(domain) if text == name => (BindingKind::Domain, domain),
             Some(domain) => (BindingKind::Value, format!("{text} in {domain}")),
-            None if term.is_variable() && path.steps.is_empty() && (text == name || !self.is_root(&text, term)) => {
+            None if term.is_variable()
+                && path.steps.is_empty()
+                && (text == name || !self.is_root(&text, term)) =>
+            {
                 (BindingKind::Unbound, text)
             }
             None => (BindingKind::Value, text),
         };
-        BindingRow { kind, name, path, value, changed, foldable: heap.arity(term) > 0, watched: false }
+        BindingRow {
+            kind,
+            name,
+            path,
+            value,
+            changed,
+            foldable: heap.arity(term) > 0,
+            watched: false,
+        }
     }
 
     /// The depth of this recursion is that of the user's unfolding.
@@ -147,28 +202,49 @@ impl Lister<'_, '_> {
         if !self.unfolded.contains(path) {
             return;
         }
-        let is_child = |other: &&TermPath| other.variable == path.variable && other.steps.starts_with(&path.steps);
+        let is_child = |other: &&TermPath| {
+            other.variable == path.variable && other.steps.starts_with(&path.steps)
+        };
         let below = self.unfolded.range(path..).take_while(is_child);
-        let unfolded: Vec<usize> = below.filter_map(|other| other.steps.get(path.steps.len()).copied()).collect();
+        let unfolded: Vec<usize> = below
+            .filter_map(|other| other.steps.get(path.steps.len()).copied())
+            .collect();
         // Only a part that is unfolded or may be in sight needs more than counting.
         let in_sight = self.wanted.end.saturating_sub(self.window.total);
-        let from = if unfolded.is_empty() { self.wanted.start.saturating_sub(self.window.total) } else { 0 };
+        let from = if unfolded.is_empty() {
+            self.wanted.start.saturating_sub(self.window.total)
+        } else {
+            0
+        };
         let (mut kept, mut count) = (Vec::new(), 0);
         for (part, step) in parts(&self.scene.machine.heap, term).zip(1..) {
-            kept.extend((from < step && step <= in_sight || unfolded.contains(&step)).then_some((step, part)));
+            kept.extend(
+                (from < step && step <= in_sight || unfolded.contains(&step))
+                    .then_some((step, part)),
+            );
             count = step;
         }
         let mut listed = 0;
         for (step, part) in kept {
             self.window.total += step - 1 - std::mem::replace(&mut listed, step);
             let steps = path.steps.iter().copied().chain([step]).collect();
-            self.add_term(&step.to_string(), &TermPath { variable: path.variable.clone(), steps }, part);
+            self.add_term(
+                &step.to_string(),
+                &TermPath {
+                    variable: path.variable.clone(),
+                    steps,
+                },
+                part,
+            );
         }
         self.window.total += count - listed;
     }
 
     fn add_note(&mut self, kind: BindingKind, name: &str, value: impl FnOnce(&mut Self) -> String) {
-        let path = TermPath { variable: name.to_owned(), steps: Vec::new() };
+        let path = TermPath {
+            variable: name.to_owned(),
+            steps: Vec::new(),
+        };
         self.add(|lister| BindingRow {
             kind,
             name: name.to_owned(),
@@ -181,12 +257,18 @@ impl Lister<'_, '_> {
     fn add_suspended(&mut self, name: &str, variable: Cell) {
         let (heap, near, width) = (&self.scene.machine.heap, self.near, self.width);
         let attributes = heap.attributes(variable);
-        let is_only_domain = || clpfd::domain_text(heap, variable).is_some() && heap.arg(attributes, 2) == Cell::NIL;
+        let is_only_domain =
+            || clpfd::domain_text(heap, variable).is_some() && heap.arg(attributes, 2) == Cell::NIL;
         if attributes == Cell::NIL || is_only_domain() {
             return;
         }
-        let options = WriteOptions { max_length: Some(width), ..WriteOptions::quoted() };
-        let goals = self.scene.frozen_goals(variable, |scene, goal| scene.write(near, goal, &[], options).text);
+        let options = WriteOptions {
+            max_length: Some(width),
+            ..WriteOptions::quoted()
+        };
+        let goals = self.scene.frozen_goals(variable, |scene, goal| {
+            scene.write(near, goal, &[], options).text
+        });
         for goal in goals.into_iter().take(MOST_SUSPENDED) {
             self.add_note(BindingKind::Suspended, name, |_| goal);
         }
@@ -196,14 +278,27 @@ impl Lister<'_, '_> {
     fn add_input(&mut self) {
         let (scene, near) = (&*self.scene, self.near);
         let (machine, heap) = (&*scene.machine, &scene.machine.heap);
-        let is_grammar =
-            |clause: &&std::rc::Rc<crate::machine::Clause>| clause.origin.as_ref().is_some_and(|origin| origin.grammar);
-        let Some(clause) = scene.shown_clause(near.frame).filter(is_grammar) else { return };
-        let [.., input, output] = *machine.arguments_of(near.frame) else { return };
-        let links = clause.variables.iter().filter(|variable| variable.name.is_none() && variable.slot >= clause.arity);
-        let mut positions: Vec<Cell> = links.filter_map(|variable| machine.variable_value(near, variable)).collect();
-        let is_done = clause.site_from(near.pc).is_none_or(|site| site.pc == clause.exit_pc());
-        let has_exited = near.frame == machine.current_frame() || matches!(scene.event, Event::Port(Port::Exit { .. }));
+        let is_grammar = |clause: &&std::rc::Rc<crate::machine::Clause>| {
+            clause.origin.as_ref().is_some_and(|origin| origin.grammar)
+        };
+        let Some(clause) = scene.shown_clause(near.frame).filter(is_grammar) else {
+            return;
+        };
+        let [.., input, output] = *machine.arguments_of(near.frame) else {
+            return;
+        };
+        let links = clause
+            .variables
+            .iter()
+            .filter(|variable| variable.name.is_none() && variable.slot >= clause.arity);
+        let mut positions: Vec<Cell> = links
+            .filter_map(|variable| machine.variable_value(near, variable))
+            .collect();
+        let is_done = clause
+            .site_from(near.pc)
+            .is_none_or(|site| site.pc == clause.exit_pc());
+        let has_exited = near.frame == machine.current_frame()
+            || matches!(scene.event, Event::Port(Port::Exit { .. }));
         positions.extend((is_done && has_exited).then(|| heap.deref(output)));
         let (mut items, mut seen) = (heap.list_items(input), Vec::new());
         let (mut consumed, mut left) = (0, heap.deref(input));
@@ -214,26 +309,42 @@ impl Lister<'_, '_> {
             }
         }
         let consumed = self.scene.machine.heap.list(&seen[..consumed]);
-        self.add_note(BindingKind::Fact, "consumed", |lister| lister.text(consumed, true));
+        self.add_note(BindingKind::Fact, "consumed", |lister| {
+            lister.text(consumed, true)
+        });
         self.add_note(BindingKind::Fact, "left", |lister| lister.text(left, true));
     }
 }
 
 impl Scene<'_> {
-    /// The rows at the root of Bindings, with their values as they lie in the frame. A frame that is in no clause has
-    /// its arguments.
+    /// The rows at the root of Bindings, with their values as they lie in the frame. A frame that
+    /// is in no clause has its arguments.
     pub(in crate::debugger) fn roots(&self, activation: Activation) -> Vec<(String, Option<Cell>)> {
         let (machine, frame) = (&*self.machine, activation.frame);
         if frame <= machine.query_frame() {
-            let pairs = machine.heap.list_items(machine.kept_term()).filter(|pair| pair.is_functor(Atom::UNIFY, 2));
-            let root =
-                |pair: Cell| (machine.heap.arg(pair, 0).name().text().to_owned(), Some(machine.heap.raw_args(pair)[1]));
-            return pairs.map(root).filter(|_| !matches!(self.event, Event::Ended(_))).collect();
+            let pairs = machine
+                .heap
+                .list_items(machine.kept_term())
+                .filter(|pair| pair.is_functor(Atom::UNIFY, 2));
+            let root = |pair: Cell| {
+                (
+                    machine.heap.arg(pair, 0).name().text().to_owned(),
+                    Some(machine.heap.raw_args(pair)[1]),
+                )
+            };
+            return pairs
+                .map(root)
+                .filter(|_| !matches!(self.event, Event::Ended(_)))
+                .collect();
         }
         match self.shown_clause(frame).filter(|_| activation.pc != NO_PC) {
             Some(clause) => {
-                let root =
-                    |(name, variable): (Atom, _)| (name.text().to_owned(), machine.variable_slot(activation, variable));
+                let root = |(name, variable): (Atom, _)| {
+                    (
+                        name.text().to_owned(),
+                        machine.variable_slot(activation, variable),
+                    )
+                };
                 named_variables(clause).map(root).collect()
             }
             None => machine
@@ -245,25 +356,35 @@ impl Scene<'_> {
         }
     }
 
-    /// The cells that were bound by the goal that has just exited, or by the head that has just matched.
+    /// The cells that were bound by the goal that has just exited, or by the head that has just
+    /// matched.
     fn written_by_step(&self) -> FxHashSet<usize> {
         let (machine, current) = (&*self.machine, self.machine.current());
         let is_first_goal = |activation: &Activation| {
             let clause = machine.clause_of(activation.frame);
-            clause.and_then(|clause| clause.sites().nth(1)).is_some_and(|first| activation.pc <= first.pc + 1)
+            clause
+                .and_then(|clause| clause.sites().nth(1))
+                .is_some_and(|first| activation.pc <= first.pc + 1)
         };
         let frame = match self.event {
             Event::Port(Port::Exit { .. } | Port::Unify) => Some(current.frame),
-            Event::Port(Port::Call) => {
-                machine.parent_of(current.frame).filter(is_first_goal).map(|parent| parent.frame)
-            }
-            Event::Port(Port::Cut { .. }) => Some(current).filter(is_first_goal).map(|current| current.frame),
+            Event::Port(Port::Call) => machine
+                .parent_of(current.frame)
+                .filter(is_first_goal)
+                .map(|parent| parent.frame),
+            Event::Port(Port::Cut { .. }) => Some(current)
+                .filter(is_first_goal)
+                .map(|current| current.frame),
             _ => None,
         };
-        let start =
-            frame.and_then(|frame| machine.box_of(frame)).map_or(usize::MAX, |record| record.call_trail as usize);
+        let start = frame
+            .and_then(|frame| machine.box_of(frame))
+            .map_or(usize::MAX, |record| record.call_trail as usize);
         let trail = machine.heap.trail.get(start..).unwrap_or_default();
-        let ends = trail.iter().take(TRAIL_REACH).chain(trail.iter().skip(TRAIL_REACH).rev().take(TRAIL_REACH));
+        let ends = trail
+            .iter()
+            .take(TRAIL_REACH)
+            .chain(trail.iter().skip(TRAIL_REACH).rev().take(TRAIL_REACH));
         ends.filter(|entry| entry.is_variable() || entry.tag() == crate::term::Tag::Header)
             .map(|entry| entry.index())
             .collect()
@@ -273,35 +394,72 @@ impl Scene<'_> {
 impl Debugger {
     pub(super) fn add_bindings(&mut self, view: &mut View, viewport: &Viewport, width: usize) {
         let near = self.selected_activation(viewport.selection);
-        view.is_at_watch = self.paused.bound.is_some_and(|instance| instance.activation == near);
+        view.is_at_watch = self
+            .paused
+            .bound
+            .is_some_and(|instance| instance.activation == near);
         (view.bindings_of, view.bindings) = self.look(|scene| {
             let title = scene.owner_title(near.frame, width);
             let (roots, written) = (scene.roots(near), scene.written_by_step());
-            let is_raising = matches!(scene.event, Event::Port(Port::Exception) | Event::Uncaught | Event::Ended(_));
+            let is_raising = matches!(
+                scene.event,
+                Event::Port(Port::Exception) | Event::Uncaught | Event::Ended(_)
+            );
             let ball = scene.machine.pending_exception().filter(|_| is_raising);
-            let (unfolded, wanted, codes_as_text) =
-                (&viewport.unfolded, viewport.bindings.clone(), viewport.codes_as_text);
-            let mut lister =
-                Lister { scene, near, unfolded, wanted, width, codes_as_text, written, window: Window::default() };
+            let (unfolded, wanted, codes_as_text) = (
+                &viewport.unfolded,
+                viewport.bindings.clone(),
+                viewport.codes_as_text,
+            );
+            let mut lister = Lister {
+                scene,
+                near,
+                unfolded,
+                wanted,
+                width,
+                codes_as_text,
+                written,
+                window: Window::default(),
+            };
             if let Some(ball) = ball {
-                lister.add_note(BindingKind::Fact, "exception", |lister| lister.text(ball, false));
+                lister.add_note(BindingKind::Fact, "exception", |lister| {
+                    lister.text(ball, false)
+                });
             }
             for (name, value) in roots {
                 match value {
                     Some(value) => {
-                        lister.add_term(&name, &TermPath { variable: name.clone(), steps: Vec::new() }, value);
+                        lister.add_term(
+                            &name,
+                            &TermPath {
+                                variable: name.clone(),
+                                steps: Vec::new(),
+                            },
+                            value,
+                        );
                         lister.add_suspended(&name, value);
                     }
                     None => lister.add_note(BindingKind::Unbound, &name, |_| name.clone()),
                 }
             }
             lister.add_input();
-            (title, Window { first: viewport.bindings.start.min(lister.window.total), ..lister.window })
+            (
+                title,
+                Window {
+                    first: viewport.bindings.start.min(lister.window.total),
+                    ..lister.window
+                },
+            )
         });
-        for row in
-            view.bindings.rows.iter_mut().filter(|row| row.path.steps.is_empty() && row.kind != BindingKind::Suspended)
+        for row in view
+            .bindings
+            .rows
+            .iter_mut()
+            .filter(|row| row.path.steps.is_empty() && row.kind != BindingKind::Suspended)
         {
-            row.watched = self.breakpoints.has_watch_on(&self.run.driver.machine, near.frame, &row.name);
+            row.watched =
+                self.breakpoints
+                    .has_watch_on(&self.run.driver.machine, near.frame, &row.name);
         }
     }
 }

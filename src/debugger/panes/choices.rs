@@ -1,14 +1,17 @@
 //! The Choicepoints pane, and which choicepoints have marks in the gutter.
 //!
-//! Choicepoints that are only the machine's bookkeeping get no row. That is worked out for the newest ones alone;
-//! older ones are listed as they are, so that a million of them cost no more than a thousand.
+//! Choicepoints that are only the machine's bookkeeping get no row. That is worked out for the
+//! newest ones alone; older ones are listed as they are, so that a million of them cost no more
+//! than a thousand.
 
 use super::gutter::{Gutter, Mark};
 use crate::builtins::plunit;
 use crate::builtins::tabling::view as tables;
 use crate::debugger::driver::Event;
 use crate::debugger::scene::Scene;
-use crate::debugger::view::{Alternative, ChoicepointRow, Cursor, EventNumber, Fate, Place, View, Viewport, Window};
+use crate::debugger::view::{
+    Alternative, ChoicepointRow, Cursor, EventNumber, Fate, Place, View, Viewport, Window,
+};
 use crate::debugger::{Debugger, Visit};
 use crate::machine::{Choice, ChoiceKind, Port, Privacy, Restored, Untried};
 
@@ -21,7 +24,8 @@ const LONGEST_STEP: usize = 64;
 const MOST_UNTRIED: usize = 100;
 /// How many bindings are taken back for a choicepoint while events are gone through one by one.
 pub const UNDONE_IN_PASSING: usize = 1 << 15;
-/// A cut that was seen only in passing is looked at again, unless that takes a longer replay than this.
+/// A cut that was seen only in passing is looked at again, unless that takes a longer replay than
+/// this.
 const LONGEST_REPLAY: u64 = 16_000_000;
 const PRUNED_WIDTH: usize = 120;
 
@@ -49,41 +53,62 @@ struct Listed {
 impl Listed {
     fn index_at(&self, row: usize) -> Option<usize> {
         let row = row.checked_sub(self.pruned.len())?;
-        self.sifted.get(row).copied().or_else(|| self.rest.clone().nth_back(row - self.sifted.len()))
+        self.sifted
+            .get(row)
+            .copied()
+            .or_else(|| self.rest.clone().nth_back(row - self.sifted.len()))
     }
 }
 
 impl Scene<'_> {
-    /// The choicepoints that backtracking can still reach, oldest first. The machine keeps those of the goals that an
-    /// exception has left until it is caught.
+    /// The choicepoints that backtracking can still reach, oldest first. The machine keeps those of
+    /// the goals that an exception has left until it is caught.
     pub fn live_choices(&self) -> &[Choice] {
-        let (choices, frame) = (self.machine.choices(), &self.machine.frames()[self.machine.current_frame()]);
+        let (choices, frame) = (
+            self.machine.choices(),
+            &self.machine.frames()[self.machine.current_frame()],
+        );
         match self.event {
             Event::Port(Port::Exception) => &choices[..choices.len().min(frame.barrier as usize)],
             _ => choices,
         }
     }
 
-    /// Shows `look` choicepoints, which must be given newest first, each with up to `most` of its clauses and under
-    /// the bindings that it restores. One that lies more than `reach` bindings back has no clause tested.
+    /// Shows `look` choicepoints, which must be given newest first, each with up to `most` of its
+    /// clauses and under the bindings that it restores. One that lies more than `reach` bindings
+    /// back has no clause tested.
     pub fn at_choices(
         &mut self,
         indices: impl IntoIterator<Item = usize>,
         (most, reach): (usize, usize),
         mut look: impl FnMut(&mut Self, usize, &mut dyn FnMut(&mut Self) -> Untried),
     ) {
-        let (mut restored, trail_length) = (Restored::new(&self.machine.heap), self.machine.heap.trail.len());
+        let (mut restored, trail_length) = (
+            Restored::new(&self.machine.heap),
+            self.machine.heap.trail.len(),
+        );
         for index in indices {
             let choice = self.machine.choices()[index];
             look(self, index, &mut |scene| {
                 let cursor = scene.shown_clauses(&choice).map(|(_, cursor)| cursor);
-                let reach = if cursor.is_some() { reach } else { reach.min(UNDONE_IN_PASSING) };
+                let reach = if cursor.is_some() {
+                    reach
+                } else {
+                    reach.min(UNDONE_IN_PASSING)
+                };
                 if trail_length.saturating_sub(choice.trail_length()) > reach {
-                    let rest = cursor.map(|cursor| cursor.position).filter(|next| *next != crate::machine::Cursor::END);
-                    return Untried { rest, ..Untried::default() };
+                    let rest = cursor
+                        .map(|cursor| cursor.position)
+                        .filter(|next| *next != crate::machine::Cursor::END);
+                    return Untried {
+                        rest,
+                        ..Untried::default()
+                    };
                 }
                 restored.go_back_to(&mut scene.machine.heap, &choice);
-                cursor.map(|_| scene.machine.untried(&choice, most)).unwrap_or_default()
+                cursor
+                    .map(|_| scene.machine.untried(&choice, most))
+                    .unwrap_or_default()
             });
         }
         restored.end(&mut self.machine.heap);
@@ -98,14 +123,33 @@ impl Scene<'_> {
         }
     }
 
-    fn choice_row(&mut self, index: usize, untried: &Untried, fate: Fate, width: usize) -> ChoicepointRow {
+    fn choice_row(
+        &mut self,
+        index: usize,
+        untried: &Untried,
+        fate: Fate,
+        width: usize,
+    ) -> ChoicepointRow {
         let choice = self.machine.choices()[index];
         let goal = match self.shown_frame(choice.frame as usize) {
             Some(frame) => self.goal(frame, width),
-            None => self.painter.query.as_ref().map(|(source, _)| source.line(1).to_owned()).unwrap_or_default(),
+            None => self
+                .painter
+                .query
+                .as_ref()
+                .map(|(source, _)| source.line(1).to_owned())
+                .unwrap_or_default(),
         };
-        let (next, place) = (self.remainder_text(&choice, untried), self.first_untried(&choice, untried));
-        ChoicepointRow { goal, next, place, fate }
+        let (next, place) = (
+            self.remainder_text(&choice, untried),
+            self.first_untried(&choice, untried),
+        );
+        ChoicepointRow {
+            goal,
+            next,
+            place,
+            fate,
+        }
     }
 
     /// What the cut or commit of this event removes, at a cost that suits a replay of many events.
@@ -114,29 +158,62 @@ impl Scene<'_> {
     }
 
     fn pruned(&mut self, reach: usize, cursor: Option<&Cursor>) -> Pruned {
-        let Event::Port(Port::Cut { keep } | Port::Commit { keep }) = self.event else { return Pruned::default() };
-        let current = self.machine.current();
-        let construct = match self.machine.clause_of(current.frame).filter(|clause| self.shows(clause)) {
-            Some(clause) => clause.pruner_name(current.pc).to_owned(),
-            None => self.machine.definition_of(self.event_frame()).name.text().to_owned(),
+        let Event::Port(Port::Cut { keep } | Port::Commit { keep }) = self.event else {
+            return Pruned::default();
         };
-        let line = self.event_place().map(|place| format!(":{}", place.line())).unwrap_or_default();
+        let current = self.machine.current();
+        let construct = match self
+            .machine
+            .clause_of(current.frame)
+            .filter(|clause| self.shows(clause))
+        {
+            Some(clause) => clause.pruner_name(current.pc).to_owned(),
+            None => self
+                .machine
+                .definition_of(self.event_frame())
+                .name
+                .text()
+                .to_owned(),
+        };
+        let line = self
+            .event_place()
+            .map(|place| format!(":{}", place.line()))
+            .unwrap_or_default();
         let choices = self.machine.choices();
-        let doomed = (keep as usize..choices.len()).rev().filter(|index| choices[*index].kind.is_alternative());
+        let doomed = (keep as usize..choices.len())
+            .rev()
+            .filter(|index| choices[*index].kind.is_alternative());
         let doomed: Vec<usize> = doomed.collect();
-        let (mut pruned, mut gutter) = (Pruned { count: doomed.len(), ..Pruned::default() }, Gutter::near(cursor));
+        let (mut pruned, mut gutter) = (
+            Pruned {
+                count: doomed.len(),
+                ..Pruned::default()
+            },
+            Gutter::near(cursor),
+        );
         self.at_choices(doomed, (MOST_UNTRIED, reach), |scene, index, untried| {
-            let (has_row, has_marks) =
-                (pruned.rows.len() < MOST_PRUNED_ROWS, gutter.wants(scene, &scene.machine.choices()[index]));
-            let untried = if has_row || has_marks { untried(scene) } else { return };
+            let (has_row, has_marks) = (
+                pruned.rows.len() < MOST_PRUNED_ROWS,
+                gutter.wants(scene, &scene.machine.choices()[index]),
+            );
+            let untried = if has_row || has_marks {
+                untried(scene)
+            } else {
+                return;
+            };
             pruned.is_partial |= untried.rest.is_some();
             if has_marks {
                 gutter.add(scene, index, &untried);
             }
             let fate = || Fate::Pruned(format!("{construct}{line}"));
-            pruned.rows.extend(has_row.then(|| scene.choice_row(index, &untried, fate(), PRUNED_WIDTH)));
+            pruned
+                .rows
+                .extend(has_row.then(|| scene.choice_row(index, &untried, fate(), PRUNED_WIDTH)));
         });
-        Pruned { marks: gutter.marks.into_iter().map(|(_, mark)| mark).collect(), ..pruned }
+        Pruned {
+            marks: gutter.marks.into_iter().map(|(_, mark)| mark).collect(),
+            ..pruned
+        }
     }
 }
 
@@ -145,9 +222,14 @@ impl Debugger {
     fn just_pruned(&mut self, cursor: Option<&Cursor>) -> Vec<Pruned> {
         let (mut cuts, settings) = (Vec::new(), self.settings.clone());
         for number in (0..self.run.number()).rev().take(LONGEST_STEP) {
-            let Some(entry) = self.entry_at_hand(number) else { break };
+            let Some(entry) = self.entry_at_hand(number) else {
+                break;
+            };
             let (pruned, was_stop) = (entry.pruned.clone(), entry.is_stop(&settings));
-            let exact = pruned.is_partial.then(|| self.pruned_at(number, cursor)).flatten();
+            let exact = pruned
+                .is_partial
+                .then(|| self.pruned_at(number, cursor))
+                .flatten();
             cuts.extend((pruned.count > 0).then(|| exact.unwrap_or(pruned)));
             if was_stop {
                 break;
@@ -162,13 +244,20 @@ impl Debugger {
             pruned = Some(scene.pruned(usize::MAX, cursor));
             Visit::Stop
         };
-        (self.history.distance_to(event) <= LONGEST_REPLAY).then(|| self.replay(event, event, look))?.ok()?;
+        (self.history.distance_to(event) <= LONGEST_REPLAY)
+            .then(|| self.replay(event, event, look))?
+            .ok()?;
         pruned
     }
 
     fn listed_choices(&mut self, cursor: Option<&Cursor>) -> Listed {
         if matches!(self.run.driver.event(), Event::Ended(_)) {
-            return Listed { pruned: Vec::new(), cuts: Vec::new(), sifted: Vec::new(), rest: 0..0 };
+            return Listed {
+                pruned: Vec::new(),
+                cuts: Vec::new(),
+                sifted: Vec::new(),
+                rest: 0..0,
+            };
         }
         let (cuts, mut pruned) = (self.just_pruned(cursor), Vec::new());
         for Pruned { rows, count, .. } in &cuts {
@@ -186,26 +275,34 @@ impl Debugger {
         self.update_stack();
         self.painter.look(&mut self.run.driver, |scene| {
             let machine = &*scene.machine;
-            let (choices, first) = (scene.live_choices(), machine.frames()[machine.query_frame()].barrier as usize + 1);
+            let (choices, first) = (
+                scene.live_choices(),
+                machine.frames()[machine.query_frame()].barrier as usize + 1,
+            );
             let rest = first..first.max(choices.len().saturating_sub(MOST_SIFTED));
-            // The loop inside a `findall/3` that is still running is no alternative of the user's, nor is plunit's
-            // way out for a test whose check fails.
+            // The loop inside a `findall/3` that is still running is no alternative of the user's,
+            // nor is plunit's way out for a test whose check fails.
             let is_plumbing = |choice: &Choice| {
                 let frame = choice.frame as usize;
                 matches!(choice.kind, ChoiceKind::Branch { .. })
-                    && machine
-                        .clause_of(frame)
-                        .is_some_and(|clause| clause.privacy == Privacy::System || plunit::is_runner(clause.module))
-                    && scene
-                        .shown_frame(frame)
-                        .is_none_or(|shown| self.stack.holds(shown) && shown != machine.current_frame())
+                    && machine.clause_of(frame).is_some_and(|clause| {
+                        clause.privacy == Privacy::System || plunit::is_runner(clause.module)
+                    })
+                    && scene.shown_frame(frame).is_none_or(|shown| {
+                        self.stack.holds(shown) && shown != machine.current_frame()
+                    })
             };
             let has_row = |index: &usize| {
                 choices[*index].kind.is_alternative()
                     && !is_plumbing(&choices[*index])
                     && !tables::is_scheduling(machine, &choices[*index])
             };
-            Listed { pruned, cuts, sifted: (rest.end..choices.len()).rev().filter(has_row).collect(), rest }
+            Listed {
+                pruned,
+                cuts,
+                sifted: (rest.end..choices.len()).rev().filter(has_row).collect(),
+                rest,
+            }
         })
     }
 
@@ -216,7 +313,9 @@ impl Debugger {
 
     pub(super) fn choice_place_at_row(&mut self, row: usize) -> Option<Place> {
         let listed = self.listed_choices(None);
-        let Some(index) = listed.index_at(row) else { return listed.pruned.get(row)?.place.clone() };
+        let Some(index) = listed.index_at(row) else {
+            return listed.pruned.get(row)?.place.clone();
+        };
         self.look(|scene| {
             let (choice, mut place) = (scene.machine.choices()[index], None);
             scene.at_choices([index], (MOST_UNTRIED, usize::MAX), |scene, _, untried| {
@@ -233,32 +332,84 @@ impl Debugger {
             Event::Port(Port::Cut { keep } | Port::Commit { keep }) => keep as usize,
             _ => usize::MAX,
         };
-        let fate_of = |index: usize| if index >= keep { Fate::WillPrune } else { Fate::Open };
+        let fate_of = |index: usize| {
+            if index >= keep {
+                Fate::WillPrune
+            } else {
+                Fate::Open
+            }
+        };
         let total = listed.pruned.len() + listed.sifted.len() + listed.rest.len();
-        (view.pruned, view.open) = (listed.cuts.iter().map(|cut| cut.count).sum(), total - listed.pruned.len());
+        (view.pruned, view.open) = (
+            listed.cuts.iter().map(|cut| cut.count).sum(),
+            total - listed.pruned.len(),
+        );
         let wanted = viewport.choicepoints.start.min(total)..viewport.choicepoints.end.min(total);
-        let mut rows: Vec<_> = wanted.clone().filter_map(|row| listed.pruned.get(row).cloned()).collect();
-        let with_rows: Vec<usize> = wanted.clone().filter_map(|row| listed.index_at(row)).collect();
+        let mut rows: Vec<_> = wanted
+            .clone()
+            .filter_map(|row| listed.pruned.get(row).cloned())
+            .collect();
+        let with_rows: Vec<usize> = wanted
+            .clone()
+            .filter_map(|row| listed.index_at(row))
+            .collect();
         let doomed = keep.clamp(listed.rest.start, listed.rest.end)..listed.rest.end;
-        let older = with_rows.iter().copied().filter(|index| *index < doomed.start);
-        let indices = listed.sifted.iter().copied().chain(doomed.clone().rev()).chain(older);
+        let older = with_rows
+            .iter()
+            .copied()
+            .filter(|index| *index < doomed.start);
+        let indices = listed
+            .sifted
+            .iter()
+            .copied()
+            .chain(doomed.clone().rev())
+            .chain(older);
         let mut gutter = Gutter::near(viewport.cursor.as_ref());
         self.look(|scene| {
-            scene.at_choices(indices, (MOST_UNTRIED, usize::MAX), |scene, index, untried| {
-                let choice = scene.machine.choices()[index];
-                let has_row = with_rows.binary_search_by(|other| index.cmp(other)).is_ok();
-                let has_marks = index >= doomed.start && choice.kind.is_alternative() && gutter.wants(scene, &choice);
-                let untried = if has_row || has_marks { untried(scene) } else { return };
-                if has_marks {
-                    gutter.add(scene, index, &untried);
-                }
-                rows.extend(has_row.then(|| scene.choice_row(index, &untried, fate_of(index), width)));
+            scene.at_choices(
+                indices,
+                (MOST_UNTRIED, usize::MAX),
+                |scene, index, untried| {
+                    let choice = scene.machine.choices()[index];
+                    let has_row = with_rows.binary_search_by(|other| index.cmp(other)).is_ok();
+                    let has_marks = index >= doomed.start
+                        && choice.kind.is_alternative()
+                        && gutter.wants(scene, &choice);
+                    let untried = if has_row || has_marks {
+                        untried(scene)
+                    } else {
+                        return;
+                    };
+                    if has_marks {
+                        gutter.add(scene, index, &untried);
+                    }
+                    rows.extend(
+                        has_row.then(|| scene.choice_row(index, &untried, fate_of(index), width)),
+                    );
+                },
+            );
+            let pruned = listed.cuts.iter().flat_map(|cut| {
+                cut.marks
+                    .iter()
+                    .map(|mark| (mark, cut.rows[0].fate.clone()))
             });
-            let pruned =
-                listed.cuts.iter().flat_map(|cut| cut.marks.iter().map(|mark| (mark, cut.rows[0].fate.clone())));
-            let marks = pruned.chain(gutter.marks.iter().map(|(index, mark)| (mark, fate_of(*index))));
-            view.alternatives = marks.map(|(mark, fate)| Alternative { place: mark.place(scene), fate }).collect();
+            let marks = pruned.chain(
+                gutter
+                    .marks
+                    .iter()
+                    .map(|(index, mark)| (mark, fate_of(*index))),
+            );
+            view.alternatives = marks
+                .map(|(mark, fate)| Alternative {
+                    place: mark.place(scene),
+                    fate,
+                })
+                .collect();
         });
-        view.choicepoints = Window { total, first: wanted.start, rows };
+        view.choicepoints = Window {
+            total,
+            first: wanted.start,
+            rows,
+        };
     }
 }

@@ -1,6 +1,7 @@
 //! The clauses and branches that choicepoints lead to, for the gutter.
 //!
-//! Of a long list of clauses it has the first matches, and those near the cursor in Source, which is always in sight.
+//! Of a long list of clauses it has the first matches, and those near the cursor in Source, which
+//! is always in sight.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -14,9 +15,11 @@ use crate::machine::{Choice, ChoiceKind, Clause, PredicateId, Untried};
 /// No screen shows more lines or bytes to one side of the cursor.
 const LINES_IN_SIGHT: usize = 200;
 const BYTES_IN_SIGHT: usize = 40_000;
-/// A recursion leaves the same choicepoint again and again. So many clauses are tested for all of those together.
+/// A recursion leaves the same choicepoint again and again. So many clauses are tested for all of
+/// those together.
 const WORK_PER_ALTERNATIVE: usize = 4_000;
-/// So many of the choicepoints under one goal are located, as it may hold several goals of the user's.
+/// So many of the choicepoints under one goal are located, as it may hold several goals of the
+/// user's.
 const GOALS_UNDER_ONE: usize = 20;
 /// An asserted clause has no place until it is written out.
 const MOST_WRITTEN_OUT: usize = 64;
@@ -42,7 +45,8 @@ enum Key {
     Clauses(PredicateId, u32),
     /// The id of a clause of the user's, and a place in it.
     Branch(u64, u32),
-    /// The same for the goal under which a built-in, a library or a meta-call left it, and then its own branch.
+    /// The same for the goal under which a built-in, a library or a meta-call left it, and then its
+    /// own branch.
     Under(u64, u32, u32),
 }
 
@@ -63,17 +67,29 @@ pub struct Gutter<'a> {
 
 impl<'a> Gutter<'a> {
     pub fn near(cursor: Option<&'a Cursor>) -> Gutter<'a> {
-        Gutter { cursor, ..Gutter::default() }
+        Gutter {
+            cursor,
+            ..Gutter::default()
+        }
     }
 
     fn key(scene: &Scene, choice: &Choice) -> Key {
         let frame = choice.frame as usize;
-        match (choice.kind, scene.shown_clauses(choice), scene.shown_clause(frame)) {
+        match (
+            choice.kind,
+            scene.shown_clauses(choice),
+            scene.shown_clause(frame),
+        ) {
             (_, Some((_, cursor)), _) => Key::Clauses(cursor.predicate, cursor.position),
             (ChoiceKind::Branch { pc }, _, Some(clause)) => Key::Branch(clause.id, pc),
             _ => {
-                let caller = scene.caller_of(frame).map_or(scene.machine.current(), |(caller, _)| caller);
-                let id = scene.machine.clause_of(caller.frame).map_or(0, |clause| clause.id);
+                let caller = scene
+                    .caller_of(frame)
+                    .map_or(scene.machine.current(), |(caller, _)| caller);
+                let id = scene
+                    .machine
+                    .clause_of(caller.frame)
+                    .map_or(0, |clause| clause.id);
                 Key::Under(id, caller.pc, scene.machine.owner_of(choice).pc)
             }
         }
@@ -81,7 +97,9 @@ impl<'a> Gutter<'a> {
 
     /// Whether a choicepoint may lead to something that has no mark yet.
     pub fn wants(&self, scene: &Scene, choice: &Choice) -> bool {
-        self.work.get(&Gutter::key(scene, choice)).is_none_or(|work| *work < WORK_PER_ALTERNATIVE)
+        self.work
+            .get(&Gutter::key(scene, choice))
+            .is_none_or(|work| *work < WORK_PER_ALTERNATIVE)
     }
 
     /// The bindings must be those that the choicepoint restores.
@@ -91,9 +109,10 @@ impl<'a> Gutter<'a> {
         let work = match key {
             Key::Clauses(predicate, _) => {
                 let positions = match untried.rest.and(self.cursor) {
-                    Some(cursor) => {
-                        &self.in_sight.entry(predicate).or_insert_with(|| in_sight(scene, predicate, cursor))[..]
-                    }
+                    Some(cursor) => &self
+                        .in_sight
+                        .entry(predicate)
+                        .or_insert_with(|| in_sight(scene, predicate, cursor))[..],
                     None => &[],
                 };
                 let work = 1 + untried.work + positions.len();
@@ -108,16 +127,25 @@ impl<'a> Gutter<'a> {
             }
             _ => {
                 let places = scene.untried_goals(&choice).into_iter();
-                let new = places.filter(|place| self.goals.insert((place.source.id, place.span.start)));
-                self.marks.extend(new.map(|place| (index, Mark::Goal(place))));
-                WORK_PER_ALTERNATIVE / if matches!(key, Key::Under(..)) { GOALS_UNDER_ONE } else { 1 }
+                let new =
+                    places.filter(|place| self.goals.insert((place.source.id, place.span.start)));
+                self.marks
+                    .extend(new.map(|place| (index, Mark::Goal(place))));
+                WORK_PER_ALTERNATIVE
+                    / if matches!(key, Key::Under(..)) {
+                        GOALS_UNDER_ONE
+                    } else {
+                        1
+                    }
             }
         };
         *self.work.entry(key).or_default() += work;
     }
 
     fn mark(&mut self, index: usize, clause: &Rc<Clause>) {
-        if (clause.origin.is_some() || self.written_out < MOST_WRITTEN_OUT) && self.marked.insert(clause.id) {
+        if (clause.origin.is_some() || self.written_out < MOST_WRITTEN_OUT)
+            && self.marked.insert(clause.id)
+        {
             self.written_out += usize::from(clause.origin.is_none());
             self.marks.push((index, Mark::Clause(clause.clone())));
         }
@@ -125,14 +153,26 @@ impl<'a> Gutter<'a> {
 }
 
 fn in_sight(scene: &mut Scene, predicate: PredicateId, cursor: &Cursor) -> Vec<u32> {
-    let Some(list) = scene.machine.database[predicate].clause_list() else { return Vec::new() };
+    let Some(list) = scene.machine.database[predicate].clause_list() else {
+        return Vec::new();
+    };
     let (Cursor { source, offset }, line) = (cursor, cursor.source.line_of(cursor.offset));
-    let start = source.line_span(line.saturating_sub(LINES_IN_SIGHT)).start.max(offset.saturating_sub(BYTES_IN_SIGHT));
-    let near: Range<usize> = start..source.line_span(line + LINES_IN_SIGHT).end.min(offset + BYTES_IN_SIGHT);
+    let start = source
+        .line_span(line.saturating_sub(LINES_IN_SIGHT))
+        .start
+        .max(offset.saturating_sub(BYTES_IN_SIGHT));
+    let near: Range<usize> = start
+        ..source
+            .line_span(line + LINES_IN_SIGHT)
+            .end
+            .min(offset + BYTES_IN_SIGHT);
     let is_near = |position: &u32| {
-        list.at(*position).and_then(|clause| clause.origin.as_ref()).is_some_and(|origin| {
-            near.contains(&(origin.head.start as usize)) && scene.painter.sources.id_of(&origin.source) == source.id
-        })
+        list.at(*position)
+            .and_then(|clause| clause.origin.as_ref())
+            .is_some_and(|origin| {
+                near.contains(&(origin.head.start as usize))
+                    && scene.painter.sources.id_of(&origin.source) == source.id
+            })
     };
     list.positions().filter(is_near).collect()
 }
@@ -141,10 +181,17 @@ impl Scene<'_> {
     /// For a choicepoint that walks no shown clauses: its branches, or else the goal that left it.
     pub fn untried_goals(&mut self, choice: &Choice) -> Vec<Place> {
         let frame = choice.frame as usize;
-        match (choice.kind, self.machine.clause_of(frame).filter(|clause| self.shows(clause))) {
-            (ChoiceKind::Branch { pc }, Some(clause)) => {
-                clause.branches_at(pc).iter().filter_map(|site| self.place_in(frame, site)).collect()
-            }
+        match (
+            choice.kind,
+            self.machine
+                .clause_of(frame)
+                .filter(|clause| self.shows(clause)),
+        ) {
+            (ChoiceKind::Branch { pc }, Some(clause)) => clause
+                .branches_at(pc)
+                .iter()
+                .filter_map(|site| self.place_in(frame, site))
+                .collect(),
             _ => Vec::from_iter(self.choice_place(choice)),
         }
     }

@@ -25,13 +25,19 @@ impl Scene<'_> {
     /// Whether the event happens inside the current frame's clause, and not at its box.
     pub fn is_inside_clause(&self) -> bool {
         use MachinePort::{Break, Commit, Cut, Next, Pruned, Unify};
-        matches!(self.event, Event::Port(Unify | Next { .. } | Cut { .. } | Pruned | Commit { .. } | Break))
+        matches!(
+            self.event,
+            Event::Port(Unify | Next { .. } | Cut { .. } | Pruned | Commit { .. } | Break)
+        )
     }
 
     /// The frame whose goal stands for the event.
     pub fn event_frame(&self) -> usize {
         let frame = self.machine.current_frame();
-        if matches!(self.event, Event::Port(MachinePort::Block | MachinePort::Unblock)) {
+        if matches!(
+            self.event,
+            Event::Port(MachinePort::Block | MachinePort::Unblock)
+        ) {
             return frame;
         }
         self.shown_frame(frame).unwrap_or(frame)
@@ -55,7 +61,8 @@ impl Scene<'_> {
     }
 
     fn is_over(&self) -> bool {
-        matches!(self.event, Event::Answer { .. } | Event::Ended(_)) || self.machine.query_depth() == 0
+        matches!(self.event, Event::Answer { .. } | Event::Ended(_))
+            || self.machine.query_depth() == 0
     }
 
     /// The subgoal, head, cut or alternative that the event is at.
@@ -68,7 +75,10 @@ impl Scene<'_> {
                 self.choice_place(&choice)
             }
             Event::Port(MachinePort::Cut { .. } | MachinePort::Break) => {
-                let site = self.machine.clause_of(current.frame)?.site_from(current.pc)?;
+                let site = self
+                    .machine
+                    .clause_of(current.frame)?
+                    .site_from(current.pc)?;
                 self.place_in(current.frame, &site)
             }
             _ if self.is_inside_clause() => self.activation_place(current),
@@ -78,10 +88,15 @@ impl Scene<'_> {
 
     /// The frame itself if it stands in a shown clause, or else its nearest ancestor that does.
     fn holder_of(&self, activation: Activation) -> Activation {
-        let query = Activation { frame: self.machine.query_frame(), pc: NO_PC };
+        let query = Activation {
+            frame: self.machine.query_frame(),
+            pc: NO_PC,
+        };
         match self.shown_clause(activation.frame) {
             Some(_) if activation.pc != NO_PC => activation,
-            _ => self.caller_of(activation.frame).map_or(query, |(caller, _)| caller),
+            _ => self
+                .caller_of(activation.frame)
+                .map_or(query, |(caller, _)| caller),
         }
     }
 
@@ -89,9 +104,15 @@ impl Scene<'_> {
     pub fn event_activation(&self) -> Activation {
         let current = self.machine.current();
         match self.is_inside_clause() {
-            _ if self.is_over() => Activation { frame: self.machine.query_frame(), pc: NO_PC },
+            _ if self.is_over() => Activation {
+                frame: self.machine.query_frame(),
+                pc: NO_PC,
+            },
             true => self.holder_of(current),
-            false => self.holder_of(Activation { pc: NO_PC, ..current }),
+            false => self.holder_of(Activation {
+                pc: NO_PC,
+                ..current
+            }),
         }
     }
 
@@ -107,7 +128,9 @@ impl Scene<'_> {
             Event::Port(MachinePort::Unify) => "unify".into(),
             Event::Port(MachinePort::Exit { .. }) => "exit".into(),
             Event::Port(MachinePort::Fail) => "fail".into(),
-            Event::Port(MachinePort::Redo { .. } | MachinePort::Next { .. }) => format!("redo({})", branch()),
+            Event::Port(MachinePort::Redo { .. } | MachinePort::Next { .. }) => {
+                format!("redo({})", branch())
+            }
             Event::Port(MachinePort::Cut { .. }) => format!("cut_call({pc})"),
             Event::Port(MachinePort::Pruned) => format!("cut_exit({})", pc - 2),
             Event::Port(MachinePort::Exception) | Event::Uncaught => {
@@ -123,9 +146,16 @@ impl Debugger {
     pub fn view(&mut self, viewport: &Viewport) -> View {
         let is_running = self.pursuit.is_some() || self.has_task();
         let mut view = View {
-            state: if is_running { State::Running } else { State::Idle },
+            state: if is_running {
+                State::Running
+            } else {
+                State::Idle
+            },
             query: self.query.clone(),
-            mode: self.pursuit.as_ref().map_or("trace", |_| self.run.driver.actions.mode.name()),
+            mode: self
+                .pursuit
+                .as_ref()
+                .map_or("trace", |_| self.run.driver.actions.mode.name()),
             settings: self.settings.clone(),
             timeline: self.timeline(),
             files: self.files.newest.clone(),
@@ -150,7 +180,11 @@ impl Debugger {
             ..View::default()
         };
         if let Some(cursor) = &viewport.cursor {
-            view.goals_on_line = self.goals_on_line(cursor).into_iter().map(|goal| goal.place.span).collect();
+            view.goals_on_line = self
+                .goals_on_line(cursor)
+                .into_iter()
+                .map(|goal| goal.place.span)
+                .collect();
             view.goals_on_line.dedup();
         }
         let width = viewport.width.max(LEAST_WIDTH);
@@ -179,13 +213,18 @@ impl Debugger {
         let (port, note) = match (event, self.outcome()) {
             (_, Some(outcome)) => return State::Ended(outcome),
             (Event::Answer { .. }, _) => return State::Answered,
-            (Event::Port(MachinePort::Exception) | Event::Uncaught, _) => (Port::Exception, self.exception_note()),
+            (Event::Port(MachinePort::Exception) | Event::Uncaught, _) => {
+                (Port::Exception, self.exception_note())
+            }
             (Event::Overflow, _) => (Port::Call, self.overflow_note()),
             (Event::AwaitsInput, _) => (Port::Call, String::new()),
             (Event::Interrupted, _) => (Port::Call, super::stepping::Pause::INTERRUPTED.into()),
             (Event::Port(MachinePort::Commit { .. }), _) => (Port::Cut, String::new()),
             (Event::Port(MachinePort::Next { .. }), _) => (Port::Next, String::new()),
-            _ => (port_of(event).unwrap_or(Port::Call), self.look(|scene| scene.solver_note())),
+            _ => (
+                port_of(event).unwrap_or(Port::Call),
+                self.look(|scene| scene.solver_note()),
+            ),
         };
         let note = match self.paused.bound {
             Some(instance) => self.look(|scene| instance.binding_note(scene)),
@@ -194,24 +233,41 @@ impl Debugger {
         };
         State::Paused(match self.paused.break_pc {
             // A breakpoint on a head has no port of its own to show, unless Unify is visible.
-            Some(pc) if !self.settings.visible.contains(&port) => {
-                Stop { port: Port::Break, hook_port: format!("break({pc})"), note }
-            }
-            _ => Stop { port, hook_port: self.look(|scene| scene.hook_port(BALL_WIDTH)), note },
+            Some(pc) if !self.settings.visible.contains(&port) => Stop {
+                port: Port::Break,
+                hook_port: format!("break({pc})"),
+                note,
+            },
+            _ => Stop {
+                port,
+                hook_port: self.look(|scene| scene.hook_port(BALL_WIDTH)),
+                note,
+            },
         })
     }
 
     fn exception_note(&mut self) -> String {
         let number = self.run.number();
-        if self.message.as_ref().is_none_or(|(event, _)| *event != number) {
+        if self
+            .message
+            .as_ref()
+            .is_none_or(|(event, _)| *event != number)
+        {
             let message = self.look(|scene| {
                 let ball = scene.machine.pending_exception().unwrap_or(Cell::NIL);
-                let fate = if scene.machine.catcher_of(ball).is_some() { "" } else { "uncaught: " };
+                let fate = if scene.machine.catcher_of(ball).is_some() {
+                    ""
+                } else {
+                    "uncaught: "
+                };
                 format!("{fate}{}", super::view::as_sentences(&scene.message(ball)))
             });
             self.message = Some((number, message));
         }
-        self.message.clone().map(|(_, message)| message).unwrap_or_default()
+        self.message
+            .clone()
+            .map(|(_, message)| message)
+            .unwrap_or_default()
     }
 
     fn overflow_note(&self) -> String {
@@ -222,23 +278,25 @@ impl Debugger {
     fn selected_place(&mut self, selection: Selection) -> Option<Place> {
         let place = match selection {
             Selection::Current => None,
-            Selection::Frame(row) => {
-                self.activation_at_row(row).and_then(|activation| self.look(|scene| scene.frame_place(activation)))
-            }
+            Selection::Frame(row) => self
+                .activation_at_row(row)
+                .and_then(|activation| self.look(|scene| scene.frame_place(activation))),
             Selection::Choicepoint(row) => self.choice_place_at_row(row),
         };
         place.or_else(|| self.look(|scene| scene.event_place()))
     }
 
-    /// The frame whose variables Bindings shows and a typed goal sees. Where a watch has paused the run, that is the
-    /// watched variable's.
+    /// The frame whose variables Bindings shows and a typed goal sees. Where a watch has paused the
+    /// run, that is the watched variable's.
     pub(super) fn selected_activation(&mut self, selection: Selection) -> Activation {
         let selected = match selection {
             _ if self.run.driver.depth() == 0 => None,
             Selection::Current => self.paused.bound.map(|instance| instance.activation),
             Selection::Frame(row) => self.activation_at_row(row),
             Selection::Choicepoint(row) => self.choice_at_row(row).map(|index| {
-                self.look(|scene| scene.holder_of(scene.machine.owner_of(&scene.machine.choices()[index])))
+                self.look(|scene| {
+                    scene.holder_of(scene.machine.owner_of(&scene.machine.choices()[index]))
+                })
             }),
         };
         selected.unwrap_or_else(|| self.look(|scene| scene.event_activation()))

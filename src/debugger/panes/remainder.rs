@@ -1,4 +1,5 @@
-//! What remains of a choicepoint, in a few words: `clause 3/3`, `clauses 2, 4-5 of 7`, `else`, `X in 3..5`.
+//! What remains of a choicepoint, in a few words: `clause 3/3`, `clauses 2, 4-5 of 7`, `else`,
+//! `X in 3..5`.
 //!
 //! Clauses are numbered as the call sees them, whatever has been asserted or retracted since.
 
@@ -16,21 +17,30 @@ const MOST_RUNS: usize = 3;
 impl Scene<'_> {
     /// At a Next port: what is about to be tried.
     pub fn next_alternative(&self) -> String {
-        self.machine.choices().last().map(|choice| self.next_text(choice)).unwrap_or_default()
+        self.machine
+            .choices()
+            .last()
+            .map(|choice| self.next_text(choice))
+            .unwrap_or_default()
     }
 
     /// The clauses that a choicepoint walks, if the user may see them.
     pub fn shown_clauses(&self, choice: &Choice) -> Option<(&ClauseList, Cursor)> {
         let cursor = choice.kind.cursor()?;
         let list = self.machine.database[cursor.predicate].clause_list()?;
-        let any = list.at(cursor.position).or(self.machine.clause_of(choice.frame as usize))?;
+        let any = list
+            .at(cursor.position)
+            .or(self.machine.clause_of(choice.frame as usize))?;
         self.shows(any).then_some((list, cursor))
     }
 
     /// Whether a reload has replaced the clauses that a choicepoint walks.
     fn is_old(&self, list: &ClauseList, cursor: Cursor) -> bool {
         let is_dynamic = self.machine.database[cursor.predicate].properties.dynamic;
-        !is_dynamic && list.at(cursor.position).is_some_and(|clause| list.position_of(clause).is_none())
+        !is_dynamic
+            && list
+                .at(cursor.position)
+                .is_some_and(|clause| list.position_of(clause).is_none())
     }
 
     /// The very next thing that a choicepoint tries.
@@ -41,15 +51,36 @@ impl Scene<'_> {
         if let Some((next, count)) = tables::next_answer(self.machine, choice) {
             return format!("answer {next}/{count}");
         }
-        let clause = self.machine.clause_of(choice.frame as usize).filter(|clause| self.shows(clause));
+        let clause = self
+            .machine
+            .clause_of(choice.frame as usize)
+            .filter(|clause| self.shows(clause));
         match (choice.kind, self.shown_clauses(choice), clause) {
-            (_, Some((_, Cursor { position: Cursor::END, .. })), _) => "no other clause".into(),
+            (
+                _,
+                Some((
+                    _,
+                    Cursor {
+                        position: Cursor::END,
+                        ..
+                    },
+                )),
+                _,
+            ) => "no other clause".into(),
             (_, Some((list, cursor)), _) if self.is_old(list, cursor) => "old clause".into(),
             (_, Some((list, cursor)), _) => {
-                let number = list.count_seen(list.positions().start..cursor.position + 1, cursor.generation);
-                format!("clause {number}/{}", list.count_seen(list.positions(), cursor.generation))
+                let number = list.count_seen(
+                    list.positions().start..cursor.position + 1,
+                    cursor.generation,
+                );
+                format!(
+                    "clause {number}/{}",
+                    list.count_seen(list.positions(), cursor.generation)
+                )
             }
-            (ChoiceKind::Branch { pc }, _, Some(clause)) if clause.only_fails_at(pc) => "no else".into(),
+            (ChoiceKind::Branch { pc }, _, Some(clause)) if clause.only_fails_at(pc) => {
+                "no else".into()
+            }
             (ChoiceKind::Branch { pc }, _, Some(clause)) => clause.branch_name(pc).into(),
             (ChoiceKind::Catch, ..) => "catch".into(),
             (ChoiceKind::Cleanup { .. }, ..) => "cleanup".into(),
@@ -69,7 +100,10 @@ impl Scene<'_> {
                 _ => numbers(list, cursor, untried),
             };
         }
-        let clause = self.machine.clause_of(choice.frame as usize).filter(|clause| self.shows(clause));
+        let clause = self
+            .machine
+            .clause_of(choice.frame as usize)
+            .filter(|clause| self.shows(clause));
         match (choice.kind, clause) {
             (ChoiceKind::Branch { pc }, Some(clause)) => match clause.branches_at(pc).len() {
                 ..=1 => self.next_text(choice),
@@ -96,15 +130,30 @@ fn numbers(list: &ClauseList, cursor: Cursor, untried: &Untried) -> String {
         true => run.start().to_string(),
         false => format!("{}-{}", run.start(), run.end()),
     };
-    let listed = || runs.iter().take(MOST_RUNS).map(run_text).collect::<Vec<_>>().join(", ");
+    let listed = || {
+        runs.iter()
+            .take(MOST_RUNS)
+            .map(run_text)
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
     match (runs.first().map(|run| *run.start()), untried.rest) {
-        (None, rest) => format!("maybe clauses {}-{total} of {total}", seen(start, rest.unwrap_or(start)) + 1),
+        (None, rest) => format!(
+            "maybe clauses {}-{total} of {total}",
+            seen(start, rest.unwrap_or(start)) + 1
+        ),
         (Some(only), None) if untried.clauses.len() == 1 => format!("clause {only}/{total}"),
         (Some(first), None) if runs.len() > MOST_RUNS => {
-            format!("{} clauses in {first}-{} of {total}", untried.clauses.len(), counted.1)
+            format!(
+                "{} clauses in {first}-{} of {total}",
+                untried.clauses.len(),
+                counted.1
+            )
         }
         (Some(_), None) => format!("clauses {} of {total}", listed()),
-        (Some(first), Some(_)) if untried.all_match => format!("clauses {first}-{total} of {total}"),
+        (Some(first), Some(_)) if untried.all_match => {
+            format!("clauses {first}-{total} of {total}")
+        }
         (Some(_), Some(_)) => format!("clauses {}, ... of {total}", listed()),
     }
 }

@@ -14,48 +14,82 @@ const REACH: usize = 8;
 const NAME_WIDTH: usize = 40;
 
 impl Scene<'_> {
-    /// What a tabled call is about to do, or why a constraint has just failed. Empty at any other event.
+    /// What a tabled call is about to do, or why a constraint has just failed. Empty at any other
+    /// event.
     pub fn solver_note(&mut self) -> String {
         match self.event {
-            Event::Port(Port::Call) => match tables::call_status(self.machine, self.machine.current_frame()) {
-                Some(CallStatus::New) => "starts a table".into(),
-                Some(CallStatus::Waiting) => "waits for its table".into(),
-                Some(CallStatus::Answered(_)) => "answered from the table".into(),
-                None => String::new(),
-            },
-            Event::Port(Port::Fail) => self.emptied_variable().map_or_else(String::new, |variable| {
-                format!("no value left for {}", self.term_of_frame(self.machine.current_frame(), variable, NAME_WIDTH))
-            }),
+            Event::Port(Port::Call) => {
+                match tables::call_status(self.machine, self.machine.current_frame()) {
+                    Some(CallStatus::New) => "starts a table".into(),
+                    Some(CallStatus::Waiting) => "waits for its table".into(),
+                    Some(CallStatus::Answered(_)) => "answered from the table".into(),
+                    None => String::new(),
+                }
+            }
+            Event::Port(Port::Fail) => {
+                self.emptied_variable()
+                    .map_or_else(String::new, |variable| {
+                        format!(
+                            "no value left for {}",
+                            self.term_of_frame(self.machine.current_frame(), variable, NAME_WIDTH)
+                        )
+                    })
+            }
             _ => String::new(),
         }
     }
 
     /// The likeliest among the variables that the user can see. The solver's own are not.
     pub(in crate::debugger) fn emptied_variable(&mut self) -> Option<Cell> {
-        let suspects = Some(clpfd::emptied_variables(self.machine)).filter(|suspects| !suspects.is_empty())?;
+        let suspects =
+            Some(clpfd::emptied_variables(self.machine)).filter(|suspects| !suspects.is_empty())?;
         let machine = &*self.machine;
         let values = |activation: Activation| {
-            let clause = machine.clause_of(activation.frame).filter(|clause| clause.privacy == Privacy::User);
-            let variables = clause.into_iter().flat_map(|clause| clause.variables.iter());
+            let clause = machine
+                .clause_of(activation.frame)
+                .filter(|clause| clause.privacy == Privacy::User);
+            let variables = clause
+                .into_iter()
+                .flat_map(|clause| clause.variables.iter());
             variables.filter_map(move |variable| machine.variable_value(activation, variable))
         };
         let mut in_sight = machine.arguments_of(machine.current_frame()).to_vec();
-        in_sight.extend(machine.ancestors().skip(1).take(REACH).flat_map(values).chain([machine.kept_term()]));
+        in_sight.extend(
+            machine
+                .ancestors()
+                .skip(1)
+                .take(REACH)
+                .flat_map(values)
+                .chain([machine.kept_term()]),
+        );
         let heap = &mut self.machine.heap;
         let in_sight = heap.list(&in_sight);
-        suspects.into_iter().find_map(|serial| heap.find_variable(in_sight, |variable| variable.serial() == serial))
+        suspects
+            .into_iter()
+            .find_map(|serial| heap.find_variable(in_sight, |variable| variable.serial() == serial))
     }
 
     pub(super) fn tables_window(&mut self, viewport: &Viewport, width: usize) -> Window<TableRow> {
         let (wanted, mut total, mut rows) = (&viewport.tables, 0, Vec::new());
         for table in tables::summaries(self.machine) {
-            let length = 1 + if viewport.unfolded_tables.contains(&table.id) { table.answer_count } else { 0 };
-            rows.extend((wanted.start.max(total)..wanted.end.min(total + length)).map(|row| (table, row - total)));
+            let length = 1 + if viewport.unfolded_tables.contains(&table.id) {
+                table.answer_count
+            } else {
+                0
+            };
+            rows.extend(
+                (wanted.start.max(total)..wanted.end.min(total + length))
+                    .map(|row| (table, row - total)),
+            );
             total += length;
         }
         let first = wanted.start;
         Window::build(total, wanted, |row| {
-            self.table_row(rows[row - first].0, rows[row - first].1.checked_sub(1), width)
+            self.table_row(
+                rows[row - first].0,
+                rows[row - first].1.checked_sub(1),
+                width,
+            )
         })
     }
 
@@ -70,9 +104,19 @@ impl Scene<'_> {
         let variables = self.machine.heap.variables(goal).into_iter().take(width);
         self.typed_names = variables.map(Cell::serial).zip(names).collect();
         let text = self.term(goal, width);
-        let state = if table.is_complete { "complete" } else { "open" };
+        let state = if table.is_complete {
+            "complete"
+        } else {
+            "open"
+        };
         let plural = if table.answer_count == 1 { "" } else { "s" };
-        let status = answer.is_none().then(|| format!("{state}, {} answer{plural}", table.answer_count));
-        TableRow { table: table.id, text, status }
+        let status = answer
+            .is_none()
+            .then(|| format!("{state}, {} answer{plural}", table.answer_count));
+        TableRow {
+            table: table.id,
+            text,
+            status,
+        }
     }
 }

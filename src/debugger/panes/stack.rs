@@ -1,4 +1,5 @@
-//! The Stack pane. The list of shown frames is kept from one event to the next, so a step costs only what it changed.
+//! The Stack pane. The list of shown frames is kept from one event to the next, so a step costs
+//! only what it changed.
 
 use std::ops::Range;
 
@@ -19,11 +20,16 @@ struct Identity {
 }
 
 fn identity(machine: &Machine, frame: usize) -> Identity {
-    let (level, nearest_box) = (machine.frames()[frame].level, machine.frames()[frame].nearest_box as usize);
+    let (level, nearest_box) = (
+        machine.frames()[frame].level,
+        machine.frames()[frame].nearest_box as usize,
+    );
     Identity {
         frame: frame as u32,
         level,
-        call_event: machine.box_of(nearest_box).map_or(0, |record| record.call_event),
+        call_event: machine
+            .box_of(nearest_box)
+            .map_or(0, |record| record.call_event),
     }
 }
 
@@ -31,7 +37,8 @@ fn identity(machine: &Machine, frame: usize) -> Identity {
 pub struct Stack {
     /// The shown frames, outermost first.
     frames: Vec<Identity>,
-    /// Each position in `frames` that follows dropped frames, and how many have been dropped up to there.
+    /// Each position in `frames` that follows dropped frames, and how many have been dropped up to
+    /// there.
     dropped: Vec<(usize, u64)>,
     /// The first event of the stretch in which they were listed.
     stretch: Option<EventNumber>,
@@ -43,7 +50,9 @@ impl Stack {
     }
 
     fn position(&self, frame: usize) -> Option<usize> {
-        self.frames.binary_search_by_key(&(frame as u32), |known| known.frame).ok()
+        self.frames
+            .binary_search_by_key(&(frame as u32), |known| known.frame)
+            .ok()
     }
 
     /// Whether a shown frame is the current one or an ancestor of it.
@@ -53,23 +62,37 @@ impl Stack {
 
     fn update(&mut self, scene: &Scene) {
         let (mut fresh, mut kept) = (Vec::new(), 0);
-        let mut next = scene.shown_frame(scene.machine.current_frame()).filter(|_| !scene.is_over());
+        let mut next = scene
+            .shown_frame(scene.machine.current_frame())
+            .filter(|_| !scene.is_over());
         while let Some(frame) = next {
             let identity = identity(scene.machine, frame);
-            if let Some(position) = self.position(frame).filter(|position| self.frames[*position] == identity) {
+            if let Some(position) = self
+                .position(frame)
+                .filter(|position| self.frames[*position] == identity)
+            {
                 kept = position + 1;
                 break;
             }
             fresh.push(identity);
             let outermost = boxes::box_frame(scene.machine, frame).unwrap_or(frame);
-            next = scene.machine.parent_of(outermost).and_then(|parent| scene.shown_frame(parent.frame));
+            next = scene
+                .machine
+                .parent_of(outermost)
+                .and_then(|parent| scene.shown_frame(parent.frame));
         }
         self.frames.truncate(kept);
-        self.dropped.truncate(self.dropped.partition_point(|(position, _)| *position < kept));
+        self.dropped.truncate(
+            self.dropped
+                .partition_point(|(position, _)| *position < kept),
+        );
         for identity in fresh.into_iter().rev() {
             let own = boxes::box_frame(scene.machine, identity.frame as usize);
             if let Some(count @ 1..) = own.map(|frame| scene.machine.shed_around(frame)) {
-                self.dropped.push((self.frames.len(), count + self.dropped.last().map_or(0, |(_, before)| *before)));
+                self.dropped.push((
+                    self.frames.len(),
+                    count + self.dropped.last().map_or(0, |(_, before)| *before),
+                ));
             }
             self.frames.push(identity);
         }
@@ -78,12 +101,18 @@ impl Stack {
     /// The depth of the frame in a row, or 0 below the last row.
     pub fn level_at(&self, row: usize) -> u64 {
         let count = self.frames.len().saturating_sub(row);
-        let outer = &self.dropped[..self.dropped.partition_point(|(position, _)| *position < count)];
+        let outer = &self.dropped[..self
+            .dropped
+            .partition_point(|(position, _)| *position < count)];
         count as u64 + outer.last().map_or(0, |(_, dropped)| *dropped)
     }
 
     fn frame_at(&self, row: usize) -> Option<usize> {
-        self.frames.iter().rev().nth(row).map(|known| known.frame as usize)
+        self.frames
+            .iter()
+            .rev()
+            .nth(row)
+            .map(|known| known.frame as usize)
     }
 
     /// A frame's place in its clause is known to its child.
@@ -110,12 +139,23 @@ impl Scene<'_> {
         }
     }
 
-    fn frame_row(&mut self, activation: Activation, [level, outer_level]: [u64; 2], width: usize) -> FrameRow {
+    fn frame_row(
+        &mut self,
+        activation: Activation,
+        [level, outer_level]: [u64; 2],
+        width: usize,
+    ) -> FrameRow {
         let frame = activation.frame;
         let clause = self.shown_clause(frame).filter(|_| activation.pc != NO_PC);
         let list = clause.and_then(|clause| self.machine.database[clause.predicate].clause_list());
-        let number = clause.zip(list).and_then(|(clause, list)| Some((list.number_of(clause)?, list.len())));
-        let newer = self.live_choices().iter().skip(self.machine.frames()[frame].barrier as usize).take(OWN_CHOICES);
+        let number = clause
+            .zip(list)
+            .and_then(|(clause, list)| Some((list.number_of(clause)?, list.len())));
+        let newer = self
+            .live_choices()
+            .iter()
+            .skip(self.machine.frames()[frame].barrier as usize)
+            .take(OWN_CHOICES);
         let is_own = |choice: &crate::machine::Choice| {
             choice.kind.is_alternative() && self.shown_frame(choice.frame as usize) == Some(frame)
         };
@@ -139,7 +179,8 @@ impl Debugger {
         if std::mem::replace(&mut self.stack.stretch, stretch) != stretch {
             self.stack.forget();
         }
-        self.painter.look(&mut self.run.driver, |scene| self.stack.update(scene));
+        self.painter
+            .look(&mut self.run.driver, |scene| self.stack.update(scene));
     }
 
     pub(in crate::debugger) fn frame_at_row(&mut self, row: usize) -> Option<usize> {
@@ -157,12 +198,18 @@ impl Debugger {
         let (stack, total) = (&self.stack, self.stack.frames.len());
         let watched = self.paused.bound.map(|instance| instance.activation.frame);
         self.painter.look(&mut self.run.driver, |scene| {
-            Window::build(total, wanted, |row| match stack.activation_at(scene.machine, row) {
-                Some(activation) => FrameRow {
-                    is_watched: watched == Some(activation.frame),
-                    ..scene.frame_row(activation, [row, row + 1].map(|row| stack.level_at(row)), width)
-                },
-                None => FrameRow::default(),
+            Window::build(total, wanted, |row| {
+                match stack.activation_at(scene.machine, row) {
+                    Some(activation) => FrameRow {
+                        is_watched: watched == Some(activation.frame),
+                        ..scene.frame_row(
+                            activation,
+                            [row, row + 1].map(|row| stack.level_at(row)),
+                            width,
+                        )
+                    },
+                    None => FrameRow::default(),
+                }
             })
         })
     }

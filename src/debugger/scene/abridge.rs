@@ -1,4 +1,5 @@
-//! A stand-in for a huge term, for Prolog code that would write all of it where only its start is shown.
+//! A stand-in for a huge term, for Prolog code that would write all of it where only its start is
+//! shown.
 
 use std::collections::VecDeque;
 
@@ -10,7 +11,8 @@ use crate::term::{Atom, Cell, Heap};
 const MOST_PARTS: usize = 20_000;
 const LONGEST_PART: usize = 10_000;
 
-/// A copy in which `...` stands for the rest. A cyclic term is left as it is, since its writer sees the cycles.
+/// A copy in which `...` stands for the rest. A cyclic term is left as it is, since its writer sees
+/// the cycles.
 pub fn abridged(heap: &mut Heap, term: Cell) -> Cell {
     if heap.is_cyclic(term) {
         return term;
@@ -23,7 +25,11 @@ pub fn abridged(heap: &mut Heap, term: Cell) -> Cell {
         heap.cells[index] = if arity == 0 {
             start_of(heap, part)
         } else if parts + arity > MOST_PARTS {
-            if part.is_cons() { heap.list(&[rest]) } else { rest }
+            if part.is_cons() {
+                heap.list(&[rest])
+            } else {
+                rest
+            }
         } else {
             let copy = heap.compound(part.name(), &heap.args(part));
             pending.extend(copy.index()..copy.index() + arity);
@@ -42,8 +48,9 @@ fn start_of(heap: &mut Heap, part: Cell) -> Cell {
             heap.string(&start(heap.string_bytes(part)))
         }
         _ if part.is_integer() && part.as_small().is_none() => {
-            let digits =
-                heap.as_number(part).and_then(|number| parse_number(&format_number_start(&number, LONGEST_PART)));
+            let digits = heap
+                .as_number(part)
+                .and_then(|number| parse_number(&format_number_start(&number, LONGEST_PART)));
             digits.map_or(part, |digits| heap.number(&digits))
         }
         _ => part,

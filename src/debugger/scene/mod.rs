@@ -1,4 +1,5 @@
-//! A stopped machine as the user sees it: terms with readable names, and goals with their places in the source.
+//! A stopped machine as the user sees it: terms with readable names, and goals with their places in
+//! the source.
 //!
 //! Invariant: looking changes nothing. What a scene builds on the heap is dropped when it closes.
 
@@ -39,20 +40,34 @@ pub struct Painter {
 
 impl Painter {
     pub fn with_head(head: Head) -> Painter {
-        Painter { head: Some(head), ..Painter::default() }
+        Painter {
+            head: Some(head),
+            ..Painter::default()
+        }
     }
 
     pub fn look<T>(&mut self, driver: &mut Driver, look: impl FnOnce(&mut Scene) -> T) -> T {
-        let (event, actions) = (driver.event(), driver.intercepted.then(|| driver.actions.clone()));
+        let (event, actions) = (
+            driver.event(),
+            driver.intercepted.then(|| driver.actions.clone()),
+        );
         self.look_at(&mut driver.machine, event, |scene| {
             scene.actions = actions;
             look(scene)
         })
     }
 
-    pub fn look_at<T>(&mut self, machine: &mut Machine, event: Event, look: impl FnOnce(&mut Scene) -> T) -> T {
-        let (length, last_serial, number) =
-            (machine.heap.cells.len(), machine.heap.next_serial, machine.counters.event);
+    pub fn look_at<T>(
+        &mut self,
+        machine: &mut Machine,
+        event: Event,
+        look: impl FnOnce(&mut Scene) -> T,
+    ) -> T {
+        let (length, last_serial, number) = (
+            machine.heap.cells.len(),
+            machine.heap.next_serial,
+            machine.counters.event,
+        );
         let trail_length = machine.heap.trail.len();
         let seen = look(&mut Scene {
             machine,
@@ -95,34 +110,67 @@ impl Scene<'_> {
             self.machine.current(),
             term,
             path,
-            WriteOptions { max_length: Some(width), ..WriteOptions::quoted() },
+            WriteOptions {
+                max_length: Some(width),
+                ..WriteOptions::quoted()
+            },
         )
     }
 
-    /// Writes a term. A variable that has no name yet takes one from the frame `near` or its nearest ancestors.
-    /// The call of a plunit test reads `test(Name)`.
-    pub fn write(&self, near: Activation, term: Cell, path: &[usize], options: WriteOptions) -> MarkedLine {
+    /// Writes a term. A variable that has no name yet takes one from the frame `near` or its
+    /// nearest ancestors. The call of a plunit test reads `test(Name)`.
+    pub fn write(
+        &self,
+        near: Activation,
+        term: Cell,
+        path: &[usize],
+        options: WriteOptions,
+    ) -> MarkedLine {
         let name = |variable: Cell| Some(self.name_of(near, variable));
-        let options = WriteOptions { variable_name: Some(&name), ..options };
+        let options = WriteOptions {
+            variable_name: Some(&name),
+            ..options
+        };
         let operators = dialect::operators(self.machine, Atom::USER);
         if let Some(test) = plunit::test_name(&self.machine.heap, term) {
-            let name = write_term(&self.machine.heap, test, &operators, &WriteOptions { priority: 999, ..options });
-            return MarkedLine { text: format!("test({name})"), mark: None };
+            let name = write_term(
+                &self.machine.heap,
+                test,
+                &operators,
+                &WriteOptions {
+                    priority: 999,
+                    ..options
+                },
+            );
+            return MarkedLine {
+                text: format!("test({name})"),
+                mark: None,
+            };
         }
         let written = write_marked(&self.machine.heap, term, &operators, &options, path);
-        MarkedLine { text: written.text, mark: written.marked }
+        MarkedLine {
+            text: written.text,
+            mark: written.marked,
+        }
     }
 
     /// The name that an unbound variable has in every pane.
     pub fn name_of(&self, near: Activation, variable: Cell) -> String {
         if variable.serial() > self.last_serial {
-            let typed = self.typed_names.iter().find(|(serial, _)| *serial == variable.serial());
+            let typed = self
+                .typed_names
+                .iter()
+                .find(|(serial, _)| *serial == variable.serial());
             return typed.map_or("_", |(_, name)| name.text()).into();
         }
-        self.painter.names.borrow_mut().of(self.machine, near, variable)
+        self.painter
+            .names
+            .borrow_mut()
+            .of(self.machine, near, variable)
     }
 
-    /// What to call a variable that has been bound, so that it is not taken for another. `source` is its name in a clause.
+    /// What to call a variable that has been bound, so that it is not taken for another. `source`
+    /// is its name in a clause.
     pub fn name_of_bound(&self, variable: Cell, source: Atom) -> String {
         self.painter.names.borrow_mut().of_bound(variable, source)
     }
@@ -135,7 +183,8 @@ impl Scene<'_> {
         seen
     }
 
-    /// A frame's goal, qualified if it belongs to a module of the user's that `user` does not import it from.
+    /// A frame's goal, qualified if it belongs to a module of the user's that `user` does not
+    /// import it from.
     pub fn goal_term(&mut self, frame: usize) -> Cell {
         let goal = self.machine.goal_of(frame);
         match self.qualifier(self.machine.frames()[frame].predicate) {
@@ -147,8 +196,16 @@ impl Scene<'_> {
     fn qualifier(&self, predicate: PredicateId) -> Option<Atom> {
         let (database, called) = (&self.machine.database, &self.machine.database[predicate]);
         // A reload unlinks the names by which running goals were called.
-        let relinked = || database.lookup(called.module, called.name, called.arity).unwrap_or(predicate);
-        let target = database.target(if database.target(predicate).is_defined() { predicate } else { relinked() });
+        let relinked = || {
+            database
+                .lookup(called.module, called.name, called.arity)
+                .unwrap_or(predicate)
+        };
+        let target = database.target(if database.target(predicate).is_defined() {
+            predicate
+        } else {
+            relinked()
+        });
         let is_foreign = target.module != Atom::USER
             && target.privacy == Privacy::User
             && database.lookup(Atom::USER, target.name, target.arity) != Some(target.target());
@@ -162,8 +219,20 @@ impl Scene<'_> {
 
     /// A part of a frame's goal.
     pub fn term_of_frame(&self, frame: usize, term: Cell, width: usize) -> String {
-        let near = self.machine.parent_of(frame).unwrap_or(self.machine.current());
-        self.write(near, term, &[], WriteOptions { max_length: Some(width), ..WriteOptions::quoted() }).text
+        let near = self
+            .machine
+            .parent_of(frame)
+            .unwrap_or(self.machine.current());
+        self.write(
+            near,
+            term,
+            &[],
+            WriteOptions {
+                max_length: Some(width),
+                ..WriteOptions::quoted()
+            },
+        )
+        .text
     }
 
     /// The predicate that a frame runs, such as `first/1`.
@@ -171,24 +240,41 @@ impl Scene<'_> {
         self.predicate_name(self.machine.frames()[frame].predicate)
     }
 
-    /// Whether a frame runs a plunit test, which the user does not think of as one clause among others.
+    /// Whether a frame runs a plunit test, which the user does not think of as one clause among
+    /// others.
     pub fn is_test(&self, frame: usize) -> bool {
         plunit::is_test_body(self.machine.definition_of(frame).name)
     }
 
-    /// What to call a frame: `first/1`, or `test(name)`. Unlike [`Scene::indicator`], it may name no predicate.
+    /// What to call a frame: `first/1`, or `test(name)`. Unlike [`Scene::indicator`], it may name
+    /// no predicate.
     pub fn title(&mut self, frame: usize, width: usize) -> String {
-        if self.is_test(frame) { self.goal(frame, width) } else { self.indicator(frame) }
+        if self.is_test(frame) {
+            self.goal(frame, width)
+        } else {
+            self.indicator(frame)
+        }
     }
 
     /// [`Scene::title`] for a frame that may be the query's.
     pub fn owner_title(&mut self, frame: usize, width: usize) -> String {
-        if frame > self.machine.query_frame() { self.title(frame, width) } else { "query".into() }
+        if frame > self.machine.query_frame() {
+            self.title(frame, width)
+        } else {
+            "query".into()
+        }
     }
 
     pub fn predicate_name(&self, predicate: PredicateId) -> String {
-        let module = self.qualifier(predicate).map(|module| format!("{}:", quoted_atom(module)));
+        let module = self
+            .qualifier(predicate)
+            .map(|module| format!("{}:", quoted_atom(module)));
         let predicate = &self.machine.database[predicate];
-        format!("{}{}/{}", module.unwrap_or_default(), quoted_atom(predicate.name), predicate.arity)
+        format!(
+            "{}{}/{}",
+            module.unwrap_or_default(),
+            quoted_atom(predicate.name),
+            predicate.arity
+        )
     }
 }

@@ -1,4 +1,5 @@
-//! The owned twins of the machine's source texts. Equal texts get one twin, so a replay shows the same places.
+//! The owned twins of the machine's source texts. Equal texts get one twin, so a replay shows the
+//! same places.
 
 use std::path::Path;
 use std::rc::Rc;
@@ -30,25 +31,37 @@ impl Sources {
         if let Some((_, source)) = self.known.get(&Rc::as_ptr(text)) {
             return source.clone();
         }
-        let equal = self.known.values().find(|(other, _)| other.name == text.name && other.text == text.text);
+        let equal = self
+            .known
+            .values()
+            .find(|(other, _)| other.name == text.name && other.text == text.text);
         let path = Path::new(&text.name);
         let source = match (equal, path.file_name()) {
             (Some((_, source)), _) => source.clone(),
-            (None, Some(name)) if path.is_absolute() => {
-                self.make(&name.to_string_lossy(), Origin::File(path.into()), &text.text)
-            }
+            (None, Some(name)) if path.is_absolute() => self.make(
+                &name.to_string_lossy(),
+                Origin::File(path.into()),
+                &text.text,
+            ),
             _ => self.make(&text.name, Origin::Library, &text.text),
         };
-        self.known.insert(Rc::as_ptr(text), (text.clone(), source.clone()));
+        self.known
+            .insert(Rc::as_ptr(text), (text.clone(), source.clone()));
         source
     }
 
     pub fn id_of(&mut self, text: &Rc<SourceText>) -> usize {
-        self.known.get(&Rc::as_ptr(text)).map(|(_, source)| source.id).unwrap_or_else(|| self.of(text).id)
+        self.known
+            .get(&Rc::as_ptr(text))
+            .map(|(_, source)| source.id)
+            .unwrap_or_else(|| self.of(text).id)
     }
 
     pub fn place(&mut self, text: &Rc<SourceText>, span: Span) -> Place {
-        Place { source: self.of(text), span: span.range() }
+        Place {
+            source: self.of(text),
+            span: span.range(),
+        }
     }
 
     pub fn decompiled(&mut self, name: &str, text: String) -> Arc<Source> {

@@ -38,7 +38,9 @@ pub fn classify(heap: &Heap, term: Cell, part: Part) -> Result<Option<Condition>
     if term.is_variable() {
         return Ok(Some(Condition::Unbound));
     }
-    let Some((name, arity)) = heap.functor(term) else { return Ok(None) };
+    let Some((name, arity)) = heap.functor(term) else {
+        return Ok(None);
+    };
     let argument = |position| heap.arg(term, position);
     let access = |variable, value| match part {
         Part::Tests => Condition::Read(variable, value),
@@ -63,7 +65,8 @@ pub fn classify(heap: &Heap, term: Cell, part: Part) -> Result<Option<Condition>
             None => return Err(values::wrong("action_variable", argument(0))),
         },
         ("advice" | "debugger", 0) if part == Part::Actions => {
-            return Err(Error::domain("breakpoint_action", term).with_message("it belongs in the test part"));
+            return Err(Error::domain("breakpoint_action", term)
+                .with_message("it belongs in the test part"));
         }
         ("advice" | "debugger", 0) => Condition::IsAdvice(name.text() == "advice"),
         ("exception", 1) if part == Part::Actions => Condition::Assign(Variable::Command, term),

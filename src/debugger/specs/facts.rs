@@ -1,6 +1,8 @@
-//! The conditions that ask about an invocation: its numbers, its goal, its ancestors and the clause that called it.
+//! The conditions that ask about an invocation: its numbers, its goal, its ancestors and the clause
+//! that called it.
 //!
-//! Each fails where it does not apply. It may leave bindings behind when it does, which the evaluator undoes.
+//! Each fails where it does not apply. It may leave bindings behind when it does, which the
+//! evaluator undoes.
 
 use std::rc::Rc;
 
@@ -28,8 +30,18 @@ pub fn find(name: &str, arity: usize) -> Option<Fact> {
     Some(match (name, arity) {
         ("goal", 1) => |question| question.match_goal(question.viewpoint),
         ("pred", 1) => pred,
-        ("inv", 1) => |question| question.count(0, question.machine.box_of(question.viewpoint.frame)?.invocation),
-        ("depth", 1) => |question| question.count(0, question.machine.box_of(question.viewpoint.frame)?.depth),
+        ("inv", 1) => |question| {
+            question.count(
+                0,
+                question
+                    .machine
+                    .box_of(question.viewpoint.frame)?
+                    .invocation,
+            )
+        },
+        ("depth", 1) => {
+            |question| question.count(0, question.machine.box_of(question.viewpoint.frame)?.depth)
+        }
         ("module", 1) => module,
         ("exited", 1) => |question| {
             question.machine.box_of(question.viewpoint.frame)?;
@@ -46,14 +58,21 @@ pub fn find(name: &str, arity: usize) -> Option<Fact> {
         ("parent_pred", 1 | 2) => parent_pred,
         ("parent_clause", 1..=3) => parent_clause,
         ("break_level", 1) => |question| question.count(0, question.viewpoint.level as u64),
-        ("max_inv", 1) => |question| question.count(0, question.viewpoint.last_invocation(question.machine)),
+        ("max_inv", 1) => {
+            |question| question.count(0, question.viewpoint.last_invocation(question.machine))
+        }
         _ => return None,
     })
 }
 
 /// Refuses an argument with which a condition could never hold.
 pub fn check(heap: &mut Heap, term: Cell) -> Result<(), Error> {
-    for (position, argument) in heap.args(term).into_iter().enumerate().filter(|(_, cell)| !cell.is_variable()) {
+    for (position, argument) in heap
+        .args(term)
+        .into_iter()
+        .enumerate()
+        .filter(|(_, cell)| !cell.is_variable())
+    {
         match (term.name().text(), position, heap.arity(term)) {
             ("pred" | "parent_pred", 0, _) => check_indicator(heap, argument)?,
             ("goal" | "ancestor" | "parent_clause", 0, _) => {
@@ -74,24 +93,40 @@ pub fn check(heap: &mut Heap, term: Cell) -> Result<(), Error> {
 fn check_indicator(heap: &mut Heap, indicator: Cell) -> Result<(), Error> {
     let (module, plain) = split_indicator(heap, indicator, Atom::USER);
     let is_name = |cell: Cell| cell.is_variable() || cell.is_atom();
-    let is_arity = |cell: Cell| cell.is_variable() || cell.as_small().is_some_and(|arity| (0..=1024).contains(&arity));
+    let is_arity = |cell: Cell| {
+        cell.is_variable()
+            || cell
+                .as_small()
+                .is_some_and(|arity| (0..=1024).contains(&arity))
+    };
     let parts = heap.matching(plain, Atom::SLASH);
-    let is_right = plain.is_variable() || parts.is_some_and(|[name, arity]| is_name(name) && is_arity(arity));
-    if is_name(module) && is_right { Ok(()) } else { Err(Error::type_error("predicate_indicator", indicator)) }
+    let is_right =
+        plain.is_variable() || parts.is_some_and(|[name, arity]| is_name(name) && is_arity(arity));
+    if is_name(module) && is_right {
+        Ok(())
+    } else {
+        Err(Error::type_error("predicate_indicator", indicator))
+    }
 }
 
 /// Takes the qualifiers off a term. Unlike a goal's, its module may be a variable.
 pub fn split_module(heap: &Heap, term: Cell, context: Atom) -> (Cell, Cell) {
     let (module, plain) = heap.strip_module(term, context);
-    heap.matching(plain, Atom::COLON).map_or((module.into(), plain), |[module, plain]| (module, plain))
+    heap.matching(plain, Atom::COLON)
+        .map_or((module.into(), plain), |[module, plain]| (module, plain))
 }
 
 /// The same for `M:Name/Arity`, however it is bracketed, and for `Name//Arity`.
 pub fn split_indicator(heap: &mut Heap, term: Cell, context: Atom) -> (Cell, Cell) {
     let (module, plain) = split_module(heap, term, context);
-    let nonterminal = |[name, arity]: [Cell; 2]| Some([name, Cell::try_small(arity.as_small()? + 2)?]);
-    let parts = heap.matching(plain, Atom::SLASH).or_else(|| nonterminal(heap.matching(plain, Atom::DOUBLE_SLASH)?));
-    let Some([name, arity]) = parts else { return (module, plain) };
+    let nonterminal =
+        |[name, arity]: [Cell; 2]| Some([name, Cell::try_small(arity.as_small()? + 2)?]);
+    let parts = heap
+        .matching(plain, Atom::SLASH)
+        .or_else(|| nonterminal(heap.matching(plain, Atom::DOUBLE_SLASH)?));
+    let Some([name, arity]) = parts else {
+        return (module, plain);
+    };
     let [module, name] = heap.matching(name, Atom::COLON).unwrap_or([module, name]);
     (module, heap.compound(Atom::SLASH, &[name, arity]))
 }
@@ -103,8 +138,9 @@ impl Question<'_> {
 
     /// Holds for an argument that the condition does not have.
     fn unify(&mut self, position: usize, value: Cell) -> Option<()> {
-        (position >= self.machine.heap.arity(self.term) || self.machine.heap.unify(self.argument(position), value))
-            .then_some(())
+        (position >= self.machine.heap.arity(self.term)
+            || self.machine.heap.unify(self.argument(position), value))
+        .then_some(())
     }
 
     fn count(&mut self, position: usize, value: u64) -> Option<()> {
@@ -112,26 +148,40 @@ impl Question<'_> {
     }
 
     /// Modules match if they unify, or if a name stands for the same predicate in both.
-    fn match_module(&mut self, wanted: Cell, actual: Atom, (name, arity): (Atom, usize)) -> Option<()> {
+    fn match_module(
+        &mut self,
+        wanted: Cell,
+        actual: Atom,
+        (name, arity): (Atom, usize),
+    ) -> Option<()> {
         if self.machine.heap.unify(wanted, actual.into()) {
             return Some(());
         }
         let database = &self.machine.database;
-        (database.lookup(wanted.as_atom()?, name, arity)? == database.lookup(actual, name, arity)?).then_some(())
+        (database.lookup(wanted.as_atom()?, name, arity)?
+            == database.lookup(actual, name, arity)?)
+        .then_some(())
     }
 
     /// Matches the first argument with the goal of an invocation, which it must subsume.
     fn match_goal(&mut self, invocation: &Viewpoint) -> Option<()> {
         let (module, goal) = invocation.goal(self.machine)?;
-        let (wanted_module, pattern) = split_module(&self.machine.heap, self.argument(0), self.module);
+        let (wanted_module, pattern) =
+            split_module(&self.machine.heap, self.argument(0), self.module);
         let heap = &mut self.machine.heap;
         let trail_length = heap.trail.len();
-        // Looking for the goal's variables would take time in proportion to its size, at every port.
+        // Looking for the goal's variables would take time in proportion to its size, at every
+        // port.
         let subsumes = match self.spec_start {
             Some(start) => {
-                heap.unify(pattern, goal) && heap.trail[trail_length..].iter().all(|bound| bound.index() >= start)
+                heap.unify(pattern, goal)
+                    && heap.trail[trail_length..]
+                        .iter()
+                        .all(|bound| bound.index() >= start)
             }
-            None => (pattern.is_variable() || heap.subsumes(pattern, goal)) && heap.unify(pattern, goal),
+            None => {
+                (pattern.is_variable() || heap.subsumes(pattern, goal)) && heap.unify(pattern, goal)
+            }
         };
         let name = heap.functor(goal).filter(|_| subsumes)?;
         self.match_module(wanted_module, module, name)
@@ -160,22 +210,37 @@ fn pred(question: &mut Question) -> Option<()> {
 
 fn module(question: &mut Question) -> Option<()> {
     let (module, _) = question.viewpoint.goal(question.machine)?;
-    question.unify(0, if module == Atom::SYSTEM { atom!("prolog") } else { module }.into())
+    question.unify(
+        0,
+        if module == Atom::SYSTEM {
+            atom!("prolog")
+        } else {
+            module
+        }
+        .into(),
+    )
 }
 
 fn ancestor(question: &mut Question) -> Option<()> {
     let mut frame = question.viewpoint.frame;
     loop {
         frame = question.machine.outer_box(frame);
-        let (invocation, trail) = (question.machine.box_of(frame)?.invocation, question.machine.heap.trail.len());
-        if question.match_goal(&question.viewpoint.at_frame(frame, false)).is_some() {
+        let (invocation, trail) = (
+            question.machine.box_of(frame)?.invocation,
+            question.machine.heap.trail.len(),
+        );
+        if question
+            .match_goal(&question.viewpoint.at_frame(frame, false))
+            .is_some()
+        {
             return question.count(1, invocation);
         }
         question.machine.heap.undo_to(trail);
     }
 }
 
-/// The variable in one place of a global array that grows, made anew when the place has a new `owner`.
+/// The variable in one place of a global array that grows, made anew when the place has a new
+/// `owner`.
 fn private_variable(machine: &mut Machine, array_name: Atom, place: usize, owner: Cell) -> Cell {
     let index = variables::global_index(machine, array_name);
     let heap = &mut machine.heap;
@@ -204,14 +269,22 @@ fn goal_private(question: &mut Question) -> Option<()> {
 }
 
 fn private(question: &mut Question) -> Option<()> {
-    let variable = private_variable(question.machine, atom!("$private"), question.viewpoint.level, Cell::TRUE);
+    let variable = private_variable(
+        question.machine,
+        atom!("$private"),
+        question.viewpoint.level,
+        Cell::TRUE,
+    );
     question.unify(0, variable)
 }
 
 fn place(question: &mut Question) -> Option<()> {
     let (clause, site) = question.caller()?;
     let source = &clause.origin.as_ref()?.source;
-    let (file, line) = (Atom::new(&source.name).into(), Cell::count(source.line_of(clause.span_of(&site)?.start)));
+    let (file, line) = (
+        Atom::new(&source.name).into(),
+        Cell::count(source.line_of(clause.span_of(&site)?.start)),
+    );
     let is_line_alone = question.term.is_functor(atom!("line"), 1);
     question.unify(0, if is_line_alone { line } else { file })?;
     question.unify(1, line)
@@ -230,7 +303,10 @@ fn parent_pred(question: &mut Question) -> Option<()> {
 
 fn parent_clause(question: &mut Question) -> Option<()> {
     let (clause, site) = question.caller()?;
-    let number = clause.sites().position(|other| other.pc == site.pc).filter(|number| *number > 0)?;
+    let number = clause
+        .sites()
+        .position(|other| other.pc == site.pc)
+        .filter(|number| *number > 0)?;
     let (head, body, _) = question.machine.decompile(&clause);
     let heap = &mut question.machine.heap;
     let path = path_to_goal(heap, body, number)?;
@@ -240,7 +316,8 @@ fn parent_clause(question: &mut Question) -> Option<()> {
     question.count(2, number as u64)
 }
 
-/// The argument numbers that lead from a body to the goal with this number, counted from 1 in the order of the text.
+/// The argument numbers that lead from a body to the goal with this number, counted from 1 in the
+/// order of the text.
 fn path_to_goal(heap: &Heap, body: Cell, mut number: usize) -> Option<Vec<Cell>> {
     // Each subterm waits with the length of its parent's path and its own argument number.
     let (mut pending, mut path) = (vec![(body, 0, None)], Vec::new());
@@ -256,7 +333,13 @@ fn path_to_goal(heap: &Heap, body: Cell, mut number: usize) -> Option<Vec<Cell>>
                 continue;
             }
         };
-        let argument = |position: usize| (heap.arg(term, position), path.len(), Some(Cell::count(position + 1)));
+        let argument = |position: usize| {
+            (
+                heap.arg(term, position),
+                path.len(),
+                Some(Cell::count(position + 1)),
+            )
+        };
         pending.extend((first..heap.arity(term)).rev().map(argument));
     }
     None

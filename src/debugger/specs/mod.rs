@@ -1,11 +1,14 @@
-//! SICStus Prolog's breakpoints: spypoints and advice points, each with a spec of tests and actions.
+//! SICStus Prolog's breakpoints: spypoints and advice points, each with a spec of tests and
+//! actions.
 //!
-//! A spec stays a term. `parse` checks and expands it once, and `evaluate` walks a fresh copy of it at each port.
+//! A spec stays a term. `parse` checks and expands it once, and `evaluate` walks a fresh copy of it
+//! at each port.
 //!
 //! Invariants:
 //! - The table is part of the machine's state, so history replays it.
-//! - A predicate is marked as spied exactly while an enabled breakpoint names it. Other calls never come here,
-//!   unless there is a generic breakpoint; nor do those that every breakpoint's guard turns away.
+//! - A predicate is marked as spied exactly while an enabled breakpoint names it. Other calls never
+//!   come here, unless there is a generic breakpoint; nor do those that every breakpoint's guard
+//!   turns away.
 
 mod condition;
 mod evaluate;
@@ -37,7 +40,11 @@ pub enum Kind {
 
 impl Kind {
     pub fn predicate(self) -> Option<PredicateId> {
-        if let Kind::Plain(predicate) | Kind::Conditional(predicate) = self { Some(predicate) } else { None }
+        if let Kind::Plain(predicate) | Kind::Conditional(predicate) = self {
+            Some(predicate)
+        } else {
+            None
+        }
     }
 
     /// Its column in a trace line.
@@ -109,19 +116,31 @@ impl Entry {
             Kind::Conditional(_) => "Conditional",
             Kind::Generic => "Generic",
         };
-        format!("{kind} {}", if self.spec.is_advice { "advice point" } else { "spypoint" })
+        format!(
+            "{kind} {}",
+            if self.spec.is_advice {
+                "advice point"
+            } else {
+                "spypoint"
+            }
+        )
     }
 
     pub fn describe(&self, machine: &Machine) -> String {
-        let predicate = self.predicate.map(|predicate| format!(" for {}", qualified_name(machine, predicate)));
+        let predicate = self
+            .predicate
+            .map(|predicate| format!(" for {}", qualified_name(machine, predicate)));
         self.kind_name() + &predicate.unwrap_or_default()
     }
 
     pub fn spec_text(&self, machine: &mut Machine) -> String {
         callback::tentatively(machine, |machine| {
             let spec = machine.heap.restore(&self.spec.source);
-            let spec =
-                if self.spec.module == Atom::USER { spec } else { machine.heap.qualified(self.spec.module, spec) };
+            let spec = if self.spec.module == Atom::USER {
+                spec
+            } else {
+                machine.heap.qualified(self.spec.module, spec)
+            };
             callback::quoted(machine, spec)
         })
     }
@@ -129,27 +148,47 @@ impl Entry {
 
 pub fn qualified_name(machine: &Machine, predicate: PredicateId) -> String {
     let predicate = &machine.database[predicate];
-    format!("{}:{}/{}", quoted_atom(predicate.module), quoted_atom(predicate.name), predicate.arity)
+    format!(
+        "{}:{}/{}",
+        quoted_atom(predicate.module),
+        quoted_atom(predicate.name),
+        predicate.arity
+    )
 }
 
 /// Whether any breakpoint counts in this mode, and whether a generic one does.
 pub fn interest(machine: &Machine, mode: Mode) -> (bool, bool) {
-    let mut counting = entries(machine).iter().filter(|entry| entry.counts_in(mode));
-    (counting.clone().next().is_some(), counting.any(|entry| entry.spec.kind == Kind::Generic))
+    let mut counting = entries(machine)
+        .iter()
+        .filter(|entry| entry.counts_in(mode));
+    (
+        counting.clone().next().is_some(),
+        counting.any(|entry| entry.spec.kind == Kind::Generic),
+    )
 }
 
 /// Changes the table, and marks the predicates that it then names.
 fn change<T>(machine: &mut Machine, edit: impl FnOnce(&mut Table) -> T) -> T {
     let mut table = std::mem::take(machine.state_mut::<Table>());
     let database = &mut machine.database;
-    table.entries.iter().filter_map(|entry| entry.predicate).for_each(|named| database.set_spied(named, false, None));
+    table
+        .entries
+        .iter()
+        .filter_map(|entry| entry.predicate)
+        .for_each(|named| database.set_spied(named, false, None));
     let result = edit(&mut table);
     for entry in &mut table.entries {
-        entry.predicate = entry.spec.kind.predicate().map(|named| database.resolve(named).unwrap_or(named));
+        entry.predicate = entry
+            .spec
+            .kind
+            .predicate()
+            .map(|named| database.resolve(named).unwrap_or(named));
     }
     let enabled = || table.entries.iter().filter(|entry| entry.enabled);
     for named in enabled().filter_map(|entry| entry.predicate) {
-        let guards = enabled().filter(|entry| entry.is_on(Some(named))).map(|entry| entry.spec.guard.clone());
+        let guards = enabled()
+            .filter(|entry| entry.is_on(Some(named)))
+            .map(|entry| entry.spec.guard.clone());
         database.set_spied(named, true, guards.collect());
     }
     if table.entries.is_empty() {
@@ -161,24 +200,41 @@ fn change<T>(machine: &mut Machine, edit: impl FnOnce(&mut Table) -> T) -> T {
 
 /// Follows the predicates that were imported after their breakpoints were added.
 pub fn follow_imports(machine: &mut Machine) {
-    let is_undefined = |entry: &Entry| entry.predicate.is_some_and(|named| !machine.database[named].is_defined());
+    let is_undefined = |entry: &Entry| {
+        entry
+            .predicate
+            .is_some_and(|named| !machine.database[named].is_defined())
+    };
     if entries(machine).iter().any(is_undefined) {
         change(machine, |_| ());
     }
 }
 
 /// Adds a breakpoint, or puts it in the place of the one with this id. An error changes nothing.
-pub fn add(machine: &mut Machine, module: Atom, spec: Cell, replaced: Option<usize>) -> Result<usize, Error> {
+pub fn add(
+    machine: &mut Machine,
+    module: Atom,
+    spec: Cell,
+    replaced: Option<usize>,
+) -> Result<usize, Error> {
     let spec = Rc::new(parse::parse(machine, module, spec)?);
     Ok(change(machine, |table| {
-        if let Some(entry) = table.entries.iter_mut().find(|entry| Some(entry.id) == replaced) {
+        if let Some(entry) = table
+            .entries
+            .iter_mut()
+            .find(|entry| Some(entry.id) == replaced)
+        {
             entry.spec = spec;
             return entry.id;
         }
-        let is_twin = |entry: &Entry| entry.spec.kind == spec.kind && entry.spec.is_advice == spec.is_advice;
-        if let (Kind::Plain(predicate), Some(position)) = (spec.kind, table.entries.iter().position(is_twin)) {
+        let is_twin =
+            |entry: &Entry| entry.spec.kind == spec.kind && entry.spec.is_advice == spec.is_advice;
+        if let (Kind::Plain(predicate), Some(position)) =
+            (spec.kind, table.entries.iter().position(is_twin))
+        {
             let hides_it = |newer: &Entry| {
-                newer.spec.is_advice == spec.is_advice && newer.predicate.is_none_or(|named| named == predicate)
+                newer.spec.is_advice == spec.is_advice
+                    && newer.predicate.is_none_or(|named| named == predicate)
             };
             if !table.entries[position + 1..].iter().any(hides_it) {
                 table.entries[position].enabled = true;
@@ -188,7 +244,14 @@ pub fn add(machine: &mut Machine, module: Atom, spec: Cell, replaced: Option<usi
         }
         table.last_id += 1;
         let id = table.last_id;
-        table.entries.push(Entry { id, spec, predicate: None, enabled: true, hit_count: 0, set_by_program: true });
+        table.entries.push(Entry {
+            id,
+            spec,
+            predicate: None,
+            enabled: true,
+            hit_count: 0,
+            set_by_program: true,
+        });
         id
     }))
 }
@@ -203,11 +266,19 @@ pub fn renumber_newest(machine: &mut Machine, id: usize) {
 }
 
 pub fn remove(machine: &mut Machine, id: usize) {
-    change(machine, |table| table.entries.retain(|entry| entry.id != id));
+    change(machine, |table| {
+        table.entries.retain(|entry| entry.id != id)
+    });
 }
 
 pub fn edit(machine: &mut Machine, id: usize, edit: impl FnOnce(&mut Entry)) {
-    change(machine, |table| table.entries.iter_mut().find(|entry| entry.id == id).map(edit));
+    change(machine, |table| {
+        table
+            .entries
+            .iter_mut()
+            .find(|entry| entry.id == id)
+            .map(edit)
+    });
 }
 
 fn note_selection(machine: &mut Machine, id: usize) {
@@ -219,7 +290,10 @@ fn note_selection(machine: &mut Machine, id: usize) {
 }
 
 fn forget_selection(machine: &mut Machine) {
-    if machine.state::<Table>().is_some_and(|table| table.selected.is_some()) {
+    if machine
+        .state::<Table>()
+        .is_some_and(|table| table.selected.is_some())
+    {
         machine.state_mut::<Table>().selected = None;
     }
 }

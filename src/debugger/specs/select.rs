@@ -13,15 +13,20 @@ use crate::debugger::viewpoint::Viewpoint;
 use crate::machine::{Error, Machine, Port, Privacy, Reveal};
 use crate::term::{Atom, Stored};
 
-/// Sets the action variables at a port that has a trace line. True if a breakpoint or `error_exception/1` had a say.
+/// Sets the action variables at a port that has a trace line. True if a breakpoint or
+/// `error_exception/1` had a say.
 pub fn answer_port(machine: &mut Machine, port: Port, actions: &mut Actions) -> bool {
     forget_selection(machine);
     let mut viewpoint = Viewpoint::at_port(machine, port, Actions::quiet(actions.mode));
     let outcome = consider(machine, &mut viewpoint, port);
-    let Some(visit) = viewpoint.visit else { return false };
+    let Some(visit) = viewpoint.visit else {
+        return false;
+    };
     *actions = visit.actions;
     outcome.unwrap_or_else(|error| {
-        let culprit = visit.breakpoint.map_or("error_exception/1".into(), |id| format!("breakpoint {id}"));
+        let culprit = visit
+            .breakpoint
+            .map_or("error_exception/1".into(), |id| format!("breakpoint {id}"));
         callback::recover(machine, &culprit, &error, actions);
         true
     })
@@ -36,7 +41,8 @@ fn consider(machine: &mut Machine, viewpoint: &mut Viewpoint, port: Port) -> Res
             set(viewpoint, Method::Silent, Order::Flit);
         }
     }
-    let Some(Actions { command, mode, .. }) = viewpoint.visit.as_ref().map(|visit| &visit.actions) else {
+    let Some(Actions { command, mode, .. }) = viewpoint.visit.as_ref().map(|visit| &visit.actions)
+    else {
         return Ok(false);
     };
     if !matches!(command, Order::Proceed | Order::Flit) || !mode.heeds_spypoints() {
@@ -47,8 +53,15 @@ fn consider(machine: &mut Machine, viewpoint: &mut Viewpoint, port: Port) -> Res
     let is_forced = port == Port::Exception && is_error_to_trace(machine, viewpoint)?;
     let mode = if is_forced { Mode::Trace } else { mode };
     let (method, command) = default_answer(machine, port, mode);
-    set(viewpoint, if is_forced { Method::Print } else { method }, command);
-    viewpoint.visit.iter_mut().for_each(|visit| visit.actions.mode = mode);
+    set(
+        viewpoint,
+        if is_forced { Method::Print } else { method },
+        command,
+    );
+    viewpoint
+        .visit
+        .iter_mut()
+        .for_each(|visit| visit.actions.mode = mode);
     let is_spied = activate(machine, viewpoint, false)?;
     if let Some(visit) = viewpoint.visit.as_mut().filter(|_| wants_box) {
         insist_on_box(&mut visit.actions.command);
@@ -58,8 +71,14 @@ fn consider(machine: &mut Machine, viewpoint: &mut Viewpoint, port: Port) -> Res
 
 fn set(viewpoint: &mut Viewpoint, method: Method, command: Order) {
     if let Some(visit) = &mut viewpoint.visit {
-        visit.actions =
-            Actions { show: Show { method, selector: Vec::new() }, command, ..Actions::quiet(visit.actions.mode) };
+        visit.actions = Actions {
+            show: Show {
+                method,
+                selector: Vec::new(),
+            },
+            command,
+            ..Actions::quiet(visit.actions.mode)
+        };
     }
 }
 
@@ -75,23 +94,41 @@ fn insist_on_box(command: &mut Order) {
 fn default_answer(machine: &Machine, port: Port, mode: Mode) -> (Method, Order) {
     let ports = ports(machine);
     match mode {
-        Mode::Trace | Mode::Debug if port == Port::Call && is_hidden(machine) => (Method::Silent, Order::Flit),
-        Mode::Trace if matches!(port, Port::Block | Port::Unblock) => (Method::Print, Order::Proceed),
-        Mode::Trace if ports.visible.contains(port) => {
-            (Method::Print, if ports.leashed.contains(port) { Order::Ask } else { Order::Proceed })
+        Mode::Trace | Mode::Debug if port == Port::Call && is_hidden(machine) => {
+            (Method::Silent, Order::Flit)
         }
+        Mode::Trace if matches!(port, Port::Block | Port::Unblock) => {
+            (Method::Print, Order::Proceed)
+        }
+        Mode::Trace if ports.visible.contains(port) => (
+            Method::Print,
+            if ports.leashed.contains(port) {
+                Order::Ask
+            } else {
+                Order::Proceed
+            },
+        ),
         Mode::Trace | Mode::Debug => (Method::Silent, Order::Proceed),
         _ => (Method::Silent, Order::Flit),
     }
 }
 
-/// Whether the call goes from library code to library code, and has a box only because of a breakpoint.
+/// Whether the call goes from library code to library code, and has a box only because of a
+/// breakpoint.
 fn is_hidden(machine: &Machine) -> bool {
     let frame = machine.current_frame();
-    let caller = machine.parent_of(frame).and_then(|parent| machine.clause_of(parent.frame));
+    let caller = machine
+        .parent_of(frame)
+        .and_then(|parent| machine.clause_of(parent.frame));
     let context = machine.database[machine.frames()[frame].predicate].privacy;
-    let privacy = caller.map_or(Privacy::System, |clause| clause.privacy).min(context);
-    let reveal = if machine.reveal() == Reveal::Libraries { Reveal::Libraries } else { Reveal::User };
+    let privacy = caller
+        .map_or(Privacy::System, |clause| clause.privacy)
+        .min(context);
+    let reveal = if machine.reveal() == Reveal::Libraries {
+        Reveal::Libraries
+    } else {
+        Reveal::User
+    };
     !reveal.shows(privacy.min(machine.definition_of(frame).privacy))
 }
 
@@ -99,7 +136,9 @@ fn is_error_to_trace(machine: &mut Machine, viewpoint: &Viewpoint) -> Result<boo
     if !callback::has_clauses(machine, Atom::USER, atom!("error_exception"), 1) {
         return Ok(false);
     }
-    let (mark, Some(ball)) = (HeapMark::new(machine), machine.pending_exception()) else { return Ok(false) };
+    let (mark, Some(ball)) = (HeapMark::new(machine), machine.pending_exception()) else {
+        return Ok(false);
+    };
     let goal = machine.heap.compound(atom!("error_exception"), &[ball]);
     let holds = callback::call(machine, viewpoint, Atom::USER, goal)?;
     mark.undo(machine);
@@ -107,15 +146,25 @@ fn is_error_to_trace(machine: &mut Machine, viewpoint: &Viewpoint) -> Result<boo
 }
 
 /// Selects a breakpoint of one type, if any applies, and evaluates its actions.
-fn activate(machine: &mut Machine, viewpoint: &mut Viewpoint, is_advice: bool) -> Result<bool, Error> {
-    let Some((id, spec)) = select(machine, viewpoint, is_advice)? else { return Ok(false) };
+fn activate(
+    machine: &mut Machine,
+    viewpoint: &mut Viewpoint,
+    is_advice: bool,
+) -> Result<bool, Error> {
+    let Some((id, spec)) = select(machine, viewpoint, is_advice)? else {
+        return Ok(false);
+    };
     note_selection(machine, id);
     match &spec.actions {
         Some(actions) if evaluate_part(machine, viewpoint, &spec, Part::Actions, actions)? => {
             machine.keep_port_bindings()
         }
         Some(_) => {
-            if let Some(visit) = viewpoint.visit.as_mut().filter(|visit| visit.actions.command == Order::Flit) {
+            if let Some(visit) = viewpoint
+                .visit
+                .as_mut()
+                .filter(|visit| visit.actions.command == Order::Flit)
+            {
                 visit.actions.command = Order::Proceed;
             }
         }
@@ -134,24 +183,31 @@ fn select(
     let predicate = viewpoint.predicate(machine);
     // By position, since a test may change the table.
     for position in (0..entries(machine).len()).rev() {
-        let Some(entry) = entries(machine).get(position) else { continue };
+        let Some(entry) = entries(machine).get(position) else {
+            continue;
+        };
         let applies = entry.predicate.is_none() || entry.is_on(predicate);
         if !entry.enabled || entry.spec.is_advice != is_advice || !applies {
             continue;
         }
         let (id, spec) = (entry.id, entry.spec.clone());
-        viewpoint.visit.iter_mut().for_each(|visit| visit.breakpoint = Some(id));
+        viewpoint
+            .visit
+            .iter_mut()
+            .for_each(|visit| visit.breakpoint = Some(id));
         let mark = HeapMark::new(machine);
-        let holds = spec
-            .tests
-            .as_ref()
-            .map_or(Ok(true), |tests| evaluate_part(machine, viewpoint, &spec, Part::Tests, tests))?;
+        let holds = spec.tests.as_ref().map_or(Ok(true), |tests| {
+            evaluate_part(machine, viewpoint, &spec, Part::Tests, tests)
+        })?;
         mark.undo(machine);
         if holds {
             return Ok(Some((id, spec)));
         }
     }
-    viewpoint.visit.iter_mut().for_each(|visit| visit.breakpoint = None);
+    viewpoint
+        .visit
+        .iter_mut()
+        .for_each(|visit| visit.breakpoint = None);
     Ok(None)
 }
 
@@ -168,7 +224,11 @@ fn evaluate_part(
         if callback::ends_run(&error) {
             return Err(error);
         }
-        let id = viewpoint.visit.as_ref().and_then(|visit| visit.breakpoint).unwrap_or_default();
+        let id = viewpoint
+            .visit
+            .as_ref()
+            .and_then(|visit| visit.breakpoint)
+            .unwrap_or_default();
         callback::complain(machine, &format!("breakpoint {id}"), &error);
         mark.undo(machine);
         Ok(false)
@@ -177,11 +237,18 @@ fn evaluate_part(
 
 /// The spypoint whose tests hold for an invocation, as its trace line shows it.
 pub fn spypoint_at(machine: &mut Machine, viewpoint: &Viewpoint) -> Option<(usize, Rc<Spec>)> {
-    callback::tentatively(machine, |machine| select(machine, &mut viewpoint.clone(), false).ok().flatten())
+    callback::tentatively(machine, |machine| {
+        select(machine, &mut viewpoint.clone(), false)
+            .ok()
+            .flatten()
+    })
 }
 
 /// Whether the line debugger and the breakpoint language know this port.
 pub fn has_line(port: Port) -> bool {
     use Port::*;
-    matches!(port, Call | Exit { .. } | Redo { .. } | Fail | Exception | Block | Unblock)
+    matches!(
+        port,
+        Call | Exit { .. } | Redo { .. } | Fail | Exception | Block | Unblock
+    )
 }

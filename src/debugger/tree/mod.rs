@@ -1,7 +1,7 @@
 //! The search so far, as a tree of calls and the clauses that they tried.
 //!
-//! The outline is fed from replays, and holds no text: only the rows on the screen are written, each from a replay of
-//! its own event.
+//! The outline is fed from replays, and holds no text: only the rows on the screen are written,
+//! each from a replay of its own event.
 
 mod layout;
 mod outline;
@@ -17,7 +17,8 @@ use crate::machine::Clause;
 use layout::{Content, Row};
 use outline::{Alternative, Outline};
 
-/// After a long replay, a copy of the outline stays this far back, so that stepping back does not start over.
+/// After a long replay, a copy of the outline stays this far back, so that stepping back does not
+/// start over.
 const ANCHOR_DISTANCE: u64 = 2_000;
 const MOST_TEXTS: usize = 10_000;
 
@@ -32,7 +33,10 @@ pub struct Tree {
 impl Tree {
     /// What followed this event is gone. 0 starts a new run.
     pub fn forget_after(&mut self, event: EventNumber) {
-        for outline in [&mut self.outline, &mut self.anchor].into_iter().filter(|outline| outline.last > event) {
+        for outline in [&mut self.outline, &mut self.anchor]
+            .into_iter()
+            .filter(|outline| outline.last > event)
+        {
             *outline = Outline::default();
         }
         self.texts.retain(|shown, _| *shown <= event);
@@ -46,7 +50,9 @@ impl Debugger {
             return Default::default();
         }
         let mut tree = std::mem::take(&mut self.tree);
-        let shown = self.catch_up(&mut tree).and_then(|()| self.tree_window(&mut tree, viewport));
+        let shown = self
+            .catch_up(&mut tree)
+            .and_then(|()| self.tree_window(&mut tree, viewport));
         self.tree = tree;
         shown.unwrap_or_default()
     }
@@ -54,7 +60,11 @@ impl Debugger {
     fn catch_up(&mut self, tree: &mut Tree) -> Result<(), Cancelled> {
         let now = self.run.number();
         if tree.outline.last > now {
-            tree.outline = if tree.anchor.last <= now { tree.anchor.clone() } else { Outline::default() };
+            tree.outline = if tree.anchor.last <= now {
+                tree.anchor.clone()
+            } else {
+                Outline::default()
+            };
         }
         let is_far = tree.anchor.last > now || now - tree.anchor.last > 2 * ANCHOR_DISTANCE;
         let mut anchor_at = now.checked_sub(ANCHOR_DISTANCE).filter(|_| is_far);
@@ -78,17 +88,34 @@ impl Debugger {
     ) -> Result<(Window<TreeRow>, Option<usize>), Cancelled> {
         let outline = &tree.outline;
         let rows = self.look(|scene| layout::rows(scene, outline, viewport));
-        let visible = rows.iter().skip(viewport.tree.start).take(viewport.tree.len());
+        let visible = rows
+            .iter()
+            .skip(viewport.tree.start)
+            .take(viewport.tree.len());
         if tree.texts.len() > MOST_TEXTS {
             tree.texts.clear();
         }
-        let missing =
-            visible.filter_map(|row| moment(outline, row)).filter(|event| !tree.texts.contains_key(event)).collect();
+        let missing = visible
+            .filter_map(|row| moment(outline, row))
+            .filter(|event| !tree.texts.contains_key(event))
+            .collect();
         self.write_goals(missing, &mut tree.texts)?;
         let window = self.look(|scene| {
             Window::build(rows.len(), &viewport.tree, |index| {
-                let Row { event, depth, status, folded, .. } = rows[index];
-                TreeRow { event, depth, status, folded, text: text(scene, outline, &tree.texts, &rows[index]) }
+                let Row {
+                    event,
+                    depth,
+                    status,
+                    folded,
+                    ..
+                } = rows[index];
+                TreeRow {
+                    event,
+                    depth,
+                    status,
+                    folded,
+                    text: text(scene, outline, &tree.texts, &rows[index]),
+                }
             })
         });
         let around = std::iter::successors(outline.index_of(outline.current), |index| {
@@ -107,8 +134,9 @@ impl Debugger {
     ) -> Result<(), Cancelled> {
         events.sort_unstable();
         events.dedup();
-        let groups: Vec<&[EventNumber]> =
-            events.chunk_by(|left, right| self.history.checkpoint_before(*right) <= Some(*left)).collect();
+        let groups: Vec<&[EventNumber]> = events
+            .chunk_by(|left, right| self.history.checkpoint_before(*right) <= Some(*left))
+            .collect();
         for group in groups {
             self.replay(group[0], group[group.len() - 1], |scene| {
                 texts.insert(scene.number, scene.goal_text(scene.machine.current_frame()));
@@ -123,23 +151,41 @@ impl Debugger {
 
 /// The event at which a call's row shows it: its last Exit, or else its Call.
 fn moment(outline: &Outline, row: &Row) -> Option<EventNumber> {
-    let Content::Node(index, _) = row.content else { return None };
+    let Content::Node(index, _) = row.content else {
+        return None;
+    };
     let node = Some(&outline.nodes[index]).filter(|node| node.clause.is_none())?;
-    Some(if row.status == NodeStatus::Exited { node.end } else { node.event })
+    Some(if row.status == NodeStatus::Exited {
+        node.end
+    } else {
+        node.event
+    })
 }
 
-fn text(scene: &mut Scene, outline: &Outline, texts: &FxHashMap<EventNumber, String>, row: &Row) -> String {
+fn text(
+    scene: &mut Scene,
+    outline: &Outline,
+    texts: &FxHashMap<EventNumber, String>,
+    row: &Row,
+) -> String {
     let line = |scene: &mut Scene, clause: &Clause| match clause.origin {
         Some(_) => format!("line {}", scene.head_place(clause).line()),
         None => "asserted".into(),
     };
-    let head =
-        |scene: &mut Scene, clause: &Clause| format!("{}: {}", line(scene, clause), text_at(&scene.head_place(clause)));
+    let head = |scene: &mut Scene, clause: &Clause| {
+        format!(
+            "{}: {}",
+            line(scene, clause),
+            text_at(&scene.head_place(clause))
+        )
+    };
     match &row.content {
         Content::Node(index, only) => match (&outline.nodes[*index].clause, moment(outline, row)) {
             (Some(clause), _) => head(scene, clause),
             (None, moment) => {
-                let goal = moment.and_then(|event| texts.get(&event)).map_or("...", String::as_str);
+                let goal = moment
+                    .and_then(|event| texts.get(&event))
+                    .map_or("...", String::as_str);
                 match only.and_then(|only| outline.nodes[only].clause.as_ref()) {
                     Some(clause) => format!("{goal}  {}", line(scene, clause)),
                     None => goal.into(),
@@ -153,6 +199,9 @@ fn text(scene: &mut Scene, outline: &Outline, texts: &FxHashMap<EventNumber, Str
         },
         Content::Alternative(Alternative::Rest) => "... any later ones that match".into(),
         Content::Alternative(Alternative::Solutions) => "more solutions".into(),
-        Content::Gap(dropped) => format!("... {}; go there to see the last of them", count(*dropped, "earlier step")),
+        Content::Gap(dropped) => format!(
+            "... {}; go there to see the last of them",
+            count(*dropped, "earlier step")
+        ),
     }
 }

@@ -73,43 +73,65 @@ pub struct Outline {
 
 /// The Call event of the box around a frame, or 0.
 pub fn call_around(machine: &Machine, frame: usize) -> EventNumber {
-    machine.box_of(machine.frames()[frame].nearest_box as usize).map_or(0, |record| record.call_event)
+    machine
+        .box_of(machine.frames()[frame].nearest_box as usize)
+        .map_or(0, |record| record.call_event)
 }
 
-/// Offers what each of some choicepoints has yet to try, the newest first, with the Call event of its goal.
+/// Offers what each of some choicepoints has yet to try, the newest first, with the Call event of
+/// its goal.
 pub fn alternatives(
     scene: &mut Scene,
     indices: std::ops::Range<usize>,
     reach: usize,
     mut offer: impl FnMut(EventNumber, Vec<Alternative>),
 ) {
-    scene.at_choices(indices.rev(), (MOST_ALTERNATIVES, reach), |scene, index, untried| {
-        let choice = scene.machine.choices()[index];
-        let found = match (choice.kind, scene.machine.clause_of(choice.frame as usize)) {
-            _ if !choice.kind.is_alternative() => return,
-            _ if scene.shown_clauses(&choice).is_some() => {
-                let untried = untried(scene);
-                let clauses = untried.clauses.into_iter().map(|(_, clause)| Alternative::Clause(clause));
-                clauses.chain(untried.rest.map(|_| Alternative::Rest)).collect()
-            }
-            (ChoiceKind::Branch { .. }, Some(clause)) if scene.shows(clause) => {
-                scene.untried_goals(&choice).into_iter().map(Alternative::Branch).collect()
-            }
-            _ => vec![Alternative::Solutions],
-        };
-        offer(call_around(scene.machine, choice.frame as usize), found);
-    });
+    scene.at_choices(
+        indices.rev(),
+        (MOST_ALTERNATIVES, reach),
+        |scene, index, untried| {
+            let choice = scene.machine.choices()[index];
+            let found = match (choice.kind, scene.machine.clause_of(choice.frame as usize)) {
+                _ if !choice.kind.is_alternative() => return,
+                _ if scene.shown_clauses(&choice).is_some() => {
+                    let untried = untried(scene);
+                    let clauses = untried
+                        .clauses
+                        .into_iter()
+                        .map(|(_, clause)| Alternative::Clause(clause));
+                    clauses
+                        .chain(untried.rest.map(|_| Alternative::Rest))
+                        .collect()
+                }
+                (ChoiceKind::Branch { .. }, Some(clause)) if scene.shows(clause) => scene
+                    .untried_goals(&choice)
+                    .into_iter()
+                    .map(Alternative::Branch)
+                    .collect(),
+                _ => vec![Alternative::Solutions],
+            };
+            offer(call_around(scene.machine, choice.frame as usize), found);
+        },
+    );
 }
 
 /// What a node that has so many rows for alternatives takes of some more.
 pub fn within_bounds(known: usize, more: Vec<Alternative>) -> impl Iterator<Item = Alternative> {
     let fits = more.into_iter().zip(known..=MOST_ALTERNATIVES);
-    fits.map(|(alternative, row)| if row < MOST_ALTERNATIVES { alternative } else { Alternative::Rest })
+    fits.map(|(alternative, row)| {
+        if row < MOST_ALTERNATIVES {
+            alternative
+        } else {
+            Alternative::Rest
+        }
+    })
 }
 
 impl Outline {
     pub fn index_of(&self, event: EventNumber) -> Option<usize> {
-        self.nodes.binary_search_by_key(&event, |node| node.event).ok()
+        self.nodes
+            .binary_search_by_key(&event, |node| node.event)
+            .ok()
     }
 
     fn node(&mut self, event: EventNumber) -> Option<&mut Node> {
@@ -120,12 +142,16 @@ impl Outline {
         let (machine, event) = (&*scene.machine, scene.number);
         self.branch.follow(machine, port);
         while let Some(undone) = self.live.pop_if(|newest| *newest > self.branch.value) {
-            self.node(undone).into_iter().for_each(|node| node.is_live = false);
+            self.node(undone)
+                .into_iter()
+                .for_each(|node| node.is_live = false);
         }
         let frame = machine.current_frame();
         self.current = call_around(machine, frame);
         let mut leave = |status: NodeStatus| {
-            self.node(self.current).into_iter().for_each(|node| (node.status, node.end) = (status, event));
+            self.node(self.current)
+                .into_iter()
+                .for_each(|node| (node.status, node.end) = (status, event));
         };
         match port {
             Port::Exit { .. } => leave(NodeStatus::Exited),
@@ -134,11 +160,21 @@ impl Outline {
             Port::Call => {
                 let outer = call_around(machine, machine.outer_box(frame));
                 let clause = self.node(outer).map_or(0, |outer| outer.current_clause);
-                self.add(event, if self.index_of(clause).is_some() { clause } else { outer }, None);
+                self.add(
+                    event,
+                    if self.index_of(clause).is_some() {
+                        clause
+                    } else {
+                        outer
+                    },
+                    None,
+                );
                 self.thin(machine);
             }
             Port::Unify if scene.shown_clause(frame).is_some() => {
-                self.node(self.current).into_iter().for_each(|call| call.current_clause = event);
+                self.node(self.current)
+                    .into_iter()
+                    .for_each(|call| call.current_clause = event);
                 self.add(event, self.current, machine.clause_of(frame).cloned());
                 self.thin(machine);
             }
@@ -146,9 +182,11 @@ impl Outline {
             Port::Commit { keep } => {
                 // The other branch of `->` is not a solution that was lost.
                 let is_own = |choice: &Choice| {
-                    choice.frame as usize == frame && matches!(choice.kind, ChoiceKind::Branch { .. })
+                    choice.frame as usize == frame
+                        && matches!(choice.kind, ChoiceKind::Branch { .. })
                 };
-                let keep = keep as usize + usize::from(machine.choices().get(keep as usize).is_some_and(is_own));
+                let keep = keep as usize
+                    + usize::from(machine.choices().get(keep as usize).is_some_and(is_own));
                 self.note_pruned(scene, keep);
             }
             _ => {}
@@ -156,7 +194,9 @@ impl Outline {
     }
 
     fn add(&mut self, event: EventNumber, parent: EventNumber, clause: Option<Rc<Clause>>) {
-        let (parent, depth) = self.node(parent).map_or((0, 0), |parent| (parent.event, parent.depth + 1));
+        let (parent, depth) = self
+            .node(parent)
+            .map_or((0, 0), |parent| (parent.event, parent.depth + 1));
         let (status, rare) = (NodeStatus::Active, None);
         self.nodes.push(Node {
             event,
@@ -194,17 +234,28 @@ impl Outline {
         let mut keep = vec![false; count];
         keep[count - KEPT..].fill(true);
         let mut topmost: Vec<usize> = (0..count).collect();
-        topmost
-            .select_nth_unstable_by_key(KEPT, |index| (!self.nodes[*index].is_live, self.nodes[*index].depth, *index));
+        topmost.select_nth_unstable_by_key(KEPT, |index| {
+            (
+                !self.nodes[*index].is_live,
+                self.nodes[*index].depth,
+                *index,
+            )
+        });
         topmost[..KEPT].iter().for_each(|index| keep[*index] = true);
-        for call in
-            boxes::backtrace(machine).into_iter().filter_map(|(frame, _)| self.index_of(call_around(machine, frame)))
+        for call in boxes::backtrace(machine)
+            .into_iter()
+            .filter_map(|(frame, _)| self.index_of(call_around(machine, frame)))
         {
             keep[call] = true;
-            self.index_of(self.nodes[call].current_clause).into_iter().for_each(|clause| keep[clause] = true);
+            self.index_of(self.nodes[call].current_clause)
+                .into_iter()
+                .for_each(|clause| keep[clause] = true);
         }
         for index in (0..count).rev() {
-            let (parent, end) = (self.index_of(self.nodes[index].parent), self.nodes[index].end);
+            let (parent, end) = (
+                self.index_of(self.nodes[index].parent),
+                self.nodes[index].end,
+            );
             let dropped = match parent {
                 Some(parent) if keep[index] => {
                     keep[parent] = true;
@@ -218,7 +269,12 @@ impl Outline {
         }
         let mut kept = keep.into_iter();
         self.nodes.retain(|_| kept.next().unwrap_or(true));
-        self.live = self.nodes.iter().filter(|node| node.is_live).map(|node| node.event).collect();
+        self.live = self
+            .nodes
+            .iter()
+            .filter(|node| node.is_live)
+            .map(|node| node.event)
+            .collect();
         self.survivors = self.nodes.len();
     }
 }

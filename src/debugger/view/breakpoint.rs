@@ -1,4 +1,5 @@
-//! Breakpoints as the user sees, edits and stores them. The serialised form is part of the state file's format.
+//! Breakpoints as the user sees, edits and stores them. The serialised form is part of the state
+//! file's format.
 
 use std::path::PathBuf;
 
@@ -6,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Place;
 
-/// All that is needed to set a breakpoint again, in this run or at the next start. Empty texts mean "none".
+/// All that is needed to set a breakpoint again, in this run or at the next start. Empty texts mean
+/// "none".
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Breakpoint {
     pub enabled: bool,
@@ -16,7 +18,8 @@ pub struct Breakpoint {
     /// At which hits it acts: `5` (the fifth), `>= 5`, or `% 5` (every fifth).
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub hits: String,
-    /// Makes it a log point: this text is logged, with each `{Variable}` filled in, and the run goes on.
+    /// Makes it a log point: this text is logged, with each `{Variable}` filled in, and the run
+    /// goes on.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub log: String,
     pub target: Target,
@@ -25,7 +28,13 @@ pub struct Breakpoint {
 impl Breakpoint {
     /// An enabled breakpoint that always stops.
     pub fn at(target: Target) -> Breakpoint {
-        Breakpoint { enabled: true, condition: String::new(), hits: String::new(), log: String::new(), target }
+        Breakpoint {
+            enabled: true,
+            condition: String::new(),
+            hits: String::new(),
+            log: String::new(),
+            target,
+        }
     }
 }
 
@@ -33,7 +42,13 @@ impl Breakpoint {
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Target {
     /// A subgoal or head. Its `predicate` and its `text` find it again after the lines have moved.
-    Goal { file: PathBuf, line: usize, column: usize, predicate: String, text: String },
+    Goal {
+        file: PathBuf,
+        line: usize,
+        column: usize,
+        predicate: String,
+        text: String,
+    },
     /// A plain spypoint on a predicate such as `col/1`.
     Spy { predicate: String },
     /// A SICStus breakpoint spec, as Prolog text.
@@ -64,7 +79,8 @@ pub struct BreakpointRow {
 }
 
 impl BreakpointRow {
-    /// The number that messages call it by. The program's breakpoints and the others are numbered apart.
+    /// The number that messages call it by. The program's breakpoints and the others are numbered
+    /// apart.
     pub fn number(&self) -> usize {
         self.id % crate::debugger::intercept::FIRST_SOURCE_ID
     }

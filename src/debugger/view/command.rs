@@ -8,7 +8,8 @@ use super::{Breakpoint, Cursor, EventNumber, Selection, Settings, TermPath};
 pub enum Command {
     /// Drops the current run and stops at this query's first Call port. The full stop is optional.
     Query(String),
-    /// Runs a goal that sees the selected frame's variables, reports its first answer, and undoes its bindings.
+    /// Runs a goal that sees the selected frame's variables, reports its first answer, and undoes
+    /// its bindings.
     Evaluate(Selection, String),
 
     Creep,
@@ -30,7 +31,8 @@ pub enum Command {
     Pause,
     /// Lets a run that waits for input go on.
     InputReady,
-    /// Makes loading pass over the directives that read input. It is for a debugger that no one watches.
+    /// Makes loading pass over the directives that read input. It is for a debugger that no one
+    /// watches.
     LoadUnattended,
     /// Replaces the current goal: unifies it with `Head`, or with `Head :- Body` and runs `Body`.
     Unify(String),
@@ -38,7 +40,8 @@ pub enum Command {
     Raise(String),
     /// Goes to a port of the box with this invocation number.
     Jump(JumpPort, u64),
-    /// Shows only this subterm of the current goal: each number descends, 0 goes up, and none resets.
+    /// Shows only this subterm of the current goal: each number descends, 0 goes up, and none
+    /// resets.
     Subterm(Vec<usize>),
 
     StepBack,
@@ -47,7 +50,8 @@ pub enum Command {
     LeapBack,
     GoTo(EventNumber),
 
-    /// Explains the current state: a failure, an answer that is not final, or a run that does not end.
+    /// Explains the current state: a failure, an answer that is not final, or a run that does not
+    /// end.
     Why,
     /// Goes to the unification that gave this subterm its value.
     WhoBound(Selection, TermPath),
@@ -55,7 +59,8 @@ pub enum Command {
     WhoLeft(usize),
 
     ToggleBreakpoint(Cursor),
-    /// Sets a plain spypoint on the predicate called or defined at the cursor, or with `None` on the current goal's.
+    /// Sets a plain spypoint on the predicate called or defined at the cursor, or with `None` on
+    /// the current goal's.
     Spy(Option<Cursor>),
     Nospy(Option<Cursor>),
     ToggleWatch(Selection, TermPath),

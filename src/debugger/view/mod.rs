@@ -1,7 +1,8 @@
 //! What a front end says to the debugger and what it gets back: plain, owned values.
 //!
-//! Nothing here names a heap cell, a thread or a terminal. Terms arrive as text, already cut to size, with every
-//! unbound variable under one readable name. Lines count from 1, rows from 0, and spans are byte ranges.
+//! Nothing here names a heap cell, a thread or a terminal. Terms arrive as text, already cut to
+//! size, with every unbound variable under one readable name. Lines count from 1, rows from 0, and
+//! spans are byte ranges.
 //!
 //! The debugger is a single-threaded object, called like this:
 //!
@@ -18,7 +19,8 @@
 //! debugger.reload(&path);                  // after one of them was saved, deleted or brought back
 //! ```
 //!
-//! Setting `interrupt` makes the running command pause at the next port; the debugger clears the flag.
+//! Setting `interrupt` makes the running command pause at the next port; the debugger clears the
+//! flag.
 
 mod breakpoint;
 mod command;
@@ -60,7 +62,9 @@ pub enum Port {
 impl Port {
     pub const ALL: [Port; 12] = {
         use Port::*;
-        [Call, Unify, Exit, Redo, Next, Fail, Exception, Cut, Pruned, Break, Block, Unblock]
+        [
+            Call, Unify, Exit, Redo, Next, Fail, Exception, Cut, Pruned, Break, Block, Unblock,
+        ]
     };
 
     /// The word for this port in a trace line.
@@ -82,7 +86,8 @@ impl Port {
     }
 }
 
-/// What the user has picked. It decides what Source and Bindings show, and what retry, fail and `why` act on.
+/// What the user has picked. It decides what Source and Bindings show, and what retry, fail and
+/// `why` act on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Selection {
     /// The current event: its subgoal, and the variables of the clause that holds that subgoal.
@@ -120,7 +125,8 @@ pub struct Viewport {
     pub unfolded_tables: BTreeSet<usize>,
 }
 
-/// A window on the trace. It is anchored at an event, because nobody counts the lines of a long run.
+/// A window on the trace. It is anchored at an event, because nobody counts the lines of a long
+/// run.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TraceViewport {
     /// `None` is the current event.
@@ -142,7 +148,11 @@ pub struct Window<Row> {
 
 impl<Row> Default for Window<Row> {
     fn default() -> Self {
-        Window { total: 0, first: 0, rows: Vec::new() }
+        Window {
+            total: 0,
+            first: 0,
+            rows: Vec::new(),
+        }
     }
 }
 
@@ -150,7 +160,11 @@ impl<Row> Window<Row> {
     /// Builds those of the `wanted` rows that exist.
     pub fn build(total: usize, wanted: &Range<usize>, row: impl FnMut(usize) -> Row) -> Self {
         let first = wanted.start.min(total);
-        Window { total, first, rows: (first..wanted.end.min(total)).map(row).collect() }
+        Window {
+            total,
+            first,
+            rows: (first..wanted.end.min(total)).map(row).collect(),
+        }
     }
 
     /// The row at `index` of the whole list, if the window holds it.
@@ -169,19 +183,23 @@ pub struct View {
     pub mode: &'static str,
     pub settings: Settings,
     pub timeline: Timeline,
-    /// The newest text of each of the user's files, in the order of loading. A text that failed to load is here too.
+    /// The newest text of each of the user's files, in the order of loading. A text that failed to
+    /// load is here too.
     pub files: Vec<Arc<Source>>,
     /// Those of the files that have a change on disk which was not loaded.
     pub differing: Vec<PathBuf>,
     /// The files that the newest pause is in the middle of rewriting.
     pub unfinished_files: Vec<PathBuf>,
-    /// While the run is paused only for want of input: what a terminal would show, which is empty in mid-line.
+    /// While the run is paused only for want of input: what a terminal would show, which is empty
+    /// in mid-line.
     pub input_prompt: Option<String>,
-    /// What Source shows for the selection: the current subgoal, a frame's call in progress, or an alternative.
+    /// What Source shows for the selection: the current subgoal, a frame's call in progress, or an
+    /// alternative.
     pub place: Option<Place>,
     /// The spans of the goals that start on the cursor's line, left to right.
     pub goals_on_line: Vec<Range<usize>>,
-    /// The open and just pruned alternatives, for the gutter. The newest thousand choicepoints are enough.
+    /// The open and just pruned alternatives, for the gutter. The newest thousand choicepoints are
+    /// enough.
     pub alternatives: Vec<Alternative>,
     pub diagnostics: Arc<[Diagnostic]>,
     pub breakpoints: Vec<BreakpointRow>,
@@ -233,7 +251,11 @@ impl View {
             query,
             mode,
             settings,
-            timeline: Timeline { current: timeline.last, written: None, ..timeline },
+            timeline: Timeline {
+                current: timeline.last,
+                written: None,
+                ..timeline
+            },
             files,
             goals_on_line,
             diagnostics,
@@ -264,7 +286,8 @@ pub struct Stop {
     pub port: Port,
     /// The port as the trace hook gets it, such as `cut_exit(6)`.
     pub hook_port: String,
-    /// Why it stopped here or what is notable: `breakpoint 2`, `interrupted`, an exception's message. May be empty.
+    /// Why it stopped here or what is notable: `breakpoint 2`, `interrupted`, an exception's
+    /// message. May be empty.
     pub note: String,
 }
 
@@ -276,13 +299,21 @@ impl Stop {
 /// A message of several lines on one, with a full stop where a line ended a sentence.
 pub fn as_sentences(message: &str) -> String {
     let mut joined = String::new();
-    for line in message.lines().map(str::trim).filter(|line| !line.is_empty()) {
+    for line in message
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+    {
         if !joined.is_empty() {
-            let is_new_sentence = line.starts_with(char::is_uppercase) && !joined.ends_with([':', ',', '.', '?', '!']);
+            let is_new_sentence = line.starts_with(char::is_uppercase)
+                && !joined.ends_with([':', ',', '.', '?', '!']);
             joined += if is_new_sentence { ". " } else { " " };
         }
         // Padding after a label lines it up with the line above, and there is none here.
-        match line.split_once(":  ").filter(|(label, _)| label.chars().all(char::is_alphabetic)) {
+        match line
+            .split_once(":  ")
+            .filter(|(label, _)| label.chars().all(char::is_alphabetic))
+        {
             Some((label, rest)) => joined += &format!("{label}: {}", rest.trim_start()),
             None => joined += line,
         }
@@ -307,7 +338,8 @@ pub struct Timeline {
     pub first: EventNumber,
     pub current: EventNumber,
     pub last: EventNumber,
-    /// In the past: how many bytes the query had added to Output, typed input included, by the current event.
+    /// In the past: how many bytes the query had added to Output, typed input included, by the
+    /// current event.
     pub written: Option<u64>,
 }
 
@@ -334,7 +366,12 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        let all_but = |left_out: &[Port]| Port::ALL.into_iter().filter(|port| !left_out.contains(port)).collect();
+        let all_but = |left_out: &[Port]| {
+            Port::ALL
+                .into_iter()
+                .filter(|port| !left_out.contains(port))
+                .collect()
+        };
         Settings {
             visible: all_but(&[Port::Unify]),
             leashed: all_but(&[Port::Block, Port::Unblock]),

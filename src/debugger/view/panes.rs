@@ -2,7 +2,8 @@
 
 use super::{EventNumber, Place, Port};
 
-/// A subterm of a variable's value. Each step is an argument number or, in a list, an element number, from 1.
+/// A subterm of a variable's value. Each step is an argument number or, in a list, an element
+/// number, from 1.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct TermPath {
     /// The [`BindingRow::name`] of the row at the root.
@@ -30,11 +31,13 @@ pub enum BindingKind {
     /// Shown as `X = value`.
     #[default]
     Value,
-    /// An unbound variable that is no alias of another in its frame. `value` is its name in the other panes.
+    /// An unbound variable that is no alias of another in its frame. `value` is its name in the
+    /// other panes.
     Unbound,
     /// Shown as `X in value`.
     Domain,
-    /// Shown as `name: value`: the input that a grammar rule has `consumed` and has `left`, or the `exception`.
+    /// Shown as `name: value`: the input that a grammar rule has `consumed` and has `left`, or the
+    /// `exception`.
     Fact,
     /// `value` is a goal that waits for the variable `name`.
     Suspended,
@@ -45,7 +48,8 @@ pub enum BindingKind {
 pub struct FrameRow {
     /// The depth, from 1 at the query's own goals.
     pub level: u64,
-    /// How many frames have been dropped between it and the next row, because they only waited to exit.
+    /// How many frames have been dropped between it and the next row, because they only waited to
+    /// exit.
     pub dropped: u64,
     /// The invocation number, if the goal has a box.
     pub invocation: Option<u64>,
@@ -65,7 +69,8 @@ pub struct FrameRow {
 pub struct ChoicepointRow {
     /// The goal that left it.
     pub goal: String,
-    /// What it has yet to try: `clause 3/3`, `clauses 2, 4-5 of 7`, `2 branches`, `else`, `X in 3..5`.
+    /// What it has yet to try: `clause 3/3`, `clauses 2, 4-5 of 7`, `2 branches`, `else`,
+    /// `X in 3..5`.
     pub next: String,
     /// The first of those clauses or branches.
     pub place: Option<Place>,
@@ -94,7 +99,8 @@ pub struct TraceLine {
     pub port: Port,
     /// The whole line in the SICStus format, without a prompt: `?       2      2 Exit: col(green)`.
     pub text: String,
-    /// A remark to follow it, such as `will prune 1 choicepoint` or `answered from the table`. May be empty.
+    /// A remark to follow it, such as `will prune 1 choicepoint` or `answered from the table`. May
+    /// be empty.
     pub note: String,
 }
 

@@ -9,12 +9,14 @@ use super::{EventNumber, Outcome, Place, Severity};
 pub enum Report {
     /// One line for the status bar: a refused command, `Reloaded colours.pl`, `Breakpoint 1 set`.
     Notice(Severity, String),
-    /// A line for Output that is not the program's: a log point's text, or the answer to an evaluated goal.
+    /// A line for Output that is not the program's: a log point's text, or the answer to an
+    /// evaluated goal.
     Log {
         event: EventNumber,
         text: String,
     },
-    /// A file has been read again. With `accepted` false it had a syntax error, and the last good program stays.
+    /// A file has been read again. With `accepted` false it had a syntax error, and the last good
+    /// program stays.
     Reloaded {
         path: PathBuf,
         accepted: bool,
@@ -31,9 +33,11 @@ pub enum Report {
     OutputWithdrawn {
         written: u64,
     },
-    /// The query has answered or ended, for the first time at this event: replay does not repeat it.
+    /// The query has answered or ended, for the first time at this event: replay does not repeat
+    /// it.
     Answer(Answer),
-    /// The past was changed: what followed `event`, and all but the first `written` bytes of output, is gone.
+    /// The past was changed: what followed `event`, and all but the first `written` bytes of
+    /// output, is gone.
     NewFuture {
         event: EventNumber,
         written: u64,
@@ -48,7 +52,8 @@ pub enum Report {
 pub struct Answer {
     pub event: EventNumber,
     pub outcome: Outcome,
-    /// As the top level prints it, without the closing `.` or `;`: `X = 1,\nY in 1..3`, `true`, `false`, a message.
+    /// As the top level prints it, without the closing `.` or `;`: `X = 1,\nY in 1..3`, `true`,
+    /// `false`, a message.
     pub text: String,
     /// Whether choicepoints remain.
     pub more: bool,
@@ -62,7 +67,8 @@ pub struct Explanation {
     pub findings: Vec<Finding>,
 }
 
-/// One culprit, call of a cycle or remaining clause. The user can jump to its event, or else to its place.
+/// One culprit, call of a cycle or remaining clause. The user can jump to its event, or else to its
+/// place.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Finding {
     /// One line, without the position.

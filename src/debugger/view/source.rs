@@ -1,4 +1,5 @@
-//! Source texts and places in them. A text never changes: a reload makes a new one, and places share the old.
+//! Source texts and places in them. A text never changes: a reload makes a new one, and places
+//! share the old.
 
 use std::fmt;
 use std::ops::Range;
@@ -30,7 +31,12 @@ pub enum Origin {
 
 impl Source {
     pub fn new(id: usize, name: &str, origin: Origin, text: &str) -> Arc<Source> {
-        Arc::new(Source { id, name: name.into(), origin, lines: SourceText::new(name, text) })
+        Arc::new(Source {
+            id,
+            name: name.into(),
+            origin,
+            lines: SourceText::new(name, text),
+        })
     }
 
     pub fn text(&self) -> &str {
@@ -51,7 +57,9 @@ impl Source {
 
     /// The line that holds `offset`.
     pub fn line_of(&self, offset: usize) -> usize {
-        self.lines.line_of(offset.try_into().unwrap_or(u32::MAX)).min(self.line_count())
+        self.lines
+            .line_of(offset.try_into().unwrap_or(u32::MAX))
+            .min(self.line_count())
     }
 
     /// The span of `line`, or of the nearest line that exists, without its line end.
@@ -68,7 +76,8 @@ impl Source {
 
 impl PartialEq for Source {
     fn eq(&self, other: &Source) -> bool {
-        (self.id, &self.name, &self.origin, self.text()) == (other.id, &other.name, &other.origin, other.text())
+        (self.id, &self.name, &self.origin, self.text())
+            == (other.id, &other.name, &other.origin, other.text())
     }
 }
 
@@ -95,7 +104,11 @@ impl Place {
     /// In characters, from 1.
     pub fn column(&self) -> usize {
         let before = self.source.line_span(self.line()).start..self.span.start;
-        self.source.text().get(before).map_or(0, |text| text.chars().count()) + 1
+        self.source
+            .text()
+            .get(before)
+            .map_or(0, |text| text.chars().count())
+            + 1
     }
 }
 
@@ -106,8 +119,8 @@ impl fmt::Display for Place {
     }
 }
 
-/// Where the user points. It means the innermost goal that holds `offset`, or else the next goal or head on that line,
-/// or else its first.
+/// Where the user points. It means the innermost goal that holds `offset`, or else the next goal or
+/// head on that line, or else its first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Cursor {
     pub source: Arc<Source>,

@@ -31,14 +31,30 @@ struct Prepared {
     early: Vec<u32>,
 }
 
-pub fn emit(heap: &Heap, database: &mut Database, body: &Body, layout: &mut Layout, arity: usize) -> Code {
+pub fn emit(
+    heap: &Heap,
+    database: &mut Database,
+    body: &Body,
+    layout: &mut Layout,
+    arity: usize,
+) -> Code {
     if body.items.is_empty() {
-        return Code { instructions: vec![Instruction::Neck, Instruction::Exit], ..Code::default() };
+        return Code {
+            instructions: vec![Instruction::Neck, Instruction::Exit],
+            ..Code::default()
+        };
     }
-    let items: Vec<Prepared> =
-        body.items.iter().enumerate().map(|(index, item)| prepare(heap, layout, index, *item)).collect();
-    let mut code =
-        Code { instructions: vec![Instruction::Neck], guards: guards(&items, layout, arity), ..Code::default() };
+    let items: Vec<Prepared> = body
+        .items
+        .iter()
+        .enumerate()
+        .map(|(index, item)| prepare(heap, layout, index, *item))
+        .collect();
+    let mut code = Code {
+        instructions: vec![Instruction::Neck],
+        guards: guards(&items, layout, arity),
+        ..Code::default()
+    };
     let mut labels = vec![0; body.label_count as usize];
     // The first shortcut of the condition that is being written, if it has any.
     let mut condition_shortcut = None;
@@ -47,11 +63,22 @@ pub fn emit(heap: &Heap, database: &mut Database, body: &Body, layout: &mut Layo
         code.item_pcs.push(pc);
         match prepared.item {
             Item::Goal { module, goal, node } => {
-                code.instructions.extend(prepared.shortcut.map(|shortcut| aim_test(shortcut, pc + 2, BACKTRACK)));
+                code.instructions.extend(
+                    prepared
+                        .shortcut
+                        .map(|shortcut| aim_test(shortcut, pc + 2, BACKTRACK)),
+                );
                 let shortcuts = [prepared.shortcut.map(|_| pc), condition_shortcut];
-                code.sites.push(Site { kind: SiteKind::Goal, pc: code.next_pc(), node, shortcuts });
-                let (predicate, arity) =
-                    (database.intern(module, goal.name(), heap.arity(goal)), heap.arity(goal) as u32);
+                code.sites.push(Site {
+                    kind: SiteKind::Goal,
+                    pc: code.next_pc(),
+                    node,
+                    shortcuts,
+                });
+                let (predicate, arity) = (
+                    database.intern(module, goal.name(), heap.arity(goal)),
+                    heap.arity(goal) as u32,
+                );
                 let passing = code.add_passing(prepared.passing);
                 code.instructions.push(Instruction::Call {
                     predicate,
@@ -62,16 +89,31 @@ pub fn emit(heap: &Heap, database: &mut Database, body: &Body, layout: &mut Layo
                 });
             }
             Item::Cut { mark, node } => {
-                code.sites.push(Site { kind: SiteKind::Cut, pc, node, shortcuts: [None; 2] });
+                code.sites.push(Site {
+                    kind: SiteKind::Cut,
+                    pc,
+                    node,
+                    shortcuts: [None; 2],
+                });
                 let mark = mark.map_or(WHOLE_CLAUSE, |mark| layout.mark_slot(mark));
-                code.instructions.extend([Instruction::Cut { mark }, Instruction::Pruned]);
+                code.instructions
+                    .extend([Instruction::Cut { mark }, Instruction::Pruned]);
             }
             Item::Try { mark, alternative } => {
-                code.instructions.extend(prepared.early.iter().map(|slot| Instruction::Initialise { slot: *slot }));
-                condition_shortcut =
-                    mark.and_then(|mark| code.add_condition_shortcuts(&items[index + 1..], mark, alternative));
+                code.instructions.extend(
+                    prepared
+                        .early
+                        .iter()
+                        .map(|slot| Instruction::Initialise { slot: *slot }),
+                );
+                condition_shortcut = mark.and_then(|mark| {
+                    code.add_condition_shortcuts(&items[index + 1..], mark, alternative)
+                });
                 code.instructions.push(match mark {
-                    Some(mark) => Instruction::TryCondition { mark: layout.mark_slot(mark), alternative },
+                    Some(mark) => Instruction::TryCondition {
+                        mark: layout.mark_slot(mark),
+                        alternative,
+                    },
                     None => Instruction::Try { alternative },
                 });
             }
@@ -91,7 +133,10 @@ pub fn emit(heap: &Heap, database: &mut Database, body: &Body, layout: &mut Layo
     }
     code.item_pcs.push(code.next_pc());
     code.instructions.push(Instruction::Exit);
-    code.resolve(&labels, !body.items.iter().any(|item| inspects_frame(heap, item)));
+    code.resolve(
+        &labels,
+        !body.items.iter().any(|item| inspects_frame(heap, item)),
+    );
     code
 }
 
@@ -101,20 +146,30 @@ impl Code {
     }
 
     fn add_passing(&mut self, passing: Option<Passing>) -> u16 {
-        let number = u16::try_from(self.passings.len()).ok().filter(|_| passing.is_some()).unwrap_or(UNPLANNED);
-        self.passings.extend(passing.filter(|_| number != UNPLANNED));
+        let number = u16::try_from(self.passings.len())
+            .ok()
+            .filter(|_| passing.is_some())
+            .unwrap_or(UNPLANNED);
+        self.passings
+            .extend(passing.filter(|_| number != UNPLANNED));
         number
     }
 
-    /// A condition made of tests alone is first tried without a choicepoint. Tests change nothing, so when one
-    /// declines, the condition simply starts again the long way.
-    fn add_condition_shortcuts(&mut self, condition: &[Prepared], mark: u32, alternative: u32) -> Option<u32> {
+    /// A condition made of tests alone is first tried without a choicepoint. Tests change nothing,
+    /// so when one declines, the condition simply starts again the long way.
+    fn add_condition_shortcuts(
+        &mut self,
+        condition: &[Prepared],
+        mark: u32,
+        alternative: u32,
+    ) -> Option<u32> {
         let as_test = |prepared: &Prepared| match prepared.shortcut? {
             Instruction::Unify { .. } => Some(test(Test::Unifies, prepared.arguments)),
             shortcut => matches!(shortcut, Instruction::Test { .. }).then_some(shortcut),
         };
         let tests: Vec<Instruction> = condition.iter().map_while(as_test).collect();
-        if !matches!(condition[tests.len()].item, Item::Commit { mark: committed, .. } if committed == mark) {
+        if !matches!(condition[tests.len()].item, Item::Commit { mark: committed, .. } if committed == mark)
+        {
             return None;
         }
         let (first, count) = (self.next_pc(), tests.len() as u32);
@@ -122,14 +177,23 @@ impl Code {
         // The long way is the `TryCondition`, two instructions a goal, and the commit.
         let then = long_way + 2 * count + 2;
         for (shortcut, number) in tests.into_iter().zip(1..) {
-            let on_true = if number == count { then } else { self.next_pc() + 2 };
-            self.instructions.push(aim_test(shortcut, on_true, alternative));
-            self.instructions.extend((number < count).then_some(Instruction::Jump { target: long_way | ADDRESS }));
+            let on_true = if number == count {
+                then
+            } else {
+                self.next_pc() + 2
+            };
+            self.instructions
+                .push(aim_test(shortcut, on_true, alternative));
+            self.instructions
+                .extend((number < count).then_some(Instruction::Jump {
+                    target: long_way | ADDRESS,
+                }));
         }
         Some(first)
     }
 
-    /// Turns labels into addresses, and finds the last calls. Jumps only go forwards, so it works from the end.
+    /// Turns labels into addresses, and finds the last calls. Jumps only go forwards, so it works
+    /// from the end.
     fn resolve(&mut self, labels: &[u32], may_give_up_frame: bool) {
         let exit = self.next_pc() - 1;
         for pc in (0..exit as usize).rev() {
@@ -137,20 +201,54 @@ impl Code {
                 Instruction::Jump { target } => target,
                 _ => address,
             };
-            let address = |label: u32| if label & ADDRESS == 0 { labels[label as usize] } else { label & !ADDRESS };
+            let address = |label: u32| {
+                if label & ADDRESS == 0 {
+                    labels[label as usize]
+                } else {
+                    label & !ADDRESS
+                }
+            };
             self.instructions[pc] = match self.instructions[pc] {
-                Instruction::Jump { target } => Instruction::Jump { target: through_jump(address(target)) },
-                Instruction::Try { alternative } => Instruction::Try { alternative: address(alternative) },
-                Instruction::TryCondition { mark, alternative } => {
-                    Instruction::TryCondition { mark, alternative: address(alternative) }
-                }
-                Instruction::Test { test, arguments, on_true, on_false } if on_false != BACKTRACK => {
-                    Instruction::Test { test, arguments, on_true, on_false: address(on_false) }
-                }
-                Instruction::Call { predicate, arguments, arity, passing, .. } => {
-                    let last =
-                        if may_give_up_frame && through_jump(pc as u32 + 1) == exit { Last::Yes } else { Last::No };
-                    Instruction::Call { predicate, arguments, arity, last, passing }
+                Instruction::Jump { target } => Instruction::Jump {
+                    target: through_jump(address(target)),
+                },
+                Instruction::Try { alternative } => Instruction::Try {
+                    alternative: address(alternative),
+                },
+                Instruction::TryCondition { mark, alternative } => Instruction::TryCondition {
+                    mark,
+                    alternative: address(alternative),
+                },
+                Instruction::Test {
+                    test,
+                    arguments,
+                    on_true,
+                    on_false,
+                } if on_false != BACKTRACK => Instruction::Test {
+                    test,
+                    arguments,
+                    on_true,
+                    on_false: address(on_false),
+                },
+                Instruction::Call {
+                    predicate,
+                    arguments,
+                    arity,
+                    passing,
+                    ..
+                } => {
+                    let last = if may_give_up_frame && through_jump(pc as u32 + 1) == exit {
+                        Last::Yes
+                    } else {
+                        Last::No
+                    };
+                    Instruction::Call {
+                        predicate,
+                        arguments,
+                        arity,
+                        last,
+                        passing,
+                    }
                 }
                 other => other,
             };
@@ -160,10 +258,13 @@ impl Code {
 
 /// Whether a goal asks about its clause's frame, which a last call must then leave in place.
 fn inspects_frame(heap: &Heap, item: &Item) -> bool {
-    let Item::Goal { goal, .. } = item else { return false };
+    let Item::Goal { goal, .. } = item else {
+        return false;
+    };
     matches!(
         (goal.name().text(), heap.arity(*goal)),
-        ("prolog_current_frame" | "deterministic" | "backtrace", 1) | ("get_prolog_backtrace", 2 | 3)
+        ("prolog_current_frame" | "deterministic" | "backtrace", 1)
+            | ("get_prolog_backtrace", 2 | 3)
     )
 }
 
@@ -171,26 +272,53 @@ fn inspects_frame(heap: &Heap, item: &Item) -> bool {
 const ADDRESS: u32 = 1 << 31;
 
 fn test(test: Test, arguments: u32) -> Instruction {
-    Instruction::Test { test, arguments, on_true: 0, on_false: BACKTRACK }
+    Instruction::Test {
+        test,
+        arguments,
+        on_true: 0,
+        on_false: BACKTRACK,
+    }
 }
 
 fn aim_test(shortcut: Instruction, on_true: u32, on_false: u32) -> Instruction {
     match shortcut {
-        Instruction::Test { test, arguments, .. } => Instruction::Test { test, arguments, on_true, on_false },
+        Instruction::Test {
+            test, arguments, ..
+        } => Instruction::Test {
+            test,
+            arguments,
+            on_true,
+            on_false,
+        },
         other => other,
     }
 }
 
 fn prepare(heap: &Heap, layout: &mut Layout, index: usize, item: Item) -> Prepared {
-    let mut prepared = Prepared { item, arguments: 0, shortcut: None, passing: None, early: Vec::new() };
+    let mut prepared = Prepared {
+        item,
+        arguments: 0,
+        shortcut: None,
+        passing: None,
+        early: Vec::new(),
+    };
     match item {
         Item::Try { .. } => prepared.early = layout.make_early(index),
         Item::Goal { goal, .. } => {
-            let (arguments, name, arity) = (layout.add_arguments(heap, goal), goal.name(), heap.arity(goal));
+            let (arguments, name, arity) = (
+                layout.add_arguments(heap, goal),
+                goal.name(),
+                heap.arity(goal),
+            );
             prepared.arguments = arguments as u32;
             prepared.shortcut = shortcut(layout, name, arity, arguments);
             layout.order_for_call(arguments, arity);
-            prepared.passing = Passing::plan(layout.templates(), arguments, arity, layout.slot_count() as usize);
+            prepared.passing = Passing::plan(
+                layout.templates(),
+                arguments,
+                arity,
+                layout.slot_count() as usize,
+            );
         }
         _ => {}
     }
@@ -203,13 +331,21 @@ fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Option<
     let operands = &templates[offset..offset + arity];
     let is_plain = |template: &Cell| template.tag() == Tag::Variable || !template.is_reference();
     let compare = |outcomes: &[Ordering]| {
-        let accepted = outcomes.iter().map(|outcome| Test::accepting(*outcome)).sum();
+        let accepted = outcomes
+            .iter()
+            .map(|outcome| Test::accepting(*outcome))
+            .sum();
         operands
             .iter()
             .all(|side| is_expression(templates, *side, 0))
             .then_some(test(Test::Compare { accepted }, arguments))
     };
-    let inspect = |kind| operands.iter().all(is_plain).then_some(test(kind, arguments));
+    let inspect = |kind| {
+        operands
+            .iter()
+            .all(is_plain)
+            .then_some(test(kind, arguments))
+    };
     match (name, operands) {
         (Atom::TRUE, []) => inspect(Test::True),
         (Atom::FAIL | Atom::FALSE, []) => inspect(Test::False),
@@ -230,30 +366,42 @@ fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Option<
         (Atom::COMPOUND, [_]) => inspect(Test::Compound),
         (Atom::NOT_UNIFIABLE, [_, _]) => {
             // Skipping the call must not skip making a variable that is used later.
-            let makes_variable =
-                variables(&templates[offset..]).any(|cell| cell.is_attributed() && !layout.is_scratch(cell));
+            let makes_variable = variables(&templates[offset..])
+                .any(|cell| cell.is_attributed() && !layout.is_scratch(cell));
             (!makes_variable).then_some(test(Test::NotUnifiable, arguments))
         }
         (Atom::IS, [result, expression]) => {
-            let reads_result = result.is_attributed() && mentions(&templates[offset + 1..], *result);
-            (is_expression(templates, *expression, 0) && !reads_result).then_some(Instruction::Evaluate { arguments })
+            let reads_result =
+                result.is_attributed() && mentions(&templates[offset + 1..], *result);
+            (is_expression(templates, *expression, 0) && !reads_result)
+                .then_some(Instruction::Evaluate { arguments })
         }
         (Atom::ARG, [position, term, _]) if is_plain(position) && is_plain(term) => {
             Some(Instruction::Argument { arguments })
         }
         (Atom::UNIFY, [left, right]) => {
-            let (variable, other) = if left.is_variable() { (offset, offset + 1) } else { (offset + 1, offset) };
+            let (variable, other) = if left.is_variable() {
+                (offset, offset + 1)
+            } else {
+                (offset + 1, offset)
+            };
             let (cell, rest) = (templates[variable], &templates[offset + 2..]);
-            let is_recursive = cell.is_attributed() && (mentions(rest, cell) || mentions(&[templates[other]], cell));
-            ((left.is_variable() || right.is_variable()) && !is_recursive)
-                .then_some(Instruction::Unify { variable: variable as u32, other: other as u32 })
+            let is_recursive = cell.is_attributed()
+                && (mentions(rest, cell) || mentions(&[templates[other]], cell));
+            ((left.is_variable() || right.is_variable()) && !is_recursive).then_some(
+                Instruction::Unify {
+                    variable: variable as u32,
+                    other: other as u32,
+                },
+            )
         }
         _ => None,
     }
 }
 
 fn mentions(templates: &[Cell], variable: Cell) -> bool {
-    variables(templates).any(|other| other.tag() == Tag::Variable && other.index() == variable.index())
+    variables(templates)
+        .any(|other| other.tag() == Tag::Variable && other.index() == variable.index())
 }
 
 fn is_expression(templates: &[Cell], template: Cell, depth: usize) -> bool {
@@ -263,17 +411,22 @@ fn is_expression(templates: &[Cell], template: Cell, depth: usize) -> bool {
     let arguments = &templates[template.index()..][..template.narrow_arity()];
     depth < EXPRESSION_DEPTH
         && has_shortcut(template.name(), arguments.len())
-        && arguments.iter().all(|argument| is_expression(templates, *argument, depth + 1))
+        && arguments
+            .iter()
+            .all(|argument| is_expression(templates, *argument, depth + 1))
 }
 
 /// The arguments that the body's opening unifications give a value.
 fn guards(items: &[Prepared], layout: &Layout, arity: usize) -> Vec<(u32, Cell)> {
     let sides = items.iter().map_while(|prepared| match prepared.shortcut? {
-        Instruction::Unify { variable, other } => {
-            Some((layout.templates()[variable as usize], layout.templates()[other as usize]))
-        }
+        Instruction::Unify { variable, other } => Some((
+            layout.templates()[variable as usize],
+            layout.templates()[other as usize],
+        )),
         _ => None,
     });
     let sides = sides.filter(|(variable, other)| variable.index() < arity && !other.is_variable());
-    sides.map(|(variable, other)| (variable.index() as u32, other)).collect()
+    sides
+        .map(|(variable, other)| (variable.index() as u32, other))
+        .collect()
 }

@@ -1,4 +1,5 @@
-//! Translates grammar rules to clauses, noting for each goal the part of the rule that it stands for.
+//! Translates grammar rules to clauses, noting for each goal the part of the rule that it stands
+//! for.
 
 use super::positions::{Position, Positions};
 use crate::atom;
@@ -22,39 +23,98 @@ struct Translator<'heap, 'read> {
 }
 
 /// `Head --> Body`, dereferenced, as `Head :- Body`.
-pub fn translate_rule(heap: &mut Heap, rule: Cell, positions: &mut Positions) -> Result<Cell, Error> {
+pub fn translate_rule(
+    heap: &mut Heap,
+    rule: Cell,
+    positions: &mut Positions,
+) -> Result<Cell, Error> {
     let whole = positions.of_term(rule);
-    let (left, mut head_position) = (heap.arg(rule, 0), positions.of_argument(heap, rule, whole, 0));
+    let (left, mut head_position) = (
+        heap.arg(rule, 0),
+        positions.of_argument(heap, rule, whole, 0),
+    );
     let (before, after) = (heap.variable(), heap.variable());
     let clause = heap.compound(Atom::NECK, &[Cell::NIL; 2]);
     let position = positions.of_argument(heap, rule, whole, 1);
-    let mut body = Part { term: heap.arg(rule, 1), before, after, position, target: clause.index() + 1 };
-    let mut translator = Translator { heap, positions, pending: Vec::new() };
+    let mut body = Part {
+        term: heap.arg(rule, 1),
+        before,
+        after,
+        position,
+        target: clause.index() + 1,
+    };
+    let mut translator = Translator {
+        heap,
+        positions,
+        pending: Vec::new(),
+    };
     let mut head = left;
     if let Some([nonterminal, pushback]) = translator.heap.matching(left, Atom::COMMA) {
-        let (rest, both) = (translator.heap.variable(), translator.open(body, Atom::COMMA, 2));
-        let position = translator.positions.of_argument(translator.heap, left, head_position, 1);
-        translator.pending.push(Part { term: pushback, before: after, after: rest, position, target: both + 1 });
-        body = Part { after: rest, target: both, ..body };
-        (head, head_position) =
-            (nonterminal, translator.positions.of_argument(translator.heap, left, head_position, 0));
+        let (rest, both) = (
+            translator.heap.variable(),
+            translator.open(body, Atom::COMMA, 2),
+        );
+        let position = translator
+            .positions
+            .of_argument(translator.heap, left, head_position, 1);
+        translator.pending.push(Part {
+            term: pushback,
+            before: after,
+            after: rest,
+            position,
+            target: both + 1,
+        });
+        body = Part {
+            after: rest,
+            target: both,
+            ..body
+        };
+        (head, head_position) = (
+            nonterminal,
+            translator
+                .positions
+                .of_argument(translator.heap, left, head_position, 0),
+        );
     }
     let (_, plain_head) = translator.heap.strip_module(head, Atom::USER);
     if plain_head.is_cons() || plain_head == Cell::NIL || is_control(translator.heap, plain_head) {
         return Err(Error::permission("define", "dcg_nonterminal", plain_head));
     }
     let head = translator.extend(head, before, after)?;
-    translator.place(Part { position: head_position, target: clause.index(), ..body }, head);
+    translator.place(
+        Part {
+            position: head_position,
+            target: clause.index(),
+            ..body
+        },
+        head,
+    );
     translator.translate(body)?;
     Ok(clause)
 }
 
 /// The goal that parses `body` between two lists.
-pub fn translate_body(heap: &mut Heap, body: Cell, before: Cell, after: Cell) -> Result<Cell, Error> {
+pub fn translate_body(
+    heap: &mut Heap,
+    body: Cell,
+    before: Cell,
+    after: Cell,
+) -> Result<Cell, Error> {
     let (tree, holder) = (crate::syntax::SpanTree::default(), heap.variable());
     let mut positions = Positions::new(heap, body, &tree);
-    let part = Part { term: heap.deref(body), before, after, position: None, target: holder.index() };
-    Translator { heap, positions: &mut positions, pending: Vec::new() }.translate(part)?;
+    let part = Part {
+        term: heap.deref(body),
+        before,
+        after,
+        position: None,
+        target: holder.index(),
+    };
+    Translator {
+        heap,
+        positions: &mut positions,
+        pending: Vec::new(),
+    }
+    .translate(part)?;
     Ok(heap.deref(holder))
 }
 
@@ -62,8 +122,10 @@ fn is_control(heap: &Heap, term: Cell) -> bool {
     matches!(
         heap.functor(term),
         Some(
-            (Atom::COMMA | Atom::SEMICOLON | Atom::BAR | Atom::IF_THEN | Atom::SOFT_IF_THEN, 2)
-                | (Atom::CUT, 0)
+            (
+                Atom::COMMA | Atom::SEMICOLON | Atom::BAR | Atom::IF_THEN | Atom::SOFT_IF_THEN,
+                2
+            ) | (Atom::CUT, 0)
                 | (Atom::CURLY, 1)
         )
     )
@@ -84,21 +146,38 @@ impl Translator<'_, '_> {
     }
 
     fn translate_part(&mut self, part: Part) -> Result<(), Error> {
-        let Part { term, before, after, .. } = part;
+        let Part {
+            term,
+            before,
+            after,
+            ..
+        } = part;
         match self.heap.functor(term) {
             Some((name @ (Atom::COMMA | Atom::IF_THEN | Atom::SOFT_IF_THEN), 2)) => {
                 let (middle, both) = (self.heap.variable(), self.open(part, name, 2));
-                self.pending.push(Part { before: middle, ..self.argument(part, 1, both + 1) });
-                self.pending.push(Part { after: middle, ..self.argument(part, 0, both) });
+                self.pending.push(Part {
+                    before: middle,
+                    ..self.argument(part, 1, both + 1)
+                });
+                self.pending.push(Part {
+                    after: middle,
+                    ..self.argument(part, 0, both)
+                });
             }
             Some((Atom::SEMICOLON | Atom::BAR, 2)) => {
                 let both = self.open(part, Atom::SEMICOLON, 2);
-                self.pending.extend([self.argument(part, 1, both + 1), self.argument(part, 0, both)]);
+                self.pending.extend([
+                    self.argument(part, 1, both + 1),
+                    self.argument(part, 0, both),
+                ]);
             }
             Some((Atom::NOT, 1)) => {
                 let first = self.consume_nothing_after(part);
                 let (unused, inner) = (self.heap.variable(), self.open(first, Atom::NOT, 1));
-                self.pending.push(Part { after: unused, ..self.argument(part, 0, inner) });
+                self.pending.push(Part {
+                    after: unused,
+                    ..self.argument(part, 0, inner)
+                });
             }
             Some((Atom::CURLY, 1)) => {
                 let target = self.consume_nothing_after(part).target;
@@ -116,8 +195,10 @@ impl Translator<'_, '_> {
                 self.pending.push(self.argument(part, 1, qualified + 1));
             }
             Some((Atom::NIL, 0) | (Atom::CONS, 2)) => {
-                let terminals =
-                    self.heap.as_list(term).ok_or_else(|| Error::type_error("list_or_partial_list", term))?;
+                let terminals = self
+                    .heap
+                    .as_list(term)
+                    .ok_or_else(|| Error::type_error("list_or_partial_list", term))?;
                 let list = self.heap.list_with_tail(terminals, after);
                 self.place_unification(part, before, list);
             }
@@ -127,7 +208,9 @@ impl Translator<'_, '_> {
             }
             _ => match self.heap.as_string(term) {
                 Some(text) => {
-                    let list = self.heap.list_with_tail(text.chars().map(|code| Cell::count(code as usize)), after);
+                    let list = self
+                        .heap
+                        .list_with_tail(text.chars().map(|code| Cell::count(code as usize)), after);
                     self.place_unification(part, before, list);
                 }
                 None => {
@@ -140,8 +223,15 @@ impl Translator<'_, '_> {
     }
 
     fn argument(&self, part: Part, index: usize, target: usize) -> Part {
-        let position = self.positions.of_argument(self.heap, part.term, part.position, index);
-        Part { term: self.heap.arg(part.term, index), position, target, ..part }
+        let position = self
+            .positions
+            .of_argument(self.heap, part.term, part.position, index);
+        Part {
+            term: self.heap.arg(part.term, index),
+            position,
+            target,
+            ..part
+        }
     }
 
     fn place(&mut self, part: Part, goal: Cell) {
@@ -164,8 +254,18 @@ impl Translator<'_, '_> {
     /// Places `(Goal, After = Before)`, and gives the place for the goal.
     fn consume_nothing_after(&mut self, part: Part) -> Part {
         let both = self.open(part, Atom::COMMA, 2);
-        self.place_unification(Part { target: both + 1, ..part }, part.after, part.before);
-        Part { target: both, ..part }
+        self.place_unification(
+            Part {
+                target: both + 1,
+                ..part
+            },
+            part.after,
+            part.before,
+        );
+        Part {
+            target: both,
+            ..part
+        }
     }
 
     /// A nonterminal, perhaps qualified, with its two lists.
@@ -177,6 +277,10 @@ impl Translator<'_, '_> {
         let mut arguments = self.heap.raw_args(plain).to_vec();
         arguments.extend([before, after]);
         let goal = self.heap.compound(plain.name(), &arguments);
-        Ok(if module == Atom::NIL { goal } else { self.heap.qualified(module, goal) })
+        Ok(if module == Atom::NIL {
+            goal
+        } else {
+            self.heap.qualified(module, goal)
+        })
     }
 }

@@ -1,8 +1,8 @@
 //! From a clause on the heap to a [`Clause`].
 //!
-//! Three passes, none of them recursive: `flatten` makes the body a list of items, `templates` gives the variables
-//! their slots and lays out the terms, and `emit` writes the code. The clause is compiled as it was written, so it can
-//! be stepped and listed that way.
+//! Three passes, none of them recursive: `flatten` makes the body a list of items, `templates`
+//! gives the variables their slots and lays out the terms, and `emit` writes the code. The clause
+//! is compiled as it was written, so it can be stepped and listed that way.
 
 mod emit;
 mod flatten;
@@ -47,20 +47,29 @@ pub struct Provenance<'read> {
 
 impl ClauseTerm {
     pub fn rule(module: Atom, head: Cell, body: Cell) -> ClauseTerm {
-        ClauseTerm { module, body_module: module, head, body, single_sided: false, whole: head }
+        ClauseTerm {
+            module,
+            body_module: module,
+            head,
+            body,
+            single_sided: false,
+            whole: head,
+        }
     }
 
     pub fn parse(heap: &mut Heap, module: Atom, term: Cell) -> Result<ClauseTerm, Error> {
         let (body_module, whole) = heap.strip_module(term, module);
         let single_sided = whole.is_functor(Atom::SINGLE_SIDED_NECK, 2);
-        let [head, body] = if let Some([head, body]) = heap.matching(whole, Atom::SINGLE_SIDED_NECK) {
+        let [head, body] = if let Some([head, body]) = heap.matching(whole, Atom::SINGLE_SIDED_NECK)
+        {
             let committed = heap.compound(Atom::COMMA, &[Atom::CUT.into(), body]);
             match heap.matching(head, Atom::COMMA) {
                 Some([head, guard]) => [head, heap.compound(Atom::COMMA, &[guard, committed])],
                 None => [head, committed],
             }
         } else {
-            heap.matching(whole, Atom::NECK).unwrap_or([whole, Cell::TRUE])
+            heap.matching(whole, Atom::NECK)
+                .unwrap_or([whole, Cell::TRUE])
         };
         let (module, head) = heap.strip_module(head, body_module);
         if let Some([qualifier, _]) = heap.matching(head, Atom::COLON) {
@@ -69,7 +78,14 @@ impl ClauseTerm {
         if !head.is_callable() {
             return Err(Error::expected("callable", head));
         }
-        Ok(ClauseTerm { module, body_module, head, body, single_sided, whole })
+        Ok(ClauseTerm {
+            module,
+            body_module,
+            head,
+            body,
+            single_sided,
+            whole,
+        })
     }
 }
 
@@ -81,12 +97,25 @@ pub fn compile(
     mut provenance: Option<&mut Provenance>,
 ) -> Result<Clause, Error> {
     let is_fact = term.body == Cell::TRUE;
-    let places = provenance.as_mut().map(|read| read.positions.clause_parts(&machine.heap, term)).unwrap_or_default();
+    let places = provenance
+        .as_mut()
+        .map(|read| read.positions.clause_parts(&machine.heap, term))
+        .unwrap_or_default();
     let provenance = provenance.as_deref();
     let positions = provenance.map(|provenance| &provenance.positions);
-    let body = if is_fact { Body::default() } else { flatten::flatten(machine, term, positions, places.body)? };
+    let body = if is_fact {
+        Body::default()
+    } else {
+        flatten::flatten(machine, term, positions, places.body)?
+    };
     let names = provenance.map_or(&[][..], |provenance| provenance.names);
-    let mut layout = Layout::new(&machine.heap, term, &body, names, machine.limits.stack_bytes)?;
+    let mut layout = Layout::new(
+        &machine.heap,
+        term,
+        &body,
+        names,
+        machine.limits.stack_bytes,
+    )?;
     let arity = machine.heap.arity(term.head);
     let stored_body = with_variables_called(&mut machine.heap, term.body);
     let stored_body = if term.body_module == term.module || is_fact {
@@ -96,18 +125,30 @@ pub fn compile(
     };
     layout.add_arguments(&machine.heap, term.head);
     let body_template = layout.add_body(&machine.heap, stored_body);
-    let code = emit::emit(&machine.heap, &mut machine.database, &body, &mut layout, arity);
+    let code = emit::emit(
+        &machine.heap,
+        &mut machine.database,
+        &body,
+        &mut layout,
+        arity,
+    );
     let origin = provenance.map(|provenance| Origin {
         source: provenance.source.clone(),
         owner: provenance.owner,
         span: provenance.span,
-        head: places.head.map_or(provenance.span, |head| provenance.positions.tree().span(head.node)),
+        head: places.head.map_or(provenance.span, |head| {
+            provenance.positions.tree().span(head.node)
+        }),
         spans: (!is_fact).then(|| Rc::new(provenance.positions.tree().clone())),
         grammar: provenance.grammar,
     });
-    // A dynamic clause is indexed on its head alone, so that `clause/2` and `retract/1` find it by its head.
-    let guards =
-        if machine.database[predicate].properties.dynamic || term.single_sided { Vec::new() } else { code.guards };
+    // A dynamic clause is indexed on its head alone, so that `clause/2` and `retract/1` find it by
+    // its head.
+    let guards = if machine.database[predicate].properties.dynamic || term.single_sided {
+        Vec::new()
+    } else {
+        code.guards
+    };
     Ok(Clause {
         id: machine.database.next_generation(),
         predicate,
@@ -132,12 +173,19 @@ pub fn compile(
     })
 }
 
-/// An acyclic body as `clause/2` gives it back: a variable in the place of a goal has become `call(Variable)`.
+/// An acyclic body as `clause/2` gives it back: a variable in the place of a goal has become
+/// `call(Variable)`.
 fn with_variables_called(heap: &mut Heap, body: Cell) -> Cell {
-    let mut pending: Vec<Cell> =
-        Some(body).filter(|body| body.is_variable() || is_control(*body)).into_iter().collect();
+    let mut pending: Vec<Cell> = Some(body)
+        .filter(|body| body.is_variable() || is_control(*body))
+        .into_iter()
+        .collect();
     while let Some(goal) = pending.pop_if(|goal| !goal.is_variable()) {
-        pending.extend(heap.args(goal).into_iter().filter(|goal| goal.is_variable() || is_control(*goal)));
+        pending.extend(
+            heap.args(goal)
+                .into_iter()
+                .filter(|goal| goal.is_variable() || is_control(*goal)),
+        );
     }
     if pending.is_empty() {
         return body;

@@ -1,7 +1,9 @@
-//! Finds the text of each goal of a clause, which translation or expansion may have rewritten since it was read.
+//! Finds the text of each goal of a clause, which translation or expansion may have rewritten since
+//! it was read.
 //!
-//! A subterm is placed, in this order: by a note that the grammar translation left on its cell; by being a compound of
-//! the term that was read; by standing where the term that was read has the same functor; or else with its parent.
+//! A subterm is placed, in this order: by a note that the grammar translation left on its cell; by
+//! being a compound of the term that was read; by standing where the term that was read has the
+//! same functor; or else with its parent.
 
 use rustc_hash::FxHashMap;
 
@@ -32,8 +34,16 @@ pub struct Positions<'read> {
 impl<'read> Positions<'read> {
     /// For the term that was read, and for what the grammar translation makes of it.
     pub fn new(heap: &Heap, original: Cell, tree: &'read SpanTree) -> Positions<'read> {
-        let root = tree.root().map(|node| Position { node, original: heap.deref(original) });
-        Positions { tree, root, by_compound: FxHashMap::default(), by_cell: FxHashMap::default() }
+        let root = tree.root().map(|node| Position {
+            node,
+            original: heap.deref(original),
+        });
+        Positions {
+            tree,
+            root,
+            by_compound: FxHashMap::default(),
+            by_cell: FxHashMap::default(),
+        }
     }
 
     /// Also for terms that share subterms with it.
@@ -43,8 +53,12 @@ impl<'read> Positions<'read> {
         while let Some(position) = pending.pop() {
             let arity = tree.arguments(position.node).len();
             if arity > 0 {
-                positions.by_compound.insert(position.original.index(), position);
-                pending.extend((0..arity).filter_map(|argument| positions.child(heap, position, argument)));
+                positions
+                    .by_compound
+                    .insert(position.original.index(), position);
+                pending.extend(
+                    (0..arity).filter_map(|argument| positions.child(heap, position, argument)),
+                );
             }
         }
         positions
@@ -56,11 +70,18 @@ impl<'read> Positions<'read> {
 
     fn child(&self, heap: &Heap, parent: Position, argument: usize) -> Option<Position> {
         let node = *self.tree.arguments(parent.node).get(argument)?;
-        Some(Position { node, original: heap.deref(*heap.raw_args(parent.original).get(argument)?) })
+        Some(Position {
+            node,
+            original: heap.deref(*heap.raw_args(parent.original).get(argument)?),
+        })
     }
 
     pub(super) fn of_term(&self, term: Cell) -> Option<Position> {
-        self.by_compound.get(&term.index()).filter(|_| term.is_compound()).copied().or(self.root)
+        self.by_compound
+            .get(&term.index())
+            .filter(|_| term.is_compound())
+            .copied()
+            .or(self.root)
     }
 
     /// Places an argument of a dereferenced compound that stands at `parent`.
@@ -73,25 +94,44 @@ impl<'read> Positions<'read> {
     ) -> Option<Position> {
         let value = heap.arg(compound, argument);
         let noted = self.by_cell.get(&(compound.index() + argument));
-        let shared = || self.by_compound.get(&value.index()).filter(|_| value.is_compound());
-        let parallel = || self.child(heap, parent.filter(|parent| parent.original.same_functor(compound))?, argument);
+        let shared = || {
+            self.by_compound
+                .get(&value.index())
+                .filter(|_| value.is_compound())
+        };
+        let parallel = || {
+            self.child(
+                heap,
+                parent.filter(|parent| parent.original.same_functor(compound))?,
+                argument,
+            )
+        };
         noted.or_else(shared).copied().or_else(parallel).or(parent)
     }
 
     /// Notes the place of whatever the heap cell at `index` holds.
     pub(super) fn note(&mut self, index: usize, position: Option<Position>) {
-        self.by_cell.extend(position.map(|position| (index, position)));
+        self.by_cell
+            .extend(position.map(|position| (index, position)));
     }
 
     pub(super) fn clause_parts(&mut self, heap: &Heap, term: &ClauseTerm) -> ClauseParts {
         let whole = self.of_term(term.whole);
         if !term.single_sided && !term.whole.is_functor(Atom::NECK, 2) {
-            return ClauseParts { head: whole, body: None };
+            return ClauseParts {
+                head: whole,
+                body: None,
+            };
         }
-        let (left, right) =
-            (self.of_argument(heap, term.whole, whole, 0), self.of_argument(heap, term.whole, whole, 1));
+        let (left, right) = (
+            self.of_argument(heap, term.whole, whole, 0),
+            self.of_argument(heap, term.whole, whole, 1),
+        );
         if !term.single_sided {
-            return ClauseParts { head: left, body: right };
+            return ClauseParts {
+                head: left,
+                body: right,
+            };
         }
         let (guarded, mut head, mut committed) = (heap.arg(term.whole, 0), left, term.body);
         if guarded.is_functor(Atom::COMMA, 2) {

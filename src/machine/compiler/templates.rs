@@ -1,7 +1,8 @@
 //! Gives a clause's variables their slots and lifetimes, and lays its terms out as templates.
 //!
-//! A variable is set where it is first met, and stays set to the end of that branch. If it is also used outside the
-//! branch, it is made before the construct instead. A nameless variable that occurs once shares a scratch slot.
+//! A variable is set where it is first met, and stays set to the end of that branch. If it is also
+//! used outside the branch, it is made before the construct instead. A nameless variable that
+//! occurs once shares a scratch slot.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -82,7 +83,13 @@ impl Layout {
         Ok(layout)
     }
 
-    fn count(&mut self, heap: &Heap, goal: Cell, (place, branch): (usize, usize), limit: usize) -> Result<(), Error> {
+    fn count(
+        &mut self,
+        heap: &Heap,
+        goal: Cell,
+        (place, branch): (usize, usize),
+        limit: usize,
+    ) -> Result<(), Error> {
         self.pending.extend(heap.raw_args(goal).iter().rev());
         let check_cycles_at = self.size + 4096;
         while let Some(cell) = self.pending.pop() {
@@ -96,7 +103,11 @@ impl Layout {
             }
             let cell = heap.deref(cell);
             if cell.is_variable() {
-                let usage = self.usages.entry(cell).or_insert(Usage { first: place, branch, ..Usage::default() });
+                let usage = self.usages.entry(cell).or_insert(Usage {
+                    first: place,
+                    branch,
+                    ..Usage::default()
+                });
                 (usage.occurrences, usage.last) = (usage.occurrences + 1, place);
             } else {
                 self.pending.extend(heap.raw_args(cell).iter().rev());
@@ -109,13 +120,21 @@ impl Layout {
         if body.items.is_empty() {
             return Ok(());
         }
-        self.branches.push(Branch { parent: 0, opened: 0, end: usize::MAX });
+        self.branches.push(Branch {
+            parent: 0,
+            opened: 0,
+            end: usize::MAX,
+        });
         let mut branch = 0;
         for (item, place) in body.items.iter().zip(1..) {
             match item {
                 Item::Goal { goal, .. } => self.count(heap, *goal, (place, branch), limit)?,
                 Item::Try { .. } => {
-                    self.branches.push(Branch { parent: branch, opened: place, end: 0 });
+                    self.branches.push(Branch {
+                        parent: branch,
+                        opened: place,
+                        end: 0,
+                    });
                     branch = self.branches.len() - 1;
                 }
                 Item::Alternative { .. } => {
@@ -135,7 +154,8 @@ impl Layout {
                 usage.made_before = Some(self.branches[usage.branch].opened);
                 usage.branch = self.branches[usage.branch].parent;
             }
-            self.early.extend(usage.made_before.map(|place| (place, number)));
+            self.early
+                .extend(usage.made_before.map(|place| (place, number)));
         }
         self.early.sort_unstable();
         Ok(())
@@ -143,12 +163,20 @@ impl Layout {
 
     fn assign_slots(&mut self, heap: &Heap, head: Cell, mark_count: u32) {
         for (argument, slot) in heap.raw_args(head).iter().zip(0..) {
-            if let Some(usage) = self.usages.get_mut(&heap.deref(*argument)).filter(|usage| usage.slot.is_none()) {
+            if let Some(usage) = self
+                .usages
+                .get_mut(&heap.deref(*argument))
+                .filter(|usage| usage.slot.is_none())
+            {
                 (usage.slot, usage.is_argument) = (Some(slot), true);
             }
         }
         let (mut next, mut needs_scratch) = (heap.arity(head) as u32, false);
-        for usage in self.usages.values_mut().filter(|usage| usage.slot.is_none()) {
+        for usage in self
+            .usages
+            .values_mut()
+            .filter(|usage| usage.slot.is_none())
+        {
             if usage.occurrences == 1 && usage.name.is_none() {
                 needs_scratch = true;
             } else {
@@ -177,10 +205,13 @@ impl Layout {
         template.index() == self.scratch_slot as usize
     }
 
-    /// The slots of the variables to make before the `Try` that is this item. From here on they count as met.
+    /// The slots of the variables to make before the `Try` that is this item. From here on they
+    /// count as met.
     pub fn make_early(&mut self, item: usize) -> Vec<u32> {
         let start = self.early.partition_point(|(place, _)| *place <= item);
-        let numbers = self.early[start..].iter().take_while(|(place, _)| *place == item + 1);
+        let numbers = self.early[start..]
+            .iter()
+            .take_while(|(place, _)| *place == item + 1);
         let slots = numbers.filter_map(|(_, number)| {
             self.usages[*number].seen = true;
             self.usages[*number].slot
@@ -193,8 +224,8 @@ impl Layout {
         self.add(heap, heap.raw_args(goal))
     }
 
-    /// A call builds its arguments one by one, so in `q(f(X), X)` the first occurrence is the one inside `f`. Moves
-    /// the marks in the arguments that were added last accordingly.
+    /// A call builds its arguments one by one, so in `q(f(X), X)` the first occurrence is the one
+    /// inside `f`. Moves the marks in the arguments that were added last accordingly.
     pub fn order_for_call(&mut self, offset: usize, arity: usize) {
         for place in offset..offset + arity {
             let variable = self.templates[place];
@@ -203,9 +234,16 @@ impl Layout {
             }
             let mut later = self.templates[place..offset + arity].iter();
             let end = later.find(|cell| cell.is_reference() && !cell.is_variable());
-            let (mut at, end) = (offset + arity, end.map_or(self.templates.len(), |cell| cell.index()));
+            let (mut at, end) = (
+                offset + arity,
+                end.map_or(self.templates.len(), |cell| cell.index()),
+            );
             while at < end && self.templates[at] != Cell::new(Tag::Variable, variable.index(), 0) {
-                at += 1 + if self.templates[at].tag() == Tag::Header { self.templates[at].index() } else { 0 };
+                at += 1 + if self.templates[at].tag() == Tag::Header {
+                    self.templates[at].index()
+                } else {
+                    0
+                };
             }
             if at < end {
                 self.templates.swap(at, place);
@@ -219,7 +257,9 @@ impl Layout {
             return body;
         }
         let offset = self.add(heap, &[body]);
-        self.usages.values_mut().for_each(|usage| usage.seen = usage.first == 0);
+        self.usages
+            .values_mut()
+            .for_each(|usage| usage.seen = usage.first == 0);
         self.templates[offset]
     }
 
@@ -231,7 +271,8 @@ impl Layout {
         while let Some(at) = waiting.pop() {
             let cell = self.templates[at];
             if cell.is_compound() {
-                self.templates.extend_from_slice(&heap.cells[cell.block_start()..cell.index()]);
+                self.templates
+                    .extend_from_slice(&heap.cells[cell.block_start()..cell.index()]);
                 self.templates[at] = cell.with_index(self.templates.len());
                 self.add_block(heap, heap.raw_args(cell), &mut waiting);
             } else {
@@ -248,7 +289,11 @@ impl Layout {
             let mut cell = heap.deref(*argument);
             if cell.is_variable() {
                 let usage = &mut self.usages[&cell];
-                let tag = if std::mem::replace(&mut usage.seen, true) { Tag::Variable } else { Tag::Attributed };
+                let tag = if std::mem::replace(&mut usage.seen, true) {
+                    Tag::Variable
+                } else {
+                    Tag::Attributed
+                };
                 cell = Cell::new(tag, usage.slot.unwrap_or(self.scratch_slot) as usize, 0);
             } else if cell.is_reference() {
                 waiting.push(self.templates.len());
@@ -260,16 +305,27 @@ impl Layout {
 
     /// `item_pcs` holds the address of each item's first instruction, and then that of the exit.
     pub fn variables(&self, item_pcs: &[u32]) -> Box<[Variable]> {
-        let variables =
-            self.usages.values().filter(|usage| !usage.is_argument || usage.name.is_some() || usage.occurrences > 1);
+        let variables = self
+            .usages
+            .values()
+            .filter(|usage| !usage.is_argument || usage.name.is_some() || usage.occurrences > 1);
         let variables = variables.filter_map(|usage| {
             let from = match usage.made_before {
                 Some(place) => item_pcs[place - 1] + self.early_count(place),
                 None if usage.first == 0 => 0,
                 None => item_pcs[usage.first],
             };
-            let to = if usage.branch == 0 { NO_PC } else { item_pcs[self.branches[usage.branch].end - 1] };
-            Some(Variable { name: usage.name, slot: usage.slot?, from, to })
+            let to = if usage.branch == 0 {
+                NO_PC
+            } else {
+                item_pcs[self.branches[usage.branch].end - 1]
+            };
+            Some(Variable {
+                name: usage.name,
+                slot: usage.slot?,
+                from,
+                to,
+            })
         });
         variables.collect()
     }

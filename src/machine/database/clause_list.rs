@@ -1,8 +1,9 @@
 //! The clauses of one predicate, and the search for those that may match a call.
 //!
-//! An erased clause stays in place, for the calls that began before, until the list is rebuilt. A search always looks
-//! one clause ahead, so that no choicepoint is left after the last candidate. Which clauses count as candidates
-//! follows SWI-Prolog for short lists, since users know its choicepoints; it never depends on which indexes exist.
+//! An erased clause stays in place, for the calls that began before, until the list is rebuilt. A
+//! search always looks one clause ahead, so that no choicepoint is left after the last candidate.
+//! Which clauses count as candidates follows SWI-Prolog for short lists, since users know its
+//! choicepoints; it never depends on which indexes exist.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -84,7 +85,11 @@ impl Entry {
 
     /// Increases along the list.
     fn order(&self) -> i64 {
-        if self.in_front { -(self.birth as i64) } else { self.birth as i64 }
+        if self.in_front {
+            -(self.birth as i64)
+        } else {
+            self.birth as i64
+        }
     }
 }
 
@@ -101,10 +106,11 @@ pub struct ClauseList {
     single_sided: bool,
     /// For a short list: what tells its clauses apart, best first.
     discriminators: OnceCell<Vec<Discriminator>>,
-    /// For a short list that has never lost a clause: where a call starts, by its first argument's key.
+    /// For a short list that has never lost a clause: where a call starts, by its first argument's
+    /// key.
     starts: OnceCell<Starts>,
-    /// For a long list: two per argument, on its outermost layer and on more of it, and then a few on several
-    /// arguments at once. Each is built when first needed.
+    /// For a long list: two per argument, on its outermost layer and on more of it, and then a few
+    /// on several arguments at once. Each is built when first needed.
     indexes: OnceCell<Vec<OnceCell<HashIndex>>>,
     /// For a long list, once a call has had only one candidate.
     rows: OnceCell<Box<Rows>>,
@@ -124,12 +130,17 @@ impl ClauseList {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Rc<Clause>> {
-        self.entries[self.first_alive..].iter().filter(|entry| entry.death == ALIVE).map(|entry| &entry.clause)
+        self.entries[self.first_alive..]
+            .iter()
+            .filter(|entry| entry.death == ALIVE)
+            .map(|entry| &entry.clause)
     }
 
     #[inline(always)]
     pub fn at(&self, position: u32) -> Option<&Rc<Clause>> {
-        self.entries.get(position as usize).map(|entry| &entry.clause)
+        self.entries
+            .get(position as usize)
+            .map(|entry| &entry.clause)
     }
 
     /// Where a clause stands, if it is alive.
@@ -143,7 +154,9 @@ impl ClauseList {
     /// The living clause after this many others.
     pub fn nth(&self, skipped: usize) -> Option<&Rc<Clause>> {
         if self.has_no_gaps() {
-            self.entries[self.first_alive..].get(skipped).map(|entry| &entry.clause)
+            self.entries[self.first_alive..]
+                .get(skipped)
+                .map(|entry| &entry.clause)
         } else {
             self.iter().nth(skipped)
         }
@@ -170,56 +183,118 @@ impl ClauseList {
         self.start as u32..self.entries.len() as u32
     }
 
-    /// Whether a call of this generation has the clause at a position among its candidates, as far as keys tell.
-    pub fn is_candidate(&self, position: u32, heap: &Heap, arguments: &[Cell], generation: u64) -> bool {
-        let entry = self.entries.get(position as usize).filter(|entry| entry.is_seen_in(generation));
+    /// Whether a call of this generation has the clause at a position among its candidates, as far
+    /// as keys tell.
+    pub fn is_candidate(
+        &self,
+        position: u32,
+        heap: &Heap,
+        arguments: &[Cell],
+        generation: u64,
+    ) -> bool {
+        let entry = self
+            .entries
+            .get(position as usize)
+            .filter(|entry| entry.is_seen_in(generation));
         entry.is_some_and(|entry| index::may_match(&entry.clause, heap, arguments))
     }
 
     /// How many clauses a call of this generation sees at these positions.
     pub fn count_seen(&self, positions: std::ops::Range<u32>, generation: u64) -> usize {
-        let entries = self.entries.get(positions.start as usize..positions.end as usize).unwrap_or_default();
+        let entries = self
+            .entries
+            .get(positions.start as usize..positions.end as usize)
+            .unwrap_or_default();
         let mut ends = entries.first().into_iter().chain(entries.last());
-        if self.entries.len() - self.start == self.alive && ends.all(|entry| entry.birth <= generation) {
+        if self.entries.len() - self.start == self.alive
+            && ends.all(|entry| entry.birth <= generation)
+        {
             return entries.len();
         }
-        entries.iter().filter(|entry| entry.is_seen_in(generation)).count()
+        entries
+            .iter()
+            .filter(|entry| entry.is_seen_in(generation))
+            .count()
     }
 
     /// Where a call starts whose first argument has this key, if that is known in advance.
     #[inline(always)]
     pub(in crate::machine) fn tabulated_start(&self, key: u64) -> Option<&Start> {
         let starts = self.starts.get()?;
-        Some(starts.keyed.iter().find(|start| start.key == key).unwrap_or(&starts.other))
+        Some(
+            starts
+                .keyed
+                .iter()
+                .find(|start| start.key == key)
+                .unwrap_or(&starts.other),
+        )
     }
 
     #[inline]
-    pub(in crate::machine) fn start(&self, heap: &Heap, arguments: &[Cell], generation: u64) -> Found<'_> {
+    pub(in crate::machine) fn start(
+        &self,
+        heap: &Heap,
+        arguments: &[Cell],
+        generation: u64,
+    ) -> Found<'_> {
         if self.alive <= SHORT {
             if self.entries.len() == self.alive {
                 self.starts.get_or_init(|| self.tabulate(generation));
             }
-            return Found::Clauses { first: self.first_match(heap, arguments, generation), next: Start::UNKNOWN };
+            return Found::Clauses {
+                first: self.first_match(heap, arguments, generation),
+                next: Start::UNKNOWN,
+            };
         }
         let best = self.best_index(heap, arguments);
         // Matching the head tells all that there is to know of an only candidate.
-        if let Some(only) = best.as_ref().and_then(index::Candidates::only).filter(|_| !self.single_sided) {
-            if let Some(row) = self.rows.get_or_init(|| self.new_rows(arguments.len())).at(only) {
+        if let Some(only) = best
+            .as_ref()
+            .and_then(index::Candidates::only)
+            .filter(|_| !self.single_sided)
+        {
+            if let Some(row) = self
+                .rows
+                .get_or_init(|| self.new_rows(arguments.len()))
+                .at(only)
+            {
                 return Found::Fact(row, only);
             } else if self.entries[only as usize].death == ALIVE {
-                return Found::Clauses { first: only, next: Cursor::END };
+                return Found::Clauses {
+                    first: only,
+                    next: Cursor::END,
+                };
             }
         }
         let search = |from| self.search_among(best.as_ref(), heap, arguments, from, generation);
         let first = search(self.first_alive);
-        let next = if first == Cursor::END { first } else { search(first as usize + 1) };
-        Found::Clauses { first, next: if self.single_sided { Start::UNKNOWN } else { next } }
+        let next = if first == Cursor::END {
+            first
+        } else {
+            search(first as usize + 1)
+        };
+        Found::Clauses {
+            first,
+            next: if self.single_sided {
+                Start::UNKNOWN
+            } else {
+                next
+            },
+        }
     }
 
     #[cold]
     fn new_rows(&self, arity: usize) -> Box<Rows> {
-        let living = self.entries.iter().zip(0..).skip(self.start).filter(|(entry, _)| entry.death == ALIVE);
-        Box::new(Rows::new(arity, living.map(|(entry, position)| (position, &*entry.clause))))
+        let living = self
+            .entries
+            .iter()
+            .zip(0..)
+            .skip(self.start)
+            .filter(|(entry, _)| entry.death == ALIVE);
+        Box::new(Rows::new(
+            arity,
+            living.map(|(entry, position)| (position, &*entry.clause)),
+        ))
     }
 
     fn tabulate(&self, generation: u64) -> Starts {
@@ -227,28 +302,51 @@ impl ClauseList {
         const OTHER: u64 = u64::MAX;
         let start = |key: u64| {
             let first = self.scan(key, 0, generation);
-            let next = if first == Cursor::END { first } else { self.scan(key, first as usize + 1, generation) };
-            let is_open = self.single_sided || self.is_ambiguous(key, first, next) && !self.discriminators().is_empty();
+            let next = if first == Cursor::END {
+                first
+            } else {
+                self.scan(key, first as usize + 1, generation)
+            };
+            let is_open = self.single_sided
+                || self.is_ambiguous(key, first, next) && !self.discriminators().is_empty();
             let next = if is_open { Start::UNKNOWN } else { next };
-            Start { key, only: self.at(first).filter(|_| next == Cursor::END).cloned(), first, next }
+            Start {
+                key,
+                only: self.at(first).filter(|_| next == Cursor::END).cloned(),
+                first,
+                next,
+            }
         };
         let mut keys: Vec<u64> = Vec::new();
-        for key in self.entries.iter().rev().map(|entry| entry.key).filter(|key| *key != 0).chain([0]) {
+        for key in self
+            .entries
+            .iter()
+            .rev()
+            .map(|entry| entry.key)
+            .filter(|key| *key != 0)
+            .chain([0])
+        {
             keys.extend((!keys.contains(&key)).then_some(key));
         }
-        Starts { keyed: keys.into_iter().map(start).collect(), other: start(OTHER) }
+        Starts {
+            keyed: keys.into_iter().map(start).collect(),
+            other: start(OTHER),
+        }
     }
 
     /// Whether the first argument fails to tell two successive candidates apart.
     #[inline(always)]
     fn is_ambiguous(&self, key: u64, position: u32, next: u32) -> bool {
-        let is_same = |entry: &Entry| key == 0 || entry.key == key && self.entries[position as usize].key == key;
+        let is_same = |entry: &Entry| {
+            key == 0 || entry.key == key && self.entries[position as usize].key == key
+        };
         self.entries.get(next as usize).is_some_and(is_same)
     }
 
     #[inline(always)]
     fn discriminators(&self) -> &[Discriminator] {
-        self.discriminators.get_or_init(|| index::discriminators(&self.iter().collect::<Vec<_>>()))
+        self.discriminators
+            .get_or_init(|| index::discriminators(&self.iter().collect::<Vec<_>>()))
     }
 
     fn forget_summaries(&mut self) {
@@ -273,7 +371,13 @@ impl ClauseList {
 
     /// The next one after `position`.
     #[inline(always)]
-    pub fn next_match(&self, heap: &Heap, arguments: &[Cell], position: u32, generation: u64) -> u32 {
+    pub fn next_match(
+        &self,
+        heap: &Heap,
+        arguments: &[Cell],
+        position: u32,
+        generation: u64,
+    ) -> u32 {
         let from = position as usize + 1;
         if from >= self.entries.len() {
             return Cursor::END;
@@ -294,7 +398,8 @@ impl ClauseList {
         while let Some(entry) = self.entries.get(position) {
             if entry.death <= generation {
                 position = entry.skip as usize;
-            } else if (entry.key == key || entry.key == 0 || key == 0) && entry.birth <= generation {
+            } else if (entry.key == key || entry.key == 0 || key == 0) && entry.birth <= generation
+            {
                 return position as u32;
             } else {
                 position += 1;
@@ -303,15 +408,31 @@ impl ClauseList {
         Cursor::END
     }
 
-    /// When the first argument does not tell the candidates apart, the best other bound place gets its turn.
+    /// When the first argument does not tell the candidates apart, the best other bound place gets
+    /// its turn.
     #[inline(never)]
-    fn discriminate(&self, heap: &Heap, arguments: &[Cell], mut position: u32, generation: u64) -> u32 {
-        let keys = self.discriminators().iter().map(|place| (place, place.key_of_call(heap, arguments)));
-        let Some((place, key)) = keys.into_iter().find(|(_, key)| *key != 0) else { return position };
+    fn discriminate(
+        &self,
+        heap: &Heap,
+        arguments: &[Cell],
+        mut position: u32,
+        generation: u64,
+    ) -> u32 {
+        let keys = self
+            .discriminators()
+            .iter()
+            .map(|place| (place, place.key_of_call(heap, arguments)));
+        let Some((place, key)) = keys.into_iter().find(|(_, key)| *key != 0) else {
+            return position;
+        };
         while let Some(clause) = self.at(position)
             && ![0, key].contains(&place.key_of_clause(clause))
         {
-            position = self.scan(first_key(heap, arguments), position as usize + 1, generation);
+            position = self.scan(
+                first_key(heap, arguments),
+                position as usize + 1,
+                generation,
+            );
         }
         position
     }
@@ -319,7 +440,13 @@ impl ClauseList {
     /// The search in a long list.
     #[inline(never)]
     fn search(&self, heap: &Heap, arguments: &[Cell], from: usize, generation: u64) -> u32 {
-        self.search_among(self.best_index(heap, arguments).as_ref(), heap, arguments, from, generation)
+        self.search_among(
+            self.best_index(heap, arguments).as_ref(),
+            heap,
+            arguments,
+            from,
+            generation,
+        )
     }
 
     #[inline]
@@ -337,18 +464,26 @@ impl ClauseList {
                 Some(candidates) => candidates.first_from(from as u32),
                 None => self.scan(first, from, generation),
             };
-            let Some(entry) = self.entries.get(position as usize) else { return Cursor::END };
+            let Some(entry) = self.entries.get(position as usize) else {
+                return Cursor::END;
+            };
             if entry.is_seen_in(generation) && index::may_match(&entry.clause, heap, arguments) {
                 return position;
             }
-            from = if entry.death <= generation { entry.skip as usize } else { position as usize + 1 };
+            from = if entry.death <= generation {
+                entry.skip as usize
+            } else {
+                position as usize + 1
+            };
         }
     }
 
     fn best_index(&self, heap: &Heap, arguments: &[Cell]) -> Option<index::Candidates<'_>> {
         const GOOD_ENOUGH: usize = 8;
         const COMBINED: usize = 4;
-        let indexes = self.indexes.get_or_init(|| vec![OnceCell::new(); 2 * arguments.len() + COMBINED]);
+        let indexes = self
+            .indexes
+            .get_or_init(|| vec![OnceCell::new(); 2 * arguments.len() + COMBINED]);
         let (single, combined) = indexes.split_at(2 * arguments.len());
         let mut best: Option<index::Candidates> = None;
         for (number, slot) in single.iter().enumerate() {
@@ -357,29 +492,49 @@ impl ClauseList {
             if key == 0 {
                 continue;
             }
-            let candidates = slot.get_or_init(|| self.new_index(Coverage::Argument { position, deep })).candidates(key);
+            let candidates = slot
+                .get_or_init(|| self.new_index(Coverage::Argument { position, deep }))
+                .candidates(key);
             if candidates.len() <= GOOD_ENOUGH {
                 return Some(candidates);
             }
-            if best.as_ref().is_none_or(|best| candidates.len() < best.len()) {
+            if best
+                .as_ref()
+                .is_none_or(|best| candidates.len() < best.len())
+            {
                 best = Some(candidates);
             }
         }
         let several = index::key_of_several(heap, arguments).and_then(|(coverage, key)| {
-            let mut indexes = combined.iter().map(|slot| slot.get_or_init(|| self.new_index(coverage)));
-            Some(indexes.find(|index| index.coverage == coverage)?.candidates(key))
+            let mut indexes = combined
+                .iter()
+                .map(|slot| slot.get_or_init(|| self.new_index(coverage)));
+            Some(
+                indexes
+                    .find(|index| index.coverage == coverage)?
+                    .candidates(key),
+            )
         });
-        best.into_iter().chain(several).min_by_key(index::Candidates::len)
+        best.into_iter()
+            .chain(several)
+            .min_by_key(index::Candidates::len)
     }
 
     #[cold]
     fn new_index(&self, coverage: Coverage) -> HashIndex {
         let entries = self.entries.iter().zip(0..).skip(self.start);
-        HashIndex::new(coverage, entries.map(|(entry, position)| (position, &*entry.clause)))
+        HashIndex::new(
+            coverage,
+            entries.map(|(entry, position)| (position, &*entry.clause)),
+        )
     }
 
     fn built_indexes(&mut self) -> impl Iterator<Item = &mut HashIndex> {
-        self.indexes.get_mut().into_iter().flatten().filter_map(OnceCell::get_mut)
+        self.indexes
+            .get_mut()
+            .into_iter()
+            .flatten()
+            .filter_map(OnceCell::get_mut)
     }
 
     pub(super) fn has_room_in_front(&self) -> bool {
@@ -388,14 +543,33 @@ impl ClauseList {
 
     pub(super) fn add(&mut self, clause: Rc<Clause>, place: Place) {
         let in_front = place == Place::First && self.start > 0;
-        let position = if in_front { self.start - 1 } else { self.entries.len() };
-        self.built_indexes().for_each(|index| index.insert(position as u32, &clause));
-        self.rows.get_mut().into_iter().for_each(|rows| rows.insert(position as u32, &clause));
+        let position = if in_front {
+            self.start - 1
+        } else {
+            self.entries.len()
+        };
+        self.built_indexes()
+            .for_each(|index| index.insert(position as u32, &clause));
+        self.rows
+            .get_mut()
+            .into_iter()
+            .for_each(|rows| rows.insert(position as u32, &clause));
         self.forget_summaries();
         self.single_sided = clause.single_sided;
         self.alive += 1;
-        let key = if clause.arity == 0 { 0 } else { clause.pattern(0).key() };
-        let entry = Entry { key, birth: clause.id, death: ALIVE, clause, skip: 0, in_front };
+        let key = if clause.arity == 0 {
+            0
+        } else {
+            clause.pattern(0).key()
+        };
+        let entry = Entry {
+            key,
+            birth: clause.id,
+            death: ALIVE,
+            clause,
+            skip: 0,
+            in_front,
+        };
         if in_front {
             (self.entries[position], self.start, self.first_alive) = (entry, position, position);
         } else {
@@ -405,9 +579,15 @@ impl ClauseList {
 
     /// Puts a clause in the place of the living one with the same id.
     pub(super) fn replace(&mut self, clause: Rc<Clause>) {
-        let Some(position) = self.position_of(&clause) else { return };
+        let Some(position) = self.position_of(&clause) else {
+            return;
+        };
         let entry = &mut self.entries[position as usize];
-        entry.key = if clause.arity == 0 { 0 } else { clause.pattern(0).key() };
+        entry.key = if clause.arity == 0 {
+            0
+        } else {
+            clause.pattern(0).key()
+        };
         entry.clause = clause;
         self.forget_positions();
     }
@@ -422,9 +602,13 @@ impl ClauseList {
         (entry.death, entry.skip) = (generation, next as u32);
         if unreachable {
             let clause = entry.clause.clone();
-            self.built_indexes().for_each(|index| index.remove(position, &clause));
+            self.built_indexes()
+                .for_each(|index| index.remove(position, &clause));
         }
-        self.rows.get_mut().into_iter().for_each(|rows| rows.remove(position));
+        self.rows
+            .get_mut()
+            .into_iter()
+            .for_each(|rows| rows.remove(position));
         if self.first_alive == position as usize {
             self.first_alive = next;
         }
@@ -438,30 +622,45 @@ impl ClauseList {
         dead > self.alive + self.kept_dead * 2 + 16 + choice_count / 8
     }
 
-    /// Drops the dead clauses that none of the cursors can see, and moves the cursors along. With a `choice_count`,
-    /// it makes room in front.
+    /// Drops the dead clauses that none of the cursors can see, and moves the cursors along. With a
+    /// `choice_count`, it makes room in front.
     pub(super) fn rebuild(&mut self, choice_count: usize, cursors: Vec<&mut Cursor>) {
         let mut generations: Vec<u64> = cursors.iter().map(|cursor| cursor.generation).collect();
         generations.sort_unstable();
         let is_seen = |entry: &Entry| {
-            let oldest = generations.get(generations.partition_point(|generation| *generation < entry.birth));
+            let oldest = generations
+                .get(generations.partition_point(|generation| *generation < entry.birth));
             entry.death == ALIVE || oldest.is_some_and(|generation| *generation < entry.death)
         };
-        let orders: Vec<Option<i64>> =
-            cursors.iter().map(|cursor| self.entries.get(cursor.position as usize).map(Entry::order)).collect();
+        let orders: Vec<Option<i64>> = cursors
+            .iter()
+            .map(|cursor| self.entries.get(cursor.position as usize).map(Entry::order))
+            .collect();
         let old = std::mem::take(&mut self.entries).split_off(self.start);
-        self.start = if choice_count > 0 { self.alive + 8 + choice_count / 8 } else { 0 };
+        self.start = if choice_count > 0 {
+            self.alive + 8 + choice_count / 8
+        } else {
+            0
+        };
         match old.first() {
             Some(filler) => self.entries.resize(self.start, filler.clone()),
             None => self.start = 0,
         }
         self.entries.extend(old.into_iter().filter(is_seen));
-        self.entries.iter_mut().zip(1..).for_each(|(entry, next)| entry.skip = next);
+        self.entries
+            .iter_mut()
+            .zip(1..)
+            .for_each(|(entry, next)| entry.skip = next);
         for (cursor, order) in cursors.into_iter().zip(orders) {
-            let before = |order| self.entries[self.start..].partition_point(|entry| entry.order() < order);
-            cursor.position = order.map_or(Cursor::END, |order| (self.start + before(order)) as u32);
+            let before =
+                |order| self.entries[self.start..].partition_point(|entry| entry.order() < order);
+            cursor.position =
+                order.map_or(Cursor::END, |order| (self.start + before(order)) as u32);
         }
-        let leading_dead = self.entries[self.start..].iter().take_while(|entry| entry.death != ALIVE).count();
+        let leading_dead = self.entries[self.start..]
+            .iter()
+            .take_while(|entry| entry.death != ALIVE)
+            .count();
         self.first_alive = self.start + leading_dead;
         self.kept_dead = self.entries.len() - self.start - self.alive;
         self.forget_positions();
@@ -470,5 +669,7 @@ impl ClauseList {
 
 #[inline(always)]
 fn first_key(heap: &Heap, arguments: &[Cell]) -> u64 {
-    arguments.first().map_or(0, |first| heap.deref(*first).key())
+    arguments
+        .first()
+        .map_or(0, |first| heap.deref(*first).key())
 }

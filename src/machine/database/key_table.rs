@@ -1,7 +1,9 @@
-//! A hash table from an index's keys to numbers, made for tables that outgrow the processor's cache.
+//! A hash table from an index's keys to numbers, made for tables that outgrow the processor's
+//! cache.
 //!
-//! Consecutive integers, and atoms that were read one after the other, lie side by side, and a lookup of such a key
-//! reads four bytes. Keys are cut to 32 bits: the few that then collide count as one key.
+//! Consecutive integers, and atoms that were read one after the other, lie side by side, and a
+//! lookup of such a key reads four bytes. Keys are cut to 32 bits: the few that then collide count
+//! as one key.
 //!
 //! Invariant: at least a third of the places have never been used, so every search ends.
 
@@ -35,7 +37,12 @@ impl KeyTable {
     fn with_room(count: usize, least_key: u32) -> KeyTable {
         let size = (count * 3 / 2 + 8).next_power_of_two();
         let origin = least_key.wrapping_sub(size as u32 / 8);
-        KeyTable { values: vec![UNUSED; size], keys: vec![0; size], origin, used: 0 }
+        KeyTable {
+            values: vec![UNUSED; size],
+            keys: vec![0; size],
+            origin,
+            used: 0,
+        }
     }
 
     #[inline]
@@ -49,7 +56,11 @@ impl KeyTable {
 
     pub fn set(&mut self, key: u64, value: u32) {
         if self.used * 3 >= self.values.len() * 2 {
-            let places = self.keys.iter().zip(&self.values).map(|(key, value)| (*key, value & !AT_HOME));
+            let places = self
+                .keys
+                .iter()
+                .zip(&self.values)
+                .map(|(key, value)| (*key, value & !AT_HOME));
             let living = places.filter(|(_, value)| *value < REMOVED);
             let least_key = living.clone().map(|(key, _)| key).min().unwrap_or(0);
             let mut rebuilt = KeyTable::with_room(living.clone().count() * 3 / 2, least_key);
@@ -76,7 +87,10 @@ impl KeyTable {
     /// The place that a key has or had, else the one that it would get.
     #[inline]
     fn find(&self, key: u32) -> usize {
-        let (mask, stride) = (self.values.len() - 1, key.wrapping_mul(GOLDEN_RATIO).swap_bytes() as usize | 1);
+        let (mask, stride) = (
+            self.values.len() - 1,
+            key.wrapping_mul(GOLDEN_RATIO).swap_bytes() as usize | 1,
+        );
         let mut at = key.wrapping_sub(self.origin) as usize & mask;
         while self.values[at] != UNUSED && self.keys[at] != key {
             at = (at + stride) & mask;
@@ -85,13 +99,19 @@ impl KeyTable {
     }
 }
 
-/// An integer's value or an atom's number, moved by an amount that depends on its tag. See [`crate::term::Cell`].
+/// An integer's value or an atom's number, moved by an amount that depends on its tag. See
+/// [`crate::term::Cell`].
 #[inline]
 fn shorten(key: u64) -> u32 {
     let (tag, low, high) = (key as u32 & 7, (key >> 3) as u32, (key >> 35) as u32);
     // An integer's upper half is scattered, or pairs that are packed into one would collide.
-    let high = if tag == Tag::Atom as u32 { high >> 3 } else { high.wrapping_mul(GOLDEN_RATIO) };
-    low.wrapping_add(high).wrapping_add(tag.wrapping_mul(GOLDEN_RATIO))
+    let high = if tag == Tag::Atom as u32 {
+        high >> 3
+    } else {
+        high.wrapping_mul(GOLDEN_RATIO)
+    };
+    low.wrapping_add(high)
+        .wrapping_add(tag.wrapping_mul(GOLDEN_RATIO))
 }
 
 #[cfg(test)]
@@ -102,8 +122,12 @@ mod tests {
     #[test]
     fn pairs_that_are_packed_into_an_integer_seldom_collide() {
         for shift in 9..52 {
-            let packed = (0..1 << 16).map(|pair: i64| Cell::small((pair >> 8) << shift | pair & 255).key());
-            let distinct = packed.map(shorten).collect::<rustc_hash::FxHashSet<u32>>().len();
+            let packed =
+                (0..1 << 16).map(|pair: i64| Cell::small((pair >> 8) << shift | pair & 255).key());
+            let distinct = packed
+                .map(shorten)
+                .collect::<rustc_hash::FxHashSet<u32>>()
+                .len();
             assert!(distinct > 65_000, "{distinct} keys with a shift of {shift}");
         }
     }

@@ -1,10 +1,12 @@
 //! Modules, predicates and their clauses.
 //!
-//! Every name that is mentioned in a module has an entry there, defined or not, and code refers to entries. An entry
-//! without a definition is linked when it is first called: to what it imports, else to what its module inherits, else
-//! to a library. Any new definition unlinks the entries of that name, so a later one of the user's wins.
+//! Every name that is mentioned in a module has an entry there, defined or not, and code refers to
+//! entries. An entry without a definition is linked when it is first called: to what it imports,
+//! else to what its module inherits, else to a library. Any new definition unlinks the entries of
+//! that name, so a later one of the user's wins.
 //!
-//! Clauses are added and removed in numbered generations, and a call sees those of the generation it started in.
+//! Clauses are added and removed in numbered generations, and a call sees those of the generation
+//! it started in.
 
 mod clause_list;
 mod index;
@@ -72,7 +74,10 @@ impl Default for Database {
             generation: 1,
             clause_bytes: 0,
         };
-        database.declare_module(Atom::SYSTEM, Privacy::System).bases.clear();
+        database
+            .declare_module(Atom::SYSTEM, Privacy::System)
+            .bases
+            .clear();
         database.module_mut(Atom::USER).bases = vec![Atom::SYSTEM];
         database.intern(Atom::SYSTEM, atom!("$query"), 2);
         database
@@ -116,12 +121,17 @@ impl Database {
 
     #[inline]
     pub fn find(&self, module: Atom, name: Atom, arity: usize) -> Option<PredicateId> {
-        self.by_name.get(&(name, arity))?.iter().find(|(owner, _)| *owner == module).map(|(_, id)| *id)
+        self.by_name
+            .get(&(name, arity))?
+            .iter()
+            .find(|(owner, _)| *owner == module)
+            .map(|(_, id)| *id)
     }
 
     #[inline]
     pub fn intern(&mut self, module: Atom, name: Atom, arity: usize) -> PredicateId {
-        self.find(module, name, arity).unwrap_or_else(|| self.add_entry(module, name, arity))
+        self.find(module, name, arity)
+            .unwrap_or_else(|| self.add_entry(module, name, arity))
     }
 
     fn add_entry(&mut self, module: Atom, name: Atom, arity: usize) -> PredicateId {
@@ -129,23 +139,35 @@ impl Database {
         if self.module(module).is_none() {
             self.module_mut(module);
         }
-        self.predicates.push(Predicate::undefined(id, module, name, arity, self.privacy_of(module)));
+        self.predicates.push(Predicate::undefined(
+            id,
+            module,
+            name,
+            arity,
+            self.privacy_of(module),
+        ));
         self.predicates[id.index()].flag_if_among(&self.flagged);
-        Rc::make_mut(&mut self.by_name).entry((name, arity)).or_default().push((module, id));
+        Rc::make_mut(&mut self.by_name)
+            .entry((name, arity))
+            .or_default()
+            .push((module, id));
         id
     }
 
-    /// Flags the predicates with these names and arities, in all modules and from now on, and no others. See
-    /// [`super::Filter::flagged`].
+    /// Flags the predicates with these names and arities, in all modules and from now on, and no
+    /// others. See [`super::Filter::flagged`].
     pub fn flag(&mut self, names: &Rc<[(Atom, usize)]>) {
         if self.flagged != *names {
             self.flagged = names.clone();
             self.marks_version += 1;
-            self.predicates.iter_mut().for_each(|predicate| predicate.flag_if_among(names));
+            self.predicates
+                .iter_mut()
+                .for_each(|predicate| predicate.flag_if_among(names));
         }
     }
 
-    /// See [`super::Filter::spypoints`]. It counts on the entry that holds the definition, from the machine's next `run`.
+    /// See [`super::Filter::spypoints`]. It counts on the entry that holds the definition, from the
+    /// machine's next `run`.
     pub fn set_spied(&mut self, id: PredicateId, spied: bool, guards: Option<Rc<[Rc<Clause>]>>) {
         self[id].set_spied(spied, guards);
         self.marks_version += 1;
@@ -173,8 +195,15 @@ impl Database {
             if let Some(entry) = entry.filter(|entry| entry.is_defined()) {
                 return Some(entry.target());
             }
-            let bases = self.module(module).map_or(&[Atom::USER][..], |module| &module.bases);
-            pending.extend(bases.iter().rev().chain(entry.and_then(|entry| entry.imported_from.as_ref())));
+            let bases = self
+                .module(module)
+                .map_or(&[Atom::USER][..], |module| &module.bases);
+            pending.extend(
+                bases
+                    .iter()
+                    .rev()
+                    .chain(entry.and_then(|entry| entry.imported_from.as_ref())),
+            );
         }
         None
     }
@@ -203,7 +232,8 @@ impl Database {
         }
     }
 
-    /// Makes the name stand, in the entry's module, for what it is in `from`, or with `None` for no import.
+    /// Makes the name stand, in the entry's module, for what it is in `from`, or with `None` for no
+    /// import.
     pub fn import(&mut self, id: PredicateId, from: Option<Atom>) {
         self[id].imported_from = from;
         self.unlink_name(id);
@@ -246,32 +276,40 @@ impl Database {
         self.modules.iter().map(|(name, module)| (*name, module))
     }
 
-    /// A module for changing, made if need be. After changing its bases, call [`Database::unlink_all`].
+    /// A module for changing, made if need be. After changing its bases, call
+    /// [`Database::unlink_all`].
     pub fn module_mut(&mut self, name: Atom) -> &mut Module {
         self.generation += 1;
-        Rc::make_mut(&mut self.modules).entry(name).or_insert_with(|| Module {
-            privacy: Privacy::User,
-            bases: vec![Atom::USER],
-            exports: Vec::new(),
-            file: None,
-            unknown_fails: false,
-        })
+        Rc::make_mut(&mut self.modules)
+            .entry(name)
+            .or_insert_with(|| Module {
+                privacy: Privacy::User,
+                bases: vec![Atom::USER],
+                exports: Vec::new(),
+                file: None,
+                unknown_fails: false,
+            })
     }
 
     pub fn unlink_all(&mut self) {
         self.ids().for_each(|id| self[id].link(id));
     }
 
-    /// Makes a module one of the system's or of the library. Those do not see the user's definitions.
+    /// Makes a module one of the system's or of the library. Those do not see the user's
+    /// definitions.
     pub fn declare_module(&mut self, name: Atom, privacy: Privacy) -> &mut Module {
-        self.predicates.iter_mut().filter(|entry| entry.module == name).for_each(|entry| entry.privacy = privacy);
+        self.predicates
+            .iter_mut()
+            .filter(|entry| entry.module == name)
+            .for_each(|entry| entry.privacy = privacy);
         let module = self.module_mut(name);
         (module.privacy, module.bases) = (privacy, vec![Atom::SYSTEM]);
         module
     }
 
     pub fn privacy_of(&self, module: Atom) -> Privacy {
-        self.module(module).map_or(Privacy::User, |module| module.privacy)
+        self.module(module)
+            .map_or(Privacy::User, |module| module.privacy)
     }
 
     /// A clause's handle. The clause is kept from then on, erased or not.
@@ -284,10 +322,16 @@ impl Database {
     }
 
     pub fn referenced(&self, handle: Cell) -> Option<&Rc<Clause>> {
-        self.referenced.get(&handle.as_handle().filter(|handle| handle.kind == HandleKind::Clause)?.number)
+        self.referenced.get(
+            &handle
+                .as_handle()
+                .filter(|handle| handle.kind == HandleKind::Clause)?
+                .number,
+        )
     }
 
-    /// Makes the handles of clauses that were replaced stand for their replacements, which are given by the old ids.
+    /// Makes the handles of clauses that were replaced stand for their replacements, which are
+    /// given by the old ids.
     pub fn pass_references(&mut self, replacements: &FxHashMap<u64, Rc<Clause>>) {
         if !replacements.is_empty() {
             for clause in Rc::make_mut(&mut self.referenced).values_mut() {
@@ -298,7 +342,9 @@ impl Database {
 
     /// Whether a clause is part of its predicate now.
     pub fn contains(&self, clause: &Clause) -> bool {
-        self[clause.predicate].clause_list().is_some_and(|clauses| clauses.position_of(clause).is_some())
+        self[clause.predicate]
+            .clause_list()
+            .is_some_and(|clauses| clauses.position_of(clause).is_some())
     }
 
     /// Roughly what a copy takes, with the clause lists that have changed since an earlier one.
@@ -307,11 +353,24 @@ impl Database {
         const PER_CLAUSE: usize = 256;
         let changed = |(id, entry): (usize, &Predicate)| {
             let before = earlier.predicates.get(id).and_then(Predicate::clause_list);
-            let list = entry.clause_list().filter(|list| before.is_none_or(|before| !Rc::ptr_eq(list, before)));
+            let list = entry
+                .clause_list()
+                .filter(|list| before.is_none_or(|before| !Rc::ptr_eq(list, before)));
             list.map_or(0, |list| list.len() * PER_CLAUSE)
         };
-        let referenced = if Rc::ptr_eq(&self.referenced, &earlier.referenced) { 0 } else { self.referenced.len() * 32 };
-        size_of_val(&*self.predicates) + referenced + self.predicates.iter().enumerate().map(changed).sum::<usize>()
+        let referenced = if Rc::ptr_eq(&self.referenced, &earlier.referenced) {
+            0
+        } else {
+            self.referenced.len() * 32
+        };
+        size_of_val(&*self.predicates)
+            + referenced
+            + self
+                .predicates
+                .iter()
+                .enumerate()
+                .map(changed)
+                .sum::<usize>()
     }
 
     pub(super) fn skeleton(&self, key: &Shape) -> Option<&Rc<Clause>> {
@@ -325,30 +384,44 @@ impl Database {
 
 /// The cursors of the choicepoints that walk a predicate's clauses.
 fn cursors(choices: &mut [Choice], predicate: PredicateId) -> impl Iterator<Item = &mut Cursor> {
-    choices.iter_mut().filter_map(move |choice| match &mut choice.kind {
-        ChoiceKind::Clauses(cursor) | ChoiceKind::Scan(cursor) if cursor.predicate == predicate => Some(cursor),
-        _ => None,
-    })
+    choices
+        .iter_mut()
+        .filter_map(move |choice| match &mut choice.kind {
+            ChoiceKind::Clauses(cursor) | ChoiceKind::Scan(cursor)
+                if cursor.predicate == predicate =>
+            {
+                Some(cursor)
+            }
+            _ => None,
+        })
 }
 
 impl Machine {
-    /// An error once the clauses take as much as the stacks may, and at least 1 GB. A loop that asserts ends here.
+    /// An error once the clauses take as much as the stacks may, and at least 1 GB. A loop that
+    /// asserts ends here.
     pub fn check_program_space(&self) -> Result<(), Error> {
         let limit = self.limits.stack_bytes.max(1 << 30);
         if self.database.clause_bytes > limit {
-            return Err(Error::resource("program_space").with_message(format!("clauses take over {} MB", limit >> 20)));
+            return Err(Error::resource("program_space")
+                .with_message(format!("clauses take over {} MB", limit >> 20)));
         }
         Ok(())
     }
 
-    /// Adds a clause to its predicate. Clauses must be added in the order in which they were compiled.
+    /// Adds a clause to its predicate. Clauses must be added in the order in which they were
+    /// compiled.
     pub fn add_clause(&mut self, clause: Rc<Clause>, place: Place) {
         let predicate = clause.predicate;
         self.database.clause_bytes += clause.size_in_bytes();
         self.database.define_by_clauses(predicate);
-        let Some(clauses) = self.database[predicate].clause_list_mut() else { return };
+        let Some(clauses) = self.database[predicate].clause_list_mut() else {
+            return;
+        };
         if place == Place::First && !clauses.has_room_in_front() {
-            clauses.rebuild(self.choices.len(), cursors(&mut self.choices, predicate).collect());
+            clauses.rebuild(
+                self.choices.len(),
+                cursors(&mut self.choices, predicate).collect(),
+            );
         }
         clauses.add(clause, place);
     }
@@ -363,19 +436,28 @@ impl Machine {
 
     /// Removes a clause. False if it was gone already.
     pub fn erase_clause(&mut self, clause: &Clause) -> bool {
-        /// Up to this many choicepoints it pays to ask whether any of them could still reach the clause.
+        /// Up to this many choicepoints it pays to ask whether any of them could still reach the
+        /// clause.
         const FEW_CHOICES: usize = 128;
         let generation = self.database.next_generation();
-        let Some(clauses) = self.database[clause.predicate].clause_list_mut() else { return false };
-        let Some(position) = clauses.position_of(clause) else { return false };
+        let Some(clauses) = self.database[clause.predicate].clause_list_mut() else {
+            return false;
+        };
+        let Some(position) = clauses.position_of(clause) else {
+            return false;
+        };
         let choice_count = self.choices.len();
         let unreachable = choice_count <= FEW_CHOICES
-            && cursors(&mut self.choices, clause.predicate).all(|cursor| cursor.position > position);
+            && cursors(&mut self.choices, clause.predicate)
+                .all(|cursor| cursor.position > position);
         clauses.erase(position, generation, unreachable);
         if clauses.is_mostly_dead(choice_count) {
             clauses.rebuild(0, cursors(&mut self.choices, clause.predicate).collect());
         }
-        self.database.clause_bytes = self.database.clause_bytes.saturating_sub(clause.size_in_bytes());
+        self.database.clause_bytes = self
+            .database
+            .clause_bytes
+            .saturating_sub(clause.size_in_bytes());
         true
     }
 }

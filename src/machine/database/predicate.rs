@@ -75,7 +75,13 @@ pub struct Predicate {
 impl Predicate {
     pub const MAX_ARITY: usize = 1024;
 
-    pub(super) fn undefined(id: PredicateId, module: Atom, name: Atom, arity: usize, privacy: Privacy) -> Predicate {
+    pub(super) fn undefined(
+        id: PredicateId,
+        module: Atom,
+        name: Atom,
+        arity: usize,
+        privacy: Privacy,
+    ) -> Predicate {
         Predicate {
             module,
             name,
@@ -121,8 +127,12 @@ impl Predicate {
     fn sum_up(&mut self) {
         // A built-in in Rust can ask for its caller's module, so its arguments need not carry it.
         let qualifies = self.clause_list().is_some()
-            && self.meta_arguments().iter().any(|specifier| is_module_sensitive(*specifier));
-        self.attention = !self.defined || self.spied || self.flagged || qualifies || !self.wrappers().is_empty();
+            && self
+                .meta_arguments()
+                .iter()
+                .any(|specifier| is_module_sensitive(*specifier));
+        self.attention =
+            !self.defined || self.spied || self.flagged || qualifies || !self.wrappers().is_empty();
     }
 
     pub(super) fn set_definition(&mut self, definition: Definition) {
@@ -132,23 +142,37 @@ impl Predicate {
     }
 
     pub(super) fn retire(&mut self) {
-        (self.defined, self.properties, self.meta_arguments, self.wrappers) =
-            (false, Properties::default(), None, None);
+        (
+            self.defined,
+            self.properties,
+            self.meta_arguments,
+            self.wrappers,
+        ) = (false, Properties::default(), None, None);
         self.sum_up();
     }
 
     #[inline]
     pub fn clause_list(&self) -> Option<&Rc<ClauseList>> {
-        if let Definition::Clauses(clauses) = &self.definition { Some(clauses) } else { None }
+        if let Definition::Clauses(clauses) = &self.definition {
+            Some(clauses)
+        } else {
+            None
+        }
     }
 
     pub(super) fn clause_list_mut(&mut self) -> Option<&mut ClauseList> {
-        if let Definition::Clauses(clauses) = &mut self.definition { Some(Rc::make_mut(clauses)) } else { None }
+        if let Definition::Clauses(clauses) = &mut self.definition {
+            Some(Rc::make_mut(clauses))
+        } else {
+            None
+        }
     }
 
     /// The clauses that it has now, in order.
     pub fn clauses(&self) -> impl Iterator<Item = &Rc<Clause>> {
-        self.clause_list().into_iter().flat_map(|clauses| clauses.iter())
+        self.clause_list()
+            .into_iter()
+            .flat_map(|clauses| clauses.iter())
     }
 
     pub fn clause_count(&self) -> usize {
@@ -165,11 +189,13 @@ impl Predicate {
         self.sum_up();
     }
 
-    /// With guards, being spied counts only for the goals that one of them passes. The qualifiers that the machine
-    /// puts on meta-arguments would mislead them.
+    /// With guards, being spied counts only for the goals that one of them passes. The qualifiers
+    /// that the machine puts on meta-arguments would mislead them.
     #[inline(always)]
     pub fn guards(&self) -> Option<&Rc<[Rc<Clause>]>> {
-        self.guards.as_ref().filter(|_| self.meta_arguments.is_none())
+        self.guards
+            .as_ref()
+            .filter(|_| self.meta_arguments.is_none())
     }
 
     #[inline(always)]
@@ -201,7 +227,9 @@ impl Predicate {
     pub fn set_wrapper(&mut self, name: Atom, clause: Option<Rc<Clause>>) {
         let wrappers = Rc::make_mut(self.wrappers.get_or_insert_default());
         let position = wrappers.iter().position(|(other, _)| *other == name);
-        let replaced = position.map_or(wrappers.len()..wrappers.len(), |position| position..position + 1);
+        let replaced = position.map_or(wrappers.len()..wrappers.len(), |position| {
+            position..position + 1
+        });
         wrappers.splice(replaced, clause.map(|clause| (name, clause)));
         self.sum_up();
     }

@@ -1,7 +1,7 @@
 //! The ground facts of a long list of clauses, packed side by side.
 //!
-//! A clause is spread over several allocations, and in a big table each of them is a cache miss. A fact's row holds
-//! all that a call needs of it, in four bytes for an atom or a modest integer.
+//! A clause is spread over several allocations, and in a big table each of them is a cache miss. A
+//! fact's row holds all that a call needs of it, in four bytes for an atom or a modest integer.
 //!
 //! Invariant: a position has a row only while its clause is alive.
 
@@ -36,26 +36,42 @@ pub struct Row<'rows> {
 
 impl Rows {
     pub fn new<'list>(arity: usize, clauses: impl Iterator<Item = (u32, &'list Clause)>) -> Rows {
-        let mut rows = Rows { arity, arguments: Vec::new(), others: Heap::default() };
+        let mut rows = Rows {
+            arity,
+            arguments: Vec::new(),
+            others: Heap::default(),
+        };
         clauses.for_each(|(position, clause)| rows.insert(position, clause));
         rows
     }
 
     #[inline]
     pub fn at(&self, position: u32) -> Option<Row<'_>> {
-        let arguments = self.arguments.get(position as usize * self.arity..)?.get(..self.arity)?;
-        (*arguments.first()? != ABSENT).then_some(Row { arguments, templates: &self.others.cells })
+        let arguments = self
+            .arguments
+            .get(position as usize * self.arity..)?
+            .get(..self.arity)?;
+        (*arguments.first()? != ABSENT).then_some(Row {
+            arguments,
+            templates: &self.others.cells,
+        })
     }
 
     pub fn insert(&mut self, position: u32, clause: &Clause) {
-        let is_small = clause.is_fact() && clause.privacy == Privacy::User && clause.templates.len() <= LARGEST;
+        let is_small = clause.is_fact()
+            && clause.privacy == Privacy::User
+            && clause.templates.len() <= LARGEST;
         let has_room = self.others.cells.len() + LARGEST < Cell::INDEX_LIMIT;
         if !is_small || !has_room || variables(&clause.templates).next().is_some() {
             return;
         }
         let start = position as usize * self.arity;
-        self.arguments.resize(self.arguments.len().max(start + self.arity), ABSENT);
-        for (argument, template) in self.arguments[start..].iter_mut().zip(&clause.templates[..self.arity]) {
+        self.arguments
+            .resize(self.arguments.len().max(start + self.arity), ABSENT);
+        for (argument, template) in self.arguments[start..]
+            .iter_mut()
+            .zip(&clause.templates[..self.arity])
+        {
             *argument = match (template.as_small(), template.is_atom()) {
                 (Some(value @ -0x2000_0000..0x2000_0000), _) => (value << 2) as Packed | INTEGER,
                 // An atom's payload ends in the zeros of its arity.

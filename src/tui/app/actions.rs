@@ -20,9 +20,11 @@ impl App {
             Action::Leap => self.step(Command::Leap),
             Action::Zip => self.step(Command::Zip),
             Action::Nodebug => self.step(Command::Nodebug),
-            Action::RunToCursor => {
-                self.source.cursor().into_iter().for_each(|cursor| self.step(Command::RunTo(cursor)))
-            }
+            Action::RunToCursor => self
+                .source
+                .cursor()
+                .into_iter()
+                .for_each(|cursor| self.step(Command::RunTo(cursor))),
             Action::NextSolution => self.step(Command::NextSolution),
             Action::Interrupt => self.interrupt(),
             Action::Prompt if self.needs_input() => self.open_prompt(Purpose::Input, ""),
@@ -41,7 +43,9 @@ impl App {
             Action::LastEvent => self.step(Command::GoTo(self.view.timeline.last)),
             Action::Why => self.ask_why(),
             Action::LastWhy if self.explanation.is_some() => self.open_explanation(),
-            Action::LastWhy => self.advise("Nothing has been explained yet", Action::Why, "asks why"),
+            Action::LastWhy => {
+                self.advise("Nothing has been explained yet", Action::Why, "asks why")
+            }
 
             Action::Retry => self.step(Command::Retry(selection)),
             Action::Fail => self.step(Command::Fail(selection)),
@@ -61,7 +65,11 @@ impl App {
             Action::Nospy => self.command(Command::Nospy(self.pointed_at())),
             Action::Watch => match self.selected_term() {
                 Some(path) => self.command(Command::ToggleWatch(selection, path)),
-                None => self.advise("Select a variable first", Action::Bindings, "goes to Bindings"),
+                None => self.advise(
+                    "Select a variable first",
+                    Action::Bindings,
+                    "goes to Bindings",
+                ),
             },
             Action::Settings => self.overlay = Some(Overlay::Settings(List::default())),
 
@@ -83,7 +91,12 @@ impl App {
             Action::Search => self.open_prompt(Purpose::Search, ""),
             Action::SearchNext => self.search_on(false),
             Action::SearchPrevious => self.search_on(true),
-            Action::Pick => self.overlay = Some(Overlay::Picker(Picker::new(&self.view.files, &self.predicates))),
+            Action::Pick => {
+                self.overlay = Some(Overlay::Picker(Picker::new(
+                    &self.view.files,
+                    &self.predicates,
+                )))
+            }
             Action::Definition if self.source.is_where_it_jumped() => self.jump_back(),
             Action::Definition => self.at_cursor(Command::FindDefinition),
             Action::Return => self.jump_back(),
@@ -105,7 +118,9 @@ impl App {
                 self.viewport.proof_only ^= true;
                 self.set_focus(Pane::Tree);
             }
-            Action::FilterTrace => self.open_prompt(Purpose::Filter, &self.viewport.trace.filter.clone()),
+            Action::FilterTrace => {
+                self.open_prompt(Purpose::Filter, &self.viewport.trace.filter.clone())
+            }
             Action::SaveTrace => self.open_prompt(Purpose::SaveTrace, "trace.txt"),
 
             Action::Edit => self.edit_in_place(),
@@ -113,14 +128,19 @@ impl App {
             Action::Redraw => self.effect = Some(Effect::Redraw),
             Action::Suspend => self.effect = Some(Effect::Suspend),
             Action::Help => self.overlay = Some(Overlay::Help(0)),
-            Action::Quit if self.editor.is_some() => self.overlay = Some(Overlay::Question(Question::Quit)),
+            Action::Quit if self.editor.is_some() => {
+                self.overlay = Some(Overlay::Question(Question::Quit))
+            }
             Action::Quit => self.effect = Some(Effect::Quit),
         }
     }
 
     /// Says why a key did nothing, and which key helps.
     pub(super) fn advise(&mut self, problem: &str, remedy: Action, effect: &str) {
-        self.say(Severity::Warning, format!("{problem}: {} {effect}", self.keymap.hint(remedy)));
+        self.say(
+            Severity::Warning,
+            format!("{problem}: {} {effect}", self.keymap.hint(remedy)),
+        );
     }
 
     fn is_paused(&self) -> bool {
@@ -135,7 +155,10 @@ impl App {
             self.worker.was_too_busy = true;
         } else {
             self.follow();
-            self.worker.is_explaining = matches!(command, Command::Why | Command::WhoBound(..) | Command::WhoLeft(_));
+            self.worker.is_explaining = matches!(
+                command,
+                Command::Why | Command::WhoBound(..) | Command::WhoLeft(_)
+            );
             self.command(command);
         }
     }
@@ -174,7 +197,14 @@ impl App {
         self.send(Request::HoldReloads(self.worker.holds_reloads));
         let key = self.keymap.hint(Action::HoldReloads);
         let held = format!("Reloading is held: saved files wait until {key} is pressed again");
-        self.say(Severity::Info, if self.worker.holds_reloads { &held } else { "Saved files are reloaded again" });
+        self.say(
+            Severity::Info,
+            if self.worker.holds_reloads {
+                &held
+            } else {
+                "Saved files are reloaded again"
+            },
+        );
     }
 
     /// The worker also runs unasked, when a file is saved.
@@ -199,12 +229,17 @@ impl App {
         if self.is_paused() {
             self.open_prompt(purpose, "");
         } else {
-            self.say(Severity::Warning, "That needs a run that is paused at a port");
+            self.say(
+                Severity::Warning,
+                "That needs a run that is paused at a port",
+            );
         }
     }
 
     fn ask_why(&mut self) {
-        let has_passed = self.selected_test().is_some_and(|test| test.outcome == TestOutcome::Passed);
+        let has_passed = self
+            .selected_test()
+            .is_some_and(|test| test.outcome == TestOutcome::Passed);
         if self.debug_selected_test() {
             // There is little to see in a test that passes, so the list stays at hand.
             if has_passed {
@@ -224,7 +259,11 @@ impl App {
 
     /// The variable or subterm under the cursor, while Bindings has the focus.
     fn selected_term(&self) -> Option<TermPath> {
-        let row = self.view.bindings.get(self.list(Pane::Bindings).cursor).filter(|_| self.focus == Pane::Bindings)?;
+        let row = self
+            .view
+            .bindings
+            .get(self.list(Pane::Bindings).cursor)
+            .filter(|_| self.focus == Pane::Bindings)?;
         Some(row.path.clone())
     }
 
@@ -237,7 +276,9 @@ impl App {
 
     /// The cursor, unless it merely follows the current goal.
     fn pointed_at(&self) -> Option<Cursor> {
-        let follows = self.is_paused() && self.viewport.selection == Selection::Current && !self.source.has_strayed;
+        let follows = self.is_paused()
+            && self.viewport.selection == Selection::Current
+            && !self.source.has_strayed;
         self.source.cursor().filter(|_| !follows)
     }
 }

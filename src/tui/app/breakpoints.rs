@@ -31,27 +31,55 @@ pub struct Entry {
 
 /// The texts of a breakpoint that can be edited, each with its label and an example.
 fn texts(breakpoint: &mut Breakpoint) -> Vec<(&'static str, &'static str, &mut String)> {
-    let condition = ("Condition", "a goal over the clause's variables, such as N > 3", &mut breakpoint.condition);
+    let condition = (
+        "Condition",
+        "a goal over the clause's variables, such as N > 3",
+        &mut breakpoint.condition,
+    );
     let mut texts = match &mut breakpoint.target {
-        Target::Spec { spec } => return vec![("Spec", "such as [pred(foo/2), exit]-[print, proceed]", spec)],
+        Target::Spec { spec } => {
+            return vec![("Spec", "such as [pred(foo/2), exit]-[print, proceed]", spec)];
+        }
         Target::Spy { predicate } => vec![("Predicate", "such as foo/2", predicate), condition],
         Target::Goal { .. } | Target::Watch { .. } => vec![condition],
     };
-    texts.push((HITS, "5 (the fifth), >= 5, or % 5 (every fifth)", &mut breakpoint.hits));
-    texts.push((LOG, "log this and go on, such as: N is {N}", &mut breakpoint.log));
+    texts.push((
+        HITS,
+        "5 (the fifth), >= 5, or % 5 (every fifth)",
+        &mut breakpoint.hits,
+    ));
+    texts.push((
+        LOG,
+        "log this and go on, such as: N is {N}",
+        &mut breakpoint.log,
+    ));
     texts
 }
 
 impl Form {
     fn new(id: Option<usize>, mut breakpoint: Breakpoint, list: List) -> Form {
-        let entry = |(label, example, text): (_, _, &mut String)| Entry { label, example, field: Field::new(text) };
+        let entry = |(label, example, text): (_, _, &mut String)| Entry {
+            label,
+            example,
+            field: Field::new(text),
+        };
         let entries = texts(&mut breakpoint).into_iter().map(entry).collect();
-        Form { id, breakpoint, entries, cursor: 0, list }
+        Form {
+            id,
+            breakpoint,
+            entries,
+            cursor: 0,
+            list,
+        }
     }
 
     pub(super) fn paste(&mut self, text: &str) {
         match &mut self.entries[self.cursor] {
-            Entry { label: HITS | LOG, field, .. } => field.insert(text),
+            Entry {
+                label: HITS | LOG,
+                field,
+                ..
+            } => field.insert(text),
             Entry { field, .. } => field.insert_prolog(text),
         }
     }
@@ -60,12 +88,25 @@ impl Form {
 /// The kind of a breakpoint, and what it is on.
 pub fn describe_target(target: &Target) -> (&'static str, String) {
     match target {
-        Target::Goal { file, line, text, .. } => {
-            ("goal", format!("{}:{line} {}", file.file_name().unwrap_or_default().display(), one_line(text)))
-        }
+        Target::Goal {
+            file, line, text, ..
+        } => (
+            "goal",
+            format!(
+                "{}:{line} {}",
+                file.file_name().unwrap_or_default().display(),
+                one_line(text)
+            ),
+        ),
         Target::Spy { predicate } => ("spy", predicate.clone()),
         Target::Spec { spec } => ("spec", spec.clone()),
-        Target::Watch { predicate, variable } => ("watch", format!("{variable} in {}", predicate_in_words(predicate))),
+        Target::Watch {
+            predicate,
+            variable,
+        } => (
+            "watch",
+            format!("{variable} in {}", predicate_in_words(predicate)),
+        ),
     }
 }
 
@@ -74,28 +115,57 @@ impl App {
     pub(super) fn open_breakpoints(&mut self) {
         let is_here = |row: &BreakpointRow| {
             let shown = self.source.shown.as_ref().map(|source| source.id);
-            row.place.as_ref().is_some_and(|place| Some(place.source.id) == shown && place.line() == self.source.line())
+            row.place.as_ref().is_some_and(|place| {
+                Some(place.source.id) == shown && place.line() == self.source.line()
+            })
         };
         let cursor = self.view.breakpoints.iter().position(is_here).unwrap_or(0);
-        self.overlay = Some(Overlay::Breakpoints(List { cursor, ..List::default() }));
+        self.overlay = Some(Overlay::Breakpoints(List {
+            cursor,
+            ..List::default()
+        }));
     }
 
     pub(super) fn breakpoints_key(&mut self, mut list: List, key: Key) {
-        list.move_by(self.list_rows_for(key).unwrap_or(0), self.view.breakpoints.len());
+        list.move_by(
+            self.list_rows_for(key).unwrap_or(0),
+            self.view.breakpoints.len(),
+        );
         let new = |target| Some(Overlay::Form(Form::new(None, Breakpoint::at(target), list)));
         self.overlay = Some(Overlay::Breakpoints(list));
         match (key.code, self.view.breakpoints.get(list.cursor).cloned()) {
             _ if self.closes_overlay(key) => self.overlay = None,
-            (KeyCode::Char('a'), _) => self.overlay = new(Target::Spec { spec: String::new() }),
-            (KeyCode::Char('+'), _) => self.overlay = new(Target::Spy { predicate: String::new() }),
+            (KeyCode::Char('a'), _) => {
+                self.overlay = new(Target::Spec {
+                    spec: String::new(),
+                })
+            }
+            (KeyCode::Char('+'), _) => {
+                self.overlay = new(Target::Spy {
+                    predicate: String::new(),
+                })
+            }
             (KeyCode::Enter | KeyCode::Char('e'), Some(row)) => {
                 self.overlay = Some(Overlay::Form(Form::new(Some(row.id), row.breakpoint, list)));
             }
             (KeyCode::Char(' '), Some(BreakpointRow { id, breakpoint, .. })) => {
-                self.command(Command::EditBreakpoint(id, Breakpoint { enabled: !breakpoint.enabled, ..breakpoint }));
+                self.command(Command::EditBreakpoint(
+                    id,
+                    Breakpoint {
+                        enabled: !breakpoint.enabled,
+                        ..breakpoint
+                    },
+                ));
             }
-            (KeyCode::Delete | KeyCode::Char('d'), Some(row)) => self.command(Command::RemoveBreakpoint(row.id)),
-            (KeyCode::Char('o'), Some(BreakpointRow { place: Some(place), .. })) => {
+            (KeyCode::Delete | KeyCode::Char('d'), Some(row)) => {
+                self.command(Command::RemoveBreakpoint(row.id))
+            }
+            (
+                KeyCode::Char('o'),
+                Some(BreakpointRow {
+                    place: Some(place), ..
+                }),
+            ) => {
                 self.overlay = None;
                 self.jump_to(place);
             }
@@ -120,8 +190,9 @@ impl App {
         } else {
             match rows_for(key) {
                 Some(rows) => {
-                    form.cursor =
-                        (form.cursor as isize + rows.signum()).rem_euclid(form.entries.len() as isize) as usize
+                    form.cursor = (form.cursor as isize + rows.signum())
+                        .rem_euclid(form.entries.len() as isize)
+                        as usize
                 }
                 None => form.entries[form.cursor].field.key(key),
             }

@@ -18,24 +18,40 @@ use crate::tui::text;
 impl App {
     /// The file that Source shows, and the cursor's place in it.
     fn file_to_edit(&mut self) -> Option<(PathBuf, Place)> {
-        let place =
-            self.source.shown.clone().map(|source| Place { source, span: self.source.offset..self.source.offset });
+        let place = self.source.shown.clone().map(|source| Place {
+            source,
+            span: self.source.offset..self.source.offset,
+        });
         let found = place.and_then(|place| Some((place.source.path()?.clone(), place)));
         if found.is_none() {
-            self.advise("This text is not one of your files", Action::Pick, "opens one");
+            self.advise(
+                "This text is not one of your files",
+                Action::Pick,
+                "opens one",
+            );
         }
         found
     }
 
     pub(super) fn edit_outside(&mut self) {
-        self.effect = self.file_to_edit().map(|(path, place)| Effect::Edit { path, line: place.line() });
+        self.effect = self.file_to_edit().map(|(path, place)| Effect::Edit {
+            path,
+            line: place.line(),
+        });
     }
 
     /// Goes back to the unsaved edit if there is one, so that it cannot be lost to another.
     pub(super) fn edit_in_place(&mut self) {
         if self.editor.is_none() {
-            let Some((path, place)) = self.file_to_edit() else { return };
-            match Editor::open(&path, place.line(), place.column(), self.source.top_line() - 1) {
+            let Some((path, place)) = self.file_to_edit() else {
+                return;
+            };
+            match Editor::open(
+                &path,
+                place.line(),
+                place.column(),
+                self.source.top_line() - 1,
+            ) {
                 Ok(editor) => self.editor = Some(editor),
                 Err(message) => return self.say(Severity::Error, message),
             }
@@ -46,7 +62,9 @@ impl App {
 
     pub(super) fn editor_key(&mut self, key: Key) {
         let page = self.layout.height(Pane::Source) as isize;
-        let Some(editor) = &mut self.editor else { return };
+        let Some(editor) = &mut self.editor else {
+            return;
+        };
         let copies = key.is_control('c') && editor.area.is_selecting();
         let leaves = key.cancels() && !copies;
         if !editor.is_changed && (leaves || key.is_control('q') || key.is_control('s')) {
@@ -66,16 +84,25 @@ impl App {
     }
 
     pub(super) fn save_edit(&mut self, overwrite: bool) {
-        let Some(editor) = &mut self.editor else { return };
+        let Some(editor) = &mut self.editor else {
+            return;
+        };
         match editor.save(overwrite) {
             Ok(()) => {
-                if let Some(source) = self.source.shown.clone().filter(|shown| shown.path() == Some(&editor.path)) {
+                if let Some(source) = self
+                    .source
+                    .shown
+                    .clone()
+                    .filter(|shown| shown.path() == Some(&editor.path))
+                {
                     self.source.go_to_line(&source, editor.cursor().0 + 1);
                 }
                 self.editor = None;
                 self.send(Request::Reload);
             }
-            Err(SaveError::ChangedOnDisk) => self.overlay = Some(Overlay::Question(Question::Overwrite)),
+            Err(SaveError::ChangedOnDisk) => {
+                self.overlay = Some(Overlay::Question(Question::Overwrite))
+            }
             Err(SaveError::Failed(message)) => {
                 self.say(Severity::Error, message);
                 self.overlay = Some(Overlay::Editor);
@@ -91,7 +118,11 @@ impl App {
             KeyCode::PageUp => -page,
             _ => self.list_rows_for(key).unwrap_or(0),
         };
-        if let Some(conflict) = self.editor.as_mut().and_then(|editor| editor.conflict.as_mut()) {
+        if let Some(conflict) = self
+            .editor
+            .as_mut()
+            .and_then(|editor| editor.conflict.as_mut())
+        {
             conflict.top = conflict.top.saturating_add_signed(rows);
         }
     }
@@ -104,9 +135,14 @@ impl App {
             }
             let (row, before) = editor.cursor();
             let column = text::width(before);
-            let room = usize::from(area.width).saturating_sub(gutter_width(editor.area.lines().len()) + 1);
+            let room =
+                usize::from(area.width).saturating_sub(gutter_width(editor.area.lines().len()) + 1);
             editor.top = scroll_to(row, editor.top, area.height.into());
-            editor.shift = if column < room { 0 } else { scroll_to(column, editor.shift, room) };
+            editor.shift = if column < room {
+                0
+            } else {
+                scroll_to(column, editor.shift, room)
+            };
         }
     }
 }

@@ -55,8 +55,10 @@ impl App {
     fn take_tests(&mut self, tests: Vec<TestRow>) {
         self.worker.runs_tests = false;
         if self.tests.is_none() {
-            self.list_mut(Pane::Tests).cursor =
-                tests.iter().position(|test| test.outcome == TestOutcome::Failed).unwrap_or(0);
+            self.list_mut(Pane::Tests).cursor = tests
+                .iter()
+                .position(|test| test.outcome == TestOutcome::Failed)
+                .unwrap_or(0);
         } else if self.focus == Pane::Tests && self.message.is_none() {
             self.say(Severity::Info, "The tests ran again");
         }
@@ -66,12 +68,19 @@ impl App {
     fn tell_of_difference(&mut self, path: &Path, is_own: bool) {
         let name = path.file_name().unwrap_or_default().display();
         let (cause, remedy, effect) = match is_own {
-            true => ("the program has written it, so it is not reloaded", Action::Restart, "starts afresh from it"),
+            true => (
+                "the program has written it, so it is not reloaded",
+                Action::Restart,
+                "starts afresh from it",
+            ),
             false => ("reloading is held", Action::HoldReloads, "resumes"),
         };
         self.say(
             Severity::Info,
-            format!("{name} differs from what is loaded: {cause}. {} {effect}", self.keymap.hint(remedy)),
+            format!(
+                "{name} differs from what is loaded: {cause}. {} {effect}",
+                self.keymap.hint(remedy)
+            ),
         );
     }
 
@@ -84,7 +93,8 @@ impl App {
     }
 
     fn ask_for_input(&mut self) {
-        if matches!(&self.overlay, Some(Overlay::Prompt(prompt)) if prompt.field.text().is_empty()) {
+        if matches!(&self.overlay, Some(Overlay::Prompt(prompt)) if prompt.field.text().is_empty())
+        {
             self.overlay = None;
         }
         if self.overlay.is_none() {
@@ -104,14 +114,22 @@ impl App {
         }
         if handled >= self.worker.restored_at {
             self.settings = self.view.settings.clone();
-            let own = self.view.breakpoints.iter().filter(|row| !row.set_by_program);
-            self.remembered.breakpoints =
-                own.map(|row| &row.breakpoint).chain(&self.view.waiting_breakpoints).cloned().collect();
+            let own = self
+                .view
+                .breakpoints
+                .iter()
+                .filter(|row| !row.set_by_program);
+            self.remembered.breakpoints = own
+                .map(|row| &row.breakpoint)
+                .chain(&self.view.waiting_breakpoints)
+                .cloned()
+                .collect();
             self.remember();
         }
         if self.view.files != before.files {
             self.command(Command::ListPredicates);
-            let is_new = |path: &&PathBuf| before.files.iter().all(|known| known.path() != Some(path));
+            let is_new =
+                |path: &&PathBuf| before.files.iter().all(|known| known.path() != Some(path));
             let copies = self
                 .view
                 .files
@@ -120,7 +138,10 @@ impl App {
                 .filter(is_new)
                 .map(|path| path.with_added_extension("unsaved"));
             if let Some(copy) = copies.into_iter().find(|copy| copy.exists()) {
-                self.say(Severity::Warning, format!("An edit that was not saved is in {}", copy.display()));
+                self.say(
+                    Severity::Warning,
+                    format!("An edit that was not saved is in {}", copy.display()),
+                );
             }
         }
         if self.view.has_tests && self.offer(Pane::Tests) && self.view.query.is_none() {
@@ -129,8 +150,13 @@ impl App {
         if self.view.tables.total > 0 {
             self.offer(Pane::Tables);
         }
-        let has_stepped = self.view.timeline.current != before.timeline.current || self.view.state != before.state;
-        if let Some(row) = self.view.tree_current.filter(|_| has_stepped || before.tree_current.is_none()) {
+        let has_stepped = self.view.timeline.current != before.timeline.current
+            || self.view.state != before.state;
+        if let Some(row) = self
+            .view
+            .tree_current
+            .filter(|_| has_stepped || before.tree_current.is_none())
+        {
             self.list_mut(Pane::Tree).cursor = row;
         }
         let has_moved = has_stepped || self.view.place != before.place;
@@ -160,7 +186,8 @@ impl App {
             Report::Reloaded { accepted, .. } => self.take_new_program(accepted),
             Report::Restarted => {
                 self.take_new_program(true);
-                self.transcript.start_afresh("Restarted: the files are loaded afresh.");
+                self.transcript
+                    .start_afresh("Restarted: the files are loaded afresh.");
                 self.say(Severity::Info, "Restarted from a fresh load");
             }
             Report::Started(query) => {
@@ -169,7 +196,13 @@ impl App {
             }
             Report::Leftovers(text) => {
                 self.worker.has_leftovers = true;
-                self.log(Kind::Log, &format!("{text}. {} starts from a fresh load", self.keymap.hint(Action::Restart)));
+                self.log(
+                    Kind::Log,
+                    &format!(
+                        "{text}. {} starts from a fresh load",
+                        self.keymap.hint(Action::Restart)
+                    ),
+                );
             }
             Report::AwaitsInput => self.ask_for_input(),
             Report::OutputWithdrawn { written } => self.transcript.withdraw(written),
@@ -184,8 +217,13 @@ impl App {
             }
             Report::Definition(place) => self.jump_to(place),
             Report::Predicates(predicates) => self.predicates = predicates,
-            Report::TraceMatch(Some(event)) => self.trace.jump_to(event, self.layout.height(Pane::Trace)),
-            Report::TraceMatch(None) => self.say(Severity::Warning, format!("No further line has `{}`", self.search)),
+            Report::TraceMatch(Some(event)) => {
+                self.trace.jump_to(event, self.layout.height(Pane::Trace))
+            }
+            Report::TraceMatch(None) => self.say(
+                Severity::Warning,
+                format!("No further line has `{}`", self.search),
+            ),
         }
     }
 
@@ -202,21 +240,37 @@ impl App {
         self.transcript.reach(answer.event);
         let text = &answer.text;
         let (kind, severity, text, next) = match answer.outcome {
-            Outcome::Succeeded if answer.more => {
-                (Kind::Answer, Severity::Info, format!("{text} ;"), Some((Action::NextSolution, "for more")))
-            }
+            Outcome::Succeeded if answer.more => (
+                Kind::Answer,
+                Severity::Info,
+                format!("{text} ;"),
+                Some((Action::NextSolution, "for more")),
+            ),
             Outcome::Succeeded => (Kind::Answer, Severity::Info, format!("{text}."), None),
-            Outcome::Failed => {
-                (Kind::NoAnswer, Severity::Warning, format!("{text}."), Some((Action::Why, "to see why")))
-            }
+            Outcome::Failed => (
+                Kind::NoAnswer,
+                Severity::Warning,
+                format!("{text}."),
+                Some((Action::Why, "to see why")),
+            ),
             Outcome::Error => (Kind::NoAnswer, Severity::Error, text.clone(), None),
-            Outcome::Aborted | Outcome::Halted(_) => (Kind::Log, Severity::Info, text.clone(), None),
+            Outcome::Aborted | Outcome::Halted(_) => {
+                (Kind::Log, Severity::Info, text.clone(), None)
+            }
         };
         self.transcript.add(kind, &text);
-        let next = next.map(|(action, effect)| format!("    (press {} {effect})", self.keymap.hint(action)));
+        let next = next
+            .map(|(action, effect)| format!("    (press {} {effect})", self.keymap.hint(action)));
         if next.is_some() || self.layout.frame(Pane::Output).is_none() {
-            let text = if answer.outcome == Outcome::Error { as_sentences(&text) } else { text };
-            self.say(severity, text.trim_end_matches(" ;").to_owned() + &next.unwrap_or_default());
+            let text = if answer.outcome == Outcome::Error {
+                as_sentences(&text)
+            } else {
+                text
+            };
+            self.say(
+                severity,
+                text.trim_end_matches(" ;").to_owned() + &next.unwrap_or_default(),
+            );
         }
     }
 
@@ -229,11 +283,15 @@ impl App {
     /// Carries on after a panic on the worker, with all that the user had set.
     fn recover(&mut self, message: &str) {
         let rerun = self.keymap.hint(Action::Rerun);
-        let text =
-            format!("byrdwatch has a bug and this run is lost: {message}. Breakpoints are kept; {rerun} runs it again");
+        let text = format!(
+            "byrdwatch has a bug and this run is lost: {message}. Breakpoints are kept; {rerun} runs it again"
+        );
         self.transcript.add(Kind::NoAnswer, &text);
         self.say(Severity::Error, text);
-        self.view = View { files: std::mem::take(&mut self.view.files), ..View::default() };
+        self.view = View {
+            files: std::mem::take(&mut self.view.files),
+            ..View::default()
+        };
         self.worker.progress = None;
         self.worker.blocked_prompt = None;
         if std::mem::replace(&mut self.worker.has_just_crashed, true) {

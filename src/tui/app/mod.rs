@@ -1,7 +1,8 @@
 //! The state of the screen, and what changes it.
 //!
-//! The app never waits: what it wants from the worker goes into `requests`, and what comes back is a [`View`] that
-//! may lag a little behind. So every index into a view is checked, and every cursor is fitted to it before drawing.
+//! The app never waits: what it wants from the worker goes into `requests`, and what comes back is
+//! a [`View`] that may lag a little behind. So every index into a view is checked, and every cursor
+//! is fitted to it before drawing.
 
 mod actions;
 mod breakpoints;
@@ -41,7 +42,8 @@ use super::transcript::{Kind, Transcript};
 use super::tutorial::Tutorial;
 use super::{Config, Options};
 use crate::debugger::view::{
-    Command, Explanation, PredicateInfo, Progress, Settings, Severity, State, TestRow, View, Viewport,
+    Command, Explanation, PredicateInfo, Progress, Settings, Severity, State, TestRow, View,
+    Viewport,
 };
 use crate::session::protocol::{Request, Watching};
 
@@ -115,7 +117,8 @@ pub struct Worker {
     pub was_too_busy: bool,
     /// While a goal that cannot pause waits for input: its prompt.
     blocked_prompt: Option<String>,
-    /// Whether the last key gave the program a line, so that the next may be meant for its next read.
+    /// Whether the last key gave the program a line, so that the next may be meant for its next
+    /// read.
     pub has_just_typed: bool,
     pub holds_reloads: bool,
     /// Whether the run began with what earlier ones left.
@@ -130,7 +133,8 @@ pub struct Worker {
     idle_at: u64,
     /// A view from before this request lacks the remembered breakpoints, and must not replace them.
     restored_at: u64,
-    /// Whether it has crashed since the last key, in which case restoring again might crash it again.
+    /// Whether it has crashed since the last key, in which case restoring again might crash it
+    /// again.
     has_just_crashed: bool,
     /// Whether the next view should be searched for a load error to show.
     has_just_loaded: bool,
@@ -141,12 +145,17 @@ pub struct Worker {
 impl App {
     pub fn new(options: &Options) -> Result<App, String> {
         let config = &options.config;
-        let (store, problem) =
-            Store::open(options.state_folder.as_deref(), options.files.first().map(PathBuf::as_path));
+        let (store, problem) = Store::open(
+            options.state_folder.as_deref(),
+            options.files.first().map(PathBuf::as_path),
+        );
         let mut app = App {
             theme: Theme::load(config.theme.as_deref().unwrap_or("dark"))?,
             keymap: Keymap::new(&config.keys)?,
-            display: Display { colors: config.colors.unwrap_or(Colors::True), ascii: config.ascii },
+            display: Display {
+                colors: config.colors.unwrap_or(Colors::True),
+                ascii: config.ascii,
+            },
             highlights: RefCell::default(),
             layout: Layout::default(),
             focus: Pane::Source,
@@ -157,7 +166,10 @@ impl App {
             tutorial: options.tutorial.then(Tutorial::default),
             query: None,
             view: View::default(),
-            viewport: Viewport { codes_as_text: config.codes_as_text, ..Viewport::default() },
+            viewport: Viewport {
+                codes_as_text: config.codes_as_text,
+                ..Viewport::default()
+            },
             source: SourcePane::default(),
             lists: Default::default(),
             bindings_follow_goal: true,
@@ -175,7 +187,10 @@ impl App {
             settings: config.settings(),
             remembered: store.remembered(),
             store,
-            worker: Worker { has_just_loaded: true, ..Worker::default() },
+            worker: Worker {
+                has_just_loaded: true,
+                ..Worker::default()
+            },
             requests: Vec::new(),
             effect: None,
         };
@@ -191,13 +206,30 @@ impl App {
     /// Output keeps the warnings, since a message has few rows and goes with the first key.
     fn warn_of_keys(&mut self, config: &Config) {
         let (file, all) = (config.origin.0.display(), &self.keymap.warnings);
-        let warnings: Vec<_> = all.iter().map(|(offset, text)| format!("{}: {text}.", config.place(*offset))).collect();
+        let warnings: Vec<_> = all
+            .iter()
+            .map(|(offset, text)| format!("{}: {text}.", config.place(*offset)))
+            .collect();
         if !warnings.is_empty() {
-            warnings.iter().for_each(|warning| self.transcript.add(Kind::Log, &format!("{file}: {warning}")));
+            warnings.iter().for_each(|warning| {
+                self.transcript
+                    .add(Kind::Log, &format!("{file}: {warning}"))
+            });
             self.has_unseen_output = true;
-            let earlier = self.message.take().map(|(_, text)| format!("{text}. ")).unwrap_or_default();
-            let count = if all.len() > 1 { format!(" ({} warnings, all in Output)", all.len()) } else { String::new() };
-            self.say(Severity::Warning, format!("{earlier}{file}{count}: {}", warnings.join(" ")));
+            let earlier = self
+                .message
+                .take()
+                .map(|(_, text)| format!("{text}. "))
+                .unwrap_or_default();
+            let count = if all.len() > 1 {
+                format!(" ({} warnings, all in Output)", all.len())
+            } else {
+                String::new()
+            };
+            self.say(
+                Severity::Warning,
+                format!("{earlier}{file}{count}: {}", warnings.join(" ")),
+            );
         }
     }
 
@@ -217,9 +249,14 @@ impl App {
         }
     }
 
-    /// Keeps an edit that there was no chance to ask about. Gives what the user is to be told after the screen has gone.
+    /// Keeps an edit that there was no chance to ask about. Gives what the user is to be told after
+    /// the screen has gone.
     pub fn close(&mut self) -> Vec<String> {
-        let rescued = self.editor.take().filter(|editor| editor.is_changed).map(|editor| editor.rescue());
+        let rescued = self
+            .editor
+            .take()
+            .filter(|editor| editor.is_changed)
+            .map(|editor| editor.rescue());
         let unfinished = self
             .view
             .unfinished_files
@@ -251,7 +288,10 @@ impl App {
 
     pub fn send(&mut self, request: Request) {
         use Command::{Abort, Query, Restart};
-        if matches!(request, Request::Input(_) | Request::Interrupt | Request::Command(Abort | Query(_) | Restart)) {
+        if matches!(
+            request,
+            Request::Input(_) | Request::Interrupt | Request::Command(Abort | Query(_) | Restart)
+        ) {
             (self.worker.blocked_prompt, self.view.input_prompt) = (None, None);
         }
         self.worker.sent += 1;
@@ -264,7 +304,11 @@ impl App {
 
     pub fn say(&mut self, severity: Severity, text: impl Into<String>) {
         // Several messages may come between two keys, and the gravest matters most.
-        if self.message.as_ref().is_none_or(|(shown, _)| severity >= *shown) {
+        if self
+            .message
+            .as_ref()
+            .is_none_or(|(shown, _)| severity >= *shown)
+        {
             self.message = Some((severity, text.into()));
         }
     }
@@ -275,7 +319,10 @@ impl App {
 
     /// While the program waits for input: what it has set with `prompt/2`, or nothing in mid-line.
     pub fn input_prompt(&self) -> Option<&str> {
-        self.worker.blocked_prompt.as_deref().or(self.view.input_prompt.as_deref())
+        self.worker
+            .blocked_prompt
+            .as_deref()
+            .or(self.view.input_prompt.as_deref())
     }
 
     pub fn needs_input(&self) -> bool {
@@ -293,12 +340,16 @@ impl App {
 
     /// Whether the view reflects every request, though the program may run on.
     pub fn has_caught_up(&self) -> bool {
-        let is_seen_running = self.worker.progress.is_some() && self.worker.viewed == self.worker.sent;
+        let is_seen_running =
+            self.worker.progress.is_some() && self.worker.viewed == self.worker.sent;
         self.is_worker_idle() || self.worker.blocked_prompt.is_some() || is_seen_running
     }
 
     pub fn is_editing(&self) -> bool {
-        matches!(self.overlay, Some(Overlay::Editor | Overlay::Question(Question::Overwrite | Question::Discard)))
+        matches!(
+            self.overlay,
+            Some(Overlay::Editor | Overlay::Question(Question::Overwrite | Question::Discard))
+        )
     }
 
     pub fn list(&self, pane: Pane) -> &List {
@@ -309,20 +360,28 @@ impl App {
         &mut self.lists[pane as usize]
     }
 
-    /// Lays the panes out in `window`, brings every cursor into sight, and asks for the rows that will show.
+    /// Lays the panes out in `window`, brings every cursor into sight, and asks for the rows that
+    /// will show.
     pub fn fit(&mut self, window: Rect) {
-        let explanation = self.explanation.as_ref().filter(|_| matches!(self.overlay, Some(Overlay::Explanation)));
+        let explanation = self
+            .explanation
+            .as_ref()
+            .filter(|_| matches!(self.overlay, Some(Overlay::Explanation)));
         let wishes = Wishes {
             focus: self.focus,
             maximised: self.maximised || (self.is_editing() && window.width < WIDE),
             lower: &self.lower,
-            explanation: explanation.map(|(explanation, _)| super::draw::explanation_height(explanation, window.width)),
+            explanation: explanation
+                .map(|(explanation, _)| super::draw::explanation_height(explanation, window.width)),
             message: super::draw::message_height(self, window.width),
-            lesson: self.tutorial.as_ref().map_or(0, |tutorial| tutorial.rows(&self.keymap, window.width).len() as u16),
+            lesson: self.tutorial.as_ref().map_or(0, |tutorial| {
+                tutorial.rows(&self.keymap, window.width).len() as u16
+            }),
         };
         self.layout = Layout::new(window, &wishes);
         // While files load, Output may be about to give way to Tests.
-        self.has_unseen_output &= self.layout.frame(Pane::Output).is_none() || !self.worker.has_loaded;
+        self.has_unseen_output &=
+            self.layout.frame(Pane::Output).is_none() || !self.worker.has_loaded;
         self.fit_source();
         self.fit_editor();
         self.fit_lists();

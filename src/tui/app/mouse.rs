@@ -26,7 +26,11 @@ impl App {
     }
 
     fn pane_at(&self, position: Position) -> Option<Pane> {
-        self.layout.frames.iter().find(|frame| frame.inner().contains(position)).map(|frame| frame.pane)
+        self.layout
+            .frames
+            .iter()
+            .find(|frame| frame.inner().contains(position))
+            .map(|frame| frame.pane)
     }
 
     fn wheel(&mut self, position: Position, rows: isize) {
@@ -40,7 +44,10 @@ impl App {
             (None | Some(Overlay::Prompt(_)), None) => {}
             (Some(_), _) => {
                 let arrow = KeyEvent::from(if rows > 0 { KeyCode::Down } else { KeyCode::Up });
-                self.overlay.take().into_iter().for_each(|overlay| self.overlay_key(overlay, arrow.into()));
+                self.overlay
+                    .take()
+                    .into_iter()
+                    .for_each(|overlay| self.overlay_key(overlay, arrow.into()));
             }
         }
     }
@@ -52,7 +59,8 @@ impl App {
         if let Some((pane, _)) = titles.find(|(_, title)| title.contains(position)) {
             self.set_focus(pane);
         } else if bar.contains(position) && timeline.last > timeline.first {
-            let along = (timeline.last - timeline.first) * u64::from(position.x - bar.x) / u64::from(bar.width - 1);
+            let along = (timeline.last - timeline.first) * u64::from(position.x - bar.x)
+                / u64::from(bar.width - 1);
             self.step(Command::GoTo(timeline.first + along));
         } else if let Some(pane) = self.pane_at(position) {
             let had_focus = self.focus == pane;
@@ -79,22 +87,36 @@ impl App {
     /// The row and the column of a position within the file's part of the Source pane.
     fn source_cell(&self, position: Position) -> Option<(usize, usize)> {
         let area = self.source_area();
-        area.contains(position).then(|| (usize::from(position.y - area.y), usize::from(position.x - area.x)))
+        area.contains(position).then(|| {
+            (
+                usize::from(position.y - area.y),
+                usize::from(position.x - area.x),
+            )
+        })
     }
 
     fn click_in_source(&mut self, position: Position) {
-        let (Some((row, column)), Some(source)) = (self.source_cell(position), self.source.shown.clone()) else {
+        let (Some((row, column)), Some(source)) =
+            (self.source_cell(position), self.source.shown.clone())
+        else {
             return;
         };
-        let Some(row) = self.source.visible_rows().into_iter().nth(row) else { return };
+        let Some(row) = self.source.visible_rows().into_iter().nth(row) else {
+            return;
+        };
         self.source.go_to_row(&source, row.span.start);
         self.source.has_strayed = true;
         match column.checked_sub(gutter_width(source.line_count())) {
             Some(column) => {
                 let words = &source.text()[row.span.clone()];
                 // The end of a wrapped row is the start of the next.
-                let last = if row.ends_line { usize::MAX } else { width(words).saturating_sub(1) };
-                let offset = row.span.start + offset_at(words, column.saturating_sub(row.indent).min(last));
+                let last = if row.ends_line {
+                    usize::MAX
+                } else {
+                    width(words).saturating_sub(1)
+                };
+                let offset =
+                    row.span.start + offset_at(words, column.saturating_sub(row.indent).min(last));
                 self.source.go_to(&source, offset..offset);
             }
             None => self.at_cursor(Command::ToggleBreakpoint),
@@ -102,10 +124,16 @@ impl App {
     }
 
     fn click_in_editor(&mut self, position: Position) {
-        let (Some((row, column)), Some(editor)) = (self.source_cell(position), &mut self.editor) else { return };
+        let (Some((row, column)), Some(editor)) = (self.source_cell(position), &mut self.editor)
+        else {
+            return;
+        };
         let lines = editor.area.lines();
         let row = (editor.top + row).min(lines.len() - 1);
-        let offset = offset_at(&lines[row], column.saturating_sub(gutter_width(lines.len())) + editor.shift);
+        let offset = offset_at(
+            &lines[row],
+            column.saturating_sub(gutter_width(lines.len())) + editor.shift,
+        );
         editor.move_to(row, lines[row][..offset].chars().count());
     }
 }

@@ -7,7 +7,14 @@ use crate::debugger::view::{BindingKind, BindingRow, Command, Selection, TermPat
 use crate::tui::layout::Pane;
 use crate::tui::rows::PIECE;
 
-const LIST_PANES: [Pane; 6] = [Pane::Bindings, Pane::Stack, Pane::Choicepoints, Pane::Tree, Pane::Tests, Pane::Tables];
+const LIST_PANES: [Pane; 6] = [
+    Pane::Bindings,
+    Pane::Stack,
+    Pane::Choicepoints,
+    Pane::Tree,
+    Pane::Tests,
+    Pane::Tables,
+];
 
 /// How many columns a pane scrolls sideways at a time.
 const SIDE_STEP: usize = 16;
@@ -23,14 +30,23 @@ impl App {
         is_new
     }
 
-    /// Brings a pane to the front of its tabs. The focus goes along if its own pane is thereby hidden.
+    /// Brings a pane to the front of its tabs. The focus goes along if its own pane is thereby
+    /// hidden.
     pub(super) fn show(&mut self, pane: Pane) {
         self.offer(pane);
         self.lower.sort_by_key(|&other| other != pane);
-        if self.layout.frame(self.focus).is_some_and(|frame| frame.tabs.contains(&pane)) {
+        if self
+            .layout
+            .frame(self.focus)
+            .is_some_and(|frame| frame.tabs.contains(&pane))
+        {
             self.focus = pane;
         }
-        if pane == Pane::Tests && self.tests.is_none() && !self.worker.runs_tests && self.view.has_tests {
+        if pane == Pane::Tests
+            && self.tests.is_none()
+            && !self.worker.runs_tests
+            && self.view.has_tests
+        {
             self.run_tests();
         }
     }
@@ -40,7 +56,9 @@ impl App {
         self.focus = pane;
         if pane == Pane::Choicepoints {
             self.move_cursor(pane, 0);
-        } else if matches!(self.viewport.selection, Selection::Choicepoint(_)) && pane != Pane::Bindings {
+        } else if matches!(self.viewport.selection, Selection::Choicepoint(_))
+            && pane != Pane::Bindings
+        {
             self.viewport.selection = Selection::Current;
             self.select_row(Pane::Stack);
         }
@@ -50,10 +68,17 @@ impl App {
     }
 
     pub(super) fn cycle_focus(&mut self, step: isize) {
-        let offered: Vec<_> =
-            Pane::ALL.into_iter().filter(|pane| pane.slot().is_none() || self.lower.contains(pane)).collect();
-        let index = offered.iter().position(|&pane| pane == self.focus).unwrap_or(0);
-        self.set_focus(offered[(index as isize + step).rem_euclid(offered.len() as isize) as usize]);
+        let offered: Vec<_> = Pane::ALL
+            .into_iter()
+            .filter(|pane| pane.slot().is_none() || self.lower.contains(pane))
+            .collect();
+        let index = offered
+            .iter()
+            .position(|&pane| pane == self.focus)
+            .unwrap_or(0);
+        self.set_focus(
+            offered[(index as isize + step).rem_euclid(offered.len() as isize) as usize],
+        );
     }
 
     /// Makes the panes follow the current event.
@@ -95,8 +120,17 @@ impl App {
                 self.trace.jump_to(timeline.last, usize::MAX);
                 self.trace.cursor.take_if(|last| *last == timeline.current);
             }
-            Pane::Trace => self.trace.move_by(rows, &self.view.trace, timeline.current, self.layout.height(pane)),
-            Pane::Output => self.output.move_by(rows, &self.transcript.at(&timeline), self.layout.inner(pane)),
+            Pane::Trace => self.trace.move_by(
+                rows,
+                &self.view.trace,
+                timeline.current,
+                self.layout.height(pane),
+            ),
+            Pane::Output => self.output.move_by(
+                rows,
+                &self.transcript.at(&timeline),
+                self.layout.inner(pane),
+            ),
             _ => {
                 let total = self.row_count(pane);
                 self.bindings_follow_goal &= pane != Pane::Bindings;
@@ -115,7 +149,11 @@ impl App {
             Pane::Stack => self.viewport.selection = Selection::Frame(row),
             Pane::Choicepoints => self.viewport.selection = Selection::Choicepoint(row),
             Pane::Tests => {
-                if let Some(place) = self.tests.as_ref().and_then(|tests| tests[row].place.clone()) {
+                if let Some(place) = self
+                    .tests
+                    .as_ref()
+                    .and_then(|tests| tests[row].place.clone())
+                {
                     self.visit(&place);
                 }
             }
@@ -125,12 +163,19 @@ impl App {
 
     pub(super) fn move_sideways(&mut self, rightwards: bool) {
         if self.focus == Pane::Source {
-            self.source.move_sideways(rightwards, &self.view.goals_on_line);
-        } else if self.is_unfolded() == Some(!rightwards) && (rightwards || self.list(self.focus).shift == 0) {
+            self.source
+                .move_sideways(rightwards, &self.view.goals_on_line);
+        } else if self.is_unfolded() == Some(!rightwards)
+            && (rightwards || self.list(self.focus).shift == 0)
+        {
             self.toggle_fold();
         } else {
             let list = self.list_mut(self.focus);
-            list.shift = if rightwards { list.shift + SIDE_STEP } else { list.shift.saturating_sub(SIDE_STEP) };
+            list.shift = if rightwards {
+                list.shift + SIDE_STEP
+            } else {
+                list.shift.saturating_sub(SIDE_STEP)
+            };
         }
     }
 
@@ -146,7 +191,12 @@ impl App {
                 .map(|row| self.viewport.unfolded.contains(&row.path)),
             Pane::Tree => self.view.tree.get(row)?.folded.map(|folded| !folded),
             Pane::Tables => {
-                let table = self.view.tables.get(row).filter(|row| row.status.is_some())?.table;
+                let table = self
+                    .view
+                    .tables
+                    .get(row)
+                    .filter(|row| row.status.is_some())?
+                    .table;
                 Some(self.viewport.unfolded_tables.contains(&table))
             }
             _ => None,
@@ -156,11 +206,18 @@ impl App {
     fn toggle_fold(&mut self) {
         let (row, view, viewport) = (self.list(self.focus).cursor, &self.view, &mut self.viewport);
         match self.focus {
-            Pane::Bindings => {
-                toggle::<TermPath>(&mut viewport.unfolded, view.bindings.get(row).map(|row| row.path.clone()))
-            }
-            Pane::Tree => toggle(&mut viewport.toggled_nodes, view.tree.get(row).map(|row| row.event)),
-            Pane::Tables => toggle(&mut viewport.unfolded_tables, view.tables.get(row).map(|row| row.table)),
+            Pane::Bindings => toggle::<TermPath>(
+                &mut viewport.unfolded,
+                view.bindings.get(row).map(|row| row.path.clone()),
+            ),
+            Pane::Tree => toggle(
+                &mut viewport.toggled_nodes,
+                view.tree.get(row).map(|row| row.event),
+            ),
+            Pane::Tables => toggle(
+                &mut viewport.unfolded_tables,
+                view.tables.get(row).map(|row| row.table),
+            ),
             _ => {}
         }
     }
@@ -171,7 +228,10 @@ impl App {
             Pane::Trace => self
                 .view
                 .trace
-                .get(self.trace.index(&self.view.trace, self.view.timeline.current))
+                .get(
+                    self.trace
+                        .index(&self.view.trace, self.view.timeline.current),
+                )
                 .map(|line| line.event),
             Pane::Tree => self.view.tree.get(row).map(|node| node.event),
             _ => None,
@@ -187,33 +247,65 @@ impl App {
 
     /// The test under the cursor, while Tests has the focus.
     pub(super) fn selected_test(&self) -> Option<&TestRow> {
-        self.tests.as_ref().filter(|_| self.focus == Pane::Tests)?.get(self.list(Pane::Tests).cursor)
+        self.tests
+            .as_ref()
+            .filter(|_| self.focus == Pane::Tests)?
+            .get(self.list(Pane::Tests).cursor)
     }
 
     /// Makes that test the query. Tells whether there was one.
     pub(super) fn debug_selected_test(&mut self) -> bool {
-        let Some(test) = self.selected_test() else { return false };
+        let Some(test) = self.selected_test() else {
+            return false;
+        };
         self.start_query(&test.query.clone());
         self.set_focus(Pane::Trace);
         self.set_focus(Pane::Source);
         true
     }
 
-    /// Where Bindings has more rows than room, scrolls it to as many as it can of those that the goal is about.
+    /// Where Bindings has more rows than room, scrolls it to as many as it can of those that the
+    /// goal is about.
     fn show_goals_bindings(&mut self) {
         let (bindings, height) = (&self.view.bindings, self.layout.height(Pane::Bindings));
-        let Some(place) = self.view.place.as_ref().filter(|_| (1..bindings.total).contains(&height)) else { return };
-        let goal = place.source.text().get(place.span.clone()).unwrap_or_default();
+        let Some(place) = self
+            .view
+            .place
+            .as_ref()
+            .filter(|_| (1..bindings.total).contains(&height))
+        else {
+            return;
+        };
+        let goal = place
+            .source
+            .text()
+            .get(place.span.clone())
+            .unwrap_or_default();
         let goal = &goal[..goal.floor_char_boundary(PIECE)];
-        let words: BTreeSet<_> = goal.split(|letter: char| !letter.is_alphanumeric() && letter != '_').collect();
+        let words: BTreeSet<_> = goal
+            .split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+            .collect();
         let matters = |row: &BindingRow| match self.view.is_at_watch {
             true => row.watched,
             false => row.kind == BindingKind::Fact || words.contains(row.path.variable.as_str()),
         };
-        let rows: Vec<_> = (0..BINDINGS_AT_HAND).filter(|row| bindings.get(*row).is_some_and(matters)).collect();
-        let shown = |top: usize| rows.iter().copied().filter(move |row| (top..top + height).contains(row));
-        let top = (0..BINDINGS_AT_HAND).rev().max_by_key(|top| shown(*top).count()).unwrap_or(0);
-        *self.list_mut(Pane::Bindings) = List { cursor: shown(top).next().unwrap_or(0), top, shift: 0 };
+        let rows: Vec<_> = (0..BINDINGS_AT_HAND)
+            .filter(|row| bindings.get(*row).is_some_and(matters))
+            .collect();
+        let shown = |top: usize| {
+            rows.iter()
+                .copied()
+                .filter(move |row| (top..top + height).contains(row))
+        };
+        let top = (0..BINDINGS_AT_HAND)
+            .rev()
+            .max_by_key(|top| shown(*top).count())
+            .unwrap_or(0);
+        *self.list_mut(Pane::Bindings) = List {
+            cursor: shown(top).next().unwrap_or(0),
+            top,
+            shift: 0,
+        };
     }
 
     pub(super) fn fit_lists(&mut self) {
@@ -237,15 +329,25 @@ impl App {
         viewport.choicepoints = wanted(Pane::Choicepoints);
         viewport.tree = wanted(Pane::Tree);
         viewport.tables = wanted(Pane::Tables);
-        let widest = self.layout.frames.iter().map(|frame| frame.inner().width).max().unwrap_or(0);
-        viewport.width = usize::from(widest) + self.lists.iter().map(|list| list.shift).max().unwrap_or(0);
+        let widest = self
+            .layout
+            .frames
+            .iter()
+            .map(|frame| frame.inner().width)
+            .max()
+            .unwrap_or(0);
+        viewport.width =
+            usize::from(widest) + self.lists.iter().map(|list| list.shift).max().unwrap_or(0);
 
         // A page up or down must find its line among those at hand.
         let height = self.layout.height(Pane::Trace);
         let is_browsing = self.trace.cursor.is_some() || self.focus == Pane::Trace;
         viewport.trace.anchor = self.trace.cursor;
-        (viewport.trace.before, viewport.trace.after) =
-            if is_browsing { (2 * height, 2 * height) } else { (height, 0) };
+        (viewport.trace.before, viewport.trace.after) = if is_browsing {
+            (2 * height, 2 * height)
+        } else {
+            (height, 0)
+        };
     }
 }
 

@@ -39,7 +39,9 @@ impl Question {
     pub fn wording(&self) -> String {
         match self {
             Question::Quit => "An edit is unsaved. Quit and lose it?".into(),
-            Question::Overwrite => "The file has changed on disk since you opened it. Overwrite that change?".into(),
+            Question::Overwrite => {
+                "The file has changed on disk since you opened it. Overwrite that change?".into()
+            }
             Question::Discard => "Discard the edit?".into(),
             Question::ReplaceFile(path) => format!("Replace {}?", path.display()),
         }
@@ -63,7 +65,8 @@ pub fn rows_for(key: Key) -> Option<isize> {
 impl App {
     pub(super) fn overlay_key(&mut self, overlay: Overlay, key: Key) {
         let is_typing = matches!(overlay, Overlay::Prompt(_) | Overlay::Editor);
-        if let Some(action @ (Action::Suspend | Action::Redraw)) = self.keymap.action(key).filter(|_| !is_typing)
+        if let Some(action @ (Action::Suspend | Action::Redraw)) =
+            self.keymap.action(key).filter(|_| !is_typing)
             && key.modifiers == KeyModifiers::CONTROL
         {
             self.overlay = Some(overlay);
@@ -86,9 +89,14 @@ impl App {
         use Purpose::{Evaluate, Input, Query, Raise, Unify};
         match (&mut self.overlay, &mut self.editor) {
             (Some(Overlay::Prompt(Prompt { purpose: Input, .. })), _) => self.paste_input(text),
-            (Some(Overlay::Prompt(Prompt { purpose: Query | Evaluate | Unify | Raise, field, .. })), _) => {
-                field.insert_prolog(text)
-            }
+            (
+                Some(Overlay::Prompt(Prompt {
+                    purpose: Query | Evaluate | Unify | Raise,
+                    field,
+                    ..
+                })),
+                _,
+            ) => field.insert_prolog(text),
             (Some(Overlay::Prompt(prompt)), _) => prompt.field.insert(text),
             (Some(Overlay::Form(form)), _) => form.paste(text),
             (Some(Overlay::Picker(picker)), _) => {
@@ -97,7 +105,11 @@ impl App {
             }
             (Some(Overlay::Editor), Some(editor)) => editor.type_text(text),
             // As keys, a paste would step, abort and quit at random.
-            _ => self.advise("There is nowhere to paste", Action::Prompt, "opens the prompt"),
+            _ => self.advise(
+                "There is nowhere to paste",
+                Action::Prompt,
+                "opens the prompt",
+            ),
         }
     }
 
@@ -114,14 +126,26 @@ impl App {
 
     pub(super) fn closes_overlay(&self, key: Key) -> bool {
         use Action::{Breakpoints, Help, Quit, Settings};
-        key.cancels() || matches!(self.keymap.action(key), Some(Quit | Help | Breakpoints | Settings))
+        key.cancels()
+            || matches!(
+                self.keymap.action(key),
+                Some(Quit | Help | Breakpoints | Settings)
+            )
     }
 
     fn help_key(&mut self, top: usize, key: Key) {
         if !self.closes_overlay(key) {
-            let rows = self.list_rows_for(key).unwrap_or(if key.code == KeyCode::Char(' ') { PAGE } else { 0 });
-            self.overlay =
-                Some(Overlay::Help(top.saturating_add_signed(rows).min(crate::tui::draw::last_help_top(self))));
+            let rows = self
+                .list_rows_for(key)
+                .unwrap_or(if key.code == KeyCode::Char(' ') {
+                    PAGE
+                } else {
+                    0
+                });
+            self.overlay = Some(Overlay::Help(
+                top.saturating_add_signed(rows)
+                    .min(crate::tui::draw::last_help_top(self)),
+            ));
         }
     }
 
@@ -150,11 +174,16 @@ impl App {
     }
 
     fn selected_finding(&self) -> Option<&Finding> {
-        self.explanation.as_ref().and_then(|(explanation, list)| explanation.findings.get(list.cursor))
+        self.explanation
+            .as_ref()
+            .and_then(|(explanation, list)| explanation.findings.get(list.cursor))
     }
 
     pub(super) fn preview_finding(&mut self) {
-        if let Some(place) = self.selected_finding().and_then(|finding| finding.place.clone()) {
+        if let Some(place) = self
+            .selected_finding()
+            .and_then(|finding| finding.place.clone())
+        {
             self.visit(&place);
         }
     }
@@ -175,7 +204,8 @@ impl App {
             }
             _ if key.cancels() => self.return_to_current(),
             Some(Action::Quit | Action::Why | Action::LastWhy) => self.return_to_current(),
-            // Any other key closes it and does its usual work, on the culprit that Source now shows.
+            // Any other key closes it and does its usual work, on the culprit that Source now
+            // shows.
             Some(action) => self.act(action),
             None => self.overlay = Some(Overlay::Explanation),
         }
@@ -183,13 +213,16 @@ impl App {
 
     fn answer(&mut self, question: Question, key: Key) {
         let is_yes = matches!(key.code, KeyCode::Char('y' | 'Y')) && key.modifiers.is_empty();
-        let is_no = (matches!(key.code, KeyCode::Char('n' | 'N')) && key.modifiers.is_empty()) || key.cancels();
+        let is_no = (matches!(key.code, KeyCode::Char('n' | 'N')) && key.modifiers.is_empty())
+            || key.cancels();
         match question {
             Question::Quit if is_yes => (self.editor, self.effect) = (None, Some(Effect::Quit)),
             Question::Overwrite if is_yes => self.save_edit(true),
             Question::Discard if is_yes => self.editor = None,
             Question::ReplaceFile(path) if is_yes => self.save_trace(path),
-            Question::Overwrite | Question::Discard if is_no => self.overlay = Some(Overlay::Editor),
+            Question::Overwrite | Question::Discard if is_no => {
+                self.overlay = Some(Overlay::Editor)
+            }
             _ if is_no => {}
             Question::Overwrite => {
                 self.scroll_conflict(key);

@@ -23,14 +23,32 @@ pub struct Picker {
 
 impl Picker {
     pub fn new(files: &[Arc<Source>], predicates: &[PredicateInfo]) -> Picker {
-        let files = files.iter().map(|file| (file.name.clone(), Place { source: file.clone(), span: 0..0 }));
+        let files = files.iter().map(|file| {
+            (
+                file.name.clone(),
+                Place {
+                    source: file.clone(),
+                    span: 0..0,
+                },
+            )
+        });
         let mut predicates: Vec<_> = predicates
             .iter()
-            .filter_map(|known| Some((format!("{}/{}", known.name, known.arity), known.place.clone()?)))
+            .filter_map(|known| {
+                Some((
+                    format!("{}/{}", known.name, known.arity),
+                    known.place.clone()?,
+                ))
+            })
             .collect();
         predicates.sort_by_key(|(_, place)| (place.source.id, place.span.start));
         let entries: Vec<_> = files.chain(predicates).collect();
-        Picker { field: Field::default(), list: List::default(), ranking: (0..entries.len()).collect(), entries }
+        Picker {
+            field: Field::default(),
+            list: List::default(),
+            ranking: (0..entries.len()).collect(),
+            entries,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -44,8 +62,16 @@ impl Picker {
     pub fn rank(&mut self) {
         let matcher = SkimMatcherV2::default();
         let score = |(index, (name, _)): (usize, &(String, Place))| {
-            let length = if self.field.text().is_empty() { 0 } else { name.len() };
-            Some((Reverse(matcher.fuzzy_match(name, self.field.text())?), length, index))
+            let length = if self.field.text().is_empty() {
+                0
+            } else {
+                name.len()
+            };
+            Some((
+                Reverse(matcher.fuzzy_match(name, self.field.text())?),
+                length,
+                index,
+            ))
         };
         let mut scored: Vec<_> = self.entries.iter().enumerate().filter_map(score).collect();
         scored.sort();
@@ -59,7 +85,10 @@ impl App {
         match (key.code, rows_for(key)) {
             _ if key.cancels() => return,
             (KeyCode::Enter, _) => {
-                return picker.get(picker.list.cursor).into_iter().for_each(|(_, place)| self.jump_to(place.clone()));
+                return picker
+                    .get(picker.list.cursor)
+                    .into_iter()
+                    .for_each(|(_, place)| self.jump_to(place.clone()));
             }
             (_, Some(rows)) => picker.list.move_by(rows, picker.len()),
             _ => {

@@ -1,4 +1,5 @@
-//! Three ways to scroll: through a list of known length, through the trace by event, and through wrapped output.
+//! Three ways to scroll: through a list of known length, through the trace by event, and through
+//! wrapped output.
 
 use std::ops::Range;
 
@@ -18,7 +19,10 @@ pub struct List {
 
 impl List {
     pub fn move_by(&mut self, rows: isize, total: usize) {
-        self.cursor = self.cursor.saturating_add_signed(rows).min(total.saturating_sub(1));
+        self.cursor = self
+            .cursor
+            .saturating_add_signed(rows)
+            .min(total.saturating_sub(1));
     }
 
     /// Scrolls as little as shows the cursor in `height` rows.
@@ -49,12 +53,17 @@ pub struct TraceScroll {
 
 impl TraceScroll {
     pub fn jump_to(&mut self, event: EventNumber, height: usize) {
-        *self = TraceScroll { cursor: Some(event), row: height / 2 };
+        *self = TraceScroll {
+            cursor: Some(event),
+            row: height / 2,
+        };
     }
 
     /// The index in `lines` of the line under the cursor.
     pub fn index(&self, lines: &[TraceLine], current: EventNumber) -> usize {
-        lines.partition_point(|line| line.event <= self.cursor.unwrap_or(current)).saturating_sub(1)
+        lines
+            .partition_point(|line| line.event <= self.cursor.unwrap_or(current))
+            .saturating_sub(1)
     }
 
     /// The indices of the lines that show.
@@ -62,15 +71,30 @@ impl TraceScroll {
         let last_row = height.saturating_sub(1);
         let (row, end) = match self.cursor {
             Some(_) => (self.row.min(last_row), lines.len()),
-            None => (last_row, lines.partition_point(|line| line.event <= current)),
+            None => (
+                last_row,
+                lines.partition_point(|line| line.event <= current),
+            ),
         };
-        let top = self.index(lines, current).saturating_sub(row).min(end.saturating_sub(height));
+        let top = self
+            .index(lines, current)
+            .saturating_sub(row)
+            .min(end.saturating_sub(height));
         top..end.min(top + height)
     }
 
-    pub fn move_by(&mut self, rows: isize, lines: &[TraceLine], current: EventNumber, height: usize) {
+    pub fn move_by(
+        &mut self,
+        rows: isize,
+        lines: &[TraceLine],
+        current: EventNumber,
+        height: usize,
+    ) {
         let top = self.shown(lines, current, height).start;
-        let index = self.index(lines, current).saturating_add_signed(rows).min(lines.len().saturating_sub(1));
+        let index = self
+            .index(lines, current)
+            .saturating_add_signed(rows)
+            .min(lines.len().saturating_sub(1));
         self.cursor = lines.get(index).map(|line| line.event);
         self.row = index - scroll_to(index, top, height);
     }
@@ -91,23 +115,34 @@ impl OutputScroll {
         let height = area.height.into();
         let mut rows: Vec<_> = upwards(self.bottom, lines, area).take(height).collect();
         if rows.len() < height {
-            rows = downwards((lines.numbers.start, 0), lines, area).take(height).collect();
+            rows = downwards((lines.numbers.start, 0), lines, area)
+                .take(height)
+                .collect();
         } else {
             rows.reverse();
         }
-        rows.into_iter().map(|((number, _), text)| (number, text)).collect()
+        rows.into_iter()
+            .map(|((number, _), text)| (number, text))
+            .collect()
     }
 
     pub fn move_by(&mut self, rows: isize, lines: &Visible, area: Rect) {
         let end = upwards(None, lines, area).next().map(|(row, _)| row);
-        let highest =
-            downwards((lines.numbers.start, 0), lines, area).take(area.height.into()).last().map(|(row, _)| row);
+        let highest = downwards((lines.numbers.start, 0), lines, area)
+            .take(area.height.into())
+            .last()
+            .map(|(row, _)| row);
         let from = self.bottom.or(end).max(highest);
         let target = match rows {
             isize::MIN => highest,
             isize::MAX => end,
-            _ if rows < 0 => upwards(from, lines, area).nth(rows.unsigned_abs()).map(|(row, _)| row).max(highest),
-            _ => from.and_then(|from| downwards(from, lines, area).nth(rows.unsigned_abs())).map(|(row, _)| row),
+            _ if rows < 0 => upwards(from, lines, area)
+                .nth(rows.unsigned_abs())
+                .map(|(row, _)| row)
+                .max(highest),
+            _ => from
+                .and_then(|from| downwards(from, lines, area).nth(rows.unsigned_abs()))
+                .map(|(row, _)| row),
         };
         self.bottom = target.filter(|_| target != end);
     }
@@ -118,17 +153,36 @@ fn rows_of<'a>(
     lines: &Visible<'a>,
     area: Rect,
 ) -> impl DoubleEndedIterator<Item = (Row, &'a str)> + use<'a> {
-    let rows = wrap(lines.line(number).1, usize::from(area.width).saturating_sub(1));
-    rows.into_iter().enumerate().map(move |(index, text)| ((number, index), text))
+    let rows = wrap(
+        lines.line(number).1,
+        usize::from(area.width).saturating_sub(1),
+    );
+    rows.into_iter()
+        .enumerate()
+        .map(move |(index, text)| ((number, index), text))
 }
 
-fn upwards<'a>(from: Option<Row>, lines: &Visible<'a>, area: Rect) -> impl Iterator<Item = (Row, &'a str)> {
-    let end = from.map_or(usize::MAX, |(number, _)| number + 1).min(lines.numbers.end);
-    let rows = (lines.numbers.start..end).rev().flat_map(move |number| rows_of(number, lines, area).rev());
+fn upwards<'a>(
+    from: Option<Row>,
+    lines: &Visible<'a>,
+    area: Rect,
+) -> impl Iterator<Item = (Row, &'a str)> {
+    let end = from
+        .map_or(usize::MAX, |(number, _)| number + 1)
+        .min(lines.numbers.end);
+    let rows = (lines.numbers.start..end)
+        .rev()
+        .flat_map(move |number| rows_of(number, lines, area).rev());
     rows.skip_while(move |(row, _)| from.is_some_and(|from| *row > from))
 }
 
-fn downwards<'a>(from: Row, lines: &Visible<'a>, area: Rect) -> impl Iterator<Item = (Row, &'a str)> {
+fn downwards<'a>(
+    from: Row,
+    lines: &Visible<'a>,
+    area: Rect,
+) -> impl Iterator<Item = (Row, &'a str)> {
     let numbers = from.0.max(lines.numbers.start)..lines.numbers.end;
-    numbers.flat_map(move |number| rows_of(number, lines, area)).skip_while(move |(row, _)| *row < from)
+    numbers
+        .flat_map(move |number| rows_of(number, lines, area))
+        .skip_while(move |(row, _)| *row < from)
 }

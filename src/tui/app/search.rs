@@ -1,4 +1,5 @@
-//! Searching Source, Trace and Output for plain text. Source and Output wrap round; the worker searches the trace.
+//! Searching Source, Trace and Output for plain text. Source and Output wrap round; the worker
+//! searches the trace.
 
 use super::App;
 use crate::debugger::view::{Command, Place, Severity};
@@ -25,8 +26,15 @@ impl App {
         }
         let is_found = match self.focus {
             Pane::Trace => {
-                let from = self.trace.cursor.unwrap_or(self.view.timeline.current + u64::from(backwards));
-                return self.command(Command::SearchTrace { text: self.search.clone(), from, backwards });
+                let from = self
+                    .trace
+                    .cursor
+                    .unwrap_or(self.view.timeline.current + u64::from(backwards));
+                return self.command(Command::SearchTrace {
+                    text: self.search.clone(),
+                    from,
+                    backwards,
+                });
             }
             Pane::Output => self.search_output(backwards),
             _ => self.search_source(backwards),
@@ -40,22 +48,38 @@ impl App {
         let source = self.source.shown.clone()?;
         let (text, needle, offset) = (source.text(), self.search.as_str(), self.source.offset);
         let start = if backwards {
-            text[..offset].rfind(needle).or_else(|| text.rfind(needle))?
+            text[..offset]
+                .rfind(needle)
+                .or_else(|| text.rfind(needle))?
         } else {
             let from = text.ceil_char_boundary(offset + 1);
-            text[from..].find(needle).map(|found| from + found).or_else(|| text.find(needle))?
+            text[from..]
+                .find(needle)
+                .map(|found| from + found)
+                .or_else(|| text.find(needle))?
         };
-        self.visit(&Place { span: start..start + needle.len(), source });
+        self.visit(&Place {
+            span: start..start + needle.len(),
+            source,
+        });
         Some(())
     }
 
     fn search_output(&mut self, backwards: bool) -> Option<()> {
         let lines = self.transcript.at(&self.view.timeline);
         let (first, end) = (lines.numbers.start, lines.numbers.end);
-        let at = self.output.bottom.map_or(end, |(number, _)| number + usize::from(!backwards)).clamp(first, end);
+        let at = self
+            .output
+            .bottom
+            .map_or(end, |(number, _)| number + usize::from(!backwards))
+            .clamp(first, end);
         let mut round = (at..end).chain(first..at);
         let has_it = |number: &usize| lines.line(*number).1.contains(&self.search);
-        let number = if backwards { round.rfind(has_it) } else { round.find(has_it) }?;
+        let number = if backwards {
+            round.rfind(has_it)
+        } else {
+            round.find(has_it)
+        }?;
         self.output.bottom = Some((number, usize::MAX));
         Some(())
     }

@@ -23,8 +23,19 @@ impl Canvas<'_> {
         }
         if view.query.is_some() {
             let timeline = view.timeline;
-            facts.push(if app.needs_input() { "reading" } else { view.mode }.to_owned());
-            let of = if timeline.current < timeline.last { format!(" of {}", timeline.last) } else { String::new() };
+            facts.push(
+                if app.needs_input() {
+                    "reading"
+                } else {
+                    view.mode
+                }
+                .to_owned(),
+            );
+            let of = if timeline.current < timeline.last {
+                format!(" of {}", timeline.last)
+            } else {
+                String::new()
+            };
             facts.extend((!app.is_running()).then(|| format!("event {}{of}", timeline.current)));
             facts.extend((timeline.first > 1).then(|| format!("history from {}", timeline.first)));
         }
@@ -44,28 +55,48 @@ impl Canvas<'_> {
             pen.plain(&file.name).plain("   ");
         }
         if let Some(query) = &view.query {
-            pen.write(&format!("?- {}.", query.trim_end().trim_end_matches('.')), Style::new().bold());
+            pen.write(
+                &format!("?- {}.", query.trim_end().trim_end_matches('.')),
+                Style::new().bold(),
+            );
         }
     }
 
     pub(super) fn lesson(&mut self) {
         let (app, area) = (self.app, self.app.layout.lesson);
-        let Some(tutorial) = &app.tutorial else { return };
+        let Some(tutorial) = &app.tutorial else {
+            return;
+        };
         for (index, row) in tutorial.rows(&app.keymap, area.width).iter().enumerate() {
-            self.pen(area, index).fill(app.theme.selected).plain(" ").plain(row);
+            self.pen(area, index)
+                .fill(app.theme.selected)
+                .plain(" ")
+                .plain(row);
         }
     }
 
     pub(super) fn timeline(&mut self) {
-        let (theme, area, timeline) = (&self.app.theme, self.app.layout.timeline(), self.app.view.timeline);
+        let (theme, area, timeline) = (
+            &self.app.theme,
+            self.app.layout.timeline(),
+            self.app.view.timeline,
+        );
         if area.is_empty() || timeline.last <= timeline.first {
             return;
         }
         let along = timeline.current.clamp(timeline.first, timeline.last) - timeline.first;
-        let behind = (along * u64::from(area.width - 1) / (timeline.last - timeline.first)) as usize;
-        let style = if timeline.current < timeline.last { theme.redo } else { theme.muted };
+        let behind =
+            (along * u64::from(area.width - 1) / (timeline.last - timeline.first)) as usize;
+        let style = if timeline.current < timeline.last {
+            theme.redo
+        } else {
+            theme.muted
+        };
         let ahead = "·".repeat(usize::from(area.width) - behind - 1);
-        self.pen(area, 0).write(&"━".repeat(behind), style).write("●", style).write(&ahead, theme.muted);
+        self.pen(area, 0)
+            .write(&"━".repeat(behind), style)
+            .write("●", style)
+            .write(&ahead, theme.muted);
     }
 
     pub(super) fn message(&mut self) {
@@ -73,8 +104,16 @@ impl Canvas<'_> {
         let (style, rows) = message_rows(app, area.width);
         self.clear(area);
         for (index, row) in rows.iter().enumerate() {
-            let more = if index + 1 == usize::from(area.height) && index + 1 < rows.len() { "…" } else { "" };
-            self.pen(area, index).fill(app.theme.selected).plain(" ").write(row, style).plain(more);
+            let more = if index + 1 == usize::from(area.height) && index + 1 < rows.len() {
+                "…"
+            } else {
+                ""
+            };
+            self.pen(area, index)
+                .fill(app.theme.selected)
+                .plain(" ")
+                .write(row, style)
+                .plain(more);
         }
     }
 
@@ -82,19 +121,36 @@ impl Canvas<'_> {
         let (app, theme, area) = (self.app, &self.app.theme, self.app.layout.footer);
         if let Some(Overlay::Prompt(prompt)) = &app.overlay {
             let (label, example) = prompt.purpose.wording();
-            let or_tests =
-                format!("a query to debug, or esc and then {} for the tests", app.keymap.hint(Action::Tests));
-            let example = if prompt.purpose == Purpose::Query && app.view.has_tests { &or_tests } else { example };
+            let or_tests = format!(
+                "a query to debug, or esc and then {} for the tests",
+                app.keymap.hint(Action::Tests)
+            );
+            let example = if prompt.purpose == Purpose::Query && app.view.has_tests {
+                &or_tests
+            } else {
+                example
+            };
             let example = if is_typing_ahead(app) {
                 "the program is running, and reads this next; esc gives the keys back"
             } else {
                 example
             };
-            let own =
-                app.input_prompt().map(str::trim).filter(|own| prompt.purpose == Purpose::Input && !own.is_empty());
-            let label = own.map_or(label, |own| &own[..text::offset_at(own, usize::from(area.width) / 2)]);
-            self.pen(area, 0).plain(" ").write(label, theme.accent.bold());
-            return self.field(from_column(area, width(label) + 2), &prompt.field, example, true);
+            let own = app
+                .input_prompt()
+                .map(str::trim)
+                .filter(|own| prompt.purpose == Purpose::Input && !own.is_empty());
+            let label = own.map_or(label, |own| {
+                &own[..text::offset_at(own, usize::from(area.width) / 2)]
+            });
+            self.pen(area, 0)
+                .plain(" ")
+                .write(label, theme.accent.bold());
+            return self.field(
+                from_column(area, width(label) + 2),
+                &prompt.field,
+                example,
+                true,
+            );
         }
         let (badge, style, detail) = status(app);
         let mut pen = self.pen(area, 0);
@@ -108,7 +164,10 @@ impl Canvas<'_> {
         let reserved = hints.last().map_or(0, size);
         for (index, hint) in hints.iter().enumerate() {
             if pen.room() >= size(hint) + if index + 1 < hints.len() { reserved } else { 0 } {
-                pen.plain("  ").write(&hint.0, theme.accent.bold()).plain(" ").write(hint.1, theme.muted);
+                pen.plain("  ")
+                    .write(&hint.0, theme.accent.bold())
+                    .plain(" ")
+                    .write(hint.1, theme.muted);
             }
         }
     }
@@ -120,10 +179,18 @@ pub fn message_height(app: &App, window_width: u16) -> u16 {
 }
 
 fn message_rows(app: &App, window_width: u16) -> (Style, Vec<String>) {
-    let Some((style, words)) = current_message(app) else { return Default::default() };
+    let Some((style, words)) = current_message(app) else {
+        return Default::default();
+    };
     let room = usize::from(window_width).saturating_sub(2);
     let words = text::one_line(&words[..words.floor_char_boundary(4 * room * MESSAGE_ROWS)]);
-    (style, text::wrap(&words, room).into_iter().map(String::from).collect())
+    (
+        style,
+        text::wrap(&words, room)
+            .into_iter()
+            .map(String::from)
+            .collect(),
+    )
 }
 
 /// What was last said, or else a remark on what the cursor or the run is at.
@@ -134,7 +201,11 @@ fn current_message(app: &App) -> Option<(Style, String)> {
     }
     if let Some((severity, words)) = &app.message {
         return Some((
-            if *severity == Severity::Info { Style::new() } else { theme.severity(*severity) },
+            if *severity == Severity::Info {
+                Style::new()
+            } else {
+                theme.severity(*severity)
+            },
             words.clone(),
         ));
     }
@@ -149,15 +220,26 @@ fn current_message(app: &App) -> Option<(Style, String)> {
         return (!test.detail.is_empty()).then(|| (Style::new(), test.detail.clone()));
     }
     let shown = app.source.shown.as_ref().map(|source| source.id);
-    let mut here =
-        app.view.diagnostics.iter().filter(|found| Some(found.place.source.id) == shown && app.source.has_strayed);
-    match (here.find(|found| found.place.line() == app.source.line()), &app.view.state) {
+    let mut here = app
+        .view
+        .diagnostics
+        .iter()
+        .filter(|found| Some(found.place.source.id) == shown && app.source.has_strayed);
+    match (
+        here.find(|found| found.place.line() == app.source.line()),
+        &app.view.state,
+    ) {
         (Some(found), _) => Some((theme.severity(found.severity), found.message.clone())),
         (None, State::Paused(stop)) if stop.note == Stop::INTERRUPTED => {
             let why = app.keymap.hint(Action::Why);
-            Some((theme.port(stop.port), format!("{}    (press {why} to see why it has not ended)", stop.note)))
+            Some((
+                theme.port(stop.port),
+                format!("{}    (press {why} to see why it has not ended)", stop.note),
+            ))
         }
-        (None, State::Paused(stop)) if !stop.note.is_empty() => Some((theme.port(stop.port), stop.note.clone())),
+        (None, State::Paused(stop)) if !stop.note.is_empty() => {
+            Some((theme.port(stop.port), stop.note.clone()))
+        }
         _ => None,
     }
 }
@@ -170,11 +252,22 @@ fn is_typing_ahead(app: &App) -> bool {
 
 /// These are no messages, which would stay after the run has paused and hide its answer.
 fn running_remark(app: &App) -> Option<String> {
-    let (pause, why) = (app.keymap.hint(Action::Interrupt), app.keymap.hint(Action::Why));
-    if app.worker.progress.is_some_and(|progress| progress.depth >= SUSPECT_DEPTH) {
-        Some(format!("This recursion may never end: {pause} pauses it, and {why} then tells why"))
+    let (pause, why) = (
+        app.keymap.hint(Action::Interrupt),
+        app.keymap.hint(Action::Why),
+    );
+    if app
+        .worker
+        .progress
+        .is_some_and(|progress| progress.depth >= SUSPECT_DEPTH)
+    {
+        Some(format!(
+            "This recursion may never end: {pause} pauses it, and {why} then tells why"
+        ))
     } else {
-        app.worker.was_too_busy.then(|| format!("The program is running: {pause} pauses it"))
+        app.worker
+            .was_too_busy
+            .then(|| format!("The program is running: {pause} pauses it"))
     }
 }
 
@@ -197,12 +290,23 @@ fn status(app: &App) -> (&'static str, Style, String) {
             });
             ("Running", theme.accent, figures.unwrap_or_default())
         }
-        _ if app.worker.is_slow && app.worker.is_explaining => ("Working", theme.accent, "finding out why".into()),
+        _ if app.worker.is_slow && app.worker.is_explaining => {
+            ("Working", theme.accent, "finding out why".into())
+        }
         _ if app.worker.is_slow => plain("Working", theme.accent),
         State::Idle | State::Running => plain("No query", theme.muted),
         State::Paused(stop) => {
-            let says_more = !stop.hook_port.eq_ignore_ascii_case(stop.port.label()) && width(&stop.hook_port) < 20;
-            (stop.port.label(), theme.port(stop.port), if says_more { stop.hook_port.clone() } else { String::new() })
+            let says_more = !stop.hook_port.eq_ignore_ascii_case(stop.port.label())
+                && width(&stop.hook_port) < 20;
+            (
+                stop.port.label(),
+                theme.port(stop.port),
+                if says_more {
+                    stop.hook_port.clone()
+                } else {
+                    String::new()
+                },
+            )
         }
         State::Answered => plain("Answer", theme.call),
         State::Ended(Outcome::Succeeded) => plain("Done", theme.call),
@@ -238,10 +342,20 @@ fn hints(app: &App) -> Vec<(String, &'static str)> {
         Some(Overlay::Form(_)) => &[("enter", "apply"), ("tab", "next field"), ("esc", "cancel")],
         Some(Overlay::Settings(_)) => &[("space", "change"), ("j k", "move"), ("esc", "close")],
         Some(Overlay::Picker(_)) => &[("enter", "open"), ("up down", "move"), ("esc", "close")],
-        Some(Overlay::Explanation) if app.explanation.as_ref().is_some_and(|(shown, _)| shown.findings.is_empty()) => {
+        Some(Overlay::Explanation)
+            if app
+                .explanation
+                .as_ref()
+                .is_some_and(|(shown, _)| shown.findings.is_empty()) =>
+        {
             &[("esc", "close")]
         }
-        Some(Overlay::Explanation) => &[("enter", "go there"), ("j k", "move"), ("e", "edit"), ("esc", "close")],
+        Some(Overlay::Explanation) => &[
+            ("enter", "go there"),
+            ("j k", "move"),
+            ("e", "edit"),
+            ("esc", "close"),
+        ],
         Some(Overlay::Editor) => &[
             ("ctrl-s", "save"),
             ("ctrl-z", "undo"),
@@ -253,7 +367,10 @@ fn hints(app: &App) -> Vec<(String, &'static str)> {
         ],
         Some(Overlay::Question(_)) => &[("y", "yes"), ("n", "no")],
     };
-    fixed.iter().map(|(key, label)| (key.to_string(), *label)).collect()
+    fixed
+        .iter()
+        .map(|(key, label)| (key.to_string(), *label))
+        .collect()
 }
 
 fn action_hints(app: &App) -> Vec<(String, &'static str)> {
@@ -264,8 +381,16 @@ fn action_hints(app: &App) -> Vec<(String, &'static str)> {
         Pane::Bindings => &[(Open, "unfold"), (Why, "who bound it"), (Watch, "watch")],
         Pane::Stack => &[(Retry, "retry"), (Fail, "fail"), (Out, "out")],
         Pane::Choicepoints => &[(Why, "who left it")],
-        Pane::Trace => &[(Open, "go there"), (Search, "search"), (FilterTrace, "filter")],
-        Pane::Tree => &[(Open, "go there"), (Right, "unfold"), (ProofOnly, "proof only")],
+        Pane::Trace => &[
+            (Open, "go there"),
+            (Search, "search"),
+            (FilterTrace, "filter"),
+        ],
+        Pane::Tree => &[
+            (Open, "go there"),
+            (Right, "unfold"),
+            (ProofOnly, "proof only"),
+        ],
         Pane::Tests => &[(Open, "debug it"), (Why, "why"), (Rerun, "rerun")],
         Pane::Tables => &[(Open, "unfold")],
     };
@@ -273,9 +398,22 @@ fn action_hints(app: &App) -> Vec<(String, &'static str)> {
         && matches!(app.view.state, State::Paused(_))
         && !app.is_running()
         && !app.needs_input();
-    let for_pane = [for_pane, if is_restart_due { &[(Restart, "restart")] } else { &[] }].concat();
+    let for_pane = [
+        for_pane,
+        if is_restart_due {
+            &[(Restart, "restart")]
+        } else {
+            &[]
+        },
+    ]
+    .concat();
     let for_state: &[(Action, &str)] = match app.view.state {
-        _ if app.needs_input() => &[(Prompt, "type it"), (Interrupt, "pause"), (StepBack, "back"), (Abort, "abort")],
+        _ if app.needs_input() => &[
+            (Prompt, "type it"),
+            (Interrupt, "pause"),
+            (StepBack, "back"),
+            (Abort, "abort"),
+        ],
         _ if app.is_running() || app.worker.is_slow || !app.worker.has_loaded => {
             &[(Interrupt, "pause"), (Abort, "abort")]
         }
@@ -319,14 +457,25 @@ fn action_hints(app: &App) -> Vec<(String, &'static str)> {
             (Edit, "edit"),
             (Quit, "quit"),
         ],
-        State::Idle | State::Running => {
-            &[(Prompt, "query"), (ToggleBreakpoint, "break"), (Pick, "open"), (Edit, "edit"), (Quit, "quit")]
-        }
+        State::Idle | State::Running => &[
+            (Prompt, "query"),
+            (ToggleBreakpoint, "break"),
+            (Pick, "open"),
+            (Edit, "edit"),
+            (Quit, "quit"),
+        ],
     };
-    let unsaid = for_state.iter().filter(|(action, _)| for_pane.iter().all(|(said, _)| said != action));
+    let unsaid = for_state
+        .iter()
+        .filter(|(action, _)| for_pane.iter().all(|(said, _)| said != action));
     let key = |action| match app.keymap.hint(action) {
         name if name == "backspace" && !app.display.ascii => "⌫".to_owned(),
         name => name,
     };
-    for_pane.iter().chain(unsaid).chain(&[(Help, "help")]).map(|&(action, label)| (key(action), label)).collect()
+    for_pane
+        .iter()
+        .chain(unsaid)
+        .chain(&[(Help, "help")])
+        .map(|&(action, label)| (key(action), label))
+        .collect()
 }

@@ -30,12 +30,25 @@ fn rows(explanation: &Explanation, window_width: u16) -> Vec<Row> {
             Some(place) => format!("{place}  "),
             None => String::new(),
         };
-        let headline = (false, format!("{place}{}", finding.headline), 0..place.len());
-        let details = finding.details.iter().map(|line| (true, line.text.clone(), line.mark.clone().unwrap_or(0..0)));
+        let headline = (
+            false,
+            format!("{place}{}", finding.headline),
+            0..place.len(),
+        );
+        let details = finding
+            .details
+            .iter()
+            .map(|line| (true, line.text.clone(), line.mark.clone().unwrap_or(0..0)));
         for (is_detail, text, mut mark) in std::iter::once(headline).chain(details) {
             for piece in wrap(&text, room) {
                 let is_first = rows.last().is_none_or(|last| last.finding != index);
-                rows.push(Row { finding: index, is_first, is_detail, text: piece.to_owned(), mark: mark.clone() });
+                rows.push(Row {
+                    finding: index,
+                    is_first,
+                    is_detail,
+                    text: piece.to_owned(),
+                    mark: mark.clone(),
+                });
                 mark = mark.start.saturating_sub(piece.len())..mark.end.saturating_sub(piece.len());
             }
         }
@@ -44,30 +57,47 @@ fn rows(explanation: &Explanation, window_width: u16) -> Vec<Row> {
 }
 
 fn title_rows(explanation: &Explanation, window_width: u16) -> Vec<&str> {
-    wrap(&explanation.title, usize::from(window_width).saturating_sub(4))
+    wrap(
+        &explanation.title,
+        usize::from(window_width).saturating_sub(4),
+    )
 }
 
 /// How many rows it takes to show the whole explanation.
 pub fn height(explanation: &Explanation, window_width: u16) -> u16 {
-    (title_rows(explanation, window_width).len() + rows(explanation, window_width).len()).min(1000) as u16
+    (title_rows(explanation, window_width).len() + rows(explanation, window_width).len()).min(1000)
+        as u16
 }
 
 impl Canvas<'_> {
     pub(super) fn explanation(&mut self) {
         let (app, theme, outer) = (self.app, &self.app.theme, self.app.layout.explanation);
-        let Some((explanation, list)) = &app.explanation else { return };
+        let Some((explanation, list)) = &app.explanation else {
+            return;
+        };
         self.border(outer, theme.accent);
         let rows = rows(explanation, outer.width);
-        let mut pen = self.pen(Rect { height: 1, ..outer.inner(Margin::new(1, 0)) }, 0);
+        let mut pen = self.pen(
+            Rect {
+                height: 1,
+                ..outer.inner(Margin::new(1, 0))
+            },
+            0,
+        );
         pen.write(" Why ", theme.accent.bold().reversed());
         if explanation.findings.len() > 1 {
-            pen.write(&format!(" {} of {} ", list.cursor + 1, explanation.findings.len()), theme.base);
+            pen.write(
+                &format!(" {} of {} ", list.cursor + 1, explanation.findings.len()),
+                theme.base,
+            );
         }
 
         let inner = outer.inner(Margin::new(1, 1));
         let title = title_rows(explanation, outer.width);
         for (index, row) in title.iter().enumerate() {
-            self.pen(inner, index).plain(" ").write(row, Style::new().bold());
+            self.pen(inner, index)
+                .plain(" ")
+                .write(row, Style::new().bold());
         }
         let area = from_row(inner, title.len());
         let first = rows.partition_point(|row| row.finding < list.cursor);
@@ -83,10 +113,18 @@ impl Canvas<'_> {
                 pen.write(if is_selected { "›" } else { " " }, theme.accent.bold());
                 pen.write(&format!("{:>2}.", row.finding + 1), theme.muted);
             }
-            let (indent, marked) =
-                if row.is_detail { (INDENT + 2, theme.fail.bold().underlined()) } else { (INDENT, theme.accent) };
-            pen.skip_to(indent)
-                .write_with(&row.text, |offset| if row.mark.contains(&offset) { marked } else { Style::new() });
+            let (indent, marked) = if row.is_detail {
+                (INDENT + 2, theme.fail.bold().underlined())
+            } else {
+                (INDENT, theme.accent)
+            };
+            pen.skip_to(indent).write_with(&row.text, |offset| {
+                if row.mark.contains(&offset) {
+                    marked
+                } else {
+                    Style::new()
+                }
+            });
         }
     }
 }

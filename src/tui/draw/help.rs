@@ -16,14 +16,37 @@ type Row = (String, Option<&'static str>);
 fn rows(app: &App) -> Vec<Row> {
     let mut sections: Vec<(&str, Vec<Row>)> = Vec::new();
     for group in ACTIONS.chunk_by(|first, second| first.group == second.group) {
-        let keys = |action| app.keymap.keys(action).map(|key| key.to_string()).collect::<Vec<_>>().join(" ");
-        sections.push((group[0].group, group.iter().map(|info| (keys(info.action), Some(info.help))).collect()));
+        let keys = |action| {
+            app.keymap
+                .keys(action)
+                .map(|key| key.to_string())
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
+        sections.push((
+            group[0].group,
+            group
+                .iter()
+                .map(|info| (keys(info.action), Some(info.help)))
+                .collect(),
+        ));
     }
     for (heading, table) in [("While typing", TYPING_KEYS), ("Markers", LEGEND)] {
-        sections.push((heading, table.iter().map(|(signs, meaning)| (signs.to_string(), Some(*meaning))).collect()));
+        sections.push((
+            heading,
+            table
+                .iter()
+                .map(|(signs, meaning)| (signs.to_string(), Some(*meaning)))
+                .collect(),
+        ));
     }
-    let section =
-        |(heading, rows): (&str, Vec<Row>)| [vec![(String::new(), None), (heading.to_owned(), None)], rows].concat();
+    let section = |(heading, rows): (&str, Vec<Row>)| {
+        [
+            vec![(String::new(), None), (heading.to_owned(), None)],
+            rows,
+        ]
+        .concat()
+    };
     sections.into_iter().flat_map(section).skip(1).collect()
 }
 
@@ -45,15 +68,28 @@ impl Canvas<'_> {
         let (app, theme, rows) = (self.app, &self.app.theme, rows(self.app));
         let (area, length) = shape(app, rows.len());
         let (top, last) = (top.min(last_top(app)), last_top(app));
-        self.dialog_at(app.layout.body, "Help", if top < last { "more below; the markers come last" } else { "" });
+        self.dialog_at(
+            app.layout.body,
+            "Help",
+            if top < last {
+                "more below; the markers come last"
+            } else {
+                ""
+            },
+        );
         for (column, rows) in rows.chunks(length).enumerate() {
             let area = from_column(area, column * COLUMN_WIDTH);
             for (index, (keys, help)) in rows.iter().skip(top).enumerate() {
                 match help {
-                    Some(help) => {
-                        self.pen(area, index).write(keys, theme.accent).plain(" ").skip_to(KEYS_WIDTH).plain(help)
-                    }
-                    None => self.pen(area, index).write(keys, Style::new().bold().underlined()),
+                    Some(help) => self
+                        .pen(area, index)
+                        .write(keys, theme.accent)
+                        .plain(" ")
+                        .skip_to(KEYS_WIDTH)
+                        .plain(help),
+                    None => self
+                        .pen(area, index)
+                        .write(keys, Style::new().bold().underlined()),
                 };
             }
         }

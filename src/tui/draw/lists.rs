@@ -1,12 +1,13 @@
-//! The panes that are lists of rows: Bindings, Stack, Choicepoints, Trace, Output, Tree, Tests and Tables.
+//! The panes that are lists of rows: Bindings, Stack, Choicepoints, Trace, Output, Tree, Tests and
+//! Tables.
 
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::Canvas;
 use crate::debugger::view::{
-    BindingKind, BindingRow, ChoicepointRow, Fate, FrameRow, NodeStatus, Place, Port, Selection, State, TableRow,
-    TestOutcome, TestRow, TreeRow,
+    BindingKind, BindingRow, ChoicepointRow, Fate, FrameRow, NodeStatus, Place, Port, Selection,
+    State, TableRow, TestOutcome, TestRow, TreeRow,
 };
 use crate::tui::action::Action;
 use crate::tui::app::App;
@@ -20,19 +21,35 @@ pub fn remark(app: &App, pane: Pane) -> String {
     match pane {
         Pane::Bindings => view.bindings_of.clone(),
         Pane::Stack if view.depth > view.stack.total as u64 => {
-            format!("{} dropped", text::count((view.depth - view.stack.total as u64) as usize, "frame"))
+            format!(
+                "{} dropped",
+                text::count((view.depth - view.stack.total as u64) as usize, "frame")
+            )
         }
-        Pane::Stack if view.stack.total > app.layout.height(pane) => text::count(view.stack.total, "frame"),
+        Pane::Stack if view.stack.total > app.layout.height(pane) => {
+            text::count(view.stack.total, "frame")
+        }
         Pane::Choicepoints if view.query.is_some() && view.state != State::Running => {
-            let pruned = if view.pruned > 0 { format!(", {} pruned", view.pruned) } else { String::new() };
+            let pruned = if view.pruned > 0 {
+                format!(", {} pruned", view.pruned)
+            } else {
+                String::new()
+            };
             format!("{} open{pruned}", view.open)
         }
-        Pane::Trace if !app.viewport.trace.filter.is_empty() => format!("only `{}`", app.viewport.trace.filter),
+        Pane::Trace if !app.viewport.trace.filter.is_empty() => {
+            format!("only `{}`", app.viewport.trace.filter)
+        }
         Pane::Output if app.output.bottom.is_some() => "more below".into(),
         Pane::Tree if app.viewport.proof_only => "proof only".into(),
         Pane::Tests if app.worker.runs_tests => "running".into(),
         Pane::Tests => app.tests.as_ref().map_or_else(String::new, |tests| {
-            let count = |wanted: &[TestOutcome]| tests.iter().filter(|test| wanted.contains(&test.outcome)).count();
+            let count = |wanted: &[TestOutcome]| {
+                tests
+                    .iter()
+                    .filter(|test| wanted.contains(&test.outcome))
+                    .count()
+            };
             let passed = count(&[TestOutcome::Passed, TestOutcome::Nondeterministic]);
             format!("{passed} passed, {} failed", count(&[TestOutcome::Failed]))
         }),
@@ -65,27 +82,56 @@ impl Canvas<'_> {
             return self.placeholder(area, when_empty(app, pane));
         }
         let shown = list.top..total.min(list.top + usize::from(area.height));
-        let edge = Rect { x: area.right(), width: 1, ..area };
-        for (is_more, row, sign) in [(shown.start > 0, 0, "↑"), (shown.end < total, shown.len().max(1) - 1, "↓")] {
-            self.pen(edge, row).write(if is_more { sign } else { "" }, app.theme.accent);
+        let edge = Rect {
+            x: area.right(),
+            width: 1,
+            ..area
+        };
+        for (is_more, row, sign) in [
+            (shown.start > 0, 0, "↑"),
+            (shown.end < total, shown.len().max(1) - 1, "↓"),
+        ] {
+            self.pen(edge, row)
+                .write(if is_more { sign } else { "" }, app.theme.accent);
         }
-        // A deep tree is shown from its shallowest row in sight, so that indentation does not push it out.
-        let least_depth =
-            shown.clone().filter_map(|index| view.tree.get(index)).map(|node| node.depth).min().unwrap_or(0);
+        // A deep tree is shown from its shallowest row in sight, so that indentation does not push
+        // it out.
+        let least_depth = shown
+            .clone()
+            .filter_map(|index| view.tree.get(index))
+            .map(|node| node.depth)
+            .min()
+            .unwrap_or(0);
         for (row, index) in shown.enumerate() {
             let mut pen = self.pen(area, row);
             let has_cursor = index == list.cursor && app.focus == pane;
             if has_cursor {
                 pen.fill(app.theme.selected);
             }
-            let mut painter = RowPainter { app, pen, shift: list.shift, has_cursor };
+            let mut painter = RowPainter {
+                app,
+                pen,
+                shift: list.shift,
+                has_cursor,
+            };
             match pane {
                 Pane::Bindings => view.bindings.get(index).map(|row| painter.binding(row)),
                 Pane::Stack => view.stack.get(index).map(|row| painter.frame(row, index)),
-                Pane::Choicepoints => view.choicepoints.get(index).map(|row| painter.choicepoint(row)),
-                Pane::Tree => view.tree.get(index).map(|row| painter.node(row, index, least_depth)),
+                Pane::Choicepoints => view
+                    .choicepoints
+                    .get(index)
+                    .map(|row| painter.choicepoint(row)),
+                Pane::Tree => view
+                    .tree
+                    .get(index)
+                    .map(|row| painter.node(row, index, least_depth)),
                 Pane::Tables => view.tables.get(index).map(|row| painter.table(row)),
-                _ => app.tests.iter().flatten().nth(index).map(|row| painter.test(row)),
+                _ => app
+                    .tests
+                    .iter()
+                    .flatten()
+                    .nth(index)
+                    .map(|row| painter.test(row)),
             };
         }
     }
@@ -93,16 +139,32 @@ impl Canvas<'_> {
     pub(super) fn trace(&mut self, area: Rect) {
         let (app, theme, lines) = (self.app, &self.app.theme, &self.app.view.trace);
         if lines.is_empty() && app.view.state == State::Idle && app.overlay.is_none() {
-            return self.placeholder(area, &format!("Press {} and type a query.", app.keymap.hint(Action::Prompt)));
+            return self.placeholder(
+                area,
+                &format!(
+                    "Press {} and type a query.",
+                    app.keymap.hint(Action::Prompt)
+                ),
+            );
         }
         let current = app.view.timeline.current;
         let cursor = app.trace.index(lines, current);
-        for (row, index) in app.trace.shown(lines, current, area.height.into()).enumerate() {
+        for (row, index) in app
+            .trace
+            .shown(lines, current, area.height.into())
+            .enumerate()
+        {
             let line = &lines[index];
             let found = text::matches(&line.text, &app.search);
-            let port =
-                line.text.find(line.port.label()).map_or(0..0, |start| start..start + line.port.label().len() + 1);
-            let goal = if line.event == current { Style::new().bold() } else { Style::new() };
+            let port = line
+                .text
+                .find(line.port.label())
+                .map_or(0..0, |start| start..start + line.port.label().len() + 1);
+            let goal = if line.event == current {
+                Style::new().bold()
+            } else {
+                Style::new()
+            };
             let mut pen = self.pen(area, row);
             let has_cursor = index == cursor && app.focus == Pane::Trace;
             if has_cursor {
@@ -110,7 +172,9 @@ impl Canvas<'_> {
             }
             let mut body = pen.rest(app.list(Pane::Trace).shift);
             body.write_with(&line.text, |offset| match offset {
-                _ if found.iter().any(|span| span.contains(&offset)) => theme.redo.bold().underlined(),
+                _ if found.iter().any(|span| span.contains(&offset)) => {
+                    theme.redo.bold().underlined()
+                }
                 _ if line.event > current => theme.muted.italic(),
                 ..2 => theme.redo,
                 _ if offset < port.start => theme.muted,
@@ -130,7 +194,9 @@ impl Canvas<'_> {
         let lines = app.transcript.at(&app.view.timeline);
         for (row, (number, words)) in app.output.rows(&lines, area).into_iter().enumerate() {
             let (kind, line) = lines.line(number);
-            let typed_from = lines.typed_from(number).saturating_sub(words.as_ptr().addr() - line.as_ptr().addr());
+            let typed_from = lines
+                .typed_from(number)
+                .saturating_sub(words.as_ptr().addr() - line.as_ptr().addr());
             let style = match kind {
                 Kind::Standard => Style::new(),
                 Kind::Error => theme.redo,
@@ -140,20 +206,31 @@ impl Canvas<'_> {
                 Kind::Log => theme.muted,
             };
             let found = text::matches(words, &app.search);
-            self.pen(area, row).plain(" ").rest(0).write_with(words, |offset| match offset {
-                _ if found.iter().any(|span| span.contains(&offset)) => theme.redo.bold().underlined(),
-                _ if offset >= typed_from => theme.accent,
-                _ => style,
-            });
+            self.pen(area, row)
+                .plain(" ")
+                .rest(0)
+                .write_with(words, |offset| match offset {
+                    _ if found.iter().any(|span| span.contains(&offset)) => {
+                        theme.redo.bold().underlined()
+                    }
+                    _ if offset >= typed_from => theme.accent,
+                    _ => style,
+                });
         }
     }
 }
 
 /// `2/3 :14` for the second of three clauses, at line 14, and `2-3/3` for the last two.
 fn in_brief(clause: &str, place: Option<&Place>) -> String {
-    let line = place.filter(|place| place.source.path().is_some()).map(|place| format!(" :{}", place.line()));
-    let numbers = clause.strip_prefix("clause ").or(clause.strip_prefix("clauses "));
-    let brief = numbers.map_or(clause.to_owned(), |numbers| numbers.replace(", ", ",").replace(" of ", "/"));
+    let line = place
+        .filter(|place| place.source.path().is_some())
+        .map(|place| format!(" :{}", place.line()));
+    let numbers = clause
+        .strip_prefix("clause ")
+        .or(clause.strip_prefix("clauses "));
+    let brief = numbers.map_or(clause.to_owned(), |numbers| {
+        numbers.replace(", ", ",").replace(" of ", "/")
+    });
     (brief + &line.unwrap_or_default()).trim_start().to_owned()
 }
 
@@ -167,18 +244,30 @@ struct RowPainter<'a> {
 impl RowPainter<'_> {
     /// The first column: the row's own sign, or else the cursor.
     fn sign(&mut self, own: Option<(&str, Style)>) {
-        let (sign, style) = own.unwrap_or((if self.has_cursor { "›" } else { " " }, self.app.theme.accent.bold()));
+        let (sign, style) = own.unwrap_or((
+            if self.has_cursor { "›" } else { " " },
+            self.app.theme.accent.bold(),
+        ));
         self.pen.write(sign, style);
     }
 
-    /// Writes `words`, and at the right edge the first of the choices of `facts` that leaves it room, or else the last.
+    /// Writes `words`, and at the right edge the first of the choices of `facts` that leaves it
+    /// room, or else the last.
     fn with_facts(&mut self, words: &str, style: Style, facts: &[Vec<String>], facts_style: Style) {
         let room = self.pen.room();
         let spare = room.saturating_sub(width(words)).max(room / 3);
         let joined = |facts: &Vec<String>| -> String {
-            facts.iter().filter(|fact| !fact.is_empty()).map(|fact| format!("  {fact}")).collect()
+            facts
+                .iter()
+                .filter(|fact| !fact.is_empty())
+                .map(|fact| format!("  {fact}"))
+                .collect()
         };
-        let facts = facts.iter().map(joined).find(|facts| width(facts) <= spare).or(facts.last().map(joined));
+        let facts = facts
+            .iter()
+            .map(joined)
+            .find(|facts| width(facts) <= spare)
+            .or(facts.last().map(joined));
         if let Some(facts) = facts {
             self.pen.right(width(&facts)).write(&facts, facts_style);
         }
@@ -187,8 +276,13 @@ impl RowPainter<'_> {
 
     /// `line 8`, or `other.pl:8` when Source shows another file.
     fn location(&self, place: Option<&Place>) -> String {
-        match (place.filter(|place| place.source.path().is_some()), &self.app.source.shown) {
-            (Some(place), Some(shown)) if shown.origin == place.source.origin => format!("line {}", place.line()),
+        match (
+            place.filter(|place| place.source.path().is_some()),
+            &self.app.source.shown,
+        ) {
+            (Some(place), Some(shown)) if shown.origin == place.source.origin => {
+                format!("line {}", place.line())
+            }
             (place, _) => place.map_or_else(String::new, Place::to_string),
         }
     }
@@ -198,29 +292,47 @@ impl RowPainter<'_> {
         self.sign(None);
         let fold = match (row.foldable, self.app.viewport.unfolded.contains(&row.path)) {
             (true, true) => "▾ ",
-            (true, false) if width(&row.name) + width(&row.value) + 4 > self.pen.room() || self.has_cursor => "▸ ",
+            (true, false)
+                if width(&row.name) + width(&row.value) + 4 > self.pen.room()
+                    || self.has_cursor =>
+            {
+                "▸ "
+            }
             _ => "",
         };
-        self.pen.write(if row.changed { "•" } else { " " }, theme.redo);
+        self.pen
+            .write(if row.changed { "•" } else { " " }, theme.redo);
         let mut pen = self.pen.rest(self.shift);
-        pen.skip_to(2 * row.path.steps.len()).write(if row.watched { "◉ " } else { "" }, theme.fail);
-        let name =
-            if row.path.steps.is_empty() && row.kind != BindingKind::Fact { theme.variable } else { theme.muted };
-        let value = if row.changed { theme.redo.bold() } else { Style::new() };
+        pen.skip_to(2 * row.path.steps.len())
+            .write(if row.watched { "◉ " } else { "" }, theme.fail);
+        let name = if row.path.steps.is_empty() && row.kind != BindingKind::Fact {
+            theme.variable
+        } else {
+            theme.muted
+        };
+        let value = if row.changed {
+            theme.redo.bold()
+        } else {
+            Style::new()
+        };
         let link = match row.kind {
             BindingKind::Value if row.path.steps.is_empty() => " = ",
             BindingKind::Value | BindingKind::Fact => ": ",
             BindingKind::Domain => " in ",
             BindingKind::Suspended => " suspends ",
             BindingKind::Unbound => {
-                pen.write(&row.name, name).write(" unbound", theme.muted.italic());
+                pen.write(&row.name, name)
+                    .write(" unbound", theme.muted.italic());
                 if row.value != row.name {
                     pen.write(&format!(" ({})", row.value), theme.muted);
                 }
                 return;
             }
         };
-        pen.write(&row.name, name).write(link, theme.muted).write(fold, theme.accent).write(&row.value, value);
+        pen.write(&row.name, name)
+            .write(link, theme.muted)
+            .write(fold, theme.accent)
+            .write(&row.value, value);
     }
 
     fn frame(&mut self, row: &FrameRow, index: usize) {
@@ -232,14 +344,27 @@ impl RowPainter<'_> {
             _ => None,
         });
         let digits = view.depth.max(1).ilog10() as usize + 1;
-        self.pen.write(if row.has_alternatives { "?" } else { " " }, theme.redo);
-        self.pen.write(&format!("{:>digits$} ", row.level), theme.muted);
+        self.pen
+            .write(if row.has_alternatives { "?" } else { " " }, theme.redo);
+        self.pen
+            .write(&format!("{:>digits$} ", row.level), theme.muted);
         let dropped = (row.dropped > 0).then(|| format!("after {} dropped", row.dropped));
-        let notes = Vec::from_iter(dropped.into_iter().chain(row.old.then(|| "old".to_owned()))).join(", ");
-        let clause = row.clause.map_or_else(String::new, |(number, count)| format!("{number}/{count}"));
-        let word = if clause.is_empty() || self.pen.room() < 44 { "" } else { "clause " };
+        let notes =
+            Vec::from_iter(dropped.into_iter().chain(row.old.then(|| "old".to_owned()))).join(", ");
+        let clause = row
+            .clause
+            .map_or_else(String::new, |(number, count)| format!("{number}/{count}"));
+        let word = if clause.is_empty() || self.pen.room() < 44 {
+            ""
+        } else {
+            "clause "
+        };
         let facts = [
-            vec![notes.clone(), format!("{word}{clause}"), self.location(row.place.as_ref())],
+            vec![
+                notes.clone(),
+                format!("{word}{clause}"),
+                self.location(row.place.as_ref()),
+            ],
             vec![notes.clone(), in_brief(&clause, row.place.as_ref())],
             vec![notes],
         ];
@@ -251,20 +376,51 @@ impl RowPainter<'_> {
         let (sign, style, fate, short_fate) = match &row.fate {
             Fate::Open => ("? ", Style::new(), String::new(), ""),
             Fate::WillPrune => ("? ", theme.cut, "will prune".to_owned(), "will prune"),
-            Fate::Pruned(by) => ("✂ ", theme.cut.crossed_out(), format!("pruned by {by}"), "pruned"),
+            Fate::Pruned(by) => (
+                "✂ ",
+                theme.cut.crossed_out(),
+                format!("pruned by {by}"),
+                "pruned",
+            ),
         };
         self.sign(None);
-        let colour = if row.fate == Fate::Open { theme.muted } else { theme.cut };
-        self.pen.write(sign, if row.fate == Fate::Open { theme.redo } else { theme.cut });
+        let colour = if row.fate == Fate::Open {
+            theme.muted
+        } else {
+            theme.cut
+        };
+        self.pen.write(
+            sign,
+            if row.fate == Fate::Open {
+                theme.redo
+            } else {
+                theme.cut
+            },
+        );
         let (next, place, short_fate) = (&row.next, row.place.as_ref(), short_fate.to_owned());
         // One line says little of several clauses, and the sign says enough of pruned ones.
-        let needed = if row.fate == Fate::WillPrune { short_fate.clone() } else { String::new() };
+        let needed = if row.fate == Fate::WillPrune {
+            short_fate.clone()
+        } else {
+            String::new()
+        };
         let middling = match next.contains("clauses") {
             true => [vec![next.clone(), fate.clone()], vec![next.clone(), needed]],
-            false => [vec![in_brief(next, place), fate.clone()], vec![in_brief(next, place), short_fate.clone()]],
+            false => [
+                vec![in_brief(next, place), fate.clone()],
+                vec![in_brief(next, place), short_fate.clone()],
+            ],
         };
-        let brief = [vec![in_brief(next, None), short_fate.clone()], vec![short_fate]];
-        let facts = [&[vec![next.clone(), self.location(place), fate]][..], &middling, &brief].concat();
+        let brief = [
+            vec![in_brief(next, None), short_fate.clone()],
+            vec![short_fate],
+        ];
+        let facts = [
+            &[vec![next.clone(), self.location(place), fate]][..],
+            &middling,
+            &brief,
+        ]
+        .concat();
         self.with_facts(&row.goal, style, &facts, colour);
     }
 
@@ -280,9 +436,14 @@ impl RowPainter<'_> {
             NodeStatus::Open => ("? ", theme.redo, theme.muted.italic()),
             NodeStatus::Pruned => ("✂ ", theme.cut, theme.muted.crossed_out()),
         };
-        let fold = row.folded.map_or("  ", |folded| if folded { "▸ " } else { "▾ " });
+        let fold = row
+            .folded
+            .map_or("  ", |folded| if folded { "▸ " } else { "▾ " });
         let mut pen = self.pen.rest(self.shift);
-        pen.skip_to(2 * (row.depth - least_depth)).write(fold, theme.muted).write(sign, colour).write(&row.text, style);
+        pen.skip_to(2 * (row.depth - least_depth))
+            .write(fold, theme.muted)
+            .write(sign, colour)
+            .write(&row.text, style);
     }
 
     fn table(&mut self, row: &TableRow) {
@@ -294,7 +455,12 @@ impl RowPainter<'_> {
             Some(_) => "▸ ",
         };
         self.pen.write(fold, theme.muted);
-        self.with_facts(&row.text, Style::new(), &[row.status.iter().cloned().collect()], theme.muted);
+        self.with_facts(
+            &row.text,
+            Style::new(),
+            &[row.status.iter().cloned().collect()],
+            theme.muted,
+        );
     }
 
     fn test(&mut self, row: &TestRow) {
@@ -306,6 +472,11 @@ impl RowPainter<'_> {
             TestOutcome::Failed => ("✗ ", theme.fail),
             TestOutcome::Skipped => ("- ", theme.muted),
         };
-        self.pen.write(sign, style).rest(self.shift).plain(&row.name).plain("  ").write(&row.detail, style);
+        self.pen
+            .write(sign, style)
+            .rest(self.shift)
+            .plain(&row.name)
+            .plain("  ")
+            .write(&row.detail, style);
     }
 }

@@ -32,10 +32,15 @@ struct Canvas<'a> {
 }
 
 pub fn screen(app: &App, frame: &mut ratatui::Frame) {
-    let mut canvas = Canvas { app, buffer: frame.buffer_mut(), cursor: None };
+    let mut canvas = Canvas {
+        app,
+        buffer: frame.buffer_mut(),
+        cursor: None,
+    };
     canvas.paint();
     let cursor = canvas.cursor;
-    app.display.reduce(frame.buffer_mut(), app.theme.base.bg.unwrap_or_default());
+    app.display
+        .reduce(frame.buffer_mut(), app.theme.base.bg.unwrap_or_default());
     if let Some(position) = cursor {
         frame.set_cursor_position(position);
     }
@@ -55,8 +60,15 @@ impl Canvas<'_> {
         }
         self.header();
         self.lesson();
-        let focused = app.layout.frames.iter().filter(|frame| frame.pane == app.focus);
-        app.layout.frames.iter().for_each(|frame| self.border(frame.outer, app.theme.border));
+        let focused = app
+            .layout
+            .frames
+            .iter()
+            .filter(|frame| frame.pane == app.focus);
+        app.layout
+            .frames
+            .iter()
+            .for_each(|frame| self.border(frame.outer, app.theme.border));
         focused.for_each(|frame| self.border(frame.outer, app.theme.accent));
         self.timeline();
         for frame in &app.layout.frames {
@@ -92,7 +104,10 @@ impl Canvas<'_> {
     }
 
     fn border(&mut self, outer: Rect, style: Style) {
-        Block::bordered().border_style(style).merge_borders(MergeStrategy::Exact).render(outer, self.buffer);
+        Block::bordered()
+            .border_style(style)
+            .merge_borders(MergeStrategy::Exact)
+            .render(outer, self.buffer);
     }
 
     fn paragraph(&mut self, area: Rect, words: &str, style: Style) {
@@ -116,26 +131,53 @@ impl Canvas<'_> {
                 (true, false) => theme.base.bold(),
                 (false, _) => theme.muted,
             };
-            let news = if pane == Pane::Output && app.has_unseen_output { "•" } else { " " };
-            self.pen(area, 0).write(&format!(" {}{news}", pane.title()), style);
+            let news = if pane == Pane::Output && app.has_unseen_output {
+                "•"
+            } else {
+                " "
+            };
+            self.pen(area, 0)
+                .write(&format!(" {}{news}", pane.title()), style);
             end = area.right();
         }
         let timeline = app.layout.timeline();
-        let is_shared = timeline.y == frame.outer.y && timeline.x > end && timeline.x < frame.outer.right();
-        let limit = if is_shared { timeline.x } else { frame.outer.right() } - 1;
-        let remark = if frame.pane == Pane::Source { self.source_remark() } else { lists::remark(app, frame.pane) };
+        let is_shared =
+            timeline.y == frame.outer.y && timeline.x > end && timeline.x < frame.outer.right();
+        let limit = if is_shared {
+            timeline.x
+        } else {
+            frame.outer.right()
+        } - 1;
+        let remark = if frame.pane == Pane::Source {
+            self.source_remark()
+        } else {
+            lists::remark(app, frame.pane)
+        };
         if !remark.is_empty() {
-            let area = Rect { x: end, y: frame.outer.y, width: limit.saturating_sub(end), height: 1 };
+            let area = Rect {
+                x: end,
+                y: frame.outer.y,
+                width: limit.saturating_sub(end),
+                height: 1,
+            };
             self.pen(area, 0).write(&format!(" {remark} "), theme.base);
         }
     }
 
     /// A line being typed, scrolled so that its cursor shows, or `example` while it is empty.
     fn field(&mut self, area: Rect, field: &Field, example: &str, has_cursor: bool) {
-        let column = if has_cursor { text::width(field.before_cursor()) } else { 0 };
+        let column = if has_cursor {
+            text::width(field.before_cursor())
+        } else {
+            0
+        };
         let shift = (column + 2).saturating_sub(area.width.into()).min(column);
         let muted = self.app.theme.muted;
-        let (words, style) = if field.text().is_empty() { (example, muted) } else { (field.text(), Style::new()) };
+        let (words, style) = if field.text().is_empty() {
+            (example, muted)
+        } else {
+            (field.text(), Style::new())
+        };
         self.pen(area, 0).rest(shift).write(words, style);
         if has_cursor && !area.is_empty() {
             self.cursor = Some(Position::new(area.x + (column - shift) as u16, area.y));
@@ -146,11 +188,19 @@ impl Canvas<'_> {
 /// The part of `area` from column `x` on.
 fn from_column(area: Rect, x: usize) -> Rect {
     let x = x.min(area.width.into()) as u16;
-    Rect { x: area.x + x, width: area.width - x, ..area }
+    Rect {
+        x: area.x + x,
+        width: area.width - x,
+        ..area
+    }
 }
 
 /// The part of `area` from row `y` on.
 fn from_row(area: Rect, y: usize) -> Rect {
     let y = y.min(area.height.into()) as u16;
-    Rect { y: area.y + y, height: area.height - y, ..area }
+    Rect {
+        y: area.y + y,
+        height: area.height - y,
+        ..area
+    }
 }

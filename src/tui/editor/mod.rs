@@ -1,7 +1,7 @@
 //! A file being edited in place.
 //!
-//! Saving changes no byte that the user did not edit. It refuses what would damage the text, and it overwrites a
-//! change on disk only after the user has seen that very change.
+//! Saving changes no byte that the user did not edit. It refuses what would damage the text, and it
+//! overwrites a change on disk only after the user has seen that very change.
 
 mod conflict;
 mod contents;
@@ -54,7 +54,10 @@ pub enum SaveError {
 impl Editor {
     pub fn open(path: &Path, line: usize, column: usize, top: usize) -> Result<Editor, String> {
         let cannot = |failure| format!("Cannot edit {}: {failure}", path.display());
-        let (bytes, metadata) = (fs::read(path).map_err(cannot)?, fs::metadata(path).map_err(cannot)?);
+        let (bytes, metadata) = (
+            fs::read(path).map_err(cannot)?,
+            fs::metadata(path).map_err(cannot)?,
+        );
         let contents = Contents::read(&bytes);
         let text = contents.text();
         let mut editor = Editor {
@@ -69,7 +72,11 @@ impl Editor {
             undo: Vec::new(),
             redo: Vec::new(),
             last_cut: None,
-            opened: Opened { bytes, text, permissions: metadata.permissions() },
+            opened: Opened {
+                bytes,
+                text,
+                permissions: metadata.permissions(),
+            },
         };
         editor.move_to(line - 1, column - 1);
         editor.review();
@@ -86,7 +93,8 @@ impl Editor {
     pub fn move_to(&mut self, row: usize, column: usize) {
         let near = |number: usize| u16::try_from(number).unwrap_or(u16::MAX);
         self.last_cut = None;
-        self.area.move_cursor(CursorMove::Jump(near(row), near(column)));
+        self.area
+            .move_cursor(CursorMove::Jump(near(row), near(column)));
         for _ in self.area.cursor().0..row.min(self.area.lines().len()) {
             self.area.move_cursor(CursorMove::Down);
         }
@@ -98,7 +106,10 @@ impl Editor {
     }
 
     fn review(&mut self) {
-        debug_assert!(self.area.lines().join("\n") == self.contents.text(), "the contents follow the text area");
+        debug_assert!(
+            self.area.lines().join("\n") == self.contents.text(),
+            "the contents follow the text area"
+        );
         let lines = || self.area.lines().iter().map(String::as_str);
         self.is_changed = !lines().eq(self.opened.text.split('\n'));
         self.comment_depths = comment_depths(lines());
@@ -119,26 +130,38 @@ impl Editor {
         if on_disk.as_ref() == Some(&bytes) {
             return Ok(());
         }
-        if on_disk.as_ref() != Some(&self.opened.bytes) && accepted.is_none_or(|seen| seen.on_disk != on_disk) {
-            self.conflict = Some(Conflict::new(&self.opened.text, on_disk, &self.contents.text()));
+        if on_disk.as_ref() != Some(&self.opened.bytes)
+            && accepted.is_none_or(|seen| seen.on_disk != on_disk)
+        {
+            self.conflict = Some(Conflict::new(
+                &self.opened.text,
+                on_disk,
+                &self.contents.text(),
+            ));
             return Err(SaveError::ChangedOnDisk);
         }
-        save(&self.path, &bytes, &self.opened.permissions).map_err(|failure| failed(failure.to_string()))
+        save(&self.path, &bytes, &self.opened.permissions)
+            .map_err(|failure| failed(failure.to_string()))
     }
 
-    /// Puts the text beside the file, or else with the temporary files, for when there is no time to ask. Says what
-    /// became of it.
+    /// Puts the text beside the file, or else with the temporary files, for when there is no time
+    /// to ask. Says what became of it.
     pub fn rescue(&self) -> String {
         let bytes = self.contents.bytes();
         let keep = |path: &Path| {
             let copy = unused_name(path, "unsaved");
             match write_atomically(&copy, &bytes) {
                 Ok(()) => Ok(format!("the unsaved edit is in {}", copy.display())),
-                Err(failure) => Err(format!("the unsaved edit could not be kept in {}: {failure}", copy.display())),
+                Err(failure) => Err(format!(
+                    "the unsaved edit could not be kept in {}: {failure}",
+                    copy.display()
+                )),
             }
         };
         let elsewhere = env::temp_dir().join(self.path.file_name().unwrap_or_default());
-        keep(&self.path).or_else(|failure| keep(&elsewhere).or(Err(failure))).unwrap_or_else(|failure| failure)
+        keep(&self.path)
+            .or_else(|failure| keep(&elsewhere).or(Err(failure)))
+            .unwrap_or_else(|failure| failure)
     }
 }
 

@@ -1,8 +1,9 @@
 //! What is kept from one start to the next: a project's breakpoints, watches and prompt history.
 //!
-//! A project is named by its first file. Its state is one TOML file with a version, replaced atomically. A damaged
-//! file is set aside, and one from a newer byrdwatch is left alone. Several instances can share the file: each saves by
-//! merging its own changes into what it finds there, under a lock.
+//! A project is named by its first file. Its state is one TOML file with a version, replaced
+//! atomically. A damaged file is set aside, and one from a newer byrdwatch is left alone. Several
+//! instances can share the file: each saves by merging its own changes into what it finds there,
+//! under a lock.
 
 mod merge;
 
@@ -48,50 +49,79 @@ pub struct Store {
 }
 
 impl Store {
-    /// Opens the state of the project of `first_file`, and gives a message with it if something was wrong.
+    /// Opens the state of the project of `first_file`, and gives a message with it if something was
+    /// wrong.
     pub fn open(folder: Option<&Path>, first_file: Option<&Path>) -> (Store, Option<String>) {
-        let Some(folder) = folder else { return (Store::default(), None) };
+        let Some(folder) = folder else {
+            return (Store::default(), None);
+        };
         let (path, _lock) = (folder.join(file_name(first_file)), lock(folder));
         match read(&path) {
-            Ok((state, remark)) => (Store { path: Some(path), saved: state.unwrap_or_default() }, remark),
+            Ok((state, remark)) => (
+                Store {
+                    path: Some(path),
+                    saved: state.unwrap_or_default(),
+                },
+                remark,
+            ),
             Err(message) => (Store::default(), Some(message)),
         }
     }
 
     pub fn remembered(&self) -> Remembered {
-        let breakpoints = self.saved.breakpoints.iter().map(|kept| kept.breakpoint.clone()).collect();
-        Remembered { history: self.saved.history.clone(), breakpoints }
+        let breakpoints = self
+            .saved
+            .breakpoints
+            .iter()
+            .map(|kept| kept.breakpoint.clone())
+            .collect();
+        Remembered {
+            history: self.saved.history.clone(),
+            breakpoints,
+        }
     }
 
     /// Writes what has changed. After a failure it writes no more, so that the message comes once.
     pub fn save(&mut self, now: &Remembered) -> Result<(), String> {
         let breakpoints = self.saved.breakpoints.iter().map(|kept| &kept.breakpoint);
         let is_saved = now.history == self.saved.history && breakpoints.eq(&now.breakpoints);
-        let Some(path) = self.path.take_if(|_| !is_saved) else { return Ok(()) };
+        let Some(path) = self.path.take_if(|_| !is_saved) else {
+            return Ok(());
+        };
         let folder = path.parent().unwrap_or(&path);
         fs::create_dir_all(folder).map_err(|failure| not_kept(&path, failure))?;
         let _lock = lock(folder);
         let (found, remark) = read(&path)?;
         let mut shared = found.clone().unwrap_or_else(|| self.saved.clone());
         merge::merge_history(&mut shared.history, &self.saved.history, &now.history);
-        let breakpoints = merge::merge_breakpoints(&mut shared.breakpoints, &self.saved.breakpoints, &now.breakpoints);
+        let breakpoints = merge::merge_breakpoints(
+            &mut shared.breakpoints,
+            &self.saved.breakpoints,
+            &now.breakpoints,
+        );
         if found.as_ref() != Some(&shared) {
             let text = toml::to_string(&shared).map_err(|failure| not_kept(&path, failure))?;
             write_atomically(&path, format!("version = {VERSION}\n{text}").as_bytes())
                 .map_err(|failure| not_kept(&path, failure))?;
         }
-        self.saved = State { history: now.history.clone(), breakpoints };
+        self.saved = State {
+            history: now.history.clone(),
+            breakpoints,
+        };
         self.path = Some(path);
         remark.map_or(Ok(()), Err)
     }
 }
 
 fn not_kept(path: &Path, failure: impl std::fmt::Display) -> String {
-    format!("Breakpoints will not be kept: {}: {failure}", path.display())
+    format!(
+        "Breakpoints will not be kept: {}: {failure}",
+        path.display()
+    )
 }
 
-/// Locks the folder, since the file is replaced at each save. Without a lock, as on some network file systems, only
-/// saves at the very same moment can miss each other.
+/// Locks the folder, since the file is replaced at each save. Without a lock, as on some network
+/// file systems, only saves at the very same moment can miss each other.
 fn lock(folder: &Path) -> Option<File> {
     let (folder, deadline) = (File::open(folder).ok()?, Instant::now() + LOCK_TIME);
     while matches!(folder.try_lock(), Err(TryLockError::WouldBlock)) && Instant::now() < deadline {
@@ -100,7 +130,8 @@ fn lock(folder: &Path) -> Option<File> {
     Some(folder)
 }
 
-/// The state in the file if there is one, and a remark if it was damaged. After an error the file must be left alone.
+/// The state in the file if there is one, and a remark if it was damaged. After an error the file
+/// must be left alone.
 fn read(path: &Path) -> Result<(Option<State>, Option<String>), String> {
     match fs::read(path).map(|bytes| parse(&bytes)) {
         Ok(Ok(mut state)) => {
@@ -108,12 +139,20 @@ fn read(path: &Path) -> Result<(Option<State>, Option<String>), String> {
             Ok((Some(state), None))
         }
         Ok(Err(Unusable::Damaged)) => {
-            let aside = set_aside(path).map_err(|failure| format!("{} is damaged: {failure}", path.display()))?;
-            Ok((None, Some(format!("The saved breakpoints were damaged, and are set aside as {}", aside.display()))))
+            let aside = set_aside(path)
+                .map_err(|failure| format!("{} is damaged: {failure}", path.display()))?;
+            Ok((
+                None,
+                Some(format!(
+                    "The saved breakpoints were damaged, and are set aside as {}",
+                    aside.display()
+                )),
+            ))
         }
-        Ok(Err(Unusable::Newer)) => {
-            Err(format!("Breakpoints will not be kept: {} is from a newer byrdwatch", path.display()))
-        }
+        Ok(Err(Unusable::Newer)) => Err(format!(
+            "Breakpoints will not be kept: {} is from a newer byrdwatch",
+            path.display()
+        )),
         Err(failure) if failure.kind() == io::ErrorKind::NotFound => Ok((None, None)),
         Err(failure) => Err(not_kept(path, failure)),
     }
@@ -142,11 +181,19 @@ fn file_name(first_file: Option<&Path>) -> String {
     let file = first_file.unwrap_or(Path::new("."));
     let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
     let hash = stable_hash(file.as_os_str().as_encoded_bytes());
-    let stem: String = file.file_stem().unwrap_or_default().to_string_lossy().chars().take(40).collect();
+    let stem: String = file
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .chars()
+        .take(40)
+        .collect();
     format!("{stem}-{hash:016x}.toml")
 }
 
 /// FNV-1a, because what is made from it must outlast any one version of Rust's own hasher.
 fn stable_hash(bytes: &[u8]) -> u64 {
-    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
 }

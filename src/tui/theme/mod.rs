@@ -1,5 +1,6 @@
-//! Colour themes. A theme is a `.tmTheme` file; the `byrdwatch.*` scopes style the screen around the source, and a
-//! file that lacks them gets those of the built-in theme that suits its background.
+//! Colour themes. A theme is a `.tmTheme` file; the `byrdwatch.*` scopes style the screen around
+//! the source, and a file that lacks them gets those of the built-in theme that suits its
+//! background.
 
 mod file;
 mod tokens;
@@ -12,7 +13,9 @@ use ratatui::style::{Color, Style};
 use syntect::highlighting::{self, ThemeSet};
 use syntect::parsing::Scope;
 
-use super::colour::{FAIR_CONTRAST, GOOD_CONTRAST, WHITE, blend, contrast, is_light, opposite, with_contrast};
+use super::colour::{
+    FAIR_CONTRAST, GOOD_CONTRAST, WHITE, blend, contrast, is_light, opposite, with_contrast,
+};
 use super::display::hue;
 use crate::debugger::view::{Port, Severity};
 
@@ -54,7 +57,8 @@ impl Theme {
                     "there is no theme `{name}`: give dark, light, none or the path of a .tmTheme file"
                 ));
             }
-            None => file::read(name).map_err(|failure| format!("{name} is not a .tmTheme file: {failure}"))?,
+            None => file::read(name)
+                .map_err(|failure| format!("{name} is not a .tmTheme file: {failure}"))?,
         };
         let tokens = TokenTheme::new(rules);
         let base = readable_base(tokens.base);
@@ -67,7 +71,8 @@ impl Theme {
         let role = |scope| role(&tokens, &fallback, base, scope);
         Ok(Theme {
             base,
-            selected: selection(&tokens, base).map_or(Style::new().bold(), |colour| Style::new().bg(colour)),
+            selected: selection(&tokens, base)
+                .map_or(Style::new().bold(), |colour| Style::new().bg(colour)),
             border: role(BORDER),
             accent: role("byrdwatch.accent"),
             muted: role("byrdwatch.muted"),
@@ -108,10 +113,15 @@ fn built_in(name: &str) -> Option<highlighting::Theme> {
     ThemeSet::load_from_reader(&mut Cursor::new(text)).ok()
 }
 
-/// Gives a background its text colour, and dark text its background, where the theme has only the one.
+/// Gives a background its text colour, and dark text its background, where the theme has only the
+/// one.
 fn readable_base(base: Style) -> Style {
     let is_dark_text = base.fg.and_then(is_light) == Some(false);
-    Style { fg: base.fg.or_else(|| opposite(base.bg?)), bg: base.bg.or(is_dark_text.then_some(WHITE)), ..base }
+    Style {
+        fg: base.fg.or_else(|| opposite(base.bg?)),
+        bg: base.bg.or(is_dark_text.then_some(WHITE)),
+        ..base
+    }
 }
 
 /// The theme's own, if text can be read on it.
@@ -121,21 +131,32 @@ fn selection(tokens: &TokenTheme, base: Style) -> Option<Color> {
         ![text, base.bg.unwrap_or(Color::Reset)].contains(colour)
             && contrast(text, *colour).is_none_or(|contrast| contrast >= FAIR_CONTRAST)
     };
-    tokens.selection().filter(is_usable).or_else(|| blend(base.fg?, base.bg?, SELECTION_ALPHA))
+    tokens
+        .selection()
+        .filter(is_usable)
+        .or_else(|| blend(base.fg?, base.bg?, SELECTION_ALPHA))
 }
 
-/// The style of a scope: the theme's own, over that of a built-in theme, which is fitted to the background.
+/// The style of a scope: the theme's own, over that of a built-in theme, which is fitted to the
+/// background.
 fn role(tokens: &TokenTheme, fallback: &TokenTheme, base: Style, scope: &str) -> Style {
     let scopes: Vec<Scope> = Scope::new(scope).into_iter().collect();
     let mut style = fallback.styler()(&scopes);
     if let Some(colour) = style.fg {
         let wanted = if scope == BORDER { 2.0 } else { GOOD_CONTRAST };
-        style = match base.bg.and_then(|ground| with_contrast(colour, ground, wanted)) {
+        style = match base
+            .bg
+            .and_then(|ground| with_contrast(colour, ground, wanted))
+        {
             Some(fitted) => style.fg(fitted),
             None if tokens.uses_palette => hue(colour),
             None => style,
         };
     }
     let own = tokens.styler()(&scopes);
-    if own.fg.is_some() { own } else { style.patch(own) }
+    if own.fg.is_some() {
+        own
+    } else {
+        style.patch(own)
+    }
 }

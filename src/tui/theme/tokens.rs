@@ -1,7 +1,8 @@
 //! A theme's rules, and the terminal colours that their colours stand for.
 //!
-//! A terminal has no translucency, so such a colour is blended with what lies under it. In bat's themes an alpha of 0
-//! means the colour of the terminal's palette whose number is in red, and an alpha of 1 the terminal's default.
+//! A terminal has no translucency, so such a colour is blended with what lies under it. In bat's
+//! themes an alpha of 0 means the colour of the terminal's palette whose number is in red, and an
+//! alpha of 1 the terminal's default.
 
 use ratatui::style::{Color, Modifier, Style};
 use syntect::highlighting::{self, FontStyle, Highlighter};
@@ -21,16 +22,34 @@ pub struct TokenTheme {
 impl TokenTheme {
     pub fn new(rules: highlighting::Theme) -> TokenTheme {
         let (text, ground) = (rules.settings.foreground, rules.settings.background);
-        let uses_palette = text.or(ground).is_some_and(|colour| palette_colour(colour).is_some());
-        let mut theme = TokenTheme { rules, base: Style::new(), uses_palette };
+        let uses_palette = text
+            .or(ground)
+            .is_some_and(|colour| palette_colour(colour).is_some());
+        let mut theme = TokenTheme {
+            rules,
+            base: Style::new(),
+            uses_palette,
+        };
         // Under a translucent window lies whatever suits the text.
-        let under =
-            text.filter(|text| text.a > 1).map(|text| if is_light(opaque(text)) == Some(true) { BLACK } else { WHITE });
-        let ground =
-            ground.and_then(|ground| theme.background(ground, under).or((ground.a > 1).then(|| opaque(ground))));
+        let under = text.filter(|text| text.a > 1).map(|text| {
+            if is_light(opaque(text)) == Some(true) {
+                BLACK
+            } else {
+                WHITE
+            }
+        });
+        let ground = ground.and_then(|ground| {
+            theme
+                .background(ground, under)
+                .or((ground.a > 1).then(|| opaque(ground)))
+        });
         let text = text.and_then(|text| foreground(text, ground));
         let own = |colour: &Color| *colour != Color::Reset;
-        theme.base = Style { fg: text.filter(own), bg: ground.filter(own), ..Style::new() };
+        theme.base = Style {
+            fg: text.filter(own),
+            bg: ground.filter(own),
+            ..Style::new()
+        };
         theme
     }
 
@@ -39,8 +58,12 @@ impl TokenTheme {
         let highlighter = Highlighter::new(&self.rules);
         move |scopes| {
             let found = highlighter.style_mod_for_stack(scopes);
-            let bg = found.background.and_then(|colour| self.background(colour, self.base.bg));
-            let fg = found.foreground.and_then(|colour| foreground(colour, bg.or(self.base.bg)));
+            let bg = found
+                .background
+                .and_then(|colour| self.background(colour, self.base.bg));
+            let fg = found
+                .foreground
+                .and_then(|colour| foreground(colour, bg.or(self.base.bg)));
             // The usual background must not cover that of the cursor's line.
             let bg = bg.filter(|colour| *colour != self.base.bg.unwrap_or(Color::Reset));
             let font = found.font_style.unwrap_or_default();
@@ -51,7 +74,14 @@ impl TokenTheme {
             ]
             .into_iter()
             .filter(|(flag, _)| font.contains(*flag))
-            .fold(Style { fg, bg, ..Style::new() }, |style, (_, flag)| style.add_modifier(flag))
+            .fold(
+                Style {
+                    fg,
+                    bg,
+                    ..Style::new()
+                },
+                |style, (_, flag)| style.add_modifier(flag),
+            )
         }
     }
 
@@ -59,7 +89,8 @@ impl TokenTheme {
         self.background(self.rules.settings.selection?, self.base.bg)
     }
 
-    /// In any theme but one of bat's kind, `#00000000` is the usual way to say that there is no background.
+    /// In any theme but one of bat's kind, `#00000000` is the usual way to say that there is no
+    /// background.
     fn background(&self, colour: highlighting::Color, under: Option<Color>) -> Option<Color> {
         match (palette_colour(colour), colour.a) {
             (Some(found), _) if self.uses_palette || colour.r != 0 || colour.a == 1 => Some(found),
@@ -70,7 +101,11 @@ impl TokenTheme {
 }
 
 fn foreground(colour: highlighting::Color, under: Option<Color>) -> Option<Color> {
-    let blended = || under.and_then(|under| blend(opaque(colour), under, colour.a)).unwrap_or(opaque(colour));
+    let blended = || {
+        under
+            .and_then(|under| blend(opaque(colour), under, colour.a))
+            .unwrap_or(opaque(colour))
+    };
     palette_colour(colour).or_else(|| (colour.a > 0).then(blended))
 }
 
