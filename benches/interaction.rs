@@ -9,9 +9,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use byrdwatch::builtins::system_host::SystemHost;
-use byrdwatch::debugger::Debugger;
-use byrdwatch::debugger::view::{Command, TraceViewport, Viewport};
-use byrdwatch::session::debugger_factory;
+use byrdwatch::engines::native::NativeEngine;
+use byrdwatch::engines::native::factory;
+use byrdwatch::protocol::{Command, Engine, TraceViewport, Viewport};
 use byrdwatch::tui::{Config, Options, Tui};
 use crossterm::event::{Event, KeyCode};
 use ratatui::backend::TestBackend;
@@ -87,7 +87,7 @@ fn timed<T>(work: impl FnOnce() -> T) -> Duration {
 
 /// A step back is timed with the view that follows it.
 fn step_back(file: &Path, name: &str, query: &str) {
-    let mut debugger = Debugger::new(Box::new(SystemHost::default()), Arc::default());
+    let mut engine = NativeEngine::new(Box::new(SystemHost::default()), Arc::default());
     let trace = TraceViewport {
         before: 20,
         after: 20,
@@ -101,18 +101,21 @@ fn step_back(file: &Path, name: &str, query: &str) {
         trace,
         ..Viewport::default()
     };
-    let obey = |debugger: &mut Debugger, command: Command| {
-        debugger.command(command);
-        while debugger.advance() {}
+    let obey = |engine: &mut NativeEngine, command: Command| {
+        engine.command(command);
+        while engine.advance() {}
     };
-    debugger.load(file);
-    obey(&mut debugger, Command::Query(query.into()));
-    let leap = timed(|| obey(&mut debugger, Command::Leap));
-    let (events, view) = (debugger.timeline().last, timed(|| debugger.view(&viewport)));
+    engine.load(file);
+    obey(&mut engine, Command::Query(query.into()));
+    let leap = timed(|| obey(&mut engine, Command::Leap));
+    let (events, view) = (
+        engine.debugger.timeline().last,
+        timed(|| engine.view(&viewport)),
+    );
     let mut step = || {
         timed(|| {
-            obey(&mut debugger, Command::StepBack);
-            debugger.view(&viewport)
+            obey(&mut engine, Command::StepBack);
+            engine.view(&viewport)
         })
     };
     let (first, worst) = (
@@ -120,12 +123,12 @@ fn step_back(file: &Path, name: &str, query: &str) {
         (0..REPEATS).map(|_| step()).max().unwrap_or_default(),
     );
     assert!(
-        debugger.timeline().current < events - REPEATS as u64,
+        engine.debugger.timeline().current < events - REPEATS as u64,
         "the steps went back"
     );
     let (share, megabytes) = (
         100.0 * first.div_duration_f64(leap),
-        debugger.history_bytes() >> 20,
+        engine.debugger.history_bytes() >> 20,
     );
     let [leap, view, first, worst] = [leap, view, first, worst].map(milliseconds);
     println!(
@@ -142,7 +145,7 @@ fn paused(file: &Path, size: usize, lines: usize) -> Tui<TestBackend> {
     let options = Options {
         files: vec![file.to_owned()],
         goal: Some(format!("start({size})")),
-        engine: debugger_factory(Vec::new()),
+        engine: factory(Vec::new()),
         config: Config::default(),
         state_folder: None,
         tutorial: false,

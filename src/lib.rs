@@ -4,6 +4,12 @@
 //! They are listed in layer order, and each knows only those above it (see `docs/architecture.md`).
 
 #[doc(hidden)]
+pub mod protocol;
+
+#[doc(hidden)]
+pub mod unix;
+
+#[doc(hidden)]
 pub mod term;
 
 #[doc(hidden)]
@@ -20,6 +26,12 @@ pub mod builtins;
 
 #[doc(hidden)]
 pub mod debugger;
+
+#[doc(hidden)]
+pub mod explain;
+
+#[doc(hidden)]
+pub mod engines;
 
 #[doc(hidden)]
 pub mod session;

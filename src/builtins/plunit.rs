@@ -77,20 +77,6 @@ pub fn query_in_users_words(query: &str) -> String {
     key.map_or_else(|| query.to_owned(), |(_, key)| format!("test({key}"))
 }
 
-/// A text with `a test of shapes` in place of `plunit_shapes:'unit body'/2`.
-pub fn in_users_words(text: &str) -> String {
-    let parts = text
-        .split_once(":'unit body'/2")
-        .and_then(|(before, after)| Some((before.rsplit_once("plunit_")?, after)));
-    match parts {
-        Some(((before, unit), after)) => match before.strip_suffix('\'') {
-            Some(before) => format!("{before}a test of '{unit}{after}"),
-            None => format!("{before}a test of {unit}{after}"),
-        },
-        None => text.to_owned(),
-    }
-}
-
 /// Runs every loaded test, each as a query of its own. After an interrupt the rest are skipped.
 pub fn run_all(machine: &mut Machine) -> Vec<TestResult> {
     let tests = ask(machine, "$tests", None)

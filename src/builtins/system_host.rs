@@ -1,21 +1,18 @@
 //! The host that is the real outside. A front end with its own screen wraps it and answers the
 //! requests for the standard streams itself.
 
-use std::fs::{self, File, OpenOptions, Permissions};
+use std::fs::{self, File, OpenOptions};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{
     self, BufRead, BufWriter, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Stdout, Write,
 };
 use std::ops::Range;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
-use rustix::fs::{Access, access};
-use rustix::time::{ClockId, clock_gettime};
-
 use super::host::{Channel, FileFacts, Host, HostReply, HostRequest, WriteAt, Zone};
+use crate::unix;
 
 /// A file is read whole, so an endless one such as `/dev/zero` must be refused.
 pub const FILE_SIZE_LIMIT: u64 = 256 << 20;
@@ -75,7 +72,7 @@ impl SystemHost {
             HostRequest::ReadFile(path) => read_file(&path),
             HostRequest::ReadPart(path, part) => read_part(&path, part),
             HostRequest::SetPermissions(path, mode) => {
-                fs::set_permissions(path, Permissions::from_mode(mode)).map(done)
+                fs::set_permissions(path, unix::permissions_from_bits(mode)).map(done)
             }
             HostRequest::WriteFile(path, at, bytes) => write_file(&path, at, &bytes).map(done),
             HostRequest::Inspect(path) => inspect(&path),
@@ -95,7 +92,7 @@ impl SystemHost {
             )),
             HostRequest::Now => Ok(HostReply::Seconds(seconds_since_1970(SystemTime::now()))),
             HostRequest::Epoch => Ok(HostReply::Seconds(seconds_since_1970(self.epoch))),
-            HostRequest::CpuTime => Ok(HostReply::Seconds(processor_time())),
+            HostRequest::CpuTime => Ok(HostReply::Seconds(unix::processor_time())),
             HostRequest::LocalZone(seconds) => local_zone(seconds),
             HostRequest::Sleep(duration) => self
                 .output
@@ -191,11 +188,11 @@ fn inspect(path: &Path) -> io::Result<HostReply> {
         is_directory: metadata.is_dir(),
         is_regular: metadata.is_file(),
         size: metadata.len(),
-        permissions: metadata.permissions().mode(),
+        permissions: unix::permission_bits(&metadata),
         modified: metadata.modified().map_or(0.0, seconds_since_1970),
-        readable: access(path, Access::READ_OK).is_ok(),
-        writable: access(path, Access::WRITE_OK).is_ok(),
-        executable: access(path, Access::EXEC_OK).is_ok(),
+        readable: unix::is_readable(path),
+        writable: unix::is_writable(path),
+        executable: unix::is_executable(path),
     }))
 }
 
@@ -216,10 +213,4 @@ fn local_zone(seconds: i64) -> io::Result<HostReply> {
         name: facts.abbreviation().to_owned(),
         daylight_saving: facts.dst().is_dst(),
     }))
-}
-
-/// The seconds of processor time that this thread has used.
-pub fn processor_time() -> f64 {
-    let time = clock_gettime(ClockId::ThreadCPUTime);
-    time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
 }

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::{env, fs};
 
 use super::{DebugArgs, error};
-use crate::session::debugger_factory;
+use crate::engines::native::factory;
 use crate::tui::{self, Colors, Config, Options, tutorial};
 
 pub fn debug(arguments: DebugArgs) -> ExitCode {
@@ -30,7 +30,7 @@ fn start(arguments: DebugArgs) -> Result<(), String> {
             .map(|name| find_file(name))
             .collect::<Result<_, _>>()?,
         goal: arguments.goal,
-        engine: debugger_factory(arguments.program.argv),
+        engine: factory(arguments.program.argv),
         config,
         state_folder: tui::user_folder("XDG_STATE_HOME", ".local/state"),
         tutorial: arguments.tutorial,

@@ -5,9 +5,8 @@ use std::process::ExitCode;
 use super::{Program, RunArgs, RunMode};
 use crate::builtins::host::Host;
 use crate::builtins::system_host::SystemHost;
-use crate::console;
-use crate::debugger::actions::Mode;
-use crate::debugger::line::Launch;
+use crate::console::{self, Launch};
+use crate::debugger::runtime::actions::Mode;
 
 pub fn run(arguments: &RunArgs) -> ExitCode {
     let mode = match arguments.mode {

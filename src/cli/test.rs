@@ -15,9 +15,8 @@ use super::{TestArgs, complain, error, print, spawn};
 use crate::builtins::host::{Channel, Host, HostReply, HostRequest};
 use crate::builtins::plunit::supervision::{Ledger, Supervisor};
 use crate::builtins::system_host::SystemHost;
-use crate::console;
-use crate::debugger::actions::Mode;
-use crate::debugger::line::Launch;
+use crate::console::{self, Launch};
+use crate::debugger::runtime::actions::Mode;
 
 /// How often the time is looked at, and how long past the limit a goal may be before it is
 /// interrupted.

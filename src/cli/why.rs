@@ -18,8 +18,11 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use super::{WhyArgs, error, print, spawn};
 use crate::builtins::host::{Channel, Host, HostReply, HostRequest};
 use crate::builtins::system_host::SystemHost;
-use crate::debugger::view::{Command, Explanation, Finding, MarkedLine, Origin, Report, Severity};
-use crate::debugger::{Beacon, Debugger};
+use crate::engines::native::NativeEngine;
+use crate::machine::Beacon;
+use crate::protocol::{
+    Command, Engine, Explanation, Finding, MarkedLine, Origin, Report, Severity, StopReason,
+};
 
 const MOST_LINES: usize = 30;
 /// How much of the program's standard error is passed on, and how much of its output is kept as a
@@ -92,11 +95,7 @@ pub fn why(arguments: WhyArgs) -> ExitCode {
     let interrupt = Arc::new(AtomicBool::new(false));
     // The first Ctrl-C asks what the goal is doing. If that is not heard, the second ends the
     // process.
-    let _ = signal_hook::flag::register_conditional_default(
-        signal_hook::consts::SIGINT,
-        interrupt.clone(),
-    );
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone());
+    let _ = crate::unix::catch_first_interrupt(&interrupt);
     let (beacon, is_reading, seconds) = (
         Arc::<Beacon>::default(),
         Arc::<AtomicBool>::default(),
@@ -108,12 +107,12 @@ pub fn why(arguments: WhyArgs) -> ExitCode {
             is_reading: shared.1,
             ..QuietHost::default()
         };
-        let mut debugger = Debugger::new(Box::new(host), interrupt.clone());
-        debugger.set_argv(&arguments.program.argv);
-        debugger.set_beacon(shared.0);
+        let mut engine = NativeEngine::new(Box::new(host), interrupt.clone());
+        engine.debugger.set_argv(&arguments.program.argv);
+        engine.debugger.set_beacon(shared.0);
         let timeout = Duration::from_secs(seconds.min(LONGEST_TIMEOUT));
         let standing = Runner {
-            debugger,
+            engine: Box::new(engine),
             interrupt,
             timeout,
             updates,
@@ -191,7 +190,7 @@ fn stuck(beacon: &Beacon, is_reading: bool) -> Explanation {
 }
 
 struct Runner<'a> {
-    debugger: Debugger,
+    engine: Box<dyn Engine>,
     interrupt: Arc<AtomicBool>,
     timeout: Duration,
     updates: &'a Sender<Update>,
@@ -210,7 +209,7 @@ impl Runner<'_> {
                 Standing::Refusal(refusal.clone()),
                 deadline.saturating_duration_since(Instant::now()),
             );
-            self.debugger.load(file);
+            self.engine.load(file);
             let has_timed_out = self.run(deadline);
             self.complaint(Severity::Error).map_or(Ok(()), Err)?;
             if has_timed_out {
@@ -218,8 +217,7 @@ impl Runner<'_> {
             }
         }
         self.stand(Standing::Running, self.timeout);
-        self.debugger
-            .command(Command::Query(arguments.goal.clone()));
+        self.engine.command(Command::Query(arguments.goal.clone()));
         let has_timed_out = self.run(Instant::now() + self.timeout);
         self.complaint(Severity::Error).map_or(Ok(()), Err)?;
 
@@ -241,8 +239,12 @@ impl Runner<'_> {
                 },
                 time,
             );
-            self.debugger
-                .set_explanation_time(if may_replay { time } else { Duration::ZERO });
+            self.engine
+                .command(Command::LimitExplanations(if may_replay {
+                    time
+                } else {
+                    Duration::ZERO
+                }));
             match self.ask_why() {
                 Ok(found) => explanation = found,
                 Err(reason) if may_replay && explanation.findings.is_empty() => return Err(reason),
@@ -269,9 +271,9 @@ impl Runner<'_> {
     }
 
     fn ask_why(&mut self) -> Result<Explanation, String> {
-        self.debugger.command(Command::Why);
+        self.engine.command(Command::Why);
         let mut reason = String::new();
-        for report in self.debugger.take_reports() {
+        for report in self.engine.take_reports() {
             match report {
                 Report::Explanation(explanation) => return Ok(explanation),
                 Report::Notice(_, text) => reason = text,
@@ -286,29 +288,35 @@ impl Runner<'_> {
     fn run(&mut self, deadline: Instant) -> bool {
         let (mut depth_checked, mut interrupts, mut is_late) = (FIRST_DEPTH_CHECKED, 0, false);
         loop {
-            let is_deeper = self.debugger.progress().depth >= depth_checked;
+            let is_deeper = self.engine.progress().depth >= depth_checked;
             depth_checked *= if is_deeper { 2 } else { 1 };
             is_late |= interrupts == 0 && Instant::now() >= deadline;
             // The second interrupt spares the lines of a trace that nobody reads. More would only
             // delay the pause.
             if interrupts < 2
-                && (interrupts > 0 || is_late || is_deeper && self.debugger.is_going_in_circles())
+                && (interrupts > 0 || is_late || is_deeper && self.engine.is_looping())
             {
                 self.interrupt.store(true, Ordering::Relaxed);
                 interrupts += 1;
             }
-            if self.debugger.advance() {
+            if self.engine.advance() {
                 continue;
-            } else if self.debugger.has_outcome() {
-                return is_late && self.debugger.is_paused_by_interrupt();
+            }
+            match self.engine.stop_reason() {
+                Some(StopReason::Interrupt) => return is_late,
+                None
+                | Some(StopReason::Exception | StopReason::StackOverflow | StopReason::Input) => {
+                    return false;
+                }
+                Some(_) => {}
             }
             interrupts = 0;
-            self.debugger.command(Command::Leap);
+            self.engine.command(Command::Leap);
         }
     }
 
     fn complaint(&mut self, least: Severity) -> Option<String> {
-        self.debugger
+        self.engine
             .take_reports()
             .into_iter()
             .find_map(|report| match report {

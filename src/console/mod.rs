@@ -1,113 +1,155 @@
-//! The line-mode front end. The top level itself is [`crate::debugger::line`]; this gives it a
-//! terminal.
+//! The line-mode debugger, as in SICStus Prolog: it prints trace lines and reads a command at each
+//! prompt.
 //!
-//! On a terminal, every line that is read from standard input can be edited, and Ctrl-C interrupts
-//! the running goal. From a pipe, the plain system host serves, and Ctrl-C ends the process as
-//! usual.
+//! It serves `byrdwatch console`, and any program that turns the debugger on under `run` or `test`.
+//! All its input and output goes through the standard streams, so it shares their buffers with the
+//! program.
 
-use std::io::{self, IsTerminal};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+mod answer;
+mod command;
+mod dialogue;
+mod input;
+mod launch;
+mod listing;
+mod terminal;
+mod testing;
+mod top_level;
 
-use rustyline::DefaultEditor;
-use rustyline::error::ReadlineError;
+use std::sync::atomic::Ordering;
 
-use crate::builtins::host::{Host, HostReply, HostRequest};
-use crate::builtins::system_host::SystemHost;
+pub use launch::Launch;
+pub use terminal::{host, is_interactive};
 
-/// The editor redraws the prompt at each key, so a longer open line is left as it is.
-const LONGEST_PROMPT: usize = 4096;
+use crate::atom;
+use crate::debugger::history::{History, ReplayCursor};
+use crate::debugger::runtime::actions::{Method, Mode, Order};
+use crate::debugger::runtime::driver::Driver;
+use crate::debugger::runtime::event::Event;
+use crate::debugger::runtime::ports;
+use crate::debugger::runtime::{callback, mode, specs, switches};
+use crate::machine::{Filter, Machine};
+use crate::protocol::Outcome;
+use crate::term::{Atom, Cell};
 
-/// Whether what is typed shows up among what is written.
-pub fn is_interactive() -> bool {
-    io::stdin().is_terminal() && io::stdout().is_terminal()
+pub struct LineDebugger {
+    pub driver: Driver,
+    /// Whether typed lines show up in the output, as on a terminal. If not, a prompt's line is
+    /// ended for them.
+    input_is_echoed: bool,
+    /// An interrupt waits for the next port.
+    is_interrupted: bool,
+    has_input_ended: bool,
+    /// Makes a run cost and behave as a leap in the full-screen debugger does. The cursor is the
+    /// machine's host.
+    pub history: Option<(History, ReplayCursor)>,
 }
 
-/// The host for this process's standard streams. Ctrl-C on a terminal sets `interrupt`.
-pub fn host(interrupt: &Arc<AtomicBool>) -> Box<dyn Host> {
-    let Some(editor) = is_interactive()
-        .then(DefaultEditor::new)
-        .and_then(Result::ok)
-    else {
-        return Box::new(SystemHost::default());
-    };
-    // Without the handler Ctrl-C ends the process, which is no reason not to start.
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone());
-    Box::new(Terminal {
-        system: SystemHost::default(),
-        editor,
-        open_line: String::new(),
-        interrupt: interrupt.clone(),
-    })
-}
+impl LineDebugger {
+    pub fn new(machine: Machine, input_is_echoed: bool) -> LineDebugger {
+        LineDebugger {
+            driver: Driver::new(machine),
+            input_is_echoed,
+            is_interrupted: false,
+            has_input_ended: false,
+            history: None,
+        }
+    }
 
-struct Terminal {
-    system: SystemHost,
-    editor: DefaultEditor,
-    /// What stands on the cursor's line. It is the prompt, whoever wrote it.
-    open_line: String,
-    interrupt: Arc<AtomicBool>,
-}
+    pub fn machine(&mut self) -> &mut Machine {
+        &mut self.driver.machine
+    }
 
-impl Host for Terminal {
-    fn request(&mut self, request: HostRequest) -> HostReply {
-        match &request {
-            HostRequest::ReadLine { prompt } => return self.read_line(prompt),
-            // A read is pending only after Ctrl-C.
-            HostRequest::AwaitInput { .. } => return HostReply::Pending,
-            HostRequest::Write(_, text) => {
-                if text.contains('\n') {
-                    self.open_line.clear();
-                }
-                if self.open_line.len() <= LONGEST_PROMPT {
-                    self.open_line += text.rsplit('\n').next().unwrap_or_default();
-                }
-            }
+    /// Runs a goal of module `user` to its first answer. An error is printed after `label`.
+    pub fn solve(&mut self, goal: Cell, label: &str) -> Outcome {
+        self.start(goal, Cell::NIL);
+        let outcome = self.advance().err().unwrap_or(Outcome::Succeeded);
+        self.report(outcome, label);
+        self.driver.finish(false);
+        outcome
+    }
+
+    fn start(&mut self, goal: Cell, kept: Cell) {
+        self.is_interrupted = false;
+        specs::follow_imports(self.machine());
+        self.driver.start(Atom::USER, goal, kept);
+        if let Some((history, cursor)) = &mut self.history {
+            history.start_over(&self.driver, cursor);
+        }
+    }
+
+    /// Says why a query ended, if that was neither success nor failure.
+    fn report(&mut self, outcome: Outcome, label: &str) {
+        let machine = self.machine();
+        match (outcome, machine.pending_exception()) {
+            (Outcome::Aborted, _) => callback::inform(machine, "Execution aborted"),
+            (Outcome::Error, Some(ball)) => callback::print_exception(machine, label, ball),
             _ => {}
         }
-        self.system.request(request)
     }
-}
 
-impl Terminal {
-    fn read_line(&mut self, prompt: &str) -> HostReply {
-        let mut open_line = std::mem::take(&mut self.open_line);
-        if open_line.len() > LONGEST_PROMPT || !self.fits_on_a_row(&open_line) {
-            // The editor can take over the cursor's row, but not the rows that a long line has
-            // wrapped over.
-            self.system.request(HostRequest::Write(
-                crate::builtins::host::Channel::Output,
-                "\n".into(),
-            ));
-            open_line = if open_line.ends_with(" ? ") {
-                " ? ".into()
-            } else {
-                String::new()
+    /// Runs to the next answer, and tells whether there may be more; or else, how the query ended.
+    fn advance(&mut self) -> Result<bool, Outcome> {
+        loop {
+            let is_timed = self.keep_time();
+            let wanted = Filter {
+                from_event: if self.is_interrupted { 0 } else { u64::MAX },
+                ..Filter::default()
             };
-        }
-        self.system.request(HostRequest::Flush);
-        let line = match self.editor.readline(&(open_line + prompt)) {
-            Ok(line) => {
-                // One-letter commands would only bury the queries.
-                if line.trim().len() > 2 {
-                    let _ = self.editor.add_history_entry(&line);
+            let event = match &mut self.history {
+                Some((history, cursor)) => history.advance(&mut self.driver, cursor, &wanted),
+                None => self.driver.run(&wanted),
+            };
+            match event {
+                Event::Answer { more } => return Ok(more),
+                Event::Ended(outcome) => return Err(outcome),
+                Event::Port(port) => {
+                    // A breakpoint that retries for ever makes no call, at which the machine would
+                    // notice.
+                    self.is_interrupted |= self.take_interrupt();
+                    if self.is_interrupted && ports::has_line(port) {
+                        self.is_interrupted = false;
+                        let actions = &mut self.driver.actions;
+                        (actions.show.method, actions.command, actions.mode) =
+                            (Method::Print, Order::Ask, Mode::Trace);
+                    }
+                    self.serve(port);
                 }
-                line + "\n"
+                Event::Interrupted if is_timed => {}
+                // A second interrupt means that the loop is in code without ports.
+                Event::Interrupted if self.is_interrupted => {
+                    self.driver.actions.command = Order::Abort
+                }
+                Event::Interrupted => {
+                    self.is_interrupted = true;
+                    callback::inform(self.machine(), "Interrupted");
+                    self.driver.actions.mode = Mode::Trace;
+                }
+                Event::AwaitsInput => self.ask_at_interrupted_read(),
+                Event::Requested if switches::top_level(&self.driver.machine).wants_break => {
+                    self.machine().state_mut::<switches::TopLevel>().wants_break = false;
+                    self.break_level();
+                    self.driver.actions.mode = mode::mode(&self.driver.machine);
+                }
+                _ => {}
             }
-            Err(ReadlineError::Interrupted) => {
-                self.interrupt.store(true, Ordering::Relaxed);
-                return HostReply::Pending;
-            }
-            Err(ReadlineError::Io(error)) => return HostReply::Error(error.into()),
-            Err(_) => String::new(),
-        };
-        HostReply::Bytes(line.into_bytes().into())
+        }
     }
 
-    fn fits_on_a_row(&mut self, text: &str) -> bool {
-        let width = unicode_width::UnicodeWidthStr::width(text);
-        self.editor
-            .dimensions()
-            .is_none_or(|(columns, _)| width < usize::from(columns))
+    /// Ctrl-C at a read of the program's, which has taken no input.
+    fn ask_at_interrupted_read(&mut self) {
+        callback::inform(self.machine(), "Interrupted before the read");
+        let answer = self.read_line(
+            atom!("user_error"),
+            "Abort (a), trace (t) or read again (Enter)? ",
+        );
+        match answer.as_deref().map(str::trim) {
+            None | Some("a" | "\u{3}") => self.driver.actions.command = Order::Abort,
+            Some("t") => self.driver.actions.mode = Mode::Trace,
+            Some(_) => {}
+        }
+    }
+
+    fn take_interrupt(&self) -> bool {
+        self.driver.machine.interrupt.swap(false, Ordering::Relaxed)
     }
 }

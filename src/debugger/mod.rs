@@ -1,8 +1,14 @@
-//! The debugger: boxes, modes, breakpoints, history and explanations.
+//! The debugger: boxes, modes, breakpoints, history and views.
 //!
-//! It has three storeys. [`driver`] runs a query as the mode and the program's own hooks and
-//! breakpoints say. [`history`] records a driver's run and replays it. [`Debugger`] moves through
-//! that history for a front end, which sees only the owned values of [`view`].
+//! Each folder knows only those before it:
+//! 1. [`runtime`] runs a query as the mode and the program's own hooks and breakpoints say.
+//! 2. [`history`] records such a run, and replays it.
+//! 3. [`inspect`] looks at a stopped machine, and moves through history.
+//! 4. [`control`] steps, loads, and keeps the user's breakpoints.
+//! 5. `views` builds the panes.
+//!
+//! [`Debugger`] owns a part from each. No part knows it: the files beside this one hold the
+//! sequences that take several parts in turn, such as starting a new future or taking in a reload.
 //!
 //! Invariants:
 //! - This layer knows nothing of threads or terminals.
@@ -11,265 +17,230 @@
 //! - Every pause has an event number, and the panes depend on that number alone, not on the way
 //!   there.
 
-pub mod actions;
-mod answer;
-mod aside;
-pub mod boxes;
-mod breakpoints;
-mod browse;
-mod callback;
-mod commands;
 pub mod control;
-pub mod driver;
-mod explain;
-mod future;
 pub mod history;
-mod hooks;
-mod input;
-pub mod intercept;
-mod interventions;
-mod leftovers;
-pub mod line;
+pub mod inspect;
+pub mod runtime;
+mod views;
+
+mod breakpoints;
+mod commands;
 mod loading;
-mod open_files;
-mod panes;
-mod ports;
+mod queries;
 mod reloading;
-pub mod scene;
-mod source_files;
-mod specs;
-mod stepping;
-mod switches;
-mod testing;
-mod trace;
-pub mod trace_line;
-mod travel;
-mod tree;
-pub mod view;
-mod viewpoint;
-mod wording;
+mod running;
 
-use std::collections::VecDeque;
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-
-use rustc_hash::FxHashSet;
-
-pub use crate::machine::Beacon;
-pub use scene::Scene;
-pub use travel::Visit;
+use std::sync::atomic::AtomicBool;
 
 use crate::builtins::host::Host;
 use crate::builtins::{flags, streams};
-use crate::machine::Machine;
-use history::{History, Run};
-use view::{EventNumber, Progress, Report, Settings, Severity, Timeline};
+use crate::machine::{Activation, Beacon};
+use crate::protocol::{
+    Diagnostic, Progress, Report, Selection, Settings, State, StopReason, Timeline, View, Viewport,
+};
+use control::breakpoints::Breakpoints;
+use control::interventions::Interventions;
+use control::leftovers::Leftovers;
+use control::loader::Loader;
+use control::open_files::OpenFiles;
+use control::outbox::Outbox;
+use control::stepper::Stepper;
+use inspect::Replayer;
+use runtime::boxes;
+use runtime::event::Event;
+use views::{ViewCache, Views};
 
-/// Added to the number of a breakpoint that is set from outside the program. Lower ids are the
-/// program's.
-pub const FIRST_OWN_ID: usize = 1 << 30;
-
-/// A machine with all built-ins, the debugger's included.
-pub fn new_machine(host: Box<dyn Host>) -> Machine {
-    let mut machine = crate::builtins::new_machine(host);
-    intercept::install(&mut machine);
-    machine
+/// Its public methods mean what those of [`Engine`](crate::protocol::Engine) do.
+pub struct Debugger {
+    replayer: Replayer,
+    stepper: Stepper,
+    loader: Loader,
+    breakpoints: Breakpoints,
+    view_cache: ViewCache,
+    open_files: OpenFiles,
+    queries: queries::Queries,
+    outbox: Outbox,
+    settings: Settings,
+    /// The words for the `argv` flag.
+    argv: Vec<String>,
 }
 
-/// See [`view`] for how it is called.
-pub struct Debugger {
-    history: History,
-    /// The run at the current event, which may lie in the past.
-    run: Run,
-    painter: scene::Painter,
-    interrupt: Arc<AtomicBool>,
-    settings: Settings,
-    breakpoints: breakpoints::Breakpoints,
-    /// The files that were named to be loaded, and the words for the `argv` flag.
-    program: Vec<PathBuf>,
-    argv: Vec<String>,
-    /// No one is there to type, so loading passes over the directives that read.
-    is_unattended: bool,
-    files: source_files::Files,
-    loading: Option<loading::Loading>,
-    reloads: reloading::Reloads,
-    /// What waits for the loading that is under way.
-    tasks: VecDeque<loading::Task>,
-    /// The text of the newest query.
-    query: Option<String>,
-    /// The queries that have run since the program was loaded.
-    asked: FxHashSet<String>,
-    leftovers: leftovers::Leftovers,
-    interventions: interventions::Interventions,
-    /// While the run is paused for want of input.
-    awaited: Option<input::Awaited>,
-    open_files: open_files::OpenFiles,
-    /// Where the run is going, while it runs.
-    pursuit: Option<stepping::Pursuit>,
-    /// Why it paused last.
-    paused: stepping::Pause,
-    /// The subterm of the current goal that its trace line shows.
-    selector: Vec<usize>,
-    trace: trace::Trace,
-    stack: panes::Stack,
-    /// The exception at an event, in words.
-    message: Option<(EventNumber, String)>,
-    tree: tree::Tree,
-    inquiry: explain::Inquiry,
-    reports: Vec<Report>,
-    /// A report must reach the front end before the program writes anything more.
-    must_report: bool,
+/// What an explanation needs to know of a run besides its history.
+pub struct RunFacts<'a> {
+    /// `None` while the run is the first loading.
+    pub query: Option<&'a str>,
+    pub is_interrupted: bool,
+    pub diagnostics: &'a [Diagnostic],
+    pub interventions: &'a Interventions,
+    pub leftovers: &'a Leftovers,
 }
 
 impl Debugger {
     pub fn new(host: Box<dyn Host>, interrupt: Arc<AtomicBool>) -> Debugger {
-        let (history, head) = History::new(host);
-        let mut run = Run::new(
-            driver::Driver::new(new_machine(Box::new(head.clone()))),
-            head,
-        );
-        run.driver.machine.interrupt = interrupt.clone();
         Debugger {
-            painter: scene::Painter::with_head(run.head.clone()),
-            history,
-            run,
-            interrupt,
+            replayer: Replayer::new(host, interrupt),
+            stepper: Stepper::default(),
+            loader: Loader::default(),
+            breakpoints: Breakpoints::default(),
+            view_cache: ViewCache::default(),
+            open_files: OpenFiles::default(),
+            queries: queries::Queries::default(),
+            outbox: Outbox::default(),
             settings: Settings::default(),
-            breakpoints: Default::default(),
-            program: Vec::new(),
             argv: Vec::new(),
-            is_unattended: false,
-            files: Default::default(),
-            loading: None,
-            reloads: Default::default(),
-            asked: Default::default(),
-            leftovers: Default::default(),
-            interventions: Default::default(),
-            awaited: None,
-            open_files: Default::default(),
-            tasks: VecDeque::new(),
-            query: None,
-            pursuit: None,
-            paused: Default::default(),
-            selector: Vec::new(),
-            trace: Default::default(),
-            stack: Default::default(),
-            message: None,
-            tree: Default::default(),
-            inquiry: Default::default(),
-            reports: Vec::new(),
-            must_report: false,
         }
     }
 
     /// Sets the `argv` flag. Call it before loading.
     pub fn set_argv(&mut self, words: &[String]) {
         self.argv = words.to_vec();
-        flags::set_argv(&mut self.run.driver.machine, words);
+        flags::set_argv(self.replayer.machine_mut(), words);
     }
 
-    /// Puts a machine that has loaded nothing in the place of the run's, which must have no query
-    /// open.
-    fn replace_machine(&mut self) {
-        let mut machine = new_machine(Box::new(self.run.head.clone()));
-        machine.interrupt = self.interrupt.clone();
-        machine.state_mut::<control::Control>().steps_into_libraries =
-            self.settings.step_into_libraries;
-        flags::set_argv(&mut machine, &self.argv);
-        self.run.driver = driver::Driver::new(machine);
-        self.asked.clear();
+    /// Has the run show which built-in it is inside. Call it before loading.
+    pub fn set_beacon(&mut self, beacon: Arc<Beacon>) {
+        self.replayer.machine_mut().beacon = Some(beacon);
     }
 
     /// Makes the collector run all the time, to shake out faults. Call it before loading.
     pub fn stress_collector(&mut self) {
-        self.run.driver.machine.limits.stress_collector = true;
+        self.replayer.machine_mut().limits.stress_collector = true;
     }
 
-    /// Runs for a few milliseconds. True while there is more to do.
     pub fn advance(&mut self) -> bool {
-        if !std::mem::take(&mut self.must_report) && !self.advance_tasks() {
-            self.pursue();
+        if !std::mem::take(&mut self.outbox.is_urgent) && !self.advance_tasks() {
+            self.run_for_a_slice();
         }
-        self.must_report || self.pursuit.is_some() || self.has_task()
+        self.outbox.is_urgent || self.is_busy()
+    }
+
+    /// Whether the program runs, or loading has work to do.
+    fn is_busy(&self) -> bool {
+        self.stepper.is_running() || self.loader.has_task(false)
+    }
+
+    /// Whether there is an event to look at, which may be an answer or the end.
+    pub fn is_paused(&self) -> bool {
+        !self.is_busy() && self.replayer.has_query()
+    }
+
+    pub fn stop_reason(&self) -> Option<StopReason> {
+        let event = self.replayer.event();
+        let is_at_port =
+            self.is_paused() && !matches!(event, Event::Answer { .. } | Event::Ended(_));
+        is_at_port.then(|| self.stepper.paused.reason_at(event))
     }
 
     pub fn progress(&self) -> Progress {
-        let machine = self.reloads.machine().unwrap_or(&self.run.driver.machine);
-        let depth = boxes::current_box(machine)
+        let reloading = self.loader.inside_machine();
+        let machine = reloading.unwrap_or(self.replayer.machine());
+        let has_boxes = reloading.is_none() && self.replayer.run.driver.actions.mode.builds_boxes();
+        let record = boxes::current_box(machine)
             .and_then(|frame| machine.box_of(frame))
-            .map(|record| record.depth);
+            .filter(|_| has_boxes);
         Progress {
             inferences: machine.counters.inferences,
-            depth: depth
-                .filter(|_| {
-                    self.run.driver.actions.mode.builds_boxes() && !self.reloads.is_under_way()
-                })
-                .map_or(machine.current_frame(), |depth| depth as usize),
-            memory: machine.stack_bytes() + self.history.bytes(),
+            depth: record.map_or(machine.current_frame(), |record| record.depth as usize),
+            memory: machine.stack_bytes() + self.history_bytes(),
         }
     }
 
     /// The memory that history takes, as it is counted against the budget.
     pub fn history_bytes(&self) -> usize {
-        self.history.bytes()
-    }
-
-    pub fn take_reports(&mut self) -> Vec<Report> {
-        std::mem::take(&mut self.reports)
+        self.replayer.history.bytes()
     }
 
     pub fn timeline(&self) -> Timeline {
-        let (current, is_past) = (self.run.number(), !self.history.is_present(&self.run));
-        let written = is_past.then(|| self.run.head.position().written);
-        Timeline {
-            first: self.history.first().min(current),
-            current,
-            last: self.history.last().max(current),
-            written,
+        self.replayer.timeline()
+    }
+
+    pub fn report(&mut self, report: Report) {
+        self.outbox.report(report);
+    }
+
+    pub fn take_reports(&mut self) -> Vec<Report> {
+        self.outbox.take()
+    }
+
+    pub fn view(&mut self, viewport: &Viewport) -> View {
+        let (files, machine) = (&self.loader.files, self.replayer.machine());
+        let mut view = View {
+            state: if self.is_busy() {
+                State::Running
+            } else {
+                State::Idle
+            },
+            query: self.queries.newest.clone(),
+            mode: if self.stepper.is_running() {
+                self.replayer.run.driver.actions.mode.name()
+            } else {
+                "trace"
+            },
+            settings: self.settings.clone(),
+            timeline: self.timeline(),
+            files: files.newest.clone(),
+            diagnostics: files.diagnostics.clone(),
+            differing: files.differing.keys().cloned().collect(),
+            unfinished_files: self
+                .open_files
+                .unfinished()
+                .filter(|file| file.offset.is_some())
+                .map(|file| file.path.clone())
+                .collect(),
+            input_prompt: self.stepper.input_prompt().map(String::from),
+            has_tests: machine
+                .database
+                .module(crate::atom!("plunit"))
+                .is_some_and(|module| module.file.is_some()),
+            breakpoints: self.breakpoints.rows(&mut self.replayer),
+            waiting_breakpoints: self.loader.waiting_breakpoints(),
+            ..View::default()
+        };
+        if let Some(cursor) = &viewport.cursor {
+            let goals = self
+                .breakpoints
+                .index
+                .goals_on_line(&mut self.replayer, cursor);
+            view.goals_on_line = goals.into_iter().map(|goal| goal.place.span).collect();
+            view.goals_on_line.dedup();
+        }
+        if !self.is_busy() {
+            self.views().add_panes(&mut view, viewport);
+        }
+        view
+    }
+
+    fn views(&mut self) -> Views<'_> {
+        Views {
+            cache: &mut self.view_cache,
+            replayer: &mut self.replayer,
+            breakpoints: &self.breakpoints,
+            settings: &self.settings,
+            paused: &self.stepper.paused,
         }
     }
 
-    fn report(&mut self, report: Report) {
-        self.reports.push(report);
+    /// The frame whose variables Bindings shows.
+    pub fn selected_activation(&mut self, selection: Selection) -> Activation {
+        self.views().selected_activation(selection)
     }
 
-    fn notice(&mut self, severity: Severity, text: impl Into<String>) {
-        self.report(Report::Notice(severity, text.into()));
+    /// The index in the machine of the choicepoint in a row. One that was just pruned has none.
+    pub fn choice_at_row(&mut self, row: usize) -> Option<usize> {
+        self.views().choice_at_row(row)
     }
 
-    /// Joins sentences into one notice, as grave as the gravest of them.
-    fn notice_all(&mut self, sentences: Vec<(Severity, String)>) {
-        if let Some(severity) = sentences.iter().map(|(severity, _)| *severity).max() {
-            self.notice(
-                severity,
-                sentences
-                    .into_iter()
-                    .map(|(_, text)| text)
-                    .collect::<Vec<_>>()
-                    .join(". "),
-            );
-        }
-    }
-
-    /// Adds lines to Output that are not the program's own, if there are any.
-    fn log(&mut self, text: &str) {
-        if !text.is_empty() {
-            self.report(Report::Log {
-                event: self.run.number(),
-                text: text.trim_end_matches('\n').to_owned(),
-            });
-        }
-    }
-
-    /// Looks at the current event.
-    fn look<T>(&mut self, look: impl FnOnce(&mut Scene) -> T) -> T {
-        self.painter.head = Some(self.run.head.clone());
-        self.painter.look(&mut self.run.driver, look)
-    }
-
-    fn take_interrupt(&self) -> bool {
-        self.interrupt.swap(false, Ordering::Relaxed)
+    /// Lends the run to an explanation. If that moves it, [`Debugger::pause_here`] must follow.
+    pub fn lend_run(&mut self) -> (&mut Replayer, RunFacts<'_>) {
+        let facts = RunFacts {
+            query: self.queries.newest.as_deref(),
+            is_interrupted: self.stop_reason() == Some(StopReason::Interrupt),
+            diagnostics: &self.loader.files.diagnostics,
+            interventions: &self.queries.interventions,
+            leftovers: &self.queries.leftovers,
+        };
+        (&mut self.replayer, facts)
     }
 }
 
@@ -280,11 +251,11 @@ impl Drop for Debugger {
             return;
         }
         self.abort_reload();
-        if self.history.is_present(&self.run) {
+        if self.replayer.is_present() {
             self.close_run();
-            streams::shut_down(&mut self.run.driver.machine);
+            streams::shut_down(self.replayer.machine_mut());
         } else {
-            self.leave_files_from_the_past();
+            self.open_files.leave_from_the_past(&self.replayer);
         }
     }
 }

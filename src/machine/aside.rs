@@ -8,7 +8,7 @@ use super::extensions::Extensions;
 use super::{Counters, Database, Machine};
 use crate::term::{Atom, Cell};
 
-/// What [`Machine::step_back_in`] restores.
+/// What [`Machine::end_side_query`] restores.
 pub struct Aside {
     trail_length: usize,
     counters: Counters,
@@ -17,10 +17,10 @@ pub struct Aside {
 }
 
 impl Machine {
-    /// Until [`Machine::step_back_in`], goals may be run by [`Machine::solve_once`]. With
+    /// Until [`Machine::end_side_query`], goals may be run by [`Machine::solve_once`]. With
     /// `isolated` even their side effects are taken back, at the cost of a copy of the predicate
     /// table.
-    pub fn step_aside(&mut self, isolated: bool) -> Aside {
+    pub fn begin_side_query(&mut self, isolated: bool) -> Aside {
         Aside {
             trail_length: self.heap.trail.len(),
             counters: self.counters,
@@ -36,7 +36,7 @@ impl Machine {
     }
 
     /// Undoes the bindings made since. The terms that were built stay.
-    pub fn step_back_in(&mut self, aside: Aside) {
+    pub fn end_side_query(&mut self, aside: Aside) {
         self.heap.undo_to(aside.trail_length);
         (self.counters, self.housekeeping) = (aside.counters, aside.housekeeping);
         self.check_soon();

@@ -36,7 +36,7 @@ impl Machine {
     }
 
     /// How many boxes have been shed between a boxed frame and its outer box.
-    pub fn shed_around(&self, frame: usize) -> u64 {
+    pub fn dropped_around(&self, frame: usize) -> u64 {
         self.boxes[frame]
             .depth
             .saturating_sub(self.boxes[self.outer_box(frame)].depth + 1)

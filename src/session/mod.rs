@@ -1,22 +1,19 @@
 //! The debugger on a thread of its own, behind two channels.
 //!
-//! A front end sends [`Request`]s, which never blocks, and receives [`Event`]s. The channel of
-//! events is bounded: a running program's output and progress are coalesced rather than queued. A
+//! A front end sends [`Request`]s, which never blocks, and receives [`Reply`]s. The channel of
+//! replies is bounded: a running program's output and progress are coalesced rather than queued. A
 //! panic on the worker costs the run, and the session goes on with a new engine.
 
-mod engine;
-mod host;
-pub mod protocol;
-mod stamp;
+mod own_writes;
 mod streams;
+mod test_run;
 mod watcher;
 mod worker;
 
-pub use engine::{Engine, EngineFactory, debugger_factory};
-pub use stamp::OwnWrites;
-pub use streams::Streams;
+pub use own_writes::OwnWrites;
 pub use watcher::{Change, Watcher};
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -25,12 +22,12 @@ use std::{io, thread};
 
 use crossbeam_channel::{Receiver, Sender};
 
-use protocol::{Event, Request};
+use crate::protocol::{EngineFactory, Reply, Request, RequestId};
 
 /// The name of the threads whose panics are caught and reported as events.
 pub const WORKER_THREAD: &str = "byrdwatch worker";
 
-const EVENTS_IN_FLIGHT: usize = 64;
+const REPLIES_IN_FLIGHT: usize = 64;
 
 /// How long a closing session waits for the worker to flush the program's files.
 const CLOSING_TIME: Duration = Duration::from_millis(500);
@@ -46,44 +43,44 @@ pub struct Setup {
 
 /// A front end's handle on the worker. Dropping it ends the worker.
 pub struct Session {
-    requests: Sender<Request>,
-    events: Receiver<Event>,
+    requests: Sender<(RequestId, Request)>,
+    replies: Receiver<Reply>,
     interrupt: Arc<AtomicBool>,
 }
 
 impl Session {
     pub fn start(setup: Setup) -> io::Result<Session> {
         let (requests, inbox) = crossbeam_channel::unbounded();
-        let (outbox, events) = crossbeam_channel::bounded(EVENTS_IN_FLIGHT);
+        let (outbox, replies) = crossbeam_channel::bounded(REPLIES_IN_FLIGHT);
         let interrupt = Arc::new(AtomicBool::new(false));
         let flag = interrupt.clone();
         spawn(move || worker::serve(&setup, inbox, outbox, &flag))?;
         Ok(Session {
             requests,
-            events,
+            replies,
             interrupt,
         })
     }
 
-    pub fn send(&self, request: Request) {
+    pub fn send(&self, id: RequestId, request: Request) {
         if matches!(request, Request::Interrupt) {
             self.interrupt.store(true, Ordering::Relaxed);
         }
         // The worker outlives every request unless the process is ending.
-        let _ = self.requests.send(request);
+        let _ = self.requests.send((id, request));
     }
 
-    pub fn events(&self) -> &Receiver<Event> {
-        &self.events
+    pub fn replies(&self) -> &Receiver<Reply> {
+        &self.replies
     }
 }
 
 impl Drop for Session {
     fn drop(&mut self) {
-        self.send(Request::Interrupt);
+        self.send(RequestId::default(), Request::Interrupt);
         self.requests = crossbeam_channel::unbounded().0;
         let deadline = Instant::now() + CLOSING_TIME;
-        while Instant::now() < deadline && self.events.recv_deadline(deadline).is_ok() {}
+        while Instant::now() < deadline && self.replies.recv_deadline(deadline).is_ok() {}
     }
 }
 
@@ -94,4 +91,15 @@ fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
         .stack_size(8 << 20)
         .spawn(work)
         .map(drop)
+}
+
+/// Gives the message of a panic in `work` as an error.
+fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let text = payload
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(payload.downcast_ref::<&str>().copied());
+        text.unwrap_or("no message").to_owned()
+    })
 }

@@ -6,14 +6,14 @@
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
+use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, Sender};
+use crossbeam_channel::{Receiver, Sender, TryRecvError};
 
-use super::protocol::{Event, Output, OutputKind, Request};
-use super::stamp::OwnWrites;
-use crate::debugger::view::Command;
+use super::own_writes::OwnWrites;
+use crate::protocol::{Command, Event, Output, OutputKind, ProgramIo, Reply, Request, RequestId};
 
 const PENDING_LIMIT: usize = 1 << 20;
 const BATCH_TIME: Duration = Duration::from_millis(40);
@@ -21,17 +21,18 @@ const BATCH_TIME: Duration = Duration::from_millis(40);
 /// A handle on the link to the front end, and on the session's note of the files that programs
 /// write.
 #[derive(Clone)]
-pub struct Streams(Rc<RefCell<Link>>, pub(super) OwnWrites);
+pub struct Streams(Rc<RefCell<Link>>, OwnWrites);
 
 struct Link {
-    requests: Receiver<Request>,
+    requests: Receiver<(RequestId, Request)>,
     /// `None` where nobody listens.
-    events: Option<Sender<Event>>,
+    replies: Option<Sender<Reply>>,
     /// Requests that came while the program waited for input.
-    set_aside: VecDeque<Request>,
+    set_aside: VecDeque<(RequestId, Request)>,
     /// The lines that the program has yet to read. `None` is an end of the input.
     typed: VecDeque<Option<String>>,
-    received: u64,
+    newest_taken: RequestId,
+    cause: RequestId,
     pending: VecDeque<Output>,
     pending_bytes: usize,
     dropped: usize,
@@ -39,18 +40,19 @@ struct Link {
 }
 
 impl Streams {
-    pub(super) fn new(
-        requests: Receiver<Request>,
-        events: Option<Sender<Event>>,
+    pub fn new(
+        requests: Receiver<(RequestId, Request)>,
+        replies: Option<Sender<Reply>>,
         own_writes: OwnWrites,
     ) -> Streams {
         Streams(
             Rc::new(RefCell::new(Link {
                 requests,
-                events,
+                replies,
                 set_aside: VecDeque::new(),
                 typed: VecDeque::new(),
-                received: 0,
+                newest_taken: RequestId::default(),
+                cause: RequestId::default(),
                 pending: VecDeque::new(),
                 pending_bytes: 0,
                 dropped: 0,
@@ -61,16 +63,69 @@ impl Streams {
     }
 
     /// Streams whose output goes nowhere and whose input is at its end.
-    pub(super) fn detached() -> Streams {
+    pub fn detached() -> Streams {
         Streams::new(crossbeam_channel::never(), None, OwnWrites::default())
     }
 
-    /// Whether a front end is at the other end.
-    pub(super) fn is_watched(&self) -> bool {
-        self.0.borrow().events.is_some()
+    pub fn add_line(&self, line: Option<String>) {
+        self.0.borrow_mut().typed.push_back(line);
     }
 
-    pub fn write(&self, text: &str, kind: OutputKind) {
+    pub fn drop_lines(&self) {
+        self.0.borrow_mut().typed.clear();
+    }
+
+    /// Sends an event of the work that is under way.
+    pub fn send(&self, event: Event) {
+        let cause = self.0.borrow().cause;
+        self.reply(cause, event);
+    }
+
+    pub fn reply(&self, request: RequestId, event: Event) {
+        let mut link = self.0.borrow_mut();
+        link.send_batch();
+        link.send(request, event);
+    }
+
+    /// Names the request that the events from now on answer, and gives the one before.
+    pub fn set_cause(&self, cause: RequestId) -> RequestId {
+        std::mem::replace(&mut self.0.borrow_mut().cause, cause)
+    }
+
+    /// The next request, if one has come.
+    pub fn try_receive(&self) -> Result<(RequestId, Request), TryRecvError> {
+        let mut link = self.0.borrow_mut();
+        let (id, request) = match link.set_aside.pop_front() {
+            Some(waiting) => waiting,
+            None => link.requests.try_recv()?,
+        };
+        link.newest_taken = link.newest_taken.max(id);
+        Ok((id, request))
+    }
+
+    /// The request up to which all have been taken. A line of input can overtake others.
+    pub fn taken(&self) -> RequestId {
+        let link = self.0.borrow();
+        link.set_aside.front().map_or(link.newest_taken, |(id, _)| {
+            RequestId(id.0.saturating_sub(1))
+        })
+    }
+
+    /// Whether a request waits, or the front end has gone.
+    pub fn is_ready(&self) -> bool {
+        let link = self.0.borrow();
+        let mut select = crossbeam_channel::Select::new();
+        select.recv(&link.requests);
+        !link.set_aside.is_empty() || select.try_ready().is_ok()
+    }
+}
+
+impl ProgramIo for Streams {
+    fn is_attended(&self) -> bool {
+        self.0.borrow().replies.is_some()
+    }
+
+    fn write(&self, text: &str, kind: OutputKind) {
         let mut link = self.0.borrow_mut();
         link.pending_bytes += text.len();
         match link.pending.back_mut() {
@@ -93,10 +148,13 @@ impl Streams {
         link.send_batch_if_due();
     }
 
-    /// The next line with its line end, if it has been typed. The end of the input is an empty one.
-    pub fn take_line(&self) -> Option<String> {
+    fn flush(&self) {
+        self.0.borrow_mut().send_batch_if_due();
+    }
+
+    fn take_line(&self) -> Option<String> {
         let mut link = self.0.borrow_mut();
-        let line = if link.events.is_some() {
+        let line = if link.replies.is_some() {
             link.typed.pop_front()?
         } else {
             None
@@ -104,8 +162,7 @@ impl Streams {
         Some(line.map(|line| line + "\n").unwrap_or_default())
     }
 
-    /// Waits until a line has been typed. False if the user would rather end the wait.
-    pub fn await_line(&self, prompt: String) -> bool {
+    fn await_line(&self, prompt: String) -> bool {
         let ends_wait = |request: &Request| {
             matches!(
                 request,
@@ -115,10 +172,11 @@ impl Streams {
         };
         self.send(Event::NeedsInput { prompt });
         let mut link = self.0.borrow_mut();
-        while link.typed.is_empty() && !link.set_aside.iter().any(ends_wait) {
+        while link.typed.is_empty() && !link.set_aside.iter().any(|(_, request)| ends_wait(request))
+        {
             match link.requests.recv() {
-                Ok(Request::Input(line)) => {
-                    link.received += 1;
+                Ok((id, Request::Input(line))) => {
+                    link.newest_taken = id;
                     link.typed.push_back(line);
                 }
                 Ok(request) => link.set_aside.push_back(request),
@@ -128,60 +186,22 @@ impl Streams {
         !link.typed.is_empty()
     }
 
-    pub(super) fn add_line(&self, line: Option<String>) {
-        self.0.borrow_mut().typed.push_back(line);
-    }
-
-    pub(super) fn drop_lines(&self) {
-        self.0.borrow_mut().typed.clear();
-    }
-
-    pub(super) fn send(&self, event: Event) {
-        let mut link = self.0.borrow_mut();
-        link.send_batch();
-        link.send(event);
-    }
-
-    pub(super) fn send_output_if_due(&self) {
-        self.0.borrow_mut().send_batch_if_due();
-    }
-
-    /// The next request, if one has come.
-    pub(super) fn try_receive(&self) -> Result<Request, crossbeam_channel::TryRecvError> {
-        let mut link = self.0.borrow_mut();
-        let request = match link.set_aside.pop_front() {
-            Some(request) => request,
-            None => link.requests.try_recv()?,
-        };
-        link.received += 1;
-        Ok(request)
-    }
-
-    /// Whether a request waits, or the front end has gone.
-    pub(super) fn is_ready(&self) -> bool {
-        let link = self.0.borrow();
-        let mut select = crossbeam_channel::Select::new();
-        select.recv(&link.requests);
-        !link.set_aside.is_empty() || select.try_ready().is_ok()
-    }
-
-    /// How many requests have been taken so far.
-    pub(super) fn received(&self) -> u64 {
-        self.0.borrow().received
+    fn change_files(&self, paths: &[PathBuf], change: &mut dyn FnMut()) {
+        self.1.noting(paths.to_vec(), change);
     }
 }
 
 impl Link {
-    fn send(&self, event: Event) {
-        if let Some(events) = &self.events {
+    fn send(&self, request: RequestId, event: Event) {
+        if let Some(replies) = &self.replies {
             // A front end that has gone also closes the channel of requests, which ends the worker.
-            let _ = events.send(event);
+            let _ = replies.send(Reply { request, event });
         }
     }
 
     fn send_batch_if_due(&mut self) {
         if self.last_batch.elapsed() >= BATCH_TIME
-            && self.events.as_ref().is_none_or(Sender::is_empty)
+            && self.replies.as_ref().is_none_or(Sender::is_empty)
         {
             self.send_batch();
         }
@@ -195,7 +215,7 @@ impl Link {
             std::mem::take(&mut self.dropped),
             self.pending.drain(..).collect(),
         );
-        self.send(Event::Output { dropped, pieces });
+        self.send(self.cause, Event::Output { dropped, pieces });
         self.pending_bytes = 0;
         self.last_batch = Instant::now();
     }

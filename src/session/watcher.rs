@@ -18,8 +18,9 @@ use crossbeam_channel::Receiver;
 use notify::event::{AccessKind, AccessMode, ModifyKind};
 use notify::{EventKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _};
 
-use super::protocol::Watching;
-use super::stamp::{OwnWrites, Stamp};
+use super::own_writes::OwnWrites;
+use crate::protocol::Watching;
+use crate::unix::stamp::Stamp;
 
 const POLL_TIME: Duration = Duration::from_millis(400);
 /// How often a file that is changing is looked at.

@@ -7,8 +7,8 @@ use std::{env, fs, io};
 use serde::Deserialize;
 
 use super::display::Colors;
-use super::keymap::ChosenKeys;
-use crate::debugger::view::{Port, Settings};
+use super::keys::keymap::ChosenKeys;
+use crate::protocol::{Port, Settings};
 use crate::syntax::SourceText;
 
 #[derive(Debug, Default, Deserialize)]

@@ -9,13 +9,11 @@ use std::{env, thread};
 use crossbeam_channel::{Receiver, Sender, select_biased};
 use crossterm::event::{self, Event, MouseEventKind};
 use ratatui::backend::CrosstermBackend;
-use signal_hook::consts::SIGTSTP;
-use signal_hook::low_level::emulate_default_handler;
 
 use super::highlight::Highlights;
-use super::job::Job;
 use super::{App, Effect, Options, TerminalGuard, Tui, external_editor};
-use crate::debugger::view::Severity;
+use crate::protocol::Severity;
+use crate::unix::job::{Job, SIGTSTP, die_of};
 
 type Screen = Tui<CrosstermBackend<BufWriter<Stdout>>>;
 
@@ -63,7 +61,7 @@ pub fn run(options: Options) -> Result<(), String> {
     match ending {
         Ok(None) => Ok(()),
         // Dying of the signal tells the parent what happened.
-        Ok(Some(signal)) => emulate_default_handler(signal).map_err(|failure| failure.to_string()),
+        Ok(Some(signal)) => die_of(signal).map_err(|failure| failure.to_string()),
         Err(failure) => Err(format!("cannot use the terminal: {failure}")),
     }
 }
@@ -105,7 +103,7 @@ fn serve(screen: &mut Screen, guard: &TerminalGuard, job: &Job) -> io::Result<Op
                 }
                 read_on.send(()).map_err(io::Error::other)?;
             },
-            recv(screen.session.events()) -> event => screen.receive(event.map_err(io::Error::other)?),
+            recv(screen.session.replies()) -> event => screen.receive(event.map_err(io::Error::other)?),
             recv(patience) -> _ => screen.app.worker.is_slow = true,
         }
     }

@@ -3,7 +3,7 @@
 use crossterm::event::{KeyCode, KeyEvent};
 use tui_textarea::TextArea;
 
-use super::keys::Key;
+use super::keys::key::Key;
 use crate::syntax::on_one_line;
 
 #[derive(Clone, Default)]

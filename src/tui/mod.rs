@@ -5,9 +5,7 @@
 //! and to any ratatui backend, so that tests drive the real thing, and [`run`] adds the real
 //! terminal. Drawing costs what is on the screen, and no more.
 
-mod action;
 mod app;
-mod arrival;
 mod colour;
 mod config;
 mod display;
@@ -16,10 +14,7 @@ mod editor;
 mod event_loop;
 mod external_editor;
 mod field;
-mod files;
 mod highlight;
-mod job;
-mod keymap;
 mod keys;
 mod layout;
 mod rows;
@@ -34,7 +29,8 @@ pub use app::Effect;
 pub use config::{Config, user_folder};
 pub use display::Colors;
 pub use event_loop::run;
-pub use keys::{Key, reference as key_reference};
+pub use keys::key::Key;
+pub use keys::key::reference as key_reference;
 pub use terminal::TerminalGuard;
 
 use std::path::PathBuf;
@@ -43,8 +39,9 @@ use std::time::{Duration, Instant};
 use ratatui::Terminal;
 use ratatui::backend::Backend;
 
-use crate::session::protocol::{Event, Request};
-use crate::session::{EngineFactory, Session, Setup};
+use crate::protocol::EngineFactory;
+use crate::protocol::{Reply, Request};
+use crate::session::{Session, Setup};
 use app::App;
 
 /// How long a program that was given a line may take to show whether it reads on.
@@ -103,9 +100,9 @@ impl<B: Backend> Tui<B> {
     }
 
     /// Handles an event from the worker, and those that are queued behind it.
-    fn receive(&mut self, first: Event) {
-        let queued = self.session.events().len();
-        for event in std::iter::once(first).chain(self.session.events().try_iter().take(queued)) {
+    fn receive(&mut self, first: Reply) {
+        let queued = self.session.replies().len();
+        for event in std::iter::once(first).chain(self.session.replies().try_iter().take(queued)) {
             self.app.receive(event);
         }
     }
@@ -113,7 +110,7 @@ impl<B: Backend> Tui<B> {
     /// Waits for the worker's next event and handles it. False if none has come by then.
     pub fn receive_by(&mut self, deadline: Instant) -> bool {
         self.session
-            .events()
+            .replies()
             .recv_deadline(deadline)
             .map(|event| self.receive(event))
             .is_ok()
@@ -125,7 +122,7 @@ impl<B: Backend> Tui<B> {
         self.app
             .requests
             .drain(..)
-            .for_each(|request| self.session.send(request));
+            .for_each(|(id, request)| self.session.send(id, request));
         Ok(())
     }
 

@@ -8,7 +8,7 @@ use std::iter::successors;
 use std::ops::Range;
 
 use super::text::{self, glyphs};
-use crate::debugger::view::Source;
+use crate::protocol::Source;
 
 /// In bytes.
 pub const PIECE: usize = 2048;
@@ -177,7 +177,7 @@ fn row_length(words: &str, width: usize, is_comment: bool) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::debugger::view::Origin;
+    use crate::protocol::Origin;
 
     fn wrapped(text: &str, width: usize) -> Vec<String> {
         let source = Source::new(0, "", Origin::Query, text);

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use crate::debugger::view::{EventNumber, Timeline};
+use crate::protocol::{EventNumber, Timeline};
 
 pub const KEPT_BYTES: usize = 8 << 20;
 

@@ -4,10 +4,10 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::action::{ACTIONS, Action};
-use super::keymap::Keymap;
+use super::keys::action::{ACTIONS, Action};
+use super::keys::keymap::Keymap;
 use super::text::wrap;
-use crate::debugger::view::{Outcome, Port, State, View};
+use crate::protocol::{Outcome, Port, State, View};
 
 pub const QUERY: &str = "order(30, Dish)";
 

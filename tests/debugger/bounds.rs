@@ -3,7 +3,7 @@
 use std::process::Stdio;
 use std::time::Duration;
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 use byrdwatch::term::Atom;
 
 use crate::rig::Rig;
@@ -83,15 +83,15 @@ fn repeated_interrupts_do_not_put_the_pause_off() {
     let mut rig = Rig::new("p(X) :- p(X - 1).", "p(1)");
     // With no checkpoint near, the lines before an interrupt are written on the way to the pause.
     rig.configure(|settings| settings.history_budget = 4 << 20)
-        .debugger
+        .engine
         .command(Command::Leap);
-    while rig.debugger.timeline().last < 1_200_000 {
-        assert!(rig.debugger.advance(), "it ended by itself");
+    while rig.engine.debugger.timeline().last < 1_200_000 {
+        assert!(rig.engine.advance(), "it ended by itself");
     }
     let interrupted = |_: &u32| {
         rig.interrupt
             .store(true, std::sync::atomic::Ordering::Relaxed);
-        rig.debugger.advance()
+        rig.engine.advance()
     };
     assert!((0..100).take_while(interrupted).count() < 10);
 }
@@ -121,7 +121,8 @@ fn without_time_an_explanation_gives_what_the_stack_tells() {
         "go",
     );
     let whole = ask(rig.send(Command::Leap), Command::Why);
-    rig.debugger.set_explanation_time(Duration::ZERO);
+    rig.engine
+        .command(Command::LimitExplanations(Duration::ZERO));
     let short = ask(&mut rig, Command::Why);
     assert_eq!(short.title, format!("{}. {CUT_SHORT}", whole.title));
     assert_eq!(short.findings[0], whole.findings[0]);
@@ -155,8 +156,10 @@ fn of_a_run_that_is_too_long_the_end_is_explained() {
         rig.send(Command::Leap);
         // Whatever the speed of the machine, some time is enough for the end and not for the whole.
         let mut explanations = (4..16).map(|power| {
-            rig.debugger
-                .set_explanation_time(Duration::from_millis(1 << power));
+            rig.engine
+                .command(Command::LimitExplanations(Duration::from_millis(
+                    1 << power,
+                )));
             ask(&mut rig, Command::Why)
         });
         let explanation = explanations

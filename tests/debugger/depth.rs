@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 
 use crate::rig::Rig;
 use crate::why::ask;
@@ -22,10 +22,7 @@ fn stack_trace_and_progress_count_the_dropped_frames() {
     );
     rig.viewport.stack = 0..10_000;
     let view = rig.toggle("top.\nup").send(Command::Leap).view();
-    assert_eq!(
-        (view.depth, rig.debugger.progress().depth),
-        (30_001, 30_001)
-    );
+    assert_eq!((view.depth, rig.engine.progress().depth), (30_001, 30_001));
     assert_eq!(trace_depth(view.trace.last().unwrap()), 30_001);
     assert!(view.stack.total < 10_000);
     for row in &view.stack.rows[1..] {
@@ -44,9 +41,9 @@ fn stack_trace_and_progress_count_the_dropped_frames() {
 #[test]
 fn an_explanation_gives_the_depth_and_what_the_stack_leaves_out() {
     let mut rig = Rig::new(&format!("{LIMIT}up(N) :- M is N + 1, up(M)."), "up(1)");
-    rig.debugger.command(Command::Leap);
-    while rig.debugger.progress().depth < 30_000 {
-        assert!(rig.debugger.advance(), "it ended by itself");
+    rig.engine.command(Command::Leap);
+    while rig.engine.progress().depth < 30_000 {
+        assert!(rig.engine.advance(), "it ended by itself");
     }
     rig.interrupt.store(true, Ordering::Relaxed);
     let view = rig.settle().view();
@@ -84,7 +81,7 @@ fn backtracking_across_dropped_frames_counts_its_events_as_stepping_does() {
             rig.send(Command::AddBreakpoint(Breakpoint::at(target)));
         }
         assert_eq!(rig.send(Command::Leap).answers(), ["X = b"]);
-        rig.debugger.timeline().last
+        rig.engine.debugger.timeline().last
     });
     assert_eq!(leapt, stepped);
 }

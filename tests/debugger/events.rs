@@ -1,6 +1,6 @@
 //! The stream of events for each construct, and what the panes show at them.
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 
 use crate::rig::{Rig, place_text, short_line};
 

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -81,7 +81,7 @@ fn program() -> impl Strategy<Value = String> {
 
 fn started(program: &str) -> Rig {
     let mut rig = Rig::unloaded(program);
-    rig.debugger.stress_collector();
+    rig.engine.debugger.stress_collector();
     rig.outside
         .borrow_mut()
         .input
@@ -192,7 +192,7 @@ proptest! {
             });
         }
         let (output, unread, loaded) = (rig.output(), rig.outside.borrow().input.len(), seen[&1].1);
-        let events: Vec<EventNumber> = seen.keys().copied().filter(|event| *event < rig.debugger.timeline().last).collect();
+        let events: Vec<EventNumber> = seen.keys().copied().filter(|event| *event < rig.engine.debugger.timeline().last).collect();
         for event in jumps.iter().map(|jump| *jump.get(&events)) {
             let written = rig.send(Command::GoTo(event)).view().timeline.written;
             prop_assert_eq!((&moment(&mut rig), written), (&seen[&event].0, Some((seen[&event].1 - loaded) as u64)));

@@ -1,6 +1,6 @@
 //! Breakpoints that are set by key: on goals, on predicates and on variables.
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 
 use crate::rig::{Rig, place_text};
 
@@ -247,7 +247,7 @@ fn a_stored_breakpoint_is_placed_when_its_file_has_loaded() {
         predicate: "count/1".into(),
         text: "M is N-1".into(),
     };
-    rig.debugger
+    rig.engine
         .command(Command::AddBreakpoint(Breakpoint::at(target)));
     assert_eq!(
         rig.send(Command::Query("count(1)".into()))
@@ -285,7 +285,7 @@ fn a_breakpoint_is_placed_before_the_goals_that_follow_a_load() {
             later.display()
         )));
     assert_eq!(rig.send(Command::Leap).at(), "Call: 2>0");
-    assert!(rig.debugger.files().contains(&later));
+    assert!(rig.engine.files().contains(&later));
 }
 
 #[test]

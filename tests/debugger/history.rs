@@ -1,6 +1,6 @@
 //! Going back: the backward steps, replay without side effects, new futures and the budget.
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 
 use crate::events::COLOURS;
 use crate::rig::{Rig, moment};
@@ -163,13 +163,15 @@ fn a_long_leap_can_be_gone_through_inside_a_small_budget() {
         .send(Command::Leap);
     let timeline = rig.view().timeline;
     assert!(
-        timeline.first == 1 && timeline.last > 200_000 && rig.debugger.history_bytes() <= 1 << 20
+        timeline.first == 1
+            && timeline.last > 200_000
+            && rig.engine.debugger.history_bytes() <= 1 << 20
     );
     assert_eq!(rig.repeat(2, Command::StepBack).at(), "Fail: 60000<0");
     rig.toggle("X < 0")
         .edit(|breakpoint| breakpoint.condition = "X =:= 59000".into());
     assert_eq!(rig.send(Command::LeapBack).at(), "Call: 59000<0");
-    assert!(rig.debugger.history_bytes() <= 1 << 20);
+    assert!(rig.engine.debugger.history_bytes() <= 1 << 20);
 }
 
 #[test]
@@ -179,7 +181,9 @@ fn the_oldest_part_goes_when_the_journal_outgrows_the_budget() {
         .send(Command::Leap);
     let first = rig.view().timeline.first;
     assert!(
-        first > 1 && first < rig.view().timeline.last && rig.debugger.history_bytes() <= 4 << 20,
+        first > 1
+            && first < rig.view().timeline.last
+            && rig.engine.debugger.history_bytes() <= 4 << 20,
         "{first}"
     );
     assert_eq!(rig.send(Command::GoTo(1)).view().timeline.current, first);
@@ -199,7 +203,7 @@ fn a_machine_that_is_bigger_than_the_budget_still_steps_back() {
         (rig.send(Command::StepBack).at(), rig.view().stack.total),
         ("Call: count(0)".into(), 30001)
     );
-    assert!(rig.debugger.history_bytes() <= 1 << 20);
+    assert!(rig.engine.debugger.history_bytes() <= 1 << 20);
 
     let mut rig = Rig::new(COUNT, "count(3)");
     rig.configure(|settings| settings.history_budget = 0)
@@ -217,9 +221,9 @@ fn a_machine_that_is_bigger_than_the_budget_still_steps_back() {
 fn an_interrupt_far_from_any_checkpoint_comes_with_its_trace() {
     let mut rig = Rig::new("loop :- loop.", "loop");
     rig.configure(|settings| settings.history_budget = 1 << 20)
-        .debugger
+        .engine
         .command(Command::Leap);
-    while rig.debugger.advance() && rig.debugger.timeline().last < 1_100_000 {}
+    while rig.engine.advance() && rig.engine.debugger.timeline().last < 1_100_000 {}
     rig.interrupt
         .store(true, std::sync::atomic::Ordering::Relaxed);
     rig.settle();

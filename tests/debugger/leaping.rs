@@ -3,7 +3,7 @@
 
 use byrdwatch::builtins::system_host::SystemHost;
 use byrdwatch::builtins::{dialect, loader};
-use byrdwatch::debugger::new_machine;
+use byrdwatch::debugger::runtime::new_machine;
 use byrdwatch::machine::{Filter, Machine, Reveal, Stop};
 use byrdwatch::syntax::{ReadOptions, read_whole};
 use byrdwatch::term::{Atom, Cell};

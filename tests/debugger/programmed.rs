@@ -1,6 +1,6 @@
 //! A program's own breakpoints and hooks under the full-screen debugger, with its history.
 
-use byrdwatch::debugger::view::{Breakpoint, Command, Target};
+use byrdwatch::protocol::{Breakpoint, Command, Engine, Target};
 
 use super::rig::Rig;
 
@@ -142,7 +142,7 @@ fn a_trace_hook_drives_the_run_from_trace_to_notrace() {
 fn a_hook_that_loops_can_be_interrupted() {
     let hook = "prolog_trace_interception(call, _, _, continue).\nprolog_trace_interception(exit, _, _, _) :- nl, repeat, fail.\n";
     let mut rig = Rig::new(&format!("{hook}go :- trace, atom(a).\n"), "go");
-    rig.debugger.command(Command::Leap);
+    rig.engine.command(Command::Leap);
     // The flag is raised as the hook starts to loop, by the host that it writes to.
     rig.outside.borrow_mut().interrupts_on_write = Some(rig.interrupt.clone());
     assert_eq!(rig.settle().at(), "Exit: atom(a)");

@@ -1,6 +1,6 @@
 //! What a choicepoint has yet to try, and what a cut or an exception leaves of it, in every pane.
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 
 use crate::rig::{Rig, place_text};
 use crate::tree::rows;

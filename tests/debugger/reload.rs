@@ -1,6 +1,6 @@
 //! Saving a file while it is being debugged.
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 
 use crate::rig::{Rig, place_text};
 
@@ -119,9 +119,9 @@ fn a_file_that_never_loaded_cleanly_can_still_be_reloaded() {
 fn a_deleted_file_is_reported_and_picked_up_when_it_returns() {
     let mut rig = Rig::new(BEFORE, "q(X)");
     std::fs::remove_file(&rig.path).unwrap();
-    rig.debugger.reload(&rig.path);
+    rig.engine.reload(&rig.path);
     assert!(rig.settle().notice().starts_with("p.pl was deleted"));
-    assert_eq!(rig.debugger.files(), [rig.path.clone()]);
+    assert_eq!(rig.engine.files(), [rig.path.clone()]);
     assert_eq!(
         rig.save("q(back).").send(Command::Leap).answers(),
         ["X = back"]
@@ -133,7 +133,7 @@ fn a_missing_file_is_watched_until_it_appears() {
     let mut rig = Rig::unloaded("");
     std::fs::remove_file(&rig.path).unwrap();
     assert!(rig.settle().notice().contains("does not exist"));
-    assert_eq!(rig.debugger.files(), [rig.path.clone()]);
+    assert_eq!(rig.engine.files(), [rig.path.clone()]);
     assert_eq!(
         rig.save("q(here).")
             .send(Command::Query("q(X)".into()))
@@ -150,12 +150,12 @@ fn saving_an_included_file_reloads_the_one_that_includes_it() {
     std::fs::write(&part, "q(1).").unwrap();
     assert!(
         rig.send(Command::Query("q(X)".into()))
-            .debugger
+            .engine
             .files()
             .contains(&part)
     );
     std::fs::write(&part, "q(2).").unwrap();
-    rig.debugger.reload(&part);
+    rig.engine.reload(&part);
     assert_eq!(rig.settle().send(Command::Leap).answers(), ["X = 2"]);
 }
 
@@ -163,7 +163,7 @@ fn saving_an_included_file_reloads_the_one_that_includes_it() {
 fn a_reload_that_loops_can_be_interrupted() {
     let mut rig = Rig::new(BEFORE, "q(X)");
     std::fs::write(&rig.path, "q(new).\nloop :- loop.\n:- loop.").unwrap();
-    rig.debugger.reload(&rig.path);
+    rig.engine.reload(&rig.path);
     assert_eq!(
         rig.send_and_interrupt(Command::ListPredicates).notice(),
         "Interrupted: p.pl was not reloaded"
@@ -203,10 +203,10 @@ fn a_reload_leaves_the_stack_of_a_tabled_call_as_it_is() {
 fn a_looping_directive_shows_its_progress_and_a_later_save_has_the_last_word() {
     let mut rig = Rig::new("p(1).\nloop :- loop.\n", "p(X)");
     std::fs::write(&rig.path, "p(1).\nloop :- loop.\n:- loop.\n").unwrap();
-    rig.debugger.reload(&rig.path);
+    rig.engine.reload(&rig.path);
     let mut inferences_after_a_while = || {
-        assert!((0..4).all(|_| rig.debugger.advance()));
-        rig.debugger.progress().inferences
+        assert!((0..4).all(|_| rig.engine.advance()));
+        rig.engine.progress().inferences
     };
     assert!(inferences_after_a_while() < inferences_after_a_while());
     rig.interrupt

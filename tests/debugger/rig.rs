@@ -10,8 +10,8 @@ use std::sync::atomic::AtomicBool;
 
 use byrdwatch::builtins::host::{Host, HostReply, HostRequest};
 use byrdwatch::builtins::system_host::SystemHost;
-use byrdwatch::debugger::Debugger;
-use byrdwatch::debugger::view::*;
+use byrdwatch::engines::native::NativeEngine;
+use byrdwatch::protocol::*;
 
 /// What the program has done to the outside, and what is left for it to read.
 #[derive(Default)]
@@ -57,7 +57,7 @@ impl Host for TestHost {
 }
 
 pub struct Rig {
-    pub debugger: Debugger,
+    pub engine: NativeEngine,
     pub outside: Rc<RefCell<Outside>>,
     pub interrupt: Arc<AtomicBool>,
     pub viewport: Viewport,
@@ -76,11 +76,11 @@ impl Rig {
             Rc::<RefCell<Outside>>::default(),
             Arc::<AtomicBool>::default(),
         );
-        let mut debugger = Debugger::new(
+        let mut engine = NativeEngine::new(
             Box::new(TestHost(outside.clone(), SystemHost::default())),
             interrupt.clone(),
         );
-        debugger.load(&path);
+        engine.load(&path);
         let trace = TraceViewport {
             before: 20,
             ..TraceViewport::default()
@@ -94,7 +94,7 @@ impl Rig {
             ..Viewport::default()
         };
         Rig {
-            debugger,
+            engine,
             outside,
             interrupt,
             viewport,
@@ -118,13 +118,13 @@ impl Rig {
     }
 
     pub fn settle(&mut self) -> &mut Rig {
-        while self.debugger.advance() {}
-        self.reports.extend(self.debugger.take_reports());
+        while self.engine.advance() {}
+        self.reports.extend(self.engine.take_reports());
         self
     }
 
     pub fn send(&mut self, command: Command) -> &mut Rig {
-        self.debugger.command(command);
+        self.engine.command(command);
         self.settle()
     }
 
@@ -135,11 +135,8 @@ impl Rig {
 
     /// Starts a command, lets it run for a few slices, and interrupts it.
     pub fn send_and_interrupt(&mut self, command: Command) -> &mut Rig {
-        self.debugger.command(command);
-        assert!(
-            (0..4).all(|_| self.debugger.advance()),
-            "it ended by itself"
-        );
+        self.engine.command(command);
+        assert!((0..4).all(|_| self.engine.advance()), "it ended by itself");
         self.interrupt
             .store(true, std::sync::atomic::Ordering::Relaxed);
         self.settle()
@@ -147,7 +144,7 @@ impl Rig {
 
     pub fn save(&mut self, program: &str) -> &mut Rig {
         std::fs::write(&self.path, program).unwrap();
-        self.debugger.reload(&self.path);
+        self.engine.reload(&self.path);
         self.settle()
     }
 
@@ -158,7 +155,7 @@ impl Rig {
     }
 
     pub fn view(&mut self) -> View {
-        self.debugger.view(&self.viewport)
+        self.engine.view(&self.viewport)
     }
 
     /// A cursor on the last occurrence of a text in the program.
@@ -336,6 +333,7 @@ pub fn moment(rig: &mut Rig) -> View {
     let mut view = rig.view();
     let state = match view.state {
         State::Paused(stop) => State::Paused(Stop {
+            reason: StopReason::Step,
             note: String::new(),
             ..stop
         }),

@@ -1,6 +1,6 @@
 //! Constraints and tables under the debugger's commands. `fixtures/screen/` shows how they look.
 
-use byrdwatch::debugger::view::{Command, Selection};
+use byrdwatch::protocol::{Command, Selection};
 
 use crate::rig::Rig;
 
@@ -128,7 +128,7 @@ fn solver_state_survives_collections() {
         p(Xs, F) :- length(Xs, 4), Xs ins 1..4, all_distinct(Xs), Xs = [A, B, C, D], A * B #= C + 10 // D,
             labeling([max(A)], Xs), fib(100, F).";
     let mut rig = with_clpfd(program, "p(Xs, F)");
-    rig.debugger.stress_collector();
+    rig.engine.debugger.stress_collector();
     assert_eq!(
         rig.send(Command::Leap).answers(),
         ["Xs = [4, 3, 2, 1],\nF = 354224848179261915075"]

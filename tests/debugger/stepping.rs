@@ -1,6 +1,6 @@
 //! The commands that move a run forward or change its course.
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 
 use crate::events::COLOURS;
 use crate::rig::{Rig, short_line};

@@ -11,9 +11,9 @@ use std::rc::Rc;
 use byrdwatch::builtins::host::{Host, HostReply, HostRequest};
 use byrdwatch::builtins::loader;
 use byrdwatch::builtins::system_host::SystemHost;
-use byrdwatch::debugger::line::LineDebugger;
-use byrdwatch::debugger::new_machine;
-use byrdwatch::debugger::view::Outcome;
+use byrdwatch::console::LineDebugger;
+use byrdwatch::debugger::runtime::new_machine;
+use byrdwatch::protocol::Outcome;
 
 #[derive(Default)]
 struct Screen {

@@ -1,6 +1,6 @@
 //! The search tree.
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 
 use crate::rig::Rig;
 

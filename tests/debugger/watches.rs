@@ -1,6 +1,6 @@
 //! Which instance of its variable a watch stops for, and what the panes then say.
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 
 use crate::rig::Rig;
 

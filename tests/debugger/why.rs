@@ -1,6 +1,6 @@
 //! Explanations: of failures, exceptions, loops, bindings and choicepoints.
 
-use byrdwatch::debugger::view::*;
+use byrdwatch::protocol::*;
 
 use crate::rig::{Rig, place_text};
 use crate::support::{byrdwatch, finish, fixture};
@@ -321,9 +321,9 @@ fn an_exception_is_traced_to_its_argument() {
 
 fn why_endless(program: &str, query: &str) -> Explanation {
     let mut rig = Rig::new(program, query);
-    rig.debugger.command(Command::Leap);
-    while rig.debugger.timeline().current < 3000 {
-        assert!(rig.debugger.advance(), "it ended by itself");
+    rig.engine.command(Command::Leap);
+    while rig.engine.debugger.timeline().current < 3000 {
+        assert!(rig.engine.advance(), "it ended by itself");
     }
     rig.interrupt
         .store(true, std::sync::atomic::Ordering::Relaxed);
@@ -367,7 +367,7 @@ fn who_bound(program: &str, variable: &str, steps: &[usize]) -> (String, Vec<Str
     let [plain, collected] = [false, true].map(|is_stressed| {
         let mut rig = Rig::unloaded(&format!("{program}\ndone."));
         if is_stressed {
-            rig.debugger.stress_collector();
+            rig.engine.debugger.stress_collector();
         }
         rig.settle()
             .send(Command::Query("go".into()))
@@ -628,7 +628,7 @@ fn a_value_is_followed_among_cycles_assignments_and_collections() {
         \\+ \\+ member(_, [C]), N is 6 * 7,\n M is N + 1,\n same(g(M, U, C), nothing).\nsame(X, X).";
     assert_says(&why(program, "go"), "2: 42 comes from N is 6 * 7");
     let mut rig = Rig::unloaded(program);
-    rig.debugger.stress_collector();
+    rig.engine.debugger.stress_collector();
     rig.settle()
         .send(Command::Query("go".into()))
         .send(Command::Leap);

@@ -1,6 +1,7 @@
 //! Rules about the project itself.
 
 mod docs;
+mod imports;
 mod layers;
 mod package;
 mod tidy;

@@ -1,7 +1,7 @@
 //! Conventions that are cheap to check.
 
 use byrdwatch::builtins::system_host::SystemHost;
-use byrdwatch::debugger::new_machine;
+use byrdwatch::debugger::runtime::new_machine;
 use byrdwatch::library::{BOOT, LIBRARIES};
 use byrdwatch::syntax::{Operators, ReadOptions, read_whole};
 use byrdwatch::term::Atom;

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use byrdwatch::session::debugger_factory;
+use byrdwatch::engines::native::factory;
 use byrdwatch::tui::{Config, Effect, Key, Options, Tui};
 use crossterm::event::{Event, KeyCode, KeyModifiers, MouseEvent, MouseEventKind};
 use ratatui::backend::TestBackend;
@@ -66,7 +66,7 @@ impl Project {
         Options {
             files: vec![self.path("main.pl")],
             goal: goal.map(String::from),
-            engine: debugger_factory(Vec::new()),
+            engine: factory(Vec::new()),
             config: Config::default(),
             state_folder: Some(self.path("state")),
             tutorial: false,

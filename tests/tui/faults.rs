@@ -1,10 +1,11 @@
-//! A panic on the worker, made by an engine that is the real one in all other respects.
+//! An engine that panics or lacks capabilities, and is the real one in all other respects.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use byrdwatch::debugger::view::{Command, Progress, Report, TestRow, View, Viewport};
-use byrdwatch::session::Engine;
+use byrdwatch::protocol::{
+    Capability, Command, Engine, Progress, Report, StopReason, TestRow, View, Viewport,
+};
 use byrdwatch::tui::Options;
 
 use crate::driver::{COLOURS, Driver, Project};
@@ -13,9 +14,22 @@ use crate::pty::Pty;
 struct Faulty {
     real: Box<dyn Engine>,
     trips_on: fn(Option<&Command>) -> bool,
+    capabilities: &'static [Capability],
 }
 
 impl Engine for Faulty {
+    fn capabilities(&self) -> &'static [Capability] {
+        self.capabilities
+    }
+
+    fn stop_reason(&self) -> Option<StopReason> {
+        self.real.stop_reason()
+    }
+
+    fn is_looping(&mut self) -> bool {
+        self.real.is_looping()
+    }
+
     fn load(&mut self, path: &Path) {
         self.real.load(path);
     }
@@ -55,10 +69,11 @@ impl Engine for Faulty {
 fn options_with_fault(project: &Project, trips_on: fn(Option<&Command>) -> bool) -> Options {
     let mut options = project.options(Some("first(C)"));
     let real = options.engine.clone();
-    options.engine = Arc::new(move |streams, interrupt| {
+    options.engine = Arc::new(move |io, interrupt| {
         Box::new(Faulty {
-            real: real(streams, interrupt),
+            real: real(io, interrupt),
             trips_on,
+            capabilities: Capability::ALL,
         })
     });
     options
@@ -127,4 +142,29 @@ fn a_panic_that_restoring_brings_back_does_not_go_round_for_ever() {
     });
     driver.keys("R l").expect("C = green");
     project.debug("first(C)").keys("B").expect("main.pl:6");
+}
+
+#[test]
+fn what_an_engine_cannot_do_is_not_offered_and_its_key_says_so() {
+    let project = Project::new(COLOURS);
+    let mut options = project.options(Some("first(C)"));
+    let real = options.engine.clone();
+    options.engine = Arc::new(move |io, interrupt| {
+        let trips_on = |command: Option<&Command>| command == Some(&Command::StepBack);
+        Box::new(Faulty {
+            real: real(io, interrupt),
+            trips_on,
+            capabilities: &[Capability::Explanations],
+        })
+    });
+    let mut driver = Driver::start(options, (140, 60));
+    driver
+        .keys("space")
+        .expect("l leap  w why")
+        .keys("backspace")
+        .expect("This engine cannot go back");
+    driver.keys("?").expect("Why: this failure");
+    assert!(
+        !driver.text().contains("Step back") && !driver.text().contains("without building boxes")
+    );
 }

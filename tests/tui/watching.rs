@@ -6,8 +6,8 @@ use std::os::unix::fs::symlink;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use byrdwatch::protocol::Watching;
 use byrdwatch::session::Watcher;
-use byrdwatch::session::protocol::Watching;
 
 use crate::driver::{PATIENCE, Project};
 

@@ -1,8 +1,8 @@
 //! What the outside has answered, so that a replay can be given the same answers without asking
 //! again.
 //!
-//! Every copy of a run reads the one journal through a head of its own. A request is replayed when
-//! the head is behind the journal's end, so nothing is read, written or printed twice.
+//! Every copy of a run reads the one journal through a cursor of its own. A request is replayed
+//! when the cursor is behind the journal's end, so nothing is read, written or printed twice.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -188,7 +188,7 @@ impl Journal {
 }
 
 #[derive(Default)]
-struct HeadState {
+struct CursorState {
     position: Position,
     /// While a goal runs aside: what it has written.
     captured: Option<String>,
@@ -198,18 +198,18 @@ struct HeadState {
 
 /// The host of one copy of a run.
 #[derive(Clone)]
-pub struct Head {
+pub struct ReplayCursor {
     journal: Rc<RefCell<Journal>>,
-    state: Rc<RefCell<HeadState>>,
+    state: Rc<RefCell<CursorState>>,
 }
 
-impl Head {
-    pub fn new(journal: &Rc<RefCell<Journal>>, position: Position) -> Head {
-        Head {
+impl ReplayCursor {
+    pub fn new(journal: &Rc<RefCell<Journal>>, position: Position) -> ReplayCursor {
+        ReplayCursor {
             journal: journal.clone(),
-            state: Rc::new(RefCell::new(HeadState {
+            state: Rc::new(RefCell::new(CursorState {
                 position,
-                ..HeadState::default()
+                ..CursorState::default()
             })),
         }
     }
@@ -247,7 +247,7 @@ impl Head {
 
     fn ask(&self, request: HostRequest) -> HostReply {
         let (mut journal, mut state) = (self.journal.borrow_mut(), self.state.borrow_mut());
-        let HeadState {
+        let CursorState {
             position,
             captured,
             withheld,
@@ -278,7 +278,7 @@ impl Head {
     }
 }
 
-impl Host for Head {
+impl Host for ReplayCursor {
     fn request(&mut self, request: HostRequest) -> HostReply {
         let HostRequest::ReadLine { prompt } = &request else {
             return self.ask(request);

@@ -23,13 +23,14 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 pub use file_changes::{ChangeCount, Obstacle, Restore};
-pub use journal::{Head, Journal, Position};
+pub use journal::{Journal, Position, ReplayCursor};
 
-use super::actions::Mode;
-use super::driver::{Driver, Event};
-use super::view::{EventNumber, Settings};
+use super::runtime::actions::Mode;
+use super::runtime::driver::Driver;
+use super::runtime::event::Event;
 use crate::builtins::host::{self, Host};
 use crate::machine::Filter;
+use crate::protocol::{EventNumber, Settings};
 
 /// After going to an event, a checkpoint lies about one event back for each so many of its bytes.
 const BYTES_PER_NEAR_EVENT: usize = 512;
@@ -42,16 +43,16 @@ const EAGERLY_PINNED_BYTES: usize = 1 << 20;
 /// One copy of a run, with its own way to the outside.
 pub struct Run {
     pub driver: Driver,
-    pub head: Head,
+    pub cursor: ReplayCursor,
     /// The user's choices of mode are in force up to this event.
     obeyed: EventNumber,
 }
 
 impl Run {
-    pub fn new(driver: Driver, head: Head) -> Run {
+    pub fn new(driver: Driver, cursor: ReplayCursor) -> Run {
         Run {
             driver,
-            head,
+            cursor,
             obeyed: 0,
         }
     }
@@ -102,9 +103,9 @@ pub struct History {
 
 impl History {
     /// An empty history, and the host to build its run's machine with.
-    pub fn new(host: Box<dyn Host>) -> (History, Head) {
+    pub fn new(host: Box<dyn Host>) -> (History, ReplayCursor) {
         let journal = Rc::new(RefCell::new(Journal::new(host)));
-        let head = Head::new(&journal, Position::default());
+        let cursor = ReplayCursor::new(&journal, Position::default());
         let (budget, modes) = (Settings::default().history_budget, BTreeMap::new());
         (
             History {
@@ -120,7 +121,7 @@ impl History {
                 run_bytes: 0,
                 deadline: None,
             },
-            head,
+            cursor,
         )
     }
 
@@ -128,18 +129,18 @@ impl History {
     pub fn restart(&mut self, run: &mut Run, counts_afresh: bool) {
         if counts_afresh {
             self.journal_mut().files.clear();
-            run.head.move_to(Position::default());
+            run.cursor.move_to(Position::default());
         }
         run.obeyed = 0;
-        self.start_over(&run.driver, &run.head);
+        self.start_over(&run.driver, &run.cursor);
     }
 
     /// Forgets all, and takes this run for the present.
-    pub fn start_over(&mut self, driver: &Driver, head: &Head) {
+    pub fn start_over(&mut self, driver: &Driver, cursor: &ReplayCursor) {
         self.forget_all();
         (self.last, self.pace, self.reach) =
             (driver.number(), Default::default(), rewind::LONGEST_REACH);
-        self.journal.borrow_mut().forget_after(head.position());
+        self.journal.borrow_mut().forget_after(cursor.position());
     }
 
     fn forget_all(&mut self) {
@@ -284,7 +285,9 @@ impl History {
         }
         self.rewind.take_if(|rewind| !rewind.lies_within(0, end));
         if !was_present {
-            self.journal.borrow_mut().forget_after(run.head.position());
+            self.journal
+                .borrow_mut()
+                .forget_after(run.cursor.position());
         }
     }
 
@@ -293,7 +296,7 @@ impl History {
         if self.is_present(run) {
             self.last = run.number();
             if self.closed_at.is_some() {
-                self.record(&mut run.driver, &run.head);
+                self.record(&mut run.driver, &run.cursor);
             }
             self.thin(self.last);
         }
@@ -321,11 +324,16 @@ impl History {
                 ..*wanted
             });
         }
-        self.advance(&mut run.driver, &run.head, wanted)
+        self.advance(&mut run.driver, &run.cursor, wanted)
     }
 
     /// [`History::step`] in the present.
-    pub fn advance(&mut self, driver: &mut Driver, head: &Head, wanted: &Filter) -> Event {
+    pub fn advance(
+        &mut self,
+        driver: &mut Driver,
+        cursor: &ReplayCursor,
+        wanted: &Filter,
+    ) -> Event {
         let records = driver.actions.mode.builds_boxes();
         if !records && self.closed_at.is_none() {
             self.set_closed(Some(driver.number()));
@@ -347,21 +355,21 @@ impl History {
         if event.is_numbered() && self.last >= landmark {
             self.run_bytes = driver.machine.stack_bytes();
             if self.pace.pass_landmark(self.last, self.run_bytes) {
-                self.record(driver, head);
+                self.record(driver, cursor);
             }
             self.thin(self.last);
         }
         event
     }
 
-    fn record(&mut self, driver: &mut Driver, head: &Head) {
+    fn record(&mut self, driver: &mut Driver, cursor: &ReplayCursor) {
         let follows = self.closed_at;
         // Goals that ran aside may have changed files.
-        head.move_to(Position {
+        cursor.move_to(Position {
             file_changes: self.journal().files.count(),
-            ..head.position()
+            ..cursor.position()
         });
-        let (bytes, is_kept) = self.add(driver, head, follows);
+        let (bytes, is_kept) = self.add(driver, cursor, follows);
         self.pace
             .note_checkpoint(bytes - driver.machine.stack_bytes());
         match (follows, is_kept) {
@@ -376,7 +384,7 @@ impl History {
     fn add(
         &mut self,
         driver: &mut Driver,
-        head: &Head,
+        cursor: &ReplayCursor,
         follows: Option<EventNumber>,
     ) -> (usize, bool) {
         let index = self.count_up_to(driver.number());
@@ -391,7 +399,7 @@ impl History {
                 self.budget / 2
             };
         if fits {
-            let (driver, position) = (driver.checkpoint(), head.position());
+            let (driver, position) = (driver.checkpoint(), cursor.position());
             self.checkpoints.insert(
                 index,
                 Checkpoint {
@@ -406,12 +414,12 @@ impl History {
     }
 
     fn open(&self, checkpoint: &Checkpoint) -> Run {
-        let (mut driver, head) = (
+        let (mut driver, cursor) = (
             checkpoint.driver.clone(),
-            Head::new(&self.journal, checkpoint.position),
+            ReplayCursor::new(&self.journal, checkpoint.position),
         );
-        host::connect(&mut driver.machine, Box::new(head.clone()));
-        Run::new(driver, head)
+        host::connect(&mut driver.machine, Box::new(cursor.clone()));
+        Run::new(driver, cursor)
     }
 
     /// A new copy of the run at the newest event up to this one. It must not be stepped beyond
@@ -424,7 +432,7 @@ impl History {
         // Who comes here once is likely to come again, for the event before.
         if event - run.number() > 2 * near {
             self.run_to(&mut run, event - near)?;
-            self.add(&mut run.driver, &run.head, None);
+            self.add(&mut run.driver, &run.cursor, None);
             self.thin(event);
         }
         self.run_to(&mut run, event)?;

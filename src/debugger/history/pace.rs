@@ -7,7 +7,7 @@
 
 use std::time::Duration;
 
-use crate::debugger::view::EventNumber;
+use crate::protocol::EventNumber;
 
 /// Between checkpoints the program runs this long for each byte of the next one. Copying it takes
 /// about a tenth.

@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 
 use super::{Cancelled, Checkpoint, History, Position, Run};
 use crate::builtins::host;
-use crate::debugger::driver::Driver;
-use crate::debugger::view::EventNumber;
+use crate::debugger::runtime::driver::Driver;
 use crate::machine::Patch;
+use crate::protocol::EventNumber;
 
 /// A smaller machine is copied as quickly.
 const LEAST_BYTES: usize = 512 << 10;
@@ -106,7 +106,7 @@ impl History {
         let is_too_big = patch.bytes() > self.budget / 4;
         self.rewind = Some(Rewind {
             window: start..=end,
-            start: Some((earlier.driver, earlier.head.position(), patch)),
+            start: Some((earlier.driver, earlier.cursor.position(), patch)),
         });
         self.slide(run, number)?;
         if is_too_big {
@@ -139,8 +139,8 @@ impl History {
             };
             let later = std::mem::replace(&mut run.driver, driver.clone());
             run.driver.machine.take_stacks(later.machine, patch);
-            host::connect(&mut run.driver.machine, Box::new(run.head.clone()));
-            run.head.move_to(*position);
+            host::connect(&mut run.driver.machine, Box::new(run.cursor.clone()));
+            run.cursor.move_to(*position);
             run.obeyed = 0;
             self.run_through(run, event)?;
             self.reach = if began.elapsed() > PATIENCE {

@@ -2,8 +2,8 @@
 //! is.
 
 use super::{History, Run};
-use crate::debugger::view::EventNumber;
 use crate::machine::Machine;
+use crate::protocol::EventNumber;
 
 /// More checkpoints than this would shorten no replay by much.
 const MOST_UNPINNED: usize = 96;

@@ -1,13 +1,20 @@
 //! What each action does.
 
 use super::{App, Effect, List, Overlay, Picker, Purpose, Question};
-use crate::debugger::view::{Command, Cursor, Selection, Severity, State, TermPath, TestOutcome};
-use crate::session::protocol::Request;
-use crate::tui::action::Action;
+use crate::protocol::{
+    Command, Cursor, Request, Selection, Severity, State, TermPath, TestOutcome,
+};
+use crate::tui::keys::action::Action;
 use crate::tui::layout::Pane;
 
 impl App {
     pub(super) fn act(&mut self, action: Action) {
+        if let Some(missing) = self.missing_for(action) {
+            return self.say(
+                Severity::Warning,
+                format!("This engine cannot {}", missing.wording()),
+            );
+        }
         let selection = self.viewport.selection;
         let page = self.layout.height(self.focus).saturating_sub(1).max(1) as isize;
         if let Some(tutorial) = &mut self.tutorial {

@@ -4,9 +4,9 @@ use crossterm::event::KeyCode;
 
 use super::overlay::rows_for;
 use super::{App, List, Overlay};
-use crate::debugger::view::{Breakpoint, BreakpointRow, Command, Target, predicate_in_words};
+use crate::protocol::{Breakpoint, BreakpointRow, Command, Target, in_users_words};
 use crate::tui::field::Field;
-use crate::tui::keys::Key;
+use crate::tui::keys::key::Key;
 use crate::tui::text::one_line;
 
 /// The labels of the texts that are not Prolog.
@@ -105,7 +105,7 @@ pub fn describe_target(target: &Target) -> (&'static str, String) {
             variable,
         } => (
             "watch",
-            format!("{variable} in {}", predicate_in_words(predicate)),
+            format!("{variable} in {}", in_users_words(predicate)),
         ),
     }
 }

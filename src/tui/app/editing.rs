@@ -6,12 +6,11 @@ use crossterm::event::KeyCode;
 
 use super::scroll::scroll_to;
 use super::{App, Effect, Overlay, Question, gutter_width};
-use crate::debugger::view::{Place, Severity};
-use crate::session::protocol::Request;
-use crate::tui::action::Action;
+use crate::protocol::{Place, Request, Severity};
 use crate::tui::draw::conflict_area;
 use crate::tui::editor::{Editor, SaveError};
-use crate::tui::keys::Key;
+use crate::tui::keys::action::Action;
+use crate::tui::keys::key::Key;
 use crate::tui::layout::Pane;
 use crate::tui::text;
 

@@ -3,24 +3,25 @@
 use std::path::{Path, PathBuf};
 
 use super::{App, List, Overlay, Purpose};
-use crate::debugger::view::{
-    Answer, Command, Outcome, Report, Severity, State, TestOutcome, TestRow, View, as_sentences,
+use crate::protocol::{
+    Answer, Command, Event, Outcome, OutputKind, Reply, Report, RequestId, Severity, State,
+    TestOutcome, TestRow, View, as_sentences,
 };
-use crate::session::protocol::{Event, OutputKind};
-use crate::tui::action::Action;
+use crate::tui::keys::action::Action;
 use crate::tui::layout::Pane;
 use crate::tui::transcript::Kind;
 
 impl App {
-    pub fn receive(&mut self, event: Event) {
+    pub fn receive(&mut self, Reply { request, event }: Reply) {
         self.worker.is_slow = false;
         match event {
-            Event::Idle { handled } => {
-                self.worker.idle_at = handled;
+            Event::Capabilities(capabilities) => self.worker.capabilities = capabilities,
+            Event::Idle => {
+                self.worker.idle_at = request;
                 self.worker.is_explaining &= !self.is_worker_idle();
                 self.worker.progress = None;
             }
-            Event::View { view, handled } => self.take_view(*view, handled),
+            Event::View(view) => self.take_view(*view, request),
             Event::Report(report) => self.take_report(report),
             Event::Progress(progress) => {
                 self.worker.progress = Some(progress);
@@ -102,7 +103,7 @@ impl App {
         }
     }
 
-    fn take_view(&mut self, view: View, handled: u64) {
+    fn take_view(&mut self, view: View, handled: RequestId) {
         let before = std::mem::replace(&mut self.view, view);
         self.worker.viewed = handled;
         self.worker.progress = None;
@@ -296,7 +297,7 @@ impl App {
         self.worker.blocked_prompt = None;
         if std::mem::replace(&mut self.worker.has_just_crashed, true) {
             self.worker.idle_at = self.worker.sent;
-            self.worker.restored_at = u64::MAX;
+            self.worker.restored_at = RequestId(u64::MAX);
         } else {
             self.restore();
         }

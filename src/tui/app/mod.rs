@@ -34,18 +34,18 @@ use super::display::{Colors, Display};
 use super::editor::{Clip, Editor};
 use super::field::Field;
 use super::highlight::Highlights;
-use super::keymap::Keymap;
+use super::keys::action::Action;
+use super::keys::keymap::Keymap;
 use super::layout::{Layout, Pane, WIDE, Wishes};
 use super::store::{Remembered, Store};
 use super::theme::Theme;
 use super::transcript::{Kind, Transcript};
 use super::tutorial::Tutorial;
 use super::{Config, Options};
-use crate::debugger::view::{
-    Command, Explanation, PredicateInfo, Progress, Settings, Severity, State, TestRow, View,
-    Viewport,
+use crate::protocol::{
+    Capability, Command, Explanation, PredicateInfo, Progress, Request, RequestId, Settings,
+    Severity, State, TestRow, View, Viewport, Watching,
 };
-use crate::session::protocol::{Request, Watching};
 
 /// What only the owner of the terminal can do.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -99,7 +99,7 @@ pub struct App {
     store: Store,
 
     pub worker: Worker,
-    pub requests: Vec<Request>,
+    pub requests: Vec<(RequestId, Request)>,
     pub effect: Option<Effect>,
 }
 
@@ -109,6 +109,7 @@ pub struct Worker {
     /// `Some` while the program runs.
     pub progress: Option<Progress>,
     pub watching: Option<Watching>,
+    capabilities: &'static [Capability],
     /// Whether it is deep in one piece of work, such as an explanation, and sends no progress.
     pub is_slow: bool,
     /// Whether the last thing that moved the run was a question that is still to be answered.
@@ -127,12 +128,12 @@ pub struct Worker {
     /// Whether a view has come, which means that the files are loaded.
     pub has_loaded: bool,
     viewport: Viewport,
-    sent: u64,
-    /// How many requests it had handled at its last view, and when it was last idle.
-    viewed: u64,
-    idle_at: u64,
+    sent: RequestId,
+    /// The newest request that it had taken at its last view, and when it was last idle.
+    viewed: RequestId,
+    idle_at: RequestId,
     /// A view from before this request lacks the remembered breakpoints, and must not replace them.
-    restored_at: u64,
+    restored_at: RequestId,
     /// Whether it has crashed since the last key, in which case restoring again might crash it
     /// again.
     has_just_crashed: bool,
@@ -189,6 +190,7 @@ impl App {
             store,
             worker: Worker {
                 has_just_loaded: true,
+                capabilities: Capability::ALL,
                 ..Worker::default()
             },
             requests: Vec::new(),
@@ -294,8 +296,8 @@ impl App {
         ) {
             (self.worker.blocked_prompt, self.view.input_prompt) = (None, None);
         }
-        self.worker.sent += 1;
-        self.requests.push(request);
+        self.worker.sent.0 += 1;
+        self.requests.push((self.worker.sent, request));
     }
 
     fn command(&mut self, command: Command) {
@@ -311,6 +313,13 @@ impl App {
         {
             self.message = Some((severity, text.into()));
         }
+    }
+
+    /// What an action needs and the engine lacks.
+    pub fn missing_for(&self, action: Action) -> Option<Capability> {
+        action
+            .needs()
+            .filter(|needed| !self.worker.capabilities.contains(needed))
     }
 
     pub fn is_running(&self) -> bool {

@@ -4,7 +4,7 @@ use crossterm::event::{KeyCode, KeyEvent, MouseButton, MouseEvent, MouseEventKin
 use ratatui::layout::Position;
 
 use super::{App, Overlay, gutter_width};
-use crate::debugger::view::Command;
+use crate::protocol::Command;
 use crate::tui::layout::Pane;
 use crate::tui::text::{offset_at, width};
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{App, List, Purpose};
-use crate::debugger::view::{BindingKind, BindingRow, Command, Selection, TermPath, TestRow};
+use crate::protocol::{BindingKind, BindingRow, Command, Selection, TermPath, TestRow};
 use crate::tui::layout::Pane;
 use crate::tui::rows::PIECE;
 

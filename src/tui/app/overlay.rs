@@ -7,9 +7,9 @@ use std::path::PathBuf;
 use crossterm::event::{KeyCode, KeyModifiers};
 
 use super::{App, Effect, Form, List, Picker, Prompt, Purpose};
-use crate::debugger::view::{Command, Finding, Port};
-use crate::tui::action::Action;
-use crate::tui::keys::Key;
+use crate::protocol::{Command, Finding, Port};
+use crate::tui::keys::action::Action;
+use crate::tui::keys::key::Key;
 use crate::tui::layout::Pane;
 
 const PAGE: isize = 10;

@@ -9,9 +9,9 @@ use fuzzy_matcher::skim::SkimMatcherV2;
 
 use super::overlay::rows_for;
 use super::{App, List, Overlay};
-use crate::debugger::view::{Place, PredicateInfo, Source};
+use crate::protocol::{Place, PredicateInfo, Source};
 use crate::tui::field::Field;
-use crate::tui::keys::Key;
+use crate::tui::keys::key::Key;
 
 pub struct Picker {
     pub field: Field,

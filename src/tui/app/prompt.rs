@@ -5,11 +5,10 @@ use std::path::PathBuf;
 use crossterm::event::KeyCode;
 
 use super::{App, Effect, Overlay, Question};
-use crate::debugger::view::{Command, JumpPort, Severity};
-use crate::session::protocol::Request;
-use crate::tui::action::Action;
+use crate::protocol::{Command, JumpPort, Request, Severity};
 use crate::tui::field::Field;
-use crate::tui::keys::Key;
+use crate::tui::keys::action::Action;
+use crate::tui::keys::key::Key;
 use crate::tui::layout::Pane;
 use crate::tui::store::KEPT_ENTRIES;
 use crate::tui::transcript::Kind;

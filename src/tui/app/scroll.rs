@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use ratatui::layout::Rect;
 
-use crate::debugger::view::{EventNumber, TraceLine};
+use crate::protocol::{EventNumber, TraceLine};
 use crate::tui::text::wrap;
 use crate::tui::transcript::Visible;
 

@@ -2,8 +2,8 @@
 //! searches the trace.
 
 use super::App;
-use crate::debugger::view::{Command, Place, Severity};
-use crate::tui::action::Action;
+use crate::protocol::{Command, Place, Severity};
+use crate::tui::keys::action::Action;
 use crate::tui::layout::Pane;
 
 impl App {

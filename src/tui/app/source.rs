@@ -9,9 +9,9 @@ use std::sync::Arc;
 use ratatui::layout::Rect;
 
 use super::App;
-use crate::debugger::view::{Cursor, Origin, Place, Severity, Source};
-use crate::tui::action::Action;
+use crate::protocol::{Cursor, Origin, Place, Severity, Source};
 use crate::tui::highlight::comment_depths;
+use crate::tui::keys::action::Action;
 use crate::tui::layout::Pane;
 use crate::tui::rows::{PIECE, Row, Rows};
 

@@ -3,10 +3,9 @@
 use ratatui::style::Style;
 
 use super::{Canvas, from_column};
-use crate::debugger::view::{Outcome, Severity, State, Stop};
-use crate::session::protocol::Watching;
-use crate::tui::action::Action;
+use crate::protocol::{Outcome, Severity, State, StopReason, Watching};
 use crate::tui::app::{App, Overlay, Purpose};
+use crate::tui::keys::action::Action;
 use crate::tui::layout::Pane;
 use crate::tui::text::{self, width};
 
@@ -230,7 +229,7 @@ fn current_message(app: &App) -> Option<(Style, String)> {
         &app.view.state,
     ) {
         (Some(found), _) => Some((theme.severity(found.severity), found.message.clone())),
-        (None, State::Paused(stop)) if stop.note == Stop::INTERRUPTED => {
+        (None, State::Paused(stop)) if stop.reason == StopReason::Interrupt => {
             let why = app.keymap.hint(Action::Why);
             Some((
                 theme.port(stop.port),
@@ -472,9 +471,11 @@ fn action_hints(app: &App) -> Vec<(String, &'static str)> {
         name if name == "backspace" && !app.display.ascii => "⌫".to_owned(),
         name => name,
     };
-    for_pane
+    let offered = for_pane
         .iter()
         .chain(unsaid)
+        .filter(|(action, _)| app.missing_for(*action).is_none());
+    offered
         .chain(&[(Help, "help")])
         .map(|&(action, label)| (key(action), label))
         .collect()

@@ -6,7 +6,7 @@ use ratatui::layout::{Margin, Rect};
 use ratatui::style::Style;
 
 use super::{Canvas, from_row};
-use crate::debugger::view::{Explanation, Origin};
+use crate::protocol::{Explanation, Origin};
 use crate::tui::text::wrap;
 
 /// The cursor and the rank take this many columns.

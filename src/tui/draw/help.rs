@@ -4,8 +4,8 @@ use ratatui::layout::{Margin, Rect};
 use ratatui::style::Style;
 
 use super::{Canvas, from_column};
-use crate::tui::action::{ACTIONS, LEGEND, TYPING_KEYS};
 use crate::tui::app::App;
+use crate::tui::keys::action::{ACTIONS, LEGEND, TYPING_KEYS};
 
 const KEYS_WIDTH: usize = 15;
 const COLUMN_WIDTH: usize = 65;
@@ -23,13 +23,13 @@ fn rows(app: &App) -> Vec<Row> {
                 .collect::<Vec<_>>()
                 .join(" ")
         };
-        sections.push((
-            group[0].group,
-            group
-                .iter()
-                .map(|info| (keys(info.action), Some(info.help)))
-                .collect(),
-        ));
+        let offered = group
+            .iter()
+            .filter(|info| app.missing_for(info.action).is_none());
+        let rows: Vec<Row> = offered
+            .map(|info| (keys(info.action), Some(info.help)))
+            .collect();
+        sections.extend((!rows.is_empty()).then_some((group[0].group, rows)));
     }
     for (heading, table) in [("While typing", TYPING_KEYS), ("Markers", LEGEND)] {
         sections.push((

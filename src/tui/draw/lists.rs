@@ -5,12 +5,12 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::Canvas;
-use crate::debugger::view::{
+use crate::protocol::{
     BindingKind, BindingRow, ChoicepointRow, Fate, FrameRow, NodeStatus, Place, Port, Selection,
     State, TableRow, TestOutcome, TestRow, TreeRow,
 };
-use crate::tui::action::Action;
 use crate::tui::app::App;
+use crate::tui::keys::action::Action;
 use crate::tui::layout::Pane;
 use crate::tui::text::{self, Pen, width};
 use crate::tui::transcript::Kind;

@@ -6,10 +6,10 @@ use ratatui::style::Style;
 
 use super::source::breakpoint_sign;
 use super::{Canvas, from_column, from_row};
-use crate::debugger::view::{BreakpointRow, Port, Target};
-use crate::tui::action::Action;
+use crate::protocol::{BreakpointRow, Port, Target};
 use crate::tui::app::{App, Form, List, Picker, describe_target};
 use crate::tui::editor::{CONFLICT_MARGIN, RowKind};
+use crate::tui::keys::action::Action;
 use crate::tui::text::{self, Pen};
 
 /// Where the rows of a change on disk show.

@@ -7,9 +7,7 @@ use ratatui::layout::Position;
 use ratatui::style::Style;
 
 use super::Canvas;
-use crate::debugger::view::{
-    BreakpointRow, Fate, Place, Selection, Severity, Source, State, Target,
-};
+use crate::protocol::{BreakpointRow, Fate, Place, Selection, Severity, Source, State, Target};
 use crate::tui::app::{App, gutter_width};
 use crate::tui::editor::Editor;
 use crate::tui::field::byte_offset;

@@ -16,8 +16,8 @@ use std::{env, fs, io};
 use tui_textarea::{CursorMove, TextArea};
 
 use super::field::byte_offset;
-use super::files::{save, unused_name, write_atomically};
 use super::highlight::comment_depths;
+use crate::unix::saving::{save, unused_name, write_atomically};
 use contents::Contents;
 use typing::Change;
 

@@ -12,7 +12,7 @@ use tui_textarea::TextArea;
 
 use super::Editor;
 use super::contents::{Charset, Letter, text_of};
-use crate::tui::keys::Key;
+use crate::tui::keys::key::Key;
 
 /// What was last cut or copied. It outlives the edit that it came from.
 pub struct Clip {

@@ -9,7 +9,7 @@ use std::hash::{BuildHasher, RandomState};
 use serde::{Deserialize, Serialize};
 
 use super::{KEPT_ENTRIES, stable_hash};
-use crate::debugger::view::{Breakpoint, Target};
+use crate::protocol::{Breakpoint, Target};
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Kept {

@@ -14,8 +14,8 @@ use std::{io, thread};
 
 use serde::{Deserialize, Serialize};
 
-use super::files::{unused_name, write_atomically};
-use crate::debugger::view::Breakpoint;
+use crate::protocol::Breakpoint;
+use crate::unix::saving::{unused_name, write_atomically};
 use merge::Kept;
 
 const VERSION: i64 = 1;

@@ -17,7 +17,7 @@ use super::colour::{
     FAIR_CONTRAST, GOOD_CONTRAST, WHITE, blend, contrast, is_light, opposite, with_contrast,
 };
 use super::display::hue;
-use crate::debugger::view::{Port, Severity};
+use crate::protocol::{Port, Severity};
 
 /// How much of the text's colour is in a selection colour of our own making.
 const SELECTION_ALPHA: u8 = 36;

@@ -1,0 +1,305 @@
+//! Keeping the program's files whole when events are dropped, or when the debugger ends in the
+//! past.
+//!
+//! A new future goes on with the streams as they were, so the files that it has open must be as
+//! they were too. Other files stay as the dropped events left them, unless that would lose text.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::outbox::{Outbox, Remarks};
+use crate::builtins::host::{HostRequest, WriteAt};
+use crate::builtins::streams::{self, Device, OutputFile, Stream, Streams};
+use crate::debugger::history::{ChangeCount, Obstacle, Restore};
+use crate::debugger::inspect::Replayer;
+use crate::debugger::inspect::wording::{listed, short_name};
+use crate::protocol::Severity;
+
+#[derive(Default)]
+pub struct OpenFiles {
+    /// The output files of the newest event, for when the run is left in the past.
+    newest: Vec<OutputFile>,
+    finished: Vec<Finished>,
+}
+
+/// A file that dropped events had written to its end, and that the new future has not yet got as
+/// far with.
+struct Finished {
+    stream: u32,
+    path: PathBuf,
+    bytes: Arc<[u8]>,
+}
+
+fn names(paths: &[&Rc<Path>]) -> String {
+    listed(
+        &paths
+            .iter()
+            .map(|path| short_name(path))
+            .collect::<Vec<_>>(),
+    )
+}
+
+impl OpenFiles {
+    /// The files that the newest event is writing, and that have no finished text to go back to.
+    pub fn unfinished(&self) -> impl Iterator<Item = &OutputFile> {
+        self.newest.iter().filter(|file| {
+            self.finished
+                .iter()
+                .all(|finished| finished.path != file.path)
+        })
+    }
+
+    /// For a run at its newest event.
+    pub fn note(&mut self, replayer: &Replayer) {
+        let Some(table) = replayer.machine().state::<Streams>() else {
+            return;
+        };
+        self.newest = table
+            .files_being_written()
+            .map(|(_, file)| file.clone())
+            .collect();
+        // After a retry, another stream may be the one that rewrites the file.
+        self.finished.retain_mut(|finished| {
+            let mut written = table.files_being_written();
+            let rewriting =
+                written.find(|(_, file)| file.path == finished.path && file.offset.is_some());
+            let Some((stream, _)) = rewriting else {
+                return false;
+            };
+            finished.stream = stream;
+            table[stream].position.bytes < finished.bytes.len()
+        });
+    }
+
+    /// Undoes what the dropped events did to the open files, and tells what became of each file
+    /// that they changed.
+    pub fn put_back(&mut self, replayer: &mut Replayer) -> Remarks {
+        let (count, newest) = (
+            replayer.run.cursor.position().file_changes,
+            std::mem::take(&mut self.newest),
+        );
+        // Nothing will finish these. An appended text loses nothing by being cut short, and another
+        // does.
+        let (appended, unfinished): (Vec<_>, Vec<_>) =
+            newest.into_iter().partition(|file| file.offset.is_none());
+        for mut file in appended
+            .into_iter()
+            .filter(|file| !file.pending.is_empty() && !is_open(replayer, &file.path))
+        {
+            replayer.ask_outside(file.take_pending());
+        }
+        let changed = replayer.history.journal().files.changed_since(count);
+        let (mut remarks, mut tried) = (Vec::new(), Vec::new());
+        for path in &changed {
+            let (is_open, is_unfinished) = (
+                is_open(replayer, path),
+                unfinished.iter().any(|file| file.path == **path),
+            );
+            if is_open || is_unfinished {
+                let finished = (!is_unfinished)
+                    .then(|| finished_text(replayer, path))
+                    .flatten();
+                match undo(
+                    replayer,
+                    path,
+                    count,
+                    if is_open {
+                        Restore::AsLeft
+                    } else {
+                        Restore::AsFound
+                    },
+                ) {
+                    Ok(()) => self.finished.extend(finished),
+                    Err(obstacle) => remarks.push((
+                        Severity::Warning,
+                        leave_open_file(replayer, path, &obstacle),
+                    )),
+                }
+                tried.push(path);
+            }
+        }
+        if tried.len() > remarks.len() {
+            // The text that is gone from an open file may have been the only copy of one that was
+            // deleted.
+            let deleted = replayer.history.journal().files.deleted_since(count);
+            deleted
+                .iter()
+                .for_each(|path| _ = undo(replayer, path, count, Restore::AsFound));
+        }
+        remarks.extend(self.tell_of_files(replayer, &changed, &tried, count));
+        remarks
+    }
+
+    fn tell_of_files(
+        &self,
+        replayer: &Replayer,
+        changed: &[Rc<Path>],
+        tried: &[&Rc<Path>],
+        count: ChangeCount,
+    ) -> Remarks {
+        let still_changed = replayer.history.journal().files.changed_since(count);
+        let (mut kept, restored): (Vec<_>, Vec<_>) = changed
+            .iter()
+            .partition(|path| still_changed.contains(path));
+        kept.retain(|path| !tried.contains(path));
+        let is_half_written = |path: &&Rc<Path>| {
+            self.finished
+                .iter()
+                .any(|finished| finished.path == ***path)
+        };
+        let (half_written, restored): (Vec<_>, Vec<_>) =
+            restored.into_iter().partition(is_half_written);
+        let sentences = [
+            (
+                &half_written,
+                format!(
+                    "{} is half written again, as it was then; it gets its finished text back if you end the run here",
+                    names(&half_written)
+                ),
+            ),
+            (
+                &restored,
+                format!(
+                    "What the dropped events did to {} is undone",
+                    names(&restored)
+                ),
+            ),
+            (
+                &kept,
+                format!("What the dropped events did to {} stays", names(&kept)),
+            ),
+        ];
+        sentences
+            .into_iter()
+            .filter(|(paths, _)| !paths.is_empty())
+            .map(|(_, sentence)| (Severity::Info, sentence))
+            .collect()
+    }
+
+    /// For a run at its newest event that is about to be closed. A file that a new future has half
+    /// written gets back the text that the dropped events had finished.
+    pub fn restore_finished(&mut self, replayer: &mut Replayer, outbox: &mut Outbox) {
+        self.note(replayer);
+        let streams: Vec<u32> = self
+            .finished
+            .iter()
+            .map(|finished| finished.stream)
+            .collect();
+        // Nothing more is written to one that something else has changed either.
+        streams.into_iter().for_each(|stream| {
+            streams::table(replayer.machine_mut())[stream] = Stream::new(Device::Null)
+        });
+        for path in self.write_finished_files(replayer) {
+            outbox.log(
+                replayer.number(),
+                &format!("{} has its finished text back", short_name(&path)),
+            );
+        }
+    }
+
+    fn write_finished_files(&mut self, replayer: &Replayer) -> Vec<PathBuf> {
+        let mut finished = std::mem::take(&mut self.finished);
+        finished.retain(|Finished { path, bytes, .. }| {
+            let is_as_left = replayer.history.journal_mut().is_as_left(path);
+            is_as_left
+                && replayer
+                    .ask_outside(HostRequest::WriteFile(
+                        path.clone(),
+                        WriteAt::Truncating(0),
+                        bytes.to_vec(),
+                    ))
+                    .done()
+                    .is_ok()
+        });
+        finished.into_iter().map(|finished| finished.path).collect()
+    }
+
+    /// Leaves the files as the newest event would, without a replay, which could take longer than
+    /// the process has.
+    pub fn leave_from_the_past(&mut self, replayer: &Replayer) {
+        let unfinished = self.unfinished().cloned().collect::<Vec<_>>();
+        self.write_finished_files(replayer);
+        for mut file in unfinished
+            .into_iter()
+            .filter(|file| !file.pending.is_empty())
+        {
+            replayer.ask_outside(file.take_pending());
+        }
+    }
+}
+
+fn is_open(replayer: &Replayer, path: &Path) -> bool {
+    let table = replayer.machine().state::<Streams>();
+    table.is_some_and(|table| table.files().any(|(_, open)| open == path))
+}
+
+fn undo(
+    replayer: &Replayer,
+    path: &Path,
+    count: ChangeCount,
+    restore: Restore,
+) -> Result<(), Obstacle> {
+    replayer.history.journal_mut().undo(path, count, restore)
+}
+
+/// What a file holds now, if the current event is in the middle of rewriting it.
+fn finished_text(replayer: &Replayer, path: &Path) -> Option<Finished> {
+    let mut written = replayer.machine().state::<Streams>()?.files_being_written();
+    let (stream, _) = written.find(|(_, file)| file.path == path && file.offset.is_some())?;
+    let bytes = replayer
+        .ask_outside(HostRequest::ReadFile(path.to_owned()))
+        .bytes()
+        .ok()?;
+    Some(Finished {
+        stream,
+        path: path.to_owned(),
+        bytes,
+    })
+}
+
+/// Keeps the streams on a file that could not be put back from damaging it, and says so.
+fn leave_open_file(replayer: &mut Replayer, path: &Path, obstacle: &Obstacle) -> String {
+    let (table, mut consequence) = (streams::table(replayer.machine_mut()), "");
+    for stream in table
+        .files()
+        .filter(|(_, open)| *open == path)
+        .map(|(stream, _)| stream)
+        .collect::<Vec<_>>()
+    {
+        match &mut table[stream].device {
+            // The dropped events have appended this already.
+            Device::File(file) if file.offset.is_none() => file.pending.clear(),
+            device @ Device::File(_) => {
+                (*device, consequence) = (
+                    Device::Null,
+                    ", and what the run still writes to that stream is dropped",
+                );
+            }
+            _ => {}
+        }
+    }
+    format!(
+        "{} was open, but is left as it is because {obstacle}{consequence}",
+        short_name(path)
+    )
+}
+
+/// For a run that has been cut short.
+pub fn tell_of_unfinished_files(replayer: &Replayer, outbox: &mut Outbox) {
+    let files = replayer
+        .machine()
+        .state::<Streams>()
+        .into_iter()
+        .flat_map(Streams::files_being_written);
+    let names: Vec<String> = files
+        .filter(|(_, file)| file.offset.is_some())
+        .map(|(_, file)| short_name(&file.path))
+        .collect();
+    if !names.is_empty() {
+        outbox.log(
+            replayer.number(),
+            &format!("The run has not finished writing {}", listed(&names)),
+        );
+    }
+}

@@ -1,0 +1,3 @@
+//! The implementations of [`crate::protocol::Engine`].
+
+pub mod native;

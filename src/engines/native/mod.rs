@@ -1,0 +1,127 @@
+//! Our own engine: the debugger on our machine, and the explanations of its runs.
+
+mod host;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::builtins::host::Host;
+use crate::builtins::overlay_host::OverlayHost;
+use crate::debugger::Debugger;
+use crate::explain::{self, Question};
+use crate::protocol::{
+    Capability, Command, Engine, EngineFactory, Progress, Report, StopReason, TestRow, View,
+    Viewport,
+};
+use host::SessionHost;
+
+/// Makes engines for a session, for a program whose `argv` flag holds these words.
+pub fn factory(argv: Vec<String>) -> EngineFactory {
+    Arc::new(move |io, interrupt| {
+        let (is_attended, host) = (io.is_attended(), SessionHost::new(io, interrupt.clone()));
+        // The tests run unasked, and beside a run that may have the same files open.
+        let host: Box<dyn Host> = if is_attended {
+            Box::new(host)
+        } else {
+            Box::new(OverlayHost::new(host))
+        };
+        let mut engine = NativeEngine::new(host, interrupt);
+        engine.debugger.set_argv(&argv);
+        Box::new(engine)
+    })
+}
+
+pub struct NativeEngine {
+    pub debugger: Debugger,
+    explanation_time: Duration,
+}
+
+impl NativeEngine {
+    pub fn new(host: Box<dyn Host>, interrupt: Arc<AtomicBool>) -> NativeEngine {
+        NativeEngine {
+            debugger: Debugger::new(host, interrupt),
+            explanation_time: explain::DEFAULT_TIME,
+        }
+    }
+
+    fn explain(&mut self, question: Question) {
+        let (replayer, facts) = self.debugger.lend_run();
+        let response = explain::respond(replayer, facts, question, self.explanation_time);
+        if response.has_moved {
+            self.debugger.pause_here();
+        }
+        response
+            .reports
+            .into_iter()
+            .for_each(|report| self.debugger.report(report));
+    }
+}
+
+impl Engine for NativeEngine {
+    fn capabilities(&self) -> &'static [Capability] {
+        Capability::ALL
+    }
+
+    fn load(&mut self, path: &Path) {
+        self.debugger.load(path);
+    }
+
+    fn reload(&mut self, path: &Path) {
+        self.debugger.reload(path);
+    }
+
+    fn note_change(&mut self, path: &Path, is_own: bool) -> bool {
+        self.debugger.note_change(path, is_own)
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        self.debugger.files()
+    }
+
+    fn command(&mut self, command: Command) {
+        // With no pause to ask about, the debugger refuses a question as it does a step.
+        let is_paused = self.debugger.is_paused();
+        let question = match command {
+            Command::Why if is_paused => Question::Why,
+            Command::WhoBound(selection, path) if is_paused => {
+                Question::WhoBound(self.debugger.selected_activation(selection), path)
+            }
+            Command::WhoLeft(row) if is_paused => {
+                Question::WhoLeft(self.debugger.choice_at_row(row))
+            }
+            Command::LimitExplanations(time) => return self.explanation_time = time,
+            other => return self.debugger.command(other),
+        };
+        self.explain(question);
+    }
+
+    fn advance(&mut self) -> bool {
+        self.debugger.advance()
+    }
+
+    fn progress(&self) -> Progress {
+        self.debugger.progress()
+    }
+
+    fn stop_reason(&self) -> Option<StopReason> {
+        self.debugger.stop_reason()
+    }
+
+    fn is_looping(&mut self) -> bool {
+        explain::is_looping(self.debugger.lend_run().0)
+    }
+
+    fn take_reports(&mut self) -> Vec<Report> {
+        self.debugger.take_reports()
+    }
+
+    fn view(&mut self, viewport: &Viewport) -> View {
+        self.debugger.view(viewport)
+    }
+
+    fn run_tests(&mut self) -> Vec<TestRow> {
+        self.debugger.run_tests()
+    }
+}

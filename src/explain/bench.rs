@@ -1,0 +1,250 @@
+//! Copies of the machine on which a goal can be run again, and the bounds on such a run.
+//!
+//! Invariants:
+//! - A copy never reaches the outside. It reads what the real run read, and what it writes is
+//!   dropped.
+//! - A run is bounded in inferences, so the same run gets the same result. The clock ends only one
+//!   whose built-ins work on ever larger terms, or whose explanation is out of time.
+//! - Atoms are never freed, so all the runs on one bench share a ration of them.
+
+use std::rc::Rc;
+
+use super::Explainer;
+use super::inquiry::Stopper;
+use super::program::Program;
+use super::survey::Survey;
+use crate::builtins::host::{self, Host, HostError, HostReply, HostRequest};
+use crate::machine::{Filter, Machine, Reveal, Stop};
+use crate::term::{Atom, Cell};
+use crate::unix::processor_time;
+
+/// Inferences between two looks at the clock.
+pub const STRIDE: u64 = 512;
+/// The seconds of processor time that an inference may take on average. An unoptimised build is
+/// that much slower.
+pub const SECONDS_PER_INFERENCE: f64 = if cfg!(debug_assertions) { 5e-6 } else { 2.5e-7 };
+const LEAST_TIMED: u64 = 100_000;
+/// How far the stacks of a copy may grow, and the size beyond which a machine is not copied over
+/// and over.
+const STACK_BYTES: usize = 64 << 20;
+const LARGEST_MACHINE: usize = 256 << 20;
+const ATOM_BYTES: usize = 64 << 20;
+/// One run may take this part of what is left of that.
+const ATOM_PART: usize = 4;
+const MOST_REPLIES: usize = 20_000;
+const LARGEST_EXPRESSION: u64 = 1_000;
+const HOOK_INFERENCES: u64 = 100_000;
+
+/// How many requests of a bench's copies had no reply from the real run.
+type Refusals = Rc<std::cell::Cell<u64>>;
+
+/// Gives each request the reply that the real run got for it.
+struct Sandbox {
+    replies: Rc<[(HostRequest, HostReply)]>,
+    next: usize,
+    refusals: Refusals,
+}
+
+impl Host for Sandbox {
+    fn request(&mut self, request: HostRequest) -> HostReply {
+        use HostRequest::*;
+        if matches!(request, Write(..) | Flush | WriteFile(..) | Sleep(_)) {
+            return HostReply::Done;
+        }
+        let is_same = |(asked, _): &(HostRequest, HostReply)| *asked == request;
+        if let Some(distance) = self.replies[self.next..].iter().position(is_same) {
+            self.next += distance + 1;
+            return self.replies[self.next - 1].1.clone();
+        }
+        match (&request, self.replies.iter().rfind(|entry| is_same(entry))) {
+            (ReadLine { .. }, _) => HostReply::Bytes([].into()),
+            (_, Some((_, reply))) => reply.clone(),
+            _ => {
+                self.refusals.set(self.refusals.get() + 1);
+                HostReply::Error(HostError {
+                    kind: std::io::ErrorKind::Unsupported,
+                    message: "Not available in a trial".into(),
+                })
+            }
+        }
+    }
+}
+
+/// A machine that stands just before a goal.
+pub struct Bench {
+    pub machine: Machine,
+    replies: Rc<[(HostRequest, HostReply)]>,
+    next_reply: usize,
+    refusals: Refusals,
+    atom_bytes: std::cell::Cell<usize>,
+}
+
+/// The explanation is out of time or interrupted. The runs so far still count.
+pub struct Stopped;
+
+impl Explainer<'_> {
+    /// A copy of the machine at an event, which goes on as the real run did and cannot reach the
+    /// outside.
+    pub(super) fn sandboxed_at(&mut self, event: u64) -> Option<Machine> {
+        Some(self.bench_at(event)?.machine)
+    }
+
+    fn bench_at(&mut self, event: u64) -> Option<Bench> {
+        if self.replayer.history.first() > 1
+            || self.replayer.history.at_or_before(event) != Some(event)
+        {
+            return None;
+        }
+        let run = self.unless_cancelled(|explainer| explainer.replayer.history.open_at(event))?;
+        let replies = self
+            .replayer
+            .history
+            .journal()
+            .entries()
+            .take(MOST_REPLIES)
+            .cloned()
+            .collect();
+        let mut bench = Bench {
+            next_reply: run.cursor.position().replies.min(MOST_REPLIES),
+            machine: run.driver.machine,
+            replies,
+            refusals: Refusals::default(),
+            atom_bytes: ATOM_BYTES.into(),
+        };
+        // The flag is the stopper's to read: a machine would clear it.
+        (bench.machine.interrupt, bench.machine.beacon) = (Default::default(), None);
+        let sandbox = bench.sandbox();
+        host::connect(&mut bench.machine, sandbox);
+        Some(bench)
+    }
+
+    /// For the goal that is called at this event, or for the whole query.
+    pub(super) fn bench(&mut self, call: Option<u64>) -> Option<Bench> {
+        // A copy from before a change of the program would not be the program that has run.
+        if self
+            .facts
+            .interventions
+            .has_changed_program(call.unwrap_or(1) + 1..=self.replayer.number().saturating_sub(1))
+        {
+            return None;
+        }
+        let mut bench = self
+            .bench_at(call.unwrap_or(1))
+            .filter(|own| own.machine.stack_bytes() <= LARGEST_MACHINE)?;
+        let machine = &mut bench.machine;
+        let (frame, query) = (
+            machine.current_frame(),
+            machine.arguments_of(machine.query_frame()),
+        );
+        let (module, goal, kept) = match (call, query) {
+            (None, &[goal, kept]) => (Atom::USER, goal, kept),
+            _ => (
+                machine.database[machine.frames()[frame].predicate].module,
+                machine.goal_of(frame),
+                Cell::NIL,
+            ),
+        };
+        machine.start(module, goal, kept);
+        let stack_bytes = machine.stack_bytes() + STACK_BYTES;
+        let limits = &mut machine.limits;
+        limits.stack_bytes = limits.stack_bytes.min(stack_bytes);
+        (limits.expression_size, limits.hook_inferences) = (LARGEST_EXPRESSION, HOOK_INFERENCES);
+        machine.trim();
+        Some(bench)
+    }
+}
+
+impl Bench {
+    pub fn program(&mut self) -> Program {
+        let mut program = Program::read(&mut self.machine);
+        program.count_goal(
+            &self.machine.heap,
+            self.machine.arguments_of(self.machine.query_frame())[0],
+        );
+        // A library that the goal needs is loaded here once, and not in each trial.
+        for clause in program.texts.iter().map(|text| &text.clause) {
+            clause
+                .sites()
+                .filter_map(|site| clause.callee(&site))
+                .for_each(|callee| _ = self.machine.link(callee));
+        }
+        program
+    }
+
+    fn sandbox(&self) -> Box<Sandbox> {
+        let next = self.next_reply.min(self.replies.len());
+        Box::new(Sandbox {
+            replies: self.replies.clone(),
+            next,
+            refusals: self.refusals.clone(),
+        })
+    }
+
+    pub fn copy(&self) -> Machine {
+        let mut machine = self.machine.clone();
+        host::connect(&mut machine, self.sandbox());
+        machine
+    }
+
+    /// How many requests of the copies have had no reply from the real run.
+    pub fn refusals(&self) -> u64 {
+        self.refusals.get()
+    }
+
+    /// Whether a copy's goal succeeds; `None` if it has not ended within so many inferences.
+    pub fn run(
+        &self,
+        machine: &mut Machine,
+        allowance: u64,
+        survey: Option<&mut Survey>,
+        stopper: &Stopper,
+    ) -> Result<Option<bool>, Stopped> {
+        let (ration, abandoned) = (
+            self.atom_bytes.get() / ATOM_PART,
+            machine.counters.abandoned,
+        );
+        let mut left = ration;
+        let outcome = Atom::rationed(&mut left, || run(machine, allowance, survey, stopper));
+        self.atom_bytes.set(self.atom_bytes.get() - (ration - left));
+        // A hook that was given up has thrown what the real one would not.
+        Ok(outcome?.filter(|_| machine.counters.abandoned == abandoned))
+    }
+}
+
+fn run(
+    machine: &mut Machine,
+    allowance: u64,
+    mut survey: Option<&mut Survey>,
+    stopper: &Stopper,
+) -> Result<Option<bool>, Stopped> {
+    let (last_inference, slowness) = (
+        machine.counters.inferences + allowance,
+        if survey.is_some() { 20.0 } else { 1.0 },
+    );
+    let deadline =
+        processor_time() + slowness * SECONDS_PER_INFERENCE * (allowance + LEAST_TIMED) as f64;
+    if survey.is_some() {
+        machine.set_filter(Filter {
+            from_event: 0,
+            ..Filter::default()
+        });
+        machine.set_reveal(Reveal::User);
+    }
+    machine.limits.alarm = 0;
+    loop {
+        match machine.run() {
+            Stop::Answer { .. } => return Ok(Some(true)),
+            Stop::Alarm if stopper.must_stop() => return Err(Stopped),
+            Stop::Alarm if machine.counters.inferences >= last_inference => return Ok(None),
+            Stop::Alarm if processor_time() > deadline => return Ok(Some(false)),
+            Stop::Alarm => {
+                machine.limits.alarm = last_inference.min(machine.counters.inferences + STRIDE)
+            }
+            Stop::Port(port) => survey
+                .iter_mut()
+                .for_each(|survey| survey.observe(machine, port)),
+            Stop::Uncaught | Stop::Requested => {}
+            _ => return Ok(Some(false)),
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! Why was this exception raised? The goal that raised it, where its bad argument came from, and
+//! its callers.
+
+use super::Explainer;
+use super::origin::{Lead, search};
+use super::program::{Role, Text};
+use super::repairs::{CAUTION, scored};
+use super::survey::Survey;
+use super::wording::{finding, plain};
+use crate::atom;
+use crate::debugger::inspect::{Inspector, Visit};
+use crate::debugger::runtime::event::Event;
+use crate::machine::Port;
+use crate::protocol::{EventNumber, Explanation, Finding};
+use crate::term::{Atom, Cell};
+
+const MOST_MESSAGE_LINES: usize = 5;
+const MOST_CALLERS: usize = 3;
+/// An edit that is less likely than this is not worth a line beside the error itself.
+const LEAST_REPAIR_SCORE: f64 = 0.6;
+
+/// What the stack tells at the first port of an exception.
+struct Raising {
+    message: String,
+    goal: Finding,
+    callers: Vec<Finding>,
+    culprit: Option<Lead>,
+    /// The ids of the clauses on the stack.
+    clauses: Vec<u64>,
+}
+
+impl Explainer<'_> {
+    pub(super) fn why_raised(&mut self) -> Explanation {
+        let raising = match self.within(0.4, Self::first_port_of_exception) {
+            Some(event) if event < self.replayer.number() => self.look_at(event, raising),
+            _ => None,
+        };
+        let Raising {
+            message,
+            mut goal,
+            callers,
+            culprit,
+            clauses,
+        } = raising.unwrap_or_else(|| self.replayer.look(self::raising));
+        let mut lines = message.lines().map(str::trim);
+        let title = format!("Exception: {}", lines.next().unwrap_or_default());
+        goal.details
+            .splice(..0, lines.take(MOST_MESSAGE_LINES).map(plain));
+        let mut findings = vec![goal];
+        if let Some(lead) = culprit.filter(|lead| {
+            !findings[0]
+                .event
+                .is_some_and(|call| lead.is_written_at(call))
+        }) {
+            findings.extend(self.within(0.5, |explainer| explainer.origins(lead)).pop());
+        }
+        let suspicion = |text: &Text, _: Role| {
+            if clauses.contains(&text.clause.id) {
+                1.0
+            } else {
+                0.8
+            }
+        };
+        findings.extend(self.likely_repair(suspicion));
+        findings.extend(callers);
+        Explanation { title, findings }
+    }
+
+    /// The best edit with which the whole query succeeds, if it is a likely one.
+    pub(super) fn likely_repair(
+        &mut self,
+        suspicion: impl Fn(&Text, Role) -> f64,
+    ) -> Option<Finding> {
+        let mut bench = self.bench(None)?;
+        let program = bench.program();
+        let repairs = scored(
+            self.repairs(&bench, &program, LEAST_REPAIR_SCORE, &suspicion),
+            &Survey::default(),
+        );
+        let (_, repair) = repairs
+            .first()
+            .filter(|(score, _)| *score >= LEAST_REPAIR_SCORE)?;
+        let mut finding = self.repair_finding(repair);
+        finding.details.push(plain(CAUTION));
+        Some(finding)
+    }
+
+    /// The start of the row of Exception ports that ends here.
+    fn first_port_of_exception(&mut self) -> Option<EventNumber> {
+        let (now, mut reach) = (self.replayer.number(), 1_000);
+        loop {
+            let (from, mut first) = (
+                now.saturating_sub(reach).max(self.replayer.history.first()),
+                None,
+            );
+            self.follow(from, now, |inspector| {
+                first = match inspector.event {
+                    Event::Port(Port::Exception) | Event::Overflow => {
+                        first.or(Some(inspector.number))
+                    }
+                    Event::Ended(_) => first,
+                    _ => None,
+                };
+                Visit::Next
+            })?;
+            if first != Some(from) || from <= self.replayer.history.first() {
+                return first;
+            }
+            reach *= 32;
+        }
+    }
+}
+
+fn raising(inspector: &mut Inspector) -> Raising {
+    let message = inspector.exception_message();
+    let frame = inspector
+        .shown_frame(inspector.machine.current_frame())
+        .unwrap_or(inspector.machine.current_frame());
+    let mut goal = finding(
+        format!("{} raised it", inspector.goal_text(frame)),
+        inspector.call_place(frame),
+        inspector.call_event(frame),
+    );
+    let ball = inspector.machine.pending_exception().unwrap_or(Cell::NIL);
+    let formal = inspector
+        .machine
+        .heap
+        .matching(ball, Atom::ERROR)
+        .map_or(Cell::NIL, |[formal, _]| formal);
+    if formal == Cell::atom(atom!("instantiation_error")) {
+        goal.details.extend(
+            unbound_variables(inspector, frame)
+                .into_iter()
+                .take(3)
+                .map(plain),
+        );
+    }
+    let culprit = culprit_of(inspector, frame, formal);
+    let (mut callers, mut clauses) = (Vec::<Finding>::new(), Vec::new());
+    let outwards = std::iter::successors(Some(frame), |frame| {
+        Some(inspector.caller_of(*frame)?.0.frame)
+    });
+    let frames: Vec<usize> = outwards
+        .skip(1)
+        .take(200)
+        .take_while(|frame| *frame > inspector.machine.query_frame())
+        .collect();
+    for frame in frames {
+        clauses.extend(inspector.machine.clause_of(frame).map(|clause| clause.id));
+        let place = inspector.call_place(frame);
+        if callers.len() < MOST_CALLERS && callers.iter().all(|known| known.place != place) {
+            let called = inspector.as_called(frame, |inspector| inspector.goal_text(frame));
+            callers.push(finding(
+                format!("inside {called}"),
+                place,
+                inspector.call_event(frame),
+            ));
+        }
+    }
+    Raising {
+        message,
+        goal,
+        callers,
+        culprit,
+        clauses,
+    }
+}
+
+/// The value that a type or domain error complains of, among the goal's arguments.
+fn culprit_of(inspector: &mut Inspector, frame: usize, formal: Cell) -> Option<Lead> {
+    let heap = &inspector.machine.heap;
+    let [kind, value] = heap
+        .matching(formal, atom!("type_error"))
+        .or_else(|| heap.matching(formal, atom!("domain_error")))?;
+    let named = heap
+        .matching(value, Atom::SLASH)
+        .filter(|_| kind == Cell::atom(atom!("evaluable")));
+    let is_culprit = |term: Cell| match named {
+        Some([name, arity]) => {
+            term.is_callable()
+                && term.name() == name.name()
+                && Cell::count(heap.arity(term)) == arity
+        }
+        None => !term.is_variable() && term.key() == value.key(),
+    };
+    let path = search(heap, inspector.machine.arguments_of(frame), is_culprit)?;
+    Lead::of_argument(inspector, frame, &path)
+}
+
+/// The caller's variables that stand unbound in the goal's text.
+fn unbound_variables(inspector: &mut Inspector, frame: usize) -> Vec<String> {
+    let Some((caller, _)) = inspector.caller_of(frame) else {
+        return Vec::new();
+    };
+    let goal = inspector.machine.goal_of(frame);
+    // What `is/2` is to bind is meant to be unbound.
+    let goal = inspector
+        .machine
+        .heap
+        .matching(goal, Atom::IS)
+        .map_or(goal, |[_, expression]| expression);
+    let unbound = inspector.machine.heap.variables(goal);
+    let text = inspector
+        .shown_clause(caller.frame)
+        .cloned()
+        .and_then(|clause| Text::read(inspector.machine, &clause));
+    let is_singleton = |name: Atom| {
+        text.iter()
+            .flat_map(|text| &text.variables)
+            .any(|variable| *variable == (name, 1))
+    };
+    let variables = inspector
+        .variables_of(caller)
+        .into_iter()
+        .filter(|(_, value)| value.is_some_and(|value| unbound.contains(&value)));
+    let word = |(name, _): (Atom, _)| match is_singleton(name) {
+        true => format!(
+            "{} occurs nowhere else in its clause, so nothing can have bound it",
+            name.text()
+        ),
+        false => format!("{} is still unbound", name.text()),
+    };
+    variables.map(word).collect()
+}

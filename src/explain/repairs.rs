@@ -1,0 +1,281 @@
+//! Scores the edits that make a goal succeed, and puts them into words.
+
+use super::Explainer;
+use super::program::{Role, Shape};
+use super::suite::Verdict;
+use super::survey::{Coverage, Survey, Suspect};
+use super::trials::Repair;
+use super::wording::{GOAL_WIDTH, around, finding, plain};
+use crate::debugger::inspect::wording::squashed;
+use crate::protocol::{Finding, MarkedLine, Place};
+use crate::syntax::Span;
+use crate::term::Atom;
+
+/// A finding, with how likely it is to be the mistake.
+pub struct Ranked {
+    pub finding: Finding,
+    pub score: f64,
+    /// It only tells where a value came from.
+    pub is_origin: bool,
+    /// Its details end with an edit.
+    pub has_edit: bool,
+}
+
+impl Ranked {
+    pub fn new(finding: Finding, score: f64) -> Ranked {
+        Ranked {
+            finding,
+            score,
+            is_origin: false,
+            has_edit: false,
+        }
+    }
+}
+
+/// Said once in an explanation, under its first edit.
+pub const CAUTION: &str = "an edit that makes the goal succeed may only hide the cause";
+
+/// The weight from which an edit undoes a slip that the text itself betrays, such as a name that is
+/// spelt so only once.
+const PLAIN_SLIP: f64 = 0.95;
+/// An edit with this share of another's weight is its rival.
+const RIVAL: f64 = 0.75;
+/// The share of the earlier results from which an edit that changes them is seldom the right one.
+const SWEEPING: f64 = 0.75;
+
+/// Each repair with its chance of being in the mistaken goal, the best first, and one for each
+/// goal. `unedited` is the survey of the real run.
+///
+/// The repairs compete with each other, and with a mistake that no edit undoes, whose odds are 1.
+pub fn scored<'a>(repairs: Vec<Repair<'a>>, unedited: &Survey) -> Vec<(f64, Repair<'a>)> {
+    let modest = repairs
+        .iter()
+        .filter(|repair| !is_sweeping(repair, unedited));
+    let coverages: Vec<_> = modest
+        .map(|repair| (repair.edit.weight, repair.survey.coverage()))
+        .collect();
+    let widest = |least_weight: f64| {
+        let coverages = coverages
+            .iter()
+            .filter(|(weight, _)| *weight >= least_weight);
+        coverages
+            .map(|(_, coverage)| *coverage)
+            .fold(Coverage::default(), Coverage::widest)
+    };
+    let weigh = |repair: Repair<'a>| {
+        (
+            odds(
+                &repair,
+                unedited,
+                widest(0.0),
+                widest(RIVAL * repair.edit.weight),
+            ),
+            repair,
+        )
+    };
+    let mut repairs: Vec<_> = repairs.into_iter().map(weigh).collect();
+    repairs.sort_by(|left, right| right.0.total_cmp(&left.0));
+    let total = 1.0 + repairs.iter().map(|(odds, _)| odds).sum::<f64>();
+    let goal_of = |repair: &Repair| {
+        (
+            repair.text.clause.id,
+            repair.text.goal_around(repair.edit.node),
+        )
+    };
+    let mut scored: Vec<(f64, Repair)> = Vec::new();
+    for (odds, repair) in repairs {
+        match scored
+            .iter_mut()
+            .find(|(_, kept)| goal_of(kept) == goal_of(&repair))
+        {
+            Some((score, _)) => *score += odds / total,
+            None => scored.push((odds / total, repair)),
+        }
+    }
+    scored.sort_by(|left, right| right.0.total_cmp(&left.0));
+    // Two edits with one effect, such as turning a call round and turning its head round, tell of
+    // one mistake.
+    if let [(score, best), (other_score, other), ..] = &mut scored[..]
+        && !other.is_at_failure
+        && (&best.answer, best.survey.coverage()) == (&other.answer, other.survey.coverage())
+    {
+        (*score, *other_score) = (*score + *other_score / 2.0, *other_score + *score / 2.0);
+    }
+    scored
+}
+
+/// The right edit lets the program do its work, where a wrong one tends to get round it. The
+/// factors were fitted to bugs planted in the tuning programs.
+fn odds(repair: &Repair, unedited: &Survey, widest: Coverage, widest_of_rivals: Coverage) -> f64 {
+    let (own, before, failed) = (
+        repair.survey.coverage(),
+        unedited.coverage(),
+        unedited.suspects().first(),
+    );
+    // An edit that moves goals changes the place by which the failed one is known.
+    let moves_goals =
+        repair.text.nodes[repair.edit.node].role != Role::Data || repair.edit.added_goal.is_some();
+    let avoids = |failed: &Suspect| {
+        !(repair.survey.has_reached(failed.key)
+            || moves_goals && failed.caller == repair.text.clause.id)
+    };
+    // A test that has passed other values can nearly always be loosened to pass this one.
+    let has_passed = |failed: &Suspect| {
+        unedited
+            .tallies
+            .get(&failed.key)
+            .is_some_and(|tally| tally.successes > 0)
+    };
+    let factors = [
+        (repair.edit.weight >= PLAIN_SLIP, 8.0),
+        (own == widest, 4.0),
+        (own == widest_of_rivals, 6.0),
+        (own.clauses > before.clauses, 4.0),
+        (!keeps_clauses(repair, unedited), 0.25),
+        (failed.is_some_and(avoids), 0.05),
+        (repair.is_at_failure && failed.is_some_and(has_passed), 0.1),
+        (is_sweeping(repair, unedited), 0.15),
+        (disables_check(repair, unedited), 0.05),
+        (matches!(repair.tests, Verdict::Passes(_)), 3.0),
+        (!repair.is_ground, 0.5),
+        (repair.answer.contains("= []"), 0.4),
+    ];
+    let goals = (own.goals + 1) as f64 / (widest.widest(before).widest(own).goals + 1) as f64;
+    let factor: f64 = factors
+        .into_iter()
+        .filter(|(applies, _)| *applies)
+        .map(|(_, factor)| factor)
+        .product();
+    0.5 * repair.edit.weight.powi(3)
+        * factor
+        * goals
+        * (1.0 - 0.7 * share_changed(repair, unedited))
+}
+
+/// The share of the results from before the failure that the run with the edit does not have.
+fn share_changed(repair: &Repair, unedited: &Survey) -> f64 {
+    unedited.suspects().first().map_or(0.0, |failed| {
+        unedited.share_not_in(&repair.survey, failed.call)
+    })
+}
+
+/// Whether the goal succeeds by what is nearly another computation.
+pub fn is_sweeping(repair: &Repair, unedited: &Survey) -> bool {
+    share_changed(repair, unedited) > SWEEPING
+}
+
+/// Whether the edited goal now gives its predicate a kind of term with which that never succeeds.
+/// Under `\+` or in a condition, such a call checks nothing.
+fn disables_check(repair: &Repair, unedited: &Survey) -> bool {
+    let goal = &repair.text.nodes[repair.text.goal_around(repair.edit.node)];
+    matches!(goal.shape, Shape::Named(name) if goal.role == Role::Goal && repair.survey.has_new_misfit(unedited, name))
+}
+
+fn keeps_clauses(repair: &Repair, unedited: &Survey) -> bool {
+    unedited.exited_clauses().all(|id| {
+        repair
+            .survey
+            .clauses
+            .get(&id)
+            .is_some_and(|used| used.has_exited)
+    })
+}
+
+/// Whether every clause that succeeded in the real run still does, and some other too.
+pub fn does_more(repair: &Repair, unedited: &Survey) -> bool {
+    keeps_clauses(repair, unedited)
+        && repair.survey.coverage().clauses > unedited.coverage().clauses
+}
+
+/// What the goal then answers, and what the tests say.
+pub fn outcome(repair: &Repair) -> String {
+    let tests = match repair.tests {
+        Verdict::Passes(1) => "the test passes and ".into(),
+        Verdict::Passes(all) => format!("all {all} tests pass and "),
+        Verdict::Leaves(1) => "1 test still fails, but ".into(),
+        Verdict::Leaves(failing) => format!("{failing} tests still fail, but "),
+        Verdict::Unknown | Verdict::Breaks => String::new(),
+    };
+    match repair.answer.as_str() {
+        "true" | "" => format!("{tests}the goal succeeds"),
+        answer => format!(
+            "{tests}the goal succeeds: {}",
+            squashed(answer, GOAL_WIDTH - tests.len())
+        ),
+    }
+}
+
+impl Explainer<'_> {
+    pub(super) fn repair_place(&mut self, repair: &Repair) -> Option<Place> {
+        let origin = repair.text.clause.origin.as_ref()?;
+        let start = origin.span.start as usize;
+        let span = Span::new(
+            start + repair.edit.range.start,
+            start + repair.edit.range.end,
+        );
+        Some(self.replayer.cache.sources.place(&origin.source, span))
+    }
+
+    pub(super) fn repair_finding(&mut self, repair: &Repair) -> Finding {
+        let place = self.repair_place(repair);
+        if repair.edit.removes_cut {
+            return finding(format!("without this cut {}", outcome(repair)), place, 0);
+        }
+        let (old, new) = (
+            changed(repair, None),
+            changed(repair, Some(&repair.edit.replacement)),
+        );
+        let added = repair
+            .edit
+            .added_goal
+            .iter()
+            .map(|goal| plain(format!("with the goal {goal} added,")));
+        let changes = std::iter::once(around("if changed to ", new, ",")).chain(added);
+        let details = changes.chain([plain(outcome(repair))]).collect();
+        let node = &repair.text.nodes[repair.edit.node];
+        let verdict = match (node.role, node.shape) {
+            (Role::Control, Shape::Named(Atom::COMMA)) => "may be in the wrong order",
+            (Role::Control, Shape::Named(name)) if name.text() == "->" => "may need an else branch",
+            _ => "may be the mistake",
+        };
+        let headline = format!("{} {verdict}", old.text);
+        Finding {
+            details,
+            ..finding(headline, place, 0)
+        }
+    }
+}
+
+/// The goal that an edit changes, with that part marked: as it is, or with the replacement.
+fn changed(repair: &Repair, replacement: Option<&str>) -> MarkedLine {
+    let (text, range) = (repair.text, &repair.edit.range);
+    let goal = &text.nodes[text.goal_around(repair.edit.node)];
+    let whole = if goal.role == Role::Control {
+        range
+    } else {
+        &goal.span
+    };
+    let part = |from: usize, to: usize| text.source().get(from..to).unwrap_or_default();
+    // A sentinel keeps the spaces at the ends of each part.
+    let tidy = |part: &str, width: usize| squashed(&format!("\0{part}\0"), width).replace('\0', "");
+    let (before, after) = (
+        tidy(part(whole.start, range.start), 10_000),
+        tidy(part(range.end, whole.end), GOAL_WIDTH / 2),
+    );
+    let before = match before.char_indices().nth_back(GOAL_WIDTH) {
+        Some((start, _)) => format!("...{}", &before[start..]),
+        None => before,
+    };
+    let middle = tidy(
+        replacement.unwrap_or(part(range.start, range.end)),
+        GOAL_WIDTH,
+    );
+    around(
+        &before,
+        MarkedLine {
+            mark: Some(0..middle.len()),
+            text: middle,
+        },
+        &after,
+    )
+}

@@ -1,0 +1,171 @@
+//! Runs the program's plunit tests on copies of the machine, to tell an edit that mends from one
+//! that breaks.
+//!
+//! Invariant: each edit is judged against the unedited program in the same state, so only the edit
+//! can make the difference.
+
+use super::bench::{Bench, Stopped};
+use super::inquiry::Stopper;
+use crate::atom;
+use crate::builtins::plunit::is_test_body;
+use crate::machine::Machine;
+use crate::term::{Atom, Cell, Stored};
+use crate::unix::processor_time;
+
+/// The inferences that all runs of the tests may take together, and that one test may.
+const BUDGET: u64 = 3_000_000;
+const ALLOWANCE: u64 = 200_000;
+/// What it takes to list the tests.
+const LISTING_ALLOWANCE: u64 = 100_000;
+
+/// What the tests say of an edit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// There are none, or not all could be run.
+    Unknown,
+    /// One that passed now fails.
+    Breaks,
+    /// So many still fail.
+    Leaves(usize),
+    /// All pass, and there are so many.
+    Passes(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Passed,
+    Failed,
+    Skipped,
+    Unfinished,
+}
+
+pub struct Suite<'a> {
+    /// In the order of the text, each with its outcome in the unedited program.
+    tests: Vec<(Stored, Outcome)>,
+    runner: Runner<'a>,
+}
+
+struct Runner<'a> {
+    bench: &'a Bench,
+    stopper: &'a Stopper,
+    /// Inferences.
+    left: u64,
+    /// The processor time after which no test is started.
+    deadline: f64,
+}
+
+impl<'a> Suite<'a> {
+    /// Runs the tests of the unedited program. There is no suite if it has none.
+    pub fn of(
+        bench: &'a Bench,
+        stopper: &'a Stopper,
+        deadline: f64,
+    ) -> Result<Option<Suite<'a>>, Stopped> {
+        let mut machine = bench.copy();
+        if !machine
+            .database
+            .ids()
+            .any(|id| is_test_body(machine.database[id].name))
+        {
+            return Ok(None);
+        }
+        // The unedited program gets a third, so that at least two edits have their turn.
+        let (mut tests, mut runner) = (
+            Vec::new(),
+            Runner {
+                bench,
+                stopper,
+                left: BUDGET / 3,
+                deadline,
+            },
+        );
+        let Some(listed) = runner.ask(&mut machine, "$tests", None, LISTING_ALLOWANCE)? else {
+            return Ok(None);
+        };
+        let ids: Vec<_> = machine
+            .heap
+            .list_items(listed)
+            .map(|test| machine.heap.arg(test, 0))
+            .collect();
+        let ids: Vec<_> = ids.into_iter().map(|id| machine.heap.store(id)).collect();
+        for id in ids {
+            let outcome = runner.run(&mut machine, &id)?;
+            tests.push((id, outcome));
+        }
+        runner.left += BUDGET / 3 * 2;
+        Ok(Some(Suite { tests, runner }))
+    }
+
+    /// Runs them on an edited machine, up to the first that the edit breaks.
+    pub fn judge(&mut self, mut machine: Machine) -> Result<Verdict, Stopped> {
+        let mut outcomes = Vec::new();
+        for (id, before) in &self.tests {
+            let outcome = match before {
+                Outcome::Unfinished => Outcome::Unfinished,
+                _ => self.runner.run(&mut machine, id)?,
+            };
+            if (*before, outcome) == (Outcome::Passed, Outcome::Failed) {
+                return Ok(Verdict::Breaks);
+            }
+            outcomes.push(outcome);
+        }
+        let tally = |sought: Outcome| {
+            outcomes
+                .iter()
+                .filter(|outcome| **outcome == sought)
+                .count()
+        };
+        Ok(
+            match [Outcome::Unfinished, Outcome::Failed, Outcome::Passed].map(tally) {
+                [(1..), _, _] | [_, 0, 0] => Verdict::Unknown,
+                [_, 0, passed] => Verdict::Passes(passed),
+                [_, failed, _] => Verdict::Leaves(failed),
+            },
+        )
+    }
+}
+
+impl Runner<'_> {
+    fn run(&mut self, machine: &mut Machine, id: &Stored) -> Result<Outcome, Stopped> {
+        if self.left == 0 || processor_time() > self.deadline {
+            return Ok(Outcome::Unfinished);
+        }
+        let (id, start, refused) = (
+            machine.heap.restore(id),
+            machine.counters.inferences,
+            self.bench.refusals(),
+        );
+        let answer = self.ask(machine, "$run_test", Some(id), ALLOWANCE.min(self.left))?;
+        self.left = self
+            .left
+            .saturating_sub(machine.counters.inferences - start);
+        Ok(
+            match answer.map(|answer| machine.heap.arg(answer, 0).name().text()) {
+                // It needs something from the outside that the real run did not ask for.
+                _ if self.bench.refusals() > refused => Outcome::Unfinished,
+                None => Outcome::Unfinished,
+                Some("passed" | "nondeterministic") => Outcome::Passed,
+                Some("skipped") => Outcome::Skipped,
+                Some(_) => Outcome::Failed,
+            },
+        )
+    }
+
+    /// The output of `plunit:Name(Input, Output)`, if it answers within so many inferences.
+    fn ask(
+        &self,
+        machine: &mut Machine,
+        name: &str,
+        input: Option<Cell>,
+        allowance: u64,
+    ) -> Result<Option<Cell>, Stopped> {
+        let output = machine.heap.variable();
+        let goal = machine.heap.compound(
+            Atom::new(name),
+            &Vec::from_iter(input.into_iter().chain([output])),
+        );
+        machine.start(atom!("plunit"), goal, output);
+        let has_answer = self.bench.run(machine, allowance, None, self.stopper)? == Some(true);
+        Ok(Some(machine.finish(has_answer)).filter(|_| has_answer))
+    }
+}

@@ -1,0 +1,296 @@
+//! Tries edits of the program on copies of the machine, to see which of them make a goal succeed.
+//!
+//! Invariant: the work is counted in inferences, so the same run gets the same repairs unless time
+//! runs out.
+
+use std::rc::Rc;
+
+use super::Explainer;
+use super::bench::{Bench, SECONDS_PER_INFERENCE, Stopped};
+use super::edits::{Edit, edits};
+use super::inquiry::Stopper;
+use super::program::{Program, Role, Text};
+use super::suite::{Suite, Verdict};
+use super::survey::Survey;
+use crate::debugger::inspect::InspectorCache;
+use crate::debugger::runtime::event::Event;
+use crate::debugger::runtime::reading;
+use crate::machine::compiler::{ClauseTerm, Positions, Provenance, compile, grammar};
+use crate::machine::{Clause, Machine, Place};
+use crate::syntax::SourceText;
+use crate::term::{Atom, Cell};
+use crate::unix::processor_time;
+
+/// What all trials together may take, and what one counts as for being set up.
+const BUDGET: u64 = 16_000_000;
+const SETUP_COST: u64 = 2_000;
+/// A goal that fails early may need much longer to succeed, so the likeliest edits that ran out get
+/// a second go.
+const FIRST_ALLOWANCE: u64 = 10_000;
+const SECOND_ALLOWANCE: u64 = 200_000;
+const SECOND_GOES: usize = 6;
+/// An edit that is less likely is not tried.
+pub const LEAST_LIKELIHOOD: f64 = 0.25;
+const FAR_LESS: f64 = 0.55;
+const MOST_REPAIRS: usize = 40;
+const MOST_SURVEYED: u64 = 100_000;
+/// An inference that is surveyed counts as this many.
+const SURVEY_COST: u64 = 10;
+
+/// What a run tells of where its mistake may be.
+pub trait Suspicion {
+    /// How suspect the head or the goals of a clause are, from 0 to 1.
+    fn of(&self, text: &Text, role: Role) -> f64;
+
+    /// For a failure: the atoms of the failed goal, or none if the clause has no bearing on that
+    /// goal.
+    fn refused(&self, _: &Text) -> Option<&[Atom]> {
+        None
+    }
+
+    /// Whether a repair is so good that far less likely edits need no trial.
+    fn is_convinced_by(&self, _: &Repair) -> bool {
+        true
+    }
+
+    /// Whether a repair counts among those after which the search ends.
+    fn is_plausible(&self, _: &Repair) -> bool {
+        true
+    }
+
+    /// Whether a node is part of the built-in goal that failed.
+    fn is_failed_goal(&self, _: &Text, _node: usize) -> bool {
+        false
+    }
+}
+
+impl<Weigh: Fn(&Text, Role) -> f64> Suspicion for Weigh {
+    fn of(&self, text: &Text, role: Role) -> f64 {
+        self(text, role)
+    }
+}
+
+/// An edit with which the goal succeeds.
+pub struct Repair<'a> {
+    pub text: &'a Text,
+    pub edit: Edit,
+    pub answer: String,
+    /// Whether the answer leaves no variable unbound.
+    pub is_ground: bool,
+    /// Whether it changes the very test that failed.
+    pub is_at_failure: bool,
+    /// Of the run with the edit, as far as it was followed.
+    pub survey: Survey,
+    pub tests: Verdict,
+}
+
+impl Explainer<'_> {
+    /// The edits that make the goal succeed and break no test. One that is less likely than `least`
+    /// is not tried.
+    pub(super) fn repairs<'a>(
+        &mut self,
+        bench: &Bench,
+        program: &'a Program,
+        least: f64,
+        suspicion: &impl Suspicion,
+    ) -> Vec<Repair<'a>> {
+        let mut repairs = Vec::new();
+        if bench
+            .search(program, least, suspicion, &self.stopper(), &mut repairs)
+            .is_err()
+        {
+            self.must_stop();
+        }
+        repairs
+    }
+}
+
+impl Bench {
+    fn search<'a>(
+        &self,
+        program: &'a Program,
+        least: f64,
+        suspicion: &impl Suspicion,
+        stopper: &Stopper,
+        repairs: &mut Vec<Repair<'a>>,
+    ) -> Result<(), Stopped> {
+        let mut unedited = self.copy();
+        let allowance = match self.run(&mut unedited, SECOND_ALLOWANCE * 5, None, stopper)? {
+            Some(true) => return Ok(()),
+            Some(false) if self.spent(&unedited) < SECOND_ALLOWANCE => {
+                FIRST_ALLOWANCE + 4 * self.spent(&unedited)
+            }
+            Some(false) => 2 * self.spent(&unedited),
+            None => FIRST_ALLOWANCE,
+        };
+        drop(unedited);
+        let mut candidates: Vec<(f64, &Text, Edit, u64)> = Vec::new();
+        for text in program
+            .texts
+            .iter()
+            .filter(|text| suspicion.of(text, Role::Head) > 0.0)
+            .take((BUDGET / SETUP_COST) as usize)
+        {
+            if stopper.must_stop() {
+                return Err(Stopped);
+            }
+            let weigh = |edit: Edit| {
+                (
+                    edit.weight * suspicion.of(text, text.nodes[text.goal_around(edit.node)].role),
+                    text,
+                    edit,
+                    allowance,
+                )
+            };
+            candidates.extend(
+                edits(program, text, suspicion.refused(text))
+                    .into_iter()
+                    .map(weigh)
+                    .filter(|(likelihood, ..)| *likelihood >= least),
+            );
+        }
+        candidates.sort_by(|left, right| right.0.total_cmp(&left.0));
+        let (mut candidates, mut spent, mut second_goes) =
+            (std::collections::VecDeque::from(candidates), 0, 0);
+        let deadline = processor_time() + SECONDS_PER_INFERENCE * BUDGET as f64 / 2.0;
+        let mut plausible = 0;
+        // The tests are run only once an edit needs them.
+        let mut suite = None;
+        let setup = SETUP_COST + self.machine.stack_bytes() as u64 / 256;
+        while let Some((likelihood, text, edit, allowance)) = candidates
+            .pop_front()
+            .filter(|_| spent < BUDGET && processor_time() < deadline && plausible < MOST_REPAIRS)
+        {
+            if stopper.must_stop() {
+                return Err(Stopped);
+            }
+            spent += setup;
+            let Some(mut machine) = self.edited(text, &edit) else {
+                continue;
+            };
+            let outcome = self.run(&mut machine, allowance, None, stopper)?;
+            spent += self.spent(&machine);
+            if outcome == Some(true) {
+                let suite = match &mut suite {
+                    Some(suite) => suite,
+                    None => suite.insert(Suite::of(self, stopper, deadline)?),
+                };
+                let tests = match suite
+                    .as_mut()
+                    .and_then(|suite| Some((suite, self.edited(text, &edit)?)))
+                {
+                    Some((suite, edited)) => suite.judge(edited)?,
+                    None => Verdict::Unknown,
+                };
+                if tests == Verdict::Breaks {
+                    continue;
+                }
+                let is_at_failure = suspicion.is_failed_goal(text, edit.node);
+                let (answer, is_ground) = answer(&mut machine);
+                let mut survey = Survey::default();
+                self.edited(text, &edit)
+                    .map(|mut again| {
+                        self.run(&mut again, MOST_SURVEYED, Some(&mut survey), stopper)
+                    })
+                    .transpose()?;
+                spent += SURVEY_COST * self.spent(&machine).min(MOST_SURVEYED);
+                let repair = Repair {
+                    text,
+                    edit,
+                    answer,
+                    is_ground,
+                    is_at_failure,
+                    survey,
+                    tests,
+                };
+                if suspicion.is_convinced_by(&repair) {
+                    candidates.retain(|(other, ..)| *other > FAR_LESS * likelihood);
+                }
+                plausible += usize::from(suspicion.is_plausible(&repair));
+                repairs.push(repair);
+            } else if outcome.is_none() && allowance < SECOND_ALLOWANCE && second_goes < SECOND_GOES
+            {
+                second_goes += 1;
+                candidates.push_front((likelihood, text, edit, SECOND_ALLOWANCE));
+            }
+        }
+        Ok(())
+    }
+
+    fn spent(&self, trial: &Machine) -> u64 {
+        trial.counters.inferences - self.machine.counters.inferences
+    }
+
+    /// A copy with one clause edited, unless the edit is a syntax error or leaves a variable on its
+    /// own.
+    fn edited(&self, text: &Text, edit: &Edit) -> Option<Machine> {
+        let (old, origin) = (&text.clause, text.clause.origin.as_ref()?);
+        let source = edit.applied_to(text);
+        let mut machine = self.copy();
+        let read = reading::read(&mut machine, old.module, &source)
+            .ok()
+            .filter(|read| read.singletons.len() <= text.singletons)?;
+        let mut positions = Positions::new(&machine.heap, read.term, &read.spans);
+        let term = match origin.grammar && read.term.is_functor(Atom::GRAMMAR_NECK, 2) {
+            true => grammar::translate_rule(&mut machine.heap, read.term, &mut positions).ok()?,
+            false => read.term,
+        };
+        let term = ClauseTerm::parse(&mut machine.heap, old.module, term).ok()?;
+        let predicate =
+            machine
+                .database
+                .find(term.module, term.head.name(), machine.heap.arity(term.head))?;
+        let source = &Rc::new(SourceText::new("", source));
+        let mut provenance = Provenance {
+            source,
+            owner: origin.owner,
+            span: read.span,
+            names: &read.variables,
+            positions,
+            grammar: origin.grammar,
+        };
+        let new = compile(&mut machine, predicate, &term, Some(&mut provenance)).ok()?;
+        if predicate == old.predicate {
+            machine.replace_clause(old, new);
+        } else {
+            let is_later = |other: &Rc<Clause>| other.id > old.id;
+            let place = if machine.database[predicate].clauses().any(is_later) {
+                Place::First
+            } else {
+                Place::Last
+            };
+            machine.database[predicate]
+                .clause_list()
+                .filter(|_| text.nodes[edit.node].role == Role::Head)?;
+            machine.erase_clause(old);
+            machine.add_clause(Rc::new(new), place);
+        }
+        Some(machine)
+    }
+}
+
+fn answer(machine: &mut Machine) -> (String, bool) {
+    let values = machine
+        .heap
+        .list_items(machine.kept_term())
+        .filter_map(|pair| machine.heap.matching(pair, Atom::UNIFY));
+    let variables: Vec<[Cell; 2]> = values.collect();
+    let is_ground = variables
+        .iter()
+        .all(|[name, value]| name.name().text().starts_with('_') || machine.heap.is_ground(*value));
+    let mut cache = InspectorCache::default();
+    for [name, value] in variables
+        .into_iter()
+        .filter(|[_, value]| value.is_variable())
+        .rev()
+    {
+        cache.names.get_mut().give(value, Some(name.name()));
+    }
+    let answer = cache.look_at(machine, Event::Answer { more: false }, |inspector| {
+        inspector.answer()
+    });
+    (
+        answer.map(|answer| answer.text).unwrap_or_default(),
+        is_ground,
+    )
+}
