@@ -64,7 +64,9 @@ impl Solver<'_> {
                         return Some(self.linear_goal(sum, Relation::Equal));
                     }
                     (Some(ZERO), _) => {
-                        return Some(self.linear_goal(sum.times(&MINUS_ONE).offset(&ONE), relation));
+                        return Some(
+                            self.linear_goal(sum.times(&MINUS_ONE).offset(&ONE), relation),
+                        );
                     }
                     _ => self.linear_goal(sum, relation),
                 }
