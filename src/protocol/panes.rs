@@ -72,6 +72,9 @@ pub struct ChoicepointRow {
     /// What it has yet to try: `clause 3/3`, `clauses 2, 4-5 of 7`, `2 branches`, `else`,
     /// `X in 3..5`.
     pub next: String,
+    /// The same for a narrow pane: `3/3`, `2,4-5/7`.
+    pub next_in_brief: String,
+    pub has_several_clauses: bool,
     /// The first of those clauses or branches.
     pub place: Option<Place>,
     pub fate: Fate,

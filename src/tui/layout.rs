@@ -146,65 +146,58 @@ impl Layout {
             footer,
             ..Layout::default()
         };
-        let alone = |pane, outer| Frame {
-            pane,
-            tabs: vec![pane],
-            outer,
-        };
-        if let Some(rows) = wishes.explanation {
-            let (above, below) = split_rows(
-                body,
-                body.height - rows.saturating_add(1).min(body.height / 3 * 2),
-            );
-            layout.frames.push(alone(Pane::Source, above));
-            layout.explanation = below;
-        } else if wishes.maximised || body.width < 60 || body.height < 14 {
-            layout.frames.push(alone(wishes.focus, body));
-        } else {
-            let (upper, lower) = split_rows(
-                body,
-                body.height - (body.height / 10 * 3).max(body.height / 4 + 1),
-            );
-            let (source, side) = split_columns(
-                upper,
-                if body.width < WIDE {
-                    body.width / 16 * 9
-                } else {
-                    body.width / 2
-                },
-            );
-            let [bindings, stack, choicepoints] = split_side(side, wishes.focus);
-            let places = [source, bindings, stack, choicepoints];
-            layout.frames.extend(
-                Pane::ALL
-                    .into_iter()
-                    .zip(places)
-                    .map(|(pane, outer)| alone(pane, outer)),
-            );
-            if body.width < WIDE {
-                layout.add_tabs(lower, wishes.lower.to_vec());
-            } else {
-                let halves: [Rect; 2] = split_columns(lower, source.width).into();
-                for (slot, half) in halves.into_iter().enumerate() {
-                    layout.add_tabs(
-                        half,
-                        wishes
-                            .lower
-                            .iter()
-                            .copied()
-                            .filter(|pane| pane.slot() == Some(slot))
-                            .collect(),
-                    );
-                }
-            }
-        }
-        layout.make_room_for_message(
-            wishes
-                .message
-                .min(body.height / 4)
-                .max(wishes.message.min(1)),
-        );
+        layout.add_frames(wishes);
+        let message = wishes
+            .message
+            .min(body.height / 4)
+            .max(wishes.message.min(1));
+        layout.make_room_for_message(message);
         layout
+    }
+
+    fn add_frames(&mut self, wishes: &Wishes) {
+        let body = self.body;
+        if let Some(rows) = wishes.explanation {
+            let height = rows.saturating_add(1).min(body.height / 3 * 2);
+            let (above, below) = split_rows(body, body.height - height);
+            self.add_tabs(above, vec![Pane::Source]);
+            self.explanation = below;
+        } else if wishes.maximised || body.width < 60 || body.height < 14 {
+            self.add_tabs(body, vec![wishes.focus]);
+        } else {
+            self.add_all_panes(wishes);
+        }
+    }
+
+    fn add_all_panes(&mut self, wishes: &Wishes) {
+        let (body, is_wide) = (self.body, self.body.width >= WIDE);
+        let lower_height = (body.height / 10 * 3).max(body.height / 4 + 1);
+        let (upper, lower) = split_rows(body, body.height - lower_height);
+        let source_width = if is_wide {
+            body.width / 2
+        } else {
+            body.width / 16 * 9
+        };
+        let (source, side) = split_columns(upper, source_width);
+        let [bindings, stack, choicepoints] = split_side(side, wishes.focus);
+        for (pane, outer) in Pane::ALL
+            .into_iter()
+            .zip([source, bindings, stack, choicepoints])
+        {
+            self.add_tabs(outer, vec![pane]);
+        }
+        if !is_wide {
+            return self.add_tabs(lower, wishes.lower.to_vec());
+        }
+        let halves: [Rect; 2] = split_columns(lower, source.width).into();
+        for (slot, half) in halves.into_iter().enumerate() {
+            let tabs = wishes
+                .lower
+                .iter()
+                .copied()
+                .filter(|pane| pane.slot() == Some(slot));
+            self.add_tabs(half, tabs.collect());
+        }
     }
 
     fn make_room_for_message(&mut self, height: u16) {
@@ -243,6 +236,11 @@ impl Layout {
 
     pub fn height(&self, pane: Pane) -> usize {
         self.inner(pane).height.into()
+    }
+
+    /// Where the rows of a change on disk show.
+    pub fn conflict(&self) -> Rect {
+        self.body.inner(Margin::new(1, 1))
     }
 
     /// The stretch of border that holds the timeline: on the first lower frame, right of its

@@ -15,7 +15,7 @@ use crate::debugger::inspect::Replayer;
 use crate::debugger::runtime::reading;
 use crate::machine::{Clause, PredicateId, Privacy, Site, SiteKind, is_control};
 use crate::protocol::{Cursor, Place, PredicateInfo, Source};
-use crate::syntax::{SpanNode, quoted_atom};
+use crate::syntax::{Read, SpanNode, quoted_atom};
 use crate::term::{Atom, Cell};
 
 /// A longer call is taken to hold data, not goals.
@@ -218,63 +218,64 @@ impl ClauseIndex {
         ) else {
             return;
         };
-        let root = read
-            .spans
-            .root()
-            .filter(|_| read.term.is_compound() && read.term.name() == name);
-        let mut pending: Vec<(Cell, SpanNode, usize)> = Vec::from_iter(root.map(|root| {
-            (
-                read.term,
-                root,
-                arity.saturating_sub(machine.heap.arity(read.term)),
-            )
-        }));
+        if read.term.is_compound() && read.term.name() == name {
+            let extra = arity.saturating_sub(machine.heap.arity(read.term));
+            for (span, predicate) in self.goals_inside(replayer, module, &read, extra) {
+                let span = place.span.start + span.start..place.span.start + span.end;
+                let place = Place {
+                    source: place.source.clone(),
+                    span,
+                };
+                goals.push(Goal {
+                    clause: clause.clone(),
+                    pc: site.pc,
+                    place,
+                    predicate: Some(predicate),
+                    is_nested: true,
+                });
+            }
+        }
+        let heap = &mut replayer.machine_mut().heap;
+        heap.cells.truncate(length);
+        heap.next_serial = serial;
+    }
+
+    /// The goals among the arguments of a meta-call that is called with `extra` more arguments than
+    /// its text has. Each comes with its span in that text, and the name and arity that it calls.
+    fn goals_inside(
+        &mut self,
+        replayer: &mut Replayer,
+        module: Atom,
+        call: &Read,
+        extra: usize,
+    ) -> Vec<(Range<usize>, (Atom, usize))> {
+        let (root, mut found) = (call.spans.root(), Vec::new());
+        let mut pending = Vec::from_iter(root.map(|root| (call.term, root, extra)));
         while let Some((term, node, extra)) = pending.pop() {
-            let heap = &replayer.run.driver.machine.heap;
-            let Some((name, arity)) = heap
-                .functor(term)
-                .filter(|(name, _)| ![Atom::CUT, Atom::CONS, Atom::NIL].contains(name))
-            else {
+            let heap = &replayer.machine().heap;
+            let is_goal =
+                |(name, _): &(Atom, usize)| ![Atom::CUT, Atom::CONS, Atom::NIL].contains(name);
+            let Some((name, arity)) = heap.functor(term).filter(is_goal) else {
                 continue;
             };
-            let parts: Vec<(Cell, SpanNode)> = heap
-                .args(term)
-                .into_iter()
-                .zip(read.spans.arguments(node).iter().copied())
-                .collect();
+            let nodes = call.spans.arguments(node).iter().copied();
+            let parts: Vec<(Cell, SpanNode)> = heap.args(term).into_iter().zip(nodes).collect();
+            let is_wrapper = [Atom::COLON, Atom::CARET, atom!(">>")].contains(&name);
             if is_control(term) {
                 pending.extend(parts.into_iter().map(|(part, node)| (part, node, extra)));
-            } else if let ([_, (inner, node)], true) = (
-                &parts[..],
-                [Atom::COLON, Atom::CARET, atom!(">>")].contains(&name),
-            ) {
-                pending.push((*inner, *node, if name == Atom::COLON { extra } else { 0 }));
+            } else if is_wrapper && let [_, (inner, node)] = parts[..] {
+                pending.push((inner, node, if name == Atom::COLON { extra } else { 0 }));
             } else {
                 let specifiers = self.meta_arguments(replayer, module, name, arity + extra);
-                let is_relay = name == Atom::CALL;
-                let called = |((part, node), specifier): ((Cell, SpanNode), Cell)| {
-                    Some((part, node, extra_arguments(specifier)?))
-                };
+                let called =
+                    |((part, node), specifier)| Some((part, node, extra_arguments(specifier)?));
                 pending.extend(parts.into_iter().zip(specifiers).filter_map(called));
-                if Some(node) != root && !is_relay {
-                    let span = read.spans.span(node).range();
-                    let place = Place {
-                        source: place.source.clone(),
-                        span: place.span.start + span.start..place.span.start + span.end,
-                    };
-                    goals.push(Goal {
-                        clause: clause.clone(),
-                        pc: site.pc,
-                        place,
-                        predicate: Some((name, arity + extra)),
-                        is_nested: true,
-                    });
+                if Some(node) != root && name != Atom::CALL {
+                    found.push((call.spans.span(node).range(), (name, arity + extra)));
                 }
             }
         }
-        let heap = &mut replayer.run.driver.machine.heap;
-        heap.cells.truncate(length);
-        heap.next_serial = serial;
+        found
     }
 
     /// A predicate's `meta_predicate` specifiers, even if its library has not been loaded. None if

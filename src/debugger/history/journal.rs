@@ -13,7 +13,7 @@ use std::rc::Rc;
 use super::file_changes::{ChangeCount, FileChanges, Obstacle, Restore};
 use crate::builtins::host::{Host, HostError, HostReply, HostRequest};
 
-/// The most that is kept of the output of a goal that is run aside.
+/// The most that is kept of the output of a side query.
 const MOST_CAPTURED: usize = 1 << 20;
 
 /// How far a run has come in its dealings with the outside.
@@ -190,7 +190,7 @@ impl Journal {
 #[derive(Default)]
 struct CursorState {
     position: Position,
-    /// While a goal runs aside: what it has written.
+    /// During a side query: what it has written.
     captured: Option<String>,
     /// While such a goal must leave files alone: whether it has tried to change one.
     withheld: Option<bool>,
@@ -233,7 +233,7 @@ impl ReplayCursor {
         )
     }
 
-    /// Lets the goals that `action` runs aside change files only if `may_change`, and tells whether
+    /// Lets the side queries of `action` change files only if `may_change`, and tells whether
     /// one tried in vain.
     pub fn guarding_files<T>(&self, may_change: bool, action: impl FnOnce() -> T) -> (T, bool) {
         let outer = self.state.borrow().withheld;

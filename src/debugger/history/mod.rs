@@ -5,6 +5,18 @@
 //! outside ends the stretch, as does running without boxes; the next one starts at a *pinned*
 //! checkpoint. A replay jumps from the end of a stretch to that pin.
 //!
+//! A user steps to event 40, zips to a breakpoint, leaps, and retries a goal at 2,000,000:
+//!
+//! ```text
+//! events       1 ........ 40     41 .... 900,000 .... 2,000,000     2,000,001 ...
+//! checkpoints  pin               pin     plain                      pin
+//! follows      0                 40      none                       2,000,000
+//! ```
+//!
+//! A checkpoint is a clone of the driver with its place in the journal. Event 1,000,000 is reached
+//! by cloning the one at 900,000 and running 100,000 events, during which the host's replies come
+//! from the journal.
+//!
 //! Invariants:
 //! - While the run is paused, either there is no checkpoint or the newest event can be reached from
 //!   the newest one.
@@ -364,7 +376,7 @@ impl History {
 
     fn record(&mut self, driver: &mut Driver, cursor: &ReplayCursor) {
         let follows = self.closed_at;
-        // Goals that ran aside may have changed files.
+        // Side queries may have changed files.
         cursor.move_to(Position {
             file_changes: self.journal().files.count(),
             ..cursor.position()

@@ -3,6 +3,11 @@
 //! A rewind is a patch from the end of a short window of events to its start. Any event in the
 //! window is reached from any other by running to the end, applying the patch, and running on.
 //! Making one costs a replay and a comparison.
+//!
+//! ```text
+//! window 900..=1000, the run at 950, a step back to 949:
+//!   run on to 1000  ->  apply the patch, which gives 900  ->  run on to 949
+//! ```
 
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
@@ -17,7 +22,7 @@ use crate::protocol::EventNumber;
 const LEAST_BYTES: usize = 512 << 10;
 /// A slide cannot be cancelled, so under a deadline a machine is copied up to this size.
 const LEAST_BYTES_IN_TIME: usize = 128 << 20;
-/// How many events a window has before the cursor.
+/// How many events a window has before the current one.
 pub(super) const LONGEST_REACH: u64 = 4096;
 const SHORTEST_REACH: u64 = 256;
 /// A window that takes longer to go through is too long.
@@ -54,64 +59,77 @@ impl History {
         from: EventNumber,
         to: EventNumber,
     ) -> Result<bool, Cancelled> {
-        let (number, machine) = (run.number(), &run.driver.machine);
-        let (from, to) = (from.min(number), to.max(number));
-        if let Some(rewind) = self
-            .rewind
-            .as_ref()
-            .filter(|rewind| *rewind.window.start() <= from && to <= *rewind.window.end())
-        {
+        let (from, to) = (from.min(run.number()), to.max(run.number()));
+        let covers =
+            |rewind: &&Rewind| rewind.window.contains(&from) && rewind.window.contains(&to);
+        if let Some(rewind) = self.rewind.as_ref().filter(covers) {
             return Ok(rewind.start.is_some());
         }
+        match self.window_around(run, from, to) {
+            Some(window) => self.make_rewind(run, window),
+            None => Ok(false),
+        }
+    }
+
+    /// The window for a rewind that holds these events, if one is possible and quicker than a copy.
+    fn window_around(
+        &self,
+        run: &Run,
+        from: EventNumber,
+        to: EventNumber,
+    ) -> Option<RangeInclusive<EventNumber>> {
+        let (number, machine) = (run.number(), &run.driver.machine);
         let least_bytes = if self.deadline.is_some() {
             LEAST_BYTES_IN_TIME
         } else {
             LEAST_BYTES
         };
         let is_big = machine.stack_bytes() >= least_bytes || machine.limits.stress_collector;
-        let Some(stretch_start) = self
+        let stretch_start = self
             .stretch_start(number)
-            .filter(|start| is_big && *start <= from)
-        else {
-            return Ok(false);
-        };
-        let later = self.checkpoints[self.count_up_to(number)..].iter();
+            .filter(|start| is_big && *start <= from)?;
+        let mut later = self.checkpoints[self.count_up_to(number)..].iter();
         let stretch_end = later
-            .into_iter()
             .find_map(|next| next.follows)
             .or(self.closed_at)
             .unwrap_or(self.last);
         if to > stretch_end || to - from > self.reach {
-            return Ok(false);
+            return None;
         }
         // Checkpoints are spaced by time, so a window that stays between two of them is quick.
-        let start = number
-            .saturating_sub(self.reach)
-            .max(self.checkpoint_before(from).unwrap_or(stretch_start))
-            .min(from);
-        let end = (to + self.reach / 4)
-            .min(
-                self.next_checkpoint(to)
-                    .map_or(self.last, Checkpoint::event),
-            )
-            .min(stretch_end);
+        let earliest = self.checkpoint_before(from).unwrap_or(stretch_start);
+        let latest = self
+            .next_checkpoint(to)
+            .map_or(self.last, Checkpoint::event);
+        let start = number.saturating_sub(self.reach).max(earliest).min(from);
+        Some(start..=(to + self.reach / 4).min(latest).min(stretch_end))
+    }
+
+    /// Leaves the run where it was. False if the patch is too big to keep.
+    fn make_rewind(
+        &mut self,
+        run: &mut Run,
+        window: RangeInclusive<EventNumber>,
+    ) -> Result<bool, Cancelled> {
+        let number = run.number();
         self.rewind = None;
-        let mut earlier = self.open(&self.checkpoints[self.count_up_to(start) - 1]);
-        self.run_to(&mut earlier, start)?;
-        self.run_through(run, end)?;
+        let mut earlier = self.open(&self.checkpoints[self.count_up_to(*window.start()) - 1]);
+        self.run_to(&mut earlier, *window.start())?;
+        self.run_through(run, *window.end())?;
         let patch = run
             .driver
             .machine
             .patch_back_to(&mut earlier.driver.machine);
         let is_too_big = patch.bytes() > self.budget / 4;
+        let start = Some((earlier.driver, earlier.cursor.position(), patch));
         self.rewind = Some(Rewind {
-            window: start..=end,
-            start: Some((earlier.driver, earlier.cursor.position(), patch)),
+            window: window.clone(),
+            start,
         });
         self.slide(run, number)?;
         if is_too_big {
             self.rewind = Some(Rewind {
-                window: start..=end,
+                window,
                 start: None,
             });
         }

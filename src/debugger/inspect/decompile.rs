@@ -10,14 +10,17 @@ use crate::builtins::dialect;
 use crate::machine::{Clause, is_control};
 use crate::protocol::Place;
 use crate::syntax::{Spacing, WriteOptions, write_term};
-use crate::term::{Atom, Cell};
+use crate::term::{Atom, Cell, Heap};
 
 const LONGEST_GOAL: usize = 500;
 const INDENT: usize = 4;
 /// Deeper constructs are indented no further, so that the text stays linear in the clause.
 const DEEPEST_INDENT: usize = 80;
 
+/// Tasks are kept on a stack, so each plan pushes them last first.
 enum Task {
+    /// A head or goal, which gets a span.
+    Goal(Cell),
     Body(Cell, usize),
     /// The branches of a construct whose parenthesis is open.
     Branches(Cell, usize),
@@ -40,10 +43,6 @@ impl Inspector<'_> {
 
     fn lay_out(&mut self, clause: &Clause) -> (String, Vec<Range<usize>>) {
         let (head, body, _) = self.machine.decompile(clause);
-        let (heap, operators) = (
-            &self.machine.heap,
-            dialect::operators(self.machine, clause.module),
-        );
         let names: FxHashMap<Cell, Atom> = named_variables(clause)
             .map(|(name, variable)| (self.machine.decompiled_value(variable), name))
             .collect();
@@ -62,8 +61,10 @@ impl Inspector<'_> {
             variable_name: Some(&name),
             ..WriteOptions::quoted()
         };
-        let mut text = write_term(heap, head, &operators, &options);
-        let mut spans = Vec::from_iter(Some(0..text.len()));
+        let (heap, operators) = (
+            &self.machine.heap,
+            dialect::operators(self.machine, clause.module),
+        );
         let mut tasks = Vec::new();
         if !clause.is_fact() {
             tasks.extend([
@@ -72,65 +73,65 @@ impl Inspector<'_> {
                 Task::Text(" :-"),
             ]);
         }
+        tasks.push(Task::Goal(head));
+        let (mut text, mut spans) = (String::new(), Vec::new());
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Text(words) => text.push_str(words),
                 Task::Line(words, indent) => {
-                    text.push_str(&format!("\n{:1$}{words}", "", indent.min(DEEPEST_INDENT)))
+                    text += &format!("\n{:1$}{words}", "", indent.min(DEEPEST_INDENT))
                 }
-                Task::Branches(term, indent) => {
-                    let word = match heap.functor(term) {
-                        Some((Atom::SEMICOLON | Atom::BAR, 2)) => ";   ",
-                        Some((Atom::IF_THEN, 2)) => "->  ",
-                        Some((Atom::SOFT_IF_THEN, 2)) => "*-> ",
-                        _ => {
-                            tasks.push(Task::Body(term, indent + INDENT));
-                            continue;
-                        }
-                    };
-                    let (left, right) = (heap.arg(term, 0), heap.arg(term, 1));
-                    // Only a disjunction's sides go without parentheses of their own.
-                    let side = |side: Cell, is_left: bool| match word.starts_with(';') {
-                        true if !(is_left && side.is_functor(Atom::SEMICOLON, 2)) => {
-                            Task::Branches(side, indent)
-                        }
-                        _ => Task::Body(side, indent + INDENT),
-                    };
-                    tasks.extend([
-                        side(right, false),
-                        Task::Line(word, indent),
-                        side(left, true),
-                    ]);
-                }
-                Task::Body(term, indent) => {
-                    match (heap.strip_module(term, clause.module).1, heap.deref(term)) {
-                        (goal, _) if goal.is_functor(Atom::COMMA, 2) => tasks.extend([
-                            Task::Body(heap.arg(goal, 1), indent),
-                            Task::Line("", indent),
-                            Task::Text(","),
-                            Task::Body(heap.arg(goal, 0), indent),
-                        ]),
-                        (goal, _) if goal.is_functor(Atom::NOT, 1) => {
-                            text.push_str("\\+ ( ");
-                            tasks.extend([
-                                Task::Text(" )"),
-                                Task::Body(heap.arg(goal, 0), indent + 5),
-                            ]);
-                        }
-                        (goal, _) if is_control(goal) => {
-                            text.push_str("(   ");
-                            tasks.extend([Task::Line(")", indent), Task::Branches(goal, indent)]);
-                        }
-                        (_, goal) => {
-                            let start = text.len();
-                            text.push_str(&write_term(heap, goal, &operators, &options));
-                            spans.push(start..text.len());
-                        }
-                    }
+                Task::Branches(term, indent) => plan_branches(heap, term, indent, &mut tasks),
+                Task::Body(term, indent) => plan_body(heap, term, indent, &mut tasks),
+                Task::Goal(goal) => {
+                    let start = text.len();
+                    text += &write_term(heap, goal, &operators, &options);
+                    spans.push(start..text.len());
                 }
             }
         }
         spans.push(text.len()..text.len() + 1);
         (text + ".\n", spans)
     }
+}
+
+fn plan_body(heap: &Heap, term: Cell, indent: usize, tasks: &mut Vec<Task>) {
+    let goal = heap.strip_module(term, Atom::USER).1;
+    if goal.is_functor(Atom::COMMA, 2) {
+        let [first, rest] = [0, 1].map(|position| Task::Body(heap.arg(goal, position), indent));
+        tasks.extend([rest, Task::Line("", indent), Task::Text(","), first]);
+    } else if goal.is_functor(Atom::NOT, 1) {
+        let negated = Task::Body(heap.arg(goal, 0), indent + 5);
+        tasks.extend([Task::Text(" )"), negated, Task::Text("\\+ ( ")]);
+    } else if is_control(goal) {
+        tasks.extend([
+            Task::Line(")", indent),
+            Task::Branches(goal, indent),
+            Task::Text("(   "),
+        ]);
+    } else {
+        tasks.push(Task::Goal(heap.deref(term)));
+    }
+}
+
+fn plan_branches(heap: &Heap, term: Cell, indent: usize, tasks: &mut Vec<Task>) {
+    let (word, is_disjunction) = match heap.functor(term) {
+        Some((Atom::SEMICOLON | Atom::BAR, 2)) => (";   ", true),
+        Some((Atom::IF_THEN, 2)) => ("->  ", false),
+        Some((Atom::SOFT_IF_THEN, 2)) => ("*-> ", false),
+        _ => return tasks.push(Task::Body(term, indent + INDENT)),
+    };
+    // Only a disjunction's sides go without parentheses of their own.
+    let side = |side: Cell, is_left: bool| {
+        if is_disjunction && !(is_left && side.is_functor(Atom::SEMICOLON, 2)) {
+            Task::Branches(side, indent)
+        } else {
+            Task::Body(side, indent + INDENT)
+        }
+    };
+    tasks.extend([
+        side(heap.arg(term, 1), false),
+        Task::Line(word, indent),
+        side(heap.arg(term, 0), true),
+    ]);
 }

@@ -143,7 +143,7 @@ impl Inspector<'_> {
         }
     }
 
-    /// Why a goal that was run aside gave no answer.
+    /// Why a side query gave no answer.
     pub fn failure_message(&mut self, error: &Error) -> String {
         match error.kind() {
             ErrorKind::Interrupted | ErrorKind::AwaitsInput => "interrupted".into(),

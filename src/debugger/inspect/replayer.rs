@@ -167,11 +167,12 @@ impl Replayer {
         };
         if self.history.brings_near(&mut self.run, from, to)? {
             self.history.slide(&mut self.run, from)?;
-            let replayed = tour(&mut self.history, &mut self.cache, &mut self.run, to, visit);
+            let replayed =
+                visit_events(&mut self.history, &mut self.cache, &mut self.run, to, visit);
             self.history.slide(&mut self.run, here).and(replayed)
         } else {
             let mut scratch = self.history.open_at(from)?;
-            tour(&mut self.history, &mut self.cache, &mut scratch, to, visit)
+            visit_events(&mut self.history, &mut self.cache, &mut scratch, to, visit)
         }
     }
 
@@ -191,7 +192,7 @@ impl Replayer {
 }
 
 /// Takes a run from its event to `to`, by way of those that `visit` asks for.
-fn tour(
+fn visit_events(
     history: &mut History,
     cache: &mut InspectorCache,
     run: &mut Run,

@@ -1,5 +1,5 @@
-//! The owned twins of the machine's source texts. Equal texts get one twin, so a replay shows the
-//! same places.
+//! The protocol's copies of the machine's source texts. Equal texts get one copy, so a replay shows
+//! the same places.
 
 use std::path::Path;
 use std::rc::Rc;

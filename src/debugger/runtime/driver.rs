@@ -24,7 +24,7 @@ use crate::atom;
 use crate::builtins::streams;
 use crate::machine::{Error, Filter, Machine, Port, Reveal, Stop};
 use crate::protocol::{EventNumber, Outcome};
-use crate::term::{Atom, Cell};
+use crate::term::{Atom, Cell, Stored};
 
 #[derive(Clone)]
 pub struct Driver {
@@ -323,21 +323,7 @@ impl Driver {
                 module,
                 pair,
                 boxed,
-            } if at_call => {
-                let (pair, frame) = (machine.heap.restore(&pair), machine.current_frame());
-                let (old, new) = (machine.heap.arg(pair, 0), machine.heap.arg(pair, 1));
-                let (goal, (_, old)) = (
-                    machine.goal_of(frame),
-                    machine.heap.strip_module(old, module),
-                );
-                if !machine.heap.unify(goal, old) {
-                    return machine.fail(frame);
-                }
-                if !boxed {
-                    machine.unbox();
-                }
-                machine.replace_goal(module, new);
-            }
+            } if at_call => replace_call(machine, module, &pair, boxed),
             Order::Replace { .. } => {
                 let invocation = boxes::current_invocation(machine);
                 boxes::current_box(machine)
@@ -364,4 +350,21 @@ impl Driver {
         self.machine.trim();
         self.clone()
     }
+}
+
+/// At a Call port: unifies the goal with `Old` of the pair `Old-New`, and runs `New` in its place.
+fn replace_call(machine: &mut Machine, module: Atom, pair: &Stored, is_boxed: bool) {
+    let (pair, frame) = (machine.heap.restore(pair), machine.current_frame());
+    let (old, new) = (machine.heap.arg(pair, 0), machine.heap.arg(pair, 1));
+    let (goal, (_, old)) = (
+        machine.goal_of(frame),
+        machine.heap.strip_module(old, module),
+    );
+    if !machine.heap.unify(goal, old) {
+        return machine.fail(frame);
+    }
+    if !is_boxed {
+        machine.unbox();
+    }
+    machine.replace_goal(module, new);
 }

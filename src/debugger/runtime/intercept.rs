@@ -57,7 +57,7 @@ pub fn interest(machine: &Machine, mode: Mode) -> Interest {
 /// a say, and false if they only follow from the mode and the leash.
 pub fn offer(machine: &mut Machine, port: Port, actions: &mut Actions) -> bool {
     if port == Port::Break {
-        return breaks::answer_break(machine, actions);
+        return hooks::answer_break(machine, actions);
     }
     let is_selected = ports::has_line(port) && specs::answer_port(machine, port, actions);
     if is_selected && actions.command == Order::Ask {

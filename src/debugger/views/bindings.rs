@@ -359,68 +359,68 @@ impl Views<'_> {
             .paused
             .bound
             .is_some_and(|instance| instance.activation == near);
-        (view.bindings_of, view.bindings) = self.replayer.look(|inspector| {
-            let title = inspector.owner_title(near.frame, width);
-            let (roots, written) = (inspector.roots(near), inspector.written_by_step());
-            let is_raising = matches!(
-                inspector.event,
-                Event::Port(Port::Exception) | Event::Uncaught | Event::Ended(_)
-            );
-            let ball = inspector.machine.pending_exception().filter(|_| is_raising);
-            let (unfolded, wanted, codes_as_text) = (
-                &viewport.unfolded,
-                viewport.bindings.clone(),
-                viewport.codes_as_text,
-            );
-            let mut lister = Lister {
-                inspector,
-                near,
-                unfolded,
-                wanted,
-                width,
-                codes_as_text,
-                written,
-                window: Window::default(),
-            };
-            if let Some(ball) = ball {
-                lister.add_note(BindingKind::Fact, "exception", |lister| {
-                    lister.text(ball, false)
-                });
-            }
-            for (name, value) in roots {
-                match value {
-                    Some(value) => {
-                        lister.add_term(
-                            &name,
-                            &TermPath {
-                                variable: name.clone(),
-                                steps: Vec::new(),
-                            },
-                            value,
-                        );
-                        lister.add_suspended(&name, value);
-                    }
-                    None => lister.add_note(BindingKind::Unbound, &name, |_| name.clone()),
-                }
-            }
-            lister.add_input();
-            (
-                title,
-                Window {
-                    first: viewport.bindings.start.min(lister.window.total),
-                    ..lister.window
-                },
-            )
+        self.replayer.look(|inspector| {
+            view.bindings_of = inspector.owner_title(near.frame, width);
+            view.bindings = binding_rows(inspector, near, viewport, width);
         });
-        for row in view
-            .bindings
-            .rows
-            .iter_mut()
-            .filter(|row| row.path.steps.is_empty() && row.kind != BindingKind::Suspended)
-        {
+        let is_variable =
+            |row: &&mut BindingRow| row.path.steps.is_empty() && row.kind != BindingKind::Suspended;
+        for row in view.bindings.rows.iter_mut().filter(is_variable) {
             row.watched =
                 self.breakpoints
                     .has_watch_on(self.replayer.machine(), near.frame, &row.name);
         }
+    }
+}
+
+/// The exception if there is one, the frame's variables with what waits for them, and a grammar's
+/// input.
+fn binding_rows(
+    inspector: &mut Inspector,
+    near: Activation,
+    viewport: &Viewport,
+    width: usize,
+) -> Window<BindingRow> {
+    let (roots, written) = (inspector.roots(near), inspector.written_by_step());
+    let is_raising = matches!(
+        inspector.event,
+        Event::Port(Port::Exception) | Event::Uncaught | Event::Ended(_)
+    );
+    let ball = inspector.machine.pending_exception().filter(|_| is_raising);
+    let mut lister = Lister {
+        inspector,
+        near,
+        unfolded: &viewport.unfolded,
+        wanted: viewport.bindings.clone(),
+        width,
+        codes_as_text: viewport.codes_as_text,
+        written,
+        window: Window::default(),
+    };
+    if let Some(ball) = ball {
+        lister.add_note(BindingKind::Fact, "exception", |lister| {
+            lister.text(ball, false)
+        });
+    }
+    for (name, value) in roots {
+        match value {
+            Some(value) => {
+                lister.add_term(
+                    &name,
+                    &TermPath {
+                        variable: name.clone(),
+                        steps: Vec::new(),
+                    },
+                    value,
+                );
+                lister.add_suspended(&name, value);
+            }
+            None => lister.add_note(BindingKind::Unbound, &name, |_| name.clone()),
+        }
+    }
+    lister.add_input();
+    Window {
+        first: viewport.bindings.start.min(lister.window.total),
+        ..lister.window
     }
 }

@@ -85,27 +85,108 @@ impl Inspector<'_> {
                 .map(|(source, _)| source.line(1).to_owned())
                 .unwrap_or_default(),
         };
-        let (next, place) = (
-            self.remainder_text(&choice, untried),
-            self.first_untried(&choice, untried),
-        );
+        let remainder = self.remainder(&choice, untried);
         ChoicepointRow {
             goal,
-            next,
-            place,
+            next_in_brief: remainder.brief.unwrap_or_else(|| remainder.text.clone()),
+            next: remainder.text,
+            has_several_clauses: remainder.has_several_clauses,
+            place: self.first_untried(&choice, untried),
             fate,
         }
     }
 
-    /// What the cut or commit of this event removes, at a cost that suits a replay of many events.
-    pub fn pruned_in_passing(&mut self) -> Pruned {
-        self.pruned(UNDONE_IN_PASSING, None)
+    /// How many choicepoints the cut or commit of this event keeps. Any other event keeps them all.
+    fn kept_choices(&self) -> usize {
+        match self.event {
+            Event::Port(Port::Cut { keep } | Port::Commit { keep }) => keep as usize,
+            _ => usize::MAX,
+        }
     }
 
-    fn pruned(&mut self, reach: usize, cursor: Option<&Cursor>) -> Pruned {
-        let Event::Port(Port::Cut { keep } | Port::Commit { keep }) = self.event else {
-            return Pruned::default();
-        };
+    fn fate_of(&self, index: usize) -> Fate {
+        if index >= self.kept_choices() {
+            Fate::WillPrune
+        } else {
+            Fate::Open
+        }
+    }
+
+    /// The rows of these choicepoints, newest first. The same pass marks the gutter, for the newest
+    /// ones and for all that a cut is about to remove.
+    fn open_rows(
+        &mut self,
+        listed: &Listed,
+        with_rows: &[usize],
+        gutter: &mut Gutter,
+        width: usize,
+    ) -> Vec<ChoicepointRow> {
+        let doomed = self
+            .kept_choices()
+            .clamp(listed.rest.start, listed.rest.end)..listed.rest.end;
+        let older = with_rows
+            .iter()
+            .copied()
+            .filter(|index| *index < doomed.start);
+        let indices = listed
+            .sifted
+            .iter()
+            .copied()
+            .chain(doomed.clone().rev())
+            .chain(older);
+        let mut rows = Vec::new();
+        self.at_choices(
+            indices,
+            (MOST_UNTRIED, usize::MAX),
+            |inspector, index, untried| {
+                let choice = inspector.machine.choices()[index];
+                let has_row = with_rows.binary_search_by(|other| index.cmp(other)).is_ok();
+                let has_marks = index >= doomed.start
+                    && choice.kind.is_alternative()
+                    && gutter.wants(inspector, &choice);
+                if !has_row && !has_marks {
+                    return;
+                }
+                let untried = untried(inspector);
+                if has_marks {
+                    gutter.add(inspector, index, &untried);
+                }
+                if has_row {
+                    rows.push(inspector.choice_row(
+                        index,
+                        &untried,
+                        inspector.fate_of(index),
+                        width,
+                    ));
+                }
+            },
+        );
+        rows
+    }
+
+    /// The gutter's marks: what has just been pruned, and then what is open.
+    fn alternatives(&mut self, cuts: &[Pruned], gutter: &Gutter) -> Vec<Alternative> {
+        let pruned = cuts.iter().flat_map(|cut| {
+            cut.marks
+                .iter()
+                .map(|mark| (mark, cut.rows[0].fate.clone()))
+        });
+        let open = gutter
+            .marks
+            .iter()
+            .map(|(index, mark)| (mark, self.fate_of(*index)));
+        let marks: Vec<_> = pruned.chain(open).collect();
+        marks
+            .into_iter()
+            .map(|(mark, fate)| Alternative {
+                place: mark.place(self),
+                fate,
+            })
+            .collect()
+    }
+
+    /// The construct that cuts at this event, and its line: `!:8`.
+    fn pruner(&mut self) -> String {
         let current = self.machine.current();
         let construct = match self
             .machine
@@ -120,10 +201,20 @@ impl Inspector<'_> {
                 .text()
                 .to_owned(),
         };
-        let line = self
-            .event_place()
-            .map(|place| format!(":{}", place.line()))
-            .unwrap_or_default();
+        let line = self.event_place().map(|place| format!(":{}", place.line()));
+        construct + &line.unwrap_or_default()
+    }
+
+    /// What the cut or commit of this event removes, at a cost that suits a replay of many events.
+    pub fn pruned_in_passing(&mut self) -> Pruned {
+        self.pruned(UNDONE_IN_PASSING, None)
+    }
+
+    fn pruned(&mut self, reach: usize, cursor: Option<&Cursor>) -> Pruned {
+        let Event::Port(Port::Cut { keep } | Port::Commit { keep }) = self.event else {
+            return Pruned::default();
+        };
+        let pruner = self.pruner();
         let choices = self.machine.choices();
         let doomed = (keep as usize..choices.len())
             .rev()
@@ -153,7 +244,7 @@ impl Inspector<'_> {
                 if has_marks {
                     gutter.add(inspector, index, &untried);
                 }
-                let fate = || Fate::Pruned(format!("{construct}{line}"));
+                let fate = || Fate::Pruned(pruner.clone());
                 pruned.rows.extend(
                     has_row.then(|| inspector.choice_row(index, &untried, fate(), PRUNED_WIDTH)),
                 );
@@ -216,6 +307,8 @@ impl Views<'_> {
                 pruned.push(ChoicepointRow {
                     goal: format!("and {more} more"),
                     next: String::new(),
+                    next_in_brief: String::new(),
+                    has_several_clauses: false,
                     place: None,
                     fate,
                 });
@@ -231,7 +324,7 @@ impl Views<'_> {
             let rest = first..first.max(choices.len().saturating_sub(MOST_SIFTED));
             // The loop inside a `findall/3` that is still running is no alternative of the user's,
             // nor is plunit's way out for a test whose check fails.
-            let is_plumbing = |choice: &Choice| {
+            let is_internal = |choice: &Choice| {
                 let frame = choice.frame as usize;
                 matches!(choice.kind, ChoiceKind::Branch { .. })
                     && machine.clause_of(frame).is_some_and(|clause| {
@@ -243,7 +336,7 @@ impl Views<'_> {
             };
             let has_row = |index: &usize| {
                 choices[*index].kind.is_alternative()
-                    && !is_plumbing(&choices[*index])
+                    && !is_internal(&choices[*index])
                     && !tables::is_scheduling(machine, &choices[*index])
             };
             Listed {
@@ -281,22 +374,9 @@ impl Views<'_> {
 
     pub fn add_choicepoints(&mut self, view: &mut View, viewport: &Viewport, width: usize) {
         let listed = self.listed_choices(viewport.cursor.as_ref());
-        let keep = match self.replayer.event() {
-            Event::Port(Port::Cut { keep } | Port::Commit { keep }) => keep as usize,
-            _ => usize::MAX,
-        };
-        let fate_of = |index: usize| {
-            if index >= keep {
-                Fate::WillPrune
-            } else {
-                Fate::Open
-            }
-        };
-        let total = listed.pruned.len() + listed.sifted.len() + listed.rest.len();
-        (view.pruned, view.open) = (
-            listed.cuts.iter().map(|cut| cut.count).sum(),
-            total - listed.pruned.len(),
-        );
+        view.pruned = listed.cuts.iter().map(|cut| cut.count).sum();
+        view.open = listed.sifted.len() + listed.rest.len();
+        let total = listed.pruned.len() + view.open;
         let wanted = viewport.choicepoints.start.min(total)..viewport.choicepoints.end.min(total);
         let mut rows: Vec<_> = wanted
             .clone()
@@ -306,59 +386,10 @@ impl Views<'_> {
             .clone()
             .filter_map(|row| listed.index_at(row))
             .collect();
-        let doomed = keep.clamp(listed.rest.start, listed.rest.end)..listed.rest.end;
-        let older = with_rows
-            .iter()
-            .copied()
-            .filter(|index| *index < doomed.start);
-        let indices = listed
-            .sifted
-            .iter()
-            .copied()
-            .chain(doomed.clone().rev())
-            .chain(older);
         let mut gutter = Gutter::near(viewport.cursor.as_ref());
         self.replayer.look(|inspector| {
-            inspector.at_choices(
-                indices,
-                (MOST_UNTRIED, usize::MAX),
-                |inspector, index, untried| {
-                    let choice = inspector.machine.choices()[index];
-                    let has_row = with_rows.binary_search_by(|other| index.cmp(other)).is_ok();
-                    let has_marks = index >= doomed.start
-                        && choice.kind.is_alternative()
-                        && gutter.wants(inspector, &choice);
-                    let untried = if has_row || has_marks {
-                        untried(inspector)
-                    } else {
-                        return;
-                    };
-                    if has_marks {
-                        gutter.add(inspector, index, &untried);
-                    }
-                    rows.extend(
-                        has_row
-                            .then(|| inspector.choice_row(index, &untried, fate_of(index), width)),
-                    );
-                },
-            );
-            let pruned = listed.cuts.iter().flat_map(|cut| {
-                cut.marks
-                    .iter()
-                    .map(|mark| (mark, cut.rows[0].fate.clone()))
-            });
-            let marks = pruned.chain(
-                gutter
-                    .marks
-                    .iter()
-                    .map(|(index, mark)| (mark, fate_of(*index))),
-            );
-            view.alternatives = marks
-                .map(|(mark, fate)| Alternative {
-                    place: mark.place(inspector),
-                    fate,
-                })
-                .collect();
+            rows.extend(inspector.open_rows(&listed, &with_rows, &mut gutter, width));
+            view.alternatives = inspector.alternatives(&listed.cuts, &gutter);
         });
         view.choicepoints = Window {
             total,

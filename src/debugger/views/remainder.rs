@@ -14,6 +14,23 @@ const VARIABLE_WIDTH: usize = 120;
 /// Of more runs of clause numbers than this, only the span is given.
 const MOST_RUNS: usize = 3;
 
+pub struct Remainder {
+    pub text: String,
+    /// Without the words, where clause numbers say it all: `2,4-5/7`.
+    pub brief: Option<String>,
+    pub has_several_clauses: bool,
+}
+
+impl Remainder {
+    fn of_one(text: String) -> Remainder {
+        Remainder {
+            text,
+            brief: None,
+            has_several_clauses: false,
+        }
+    }
+}
+
 impl Inspector<'_> {
     /// At a Next port: what is about to be tried.
     pub fn next_alternative(&self) -> String {
@@ -80,31 +97,40 @@ impl Inspector<'_> {
     }
 
     /// All that a choicepoint has yet to try.
-    pub(super) fn remainder_text(&self, choice: &Choice, untried: &Untried) -> String {
-        if let Some((list, cursor)) = self.shown_clauses(choice) {
-            return match (&untried.clauses[..], untried.rest) {
-                ([], None) if cursor.position == Cursor::END => self.next_text(choice),
-                ([], None) => "no match left".into(),
-                ([_], None) if self.is_old(list, cursor) => "old clause".into(),
-                _ if self.is_old(list, cursor) => format!("old {}", numbers(list, cursor, untried)),
-                _ => numbers(list, cursor, untried),
-            };
-        }
+    pub(super) fn remainder(&self, choice: &Choice, untried: &Untried) -> Remainder {
         let clause = self
             .machine
             .clause_of(choice.frame as usize)
             .filter(|clause| self.shows(clause));
-        match (choice.kind, clause) {
-            (ChoiceKind::Branch { pc }, Some(clause)) => match clause.branches_at(pc).len() {
+        Remainder::of_one(match (self.shown_clauses(choice), choice.kind, clause) {
+            (Some((list, cursor)), ..) => match (&untried.clauses[..], untried.rest) {
+                ([], None) if cursor.position == Cursor::END => self.next_text(choice),
+                ([], None) => "no match left".into(),
+                ([_], None) if self.is_old(list, cursor) => "old clause".into(),
+                _ if self.is_old(list, cursor) => {
+                    let Remainder {
+                        text,
+                        has_several_clauses,
+                        ..
+                    } = numbers(list, cursor, untried);
+                    return Remainder {
+                        text: format!("old {text}"),
+                        brief: None,
+                        has_several_clauses,
+                    };
+                }
+                _ => return numbers(list, cursor, untried),
+            },
+            (None, ChoiceKind::Branch { pc }, Some(clause)) => match clause.branches_at(pc).len() {
                 ..=1 => self.next_text(choice),
                 count => format!("{count} branches"),
             },
             _ => self.next_text(choice),
-        }
+        })
     }
 }
 
-fn numbers(list: &ClauseList, cursor: Cursor, untried: &Untried) -> String {
+fn numbers(list: &ClauseList, cursor: Cursor, untried: &Untried) -> Remainder {
     let seen = |from: u32, to: u32| list.count_seen(from..to, cursor.generation);
     let (start, end) = (list.positions().start, list.positions().end);
     let (mut runs, mut counted) = (Vec::<RangeInclusive<usize>>::new(), (start, 0));
@@ -120,30 +146,31 @@ fn numbers(list: &ClauseList, cursor: Cursor, untried: &Untried) -> String {
         true => run.start().to_string(),
         false => format!("{}-{}", run.start(), run.end()),
     };
-    let listed = || {
-        runs.iter()
-            .take(MOST_RUNS)
-            .map(run_text)
-            .collect::<Vec<_>>()
-            .join(", ")
+    let several = |text: String| Remainder {
+        text,
+        brief: None,
+        has_several_clauses: true,
     };
+    let listed = |parts: Vec<String>| Remainder {
+        brief: Some(format!("{}/{total}", parts.join(","))),
+        ..several(format!("clauses {} of {total}", parts.join(", ")))
+    };
+    let shown = runs.iter().take(MOST_RUNS).map(run_text);
     match (runs.first().map(|run| *run.start()), untried.rest) {
-        (None, rest) => format!(
-            "maybe clauses {}-{total} of {total}",
-            seen(start, rest.unwrap_or(start)) + 1
-        ),
-        (Some(only), None) if untried.clauses.len() == 1 => format!("clause {only}/{total}"),
+        (None, rest) => {
+            let first = seen(start, rest.unwrap_or(start)) + 1;
+            several(format!("maybe clauses {first}-{total} of {total}"))
+        }
+        (Some(only), None) if untried.clauses.len() == 1 => Remainder {
+            brief: Some(format!("{only}/{total}")),
+            ..Remainder::of_one(format!("clause {only}/{total}"))
+        },
         (Some(first), None) if runs.len() > MOST_RUNS => {
-            format!(
-                "{} clauses in {first}-{} of {total}",
-                untried.clauses.len(),
-                counted.1
-            )
+            let (count, last) = (untried.clauses.len(), counted.1);
+            several(format!("{count} clauses in {first}-{last} of {total}"))
         }
-        (Some(_), None) => format!("clauses {} of {total}", listed()),
-        (Some(first), Some(_)) if untried.all_match => {
-            format!("clauses {first}-{total} of {total}")
-        }
-        (Some(_), Some(_)) => format!("clauses {}, ... of {total}", listed()),
+        (Some(_), None) => listed(shown.collect()),
+        (Some(first), Some(_)) if untried.all_match => listed(vec![format!("{first}-{total}")]),
+        (Some(_), Some(_)) => listed(shown.chain(["...".into()]).collect()),
     }
 }

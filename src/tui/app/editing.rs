@@ -7,7 +7,6 @@ use crossterm::event::KeyCode;
 use super::scroll::scroll_to;
 use super::{App, Effect, Overlay, Question, gutter_width};
 use crate::protocol::{Place, Request, Severity};
-use crate::tui::draw::conflict_area;
 use crate::tui::editor::{Editor, SaveError};
 use crate::tui::keys::action::Action;
 use crate::tui::keys::key::Key;
@@ -111,7 +110,7 @@ impl App {
 
     /// Scrolls the difference that shows with the question whether to overwrite.
     pub(super) fn scroll_conflict(&mut self, key: Key) {
-        let page = conflict_area(self).height.saturating_sub(1).max(1) as isize;
+        let page = self.layout.conflict().height.saturating_sub(1).max(1) as isize;
         let rows = match key.code {
             KeyCode::PageDown | KeyCode::Char(' ') => page,
             KeyCode::PageUp => -page,
@@ -127,7 +126,7 @@ impl App {
     }
 
     pub(super) fn fit_editor(&mut self) {
-        let (area, dialog) = (self.source_area(), conflict_area(self));
+        let (area, dialog) = (self.source_area(), self.layout.conflict());
         if let Some(editor) = &mut self.editor {
             if let Some(conflict) = &mut editor.conflict {
                 conflict.fit(dialog.width.into(), dialog.height.into());

@@ -111,39 +111,18 @@ impl App {
         self.transcript.reach(self.view.timeline.current);
         if self.view.state != State::Running && !self.needs_input() {
             // The read that it was for is no more.
-            self.overlay.take_if(|overlay| matches!(overlay, Overlay::Prompt(prompt) if prompt.purpose == Purpose::Input && prompt.field.text().is_empty()));
+            self.overlay.take_if(|overlay| match overlay {
+                Overlay::Prompt(prompt) => {
+                    prompt.purpose == Purpose::Input && prompt.field.text().is_empty()
+                }
+                _ => false,
+            });
         }
         if handled >= self.worker.restored_at {
-            self.settings = self.view.settings.clone();
-            let own = self
-                .view
-                .breakpoints
-                .iter()
-                .filter(|row| !row.set_by_program);
-            self.remembered.breakpoints = own
-                .map(|row| &row.breakpoint)
-                .chain(&self.view.waiting_breakpoints)
-                .cloned()
-                .collect();
-            self.remember();
+            self.take_breakpoints();
         }
         if self.view.files != before.files {
-            self.command(Command::ListPredicates);
-            let is_new =
-                |path: &&PathBuf| before.files.iter().all(|known| known.path() != Some(path));
-            let copies = self
-                .view
-                .files
-                .iter()
-                .filter_map(|file| file.path())
-                .filter(is_new)
-                .map(|path| path.with_added_extension("unsaved"));
-            if let Some(copy) = copies.into_iter().find(|copy| copy.exists()) {
-                self.say(
-                    Severity::Warning,
-                    format!("An edit that was not saved is in {}", copy.display()),
-                );
-            }
+            self.take_files(&before);
         }
         if self.view.has_tests && self.offer(Pane::Tests) && self.view.query.is_none() {
             self.show(Pane::Tests);
@@ -169,6 +148,40 @@ impl App {
         }
         if let Some(tutorial) = &mut self.tutorial {
             tutorial.observe(&self.view);
+        }
+    }
+
+    /// Keeps the settings and the breakpoints of the view, for the next engine and the next start.
+    fn take_breakpoints(&mut self) {
+        self.settings = self.view.settings.clone();
+        let own = self
+            .view
+            .breakpoints
+            .iter()
+            .filter(|row| !row.set_by_program);
+        self.remembered.breakpoints = own
+            .map(|row| &row.breakpoint)
+            .chain(&self.view.waiting_breakpoints)
+            .cloned()
+            .collect();
+        self.remember();
+    }
+
+    fn take_files(&mut self, before: &View) {
+        self.command(Command::ListPredicates);
+        let is_new = |path: &&PathBuf| before.files.iter().all(|known| known.path() != Some(path));
+        let copies = self
+            .view
+            .files
+            .iter()
+            .filter_map(|file| file.path())
+            .filter(is_new)
+            .map(|path| path.with_added_extension("unsaved"));
+        if let Some(copy) = copies.into_iter().find(|copy| copy.exists()) {
+            self.say(
+                Severity::Warning,
+                format!("An edit that was not saved is in {}", copy.display()),
+            );
         }
     }
 

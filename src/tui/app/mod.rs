@@ -8,6 +8,9 @@ mod actions;
 mod breakpoints;
 mod editing;
 mod events;
+pub mod explanation;
+pub mod help;
+pub mod message;
 mod mouse;
 mod navigate;
 mod overlay;
@@ -381,8 +384,8 @@ impl App {
             maximised: self.maximised || (self.is_editing() && window.width < WIDE),
             lower: &self.lower,
             explanation: explanation
-                .map(|(explanation, _)| super::draw::explanation_height(explanation, window.width)),
-            message: super::draw::message_height(self, window.width),
+                .map(|(explanation, _)| explanation::height(explanation, window.width)),
+            message: message::message_height(self, window.width),
             lesson: self.tutorial.as_ref().map_or(0, |tutorial| {
                 tutorial.rows(&self.keymap, window.width).len() as u16
             }),

@@ -144,7 +144,7 @@ impl App {
                 });
             self.overlay = Some(Overlay::Help(
                 top.saturating_add_signed(rows)
-                    .min(crate::tui::draw::last_help_top(self)),
+                    .min(super::help::last_top(self)),
             ));
         }
     }

@@ -1,16 +1,14 @@
 //! Painting the app. Nothing here changes it, and nothing looks at a row that does not show.
 
 mod bars;
+mod decorations;
 mod explanation;
 mod help;
+mod hints;
 mod lists;
 mod overlays;
+mod rows;
 mod source;
-
-pub use bars::message_height;
-pub use explanation::height as explanation_height;
-pub use help::last_top as last_help_top;
-pub use overlays::conflict_area;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Position, Rect};

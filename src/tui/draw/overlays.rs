@@ -4,18 +4,13 @@
 use ratatui::layout::{Constraint, Margin, Rect};
 use ratatui::style::Style;
 
-use super::source::breakpoint_sign;
+use super::decorations::breakpoint_sign;
 use super::{Canvas, from_column, from_row};
 use crate::protocol::{BreakpointRow, Port, Target};
-use crate::tui::app::{App, Form, List, Picker, describe_target};
+use crate::tui::app::{Form, List, Picker, describe_target};
 use crate::tui::editor::{CONFLICT_MARGIN, RowKind};
 use crate::tui::keys::action::Action;
 use crate::tui::text::{self, Pen};
-
-/// Where the rows of a change on disk show.
-pub fn conflict_area(app: &App) -> Rect {
-    app.layout.body.inner(Margin::new(1, 1))
-}
 
 impl Canvas<'_> {
     /// Clears and frames `outer`, and gives its inside.
@@ -168,7 +163,7 @@ impl Canvas<'_> {
     }
 
     pub(super) fn conflict(&mut self) {
-        let (app, theme, area) = (self.app, &self.app.theme, conflict_area(self.app));
+        let (app, theme, area) = (self.app, &self.app.theme, self.app.layout.conflict());
         let Some(conflict) = app
             .editor
             .as_ref()

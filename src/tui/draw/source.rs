@@ -7,161 +7,14 @@ use ratatui::layout::Position;
 use ratatui::style::Style;
 
 use super::Canvas;
-use crate::protocol::{BreakpointRow, Fate, Place, Selection, Severity, Source, State, Target};
+use super::decorations::{Decorations, Marks, pointer};
+use crate::protocol::{Place, Source};
 use crate::tui::app::{App, gutter_width};
 use crate::tui::editor::Editor;
 use crate::tui::field::byte_offset;
 use crate::tui::layout::Pane;
 use crate::tui::rows::Row;
 use crate::tui::text::{self, Pen};
-
-/// What is to be said about one row that shows.
-#[derive(Clone, Default)]
-struct Marks {
-    /// A breakpoint or a diagnostic; the current line; an alternative.
-    gutter: [Option<(&'static str, Style)>; 3],
-    /// Shown after the text.
-    remarks: Vec<(String, Style)>,
-}
-
-/// The marks of the rows that show, and the spans that stand out. A later span is drawn over an
-/// earlier one.
-struct Decorations {
-    marks: Vec<Marks>,
-    spans: Vec<(Range<usize>, Style)>,
-}
-
-/// The sign for a breakpoint, in the gutter and in the list.
-pub fn breakpoint_sign(row: &BreakpointRow) -> &'static str {
-    let breakpoint = &row.breakpoint;
-    match breakpoint.target {
-        _ if !breakpoint.enabled => "○",
-        Target::Goal { .. } if row.place.is_none() => "○",
-        Target::Spec { .. } => "◆",
-        _ if [&breakpoint.condition, &breakpoint.hits, &breakpoint.log]
-            .iter()
-            .any(|text| !text.is_empty()) =>
-        {
-            "◆"
-        }
-        Target::Watch { .. } => "◉",
-        _ => "●",
-    }
-}
-
-/// The sign and the colour for the view's place.
-fn pointer(app: &App) -> (&'static str, Style) {
-    match (app.viewport.selection, &app.view.state) {
-        (Selection::Current, State::Paused(stop)) => ("▶", app.theme.port(stop.port)),
-        (Selection::Choicepoint(_), _) => ("▷", app.theme.redo),
-        _ => ("▷", app.theme.accent),
-    }
-}
-
-/// A sign goes on the row where its goal starts, and a remark at the end of that line.
-fn decorations(app: &App, source: &Source, rows: &[Row]) -> Decorations {
-    let (theme, view) = (&app.theme, &app.view);
-    let mut marks = vec![Marks::default(); rows.len()];
-    let mut spans = Vec::new();
-    let row_at = |offset: usize| {
-        let offset = offset.min(source.line_span(source.line_of(offset)).end);
-        rows.iter().position(|row| row.holds(offset))
-    };
-    let row_of = |place: &Place| {
-        (place.source.id == source.id)
-            .then(|| row_at(place.span.start))
-            .flatten()
-    };
-    let end_of_line = |row: usize| {
-        (row..rows.len())
-            .find(|row| rows[*row].ends_line)
-            .unwrap_or(row)
-    };
-
-    for diagnostic in view.diagnostics.iter() {
-        if let Some(row) = row_of(&diagnostic.place) {
-            let style = theme.severity(diagnostic.severity);
-            marks[row].gutter[0] = Some((
-                if diagnostic.severity == Severity::Error {
-                    "✗"
-                } else {
-                    "!"
-                },
-                style.bold(),
-            ));
-            marks[end_of_line(row)]
-                .remarks
-                .push((diagnostic.message.clone(), style));
-            spans.push((diagnostic.place.span.clone(), style.underlined()));
-        }
-    }
-    for set in &view.breakpoints {
-        let (row, remark) = match (&set.place, &set.breakpoint.target) {
-            (Some(place), Target::Goal { .. }) => {
-                (row_of(place), set.pc.map(|pc| format!("pc {pc}")))
-            }
-            (Some(place), _) => (row_of(place), Some("spy".to_owned())),
-            (None, Target::Goal { file, line, .. }) if source.path() == Some(file) => (
-                row_at(source.line_span(*line).start),
-                Some("unplaced".to_owned()),
-            ),
-            (None, _) => continue,
-        };
-        if let Some(row) = row {
-            marks[row].gutter[0] = Some((breakpoint_sign(set), theme.fail));
-            marks[end_of_line(row)]
-                .remarks
-                .extend(remark.map(|remark| (remark, theme.muted)));
-            spans.extend(
-                set.place
-                    .as_ref()
-                    .map(|place| (place.span.clone(), Style::new().bold())),
-            );
-        }
-    }
-    for alternative in &view.alternatives {
-        if let Some(row) = row_of(&alternative.place) {
-            let mark = &mut marks[row].gutter[2];
-            match alternative.fate {
-                Fate::Open => *mark = mark.or(Some(("?", theme.redo))),
-                Fate::WillPrune => *mark = Some(("?", theme.cut.reversed())),
-                Fate::Pruned(_) => {
-                    *mark = Some(("✂", theme.cut));
-                    spans.push((alternative.place.span.clone(), Style::new().crossed_out()));
-                }
-            }
-        }
-    }
-    if let Some(row) =
-        row_at(app.source.offset).filter(|_| app.source.has_strayed || view.place.is_none())
-    {
-        marks[row].gutter[1] = Some(("›", theme.accent.bold()));
-        let (goals, offset) = (&view.goals_on_line, app.source.offset);
-        let pointed = goals
-            .iter()
-            .rfind(|goal| goal.contains(&offset))
-            .filter(|_| goals.len() > 1);
-        spans.extend(pointed.map(|goal| (goal.clone(), Style::new().underlined())));
-    }
-    spans.extend(
-        app.source
-            .visited
-            .clone()
-            .map(|span| (span, theme.accent.reversed())),
-    );
-    if let Some(place) = view
-        .place
-        .as_ref()
-        .filter(|place| place.source.id == source.id && !app.is_running())
-    {
-        let (sign, style) = pointer(app);
-        if let Some(row) = row_of(place) {
-            marks[row].gutter[1] = Some((sign, style));
-        }
-        spans.push((place.span.clone(), style.reversed()));
-    }
-    Decorations { marks, spans }
-}
 
 /// A row that goes on with a line has no number. The last column tells whether the start of the
 /// line is scrolled out of sight.
@@ -233,7 +86,7 @@ impl Canvas<'_> {
     }
 
     pub(super) fn source(&mut self) {
-        let (app, theme, area) = (self.app, &self.app.theme, self.app.source_area());
+        let (app, area) = (self.app, self.app.source_area());
         if let Some(editor) = app.editor.as_ref().filter(|_| app.is_editing()) {
             return self.editor(editor);
         }
@@ -251,63 +104,27 @@ impl Canvas<'_> {
             );
         };
         let rows = app.source.visible_rows();
-        let decorations = decorations(app, source, &rows);
+        let decorations = Decorations::of(app, source, &rows);
         for (index, (row, marks)) in rows.iter().zip(&decorations.marks).enumerate() {
-            let (words, start) = (&source.text()[row.span.clone()], row.span.start);
-            let (line, before) = (
-                source.line(row.line),
-                start - source.line_span(row.line).start,
-            );
-            let tokens = app.highlights.borrow_mut().line(
-                line,
-                app.source.comment_depth(row.line),
-                &theme.tokens,
-            );
-            let found = found_in(source.text(), row, &app.search)
-                .map(|span| (span, theme.redo.bold().underlined()));
-            let touching = decorations
-                .spans
-                .iter()
-                .filter(|(span, _)| span.start < row.span.end && start < span.end);
-            let (found, spans): (Vec<_>, Vec<_>) = (found.collect(), touching.cloned().collect());
-            // A goal that goes on over several rows is not highlighted in the blanks at their ends.
-            let ink = words.len() - words.trim_start().len()..words.trim_end().len();
             let mut pen = self.pen(area, index);
             if row.line == app.source.line() && app.focus == Pane::Source && app.source.has_strayed
             {
-                pen.fill(theme.selected);
+                pen.fill(app.theme.selected);
             }
             let number = (row.starts_line || index == 0).then_some(row.line);
+            let is_cut = index == 0 && !row.starts_line;
             gutter(
                 &mut pen,
                 marks,
                 number,
                 source.line_count(),
-                index == 0 && !row.starts_line,
-                theme.muted,
+                is_cut,
+                app.theme.muted,
             );
             let mut pen = pen.rest(0);
             let mut pen = pen.skip_to(row.indent).rest(0);
-            pen.write_with(words, |offset| {
-                let spans = if ink.contains(&offset) {
-                    spans.as_slice()
-                } else {
-                    &[]
-                };
-                layered(
-                    layered(tokens.style_at(before + offset), &found, start + offset),
-                    spans,
-                    start + offset,
-                )
-            });
-            let mut pen = pen.rest(0);
-            for (remark, style) in &marks.remarks {
-                // A short remark goes whole or not at all, and a long one when enough of it can be
-                // read.
-                if pen.room() >= text::width(remark).min(12) + 2 {
-                    pen.plain("  ").write(remark, style.italic());
-                }
-            }
+            write_row(&mut pen, app, source, row, &decorations.spans);
+            write_remarks(&mut pen.rest(0), marks);
         }
     }
 
@@ -374,5 +191,50 @@ impl Canvas<'_> {
             area.x + column as u16,
             area.y + row.saturating_sub(editor.top) as u16,
         ));
+    }
+}
+
+/// A row's text in the colours of its tokens, under the search's matches and then the other spans.
+fn write_row(
+    pen: &mut Pen,
+    app: &App,
+    source: &Source,
+    row: &Row,
+    spans: &[(Range<usize>, Style)],
+) {
+    let (words, start) = (&source.text()[row.span.clone()], row.span.start);
+    let before = start - source.line_span(row.line).start;
+    let depth = app.source.comment_depth(row.line);
+    let tokens = app
+        .highlights
+        .borrow_mut()
+        .line(source.line(row.line), depth, &app.theme.tokens);
+    let found = found_in(source.text(), row, &app.search);
+    let found: Vec<_> = found
+        .map(|span| (span, app.theme.redo.bold().underlined()))
+        .collect();
+    let touching = spans
+        .iter()
+        .filter(|(span, _)| span.start < row.span.end && start < span.end);
+    let touching: Vec<_> = touching.cloned().collect();
+    // A goal that goes on over several rows is not highlighted in the blanks at their ends.
+    let unblank = words.len() - words.trim_start().len()..words.trim_end().len();
+    pen.write_with(words, |offset| {
+        let spans = if unblank.contains(&offset) {
+            &touching[..]
+        } else {
+            &[]
+        };
+        let token = layered(tokens.style_at(before + offset), &found, start + offset);
+        layered(token, spans, start + offset)
+    });
+}
+
+fn write_remarks(pen: &mut Pen, marks: &Marks) {
+    for (remark, style) in &marks.remarks {
+        // A short remark goes whole or not at all, and a long one when enough of it can be read.
+        if pen.room() >= text::width(remark).min(12) + 2 {
+            pen.plain("  ").write(remark, style.italic());
+        }
     }
 }

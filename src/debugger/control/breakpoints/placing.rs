@@ -160,21 +160,21 @@ impl Breakpoints {
 
     /// Sets the break instructions for a goal, in each clause that its text was expanded to.
     pub(super) fn attach(&mut self, replayer: &mut Replayer, index: usize, goal: &Goal) {
-        let twins = self
+        let copies = self
             .index
             .goals_near(replayer, &goal.place.source, goal.place.span.clone());
         let entry = &mut self.entries[index];
-        for twin in twins
+        for copy in copies
             .into_iter()
-            .filter(|twin| twin.place.span == goal.place.span)
+            .filter(|copy| copy.place.span == goal.place.span)
         {
             if entry
                 .goals
                 .iter()
-                .all(|known| !std::rc::Rc::ptr_eq(&known.clause, &twin.clause))
+                .all(|known| !std::rc::Rc::ptr_eq(&known.clause, &copy.clause))
             {
-                replayer.machine_mut().set_break(&twin.clause, twin.pc);
-                entry.goals.push(twin);
+                replayer.machine_mut().set_break(&copy.clause, copy.pc);
+                entry.goals.push(copy);
             }
         }
     }
@@ -217,8 +217,33 @@ impl Breakpoints {
             return Some(goal);
         }
 
-        let lines = shift.as_ref().map_or(*line..=*line, Shift::new_lines);
-        let neighbours = shift.as_ref().map(Shift::replaced_text);
+        let edited = self.edited_goals(replayer, source, target, shift.as_ref());
+        edited?
+            .into_iter()
+            .min_by_key(|goal| (edit_distance(text, text_of(&goal.place)), distance(goal)))
+    }
+
+    /// The goals that an edit may have made of a target's: new ones, on the lines that took the
+    /// place of its own, that call the same name from the same predicate.
+    fn edited_goals(
+        &mut self,
+        replayer: &mut Replayer,
+        source: &Arc<Source>,
+        target: &Target,
+        shift: Option<&Shift>,
+    ) -> Option<Vec<Goal>> {
+        let Target::Goal {
+            line,
+            column,
+            predicate,
+            text,
+            ..
+        } = target
+        else {
+            return None;
+        };
+        let lines = shift.map_or(*line..=*line, Shift::new_lines);
+        let neighbours = shift.map(Shift::replaced_text);
         let mut edited = self.index.goals_near(
             replayer,
             source,
@@ -238,9 +263,7 @@ impl Breakpoints {
                     &replayer.look(|inspector| inspector.predicate_name(goal.clause.predicate)),
                 ) == name_in(predicate)
         });
-        edited
-            .into_iter()
-            .min_by_key(|goal| (edit_distance(text, text_of(&goal.place)), distance(goal)))
+        Some(edited)
     }
 
     /// A sentence for each breakpoint whose goal has gone since the last call.
