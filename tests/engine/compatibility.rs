@@ -120,13 +120,12 @@ fn iso_builtins_have_swipls_outcomes_and_errors() {
 }
 
 #[test]
-fn nine_tenths_of_swipls_own_tests_pass() {
-    if swipl().is_some()
-        && is_available(
-            "swi-prolog-test",
-            Path::new("/usr/lib/swi-prolog/test/Tests").exists(),
-        )
-    {
+fn swipls_own_tests_pass_but_for_the_known_failures() {
+    // `fixtures/swi-prolog-test.txt` has the lines and counts of this version.
+    let Some(mut swipl) = swipl() else { return };
+    let is_installed = Path::new("/usr/lib/swi-prolog/test/Tests").exists()
+        && printed(swipl.arg("--version")).stdout.contains(" 9.0.4 ");
+    if is_available("swi-prolog-test 9.0.4", is_installed) {
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/swi-prolog-test.sh");
         let run = printed(
             Command::new("bash")
