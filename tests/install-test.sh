@@ -1,12 +1,13 @@
 #!/bin/bash
-# Installs byrdwatch outside the checkout in two ways: from the output of `cargo package`, and with
-# `cargo install --git` from a local clone of HEAD. Each time it deletes the source, and has the
-# installed binary debug a program in an empty folder: on the full screen, in the console and with `why`.
-# Needs git, and script from util-linux.
+# Installs byrdwatch outside the checkout in four ways: from the tarball and the wheel that .ci/dist
+# makes, from the output of `cargo package`, and with `cargo install --git` from a local clone of HEAD.
+# Each time it deletes what it installed from, and has the installed binary debug a program in an empty
+# folder: on the full screen, in the console and with `why`.
+# Needs git, script from util-linux, and what .ci/dist needs.
 #
 # Usage: tests/install-test.sh [OPTION...]
 # The options go to `cargo install`; `--debug --offline` is quickest, though the install from git cannot be offline.
-# Both builds use CARGO_TARGET_DIR if it is set.
+# .ci/dist always makes a release build. All builds use CARGO_TARGET_DIR if it is set.
 set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/..")
 scratch=$(mktemp -d)
@@ -48,6 +49,28 @@ PROGRAM
     says why.log 'shop.pl:3'
     echo "installed from $1: it debugs"
 )
+
+has_files() {
+    for file in "${@:2}"; do
+        [ -s "$1/$file" ] || { echo "$1 lacks $file" >&2 && exit 1; }
+    done
+}
+licences=(LICENSE-{APACHE,MIT,THIRD-PARTY})
+
+"$checkout/.ci/dist" dist
+mkdir tarball
+tar --extract --file dist/byrdwatch-*.tar.gz --directory tarball --strip-components 1
+python3 -m venv wheel
+wheel/bin/pip install --quiet --no-index dist/byrdwatch-*.whl
+rm -rf dist
+
+has_files tarball/share man/man1/byrdwatch.1 bash-completion/completions/byrdwatch \
+    zsh/site-functions/_byrdwatch fish/vendor_completions.d/byrdwatch.fish
+has_files tarball/share/doc/byrdwatch "${licences[@]}"
+check tarball
+
+has_files wheel/lib/python*/site-packages/byrdwatch-*.dist-info/licenses "${licences[@]}"
+check wheel
 
 cargo package --manifest-path "$checkout/Cargo.toml" --target-dir packing --locked --offline --no-verify --allow-dirty
 mkdir source
