@@ -16,11 +16,8 @@ fn the_readme_lists_every_page() {
 
 #[test]
 fn links_lead_to_files_and_headings() {
-    let readme = (
-        "README.md".into(),
-        std::fs::read_to_string(root().join("README.md")).unwrap(),
-    );
-    for (path, text) in files("docs", "md").into_iter().chain([readme]) {
+    let pages = ["README.md", "CONTRIBUTING.md", "docs"].map(|name| files(name, "md"));
+    for (path, text) in pages.concat() {
         let targets = text
             .split("](")
             .skip(1)
