@@ -12,33 +12,20 @@
 pub mod arguments;
 pub mod arithmetic;
 pub mod clpfd;
-mod compare;
 mod control;
 pub mod database;
 pub mod dialect;
 pub mod flags;
-mod lists;
-pub mod loader;
-pub mod plunit;
-mod reserved;
-mod searches;
-pub mod tabling;
-mod terms;
-mod tries;
-pub mod variables;
-
-pub mod dates;
-pub mod files;
-pub mod format;
 pub mod host;
-pub mod operators;
-pub mod overlay_host;
-pub mod read;
-pub mod statistics;
+pub mod loader;
+pub mod os;
+mod reserved;
 pub mod streams;
-pub mod system_host;
+pub mod tabling;
+pub mod term_io;
+pub mod terms;
+pub mod testing;
 pub mod text;
-pub mod write;
 
 use crate::machine::{BuiltinTable, Machine};
 
@@ -47,13 +34,12 @@ const FAMILIES: &[BuiltinTable] = &[
     clpfd::BUILTINS,
     tabling::BUILTINS,
     flags::BUILTINS,
-    // Text, and families that reach the outside.
-    dates::BUILTINS,
-    files::BUILTINS,
-    format::BUILTINS,
-    operators::BUILTINS,
-    read::BUILTINS,
-    statistics::BUILTINS,
+    os::dates::BUILTINS,
+    os::files::BUILTINS,
+    term_io::format::BUILTINS,
+    database::operators::BUILTINS,
+    term_io::read::BUILTINS,
+    os::statistics::BUILTINS,
     streams::characters::BUILTINS,
     streams::opening::BUILTINS,
     streams::properties::BUILTINS,
@@ -64,19 +50,19 @@ const FAMILIES: &[BuiltinTable] = &[
     text::joining::BUILTINS,
     text::patterns::BUILTINS,
     text::slices::BUILTINS,
-    write::BUILTINS,
-    compare::BUILTINS,
+    term_io::write::BUILTINS,
+    terms::compare::BUILTINS,
     control::BUILTINS,
     database::clauses::BUILTINS,
     database::declarations::BUILTINS,
     database::modules::BUILTINS,
     database::reflection::BUILTINS,
-    lists::BUILTINS,
-    plunit::BUILTINS,
-    searches::BUILTINS,
-    terms::BUILTINS,
-    tries::BUILTINS,
-    variables::BUILTINS,
+    terms::lists::BUILTINS,
+    testing::BUILTINS,
+    terms::searches::BUILTINS,
+    terms::structure::BUILTINS,
+    tabling::tries::BUILTINS,
+    terms::variables::BUILTINS,
 ];
 
 /// A machine with all built-ins, ready to load a program.
@@ -90,9 +76,19 @@ pub fn new_machine(host: Box<dyn host::Host>) -> Machine {
     flags::install(&mut machine);
     machine.weigh_state(streams::Streams::copy_bytes);
     tabling::install(&mut machine);
-    tries::install(&mut machine);
+    tabling::tries::install(&mut machine);
     loader::boot(&mut machine);
     reserved::mark(&mut machine);
     machine.heap.cells.clear();
     machine
 }
+
+// BEGIN old paths, for the layers that have not moved over yet.
+pub use host::{overlay as overlay_host, system as system_host};
+pub use term_io::write;
+pub use terms::variables;
+pub use testing as plunit;
+pub mod files {
+    pub use super::os::files::normalize;
+}
+// END old paths.

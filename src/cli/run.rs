@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use super::{Program, RunArgs, RunMode};
 use crate::builtins::host::Host;
-use crate::builtins::system_host::SystemHost;
+use crate::builtins::host::system::SystemHost;
 use crate::console::{self, Launch};
 use crate::debugger::runtime::actions::Mode;
 

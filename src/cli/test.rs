@@ -12,9 +12,9 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
 use super::{TestArgs, complain, error, print, spawn};
+use crate::builtins::host::system::SystemHost;
 use crate::builtins::host::{Channel, Host, HostReply, HostRequest};
-use crate::builtins::plunit::supervision::{Ledger, Supervisor};
-use crate::builtins::system_host::SystemHost;
+use crate::builtins::testing::supervision::{Ledger, Supervisor};
 use crate::console::{self, Launch};
 use crate::debugger::runtime::actions::Mode;
 

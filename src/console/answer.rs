@@ -1,7 +1,7 @@
 //! An answer as the top level prints it: bindings, then the goals that still wait.
 
 use crate::atom;
-use crate::builtins::write::Writing;
+use crate::builtins::term_io::write::Writing;
 use crate::debugger::runtime::callback;
 use crate::machine::{Error, Machine, Privacy};
 use crate::term::{Atom, Cell, Tag};

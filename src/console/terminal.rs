@@ -11,8 +11,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
+use crate::builtins::host::system::SystemHost;
 use crate::builtins::host::{Host, HostReply, HostRequest};
-use crate::builtins::system_host::SystemHost;
 
 /// The editor redraws the prompt at each key, so a longer open line is left as it is.
 const LONGEST_PROMPT: usize = 4096;

@@ -11,7 +11,7 @@ use super::launch::Progress;
 use super::{Launch, LineDebugger};
 use crate::atom;
 use crate::builtins::loader::{self, Diagnostic};
-use crate::builtins::plunit::supervision::{self, Supervisor};
+use crate::builtins::testing::supervision::{self, Supervisor};
 use crate::debugger::runtime::actions::Order;
 use crate::protocol::Outcome;
 use crate::term::{Atom, Cell};

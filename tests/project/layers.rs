@@ -94,7 +94,7 @@ const DEBUGGER_FOLDERS: Names = &["runtime", "history", "inspect", "control", "v
 const MOST_LOOSE_FILES: usize = 15;
 
 /// The one file that is the outside, for all the rest of `builtins`.
-const REAL_HOST: &str = "src/builtins/system_host.rs";
+const REAL_HOST: &str = "src/builtins/host/system.rs";
 
 fn code_lines(text: &str) -> impl Iterator<Item = &str> {
     text.lines()

@@ -20,7 +20,8 @@ mod residual;
 mod solver;
 mod store;
 
-use super::{arithmetic, variables};
+use super::arithmetic;
+use super::terms::variables;
 use crate::atom;
 use crate::machine::{BuiltinTable, Choice, Error, Machine, Solved};
 use crate::term::{Cell, Heap};

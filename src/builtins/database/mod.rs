@@ -4,6 +4,7 @@
 pub mod clauses;
 pub mod declarations;
 pub mod modules;
+pub mod operators;
 pub mod reflection;
 
 use crate::machine::{Error, Machine, Predicate, PredicateId, Privacy};

@@ -10,7 +10,6 @@
 //!   are in.
 
 mod borrowed_operators;
-mod declarations;
 mod diagnostics;
 mod directives;
 mod files;
@@ -19,6 +18,7 @@ mod lambdas;
 mod libraries;
 mod merging;
 mod reading;
+mod reloading;
 mod storing;
 mod style;
 mod undefined;
@@ -30,13 +30,13 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-pub use declarations::{Staleness, stale_files};
-pub(super) use declarations::{note_import, note_imported_operator, note_operator};
 pub use diagnostics::{Diagnostic, DiagnosticKind};
 pub use directives::{Directive, Exceptions, running_directive, set_exceptions};
 pub use libraries::autoloadable;
 pub(super) use libraries::{boot, is_built_in};
 pub use merging::{Merged, holds_program_data, merge_reload};
+pub use reloading::{Staleness, stale_files};
+pub(super) use reloading::{note_import, note_imported_operator, note_operator};
 pub use undefined::similar_predicates;
 
 use crate::atom;
@@ -46,7 +46,7 @@ use crate::term::{Atom, Cell, Stored};
 
 pub const FAMILIES: [BuiltinTable; 7] = [
     files::BUILTINS,
-    declarations::BUILTINS,
+    reloading::BUILTINS,
     directives::BUILTINS,
     reading::BUILTINS,
     diagnostics::BUILTINS,
@@ -72,7 +72,7 @@ pub struct SourceFile {
     /// The clauses of dynamic predicates that it has added, whether or not they have been retracted
     /// since.
     dynamic_clauses: Rc<[Rc<Clause>]>,
-    declared: declarations::Declared,
+    declared: reloading::Declared,
 }
 
 impl SourceFile {

@@ -194,7 +194,7 @@ pub fn flush_all(machine: &mut Machine) {
 
 /// Stops a reload that is about to open a file which the run is in the middle of writing.
 pub fn refuse_half_written(machine: &mut Machine, path: &Path) -> Result<(), Error> {
-    let (streams, path) = (table(machine), super::files::normalize(path));
+    let (streams, path) = (table(machine), super::os::files::normalize(path));
     if !streams.half_written.contains(&path) {
         return Ok(());
     }

@@ -2,11 +2,14 @@
 
 use super::properties::{choice, encoding_argument, set_binary};
 use super::stream::OutputFile;
-use super::{Device, STANDARD_INPUT, STANDARD_OUTPUT, Stream, StreamEncoding};
-use super::{flush, handle, input, lookup, output, put, table};
+use super::{
+    Device, STANDARD_INPUT, STANDARD_OUTPUT, Stream, StreamEncoding, flush, handle, input, lookup,
+    output, put, table,
+};
 use crate::atom;
 use crate::builtins::host::{self, HostRequest, WriteAt};
-use crate::builtins::{arguments, files, flags, text};
+use crate::builtins::os::files;
+use crate::builtins::{arguments, flags, text};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::Encoding;
 use crate::term::{Atom, Cell};

@@ -7,6 +7,7 @@
 pub(super) mod image;
 pub(super) mod incremental;
 mod tables;
+pub mod tries;
 pub mod view;
 
 use crate::atom;

@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::arguments;
-use super::terms::assign_for_good;
+use super::structure::assign_for_good;
 use crate::atom;
+use crate::builtins::arguments;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::{Atom, Cell, Stored};
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::arguments;
+use crate::builtins::arguments;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::{Atom, Cell, Heap};
 

@@ -7,11 +7,11 @@ use std::borrow::Cow;
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 
-use super::host::{self, FileFacts, HostError, HostReply, HostRequest};
-use super::streams::properties::choice;
-use super::streams::table;
-use super::{flags, text};
 use crate::atom;
+use crate::builtins::host::{self, FileFacts, HostError, HostReply, HostRequest};
+use crate::builtins::streams::properties::choice;
+use crate::builtins::streams::table;
+use crate::builtins::{flags, text};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::QuoteStyle;
 use crate::term::{Atom, Cell, Heap};

@@ -7,6 +7,9 @@
 //! - A host keeps nothing for a run. Open files, the working directory and changes to the
 //!   environment are the machine's state, and every path in a request is absolute.
 
+pub mod overlay;
+pub mod system;
+
 use std::cell::RefCell;
 use std::io::ErrorKind;
 use std::ops::Range;

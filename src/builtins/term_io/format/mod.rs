@@ -10,11 +10,11 @@ use std::str::Chars;
 
 use dashu::integer::IBig;
 
-use super::arithmetic::evaluate;
-use super::streams::sink::{Sink, capture};
-use super::streams::table;
-use super::text;
 use super::write::Writing;
+use crate::builtins::arithmetic::evaluate;
+use crate::builtins::streams::sink::{Sink, capture};
+use crate::builtins::streams::table;
+use crate::builtins::text;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::{Atom, Cell, Number};
 use columns::Columns;

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::tabling::image::{Encoder, decode};
+use super::image::{Encoder, decode};
 use crate::atom;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::{Atom, Cell, Heap};
@@ -56,7 +56,7 @@ struct Tries {
 
 const ENTRY_BYTES: usize = 3 * size_of::<Image>();
 
-pub(super) fn install(machine: &mut Machine) {
+pub fn install(machine: &mut Machine) {
     machine.weigh_state::<Tries>(|tries| tries.entries * ENTRY_BYTES);
 }
 

@@ -3,8 +3,8 @@
 
 pub mod supervision;
 
+use super::arguments;
 use crate::atom;
-use crate::builtins::arguments;
 use crate::machine::{
     Alternative, BuiltinTable, Choice, ChoiceKind, Clause, Machine, Privacy, Solved, Stop,
 };

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
-use super::host::{Channel, FileFacts, Host, HostReply, HostRequest, WriteAt, Zone};
+use super::{Channel, FileFacts, Host, HostReply, HostRequest, WriteAt, Zone};
 use crate::unix;
 
 /// A file is read whole, so an endless one such as `/dev/zero` must be refused.

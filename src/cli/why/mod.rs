@@ -16,8 +16,8 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::{WhyArgs, error, print, spawn};
+use crate::builtins::host::system::SystemHost;
 use crate::builtins::host::{Channel, Host, HostReply, HostRequest};
-use crate::builtins::system_host::SystemHost;
 use crate::engines::native::NativeEngine;
 use crate::machine::Beacon;
 use crate::protocol::{

@@ -4,9 +4,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
-use super::arguments;
-use super::text::length_argument;
 use crate::atom;
+use crate::builtins::arguments;
+use crate::builtins::text::length_argument;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::{Atom, Attributes, Cell, Heap, Tag};
 

@@ -5,11 +5,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::streams::properties::choice;
-use super::streams::sink::capture;
-use super::streams::{output_and, put, table};
-use super::{arguments, dialect, flags, text};
 use crate::atom;
+use crate::builtins::streams::properties::choice;
+use crate::builtins::streams::sink::capture;
+use crate::builtins::streams::{output_and, put, table};
+use crate::builtins::{arguments, dialect, flags, text};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::characters::{is_identifier, is_symbol, starts_variable};
 use crate::syntax::{
@@ -128,7 +128,9 @@ impl Writing {
             "ignore_ops" => options.ignore_ops = is_on()?,
             "numbervars" => options.numbervars = is_on()?,
             "max_depth" => options.max_depth = arguments::integer(heap, value)?.max(0) as usize,
-            "priority" => options.priority = super::operators::priority(heap, value)?,
+            "priority" => {
+                options.priority = crate::builtins::database::operators::priority(heap, value)?
+            }
             "cycles" => self.refuses_cycles = !is_on()?,
             "dotlists" if is_on()? => options.lists = ListStyle::Dots,
             "no_lists" if is_on()? => options.lists = ListStyle::Compound,

@@ -7,10 +7,10 @@ use jiff::Timestamp;
 use jiff::civil::{Date, DateTime};
 use jiff::tz::Offset;
 
-use super::host::{self, HostReply, HostRequest, Zone};
-use super::streams::sink::Sink;
-use super::{arguments, text};
 use crate::atom;
+use crate::builtins::host::{self, HostReply, HostRequest, Zone};
+use crate::builtins::streams::sink::Sink;
+use crate::builtins::{arguments, text};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::{Atom, Cell, Heap};
 

@@ -1,8 +1,8 @@
 //! `statistics/2`. Heap, trail and frames share one limit, so each is reported with that limit as
 //! its size.
 
-use super::arguments;
-use super::host::{self, HostRequest};
+use crate::builtins::arguments;
+use crate::builtins::host::{self, HostRequest};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::Cell;
 

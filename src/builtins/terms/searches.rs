@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use super::arguments;
+use crate::builtins::arguments;
 use crate::machine::{BuiltinTable, Machine, Solved};
 use crate::term::Cell;
 

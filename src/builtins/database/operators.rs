@@ -1,8 +1,8 @@
 //! `op/3` and `current_op/3`. Both go by the module that is being loaded into, unless the name is
 //! qualified.
 
-use super::{arguments, dialect};
 use crate::atom;
+use crate::builtins::{arguments, dialect};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::{Fixity, Operator, OperatorKind, OperatorLookup};
 use crate::term::{Atom, Cell, Heap};

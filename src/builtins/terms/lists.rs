@@ -1,7 +1,7 @@
 //! The list predicates that are built in: length, membership and sorting. Also `between/3`.
 
-use super::arguments;
 use crate::atom;
+use crate::builtins::arguments;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::{Atom, Cell, Heap, Number};
 

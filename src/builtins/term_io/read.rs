@@ -1,10 +1,10 @@
 //! Reading terms from streams and from texts, with the options of `read_term/2`.
 
-use super::streams::properties::{choice, position_term};
-use super::streams::{Position, Stream, fetch_line, handle, input_and, pass_end, table};
 use super::write::Writing;
-use super::{arguments, dialect, text};
 use crate::atom;
+use crate::builtins::streams::properties::{choice, position_term};
+use crate::builtins::streams::{Position, Stream, fetch_line, handle, input_and, pass_end, table};
+use crate::builtins::{arguments, dialect, text};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::{self, QuoteStyle, Read, ReadOptions, SyntaxError, WriteOptions};
 use crate::term::{Atom, Cell, Heap};
@@ -265,7 +265,7 @@ fn read_stream(machine: &mut Machine, stream: u32, target: Cell, reading: &Readi
         if reading.syntax_errors != "dec10" {
             return Ok(false);
         }
-        super::streams::lookup(machine, handle(stream))?;
+        crate::builtins::streams::lookup(machine, handle(stream))?;
         minimum = 0;
     }
 }
