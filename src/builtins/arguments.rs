@@ -89,3 +89,18 @@ pub fn indicator(heap: &Heap, cell: Cell, context: Atom) -> Result<(Atom, Atom, 
         Err(_) => Err(Error::domain("not_less_than_zero", arity)),
     }
 }
+
+/// An atom that is one of a few words.
+pub fn choice(
+    heap: &Heap,
+    value: Cell,
+    domain: &str,
+    words: &[&str],
+) -> Result<&'static str, Error> {
+    let word = atom(heap, value)?.text();
+    if words.contains(&word) {
+        Ok(word)
+    } else {
+        Err(Error::domain(domain, value))
+    }
+}

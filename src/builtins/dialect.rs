@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::machine::Machine;
-use crate::syntax::{Fixity, Operator, OperatorKind, OperatorLookup, Operators, ReadOptions};
+use crate::syntax::{Fixity, Operator, OperatorLookup, Operators, ReadOptions};
 use crate::term::Atom;
 
 #[derive(Clone)]
@@ -61,26 +61,8 @@ pub fn operators(machine: &Machine, module: Atom) -> ModuleOperators {
     ModuleOperators(tables.into_iter().flatten().collect())
 }
 
-pub fn define_operator(
-    machine: &mut Machine,
-    module: Atom,
-    name: Atom,
-    priority: u16,
-    kind: OperatorKind,
-) {
-    Rc::make_mut(
-        machine
-            .state_mut::<Dialects>()
-            .operators
-            .entry(module)
-            .or_default(),
-    )
-    .define(name, priority, kind);
-    super::loader::note_operator(machine, module, name, Operator { priority, kind });
-}
-
 /// Gives a module this definition of an operator, or none of its own, on behalf of no file.
-pub fn reset_operator(
+pub fn set_operator(
     machine: &mut Machine,
     module: Atom,
     name: Atom,

@@ -20,6 +20,7 @@ pub mod host;
 pub mod loader;
 pub mod os;
 mod reserved;
+mod sources;
 pub mod streams;
 pub mod tabling;
 pub mod term_io;
@@ -48,6 +49,7 @@ const FAMILIES: &[BuiltinTable] = &[
     text::conversions::BUILTINS,
     text::digests::BUILTINS,
     text::joining::BUILTINS,
+    streams::normalize_space::BUILTINS,
     text::patterns::BUILTINS,
     text::slices::BUILTINS,
     term_io::write::BUILTINS,
@@ -89,6 +91,6 @@ pub use term_io::write;
 pub use terms::variables;
 pub use testing as plunit;
 pub mod files {
-    pub use super::os::files::normalize;
+    pub use super::host::normalize;
 }
 // END old paths.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{changed_entry, own_entry, permission_error};
 use crate::atom;
-use crate::builtins::{arguments, loader, tabling};
+use crate::builtins::{arguments, sources, tabling};
 use crate::machine::compiler::{ClauseTerm, compile};
 use crate::machine::{BuiltinTable, Error, Machine, PredicateId, Privacy, Solved};
 use crate::term::{Atom, Cell, Heap};
@@ -112,7 +112,7 @@ pub fn declare(
             _ => continue,
         }
         machine.database.define_by_clauses(predicate);
-        loader::note_declaration(machine, predicate);
+        sources::note_declaration(machine, predicate);
     }
     Ok(())
 }
@@ -171,7 +171,7 @@ fn wrap_predicate(machine: &mut Machine, terms: &[Cell]) -> Solved {
         arguments::atom(&machine.heap, terms[1])?,
     );
     machine.database.define_by_clauses(predicate);
-    loader::note_declaration(machine, predicate);
+    sources::note_declaration(machine, predicate);
     let entry = &machine.database[predicate];
     let below = entry
         .wrappers()

@@ -1,6 +1,7 @@
 //! The database as programs see it: adding, finding and removing clauses; declarations; modules;
 //! reflection.
 
+pub mod autoload;
 pub mod clauses;
 pub mod declarations;
 pub mod modules;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{general_head, own_entry};
 use crate::atom;
-use crate::builtins::{arguments, dialect, loader};
+use crate::builtins::{arguments, dialect, sources};
 use crate::machine::compiler::{ClauseTerm, compile};
 use crate::machine::{BuiltinTable, Error, Machine, Place, Privacy, Solved};
 use crate::syntax::{Operator, OperatorKind};
@@ -127,7 +127,7 @@ fn take_operator(
     definition: OperatorDefinition,
     export: bool,
 ) {
-    dialect::define_operator(machine, module, definition.0, definition.1, definition.2);
+    sources::define_operator(machine, module, definition.0, definition.1, definition.2);
     if export {
         machine
             .state_mut::<ExportedOperators>()
@@ -191,7 +191,7 @@ fn import_name(
     }
     if into != from {
         machine.database.import(entry, Some(from));
-        loader::note_import(machine, entry, from);
+        sources::note_import(machine, entry, from);
     }
     Ok(())
 }
@@ -285,7 +285,7 @@ pub fn import_module(
     }
     for definition @ (name, priority, kind) in operators {
         take_operator(machine, into, definition, reexport);
-        loader::note_imported_operator(machine, into, from, name, Operator { priority, kind });
+        sources::note_imported_operator(machine, into, from, name, Operator { priority, kind });
     }
     let mut outcome = Ok(());
     for (name, arity) in &names {

@@ -2,6 +2,7 @@
 //! qualified.
 
 use crate::atom;
+use crate::builtins::sources;
 use crate::builtins::{arguments, dialect};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::{Fixity, Operator, OperatorKind, OperatorLookup};
@@ -52,7 +53,7 @@ fn op(machine: &mut Machine, arguments: &[Cell]) -> Solved {
                     machine.heap.qualified(module, name.into()),
                 ));
             }
-            name => dialect::define_operator(machine, module, name, priority, kind),
+            name => sources::define_operator(machine, module, name, priority, kind),
         }
     }
     Ok(true)

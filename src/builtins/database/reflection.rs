@@ -2,7 +2,7 @@
 //! it.
 
 use super::clauses::referenced_clause;
-use super::{find_definition, general_head};
+use super::{autoload, find_definition, general_head};
 use crate::atom;
 use crate::builtins::arguments;
 use crate::machine::{BuiltinTable, Error, Machine, Origin, PredicateId, Privacy, Solved};
@@ -53,7 +53,7 @@ fn current_predicate(machine: &mut Machine, terms: &[Cell]) -> Solved {
         };
         let found = machine.database.lookup(module, name, arity);
         return Ok(found.map_or_else(
-            || crate::builtins::loader::is_built_in(name, arity),
+            || autoload::is_built_in(name, arity),
             |found| is_current(machine, found),
         ));
     }

@@ -7,9 +7,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use super::normalize;
 use super::system::FILE_SIZE_LIMIT;
 use super::{FileFacts, Host, HostError, HostReply, HostRequest, WriteAt};
-use crate::builtins::os::files::normalize;
 
 #[derive(Clone)]
 enum Entry {

@@ -6,8 +6,8 @@
 
 use std::sync::LazyLock;
 
-use super::libraries;
 use crate::atom;
+use crate::builtins::database::autoload;
 use crate::builtins::database::modules::operator_definitions;
 use crate::library;
 use crate::syntax::{
@@ -20,7 +20,7 @@ static EXPORTED: LazyLock<Vec<(&'static str, Operators)>> = LazyLock::new(|| {
     let mut heap = Heap::default();
     let tables = library::LIBRARIES.iter().map(|library| {
         let mut operators = Operators::default();
-        for export in libraries::exports(&mut heap, library) {
+        for export in autoload::exports(&mut heap, library) {
             for (name, priority, kind) in operator_definitions(&heap, export)
                 .ok()
                 .flatten()

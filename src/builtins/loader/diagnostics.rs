@@ -9,6 +9,7 @@ use unicode_width::UnicodeWidthChar;
 use super::Loader;
 use crate::builtins::arguments;
 use crate::builtins::host::{self, Channel, HostRequest};
+use crate::builtins::sources::Sources;
 use crate::machine::{BuiltinTable, Machine, Solved};
 use crate::syntax::{SourceText, Span};
 use crate::term::{Atom, Cell};
@@ -123,8 +124,8 @@ fn diagnose(machine: &mut Machine, terms: &[Cell]) -> Solved {
     );
     let file = arguments::atom(heap, *file)?;
     let Some(file) = machine
-        .state::<Loader>()
-        .and_then(|loader| loader.files.get(&file))
+        .state::<Sources>()
+        .and_then(|sources| sources.files.get(&file))
     else {
         return Ok(false);
     };
@@ -142,8 +143,8 @@ fn diagnose(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 pub(super) fn is_checked(machine: &Machine, style: Atom) -> bool {
     machine
-        .state::<Loader>()
-        .is_none_or(|loader| !loader.unchecked_styles.contains(&style))
+        .state::<Sources>()
+        .is_none_or(|sources| !sources.unchecked_styles.contains(&style))
 }
 
 /// `'$style_check'(+Style, ?IsOn)` reads or sets.
@@ -152,7 +153,7 @@ fn style_check(machine: &mut Machine, terms: &[Cell]) -> Solved {
     if terms[1].is_variable() {
         return machine.unify(terms[1], Cell::boolean(is_checked(machine, style)));
     }
-    let unchecked = &mut machine.state_mut::<Loader>().unchecked_styles;
+    let unchecked = &mut machine.state_mut::<Sources>().unchecked_styles;
     unchecked.retain(|other| *other != style);
     unchecked.extend((terms[1] != Cell::TRUE).then_some(style));
     Ok(true)

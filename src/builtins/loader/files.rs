@@ -4,10 +4,10 @@ use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
-use super::reading::OpenFile;
-use super::{Loader, SourceFile, libraries, merging, storing};
+use super::{Loader, libraries, merging, storing};
 use crate::atom;
 use crate::builtins::host::{self, HostRequest};
+use crate::builtins::sources::{OpenFile, SourceFile, Sources, is_reading_file};
 use crate::builtins::{arguments, dialect, streams};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::{SourceText, decode};
@@ -154,17 +154,17 @@ fn open_source(machine: &mut Machine, terms: &[Cell]) -> Solved {
         declared: Default::default(),
     };
     let mut open = OpenFile::new(machine, source, path);
-    if let Some(earlier) = machine.state_mut::<Loader>().files.insert(path, file) {
+    if let Some(earlier) = machine.state_mut::<Sources>().files.insert(path, file) {
         // The debugger merges a whole reload at its end.
         if machine.state_mut::<Loader>().exceptions.is_none() {
             open.mixed = Rc::new(merging::mixed_predicates(machine, &earlier));
         }
-        machine.state_mut::<Loader>().files[&path]
+        machine.state_mut::<Sources>().files[&path]
             .declared
             .importers = earlier.declared.importers;
         storing::forget(machine, path, &earlier.predicates);
     }
-    machine.state_mut::<Loader>().open.push(open);
+    machine.state_mut::<Sources>().open.push(open);
     dialect::set_source_module(machine, context);
     Ok(true)
 }
@@ -177,14 +177,14 @@ fn unload_file(machine: &mut Machine, terms: &[Cell]) -> Solved {
             Error::permission("unload", "source_sink", terms[0]).with_message("it is being loaded")
         );
     }
-    if let Some(file) = machine.state_mut::<Loader>().files.shift_remove(&path) {
+    if let Some(file) = machine.state_mut::<Sources>().files.shift_remove(&path) {
         storing::forget(machine, path, &file.predicates);
     }
     Ok(true)
 }
 
 fn is_open(machine: &Machine, path: Atom) -> bool {
-    super::is_reading_file(machine, Path::new(path.text()))
+    is_reading_file(machine, Path::new(path.text()))
 }
 
 fn include(machine: &mut Machine, terms: &[Cell]) -> Solved {
@@ -193,8 +193,8 @@ fn include(machine: &mut Machine, terms: &[Cell]) -> Solved {
         dialect::source_module(machine),
     );
     let owner = machine
-        .state::<Loader>()
-        .and_then(|loader| loader.open.last())
+        .state::<Sources>()
+        .and_then(|sources| sources.open.last())
         .map(|file| file.owner);
     let Some(owner) = owner.filter(|_| !is_open(machine, path)) else {
         return Err(Error::permission("include", "source_sink", terms[0])
@@ -212,15 +212,15 @@ fn include(machine: &mut Machine, terms: &[Cell]) -> Solved {
         declared: Default::default(),
     };
     let open = OpenFile::new(machine, source, owner);
-    let loader = machine.state_mut::<Loader>();
-    loader.files.insert(path, file);
-    loader.open.push(open);
+    let sources = machine.state_mut::<Sources>();
+    sources.files.insert(path, file);
+    sources.open.push(open);
     Ok(true)
 }
 
 /// Closes the innermost file, and what it is still including.
 fn close_source(machine: &mut Machine, _: &[Cell]) -> Solved {
-    let open = &mut machine.state_mut::<Loader>().open;
+    let open = &mut machine.state_mut::<Sources>().open;
     while open.pop_if(|file| file.is_included()).is_some() {}
     if let Some(file) = open.pop() {
         merging::finish_file(machine, file.owner, &file.mixed);
@@ -234,9 +234,9 @@ fn close_source(machine: &mut Machine, _: &[Cell]) -> Solved {
 /// `'$source_file'(?Path, -Context, -Module)`: each loaded file, and its module or `[]`.
 fn source_file(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let files = machine
-        .state::<Loader>()
+        .state::<Sources>()
         .into_iter()
-        .flat_map(|loader| &loader.files)
+        .flat_map(|sources| &sources.files)
         .filter(|(_, file)| file.included_by.is_none());
     let facts: Vec<[Cell; 3]> = files
         .map(|(path, file)| {
@@ -259,8 +259,8 @@ fn source_changed(machine: &mut Machine, terms: &[Cell]) -> Solved {
         return Ok(false);
     };
     let file = machine
-        .state::<Loader>()
-        .and_then(|loader| loader.files.get(&path));
+        .state::<Sources>()
+        .and_then(|sources| sources.files.get(&path));
     Ok(file.is_some_and(|file| file.source.text != decode(&bytes).text))
 }
 
@@ -268,12 +268,12 @@ fn source_changed(machine: &mut Machine, terms: &[Cell]) -> Solved {
 /// loading.
 fn add_initialization(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let goal = machine.heap.store(terms[1]);
-    let loader = machine.state_mut::<Loader>();
     if terms[0] == atom!("main").into() {
-        loader.main = Some(goal);
+        machine.state_mut::<Loader>().main = Some(goal);
         return Ok(true);
     }
-    Ok(loader
+    Ok(machine
+        .state_mut::<Sources>()
         .open
         .iter_mut()
         .rfind(|file| !file.is_included())
@@ -283,8 +283,8 @@ fn add_initialization(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 fn initializations(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let stored = machine
-        .state::<Loader>()
-        .and_then(|loader| loader.open.last())
+        .state::<Sources>()
+        .and_then(|sources| sources.open.last())
         .map(|file| file.initializations.clone());
     let goals: Vec<Cell> = stored
         .iter()

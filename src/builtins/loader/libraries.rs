@@ -3,109 +3,20 @@
 //! This runs no Prolog, so it is one step of the call that needs it, and it leaves the heap as it
 //! was. That is why a library may use only the directives in [`directive`], and no expansion.
 
-use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::{LazyLock, OnceLock};
-
-use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
 
 use super::Loader;
 use super::storing;
 use crate::atom;
+use crate::builtins::database::autoload::autoloaded_from;
 use crate::builtins::database::{declarations, modules};
+use crate::builtins::sources::{self, Sources};
 use crate::builtins::{arguments, dialect, flags};
-use crate::library::{self, LIBRARIES, Library};
+use crate::library;
 use crate::machine::compiler::{Positions, Provenance};
 use crate::machine::{Error, Machine, PredicateId, Privacy};
-use crate::syntax::{Operators, ReadOptions, SourceText, WriteOptions, read_term, write_term};
-use crate::term::{Atom, Cell, Heap};
-
-type Name = (Atom, usize);
-
-/// The predicates that the library at this place in [`LIBRARIES`] exports. Its header is parsed on
-/// first use.
-fn exported_names(place: usize) -> &'static [Name] {
-    static NAMES: [OnceLock<Vec<Name>>; LIBRARIES.len()] =
-        [const { OnceLock::new() }; LIBRARIES.len()];
-    NAMES[place].get_or_init(|| {
-        let mut heap = Heap::default();
-        let exports = exports(&mut heap, &LIBRARIES[place]);
-        let indicators = exports
-            .iter()
-            .filter_map(|export| arguments::indicator(&heap, *export, Atom::USER).ok());
-        indicators.map(|(_, name, arity)| (name, arity)).collect()
-    })
-}
-
-/// The first library of a kind to export a name. Parsing only the headers that mention it keeps
-/// start-up short.
-fn exporter(name: Name, is_wanted: fn(&Library) -> bool) -> Option<&'static Library> {
-    let mut candidates = LIBRARIES
-        .iter()
-        .enumerate()
-        .filter(|(_, library)| is_wanted(library));
-    let found = candidates.find(|(place, library)| {
-        library.header().contains(name.0.text()) && exported_names(*place).contains(&name)
-    });
-    found.map(|(_, library)| library)
-}
-
-/// The library that autoloading finds a name in. A program may ask again and again for one that is
-/// in none.
-fn autoloaded_from(name: Atom, arity: usize) -> Option<&'static Library> {
-    thread_local!(static KNOWN: RefCell<FxHashMap<Name, Option<&'static Library>>> = RefCell::default());
-    KNOWN.with_borrow_mut(|known| {
-        *known
-            .entry((name, arity))
-            .or_insert_with(|| exporter((name, arity), Library::is_autoloaded))
-    })
-}
-
-/// The members of a library's export list.
-pub(super) fn exports(heap: &mut Heap, library: &Library) -> Vec<Cell> {
-    static STANDARD: LazyLock<Operators> = LazyLock::new(Operators::standard);
-    let header = read_term(
-        heap,
-        library.text,
-        &mut 0,
-        &*STANDARD,
-        ReadOptions::default(),
-    )
-    .ok()
-    .flatten();
-    let declared =
-        header.and_then(|header| heap.matching(heap.args(header.term).pop()?, atom!("module")));
-    declared
-        .and_then(|[_, exports]| heap.as_list(exports))
-        .unwrap_or_default()
-}
-
-pub(super) fn exporter_on_request(name: Atom, arity: usize) -> Option<&'static str> {
-    exporter((name, arity), |library| {
-        !library.is_autoloaded() && !library.is_private()
-    })
-    .map(|library| library.name)
-}
-
-/// The predicates that load their library on first use.
-pub fn autoloadable() -> impl Iterator<Item = (Atom, usize)> {
-    let places = (0..LIBRARIES.len()).filter(|place| LIBRARIES[*place].is_autoloaded());
-    places
-        .flat_map(exported_names)
-        .copied()
-        .collect::<IndexSet<Name>>()
-        .into_iter()
-}
-
-pub(super) fn is_autoloadable(name: Atom, arity: usize) -> bool {
-    autoloaded_from(name, arity).is_some()
-}
-
-/// Whether SWI-Prolog has built in what one of our libraries supplies on first use.
-pub fn is_built_in(name: Atom, arity: usize) -> bool {
-    autoloaded_from(name, arity).is_some_and(|library| library.is_system())
-}
+use crate::syntax::{ReadOptions, SourceText, WriteOptions, read_term, write_term};
+use crate::term::{Atom, Cell};
 
 pub fn boot(machine: &mut Machine) {
     for (name, text) in library::BOOT {
@@ -160,7 +71,7 @@ fn compile(machine: &mut Machine, name: &str, text: &str, privacy: Privacy) -> R
     let (mut module, mut position) = (Atom::SYSTEM, 0);
     let mut operators = dialect::operators(machine, module);
     // A library declares nothing on behalf of the file that happens to be loading.
-    let open = std::mem::take(&mut machine.state_mut::<Loader>().open);
+    let open = std::mem::take(&mut machine.state_mut::<Sources>().open);
     let outcome = loop {
         let broken = |offset: u32, why: String| {
             Error::formal("system_error", &[])
@@ -202,7 +113,7 @@ fn compile(machine: &mut Machine, name: &str, text: &str, privacy: Privacy) -> R
         machine.heap.cells.truncate(heap_length);
     };
     machine.heap.next_serial = serial;
-    machine.state_mut::<Loader>().open = open;
+    machine.state_mut::<Sources>().open = open;
     outcome
 }
 
@@ -253,24 +164,11 @@ fn directive(
             for (name, priority, kind) in
                 modules::operator_definitions(&machine.heap, goal)?.unwrap_or_default()
             {
-                dialect::define_operator(machine, *module, name, priority, kind);
+                sources::define_operator(machine, *module, name, priority, kind);
             }
             Ok(())
         }
         ("create_prolog_flag", [_, _, _]) => flags::create_prolog_flag(machine, &parts).map(|_| ()),
         _ => Err(Error::domain("library_directive", goal)),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_autoloadable_name_is_spelt_out_in_its_header() {
-        assert!(autoloadable().count() > 500);
-        for (name, arity) in autoloadable() {
-            assert!(is_autoloadable(name, arity), "{name}/{arity}");
-        }
     }
 }

@@ -13,8 +13,8 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Loader, SourceFile};
 use crate::builtins::dialect::{self, ModuleOperators};
+use crate::builtins::sources::{SourceFile, Sources, source_files};
 use crate::machine::compiler::{ClauseTerm, compile};
 use crate::machine::{Clause, Machine, Place, Predicate, PredicateId, Privacy};
 use crate::syntax::{ReadOptions, read_term};
@@ -102,8 +102,8 @@ fn base_of(
     written: &dyn Fn(&SourceFile) -> Option<String>,
 ) -> FxHashMap<Text, usize> {
     let mut base = FxHashMap::default();
-    for file in super::source_files(before) {
-        if super::source_files(after).any(|new| Rc::ptr_eq(&new.source, &file.source)) {
+    for file in source_files(before) {
+        if source_files(after).any(|new| Rc::ptr_eq(&new.source, &file.source)) {
             continue;
         }
         let module = file.reading_module();
@@ -156,13 +156,13 @@ pub fn merge_reload(
                 .iter()
                 .any(|clause| !before.database.contains(clause))
     };
-    let needs_base = super::source_files(before).any(is_changed_by_run);
+    let needs_base = source_files(before).any(is_changed_by_run);
     let base = if needs_base {
         base_of(before, after, written)
     } else {
         FxHashMap::default()
     };
-    let loaded = super::source_files(before).flat_map(|file| file.dynamic_clauses.iter());
+    let loaded = source_files(before).flat_map(|file| file.dynamic_clauses.iter());
     let shortened: FxHashSet<PredicateId> = loaded
         .filter(|clause| !before.database.contains(clause))
         .map(|clause| clause.predicate)
@@ -199,7 +199,7 @@ fn is_contested(
     predicate: PredicateId,
     [old, new]: [&Clauses; 2],
 ) -> bool {
-    let loaded = super::source_files(before).flat_map(|file| file.dynamic_clauses.iter());
+    let loaded = source_files(before).flat_map(|file| file.dynamic_clauses.iter());
     let retracted: Vec<_> = loaded
         .filter(|clause| clause.predicate == predicate && !before.database.contains(clause))
         .collect();
@@ -256,8 +256,8 @@ pub(super) fn finish_file(
     mixed: &FxHashMap<PredicateId, Clauses>,
 ) {
     let Some(file) = machine
-        .state::<Loader>()
-        .and_then(|loader| loader.files.get(&name))
+        .state::<Sources>()
+        .and_then(|sources| sources.files.get(&name))
     else {
         return;
     };
@@ -291,7 +291,7 @@ pub(super) fn finish_file(
         }
         all.extend(new);
     }
-    if let Some(file) = machine.state_mut::<Loader>().files.get_mut(&name) {
+    if let Some(file) = machine.state_mut::<Sources>().files.get_mut(&name) {
         file.dynamic_clauses = all.into();
     }
 }

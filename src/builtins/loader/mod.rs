@@ -10,8 +10,9 @@
 //!   are in.
 
 mod borrowed_operators;
+mod checks;
+mod conditions;
 mod diagnostics;
-mod directives;
 mod files;
 mod goal_arguments;
 mod lambdas;
@@ -20,84 +21,41 @@ mod merging;
 mod reading;
 mod reloading;
 mod storing;
-mod style;
-mod undefined;
 mod unsupported;
 
-use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::path::Path;
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-
+pub use checks::suggestions::similar_predicates;
 pub use diagnostics::{Diagnostic, DiagnosticKind};
-pub use directives::{Directive, Exceptions, running_directive, set_exceptions};
-pub use libraries::autoloadable;
-pub(super) use libraries::{boot, is_built_in};
+pub(super) use libraries::boot;
 pub use merging::{Merged, holds_program_data, merge_reload};
-pub use reloading::{Staleness, stale_files};
-pub(super) use reloading::{note_import, note_imported_operator, note_operator};
-pub use undefined::similar_predicates;
+pub use reloading::{Exceptions, Staleness, set_exceptions, stale_files};
 
+// The layers above put all their questions about loading to this module.
+pub use super::database::autoload::autoloadable;
+pub use super::sources::{
+    Directive, SourceFile, is_reading, is_reading_file, owner_of, running_directive, source_files,
+};
 use crate::atom;
-use crate::machine::{BuiltinTable, Clause, Machine, PredicateId};
-use crate::syntax::SourceText;
+use crate::machine::{BuiltinTable, Machine};
 use crate::term::{Atom, Cell, Stored};
 
 pub const FAMILIES: [BuiltinTable; 7] = [
     files::BUILTINS,
     reloading::BUILTINS,
-    directives::BUILTINS,
     reading::BUILTINS,
     diagnostics::BUILTINS,
-    undefined::BUILTINS,
+    checks::undefined::BUILTINS,
+    checks::suggestions::BUILTINS,
     unsupported::BUILTINS,
 ];
 
-/// A file that has been read.
-#[derive(Clone)]
-pub struct SourceFile {
-    /// The text at its last reading. Its name is the absolute path.
-    pub source: Rc<SourceText>,
-    /// The file that included it, if it was not loaded on its own. That is the one to reload.
-    pub included_by: Option<Atom>,
-    /// The module that it declares.
-    pub module: Option<Atom>,
-    /// False for a text that came from a stream.
-    is_on_disk: bool,
-    /// The module from which it was loaded.
-    context: Atom,
-    /// Those that it declared or added clauses to.
-    predicates: Vec<PredicateId>,
-    /// The clauses of dynamic predicates that it has added, whether or not they have been retracted
-    /// since.
-    dynamic_clauses: Rc<[Rc<Clause>]>,
-    declared: reloading::Declared,
-}
-
-impl SourceFile {
-    /// The module in which its text is read.
-    pub fn reading_module(&self) -> Atom {
-        self.module.unwrap_or(self.context)
-    }
-
-    /// The file whose loading reads it: itself, or the one that includes it.
-    fn owner(&self) -> Atom {
-        self.included_by
-            .unwrap_or_else(|| Atom::new(&self.source.name))
-    }
-}
-
 #[derive(Clone, Default)]
 struct Loader {
-    files: IndexMap<Atom, SourceFile, FxBuildHasher>,
-    /// The files that are being read, innermost last.
-    open: Vec<reading::OpenFile>,
     diagnostics: Vec<Diagnostic>,
     libraries: Vec<&'static str>,
     /// The goal of `initialization(Goal, main)`.
     main: Option<Stored>,
-    unchecked_styles: Vec<Atom>,
     /// While the debugger reloads a file.
     exceptions: Option<Exceptions>,
 }
@@ -127,61 +85,9 @@ pub fn main_goal(machine: &mut Machine) -> Option<Cell> {
     Some(machine.heap.restore(&goal))
 }
 
-/// The user's files, included ones too, in the order in which they were first read.
-pub fn source_files(machine: &Machine) -> impl Iterator<Item = &SourceFile> {
-    machine
-        .state::<Loader>()
-        .into_iter()
-        .flat_map(|loader| loader.files.values())
-        .filter(|file| file.is_on_disk)
-}
-
-/// Whether a file has been opened and not yet read to its end.
-pub fn is_reading(machine: &Machine) -> bool {
-    machine
-        .state::<Loader>()
-        .is_some_and(|loader| !loader.open.is_empty())
-}
-
-/// Whether this file has been opened and not yet read to its end.
-pub fn is_reading_file(machine: &Machine, path: &Path) -> bool {
-    machine.state::<Loader>().is_some_and(|loader| {
-        loader
-            .open
-            .iter()
-            .any(|file| Path::new(&file.source.name) == path)
-    })
-}
-
-/// The file to load again when this one has changed: itself, or the one that includes it.
-pub fn owner_of(machine: &Machine, path: &Path) -> Option<PathBuf> {
-    let file = source_files(machine).find(|file| Path::new(&file.source.name) == path)?;
-    Some(file.owner().text().into())
-}
-
 /// What is wrong with the files as they were last loaded, in the order in which it was found.
 pub fn diagnostics(machine: &Machine) -> &[Diagnostic] {
     machine
         .state::<Loader>()
         .map_or(&[], |loader| &loader.diagnostics)
-}
-
-/// Notes that the file being loaded, if any, has a part in a predicate.
-pub(super) fn note_declaration(machine: &mut Machine, predicate: PredicateId) {
-    let Some(owner) = machine
-        .state::<Loader>()
-        .and_then(|loader| loader.open.last())
-        .map(|file| file.owner)
-    else {
-        return;
-    };
-    if machine.database[predicate].privacy == crate::machine::Privacy::User {
-        machine.database[predicate]
-            .properties
-            .file
-            .get_or_insert(owner);
-    }
-    if let Some(file) = machine.state_mut::<Loader>().files.get_mut(&owner) {
-        file.predicates.push(predicate);
-    }
 }

@@ -3,19 +3,19 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::Loader;
 use super::borrowed_operators::Unread;
+use super::checks::style;
+use super::conditions::{condition_holds, follow_condition};
 use super::diagnostics::{self, Diagnostic, DiagnosticKind};
-use super::{storing, style};
+use super::storing;
 use crate::atom;
 use crate::builtins::database::{has_clauses, modules};
+use crate::builtins::sources::{OpenFile, Sources};
 use crate::builtins::{arguments, dialect};
 use crate::machine::compiler::{Positions, Provenance};
-use crate::machine::{BuiltinTable, Clause, Error, Machine, PredicateId, Privacy, Solved};
-use crate::syntax::{Read, SourceText, Span, SpanTree, read_term};
-use crate::term::{Atom, Cell, Stored};
+use crate::machine::{BuiltinTable, Error, Machine, Privacy, Solved};
+use crate::syntax::{Read, SourceText, Span, read_term};
+use crate::term::{Atom, Cell};
 
 pub const BUILTINS: BuiltinTable = &[
     ("$next_term", 1, next_term),
@@ -42,90 +42,15 @@ pub const BUILTINS: BuiltinTable = &[
 /// Clauses stored in one call, so that a long file can be interrupted.
 const BATCH: usize = 500;
 
-/// The state of a `:- if` that has not met its `:- endif`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Condition {
-    Taking,
-    /// No branch has been taken yet.
-    Waiting,
-    Done,
-}
-
-#[derive(Clone)]
-pub struct OpenFile {
-    pub source: Rc<SourceText>,
-    /// The file itself, or the one that includes it.
-    pub owner: Atom,
-    pub initializations: Vec<Stored>,
-    pub last_predicate: Option<PredicateId>,
-    /// If it is consulted again: its predicates that had asserted clauses too, as they were.
-    pub mixed: Rc<FxHashMap<PredicateId, Vec<Rc<Clause>>>>,
-    position: usize,
-    conditions: Vec<(Condition, Span)>,
-    /// The term that Prolog is working on.
-    current: (Span, Rc<SpanTree>),
-    /// What is to be said of that term, unless it is expanded to another.
-    clause_warnings: Vec<style::Warning>,
-    /// The module that the file declares, and where.
-    header: Option<(Atom, Span)>,
-    terms_read: usize,
-    has_begun: bool,
-    has_ended: bool,
-    outer_module: Atom,
-    outer_styles: Vec<Atom>,
-}
-
-impl OpenFile {
-    pub fn new(machine: &Machine, source: Rc<SourceText>, owner: Atom) -> OpenFile {
-        OpenFile {
-            source,
-            owner,
-            initializations: Vec::new(),
-            last_predicate: None,
-            mixed: Rc::default(),
-            position: 0,
-            conditions: Vec::new(),
-            current: Default::default(),
-            clause_warnings: Vec::new(),
-            header: None,
-            terms_read: 0,
-            has_begun: false,
-            has_ended: false,
-            outer_module: dialect::source_module(machine),
-            outer_styles: machine
-                .state::<Loader>()
-                .map(|loader| loader.unchecked_styles.clone())
-                .unwrap_or_default(),
-        }
-    }
-
-    pub fn is_included(&self) -> bool {
-        self.source.name != self.owner.text()
-    }
-
-    /// A file's module and style checks end with it. Its quoting flags belong to its module, and
-    /// stay.
-    pub fn restore_surroundings(self, machine: &mut Machine) {
-        dialect::set_source_module(machine, self.outer_module);
-        machine.state_mut::<Loader>().unchecked_styles = self.outer_styles;
-    }
-
-    fn is_skipping(&self) -> bool {
-        self.conditions
-            .last()
-            .is_some_and(|(condition, _)| *condition != Condition::Taking)
-    }
-}
-
-fn open_file(machine: &mut Machine) -> Result<&mut OpenFile, Error> {
+pub(super) fn open_file(machine: &mut Machine) -> Result<&mut OpenFile, Error> {
     machine
-        .state_mut::<Loader>()
+        .state_mut::<Sources>()
         .open
         .last_mut()
         .ok_or_else(|| Error::existence("source_file", atom!("current").into()))
 }
 
-fn complain(
+pub(super) fn complain(
     machine: &mut Machine,
     kind: DiagnosticKind,
     span: Span,
@@ -263,7 +188,7 @@ fn end_file(machine: &mut Machine, expands: bool) -> Result<Option<Cell>, Error>
         )?;
     }
     Ok(if is_included {
-        machine.state_mut::<Loader>().open.pop();
+        machine.state_mut::<Sources>().open.pop();
         None
     } else if expands && !had_ended {
         Some(
@@ -281,7 +206,7 @@ fn check_exports(machine: &mut Machine) -> Result<(), Error> {
     let Some((module, span)) = open_file(machine)?.header else {
         return Ok(());
     };
-    for message in super::undefined::missing_exports(machine, module) {
+    for message in super::checks::undefined::missing_exports(machine, module) {
         complain(machine, DiagnosticKind::Error, span, message)?;
     }
     Ok(())
@@ -383,43 +308,6 @@ fn warn(
         .try_for_each(|(span, message)| complain(machine, DiagnosticKind::Warning, span, message))
 }
 
-/// Tells whether the directive's goal decides what comes next.
-fn follow_condition(machine: &mut Machine, keyword: &str, span: Span) -> Result<bool, Error> {
-    let file = open_file(machine)?;
-    let skipping = file.is_skipping();
-    match (keyword, file.conditions.last_mut()) {
-        ("if", _) => file.conditions.push((
-            if skipping {
-                Condition::Done
-            } else {
-                Condition::Waiting
-            },
-            span,
-        )),
-        ("endif", Some(_)) => _ = file.conditions.pop(),
-        ("else", Some((condition @ Condition::Waiting, _))) => *condition = Condition::Taking,
-        ("elif", Some((Condition::Waiting, _))) => {}
-        (_, Some((condition, _))) => *condition = Condition::Done,
-        (_, None) => {
-            return complain(
-                machine,
-                DiagnosticKind::Error,
-                span,
-                format!("`:- {keyword}` without `:- if`"),
-            )
-            .map(|()| false);
-        }
-    }
-    Ok(keyword != "endif" && matches!(file.conditions.last(), Some((Condition::Waiting, _))))
-}
-
-fn condition_holds(machine: &mut Machine, _: &[Cell]) -> Solved {
-    if let Some((condition, _)) = open_file(machine)?.conditions.last_mut() {
-        *condition = Condition::Taking;
-    }
-    Ok(true)
-}
-
 /// `'$store_clause'(+Clause, +Original, +Names)` stores what the term that was read has been
 /// expanded to.
 fn store_clause(machine: &mut Machine, terms: &[Cell]) -> Solved {
@@ -466,7 +354,7 @@ fn declare_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
             .with_message(format!("already loaded from {file}")));
     }
     machine.database.module_mut(name).file = Some(owner);
-    if let Some(file) = machine.state_mut::<Loader>().files.get_mut(&owner) {
+    if let Some(file) = machine.state_mut::<Sources>().files.get_mut(&owner) {
         file.module = Some(name);
     }
     let file = open_file(machine)?;
@@ -479,8 +367,8 @@ fn declare_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
 /// is none.
 fn load_place(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let Some(file) = machine
-        .state::<Loader>()
-        .and_then(|loader| loader.open.last())
+        .state::<Sources>()
+        .and_then(|sources| sources.open.last())
     else {
         return Ok(false);
     };

@@ -1,8 +1,6 @@
-//! What each file declares for other code: operators, imports and the files that it loads.
-//!
-//! With that, reloading a changed file takes back what its old text declared, and finds the files
-//! that were compiled under the old declarations. A program's own `consult/1` does neither, as in
-//! SWI-Prolog.
+//! What a reload of a changed file does beyond loading it: it takes back what the old text
+//! declared, may leave out directives, and finds the files that were compiled under the old
+//! declarations. A program's own `consult/1` does none of this, as in SWI-Prolog.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -10,29 +8,21 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::merging::terms_of;
-use super::{Loader, SourceFile, reading, running_directive};
+use super::{Loader, reading};
 use crate::builtins::database::modules::exported_operators;
+use crate::builtins::sources::{
+    Declared, Directive, SourceFile, Sources, add_new, directive_at, running_directive,
+};
 use crate::builtins::{arguments, dialect};
-use crate::machine::{BuiltinTable, Machine, PredicateId, Privacy, Solved};
-use crate::syntax::{Fixity, Operator, OperatorLookup};
+use crate::machine::{BuiltinTable, Machine, Solved};
+use crate::syntax::{Fixity, Operator, OperatorLookup, SourceText};
 use crate::term::{Atom, Cell};
 
 pub const BUILTINS: BuiltinTable = &[
     ("$note_load", 2, note_load),
     ("$withdraw_declarations", 2, withdraw),
+    ("$is_given_up", 1, is_given_up),
 ];
-
-#[derive(Clone, Default)]
-pub(super) struct Declared {
-    /// Each with its module and name.
-    operators: Vec<(Atom, Atom, Operator)>,
-    /// Each entry with the module that it was imported from.
-    imports: Vec<(PredicateId, Atom)>,
-    loads: Vec<Atom>,
-    /// The modules into which the command line or a query has loaded the file. What they import
-    /// from it counts as declared by it.
-    pub importers: Vec<Atom>,
-}
 
 /// Why a file has to be loaded again after another has changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,50 +33,26 @@ pub enum Staleness {
     Reading,
 }
 
-/// The record for a declaration in `module`: that of the running directive's file, or else of
-/// `exporter`'s.
-fn record_for(
-    machine: &mut Machine,
-    module: Atom,
-    exporter: Option<Atom>,
-) -> Option<&mut Declared> {
-    let is_users = |module: Atom| machine.database.privacy_of(module) == Privacy::User;
-    if !is_users(module) || !is_users(dialect::source_module(machine)) {
-        return None;
-    }
-    let directive = running_directive(machine).map(|directive| directive.owner);
-    let file = directive.or_else(|| machine.database.module(exporter?)?.file)?;
-    Some(&mut machine.state_mut::<Loader>().files.get_mut(&file)?.declared)
+/// How a reload differs from an ordinary load.
+#[derive(Clone, Default)]
+pub struct Exceptions {
+    /// The directives that are not to run.
+    pub given_up: Vec<Directive>,
+    /// The texts to take in place of what is on disk.
+    pub texts: Vec<Rc<SourceText>>,
 }
 
-fn add_new<T: PartialEq>(list: &mut Vec<T>, item: T) {
-    if !list.contains(&item) {
-        list.push(item);
-    }
+pub fn set_exceptions(machine: &mut Machine, exceptions: Option<Exceptions>) {
+    machine.state_mut::<Loader>().exceptions = exceptions;
 }
 
-pub fn note_operator(machine: &mut Machine, module: Atom, name: Atom, operator: Operator) {
-    if let Some(declared) = record_for(machine, module, None) {
-        add_new(&mut declared.operators, (module, name, operator));
-    }
-}
-
-pub fn note_imported_operator(
-    machine: &mut Machine,
-    into: Atom,
-    from: Atom,
-    name: Atom,
-    operator: Operator,
-) {
-    if let Some(declared) = record_for(machine, into, Some(from)) {
-        add_new(&mut declared.operators, (into, name, operator));
-    }
-}
-
-pub fn note_import(machine: &mut Machine, entry: PredicateId, from: Atom) {
-    if let Some(declared) = record_for(machine, machine.database[entry].module, Some(from)) {
-        add_new(&mut declared.imports, (entry, from));
-    }
+fn is_given_up(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let given_up = machine
+        .state::<Loader>()
+        .and_then(|loader| loader.exceptions.as_ref())
+        .map_or(&[][..], |exceptions| &exceptions.given_up);
+    Ok(!given_up.is_empty()
+        && directive_at(machine, terms[0]).is_some_and(|found| given_up.contains(&found)))
 }
 
 /// `'$note_load'(+Path, +Module)`: the file was asked for, whether or not it had been loaded
@@ -97,7 +63,7 @@ fn note_load(machine: &mut Machine, terms: &[Cell]) -> Solved {
         arguments::atom(&machine.heap, terms[1])?,
     );
     let directive = running_directive(machine);
-    let files = &mut machine.state_mut::<Loader>().files;
+    let files = &mut machine.state_mut::<Sources>().files;
     match (
         &directive,
         files.get_mut(&directive.as_ref().map_or(path, |directive| directive.owner)),
@@ -113,7 +79,7 @@ fn note_load(machine: &mut Machine, terms: &[Cell]) -> Solved {
 fn withdraw(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let (path, files) = (
         arguments::atom(&machine.heap, terms[0])?,
-        &mut machine.state_mut::<Loader>().files,
+        &mut machine.state_mut::<Sources>().files,
     );
     let own = files
         .get(&path)
@@ -133,7 +99,7 @@ fn withdraw(machine: &mut Machine, terms: &[Cell]) -> Solved {
             .iter()
             .flat_map(|other| &other.operators)
             .rfind(is_rival);
-        dialect::reset_operator(
+        dialect::set_operator(
             machine,
             module,
             name,
@@ -203,12 +169,14 @@ fn has_expansion_hooks(machine: &Machine, file: &SourceFile) -> bool {
 /// The files that the reloading of `changed` has left stale, in the order of loading.
 pub fn stale_files(before: &Machine, after: &Machine, changed: &Path) -> Vec<(PathBuf, Staleness)> {
     let changed = Atom::new(&changed.to_string_lossy());
-    let (Some(earlier), Some(loader)) = (before.state::<Loader>(), after.state::<Loader>()) else {
+    let (Some(earlier), Some(sources)) = (before.state::<Sources>(), after.state::<Sources>())
+    else {
         return Vec::new();
     };
-    let (Some(old), Some((position, _, new))) =
-        (earlier.files.get(&changed), loader.files.get_full(&changed))
-    else {
+    let (Some(old), Some((position, _, new))) = (
+        earlier.files.get(&changed),
+        sources.files.get_full(&changed),
+    ) else {
         return Vec::new();
     };
     let has_new_exports = !has_same_exports(before, old, after, new);
@@ -216,7 +184,7 @@ pub fn stale_files(before: &Machine, after: &Machine, changed: &Path) -> Vec<(Pa
         || has_expansion_hooks(after, new)
         || dialect::read_options(before, Atom::USER) != dialect::read_options(after, Atom::USER);
     let mut stale = Vec::new();
-    for (index, (name, file)) in loader.files.iter().enumerate() {
+    for (index, (name, file)) in sources.files.iter().enumerate() {
         let was_read_again = earlier
             .files
             .get(name)

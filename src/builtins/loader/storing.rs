@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use super::diagnostics::{self, Diagnostic, DiagnosticKind};
-use super::{Loader, lambdas, note_declaration, unsupported};
+use super::{lambdas, unsupported};
 use crate::atom;
 use crate::builtins::database::{erase_all, own_entry};
 use crate::builtins::flags;
+use crate::builtins::sources::{Sources, note_declaration};
 use crate::machine::compiler::{ClauseTerm, Provenance, compile, grammar};
 use crate::machine::{Error, Machine, Origin, Place, PredicateId, Privacy};
 use crate::syntax::quoted_atom;
@@ -58,7 +59,7 @@ pub fn store(
 /// Whether a user's file has moved on to another predicate.
 fn is_new_in_open_file(machine: &mut Machine, owner: Atom, predicate: PredicateId) -> bool {
     let file = machine
-        .state_mut::<Loader>()
+        .state_mut::<Sources>()
         .open
         .last_mut()
         .filter(|file| file.owner == owner);

@@ -1,6 +1,6 @@
 //! The parts of SWI-Prolog that byrdwatch lacks, by the names under which a program asks for them.
 
-use super::libraries;
+use crate::builtins::database::autoload;
 use crate::machine::{BuiltinTable, Machine, Solved};
 use crate::term::{Atom, Cell};
 
@@ -173,7 +173,7 @@ fn is_among(name: &str, patterns: &str) -> bool {
 /// What to say about an unknown predicate that SWI-Prolog has, or that a library of ours has
 /// without autoloading it.
 pub(super) fn advice(name: Atom, arity: usize) -> Option<String> {
-    if let Some(library) = libraries::exporter_on_request(name, arity) {
+    if let Some(library) = autoload::exporter_on_request(name, arity) {
         return Some(format!("it needs `:- use_module(library({library})).`"));
     }
     let (feature, ..) = FEATURES

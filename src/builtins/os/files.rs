@@ -4,12 +4,12 @@
 //! stay as they are.
 
 use std::borrow::Cow;
-use std::io::ErrorKind;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use crate::atom;
-use crate::builtins::host::{self, FileFacts, HostError, HostReply, HostRequest};
-use crate::builtins::streams::properties::choice;
+use crate::builtins::arguments::choice;
+use crate::builtins::host::{self, FileFacts, HostError, HostReply, HostRequest, normalize};
+use crate::builtins::streams::paths::{absolute, file_error, name, working_directory};
 use crate::builtins::streams::table;
 use crate::builtins::{flags, text};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
@@ -82,65 +82,12 @@ pub const BUILTINS: BuiltinTable = &[
     ("unsetenv", 1, setenv),
 ];
 
-pub fn name(heap: &Heap, file: Cell) -> Result<Cow<'static, str>, Error> {
-    let is_improper = file.is_cons() && heap.skip_list(file).1 != Cell::NIL;
-    if is_improper {
-        Err(text::not_text(heap, file))
-    } else {
-        text::required(heap, file)
-    }
-}
-
 fn name_or_number(heap: &Heap, cell: Cell) -> Result<Cow<'static, str>, Error> {
     text::any(heap, cell).ok_or_else(|| text::not_text(heap, cell))
 }
 
-pub fn working_directory(machine: &mut Machine) -> PathBuf {
-    if table(machine).working_directory.is_none() {
-        let directory = host::request(machine, HostRequest::WorkingDirectory)
-            .text()
-            .unwrap_or_else(|_| "/".into());
-        table(machine).working_directory = Some(directory.into());
-    }
-    table(machine).working_directory.clone().unwrap_or_default()
-}
-
-/// A name as the host wants it.
-pub fn absolute(machine: &mut Machine, name: &str) -> PathBuf {
-    // The empty name is no file, and must not come to mean the working directory.
-    if name.is_empty() {
-        PathBuf::new()
-    } else {
-        working_directory(machine).join(name)
-    }
-}
-
-/// A path without `.` and `..`, going by its text alone.
-pub fn normalize(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::ParentDir => _ = normal.pop(),
-            component => normal.push(component),
-        }
-    }
-    normal
-}
-
 fn path(machine: &mut Machine, file: Cell) -> Result<PathBuf, Error> {
     name(&machine.heap, file).map(|name| absolute(machine, &name))
-}
-
-pub fn file_error(error: HostError, action: &str, kind: &str, file: Cell) -> Error {
-    match error.kind {
-        ErrorKind::FileTooLarge | ErrorKind::StorageFull => Error::resource("file_size"),
-        ErrorKind::NotFound
-        | ErrorKind::NotADirectory
-        | ErrorKind::IsADirectory
-        | ErrorKind::AlreadyExists => Error::existence(kind, file),
-        _ => Error::permission(action, kind, file),
-    }
-    .with_message(error.message)
 }
 
 fn ask(

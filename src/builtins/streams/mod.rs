@@ -4,7 +4,9 @@
 //! positions and aliases.
 
 pub mod characters;
+pub mod normalize_space;
 pub mod opening;
+pub mod paths;
 pub mod properties;
 pub mod sink;
 mod stream;
@@ -14,7 +16,7 @@ use std::io::ErrorKind as IoErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use stream::{Device, OutputFile, Position, Stream, StreamEncoding, column_after};
+pub use stream::{Device, OutputFile, Position, Stream, column_after};
 pub use table::{Redirection, STANDARD_ERROR, STANDARD_INPUT, STANDARD_OUTPUT, Streams};
 
 use super::host::{self, HostError, HostReply, HostRequest};
@@ -194,7 +196,7 @@ pub fn flush_all(machine: &mut Machine) {
 
 /// Stops a reload that is about to open a file which the run is in the middle of writing.
 pub fn refuse_half_written(machine: &mut Machine, path: &Path) -> Result<(), Error> {
-    let (streams, path) = (table(machine), super::os::files::normalize(path));
+    let (streams, path) = (table(machine), host::normalize(path));
     if !streams.half_written.contains(&path) {
         return Ok(());
     }

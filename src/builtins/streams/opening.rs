@@ -1,14 +1,16 @@
 //! Opening and closing streams, and choosing the current ones.
 
-use super::properties::{choice, encoding_argument, set_binary};
+use super::paths;
+use super::properties::set_binary;
 use super::stream::OutputFile;
 use super::{
-    Device, STANDARD_INPUT, STANDARD_OUTPUT, Stream, StreamEncoding, flush, handle, input, lookup,
-    output, put, table,
+    Device, STANDARD_INPUT, STANDARD_OUTPUT, Stream, flush, handle, input, lookup, output, put,
+    table,
 };
 use crate::atom;
+use crate::builtins::arguments::choice;
 use crate::builtins::host::{self, HostRequest, WriteAt};
-use crate::builtins::os::files;
+use crate::builtins::text::encodings::{StreamEncoding, encoding_argument};
 use crate::builtins::{arguments, flags, text};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::Encoding;
@@ -147,8 +149,8 @@ fn open_file(
     if file.is_functor(atom!("pipe"), 1) {
         return Err(Error::unsupported("pipes to other processes"));
     }
-    let name = files::name(&machine.heap, file)?;
-    let path = files::absolute(machine, &name);
+    let name = paths::name(&machine.heap, file)?;
+    let path = paths::absolute(machine, &name);
     settings.path = Some(path.as_path().into());
     super::refuse_half_written(machine, &path)?;
     // What such a stream holds would otherwise be written at the very end, over what this one
@@ -192,7 +194,7 @@ fn open_file(
     settings.device = match device {
         Ok(device) => device,
         Err(_) if !flags::is_true(machine, atom!("fileerrors")) => return Ok(None),
-        Err(error) => return Err(files::file_error(error, "open", "source_sink", file)),
+        Err(error) => return Err(paths::file_error(error, "open", "source_sink", file)),
     };
     let writes_mark = !settings.is_input()
         && settings.byte_order_mark
@@ -362,7 +364,7 @@ fn switch(machine: &mut Machine, name: Cell, direction: Direction, mode: &'stati
         *direction.slots(machine).0 = super::directed(machine, name, is_input)?;
         return Ok(true);
     }
-    let file_name = Some(Atom::new(&files::name(&machine.heap, name)?));
+    let file_name = Some(Atom::new(&paths::name(&machine.heap, name)?));
     let streams = table(machine);
     let is_it = |stream: &Stream| {
         stream.is_edinburgh && stream.file_name == file_name && stream.is_input() == is_input

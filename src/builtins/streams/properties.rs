@@ -1,10 +1,12 @@
 //! A stream's properties and position: asking for them and changing them.
 
-use super::{Device, Position, STANDARD_ERROR, STANDARD_INPUT, Stream, StreamEncoding};
+use super::{Device, Position, STANDARD_ERROR, STANDARD_INPUT, Stream};
 use super::{flush, handle, lookup, output, table};
 use crate::atom;
 use crate::builtins::arguments;
+use crate::builtins::arguments::choice;
 use crate::builtins::host::{self, HostRequest, WriteAt};
+use crate::builtins::text::encodings::{StreamEncoding, encoding_argument};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::{Atom, Cell, Heap};
 
@@ -27,26 +29,6 @@ pub const BUILTINS: BuiltinTable = &[
     ("set_stream_position", 2, set_stream_position),
     ("set_end_of_stream", 1, set_end_of_stream),
 ];
-
-/// An atom that is one of a few words.
-pub fn choice(
-    heap: &Heap,
-    value: Cell,
-    domain: &str,
-    words: &[&str],
-) -> Result<&'static str, Error> {
-    let word = arguments::atom(heap, value)?.text();
-    if words.contains(&word) {
-        Ok(word)
-    } else {
-        Err(Error::domain(domain, value))
-    }
-}
-
-pub fn encoding_argument(heap: &Heap, value: Cell) -> Result<StreamEncoding, Error> {
-    StreamEncoding::named(arguments::atom(heap, value)?.text())
-        .ok_or_else(|| Error::domain("encoding", value))
-}
 
 pub(super) fn set_binary(stream: &mut Stream, binary: bool) {
     if binary != stream.binary {

@@ -2,7 +2,8 @@
 
 use super::write::Writing;
 use crate::atom;
-use crate::builtins::streams::properties::{choice, position_term};
+use crate::builtins::arguments::choice;
+use crate::builtins::streams::properties::position_term;
 use crate::builtins::streams::{Position, Stream, fetch_line, handle, input_and, pass_end, table};
 use crate::builtins::{arguments, dialect, text};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::atom;
-use crate::builtins::streams::properties::choice;
+use crate::builtins::arguments::choice;
 use crate::builtins::streams::sink::capture;
 use crate::builtins::streams::{output_and, put, table};
 use crate::builtins::{arguments, dialect, flags, text};

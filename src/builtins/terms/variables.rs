@@ -63,7 +63,7 @@ fn put_attr(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 /// Tells `call_residue_vars/2` of variables that got an attribute. Its list keeps them from the
 /// collector.
-pub(super) fn note_attributed(machine: &mut Machine, variables: &[Cell]) -> Solved {
+pub fn note_attributed(machine: &mut Machine, variables: &[Cell]) -> Solved {
     if let Some(noted) =
         global_value(machine, atom!("$residue")).filter(|noted| *noted != Cell::boolean(false))
     {

@@ -1,12 +1,12 @@
 //! Between atoms, strings, numbers, and lists of characters, codes or bytes.
 
 use super::classes::{lower, upper};
+use super::encodings::encoding_argument;
 use super::{
     any, atomic, atomic_argument, from_code, list_or_string, required, unify, unify_loosely,
 };
 use crate::atom;
 use crate::builtins::arguments;
-use crate::builtins::streams::properties::encoding_argument;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::QuoteStyle::{self, Chars, Codes};
 use crate::syntax::{Encoding, parse_number};

@@ -1,8 +1,7 @@
 //! Joining texts and splitting them.
 
-use super::{Text, atomic, atomic_argument, required, reserve, unify, unify_loosely};
+use super::{Text, atomic_argument, required, reserve, unify, unify_loosely};
 use crate::builtins::arguments;
-use crate::builtins::streams::sink::Sink;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::QuoteStyle;
 use crate::term::{Atom, Cell, Heap};
@@ -28,7 +27,6 @@ pub const BUILTINS: BuiltinTable = &[
         list_concat(machine, arguments, QuoteStyle::String)
     }),
     ("split_string", 4, split_string),
-    ("normalize_space", 2, normalize_space),
 ];
 
 fn optional_text(heap: &Heap, cell: Cell) -> Result<Option<Text>, Error> {
@@ -142,15 +140,4 @@ fn split_string(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     }
     let parts = machine.heap.list(&parts);
     machine.unify(arguments[3], parts)
-}
-
-fn normalize_space(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let sink = Sink::of(machine, arguments[0])?;
-    let text = atomic(&machine.heap, arguments[1])
-        .map_or_else(|| required(&machine.heap, arguments[1]), Ok)?;
-    let words: Vec<&str> = text
-        .split(super::classes::is_space)
-        .filter(|word| !word.is_empty())
-        .collect();
-    sink.deliver(machine, &words.join(" "))
 }

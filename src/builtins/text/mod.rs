@@ -6,6 +6,7 @@
 pub mod classes;
 pub mod conversions;
 pub mod digests;
+pub mod encodings;
 mod indexed;
 pub mod joining;
 pub mod patterns;

@@ -1,4 +1,4 @@
-//! Finds calls of procedures that do not exist, and guesses what was meant.
+//! Finds calls of procedures that do not exist.
 //!
 //! It follows goals into the meta-arguments of predicates that are known, and keeps quiet about a
 //! predicate that some clause asserts. It loads no library.
@@ -7,20 +7,16 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::diagnostics::{self, Diagnostic, DiagnosticKind};
-use super::goal_arguments::goal_arguments;
-use super::{Loader, libraries};
-use crate::builtins::arguments;
+use super::suggestions::{Name, similar_predicates};
+use crate::builtins::database::autoload;
+use crate::builtins::loader::Loader;
+use crate::builtins::loader::diagnostics::{self, Diagnostic, DiagnosticKind};
+use crate::builtins::loader::goal_arguments::goal_arguments;
 use crate::machine::{BuiltinTable, Clause, Machine, Privacy, Solved};
 use crate::syntax::{SpanNode, quoted_atom};
 use crate::term::{Atom, Cell};
 
-pub const BUILTINS: BuiltinTable = &[
-    ("$check_undefined", 0, check_undefined),
-    ("$similar_predicates", 2, similar),
-];
-
-type Name = (Atom, Atom, usize);
+pub const BUILTINS: BuiltinTable = &[("$check_undefined", 0, check_undefined)];
 
 /// A goal in a clause: its module, the term, the arguments that will be added to it, and its text.
 type Goal = (Atom, Cell, usize, Option<SpanNode>);
@@ -75,7 +71,7 @@ fn check_undefined(machine: &mut Machine, _: &[Cell]) -> Solved {
             .into_iter()
             .map(|guess| spell(module, guess))
             .collect();
-        let hint = match super::unsupported::advice(name, arity) {
+        let hint = match crate::builtins::loader::unsupported::advice(name, arity) {
             Some(advice) if has_other_arity => {
                 format!(". Did you mean {}? Otherwise, {advice}", guesses[0])
             }
@@ -101,7 +97,7 @@ fn check_undefined(machine: &mut Machine, _: &[Cell]) -> Solved {
 }
 
 /// A message for each name that a module exports and does not have.
-pub(super) fn missing_exports(machine: &Machine, module: Atom) -> Vec<String> {
+pub fn missing_exports(machine: &Machine, module: Atom) -> Vec<String> {
     let database = &machine.database;
     // What it imports may come from a module that is still loading.
     let is_imported = |name, arity| {
@@ -112,7 +108,7 @@ pub(super) fn missing_exports(machine: &Machine, module: Atom) -> Vec<String> {
     let is_missing = |&&(name, arity): &&(Atom, usize)| {
         database.lookup(module, name, arity).is_none()
             && !is_imported(name, arity)
-            && !libraries::is_autoloadable(name, arity)
+            && !autoload::is_autoloadable(name, arity)
     };
     let message = |&(name, arity): &(Atom, usize)| {
         let guess = similar_predicates(machine, module, name, arity)
@@ -185,7 +181,7 @@ fn unknown_calls(
                             .map(|(at, module, added)| inner(at, module, added)),
                     );
                 }
-                None if libraries::is_autoloadable(name, arity) => {
+                None if autoload::is_autoloadable(name, arity) => {
                     // The commonest library predicates that take a goal first, known without
                     // loading them.
                     let added = match name.text() {
@@ -205,82 +201,4 @@ fn unknown_calls(
         }
     }
     unknown
-}
-
-/// What an unknown procedure may have been meant as, best first: the same name with another arity,
-/// the same name in a module that it is not imported from, and near spellings.
-pub fn similar_predicates(machine: &Machine, module: Atom, name: Atom, arity: usize) -> Vec<Name> {
-    const MOST: usize = 3;
-    let database = &machine.database;
-    let defined = database
-        .ids()
-        .map(|id| &database[id])
-        .filter(|entry| entry.is_defined())
-        .filter_map(|entry| {
-            let is_visible =
-                database.lookup(module, entry.name, entry.arity) == Some(entry.target());
-            let is_users = entry.privacy == Privacy::User;
-            (is_visible || is_users).then_some((
-                if is_visible { module } else { entry.module },
-                entry.name,
-                entry.arity,
-                is_users,
-            ))
-        });
-    let candidates =
-        defined.chain(libraries::autoloadable().map(|(name, arity)| (module, name, arity, false)));
-    let simplified = |name: Atom| name.text().to_lowercase().replace('_', "");
-    let wanted = simplified(name);
-    let mut ranked: Vec<_> = candidates
-        .filter(|(_, other, ..)| !other.text().starts_with('$'))
-        .filter_map(|(home, other, other_arity, is_users)| {
-            let distance = if other == name {
-                0
-            } else {
-                1 + strsim::damerau_levenshtein(&wanted, &simplified(other))
-            };
-            let is_near = other_arity == arity
-                && distance
-                    <= 1 + (wanted.len() / 4).min(2) + usize::from(is_users && wanted.len() == 3);
-            (distance == 0 || is_near && home == module).then(|| {
-                (
-                    (
-                        distance,
-                        !is_users,
-                        other_arity.abs_diff(arity),
-                        other.text(),
-                        other_arity,
-                        home.text(),
-                    ),
-                    (home, other, other_arity),
-                )
-            })
-        })
-        .collect();
-    ranked.sort_by_key(|(rank, _)| *rank);
-    ranked.dedup();
-    ranked
-        .into_iter()
-        .take(MOST)
-        .map(|(_, guess)| guess)
-        .collect()
-}
-
-/// `'$similar_predicates'(+Indicator, -Indicators)`.
-fn similar(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let Ok((module, name, arity)) = arguments::indicator(&machine.heap, terms[0], Atom::USER)
-    else {
-        return Ok(false);
-    };
-    let mut guesses = Vec::new();
-    for (home, name, arity) in similar_predicates(machine, module, name, arity) {
-        let indicator = machine.heap.indicator(name, arity);
-        guesses.push(if home == module {
-            indicator
-        } else {
-            machine.heap.qualified(home, indicator)
-        });
-    }
-    let list = machine.heap.list(&guesses);
-    machine.unify(terms[1], list)
 }

@@ -7,8 +7,8 @@ use std::ops::Range;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::diagnostics::is_checked;
 use crate::atom;
+use crate::builtins::loader::diagnostics::is_checked;
 use crate::machine::Machine;
 use crate::syntax::{Read, Span, SpanNode, VariableName};
 use crate::term::{Atom, Cell, Heap};
@@ -18,10 +18,10 @@ const DEEPEST: usize = 64;
 const NEVER_UNBOUND: &str =
     "nonvar atom atomic callable compound float integer number rational string";
 
-pub(super) type Warning = (Span, String);
+pub type Warning = (Span, String);
 
 /// The warning that any term can get.
-pub(super) fn singletons(machine: &Machine, read: &Read) -> Option<Warning> {
+pub fn singletons(machine: &Machine, read: &Read) -> Option<Warning> {
     let (_, span) = read
         .singletons
         .first()
@@ -35,7 +35,7 @@ pub(super) fn singletons(machine: &Machine, read: &Read) -> Option<Warning> {
 }
 
 /// The warnings that hold only if the term is stored as the clause that it looks like.
-pub(super) fn clause_warnings(machine: &Machine, read: &Read, var_prefix: bool) -> Vec<Warning> {
+pub fn clause_warnings(machine: &Machine, read: &Read, var_prefix: bool) -> Vec<Warning> {
     let is_directive = read.term.is_functor(Atom::NECK, 1) || read.term.is_functor(Atom::QUERY, 1);
     let Some(root) = read
         .spans

@@ -1,0 +1,58 @@
+//! An explanation as lines of plain text.
+
+use crate::protocol::{Explanation, MarkedLine, Origin};
+
+const MOST_LINES: usize = 30;
+
+/// At most [`MOST_LINES`] less one. The first finding is given in full, and later ones as far as
+/// there is room.
+pub fn lines(explanation: &Explanation, underlines: bool) -> Vec<String> {
+    let mut lines = vec![harmless(&explanation.title)];
+    for (index, finding) in explanation.findings.iter().enumerate() {
+        let place = match &finding.place {
+            Some(place) if place.source.origin == Origin::Query => "the query: ".into(),
+            Some(place) => format!("{place}: "),
+            None => String::new(),
+        };
+        let Some(room) = (MOST_LINES - 3).checked_sub(lines.len()) else {
+            break;
+        };
+        let later = (explanation.findings.len() - index - 1).min(2);
+        lines.extend([
+            String::new(),
+            harmless(&format!("{}. {place}{}", index + 1, finding.headline)),
+        ]);
+        lines.extend(
+            finding
+                .details
+                .iter()
+                .take(room.saturating_sub(2 * later))
+                .map(|line| marked(line, underlines)),
+        );
+    }
+    lines
+}
+
+fn marked(line: &MarkedLine, underlines: bool) -> String {
+    let (open, close) = if underlines {
+        ("\x1b[1;4m", "\x1b[0m")
+    } else {
+        ("«", "»")
+    };
+    let parts = line.mark.clone().and_then(|mark| {
+        Some([
+            line.text.get(..mark.start)?,
+            line.text.get(mark.clone())?,
+            line.text.get(mark.end..)?,
+        ])
+    });
+    match parts.map(|parts| parts.map(harmless)) {
+        Some([before, subterm, after]) => format!("     {before}{open}{subterm}{close}{after}"),
+        None => format!("     {}", harmless(&line.text)),
+    }
+}
+
+/// The program's text must not steer the terminal.
+fn harmless(text: &str) -> String {
+    text.replace(char::is_control, "?")
+}

@@ -1,0 +1,165 @@
+//! Drives the engine for `byrdwatch why`: loads the files, runs the goal and asks for the
+//! explanation, each within its time.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::Sender;
+
+use crate::cli::WhyArgs;
+use crate::protocol::{Command, Engine, Explanation, Report, Severity, StopReason};
+
+/// The depth at which the stack is first searched for a cycle. It doubles each time.
+const FIRST_DEPTH_CHECKED: usize = 2_000;
+
+/// What to say if the debugger says no more.
+pub enum Standing {
+    Refusal(String),
+    /// The goal is running.
+    Running,
+    Explained {
+        explanation: Explanation,
+        has_timed_out: bool,
+    },
+}
+
+/// A standing, and for how long the debugger may be silent after it. The last one has no time.
+pub type Update = (Standing, Option<Duration>);
+
+pub struct Runner<'a> {
+    pub engine: Box<dyn Engine>,
+    pub interrupt: Arc<AtomicBool>,
+    pub timeout: Duration,
+    pub updates: &'a Sender<Update>,
+}
+
+impl Runner<'_> {
+    pub fn explain(mut self, arguments: &WhyArgs) -> Result<Standing, String> {
+        let deadline = Instant::now() + self.timeout;
+        for file in &arguments.program.files {
+            let refusal = format!(
+                "loading {} has not ended after {} s",
+                file.display(),
+                arguments.timeout
+            );
+            self.stand(
+                Standing::Refusal(refusal.clone()),
+                deadline.saturating_duration_since(Instant::now()),
+            );
+            self.engine.load(file);
+            let has_timed_out = self.run(deadline);
+            self.complaint(Severity::Error).map_or(Ok(()), Err)?;
+            if has_timed_out {
+                return Err(refusal);
+            }
+        }
+        self.stand(Standing::Running, self.timeout);
+        self.engine.command(Command::Query(arguments.goal.clone()));
+        let has_timed_out = self.run(Instant::now() + self.timeout);
+        self.complaint(Severity::Error).map_or(Ok(()), Err)?;
+
+        let (deadline, title) = (
+            Instant::now() + 2 * self.timeout,
+            "The explanation was cut short before it had begun.",
+        );
+        let mut explanation = Explanation {
+            title: title.into(),
+            findings: Vec::new(),
+        };
+        // The first one needs no replay, which could get stuck.
+        for may_replay in [false, true] {
+            let time = deadline.saturating_duration_since(Instant::now());
+            self.stand(
+                Standing::Explained {
+                    explanation: explanation.clone(),
+                    has_timed_out,
+                },
+                time,
+            );
+            self.engine
+                .command(Command::LimitExplanations(if may_replay {
+                    time
+                } else {
+                    Duration::ZERO
+                }));
+            match self.ask_why() {
+                Ok(found) => explanation = found,
+                Err(reason) if may_replay && explanation.findings.is_empty() => return Err(reason),
+                Err(_) => {}
+            }
+        }
+        // Dropping the debugger closes the program's files, and frees what may be gigabytes.
+        self.stand(
+            Standing::Explained {
+                explanation: explanation.clone(),
+                has_timed_out,
+            },
+            Duration::ZERO,
+        );
+        Ok(Standing::Explained {
+            explanation,
+            has_timed_out,
+        })
+    }
+
+    fn stand(&self, standing: Standing, time: Duration) {
+        // Nobody listens once the last standing has been printed.
+        let _ = self.updates.send((standing, Some(time)));
+    }
+
+    fn ask_why(&mut self) -> Result<Explanation, String> {
+        self.engine.command(Command::Why);
+        let mut reason = String::new();
+        for report in self.engine.take_reports() {
+            match report {
+                Report::Explanation(explanation) => return Ok(explanation),
+                Report::Notice(_, text) => reason = text,
+                _ => {}
+            }
+        }
+        Err(reason)
+    }
+
+    /// Leaps on, past the program's own breakpoints, until there is something to explain. True if
+    /// the deadline has stopped it.
+    fn run(&mut self, deadline: Instant) -> bool {
+        let (mut depth_checked, mut interrupts, mut is_late) = (FIRST_DEPTH_CHECKED, 0, false);
+        loop {
+            let is_deeper = self.engine.progress().depth >= depth_checked;
+            depth_checked *= if is_deeper { 2 } else { 1 };
+            is_late |= interrupts == 0 && Instant::now() >= deadline;
+            // The second interrupt spares the lines of a trace that nobody reads. More would only
+            // delay the pause.
+            if interrupts < 2
+                && (interrupts > 0 || is_late || is_deeper && self.engine.is_looping())
+            {
+                self.interrupt.store(true, Ordering::Relaxed);
+                interrupts += 1;
+            }
+            if self.engine.advance() {
+                continue;
+            }
+            match self.engine.stop_reason() {
+                Some(StopReason::Interrupt) => return is_late,
+                None
+                | Some(StopReason::Exception | StopReason::StackOverflow | StopReason::Input) => {
+                    return false;
+                }
+                Some(_) => {}
+            }
+            interrupts = 0;
+            self.engine.command(Command::Leap);
+        }
+    }
+
+    fn complaint(&mut self, least: Severity) -> Option<String> {
+        self.engine
+            .take_reports()
+            .into_iter()
+            .find_map(|report| match report {
+                Report::Notice(severity, text) if severity >= least => Some(text),
+                _ => None,
+            })
+    }
+}
