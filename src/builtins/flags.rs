@@ -1,5 +1,5 @@
-//! Prolog flags. Most are plain values; those that steer the machine or the reader live where they
-//! are used.
+//! Prolog flags. Most are plain values; those that control the machine or the reader live where
+//! they are used.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;

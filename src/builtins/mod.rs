@@ -1,8 +1,31 @@
-//! Built-in predicates, by family, and the loader.
+//! The built-in predicates that are written in Rust, and the loader.
 //!
-//! Each family is a table of Rust functions (see [`crate::machine::Builtin`]). What needs to call
-//! goals is written in Prolog: in `library/boot.pl` if every run needs it, else under
-//! `library/system/`.
+//! Each part uses only those above it:
+//!
+//! | Part | Holds |
+//! |-|-|
+//! | [`arguments`] | reading an argument, with the error for the wrong kind |
+//! | [`host`] | the interface to the outside, and the hosts that serve it |
+//! | [`arithmetic`] | `is/2`, the comparisons, evaluable functions, random numbers |
+//! | [`dialect`], [`flags`] | each module's operators and quoting; Prolog flags |
+//! | [`text`] | atoms, strings and characters |
+//! | [`terms`] | type tests, comparison, `functor/3`, sorting, attributed and global variables |
+//! | `control` | `call/N`, exceptions, cleanup, `findall/3`, limits |
+//! | [`streams`] | the stream table, `open/4`, input and output of characters |
+//! | [`term_io`] | `read_term/2`, `write_term/2`, `format/2` |
+//! | [`os`] | files, the environment, dates, `statistics/2` |
+//! | [`tabling`] | subsystem: the tables of SLG resolution; tries |
+//! | [`clpfd`] | subsystem: the solver for constraints over the integers |
+//! | `sources` | the record of which file declared what |
+//! | [`database`] | `assert/1`, `dynamic/1`, modules, `op/3`, reflection, the autoload index |
+//! | [`loader`] | subsystem: loading and reloading files and libraries, and their warnings |
+//! | [`testing`] | subsystem: plunit's results and time limits |
+//! | `reserved` | which built-ins are ISO's, and which take goals |
+//!
+//! To add a built-in, write a [`crate::machine::Builtin`] in the file for its subject, and give it
+//! a row in that file's `BUILTINS` table. A new file's table also goes into `FAMILIES` below. What
+//! needs to call goals is written in Prolog instead: in `library/boot.pl` if every run needs it,
+//! else under `library/system/`.
 //!
 //! Invariants:
 //! - This layer knows nothing of the debugger.
@@ -30,6 +53,8 @@ pub mod text;
 
 use crate::machine::{BuiltinTable, Machine};
 
+/// Predicates are numbered in this order, with the loader's after them, and `current_predicate/1`
+/// lists them by number. Add a new table at the end.
 const FAMILIES: &[BuiltinTable] = &[
     arithmetic::BUILTINS,
     clpfd::BUILTINS,

@@ -14,7 +14,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError};
 use super::{TestArgs, complain, error, print, spawn};
 use crate::builtins::host::system::SystemHost;
 use crate::builtins::host::{Channel, Host, HostReply, HostRequest};
-use crate::builtins::testing::supervision::{Ledger, Supervisor};
+use crate::builtins::testing::supervision::{Supervisor, TestLog};
 use crate::console::{self, Launch};
 use crate::debugger::runtime::actions::Mode;
 
@@ -22,7 +22,7 @@ use crate::debugger::runtime::actions::Mode;
 /// interrupted.
 const TICK: Duration = Duration::from_millis(100);
 /// How long a built-in that cannot be stopped is waited for past the limit, at least.
-const LEAST_PATIENCE: Duration = Duration::from_secs(10);
+const LEAST_GRACE_PERIOD: Duration = Duration::from_secs(10);
 
 /// The real outside, but no read waits past the time limit.
 struct TimedHost {
@@ -107,19 +107,30 @@ pub fn test(
         Ok(status) => status,
         Err(failure) => return error(failure),
     };
-    let mut ledger = supervisor.ledger();
-    if status == 2 && ledger.results.is_empty() {
+    report(&supervisor, status, strict, verbose, &is_in_mid_line)
+}
+
+/// Prints the summary, and gives the exit code. `status` is what the run of the tests asks for.
+fn report(
+    supervisor: &Supervisor,
+    status: u8,
+    strict: bool,
+    verbose: bool,
+    is_in_mid_line: &AtomicBool,
+) -> ExitCode {
+    let mut log = supervisor.log();
+    if status == 2 && log.results.is_empty() {
         return status.into();
     }
-    if let Some(test) = ledger.running.take() {
-        ledger.results.push(("failed", test));
+    if let Some(test) = log.running.take() {
+        log.results.push(("failed", test));
     }
-    let has_passed = ledger.count("failed") == 0 && ledger.count("passed") > 0;
+    let has_passed = log.count("failed") == 0 && log.count("passed") > 0;
     let objection = match () {
-        () if strict && ledger.has_load_errors => {
+        () if strict && log.has_load_errors => {
             Some("there were errors while loading, which --strict refuses")
         }
-        () if has_passed && ledger.has_stopped => {
+        () if has_passed && log.has_stopped => {
             Some("a cleanup or a fixme test halted, was aborted or timed out")
         }
         () => None,
@@ -130,7 +141,7 @@ pub fn test(
     } else {
         ""
     };
-    match print(format!("{margin}{}", summary(&ledger, verbose)).as_bytes()) {
+    match print(format!("{margin}{}", summary(&log, verbose)).as_bytes()) {
         ExitCode::SUCCESS => ExitCode::from(if has_passed && objection.is_none() {
             status
         } else {
@@ -152,10 +163,11 @@ fn wait(ended: &Receiver<u8>, supervisor: &Supervisor, interrupt: &AtomicBool) -
         let late = supervisor.deadline().map_or(Duration::ZERO, |end| {
             Instant::now().saturating_duration_since(end)
         });
-        // A hook such as portray/1 runs inside a built-in, where only the interrupt flag is heard.
+        // A hook such as portray/1 runs inside a built-in, where only the interrupt flag is
+        // checked.
         interrupt.store(late > TICK, Ordering::Relaxed);
-        if late > supervisor.limit.unwrap_or_default().max(LEAST_PATIENCE) {
-            let running = supervisor.ledger().running.clone();
+        if late > supervisor.limit.unwrap_or_default().max(LEAST_GRACE_PERIOD) {
+            let running = supervisor.log().running.clone();
             let what = running.map_or("the program".into(), |test| {
                 format!("{}: test {}", test.place, test.name)
             });
@@ -168,13 +180,12 @@ fn wait(ended: &Receiver<u8>, supervisor: &Supervisor, interrupt: &AtomicBool) -
     }
 }
 
-fn summary(ledger: &Ledger, verbose: bool) -> String {
-    let results = ledger.results.iter().filter(|_| verbose);
+fn summary(log: &TestLog, verbose: bool) -> String {
+    let results = log.results.iter().filter(|_| verbose);
     let lines: String = results
         .map(|(status, test)| format!("{status} {} {}\n", test.place, test.name))
         .collect();
-    let [passed, failed, skipped] =
-        ["passed", "failed", "skipped"].map(|status| ledger.count(status));
+    let [passed, failed, skipped] = ["passed", "failed", "skipped"].map(|status| log.count(status));
     let skipped = if skipped > 0 {
         format!(", {skipped} skipped")
     } else {

@@ -44,7 +44,7 @@ pub(super) fn wrong(why: &str) -> Refusal {
 impl LineDebugger {
     /// Prints a port as the action variables say, and asks the user until they hold something to
     /// carry out.
-    pub(super) fn serve(&mut self, port: Port) {
+    pub(super) fn handle_port(&mut self, port: Port) {
         let spypoint =
             specs::selected(&self.driver.machine).map(|entry| (entry.id, entry.spec.kind.mark()));
         let mut dialogue = Dialogue {
@@ -78,7 +78,7 @@ impl LineDebugger {
                 .read_line(atom!("user_error"), " ? ")
                 .unwrap_or_else(|| "a".into());
             let mode = mode::mode(&self.driver.machine);
-            match self.obey(&mut dialogue, line.trim()) {
+            match self.carry_out(&mut dialogue, line.trim()) {
                 Ok(()) => {}
                 Err(Refusal::Wrong(why)) => callback::inform(self.machine(), &why),
                 Err(Refusal::Error(error)) => {
@@ -152,7 +152,7 @@ impl LineDebugger {
         }
     }
 
-    fn obey(&mut self, dialogue: &mut Dialogue, line: &str) -> Result<(), Refusal> {
+    fn carry_out(&mut self, dialogue: &mut Dialogue, line: &str) -> Result<(), Refusal> {
         let (command, mut context) = (Command::parse(line), self.context(dialogue));
         if !self.has_input_ended
             && let Some(actions) = hook_actions(self.machine(), &context, command.as_ref(), line)?

@@ -24,56 +24,31 @@ impl LineDebugger {
             &mut self.driver.actions.show,
             command.number(),
         );
-        let listing = match command.name {
-            "display" | "write" => {
-                show.method = if command.name == "write" {
-                    Method::Write
-                } else {
-                    Method::Display
-                };
-                return Ok(());
-            }
-            "print" => {
-                dialogue.print_depth = number;
-                return Ok(());
-            }
-            "set_printdepth" => {
-                port_line::set_print_depth(machine, number.unwrap_or(10));
-                return Ok(());
-            }
+        match command.name {
+            "display" => show.method = Method::Display,
+            "write" => show.method = Method::Write,
+            "print" => dialogue.print_depth = number,
+            "set_printdepth" => port_line::set_print_depth(machine, number.unwrap_or(10)),
             "set_subterm" => {
-                return select_subterm(machine, &context, &mut show.selector, &command.numbers);
+                select_subterm(machine, &context, &mut show.selector, &command.numbers)?
             }
             "up" | "down" => {
                 let frame = frame_to_move_to(machine, context.frame, command)
                     .ok_or_else(|| wrong("There is no such frame"))?;
                 dialogue.moved_to = Some(frame).filter(|frame| *frame != machine.current_frame());
                 show.selector.clear();
-                return Ok(());
             }
             "extend" => {
                 let actions = self.ask_term("(Show,Command,Mode): ")?;
-                return self.perform(&mut context, actions);
+                self.perform(&mut context, actions)?;
             }
-            "break" => {
-                self.break_level();
-                return Ok(());
-            }
-            "command" => return self.run_typed_goal(&context),
-            "ancestors" | "backtrace" => listing::backtrace(
-                machine,
-                &context,
-                dialogue.moved_to,
-                command.name == "backtrace",
-                number,
-            ),
-            "variables" => listing::variables(machine, &context, number),
-            "blocked_goals" => listing::blocked_goals(machine, number),
-            "find_this" => listing::definition(machine, &context),
-            "help" => command::help(),
-            _ => return self.change_breakpoints(dialogue, &context, command),
-        };
-        callback::say(self.machine(), atom!("help"), &listing);
+            "break" => _ = self.break_level(),
+            "command" => self.run_typed_goal(&context)?,
+            _ => match listing_for(machine, dialogue, &context, command) {
+                Some(listing) => callback::say(machine, atom!("help"), &listing),
+                None => self.change_breakpoints(dialogue, &context, command)?,
+            },
+        }
         Ok(())
     }
 
@@ -145,6 +120,30 @@ impl LineDebugger {
             Err(wrong("The goal failed"))
         }
     }
+}
+
+/// What a command prints, if it is one that only lists something.
+fn listing_for(
+    machine: &mut Machine,
+    dialogue: &Dialogue,
+    context: &BreakpointContext,
+    command: &Command,
+) -> Option<String> {
+    let number = command.number();
+    Some(match command.name {
+        "ancestors" | "backtrace" => listing::backtrace(
+            machine,
+            context,
+            dialogue.moved_to,
+            command.name == "backtrace",
+            number,
+        ),
+        "variables" => listing::variables(machine, context, number),
+        "blocked_goals" => listing::blocked_goals(machine, number),
+        "find_this" => listing::definition(machine, context),
+        "help" => command::help(),
+        _ => return None,
+    })
 }
 
 fn select_subterm(

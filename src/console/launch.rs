@@ -1,5 +1,5 @@
-//! A program's whole life under the line-mode debugger: loading, its goals or the top level, and
-//! its end.
+//! Runs a program under the line-mode debugger from start to exit: loads it, runs its goals or the
+//! top level, and closes its files.
 
 use std::path::PathBuf;
 use std::sync::Arc;

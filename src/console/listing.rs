@@ -1,4 +1,5 @@
-//! What the commands print that look around a port.
+//! The listings that commands print at a port: ancestors, variables, blocked goals and where a
+//! predicate is defined.
 
 use super::answer::{plain_goal, waiting_variables};
 use crate::atom;

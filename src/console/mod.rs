@@ -1,9 +1,21 @@
 //! The line-mode debugger, as in SICStus Prolog: it prints trace lines and reads a command at each
 //! prompt.
 //!
-//! It serves `byrdwatch console`, and any program that turns the debugger on under `run` or `test`.
-//! All its input and output goes through the standard streams, so it shares their buffers with the
-//! program.
+//! It serves `byrdwatch console`, `run` and `test`; under the last two it shows only if the program
+//! turns the debugger on. It drives [`crate::debugger::runtime`] directly, not through the
+//! protocol.
+//!
+//! | Files | Job |
+//! |-|-|
+//! | `launch`, `top_level`, `testing` | what is run: goals, typed queries or tests |
+//! | this one | the loop that runs one query, and its interrupts |
+//! | `dialogue`, `command` | the prompt at a port, and the table of its commands |
+//! | `resuming`, `inspecting` | the commands that leave the port, and those that stay |
+//! | `answer`, `listing` | what is printed |
+//! | `input`, `terminal` | reading lines and terms, and line editing |
+//!
+//! Invariant: all its input and output goes through the machine's standard streams, so it shares
+//! their buffers with the program.
 
 mod answer;
 mod command;
@@ -92,7 +104,7 @@ impl LineDebugger {
     /// Runs to the next answer, and tells whether there may be more; or else, how the query ended.
     fn advance(&mut self) -> Result<bool, Outcome> {
         loop {
-            let is_timed = self.keep_time();
+            let is_timed = self.enforce_time_limit();
             let wanted = Filter {
                 from_event: if self.is_interrupted { 0 } else { u64::MAX },
                 ..Filter::default()
@@ -114,7 +126,7 @@ impl LineDebugger {
                         (actions.show.method, actions.command, actions.mode) =
                             (Method::Print, Order::Ask, Mode::Trace);
                     }
-                    self.serve(port);
+                    self.handle_port(port);
                 }
                 Event::Interrupted if is_timed => {}
                 // A second interrupt means that the loop is in code without ports.

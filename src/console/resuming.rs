@@ -61,23 +61,7 @@ impl LineDebugger {
                     "Wrong command at this port: only a Call can be unified",
                 ));
             }
-            "unify" => {
-                let (typed, heap) = (self.ask_term("Goal term: ")?, &mut self.driver.machine.heap);
-                // Called in `system`, the goal of a fact has no port.
-                let nothing = heap.qualified(Atom::SYSTEM, Cell::TRUE);
-                let pair = heap.compound(
-                    Atom::MINUS,
-                    &heap.matching(typed, Atom::NECK).unwrap_or([typed, nothing]),
-                );
-                (
-                    Order::Replace {
-                        module: Atom::USER,
-                        pair: heap.store(pair),
-                        boxed: true,
-                    },
-                    Mode::Trace,
-                )
-            }
+            "unify" => (self.ask_for_replacement()?, Mode::Trace),
             "exception" => match self.ask_term("Exception term: ")? {
                 ball if ball.is_variable() => return Err(Error::instantiation().into()),
                 ball => (
@@ -87,5 +71,19 @@ impl LineDebugger {
             },
             _ => return Ok(None),
         }))
+    }
+
+    /// Reads the term that the goal is to be unified with, or a clause to run in its place.
+    fn ask_for_replacement(&mut self) -> Result<Order, Refusal> {
+        let (typed, heap) = (self.ask_term("Goal term: ")?, &mut self.driver.machine.heap);
+        // Called in `system`, the goal of a fact has no port.
+        let nothing = heap.qualified(Atom::SYSTEM, Cell::TRUE);
+        let parts = heap.matching(typed, Atom::NECK).unwrap_or([typed, nothing]);
+        let pair = heap.compound(Atom::MINUS, &parts);
+        Ok(Order::Replace {
+            module: Atom::USER,
+            pair: heap.store(pair),
+            boxed: true,
+        })
     }
 }

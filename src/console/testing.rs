@@ -18,11 +18,11 @@ use crate::term::{Atom, Cell};
 
 /// Inferences between two looks at the clock.
 const STRIDE: u64 = 256;
-/// Hears of the errors that the program itself prints.
+/// Is told of the errors that the program itself prints.
 const ERROR_HOOK: &str = "(user:thread_message_hook(_, error, _) :- '$note_load_error', fail)";
 
 impl Launch<'_> {
-    /// Gives the exit status, if it is one that the results in the supervisor's ledger do not
+    /// Gives the exit status, if it is one that the results in the supervisor's log do not
     /// decide. `interrupt` is for whoever finds the time limit passed and unheeded.
     pub fn test(
         self,
@@ -39,20 +39,20 @@ impl Launch<'_> {
                 ))?;
             }
             let is_whole = debugger.load_for_tests(files, supervisor)?;
-            supervisor.ledger().has_load_errors |= loader::diagnostics(debugger.machine())
+            supervisor.log().has_load_errors |= loader::diagnostics(debugger.machine())
                 .iter()
                 .any(Diagnostic::is_error);
             if is_strict {
                 debugger.must_solve_text(&format!("ignore(retract({ERROR_HOOK}))"))?;
             }
             supervisor.restart_clock();
-            supervisor.ledger().is_testing = true;
+            supervisor.log().is_testing = true;
             let goal = debugger
                 .machine()
                 .heap
                 .qualified(atom!("plunit"), atom!("$test_all").into());
             let outcome = debugger.solve(goal, "testing");
-            supervisor.ledger().is_testing = false;
+            supervisor.log().is_testing = false;
             supervisor.restart_clock();
             match outcome {
                 Outcome::Succeeded if is_whole => Ok(()),
@@ -117,7 +117,7 @@ impl LineDebugger {
 
     /// Stops what has taken too long, and has the machine come back soon. False if there is no time
     /// limit.
-    pub(super) fn keep_time(&mut self) -> bool {
+    pub(super) fn enforce_time_limit(&mut self) -> bool {
         let machine = &mut self.driver.machine;
         let Some(supervisor) =
             supervision::supervisor(machine).filter(|supervisor| supervisor.limit.is_some())
@@ -126,7 +126,7 @@ impl LineDebugger {
         };
         machine.limits.alarm = machine.counters.inferences + STRIDE;
         if supervisor.is_overdue() {
-            let is_testing = supervisor.ledger().is_testing;
+            let is_testing = supervisor.log().is_testing;
             self.driver.actions.command = match is_testing {
                 true => {
                     let ball = supervisor.stopping_ball(machine, &supervisor.timeout_text());

@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use super::fault::Calculated;
 use super::floats::{Rounding, Settings};
 use super::functions::Function;
-use super::{integers, outside, raise, settings};
+use super::{impure, integers, raise, settings};
 use crate::atom;
 use crate::machine::{Error, Machine, small_integer_value};
 use crate::term::{Atom, Cell, Heap, Number};
@@ -140,10 +140,10 @@ impl Stacks {
             Function::Real(function) => settings.real(&self.pop(), function),
             Function::PowerModulo => integers::power_modulo(self.pop(), self.pop(), self.pop()),
             Function::RoundToward => Ok(self.pop()),
-            Function::Random => outside::random_integer(machine, self.pop()),
-            Function::RandomFloat => Ok(outside::random_float(machine)),
-            Function::ProcessorTime => Ok(outside::processor_time(machine)),
-            Function::RealTime => Ok(outside::real_time(machine)),
+            Function::Random => impure::random_integer(machine, self.pop()),
+            Function::RandomFloat => Ok(impure::random_float(machine)),
+            Function::ProcessorTime => Ok(impure::processor_time(machine)),
+            Function::RealTime => Ok(impure::real_time(machine)),
         })
     }
 }

@@ -8,8 +8,8 @@ mod fault;
 mod floats;
 mod functions;
 mod general;
+mod impure;
 pub mod integers;
-mod outside;
 mod random;
 
 use std::cmp::Ordering;
@@ -62,8 +62,8 @@ pub const BUILTINS: BuiltinTable = &[
     ("float_parts", 4, float_parts),
     ("bounded_number", 3, bounded_number),
     ("current_arithmetic_function", 1, current_function),
-    ("set_random", 1, outside::set_random),
-    ("random_property", 1, outside::random_property),
+    ("set_random", 1, impure::set_random),
+    ("random_property", 1, impure::random_property),
 ];
 
 /// The flags that arithmetic obeys.

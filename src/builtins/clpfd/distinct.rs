@@ -41,8 +41,8 @@ impl Solver<'_> {
         }
         let [list] = self.first_arguments(propagator);
         let open = self.items(list);
-        // A variable with a value for everyone can never be crowded out, so its domain need not be
-        // listed.
+        // A variable with as many values as there are variables can always be matched, so its
+        // domain need not be listed.
         let (tight, roomy): (Vec<_>, Vec<_>) = open
             .iter()
             .map(|variable| (*variable, self.domain(*variable)))

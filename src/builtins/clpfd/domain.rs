@@ -3,11 +3,21 @@
 //! A domain is a list of intervals that ascend, are not empty and do not touch. On the heap it is
 //! an *FD set*, `fdset(Low1, High1, Low2, High2, ...)` or `empty`. The user writes a *range*, such
 //! as `1..4\/7`.
+//!
+//! ```text
+//! values   1, 2, 3, 4, 7
+//! range    1..4\/7
+//! Domain   [(1, 4), (7, 7)]
+//! FD set   fdset(1, 4, 7, 7)
+//! ```
+//!
+//! Adding 5 and 6 gives `[(1, 7)]`, since intervals that touch are joined. An end may be `inf` or
+//! `sup`: all integers are `fdset(inf, sup)`.
 
 use std::fmt;
 
 use super::int::{Int, ZERO};
-use super::{Outcome, Watchdog};
+use super::{CycleGuard, Outcome};
 use crate::atom;
 use crate::machine::Error;
 use crate::term::{Atom, Cell, Heap};
@@ -239,10 +249,10 @@ impl Domain {
     }
 
     pub fn from_range(heap: &Heap, range: Cell) -> Outcome<Domain> {
-        let (mut intervals, mut pending, mut watchdog) =
-            (Vec::new(), vec![heap.deref(range)], Watchdog::default());
+        let (mut intervals, mut pending, mut cycle_guard) =
+            (Vec::new(), vec![heap.deref(range)], CycleGuard::default());
         while let Some(part) = pending.pop() {
-            watchdog.check(heap, range, "clpfd_domain")?;
+            cycle_guard.check(heap, range, "clpfd_domain")?;
             if let Some([left, right]) = heap.matching(part, Atom::BIT_OR) {
                 pending.extend([right, left]);
                 continue;

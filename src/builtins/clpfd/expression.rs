@@ -8,7 +8,7 @@ use super::linear::{Relation, Sum};
 use super::operation::Operation;
 use super::solver::{Kind, Solver};
 use super::store::{self, Event};
-use super::{Outcome, Stop, Watchdog};
+use super::{CycleGuard, Outcome, Stop};
 use crate::atom;
 use crate::machine::Error;
 use crate::term::{Atom, Cell, Heap};
@@ -166,14 +166,14 @@ impl Solver<'_> {
         if let Some(sum) = self.leaf(expression)? {
             return Ok(sum);
         }
-        let (mut steps, mut sums, mut watchdog) = (
+        let (mut steps, mut sums, mut cycle_guard) = (
             vec![Step::Visit(expression)],
             Vec::new(),
-            Watchdog::default(),
+            CycleGuard::default(),
         );
         let pop = |sums: &mut Vec<Sum>| sums.pop().unwrap_or(Sum::constant(ZERO));
         while let Some(step) = steps.pop() {
-            watchdog.check(self.heap, expression, "clpfd_expression")?;
+            cycle_guard.check(self.heap, expression, "clpfd_expression")?;
             match step {
                 Step::Visit(term) => match self.leaf(term)? {
                     Some(sum) => sums.push(sum),
@@ -281,6 +281,17 @@ impl Solver<'_> {
             }
             _ => {}
         }
+        self.post_function(operation, left, right, conditions)
+    }
+
+    /// Installs the propagator for `Result = Left op Right`, and gives `Result`.
+    fn post_function(
+        &mut self,
+        operation: Operation,
+        left: Sum,
+        right: Sum,
+        conditions: &mut Conditions,
+    ) -> Outcome<Sum> {
         let mut defined = TRUE;
         let divides_safely = operation != Operation::ExactQuotient
             && operation.divides()

@@ -9,10 +9,10 @@ use super::int::{Int, ONE, ZERO};
 use super::linear::Sum;
 use super::solver::{Kind, Solver, Status};
 use super::store::Event;
-use super::{Outcome, Watchdog};
+use super::{CycleGuard, Outcome};
 use crate::atom;
 use crate::machine::Error;
-use crate::term::Cell;
+use crate::term::{Atom, Cell};
 
 const EXPECTED: &str = "clpfd_reifiable_expression";
 
@@ -21,9 +21,9 @@ type Agenda = Vec<(Cell, Cell)>;
 
 impl Solver<'_> {
     pub fn post_formula(&mut self, formula: Cell) -> Outcome {
-        let (mut agenda, mut watchdog) = (vec![(formula, TRUE)], Watchdog::default());
+        let (mut agenda, mut cycle_guard) = (vec![(formula, TRUE)], CycleGuard::default());
         while let Some((part, truth)) = agenda.pop() {
-            watchdog.check(self.heap, formula, EXPECTED)?;
+            cycle_guard.check(self.heap, formula, EXPECTED)?;
             self.post_part(self.heap.deref(part), truth, &mut agenda)?;
         }
         Ok(())
@@ -71,21 +71,7 @@ impl Solver<'_> {
             }
             ("#/\\" | "#\\/" | "#\\" | "#<==>" | "#==>" | "#<==", &[left, right], _) => {
                 let operands = [self.truth_of(left, agenda)?, self.truth_of(right, agenda)?];
-                let [left, right] = operands.map(Sum::variable);
-                let (comparison, left, right) = match name {
-                    "#/\\" => (
-                        Comparison::AtLeast,
-                        left.plus(right),
-                        Sum::constant(Int::Small(2)),
-                    ),
-                    "#\\/" => (Comparison::AtLeast, left.plus(right), Sum::constant(ONE)),
-                    "#\\" => (Comparison::Unequal, left, right),
-                    "#<==>" => (Comparison::Equal, left, right),
-                    "#==>" => (Comparison::AtMost, left, right),
-                    _ => (Comparison::AtLeast, left, right),
-                };
-                let shown = self.heap.compound(part.name(), &operands);
-                self.post_connective(comparison, left, right, truth, shown)?;
+                self.post_binary_connective(part.name(), operands, truth)?;
             }
             ("in", &[term, range], _) => {
                 self.post_member(term, &Domain::from_range(self.heap, range)?, truth)?
@@ -100,6 +86,25 @@ impl Solver<'_> {
             _ => return Err(Error::domain(EXPECTED, part).into()),
         }
         Ok(())
+    }
+
+    /// A connective is a linear relation between its operands' truth values.
+    fn post_binary_connective(&mut self, name: Atom, operands: [Cell; 2], truth: Cell) -> Outcome {
+        let [left, right] = operands.map(Sum::variable);
+        let (comparison, left, right) = match name.text() {
+            "#/\\" => (
+                Comparison::AtLeast,
+                left.plus(right),
+                Sum::constant(Int::Small(2)),
+            ),
+            "#\\/" => (Comparison::AtLeast, left.plus(right), Sum::constant(ONE)),
+            "#\\" => (Comparison::Unequal, left, right),
+            "#<==>" => (Comparison::Equal, left, right),
+            "#==>" => (Comparison::AtMost, left, right),
+            _ => (Comparison::AtLeast, left, right),
+        };
+        let shown = self.heap.compound(name, &operands);
+        self.post_connective(comparison, left, right, truth, shown)
     }
 
     /// `X #= 1 #\/ X #= 2` as a domain for `X`, which programs go on to label.

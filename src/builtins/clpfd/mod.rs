@@ -117,9 +117,9 @@ type Outcome<T = ()> = Result<T, Stop>;
 
 /// Ends a walk over a cyclic term, without a cost to short walks.
 #[derive(Default)]
-struct Watchdog(usize);
+struct CycleGuard(usize);
 
-impl Watchdog {
+impl CycleGuard {
     fn check(&mut self, heap: &Heap, term: Cell, expected: &'static str) -> Outcome {
         self.0 += 1;
         if self.0 == 1000 && heap.is_cyclic(term) {
@@ -132,9 +132,9 @@ impl Watchdog {
 
 /// The serial numbers of the variables that a solver narrowed last, the latest first.
 #[derive(Clone, Copy, Default)]
-struct Suspects([Option<u32>; 4]);
+struct LastNarrowed([Option<u32>; 4]);
 
-impl Suspects {
+impl LastNarrowed {
     #[inline]
     fn note(&mut self, serial: Option<u32>) {
         if serial.is_some() && serial != self.0[0] {
@@ -146,17 +146,17 @@ impl Suspects {
 /// The latest failure of a constraint.
 #[derive(Clone, Default)]
 struct Failure {
-    suspects: Suspects,
+    last_narrowed: LastNarrowed,
     /// The number of the debugger's last event before it.
     event: u64,
 }
 
 fn with_solver(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcome) -> Solved {
-    let (mut suspects, monotonic) = (
-        Suspects::default(),
+    let (mut last_narrowed, monotonic) = (
+        LastNarrowed::default(),
         arithmetic::settings(machine).monotonic_constraints,
     );
-    let mut solver = Solver::new(&mut machine.heap, &mut suspects, monotonic);
+    let mut solver = Solver::new(&mut machine.heap, &mut last_narrowed, monotonic);
     let outcome = action(&mut solver);
     let (work, declared) = solver.finish();
     // The machine paces interrupts, checkpoints and limits by inferences.
@@ -166,7 +166,7 @@ fn with_solver(machine: &mut Machine, action: impl FnOnce(&mut Solver) -> Outcom
         Ok(()) => variables::note_attributed(machine, &declared),
         Err(Stop::Failed) => {
             *machine.state_mut() = Failure {
-                suspects,
+                last_narrowed,
                 event: machine.counters.event,
             };
             Ok(false)
@@ -239,10 +239,12 @@ fn strategy(heap: &Heap, term: Cell) -> [&'static str; 3] {
 
 /// `'$fd_select'(+Strategy, +Terms, -Variable, -Open)` fails when all are bound.
 fn select(machine: &mut Machine, arguments: &[Cell]) -> Solved {
-    let ([selection, ..], mut suspects) =
-        (strategy(&machine.heap, arguments[0]), Suspects::default());
+    let ([selection, ..], mut last_narrowed) = (
+        strategy(&machine.heap, arguments[0]),
+        LastNarrowed::default(),
+    );
     let selected =
-        Solver::new(&mut machine.heap, &mut suspects, false).select(selection, arguments[1]);
+        Solver::new(&mut machine.heap, &mut last_narrowed, false).select(selection, arguments[1]);
     let heap = &mut machine.heap;
     Ok(selected.is_some_and(|(variable, open)| {
         heap.unify(arguments[2], variable) && heap.unify(arguments[3], open)
@@ -317,7 +319,7 @@ pub fn emptied_variables(machine: &Machine) -> Vec<u32> {
         .filter(|failure| failure.event + 1 == machine.counters.event);
     failure
         .into_iter()
-        .flat_map(|failure| failure.suspects.0)
+        .flat_map(|failure| failure.last_narrowed.0)
         .flatten()
         .collect()
 }

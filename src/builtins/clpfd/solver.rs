@@ -15,7 +15,7 @@ use std::collections::VecDeque;
 use super::linear::{Relation, Summand};
 use super::operation::Operation;
 use super::store::Event;
-use super::{Outcome, Suspects};
+use super::{LastNarrowed, Outcome};
 use crate::atom;
 use crate::machine::Error;
 use crate::term::{Cell, Heap};
@@ -109,7 +109,7 @@ impl Status {
 
 pub struct Solver<'a> {
     pub heap: &'a mut Heap,
-    suspects: &'a mut Suspects,
+    last_narrowed: &'a mut LastNarrowed,
     /// The flag `clpfd_monotonic`.
     pub monotonic: bool,
     /// The cheap propagators, and the costly ones.
@@ -129,12 +129,16 @@ impl Drop for Solver<'_> {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(heap: &'a mut Heap, suspects: &'a mut Suspects, monotonic: bool) -> Solver<'a> {
+    pub fn new(
+        heap: &'a mut Heap,
+        last_narrowed: &'a mut LastNarrowed,
+        monotonic: bool,
+    ) -> Solver<'a> {
         let untrailed_from = heap.boundary.min(heap.cells.len());
         Solver {
             untrailed_from,
             heap,
-            suspects,
+            last_narrowed,
             monotonic,
             queues: Default::default(),
             work: 0,
@@ -153,14 +157,14 @@ impl<'a> Solver<'a> {
     }
 
     /// Notes a variable, bound or not, as the latest to have been narrowed.
-    pub fn suspect(&mut self, mut term: Cell) {
+    pub fn note_narrowed(&mut self, mut term: Cell) {
         let mut serial = None;
         while term.is_variable() {
             serial = Some(term.serial());
             let next = self.heap.cells[term.index()];
             term = if next == term { Cell::NIL } else { next };
         }
-        self.suspects.note(serial);
+        self.last_narrowed.note(serial);
     }
 
     pub fn make_propagator(&mut self, kind: Kind, shown: Cell, arguments: &[Cell]) -> Cell {

@@ -1,7 +1,20 @@
 //! Constrained variables: reading a domain, narrowing it, and waking the propagators that watch it.
 //!
-//! A variable's attribute is `clpfd_attr(Set, OnValue, OnBounds, OnDomain, Creep)`: its FD set,
+//! A variable's attribute is `clpfd_attr(Set, OnValue, OnBounds, OnDomain, Changes)`: its FD set,
 //! three lists of propagators, and a count of the changes to an infinite domain.
+//!
+//! After `X in 1..9, Y in 1..9, all_different([X, Y])`, with `P` for that constraint's propagator,
+//! which waits for a value:
+//!
+//! ```text
+//!     clpfd_attr(Set,         OnValue, OnBounds, OnDomain, Changes)
+//! X:  clpfd_attr(fdset(1, 9), [P],     [],       [],       [])
+//! Y:  clpfd_attr(fdset(1, 9), [P],     [],       [],       [])
+//! ```
+//!
+//! `X #> 5` makes the set of `X` `fdset(6, 9)`. That wakes `OnBounds` and `OnDomain`, so not `P`.
+//! `X = 7` wakes all three lists, and `P` makes the set of `Y` `fdset(1, 6, 8, 9)`. A count of `[]`
+//! stands for 0.
 //!
 //! Invariants:
 //! - A variable's set has two values or more. With one left, the variable is bound.
@@ -19,16 +32,16 @@ use crate::machine::Error;
 use crate::term::{Atom, Cell, Heap};
 
 pub const SET: usize = 0;
-const CREEP: usize = 4;
+const CHANGES: usize = 4;
 const ATTRIBUTE_ARITY: usize = 5;
 
 /// How many changes that leave a variable's domain infinite are passed on, counted from the last
 /// constraint that named it. Without a limit `X #> Y, Y #> X, X #> 0` would never end, and a
 /// recursion that counts would take quadratic time.
-const CREEP_LIMIT: i64 = 16;
+const CHANGES_LIMIT: i64 = 16;
 /// The size of bound at which such changes stop being passed on sooner, as `X #> X*X` doubles it
 /// each time.
-const CREEP_BITS: usize = 4096;
+const LARGE_BOUND_BITS: usize = 4096;
 
 /// What a propagator waits for. Each includes those before it. The value is the list's place in the
 /// attribute.
@@ -124,8 +137,8 @@ impl Solver<'_> {
         match self.heap.deref(term) {
             term if term.is_variable() => {
                 let attribute = self.declare(term);
-                if self.heap.arg(attribute, CREEP) != Cell::NIL {
-                    self.heap.set_arg(attribute, CREEP, Cell::NIL);
+                if self.heap.arg(attribute, CHANGES) != Cell::NIL {
+                    self.heap.set_arg(attribute, CHANGES, Cell::NIL);
                 }
             }
             term if !term.is_integer() => return Err(Error::type_error("integer", term).into()),
@@ -196,7 +209,7 @@ impl Solver<'_> {
 
     /// Fails, because no value is left for this term.
     pub fn empty<T>(&mut self, term: Cell) -> Outcome<T> {
-        self.suspect(term);
+        self.note_narrowed(term);
         Err(Stop::Failed)
     }
 
@@ -211,7 +224,7 @@ impl Solver<'_> {
             self.bind(variable, &low);
             return Ok(());
         }
-        self.suspect(variable);
+        self.note_narrowed(variable);
         self.spend(domain.intervals().len() / 8 + (low.bits() + high.bits()) / 512);
         let attribute = self.declare(variable);
         let (old_low, old_high) = self.bounds(variable);
@@ -225,7 +238,7 @@ impl Solver<'_> {
             self.heap.set_arg(attribute, SET, set);
         }
         if low.is_finite() && high.is_finite()
-            || !self.is_creeping(attribute, low.bits().max(high.bits()))
+            || !self.is_diverging(attribute, low.bits().max(high.bits()))
         {
             self.wake(
                 attribute,
@@ -240,17 +253,18 @@ impl Solver<'_> {
     }
 
     /// Counts a change to an infinite domain, and tells whether there have been too many.
-    fn is_creeping(&mut self, attribute: Cell, bits: usize) -> bool {
-        let count = self.heap.arg(attribute, CREEP).as_small().unwrap_or(0);
-        let is_creeping = count == CREEP_LIMIT || count > 0 && bits > CREEP_BITS;
-        if !is_creeping {
-            self.heap.set_arg(attribute, CREEP, Cell::small(count + 1));
+    fn is_diverging(&mut self, attribute: Cell, bits: usize) -> bool {
+        let count = self.heap.arg(attribute, CHANGES).as_small().unwrap_or(0);
+        let is_diverging = count == CHANGES_LIMIT || count > 0 && bits > LARGE_BOUND_BITS;
+        if !is_diverging {
+            self.heap
+                .set_arg(attribute, CHANGES, Cell::small(count + 1));
         }
-        is_creeping
+        is_diverging
     }
 
     fn bind(&mut self, variable: Cell, value: &Int) {
-        self.suspect(variable);
+        self.note_narrowed(variable);
         if let Some(attribute) = attribute(self.heap, variable) {
             self.wake(attribute, Event::Value);
         }

@@ -1,5 +1,5 @@
 //! The database as programs see it: adding, finding and removing clauses; declarations; modules;
-//! reflection.
+//! operators; reflection; and the index of what autoloading can supply.
 
 pub mod autoload;
 pub mod clauses;

@@ -223,6 +223,70 @@ fn import_as(
     Ok(())
 }
 
+/// What an import list takes from a module.
+struct Selection {
+    names: Vec<(Atom, usize)>,
+    operators: Vec<OperatorDefinition>,
+    /// Each `Name/Arity as Alias`, with the alias first.
+    renamed: Vec<(Atom, Atom, usize)>,
+}
+
+fn operator_term(heap: &mut Heap, (name, priority, kind): OperatorDefinition) -> Cell {
+    let parts = [
+        Cell::count(usize::from(priority)),
+        Atom::new(kind.name()).into(),
+        name.into(),
+    ];
+    heap.compound(atom!("op"), &parts)
+}
+
+fn select_imports(machine: &mut Machine, from: Atom, imports: Cell) -> Result<Selection, Error> {
+    let exports = machine
+        .database
+        .module(from)
+        .map(|module| module.exports.clone());
+    let mut selection = Selection {
+        names: exports.unwrap_or_default(),
+        operators: exported_operators(machine, from),
+        renamed: Vec::new(),
+    };
+    if imports == atom!("all").into() {
+        return Ok(selection);
+    }
+    let heap = &mut machine.heap;
+    let excepted = heap.matching(imports, atom!("except")).map(|[list]| list);
+    let (mut listed, mut listed_operators) = (Vec::new(), Vec::new());
+    for member in arguments::list(heap, excepted.unwrap_or(imports))? {
+        if member.is_functor(atom!("op"), 3) {
+            listed_operators.extend(selection.operators.iter().copied().filter(|definition| {
+                let definition = operator_term(heap, *definition);
+                heap.can_unify(member, definition)
+            }));
+            continue;
+        }
+        let alias = heap.matching(member, atom!("as"));
+        let original = alias.map_or(member, |[original, _]| original);
+        let (_, name, arity) = arguments::indicator(heap, original, from)?;
+        if let Some([_, alias]) = alias {
+            selection
+                .renamed
+                .push((arguments::atom(heap, alias)?, name, arity));
+        }
+        if alias.is_none() || excepted.is_some() {
+            listed.push((name, arity));
+        }
+    }
+    selection
+        .operators
+        .retain(|operator| listed_operators.contains(operator) == excepted.is_none());
+    if excepted.is_some() {
+        selection.names.retain(|name| !listed.contains(name));
+    } else {
+        selection.names = listed;
+    }
+    Ok(selection)
+}
+
 /// Imports what `use_module/2` names: `all`, a list, or `except(List)`. After an error the rest is
 /// still imported.
 pub fn import_module(
@@ -232,57 +296,11 @@ pub fn import_module(
     imports: Cell,
     reexport: bool,
 ) -> Result<(), Error> {
-    let mut names = machine
-        .database
-        .module(from)
-        .map(|module| module.exports.clone())
-        .unwrap_or_default();
-    let mut operators = exported_operators(machine, from);
-    let excepted = machine
-        .heap
-        .matching(imports, atom!("except"))
-        .map(|[list]| list);
-    let mut renamed = Vec::new();
-    if imports != atom!("all").into() {
-        let (mut listed, mut listed_operators) = (Vec::new(), Vec::new());
-        for member in arguments::list(&machine.heap, excepted.unwrap_or(imports))? {
-            if member.is_functor(atom!("op"), 3) {
-                listed_operators.extend(operators.iter().copied().filter(
-                    |(name, priority, kind)| {
-                        let parts = [
-                            Cell::count(usize::from(*priority)),
-                            Atom::new(kind.name()).into(),
-                            (*name).into(),
-                        ];
-                        let definition = machine.heap.compound(atom!("op"), &parts);
-                        machine.heap.can_unify(member, definition)
-                    },
-                ));
-                continue;
-            }
-            let alias = machine.heap.matching(member, atom!("as"));
-            let (_, name, arity) = arguments::indicator(
-                &machine.heap,
-                alias.map_or(member, |[original, _]| original),
-                from,
-            )?;
-            if let Some([_, alias]) = alias {
-                renamed.push((arguments::atom(&machine.heap, alias)?, name, arity));
-            }
-            if alias.is_none() || excepted.is_some() {
-                listed.push((name, arity));
-            }
-        }
-        operators.retain(|operator| listed_operators.contains(operator) == excepted.is_none());
-        names = if excepted.is_some() {
-            names
-                .into_iter()
-                .filter(|name| !listed.contains(name))
-                .collect()
-        } else {
-            listed
-        };
-    }
+    let Selection {
+        mut names,
+        operators,
+        renamed,
+    } = select_imports(machine, from, imports)?;
     for definition @ (name, priority, kind) in operators {
         take_operator(machine, into, definition, reexport);
         sources::note_imported_operator(machine, into, from, name, Operator { priority, kind });
@@ -324,15 +342,8 @@ fn module_facts(machine: &mut Machine, terms: &[Cell]) -> Solved {
         .iter()
         .map(|(name, arity)| heap.indicator(*name, *arity))
         .collect();
-    for (name, priority, kind) in operators {
-        exports.push(heap.compound(
-            atom!("op"),
-            &[
-                Cell::count(usize::from(priority)),
-                Atom::new(kind.name()).into(),
-                name.into(),
-            ],
-        ));
+    for definition in operators {
+        exports.push(operator_term(heap, definition));
     }
     let facts = [
         Atom::new(["user", "library", "system"][module.privacy as usize]).into(),

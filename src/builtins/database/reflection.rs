@@ -57,6 +57,30 @@ fn current_predicate(machine: &mut Machine, terms: &[Cell]) -> Solved {
             |found| is_current(machine, found),
         ));
     }
+    let candidates = current_predicates(machine, module, name, extra);
+    let heap = &mut machine.heap;
+    let pattern = if indicator.is_variable() {
+        indicator
+    } else {
+        heap.compound(Atom::SLASH, &[name, arity])
+    };
+    let wanted = heap.compound(Atom::COLON, &[module, pattern]);
+    let term = |(module, name, arity)| {
+        let indicator = heap.indicator(name, arity);
+        heap.qualified(module, indicator)
+    };
+    let candidates: Vec<Cell> = candidates.into_iter().map(term).collect();
+    machine.unify_each(wanted, &candidates)
+}
+
+/// The predicates that fit a module and a name, either of which may be unbound. `extra` is taken
+/// off each arity, for `Name//Arity`.
+fn current_predicates(
+    machine: &Machine,
+    module: Cell,
+    name: Cell,
+    extra: usize,
+) -> Vec<(Atom, Atom, usize)> {
     let (database, mut candidates) = (&machine.database, Vec::new());
     for id in database.ids() {
         let entry = &database[id];
@@ -79,19 +103,7 @@ fn current_predicate(machine: &mut Machine, terms: &[Cell]) -> Solved {
             candidates.push((entry.module, entry.name, entry.arity - extra));
         }
     }
-    let heap = &mut machine.heap;
-    let pattern = if indicator.is_variable() {
-        indicator
-    } else {
-        heap.compound(Atom::SLASH, &[name, arity])
-    };
-    let wanted = heap.compound(Atom::COLON, &[module, pattern]);
-    let term = |(module, name, arity)| {
-        let indicator = heap.indicator(name, arity);
-        heap.qualified(module, indicator)
-    };
-    let candidates: Vec<Cell> = candidates.into_iter().map(term).collect();
-    machine.unify_each(wanted, &candidates)
+    candidates
 }
 
 /// `'$predicates'(?Module, ?Head)`: each predicate that a module defines or imports.
@@ -134,13 +146,9 @@ fn set_flags(flags: &[(&str, bool)]) -> Vec<Cell> {
         .collect()
 }
 
-/// Fails if the predicate is not defined.
-fn predicate_properties(machine: &mut Machine, terms: &[Cell]) -> Solved {
-    let (module, head) = arguments::callable(machine, terms[0])?;
-    let Some(id) = find_definition(machine, module, head.name(), machine.heap.arity(head))? else {
-        return Ok(false);
-    };
-    let (entry, heap) = (&machine.database[id], &mut machine.heap);
+/// The properties without an argument that a predicate has.
+fn predicate_flags(machine: &Machine, id: PredicateId) -> Vec<Cell> {
+    let entry = &machine.database[id];
     let (is_system, has_clauses) = (
         entry.privacy == Privacy::System,
         entry.clause_list().is_some(),
@@ -149,7 +157,7 @@ fn predicate_properties(machine: &mut Machine, terms: &[Cell]) -> Solved {
         .database
         .module(entry.module)
         .is_some_and(|home| home.exports.contains(&(entry.name, entry.arity)));
-    let mut properties = set_flags(&[
+    set_flags(&[
         ("defined", true),
         ("visible", true),
         ("interpreted", has_clauses),
@@ -176,8 +184,18 @@ fn predicate_properties(machine: &mut Machine, terms: &[Cell]) -> Solved {
                 .is_some_and(|clauses| clauses.is_single_sided()),
         ),
         ("spy", entry.is_spied()),
-    ]);
-    let home = if is_system {
+    ])
+}
+
+/// Fails if the predicate is not defined.
+fn predicate_properties(machine: &mut Machine, terms: &[Cell]) -> Solved {
+    let (module, head) = arguments::callable(machine, terms[0])?;
+    let Some(id) = find_definition(machine, module, head.name(), machine.heap.arity(head))? else {
+        return Ok(false);
+    };
+    let mut properties = predicate_flags(machine, id);
+    let (entry, heap) = (&machine.database[id], &mut machine.heap);
+    let home = if entry.privacy == Privacy::System {
         Atom::SYSTEM
     } else {
         entry.module
@@ -197,7 +215,7 @@ fn predicate_properties(machine: &mut Machine, terms: &[Cell]) -> Solved {
         );
         properties.push(heap.compound(atom!("wrapped"), &[names]));
     }
-    if has_clauses {
+    if entry.clause_list().is_some() {
         properties.push(heap.compound(
             atom!("number_of_clauses"),
             &[Cell::count(entry.clause_count())],

@@ -1,5 +1,6 @@
-//! The one door between a run and the outside: standard streams, files, clock, random seed and
-//! environment.
+//! The interface through which a run reaches the outside: standard streams, files, clock, random
+//! seed and environment. [`system`] is the real outside, and [`overlay`] keeps a run's changes to
+//! files in memory.
 //!
 //! Invariants:
 //! - A run's course depends on the outside only through the replies to its requests, so giving the
@@ -24,18 +25,21 @@ pub trait Host {
     fn request(&mut self, request: HostRequest) -> HostReply;
 }
 
-/// The machine's way to its host, which all its checkpoints share.
+/// A machine's host, which all its checkpoints share.
 #[derive(Clone, Default)]
-pub(super) struct Door(pub Option<Rc<RefCell<Box<dyn Host>>>>);
+struct SharedHost(Option<Rc<RefCell<Box<dyn Host>>>>);
 
 /// Gives a machine a host of its own. Clones made from now on share it.
 pub fn connect(machine: &mut Machine, host: Box<dyn Host>) {
-    machine.scratch_mut::<Door>().0 = Some(Rc::new(RefCell::new(host)));
+    machine.scratch_mut::<SharedHost>().0 = Some(Rc::new(RefCell::new(host)));
 }
 
 pub fn request(machine: &mut Machine, request: HostRequest) -> HostReply {
     machine.note_effect();
-    match machine.state::<Door>().and_then(|door| door.0.as_ref()) {
+    match machine
+        .state::<SharedHost>()
+        .and_then(|shared| shared.0.as_ref())
+    {
         Some(host) => host.borrow_mut().request(request),
         None => HostReply::Error(HostReply::Done.into_error()),
     }

@@ -9,7 +9,6 @@
 //! - Loading a file again first takes away what it added. Running calls keep the clauses that they
 //!   are in.
 
-mod borrowed_operators;
 mod checks;
 mod conditions;
 mod diagnostics;
@@ -18,6 +17,7 @@ mod goal_arguments;
 mod lambdas;
 mod libraries;
 mod merging;
+mod missing_operators;
 mod reading;
 mod reloading;
 mod storing;

@@ -3,10 +3,10 @@
 
 use std::rc::Rc;
 
-use super::borrowed_operators::Unread;
 use super::checks::style;
 use super::conditions::{condition_holds, follow_condition};
 use super::diagnostics::{self, Diagnostic, DiagnosticKind};
+use super::missing_operators::Unread;
 use super::storing;
 use crate::atom;
 use crate::builtins::database::{has_clauses, modules};
@@ -14,8 +14,8 @@ use crate::builtins::sources::{OpenFile, Sources};
 use crate::builtins::{arguments, dialect};
 use crate::machine::compiler::{Positions, Provenance};
 use crate::machine::{BuiltinTable, Error, Machine, Privacy, Solved};
-use crate::syntax::{Read, SourceText, Span, read_term};
-use crate::term::{Atom, Cell};
+use crate::syntax::{Read, SourceText, Span, SyntaxError, read_term};
+use crate::term::{Atom, Cell, Heap};
 
 pub const BUILTINS: BuiltinTable = &[
     ("$next_term", 1, next_term),
@@ -87,50 +87,21 @@ fn next_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
     for _ in 0..BATCH {
         let (heap_length, trail_length) = (machine.heap.cells.len(), machine.heap.trail.len());
         let file = open_file(machine)?;
-        let (source, owner, skipping, mut position) = (
-            file.source.clone(),
-            file.owner,
-            file.is_skipping(),
-            file.position,
-        );
+        let (source, owner) = (file.source.clone(), file.owner);
+        let (skipping, mut position) = (file.is_skipping(), file.position);
         let unread = Unread {
             text: &source.text,
             start: position,
             operators: &operators,
             options,
         };
-        let read = read_term(
-            &mut machine.heap,
-            &source.text,
-            &mut position,
-            &operators,
-            options,
-        )
-        .or_else(|error| {
-            unread
-                .as_block_declaration(&mut machine.heap)
-                .map(Some)
-                .ok_or(error)
-        });
+        let read = read_clause(&mut machine.heap, &unread, &mut position);
         open_file(machine)?.position = position;
         let work = match read {
             Err(_) if skipping => None,
             Err(error) => {
-                let message = match unread.missing_library(&mut machine.heap) {
-                    Some(library) => {
-                        format!(
-                            "operator expected: this needs `:- use_module(library({library})).` above it"
-                        )
-                    }
-                    None => error.to_string(),
-                };
-                complain(
-                    machine,
-                    DiagnosticKind::Syntax,
-                    error.span,
-                    format!("Syntax error: {message}"),
-                )
-                .map(|()| None)?
+                report_syntax_error(machine, &error, &unread)?;
+                None
             }
             Ok(Some(read)) if read.term != Atom::END_OF_FILE.into() => {
                 take_term(machine, read, (&source, owner), skipping, expands)?
@@ -140,14 +111,49 @@ fn next_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
         if let Some(work) = work {
             return machine.unify(terms[0], work);
         }
-        // Changes to the term that was read may have been trailed.
-        machine.heap.undo_to(trail_length);
-        machine
-            .heap
-            .cells
-            .truncate(heap_length.max(machine.heap.frozen));
+        drop_term(&mut machine.heap, heap_length, trail_length);
     }
     machine.unify(terms[0], atom!("more").into())
+}
+
+fn read_clause(
+    heap: &mut Heap,
+    unread: &Unread,
+    position: &mut usize,
+) -> Result<Option<Read>, SyntaxError> {
+    read_term(
+        heap,
+        unread.text,
+        position,
+        unread.operators,
+        unread.options,
+    )
+    .or_else(|error| unread.as_block_declaration(heap).map(Some).ok_or(error))
+}
+
+fn report_syntax_error(
+    machine: &mut Machine,
+    error: &SyntaxError,
+    unread: &Unread,
+) -> Result<(), Error> {
+    let message = match unread.missing_library(&mut machine.heap) {
+        Some(library) => {
+            format!("operator expected: this needs `:- use_module(library({library})).` above it")
+        }
+        None => error.to_string(),
+    };
+    complain(
+        machine,
+        DiagnosticKind::Syntax,
+        error.span,
+        format!("Syntax error: {message}"),
+    )
+}
+
+/// Frees a term that has been dealt with. Changes to it may have been trailed.
+fn drop_term(heap: &mut Heap, heap_length: usize, trail_length: usize) {
+    heap.undo_to(trail_length);
+    heap.cells.truncate(heap_length.max(heap.frozen));
 }
 
 pub(super) fn is_expansion_hook(name: Atom) -> bool {
@@ -236,20 +242,9 @@ fn take_term(
         }
         _ if skipping => None,
         _ => {
-            warn(machine, style::singletons(machine, &read))?;
-            let clause_warnings = style::clause_warnings(
-                machine,
-                &read,
-                dialect::read_options(machine, dialect::source_module(machine)).var_prefix,
-            );
-            let file = open_file(machine)?;
-            file.terms_read +=
-                usize::from(!directive.is_some_and(|[goal]| may_precede_header(goal)));
-            if expands {
-                file.clause_warnings = clause_warnings;
-            } else {
-                warn(machine, clause_warnings)?;
-            }
+            let is_counted = !directive.is_some_and(|[goal]| may_precede_header(goal));
+            check_style(machine, &read, expands)?;
+            open_file(machine)?.terms_read += usize::from(is_counted);
             if directive.is_some() {
                 super::lambdas::separate_variables(
                     machine,
@@ -258,34 +253,9 @@ fn take_term(
                 );
             }
             if directive.is_some() || expands || read.term.is_cons() {
-                let heap = &mut machine.heap;
-                let names: Vec<Cell> = read
-                    .variables
-                    .iter()
-                    .map(|(name, variable)| {
-                        heap.compound(Atom::UNIFY, &[(*name).into(), *variable])
-                    })
-                    .collect();
-                let names = heap.list(&names);
-                Some(heap.compound(atom!("term"), &[read.term, names]))
+                Some(term_with_names(&mut machine.heap, &read))
             } else {
-                let positions = Positions::new(&machine.heap, read.term, &read.spans);
-                let term = Provenance {
-                    source,
-                    owner,
-                    span: read.span,
-                    names: &read.variables,
-                    positions,
-                    grammar: false,
-                };
-                match storing::store(machine, dialect::source_module(machine), read.term, term) {
-                    Ok(predicate) => is_expansion_hook(machine.database[predicate].name)
-                        .then(|| atom!("more").into()),
-                    Err(error) => {
-                        let ball = machine.error_term(&error);
-                        Some(machine.heap.compound(atom!("raised"), &[ball]))
-                    }
-                }
+                store_plain_clause(machine, &read, source, owner)
             }
         }
     };
@@ -293,6 +263,62 @@ fn take_term(
         open_file(machine)?.current = (read.span, Rc::new(read.spans));
     }
     Ok(work)
+}
+
+/// The warnings about a clause wait while an expansion may still replace it.
+fn check_style(machine: &mut Machine, read: &Read, expands: bool) -> Result<(), Error> {
+    warn(machine, style::singletons(machine, read))?;
+    let var_prefix = dialect::read_options(machine, dialect::source_module(machine)).var_prefix;
+    let clause_warnings = style::clause_warnings(machine, read, var_prefix);
+    if expands {
+        open_file(machine)?.clause_warnings = clause_warnings;
+        Ok(())
+    } else {
+        warn(machine, clause_warnings)
+    }
+}
+
+/// `term(Term, Names)`.
+fn term_with_names(heap: &mut Heap, read: &Read) -> Cell {
+    let names: Vec<Cell> = read
+        .variables
+        .iter()
+        .map(|(name, variable)| heap.compound(Atom::UNIFY, &[(*name).into(), *variable]))
+        .collect();
+    let names = heap.list(&names);
+    heap.compound(atom!("term"), &[read.term, names])
+}
+
+/// Gives `raised(Ball)` for an error, and `more` after an expansion hook, which ends the batch as
+/// it changes how the rest is read.
+fn store_plain_clause(
+    machine: &mut Machine,
+    read: &Read,
+    source: &Rc<SourceText>,
+    owner: Atom,
+) -> Option<Cell> {
+    let provenance = Provenance {
+        source,
+        owner,
+        span: read.span,
+        names: &read.variables,
+        positions: Positions::new(&machine.heap, read.term, &read.spans),
+        grammar: false,
+    };
+    match storing::store(
+        machine,
+        dialect::source_module(machine),
+        read.term,
+        provenance,
+    ) {
+        Ok(predicate) => {
+            is_expansion_hook(machine.database[predicate].name).then(|| atom!("more").into())
+        }
+        Err(error) => {
+            let ball = machine.error_term(&error);
+            Some(machine.heap.compound(atom!("raised"), &[ball]))
+        }
+    }
 }
 
 fn may_precede_header(goal: Cell) -> bool {

@@ -9,7 +9,7 @@ use crate::builtins::database::{erase_all, own_entry};
 use crate::builtins::flags;
 use crate::builtins::sources::{Sources, note_declaration};
 use crate::machine::compiler::{ClauseTerm, Provenance, compile, grammar};
-use crate::machine::{Error, Machine, Origin, Place, PredicateId, Privacy};
+use crate::machine::{Error, Machine, Origin, Place, Predicate, PredicateId, Privacy};
 use crate::syntax::quoted_atom;
 use crate::term::{Atom, Cell};
 
@@ -42,7 +42,7 @@ pub fn store(
         .as_ref()
         .filter(|_| is_new_in_open_file(machine, read.owner, predicate))
     {
-        take_over(machine, predicate, origin, overridden)?;
+        claim_predicate(machine, predicate, origin, overridden)?;
     }
     let is_mixed = machine.database[predicate]
         .clauses()
@@ -68,75 +68,13 @@ fn is_new_in_open_file(machine: &mut Machine, owner: Atom, predicate: PredicateI
 
 /// Makes a predicate the file's, with a warning if it had clauses elsewhere in it or in another
 /// file, or if it hides an import from the module `overridden`.
-fn take_over(
+fn claim_predicate(
     machine: &mut Machine,
     predicate: PredicateId,
     origin: &Origin,
     overridden: Option<Atom>,
 ) -> Result<(), Error> {
-    let entry = &machine.database[predicate];
-    let (properties, name) = (
-        entry.properties,
-        format!("{}/{}", quoted_atom(entry.name), entry.arity),
-    );
-    let earlier = entry
-        .clauses()
-        .next()
-        .and_then(|clause| clause.origin.as_ref())
-        .filter(|_| !properties.multifile)
-        .filter(|earlier| {
-            !properties.dynamic || entry.privacy == Privacy::User && earlier.owner != origin.owner
-        });
-    let message = match earlier.map(|earlier| (earlier, earlier.source.line_of(earlier.span.start)))
-    {
-        Some(_) if entry.privacy == Privacy::System => {
-            return Err(Error::permission(
-                "modify",
-                "static_procedure",
-                machine.indicator_of(predicate),
-            ));
-        }
-        Some((earlier, line)) if earlier.owner != origin.owner => {
-            let kind = if properties.dynamic {
-                "dynamic"
-            } else {
-                "static"
-            };
-            let message = format!(
-                "Redefine {kind} procedure {name}: it was defined at {}:{line}. \
-                 To keep the clauses of both files, declare `:- multifile {name}.`",
-                earlier.source.name
-            );
-            erase_all(machine, predicate);
-            machine.database[predicate].properties.file = None;
-            Some(message)
-        }
-        Some((_, line))
-            if !properties.discontiguous
-                && diagnostics::is_checked(machine, atom!("discontiguous")) =>
-        {
-            Some(format!(
-                "Clauses of {name} are not together in the source-file: it starts at line {line}. \
-             Move this clause there, or declare `:- discontiguous {name}.`"
-            ))
-        }
-        None if entry.clause_count() == 0
-            && unsupported::is_uncalled_hook(entry.module, entry.name, entry.arity) =>
-        {
-            Some(format!(
-                "byrdwatch does not support the hook {name}: only the program's own calls reach it"
-            ))
-        }
-        _ => overridden
-            .filter(|_| flags::is_true(machine, atom!("warn_override_implicit_import")))
-            .map(|from| {
-                format!(
-                    "Local definition of {}:{name} overrides weak import from {from}",
-                    entry.module
-                )
-            }),
-    };
-    if let Some(message) = message {
+    if let Some(message) = resolve_conflict(machine, predicate, origin, overridden)? {
         let diagnostic = Diagnostic {
             kind: DiagnosticKind::Warning,
             source: origin.source.clone(),
@@ -147,6 +85,84 @@ fn take_over(
     }
     note_declaration(machine, predicate);
     Ok(())
+}
+
+/// Where the predicate's first clause stands, unless a clause from `origin` may join it freely.
+fn earlier_clause<'a>(entry: &'a Predicate, origin: &Origin) -> Option<&'a Origin> {
+    let properties = entry.properties;
+    entry
+        .clauses()
+        .next()
+        .and_then(|clause| clause.origin.as_ref())
+        .filter(|_| !properties.multifile)
+        .filter(|earlier| {
+            !properties.dynamic || entry.privacy == Privacy::User && earlier.owner != origin.owner
+        })
+}
+
+/// Erases the clauses that another file gave the predicate. Gives the warning that is due, if any.
+fn resolve_conflict(
+    machine: &mut Machine,
+    predicate: PredicateId,
+    origin: &Origin,
+    overridden: Option<Atom>,
+) -> Result<Option<String>, Error> {
+    let entry = &machine.database[predicate];
+    let (properties, name) = (
+        entry.properties,
+        format!("{}/{}", quoted_atom(entry.name), entry.arity),
+    );
+    let earlier = earlier_clause(entry, origin);
+    Ok(
+        match earlier.map(|earlier| (earlier, earlier.source.line_of(earlier.span.start))) {
+            Some(_) if entry.privacy == Privacy::System => {
+                return Err(Error::permission(
+                    "modify",
+                    "static_procedure",
+                    machine.indicator_of(predicate),
+                ));
+            }
+            Some((earlier, line)) if earlier.owner != origin.owner => {
+                let message = redefinition_warning(&name, properties.dynamic, earlier, line);
+                erase_all(machine, predicate);
+                machine.database[predicate].properties.file = None;
+                Some(message)
+            }
+            Some((_, line))
+                if !properties.discontiguous
+                    && diagnostics::is_checked(machine, atom!("discontiguous")) =>
+            {
+                Some(format!(
+                    "Clauses of {name} are not together in the source-file: it starts at line {line}. \
+             Move this clause there, or declare `:- discontiguous {name}.`"
+                ))
+            }
+            None if entry.clause_count() == 0
+                && unsupported::is_uncalled_hook(entry.module, entry.name, entry.arity) =>
+            {
+                Some(format!(
+                    "byrdwatch does not support the hook {name}: only the program's own calls reach it"
+                ))
+            }
+            _ => overridden
+                .filter(|_| flags::is_true(machine, atom!("warn_override_implicit_import")))
+                .map(|from| {
+                    format!(
+                        "Local definition of {}:{name} overrides weak import from {from}",
+                        entry.module
+                    )
+                }),
+        },
+    )
+}
+
+fn redefinition_warning(name: &str, is_dynamic: bool, earlier: &Origin, line: usize) -> String {
+    let kind = if is_dynamic { "dynamic" } else { "static" };
+    format!(
+        "Redefine {kind} procedure {name}: it was defined at {}:{line}. \
+         To keep the clauses of both files, declare `:- multifile {name}.`",
+        earlier.source.name
+    )
 }
 
 /// Removes a file's clauses, and the predicates that were its alone. Asserted clauses stay.

@@ -1,5 +1,7 @@
 //! Opening and closing streams, and choosing the current ones.
 
+use std::path::PathBuf;
+
 use super::paths;
 use super::properties::set_binary;
 use super::stream::OutputFile;
@@ -9,7 +11,7 @@ use super::{
 };
 use crate::atom;
 use crate::builtins::arguments::choice;
-use crate::builtins::host::{self, HostRequest, WriteAt};
+use crate::builtins::host::{self, HostError, HostRequest, WriteAt};
 use crate::builtins::text::encodings::{StreamEncoding, encoding_argument};
 use crate::builtins::{arguments, flags, text};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
@@ -82,6 +84,22 @@ fn open(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     if !arguments[2].is_variable() {
         return Err(Error::uninstantiation(arguments[2]).with_message("stream-argument"));
     }
+    let (settings, alias) = settings_from_options(machine, mode, options)?;
+    let Some(stream) = open_file(machine, arguments[0], settings)? else {
+        return Ok(false);
+    };
+    if let Some(alias) = alias {
+        table(machine).set_alias(alias, stream);
+    }
+    machine.unify(arguments[2], alias.map_or(handle(stream), Cell::atom))
+}
+
+/// The stream that `open/4` is asked for, still without a device, and its alias.
+fn settings_from_options(
+    machine: &mut Machine,
+    mode: &'static str,
+    options: Vec<(Atom, Cell)>,
+) -> Result<(Stream, Option<Atom>), Error> {
     let mut settings = Stream {
         mode,
         ..Stream::new(Device::Null)
@@ -130,13 +148,7 @@ fn open(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     settings.byte_order_mark =
         byte_order_mark.unwrap_or(mode == "read" && !settings.binary && encoding.is_none());
     settings.encoding = encoding.unwrap_or(settings.encoding);
-    let Some(stream) = open_file(machine, arguments[0], settings)? else {
-        return Ok(false);
-    };
-    if let Some(alias) = alias {
-        table(machine).set_alias(alias, stream);
-    }
-    machine.unify(arguments[2], alias.map_or(handle(stream), Cell::atom))
+    Ok((settings, alias))
 }
 
 /// In `settings`, `byte_order_mark` asks to look for one, or to write one. `None` stands in for a
@@ -169,26 +181,7 @@ fn open_file(
             .map(|bytes| Stream::reading(bytes).device),
         ("/dev/stdout" | "/dev/tty", _) => Ok(Device::Standard(host::Channel::Output)),
         ("/dev/stderr", _) => Ok(Device::Standard(host::Channel::Error)),
-        (_, mode) => {
-            let at = if mode == "write" {
-                WriteAt::Truncating(0)
-            } else {
-                WriteAt::End
-            };
-            let created = host::request(
-                machine,
-                HostRequest::WriteFile(path.clone(), at, Vec::new()),
-            )
-            .done();
-            created.map(|()| {
-                Device::File(OutputFile {
-                    path,
-                    offset: (mode != "append").then_some(0),
-                    pending: vec![],
-                    is_superseded: false,
-                })
-            })
-        }
+        (_, mode) => create_file(machine, path, mode).map(Device::File),
     };
     settings.file_name = Some(Atom::new(&name));
     settings.device = match device {
@@ -207,6 +200,26 @@ fn open_file(
         put(machine, stream, "\u{feff}")?;
     }
     Ok(Some(stream))
+}
+
+/// Has the host make the file, or empty it for the mode `write`.
+fn create_file(machine: &mut Machine, path: PathBuf, mode: &str) -> Result<OutputFile, HostError> {
+    let at = if mode == "write" {
+        WriteAt::Truncating(0)
+    } else {
+        WriteAt::End
+    };
+    host::request(
+        machine,
+        HostRequest::WriteFile(path.clone(), at, Vec::new()),
+    )
+    .done()?;
+    Ok(OutputFile {
+        path,
+        offset: (mode != "append").then_some(0),
+        pending: vec![],
+        is_superseded: false,
+    })
 }
 
 fn open_string(machine: &mut Machine, arguments: &[Cell]) -> Solved {

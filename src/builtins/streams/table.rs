@@ -1,5 +1,17 @@
 //! The streams of one machine, with their aliases and what else a program sees of the outside.
 //!
+//! After `open(a, read, A), open(b, write, _, [alias(log)]), close(A), set_output(log)`:
+//!
+//! ```text
+//! open          0 standard input, 1 standard output, 2 standard error, 4 the file b
+//! aliases       user_input 0, user_output 1, user_error 2, log 4
+//! input         0
+//! output        4
+//! next_number   5
+//! ```
+//!
+//! `A` still holds the handle of stream 3, and any use of it is an existence error.
+//!
 //! Invariants:
 //! - A stream's number is never used again, so a handle to a closed stream stays invalid.
 //! - The three standard streams are never closed, and the current streams and standard aliases

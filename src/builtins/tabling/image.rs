@@ -2,6 +2,18 @@
 //!
 //! An image is a small heap without sharing. Its first cell is the term, and the rest is laid out
 //! breadth first. A variable's serial number is its rank, from 1.
+//!
+//! `p(X, f(Y), X)` and `p(A, f(B), A)` both have this image:
+//!
+//! ```text
+//! 0  p/3, arguments at 1
+//! 1  variable at 1, rank 1     X
+//! 2  f/1, arguments at 4
+//! 3  variable at 1, rank 1     X again
+//! 4  variable at 4, rank 2     Y
+//! ```
+//!
+//! To decode it is to append these cells to the heap, and to add an offset to each index and rank.
 
 use rustc_hash::FxHashMap;
 

@@ -1,6 +1,8 @@
 //! Tabling: the primitives under `library/system/tabling.pl`, which does the scheduling, and what
 //! the debugger shows.
 //!
+//! [`tries`] offers programs the same variant keys that the tables use.
+//!
 //! A plain answer is `ret(Value...)` for the goal's variables in their rank. A moded one is
 //! `Key-Values`.
 

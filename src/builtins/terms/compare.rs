@@ -102,7 +102,7 @@ fn not_unifiable(machine: &mut Machine, terms: &[Cell]) -> Solved {
     if !(unifies && wakes) {
         return Ok(!unifies && machine.heap.occurs_violation.is_none());
     }
-    // A constraint has the last word.
+    // A constraint may still make the unification fail.
     let unification = machine.heap.compound(Atom::UNIFY, terms);
     let goal = machine.heap.compound(Atom::NOT, &[unification]);
     machine.continue_with(Atom::SYSTEM, goal)

@@ -37,10 +37,10 @@ pub const BUILTINS: BuiltinTable = &[
     ("duplicate_term", 2, duplicate_term),
     ("setarg", 3, setarg),
     ("nb_setarg", 3, |machine, terms| {
-        set_for_good(machine, terms, true)
+        set_non_backtrackable(machine, terms, true)
     }),
     ("nb_linkarg", 3, |machine, terms| {
-        set_for_good(machine, terms, false)
+        set_non_backtrackable(machine, terms, false)
     }),
     ("term_variables", 2, term_variables),
     ("term_variables", 3, term_variables),
@@ -217,16 +217,21 @@ fn setarg(machine: &mut Machine, terms: &[Cell]) -> Solved {
     Ok(true)
 }
 
-fn set_for_good(machine: &mut Machine, terms: &[Cell], duplicate: bool) -> Solved {
+fn set_non_backtrackable(machine: &mut Machine, terms: &[Cell], duplicate: bool) -> Solved {
     let Some(index) = assigned_index(&machine.heap, terms)? else {
         return Ok(false);
     };
-    assign_for_good(machine, index, terms[2], duplicate);
+    assign_non_backtrackable(machine, index, terms[2], duplicate);
     Ok(true)
 }
 
 /// An assignment that backtracking does not undo.
-pub(super) fn assign_for_good(machine: &mut Machine, index: usize, value: Cell, duplicate: bool) {
+pub(super) fn assign_non_backtrackable(
+    machine: &mut Machine,
+    index: usize,
+    value: Cell,
+    duplicate: bool,
+) {
     machine.note_effect();
     if !duplicate && value.is_reference() {
         machine.keep_new_bindings(value);

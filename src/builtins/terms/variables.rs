@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::structure::assign_for_good;
+use super::structure::assign_non_backtrackable;
 use crate::atom;
 use crate::builtins::arguments;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
@@ -136,7 +136,7 @@ fn b_setval(machine: &mut Machine, terms: &[Cell]) -> Solved {
 
 fn nb_setval(machine: &mut Machine, terms: &[Cell], duplicate: bool) -> Solved {
     let index = global_index(machine, arguments::atom(&machine.heap, terms[0])?);
-    assign_for_good(machine, index, terms[1], duplicate);
+    assign_non_backtrackable(machine, index, terms[1], duplicate);
     Ok(true)
 }
 

@@ -2,7 +2,7 @@
 
 use crate::atom;
 use crate::machine::{Machine, Stop};
-use crate::term::{Atom, Cell};
+use crate::term::{Atom, Cell, Heap};
 
 /// A test that makes this many calls is taken to loop, so that the tests after it get their turn.
 const MOST_INFERENCES: u64 = 300_000_000;
@@ -55,32 +55,12 @@ pub fn run_all(machine: &mut Machine) -> Vec<TestResult> {
             ask(machine, "$run_test", Some(id))
         };
         let (status, detail) = match outcome {
-            Ok(outcome) => {
-                let status = match machine.heap.arg(outcome, 0).name().text() {
-                    "passed" => Status::Passed,
-                    "nondeterministic" => Status::Nondeterministic,
-                    "skipped" => Status::Skipped,
-                    _ => Status::Failed,
-                };
-                (
-                    status,
-                    machine
-                        .heap
-                        .as_string(machine.heap.arg(outcome, 1))
-                        .unwrap_or_default(),
-                )
-            }
+            Ok(outcome) => read_outcome(&machine.heap, outcome),
             Err(Stop::Interrupted) if is_interrupted => (Status::Skipped, "not run".to_owned()),
-            Err(Stop::Interrupted) => {
-                is_interrupted = true;
-                (Status::Failed, "interrupted".to_owned())
+            Err(stop) => {
+                is_interrupted |= matches!(stop, Stop::Interrupted);
+                (Status::Failed, describe_stop(stop))
             }
-            Err(Stop::Alarm) => (
-                Status::Failed,
-                format!("still running after {MOST_INFERENCES} calls: it may loop"),
-            ),
-            Err(Stop::Halt(status)) => (Status::Failed, format!("it called halt({status})")),
-            Err(_) => (Status::Failed, "it was aborted".to_owned()),
         };
         let (file, line) = (
             file.name().text().to_owned(),
@@ -96,6 +76,29 @@ pub fn run_all(machine: &mut Machine) -> Vec<TestResult> {
         });
     }
     results
+}
+
+/// The status and the detail in the term that the library gives for a test that ran to its end.
+fn read_outcome(heap: &Heap, outcome: Cell) -> (Status, String) {
+    let status = match heap.arg(outcome, 0).name().text() {
+        "passed" => Status::Passed,
+        "nondeterministic" => Status::Nondeterministic,
+        "skipped" => Status::Skipped,
+        _ => Status::Failed,
+    };
+    (
+        status,
+        heap.as_string(heap.arg(outcome, 1)).unwrap_or_default(),
+    )
+}
+
+fn describe_stop(stop: Stop) -> String {
+    match stop {
+        Stop::Interrupted => "interrupted".to_owned(),
+        Stop::Alarm => format!("still running after {MOST_INFERENCES} calls: it may loop"),
+        Stop::Halt(status) => format!("it called halt({status})"),
+        _ => "it was aborted".to_owned(),
+    }
 }
 
 /// The last argument of `plunit:Name(Input, Output)` at its first answer, or what came instead.

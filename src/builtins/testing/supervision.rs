@@ -22,7 +22,7 @@ pub struct Test {
 }
 
 #[derive(Clone, Default)]
-pub struct Ledger {
+pub struct TestLog {
     /// Each with `passed`, `failed` or `skipped`.
     pub results: Vec<(&'static str, Test)>,
     pub running: Option<Test>,
@@ -35,7 +35,7 @@ pub struct Ledger {
     since: Option<Instant>,
 }
 
-impl Ledger {
+impl TestLog {
     pub fn count(&self, status: &str) -> usize {
         self.results
             .iter()
@@ -47,28 +47,28 @@ impl Ledger {
 pub struct Supervisor {
     /// The time for one test, and for each piece of work between tests.
     pub limit: Option<Duration>,
-    ledger: Mutex<Ledger>,
+    log: Mutex<TestLog>,
 }
 
 impl Supervisor {
     pub fn new(limit: Option<Duration>) -> Arc<Supervisor> {
         Arc::new(Supervisor {
             limit,
-            ledger: Mutex::default(),
+            log: Mutex::default(),
         })
     }
 
-    pub fn ledger(&self) -> MutexGuard<'_, Ledger> {
-        self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn log(&self) -> MutexGuard<'_, TestLog> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn restart_clock(&self) {
-        self.ledger().since = Some(Instant::now());
+        self.log().since = Some(Instant::now());
     }
 
     /// When the piece of work that is under way has had its time.
     pub fn deadline(&self) -> Option<Instant> {
-        self.ledger().since?.checked_add(self.limit?)
+        self.log().since?.checked_add(self.limit?)
     }
 
     pub fn is_overdue(&self) -> bool {
@@ -86,7 +86,7 @@ impl Supervisor {
 
     /// The ball that stops a test for this reason. Its cleanup gets a time of its own.
     pub fn stopping_ball(&self, machine: &mut Machine, why: &str) -> Cell {
-        self.ledger().has_stopped = true;
+        self.log().has_stopped = true;
         self.restart_clock();
         // The handlers that would lift these limits are passed over.
         (machine.limits.inferences, machine.limits.depth) = (u64::MAX, None);
@@ -107,7 +107,7 @@ pub fn supervisor(machine: &Machine) -> Option<Arc<Supervisor>> {
 }
 
 fn supervisor_of_tests(machine: &Machine) -> Option<Arc<Supervisor>> {
-    supervisor(machine).filter(|supervisor| supervisor.ledger().is_testing)
+    supervisor(machine).filter(|supervisor| supervisor.log().is_testing)
 }
 
 /// `'$stop_test'(+Why)`, where `Why` is `halt(Status)` or a string. It just succeeds unless tests
@@ -144,11 +144,11 @@ pub(super) fn note_test(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let [name, place] =
         [terms[1], terms[2]].map(|text| machine.heap.as_string(text).unwrap_or_default());
     supervisor.restart_clock();
-    let mut ledger = supervisor.ledger();
-    ledger.running = None;
+    let mut log = supervisor.log();
+    log.running = None;
     match terms[0].name().text() {
-        "running" => ledger.running = Some(Test { name, place }),
-        status => ledger.results.push((status, Test { name, place })),
+        "running" => log.running = Some(Test { name, place }),
+        status => log.results.push((status, Test { name, place })),
     }
     Ok(true)
 }
@@ -165,6 +165,6 @@ pub(super) fn restart_clock(machine: &mut Machine, _: &[Cell]) -> Solved {
 pub(super) fn note_load_error(machine: &mut Machine, _: &[Cell]) -> Solved {
     supervisor(machine)
         .into_iter()
-        .for_each(|supervisor| supervisor.ledger().has_load_errors = true);
+        .for_each(|supervisor| supervisor.log().has_load_errors = true);
     Ok(true)
 }

@@ -175,14 +175,7 @@ fn classify(machine: &mut Machine, arguments: &[Cell], spelling: Spelling) -> So
         };
         return machine.unify_each(kind, &kinds);
     }
-    let functor = machine
-        .heap
-        .functor(kind)
-        .map(|(name, arity)| (name.text(), arity));
-    let class = CLASSES
-        .iter()
-        .find(|(name, class)| Some((*name, class.arity())) == functor);
-    let class = class.ok_or_else(|| Error::type_error("char_type", kind))?.1;
+    let class = class_of(&machine.heap, kind)?;
     if is_end || kind == Atom::END_OF_FILE.into() {
         return Ok(kind == Atom::END_OF_FILE.into()
             && (is_end || machine.heap.unify(subject, end_of_file)));
@@ -214,24 +207,44 @@ fn classify(machine: &mut Machine, arguments: &[Cell], spelling: Spelling) -> So
             Ok(digit.is_some_and(|digit| machine.heap.unify(subject, spelling(digit))))
         }
         _ => {
-            let from = machine
-                .retry_state()
-                .and_then(|[code, _]| char::from_u32(code as u32))
-                .unwrap_or('\0');
-            let is_small = matches!(class, Weighted(_))
-                || matches!(kind.name().text(), "digit" | "decimal" | "ascii");
-            let mut members = (from..=if is_small { '\x7f' } else { char::MAX })
-                .filter_map(|character| Some((character, class.argument(character, spelling)?)));
-            let Some((character, found)) = members.next() else {
+            let Some((character, found)) = next_member(machine, class, kind.name(), spelling)
+            else {
                 return Ok(false);
             };
-            if let Some((next, _)) = members.next() {
-                machine.retry_later([next as u64, 0]);
-            }
             Ok(machine.heap.unify(subject, spelling(character))
                 && machine.heap.unify(argument, found))
         }
     }
+}
+
+fn class_of(heap: &Heap, kind: Cell) -> Result<Class, Error> {
+    let functor = heap.functor(kind).map(|(name, arity)| (name.text(), arity));
+    let found = CLASSES
+        .iter()
+        .find(|(name, class)| Some((*name, class.arity())) == functor);
+    Ok(found.ok_or_else(|| Error::type_error("char_type", kind))?.1)
+}
+
+/// The next character of a class with its argument. Asks for a retry if another follows.
+fn next_member(
+    machine: &mut Machine,
+    class: Class,
+    name: Atom,
+    spelling: Spelling,
+) -> Option<(char, Cell)> {
+    let from = machine
+        .retry_state()
+        .and_then(|[code, _]| char::from_u32(code as u32))
+        .unwrap_or('\0');
+    let is_small =
+        matches!(class, Weighted(_)) || matches!(name.text(), "digit" | "decimal" | "ascii");
+    let mut members = (from..=if is_small { '\x7f' } else { char::MAX })
+        .filter_map(|character| Some((character, class.argument(character, spelling)?)));
+    let member = members.next()?;
+    if let Some((next, _)) = members.next() {
+        machine.retry_later([next as u64, 0]);
+    }
+    Some(member)
 }
 
 fn kinds_of(heap: &mut Heap, character: char, spelling: Spelling) -> Vec<Cell> {

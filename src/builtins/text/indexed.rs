@@ -1,5 +1,18 @@
 //! A text that is looked into by position without being copied, so that a loop over a long one is
 //! quick.
+//!
+//! Prolog counts characters (an *index*), and UTF-8 counts bytes (an *offset*). For `'añb'`:
+//!
+//! ```text
+//! character   a    ñ       b
+//! bytes       61   c3 b1   62
+//! index       0    1       2
+//! offset      0    1       3
+//! ```
+//!
+//! A text with as many bytes as characters is ASCII, and there the two are equal. In any other, an
+//! offset is found by counting the bytes that start a character. Far into an atom the count goes on
+//! from the last position found, so a loop over its characters takes linear time.
 
 use std::borrow::Cow;
 use std::cell::Cell as Memo;

@@ -4,7 +4,7 @@
 //! prompt.
 //!
 //! The debugger runs on a thread of its own, since a built-in or a read may never return. It keeps
-//! this one up to date with what to print if it has said no more by some time.
+//! sending this one provisional conclusions, of which the last is printed when time runs out.
 
 mod host;
 mod printing;
@@ -24,17 +24,17 @@ use crate::engines::native::NativeEngine;
 use crate::machine::Beacon;
 use crate::protocol::{Explanation, Finding};
 use host::QuietHost;
-use runner::{Runner, Standing, Update};
+use runner::{Conclusion, Runner, Update};
 
 /// How long the debugger is waited for when its time is up.
-const PATIENCE: Duration = Duration::from_secs(3);
+const GRACE_PERIOD: Duration = Duration::from_secs(3);
 /// A longer timeout is as good as none, and might not fit the clock.
 const LONGEST_TIMEOUT: u64 = 1 << 30;
 
 pub fn why(arguments: WhyArgs) -> ExitCode {
     let interrupt = Arc::new(AtomicBool::new(false));
-    // The first Ctrl-C asks what the goal is doing. If that is not heard, the second ends the
-    // process.
+    // The first Ctrl-C asks what the goal is doing. If the machine does not notice it, the second
+    // ends the process.
     let _ = crate::unix::catch_first_interrupt(&interrupt);
     let (beacon, is_reading, seconds) = (
         Arc::<Beacon>::default(),
@@ -48,23 +48,26 @@ pub fn why(arguments: WhyArgs) -> ExitCode {
         engine.debugger.set_argv(&arguments.program.argv);
         engine.debugger.set_beacon(shared.0);
         let timeout = Duration::from_secs(seconds.min(LONGEST_TIMEOUT));
-        let standing = Runner {
+        let conclusion = Runner {
             engine: Box::new(engine),
             interrupt,
             timeout,
             updates,
         }
         .explain(&arguments);
-        (standing.unwrap_or_else(Standing::Refusal), None)
+        (conclusion.unwrap_or_else(Conclusion::Refusal), None)
     });
-    let standing = match updates {
-        Ok(updates) => last_standing(&updates, &is_reading),
+    let conclusion = match updates {
+        Ok(updates) => last_conclusion(&updates, &is_reading),
         Err(failure) => return error(failure),
     };
-    let (explanation, has_timed_out) = match standing {
-        Standing::Refusal(reason) => return error(reason),
-        Standing::Running => (stuck(&beacon, is_reading.load(Ordering::Relaxed)), true),
-        Standing::Explained {
+    let (explanation, has_timed_out) = match conclusion {
+        Conclusion::Refusal(reason) => return error(reason),
+        Conclusion::Running => (
+            explain_unpaused(&beacon, is_reading.load(Ordering::Relaxed)),
+            true,
+        ),
+        Conclusion::Explained {
             explanation,
             has_timed_out,
         } => (explanation, has_timed_out),
@@ -79,26 +82,26 @@ pub fn why(arguments: WhyArgs) -> ExitCode {
     print((lines.join("\n") + "\n").as_bytes())
 }
 
-fn last_standing(updates: &Receiver<Update>, is_reading: &AtomicBool) -> Standing {
+fn last_conclusion(updates: &Receiver<Update>, is_reading: &AtomicBool) -> Conclusion {
     let mut update = updates.recv().map_err(RecvTimeoutError::from);
-    while let Ok((standing, time)) = update {
-        let Some(time) = time else { return standing };
+    while let Ok((conclusion, time)) = update {
+        let Some(time) = time else { return conclusion };
         update = match updates.recv_timeout(time) {
             Err(RecvTimeoutError::Timeout) if !is_reading.load(Ordering::Relaxed) => {
-                updates.recv_timeout(PATIENCE)
+                updates.recv_timeout(GRACE_PERIOD)
             }
             next => next,
         };
         if matches!(update, Err(RecvTimeoutError::Timeout)) {
-            return standing;
+            return conclusion;
         }
     }
-    // Its panic has said more.
-    Standing::Refusal("no explanation was found, because of a bug in byrdwatch".into())
+    // The thread has panicked, which printed the details.
+    Conclusion::Refusal("no explanation was found, because of a bug in byrdwatch".into())
 }
 
 /// For a goal that could not be paused.
-fn stuck(beacon: &Beacon, is_reading: bool) -> Explanation {
+fn explain_unpaused(beacon: &Beacon, is_reading: bool) -> Explanation {
     let title = match is_reading {
         true => "It has not ended: it waits for input, and standard input is still open.",
         false => "It has not ended, and could not be paused. This explanation was cut short.",

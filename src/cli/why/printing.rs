@@ -7,7 +7,7 @@ const MOST_LINES: usize = 30;
 /// At most [`MOST_LINES`] less one. The first finding is given in full, and later ones as far as
 /// there is room.
 pub fn lines(explanation: &Explanation, underlines: bool) -> Vec<String> {
-    let mut lines = vec![harmless(&explanation.title)];
+    let mut lines = vec![without_controls(&explanation.title)];
     for (index, finding) in explanation.findings.iter().enumerate() {
         let place = match &finding.place {
             Some(place) if place.source.origin == Origin::Query => "the query: ".into(),
@@ -20,7 +20,7 @@ pub fn lines(explanation: &Explanation, underlines: bool) -> Vec<String> {
         let later = (explanation.findings.len() - index - 1).min(2);
         lines.extend([
             String::new(),
-            harmless(&format!("{}. {place}{}", index + 1, finding.headline)),
+            without_controls(&format!("{}. {place}{}", index + 1, finding.headline)),
         ]);
         lines.extend(
             finding
@@ -46,13 +46,13 @@ fn marked(line: &MarkedLine, underlines: bool) -> String {
             line.text.get(mark.end..)?,
         ])
     });
-    match parts.map(|parts| parts.map(harmless)) {
+    match parts.map(|parts| parts.map(without_controls)) {
         Some([before, subterm, after]) => format!("     {before}{open}{subterm}{close}{after}"),
-        None => format!("     {}", harmless(&line.text)),
+        None => format!("     {}", without_controls(&line.text)),
     }
 }
 
-/// The program's text must not steer the terminal.
-fn harmless(text: &str) -> String {
+/// The program's text must send no escape sequence to the terminal.
+fn without_controls(text: &str) -> String {
     text.replace(char::is_control, "?")
 }

@@ -13,8 +13,8 @@ use crate::protocol::{Command, Engine, Explanation, Report, Severity, StopReason
 /// The depth at which the stack is first searched for a cycle. It doubles each time.
 const FIRST_DEPTH_CHECKED: usize = 2_000;
 
-/// What to say if the debugger says no more.
-pub enum Standing {
+/// What `byrdwatch why` prints.
+pub enum Conclusion {
     Refusal(String),
     /// The goal is running.
     Running,
@@ -24,8 +24,8 @@ pub enum Standing {
     },
 }
 
-/// A standing, and for how long the debugger may be silent after it. The last one has no time.
-pub type Update = (Standing, Option<Duration>);
+/// A provisional conclusion, and how long to wait for a better one. The final one has no time.
+pub type Update = (Conclusion, Option<Duration>);
 
 pub struct Runner<'a> {
     pub engine: Box<dyn Engine>,
@@ -35,7 +35,28 @@ pub struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    pub fn explain(mut self, arguments: &WhyArgs) -> Result<Standing, String> {
+    pub fn explain(mut self, arguments: &WhyArgs) -> Result<Conclusion, String> {
+        self.load(arguments)?;
+        self.send_provisional(Conclusion::Running, self.timeout);
+        self.engine.command(Command::Query(arguments.goal.clone()));
+        let has_timed_out = self.run(Instant::now() + self.timeout);
+        self.first_notice(Severity::Error).map_or(Ok(()), Err)?;
+        let explanation = self.find_explanation(has_timed_out)?;
+        // Dropping the debugger closes the program's files, and frees what may be gigabytes.
+        self.send_provisional(
+            Conclusion::Explained {
+                explanation: explanation.clone(),
+                has_timed_out,
+            },
+            Duration::ZERO,
+        );
+        Ok(Conclusion::Explained {
+            explanation,
+            has_timed_out,
+        })
+    }
+
+    fn load(&mut self, arguments: &WhyArgs) -> Result<(), String> {
         let deadline = Instant::now() + self.timeout;
         for file in &arguments.program.files {
             let refusal = format!(
@@ -43,22 +64,22 @@ impl Runner<'_> {
                 file.display(),
                 arguments.timeout
             );
-            self.stand(
-                Standing::Refusal(refusal.clone()),
+            self.send_provisional(
+                Conclusion::Refusal(refusal.clone()),
                 deadline.saturating_duration_since(Instant::now()),
             );
             self.engine.load(file);
             let has_timed_out = self.run(deadline);
-            self.complaint(Severity::Error).map_or(Ok(()), Err)?;
+            self.first_notice(Severity::Error).map_or(Ok(()), Err)?;
             if has_timed_out {
                 return Err(refusal);
             }
         }
-        self.stand(Standing::Running, self.timeout);
-        self.engine.command(Command::Query(arguments.goal.clone()));
-        let has_timed_out = self.run(Instant::now() + self.timeout);
-        self.complaint(Severity::Error).map_or(Ok(()), Err)?;
+        Ok(())
+    }
 
+    /// Asks twice, so that there is something to print if the thorough search gets stuck.
+    fn find_explanation(&mut self, has_timed_out: bool) -> Result<Explanation, String> {
         let (deadline, title) = (
             Instant::now() + 2 * self.timeout,
             "The explanation was cut short before it had begun.",
@@ -70,8 +91,8 @@ impl Runner<'_> {
         // The first one needs no replay, which could get stuck.
         for may_replay in [false, true] {
             let time = deadline.saturating_duration_since(Instant::now());
-            self.stand(
-                Standing::Explained {
+            self.send_provisional(
+                Conclusion::Explained {
                     explanation: explanation.clone(),
                     has_timed_out,
                 },
@@ -89,23 +110,12 @@ impl Runner<'_> {
                 Err(_) => {}
             }
         }
-        // Dropping the debugger closes the program's files, and frees what may be gigabytes.
-        self.stand(
-            Standing::Explained {
-                explanation: explanation.clone(),
-                has_timed_out,
-            },
-            Duration::ZERO,
-        );
-        Ok(Standing::Explained {
-            explanation,
-            has_timed_out,
-        })
+        Ok(explanation)
     }
 
-    fn stand(&self, standing: Standing, time: Duration) {
-        // Nobody listens once the last standing has been printed.
-        let _ = self.updates.send((standing, Some(time)));
+    fn send_provisional(&self, conclusion: Conclusion, time: Duration) {
+        // Nobody listens once the last conclusion has been printed.
+        let _ = self.updates.send((conclusion, Some(time)));
     }
 
     fn ask_why(&mut self) -> Result<Explanation, String> {
@@ -153,7 +163,7 @@ impl Runner<'_> {
         }
     }
 
-    fn complaint(&mut self, least: Severity) -> Option<String> {
+    fn first_notice(&mut self, least: Severity) -> Option<String> {
         self.engine
             .take_reports()
             .into_iter()

@@ -133,6 +133,7 @@ impl<'clause> Body<'clause> {
         ) else {
             return self.note_uses(rule, None);
         };
+        let is_grammar = rule.0.name() == Atom::GRAMMAR_NECK;
         let (mut pending, mut part) = (vec![Step::Goal(body)], None);
         self.note_uses(head, part);
         while let Some(step) = pending.pop() {
@@ -151,47 +152,53 @@ impl<'clause> Body<'clause> {
                     };
                     (closed.ranks.end, part) = (self.count, closed.outer);
                 }
-                Step::Goal(goal) => match self
-                    .heap
-                    .functor(goal.0)
-                    .map(|(name, arity)| (name.text(), arity))
-                {
-                    Some(("," | "->" | "*->", 2)) => {
-                        pending.extend(self.arguments(goal).rev().map(Step::Goal))
-                    }
-                    Some(("{}", 1)) if rule.0.name() == Atom::GRAMMAR_NECK => {
-                        pending.extend(self.arguments(goal).map(Step::Goal));
-                    }
-                    Some((";" | "|", 2)) => {
-                        pending.push(Step::Close);
-                        for branch in self.arguments(goal).rev() {
-                            pending.extend([
-                                Step::Close,
-                                Step::Goal(branch),
-                                Step::Open(Kind::Branch),
-                            ]);
-                        }
-                        pending.push(Step::Open(Kind::Disjunction));
-                    }
-                    Some(("\\+", 1)) => {
-                        pending.push(Step::Close);
-                        pending.extend(self.arguments(goal).map(Step::Goal));
-                        pending.push(Step::Open(Kind::Negation));
-                    }
-                    Some((_, 1 | 2))
-                        if self
-                            .arguments(goal)
-                            .all(|(argument, _)| argument.is_variable()) =>
-                    {
-                        // In a grammar rule the name may be a non-terminal's.
-                        self.tests.extend(
-                            (rule.0.name() != Atom::GRAMMAR_NECK).then_some((goal, self.count)),
-                        );
-                        self.note_uses(goal, part);
-                    }
-                    _ => self.note_uses(goal, part),
-                },
+                Step::Goal(goal) => self.visit_goal(goal, part, is_grammar, &mut pending),
             }
+        }
+    }
+
+    /// Notes the uses in a plain goal, or queues the parts of a control construct.
+    fn visit_goal(
+        &mut self,
+        goal: Subterm,
+        part: Option<usize>,
+        is_grammar: bool,
+        pending: &mut Vec<Step>,
+    ) {
+        match self
+            .heap
+            .functor(goal.0)
+            .map(|(name, arity)| (name.text(), arity))
+        {
+            Some(("," | "->" | "*->", 2)) => {
+                pending.extend(self.arguments(goal).rev().map(Step::Goal))
+            }
+            Some(("{}", 1)) if is_grammar => {
+                pending.extend(self.arguments(goal).map(Step::Goal));
+            }
+            Some((";" | "|", 2)) => {
+                pending.push(Step::Close);
+                for branch in self.arguments(goal).rev() {
+                    pending.extend([Step::Close, Step::Goal(branch), Step::Open(Kind::Branch)]);
+                }
+                pending.push(Step::Open(Kind::Disjunction));
+            }
+            Some(("\\+", 1)) => {
+                pending.push(Step::Close);
+                pending.extend(self.arguments(goal).map(Step::Goal));
+                pending.push(Step::Open(Kind::Negation));
+            }
+            Some((_, 1 | 2))
+                if self
+                    .arguments(goal)
+                    .all(|(argument, _)| argument.is_variable()) =>
+            {
+                // In a grammar rule the name may be a non-terminal's.
+                self.tests
+                    .extend((!is_grammar).then_some((goal, self.count)));
+                self.note_uses(goal, part);
+            }
+            _ => self.note_uses(goal, part),
         }
     }
 

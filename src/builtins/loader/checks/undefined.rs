@@ -26,18 +26,7 @@ fn check_undefined(machine: &mut Machine, _: &[Cell]) -> Solved {
         .state_mut::<Loader>()
         .diagnostics
         .retain(|diagnostic| diagnostic.kind != DiagnosticKind::Undefined);
-    let predicates = machine
-        .database
-        .ids()
-        .map(|id| &machine.database[id])
-        .filter(|entry| entry.privacy == Privacy::User);
-    let is_written_rule = |clause: &&Rc<Clause>| {
-        !clause.is_fact() && clause.origin.is_some() && clause.privacy == Privacy::User
-    };
-    let rules: Vec<Rc<Clause>> = predicates
-        .flat_map(|entry| entry.clauses().filter(is_written_rule))
-        .cloned()
-        .collect();
+    let rules = users_rules(machine);
     let (mut calls, mut asserted) = (Vec::new(), FxHashSet::default());
     for rule in &rules {
         let heap_length = machine.heap.cells.len();
@@ -65,20 +54,7 @@ fn check_undefined(machine: &mut Machine, _: &[Cell]) -> Solved {
         let span = node
             .zip(origin.spans.as_ref())
             .map_or(origin.head, |(node, spans)| spans.span(node));
-        let similar = similar_predicates(machine, module, name, arity);
-        let has_other_arity = similar.first().is_some_and(|(_, other, _)| *other == name);
-        let guesses: Vec<String> = similar
-            .into_iter()
-            .map(|guess| spell(module, guess))
-            .collect();
-        let hint = match crate::builtins::loader::unsupported::advice(name, arity) {
-            Some(advice) if has_other_arity => {
-                format!(". Did you mean {}? Otherwise, {advice}", guesses[0])
-            }
-            Some(advice) => format!(": {advice}"),
-            None if guesses.is_empty() => String::new(),
-            None => format!(". Did you mean {}?", guesses.join(" or ")),
-        };
+        let hint = hint(machine, (module, name, arity));
         let message = format!(
             "Unknown procedure {}{hint}",
             spell(rule.module, (module, name, arity))
@@ -94,6 +70,40 @@ fn check_undefined(machine: &mut Machine, _: &[Cell]) -> Solved {
         );
     }
     Ok(true)
+}
+
+/// The rules that stand in the user's files.
+fn users_rules(machine: &Machine) -> Vec<Rc<Clause>> {
+    let predicates = machine
+        .database
+        .ids()
+        .map(|id| &machine.database[id])
+        .filter(|entry| entry.privacy == Privacy::User);
+    let is_written_rule = |clause: &&Rc<Clause>| {
+        !clause.is_fact() && clause.origin.is_some() && clause.privacy == Privacy::User
+    };
+    predicates
+        .flat_map(|entry| entry.clauses().filter(is_written_rule))
+        .cloned()
+        .collect()
+}
+
+/// What follows an unknown procedure's name in its warning.
+fn hint(machine: &Machine, (module, name, arity): Name) -> String {
+    let similar = similar_predicates(machine, module, name, arity);
+    let has_other_arity = similar.first().is_some_and(|(_, other, _)| *other == name);
+    let guesses: Vec<String> = similar
+        .into_iter()
+        .map(|guess| spell(module, guess))
+        .collect();
+    match crate::builtins::loader::unsupported::advice(name, arity) {
+        Some(advice) if has_other_arity => {
+            format!(". Did you mean {}? Otherwise, {advice}", guesses[0])
+        }
+        Some(advice) => format!(": {advice}"),
+        None if guesses.is_empty() => String::new(),
+        None => format!(". Did you mean {}?", guesses.join(" or ")),
+    }
 }
 
 /// A message for each name that a module exports and does not have.
@@ -182,15 +192,7 @@ fn unknown_calls(
                     );
                 }
                 None if autoload::is_autoloadable(name, arity) => {
-                    // The commonest library predicates that take a goal first, known without
-                    // loading them.
-                    let added = match name.text() {
-                        "maplist" | "foldl" if own_arity > 1 => Some(arity - 1),
-                        "include" | "exclude" | "partition" if arity <= 4 && own_arity > 0 => {
-                            Some(1)
-                        }
-                        _ => None,
-                    };
+                    let added = added_by_library(name, own_arity, arity);
                     pending.extend(added.map(|added| inner(0, module, added)));
                 }
                 None if database
@@ -201,4 +203,14 @@ fn unknown_calls(
         }
     }
     unknown
+}
+
+/// How many arguments a library predicate adds to the goal that it takes first. The commonest are
+/// known without loading them.
+fn added_by_library(name: Atom, own_arity: usize, arity: usize) -> Option<usize> {
+    match name.text() {
+        "maplist" | "foldl" if own_arity > 1 => Some(arity - 1),
+        "include" | "exclude" | "partition" if arity <= 4 && own_arity > 0 => Some(1),
+        _ => None,
+    }
 }
