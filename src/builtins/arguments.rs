@@ -104,3 +104,10 @@ pub fn choice(
         Err(Error::domain(domain, value))
     }
 }
+
+pub fn operator_priority(heap: &Heap, cell: Cell) -> Result<u16, Error> {
+    match integer(heap, cell)? {
+        priority @ 0..=1200 => Ok(priority as u16),
+        _ => Err(Error::domain("operator_priority", cell)),
+    }
+}

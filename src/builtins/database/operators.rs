@@ -10,13 +10,6 @@ use crate::term::{Atom, Cell, Heap};
 
 pub const BUILTINS: BuiltinTable = &[("op", 3, op), ("current_op", 3, current_op)];
 
-pub fn priority(heap: &Heap, cell: Cell) -> Result<u16, Error> {
-    match arguments::integer(heap, cell)? {
-        priority @ 0..=1200 => Ok(priority as u16),
-        _ => Err(Error::domain("operator_priority", cell)),
-    }
-}
-
 fn kind(heap: &Heap, cell: Cell) -> Result<OperatorKind, Error> {
     OperatorKind::from_name(arguments::atom(heap, cell)?.text())
         .ok_or_else(|| Error::domain("operator_specifier", cell))
@@ -25,7 +18,7 @@ fn kind(heap: &Heap, cell: Cell) -> Result<OperatorKind, Error> {
 fn op(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (kind, priority) = (
         kind(&machine.heap, arguments[1])?,
-        priority(&machine.heap, arguments[0])?,
+        arguments::operator_priority(&machine.heap, arguments[0])?,
     );
     let (module, names) = machine
         .heap
@@ -66,7 +59,7 @@ fn current_op(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         .then(|| arguments::atom(heap, name))
         .transpose()?;
     (!arguments[0].is_variable())
-        .then(|| priority(heap, arguments[0]))
+        .then(|| arguments::operator_priority(heap, arguments[0]))
         .transpose()?;
     (!arguments[1].is_variable())
         .then(|| kind(heap, arguments[1]))

@@ -128,9 +128,7 @@ impl Writing {
             "ignore_ops" => options.ignore_ops = is_on()?,
             "numbervars" => options.numbervars = is_on()?,
             "max_depth" => options.max_depth = arguments::integer(heap, value)?.max(0) as usize,
-            "priority" => {
-                options.priority = crate::builtins::database::operators::priority(heap, value)?
-            }
+            "priority" => options.priority = arguments::operator_priority(heap, value)?,
             "cycles" => self.refuses_cycles = !is_on()?,
             "dotlists" if is_on()? => options.lists = ListStyle::Dots,
             "no_lists" if is_on()? => options.lists = ListStyle::Compound,
