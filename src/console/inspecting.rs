@@ -42,7 +42,7 @@ impl LineDebugger {
                 let actions = self.ask_term("(Show,Command,Mode): ")?;
                 self.perform(&mut context, actions)?;
             }
-            "break" => _ = self.break_level(),
+            "break" => self.break_level(),
             "command" => self.run_typed_goal(&context)?,
             _ => match listing_for(machine, dialogue, &context, command) {
                 Some(listing) => callback::say(machine, atom!("help"), &listing),
