@@ -1,9 +1,11 @@
 //! The database as programs see it: adding, finding and removing clauses; declarations; modules;
-//! reflection.
+//! operators; reflection; and the index of what autoloading can supply.
 
+pub mod autoload;
 pub mod clauses;
 pub mod declarations;
 pub mod modules;
+pub mod operators;
 pub mod reflection;
 
 use crate::machine::{Error, Machine, Predicate, PredicateId, Privacy};

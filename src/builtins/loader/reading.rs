@@ -3,19 +3,19 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::Loader;
-use super::borrowed_operators::Unread;
+use super::checks::style;
+use super::conditions::{condition_holds, follow_condition};
 use super::diagnostics::{self, Diagnostic, DiagnosticKind};
-use super::{storing, style};
+use super::missing_operators::Unread;
+use super::storing;
 use crate::atom;
 use crate::builtins::database::{has_clauses, modules};
+use crate::builtins::sources::{OpenFile, Sources};
 use crate::builtins::{arguments, dialect};
 use crate::machine::compiler::{Positions, Provenance};
-use crate::machine::{BuiltinTable, Clause, Error, Machine, PredicateId, Privacy, Solved};
-use crate::syntax::{Read, SourceText, Span, SpanTree, read_term};
-use crate::term::{Atom, Cell, Stored};
+use crate::machine::{BuiltinTable, Error, Machine, Privacy, Solved};
+use crate::syntax::{Read, SourceText, Span, SyntaxError, read_term};
+use crate::term::{Atom, Cell, Heap};
 
 pub const BUILTINS: BuiltinTable = &[
     ("$next_term", 1, next_term),
@@ -42,90 +42,15 @@ pub const BUILTINS: BuiltinTable = &[
 /// Clauses stored in one call, so that a long file can be interrupted.
 const BATCH: usize = 500;
 
-/// The state of a `:- if` that has not met its `:- endif`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Condition {
-    Taking,
-    /// No branch has been taken yet.
-    Waiting,
-    Done,
-}
-
-#[derive(Clone)]
-pub struct OpenFile {
-    pub source: Rc<SourceText>,
-    /// The file itself, or the one that includes it.
-    pub owner: Atom,
-    pub initializations: Vec<Stored>,
-    pub last_predicate: Option<PredicateId>,
-    /// If it is consulted again: its predicates that had asserted clauses too, as they were.
-    pub mixed: Rc<FxHashMap<PredicateId, Vec<Rc<Clause>>>>,
-    position: usize,
-    conditions: Vec<(Condition, Span)>,
-    /// The term that Prolog is working on.
-    current: (Span, Rc<SpanTree>),
-    /// What is to be said of that term, unless it is expanded to another.
-    clause_warnings: Vec<style::Warning>,
-    /// The module that the file declares, and where.
-    header: Option<(Atom, Span)>,
-    terms_read: usize,
-    has_begun: bool,
-    has_ended: bool,
-    outer_module: Atom,
-    outer_styles: Vec<Atom>,
-}
-
-impl OpenFile {
-    pub fn new(machine: &Machine, source: Rc<SourceText>, owner: Atom) -> OpenFile {
-        OpenFile {
-            source,
-            owner,
-            initializations: Vec::new(),
-            last_predicate: None,
-            mixed: Rc::default(),
-            position: 0,
-            conditions: Vec::new(),
-            current: Default::default(),
-            clause_warnings: Vec::new(),
-            header: None,
-            terms_read: 0,
-            has_begun: false,
-            has_ended: false,
-            outer_module: dialect::source_module(machine),
-            outer_styles: machine
-                .state::<Loader>()
-                .map(|loader| loader.unchecked_styles.clone())
-                .unwrap_or_default(),
-        }
-    }
-
-    pub fn is_included(&self) -> bool {
-        self.source.name != self.owner.text()
-    }
-
-    /// A file's module and style checks end with it. Its quoting flags belong to its module, and
-    /// stay.
-    pub fn restore_surroundings(self, machine: &mut Machine) {
-        dialect::set_source_module(machine, self.outer_module);
-        machine.state_mut::<Loader>().unchecked_styles = self.outer_styles;
-    }
-
-    fn is_skipping(&self) -> bool {
-        self.conditions
-            .last()
-            .is_some_and(|(condition, _)| *condition != Condition::Taking)
-    }
-}
-
-fn open_file(machine: &mut Machine) -> Result<&mut OpenFile, Error> {
+pub(super) fn open_file(machine: &mut Machine) -> Result<&mut OpenFile, Error> {
     machine
-        .state_mut::<Loader>()
+        .state_mut::<Sources>()
         .open
         .last_mut()
         .ok_or_else(|| Error::existence("source_file", atom!("current").into()))
 }
 
-fn complain(
+pub(super) fn complain(
     machine: &mut Machine,
     kind: DiagnosticKind,
     span: Span,
@@ -162,50 +87,21 @@ fn next_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
     for _ in 0..BATCH {
         let (heap_length, trail_length) = (machine.heap.cells.len(), machine.heap.trail.len());
         let file = open_file(machine)?;
-        let (source, owner, skipping, mut position) = (
-            file.source.clone(),
-            file.owner,
-            file.is_skipping(),
-            file.position,
-        );
+        let (source, owner) = (file.source.clone(), file.owner);
+        let (skipping, mut position) = (file.is_skipping(), file.position);
         let unread = Unread {
             text: &source.text,
             start: position,
             operators: &operators,
             options,
         };
-        let read = read_term(
-            &mut machine.heap,
-            &source.text,
-            &mut position,
-            &operators,
-            options,
-        )
-        .or_else(|error| {
-            unread
-                .as_block_declaration(&mut machine.heap)
-                .map(Some)
-                .ok_or(error)
-        });
+        let read = read_clause(&mut machine.heap, &unread, &mut position);
         open_file(machine)?.position = position;
         let work = match read {
             Err(_) if skipping => None,
             Err(error) => {
-                let message = match unread.missing_library(&mut machine.heap) {
-                    Some(library) => {
-                        format!(
-                            "operator expected: this needs `:- use_module(library({library})).` above it"
-                        )
-                    }
-                    None => error.to_string(),
-                };
-                complain(
-                    machine,
-                    DiagnosticKind::Syntax,
-                    error.span,
-                    format!("Syntax error: {message}"),
-                )
-                .map(|()| None)?
+                report_syntax_error(machine, &error, &unread)?;
+                None
             }
             Ok(Some(read)) if read.term != Atom::END_OF_FILE.into() => {
                 take_term(machine, read, (&source, owner), skipping, expands)?
@@ -215,14 +111,49 @@ fn next_term(machine: &mut Machine, terms: &[Cell]) -> Solved {
         if let Some(work) = work {
             return machine.unify(terms[0], work);
         }
-        // Changes to the term that was read may have been trailed.
-        machine.heap.undo_to(trail_length);
-        machine
-            .heap
-            .cells
-            .truncate(heap_length.max(machine.heap.frozen));
+        drop_term(&mut machine.heap, heap_length, trail_length);
     }
     machine.unify(terms[0], atom!("more").into())
+}
+
+fn read_clause(
+    heap: &mut Heap,
+    unread: &Unread,
+    position: &mut usize,
+) -> Result<Option<Read>, SyntaxError> {
+    read_term(
+        heap,
+        unread.text,
+        position,
+        unread.operators,
+        unread.options,
+    )
+    .or_else(|error| unread.as_block_declaration(heap).map(Some).ok_or(error))
+}
+
+fn report_syntax_error(
+    machine: &mut Machine,
+    error: &SyntaxError,
+    unread: &Unread,
+) -> Result<(), Error> {
+    let message = match unread.missing_library(&mut machine.heap) {
+        Some(library) => {
+            format!("operator expected: this needs `:- use_module(library({library})).` above it")
+        }
+        None => error.to_string(),
+    };
+    complain(
+        machine,
+        DiagnosticKind::Syntax,
+        error.span,
+        format!("Syntax error: {message}"),
+    )
+}
+
+/// Frees a term that has been dealt with. Changes to it may have been trailed.
+fn drop_term(heap: &mut Heap, heap_length: usize, trail_length: usize) {
+    heap.undo_to(trail_length);
+    heap.cells.truncate(heap_length.max(heap.frozen));
 }
 
 pub(super) fn is_expansion_hook(name: Atom) -> bool {
@@ -263,7 +194,7 @@ fn end_file(machine: &mut Machine, expands: bool) -> Result<Option<Cell>, Error>
         )?;
     }
     Ok(if is_included {
-        machine.state_mut::<Loader>().open.pop();
+        machine.state_mut::<Sources>().open.pop();
         None
     } else if expands && !had_ended {
         Some(
@@ -281,7 +212,7 @@ fn check_exports(machine: &mut Machine) -> Result<(), Error> {
     let Some((module, span)) = open_file(machine)?.header else {
         return Ok(());
     };
-    for message in super::undefined::missing_exports(machine, module) {
+    for message in super::checks::undefined::missing_exports(machine, module) {
         complain(machine, DiagnosticKind::Error, span, message)?;
     }
     Ok(())
@@ -311,20 +242,9 @@ fn take_term(
         }
         _ if skipping => None,
         _ => {
-            warn(machine, style::singletons(machine, &read))?;
-            let clause_warnings = style::clause_warnings(
-                machine,
-                &read,
-                dialect::read_options(machine, dialect::source_module(machine)).var_prefix,
-            );
-            let file = open_file(machine)?;
-            file.terms_read +=
-                usize::from(!directive.is_some_and(|[goal]| may_precede_header(goal)));
-            if expands {
-                file.clause_warnings = clause_warnings;
-            } else {
-                warn(machine, clause_warnings)?;
-            }
+            let is_counted = !directive.is_some_and(|[goal]| may_precede_header(goal));
+            check_style(machine, &read, expands)?;
+            open_file(machine)?.terms_read += usize::from(is_counted);
             if directive.is_some() {
                 super::lambdas::separate_variables(
                     machine,
@@ -333,34 +253,9 @@ fn take_term(
                 );
             }
             if directive.is_some() || expands || read.term.is_cons() {
-                let heap = &mut machine.heap;
-                let names: Vec<Cell> = read
-                    .variables
-                    .iter()
-                    .map(|(name, variable)| {
-                        heap.compound(Atom::UNIFY, &[(*name).into(), *variable])
-                    })
-                    .collect();
-                let names = heap.list(&names);
-                Some(heap.compound(atom!("term"), &[read.term, names]))
+                Some(term_with_names(&mut machine.heap, &read))
             } else {
-                let positions = Positions::new(&machine.heap, read.term, &read.spans);
-                let term = Provenance {
-                    source,
-                    owner,
-                    span: read.span,
-                    names: &read.variables,
-                    positions,
-                    grammar: false,
-                };
-                match storing::store(machine, dialect::source_module(machine), read.term, term) {
-                    Ok(predicate) => is_expansion_hook(machine.database[predicate].name)
-                        .then(|| atom!("more").into()),
-                    Err(error) => {
-                        let ball = machine.error_term(&error);
-                        Some(machine.heap.compound(atom!("raised"), &[ball]))
-                    }
-                }
+                store_plain_clause(machine, &read, source, owner)
             }
         }
     };
@@ -368,6 +263,62 @@ fn take_term(
         open_file(machine)?.current = (read.span, Rc::new(read.spans));
     }
     Ok(work)
+}
+
+/// The warnings about a clause wait while an expansion may still replace it.
+fn check_style(machine: &mut Machine, read: &Read, expands: bool) -> Result<(), Error> {
+    warn(machine, style::singletons(machine, read))?;
+    let var_prefix = dialect::read_options(machine, dialect::source_module(machine)).var_prefix;
+    let clause_warnings = style::clause_warnings(machine, read, var_prefix);
+    if expands {
+        open_file(machine)?.clause_warnings = clause_warnings;
+        Ok(())
+    } else {
+        warn(machine, clause_warnings)
+    }
+}
+
+/// `term(Term, Names)`.
+fn term_with_names(heap: &mut Heap, read: &Read) -> Cell {
+    let names: Vec<Cell> = read
+        .variables
+        .iter()
+        .map(|(name, variable)| heap.compound(Atom::UNIFY, &[(*name).into(), *variable]))
+        .collect();
+    let names = heap.list(&names);
+    heap.compound(atom!("term"), &[read.term, names])
+}
+
+/// Gives `raised(Ball)` for an error, and `more` after an expansion hook, which ends the batch as
+/// it changes how the rest is read.
+fn store_plain_clause(
+    machine: &mut Machine,
+    read: &Read,
+    source: &Rc<SourceText>,
+    owner: Atom,
+) -> Option<Cell> {
+    let provenance = Provenance {
+        source,
+        owner,
+        span: read.span,
+        names: &read.variables,
+        positions: Positions::new(&machine.heap, read.term, &read.spans),
+        grammar: false,
+    };
+    match storing::store(
+        machine,
+        dialect::source_module(machine),
+        read.term,
+        provenance,
+    ) {
+        Ok(predicate) => {
+            is_expansion_hook(machine.database[predicate].name).then(|| atom!("more").into())
+        }
+        Err(error) => {
+            let ball = machine.error_term(&error);
+            Some(machine.heap.compound(atom!("raised"), &[ball]))
+        }
+    }
 }
 
 fn may_precede_header(goal: Cell) -> bool {
@@ -381,43 +332,6 @@ fn warn(
     warnings
         .into_iter()
         .try_for_each(|(span, message)| complain(machine, DiagnosticKind::Warning, span, message))
-}
-
-/// Tells whether the directive's goal decides what comes next.
-fn follow_condition(machine: &mut Machine, keyword: &str, span: Span) -> Result<bool, Error> {
-    let file = open_file(machine)?;
-    let skipping = file.is_skipping();
-    match (keyword, file.conditions.last_mut()) {
-        ("if", _) => file.conditions.push((
-            if skipping {
-                Condition::Done
-            } else {
-                Condition::Waiting
-            },
-            span,
-        )),
-        ("endif", Some(_)) => _ = file.conditions.pop(),
-        ("else", Some((condition @ Condition::Waiting, _))) => *condition = Condition::Taking,
-        ("elif", Some((Condition::Waiting, _))) => {}
-        (_, Some((condition, _))) => *condition = Condition::Done,
-        (_, None) => {
-            return complain(
-                machine,
-                DiagnosticKind::Error,
-                span,
-                format!("`:- {keyword}` without `:- if`"),
-            )
-            .map(|()| false);
-        }
-    }
-    Ok(keyword != "endif" && matches!(file.conditions.last(), Some((Condition::Waiting, _))))
-}
-
-fn condition_holds(machine: &mut Machine, _: &[Cell]) -> Solved {
-    if let Some((condition, _)) = open_file(machine)?.conditions.last_mut() {
-        *condition = Condition::Taking;
-    }
-    Ok(true)
 }
 
 /// `'$store_clause'(+Clause, +Original, +Names)` stores what the term that was read has been
@@ -466,7 +380,7 @@ fn declare_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
             .with_message(format!("already loaded from {file}")));
     }
     machine.database.module_mut(name).file = Some(owner);
-    if let Some(file) = machine.state_mut::<Loader>().files.get_mut(&owner) {
+    if let Some(file) = machine.state_mut::<Sources>().files.get_mut(&owner) {
         file.module = Some(name);
     }
     let file = open_file(machine)?;
@@ -479,8 +393,8 @@ fn declare_module(machine: &mut Machine, terms: &[Cell]) -> Solved {
 /// is none.
 fn load_place(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let Some(file) = machine
-        .state::<Loader>()
-        .and_then(|loader| loader.open.last())
+        .state::<Sources>()
+        .and_then(|sources| sources.open.last())
     else {
         return Ok(false);
     };

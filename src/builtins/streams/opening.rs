@@ -1,12 +1,19 @@
 //! Opening and closing streams, and choosing the current ones.
 
-use super::properties::{choice, encoding_argument, set_binary};
+use std::path::PathBuf;
+
+use super::paths;
+use super::properties::set_binary;
 use super::stream::OutputFile;
-use super::{Device, STANDARD_INPUT, STANDARD_OUTPUT, Stream, StreamEncoding};
-use super::{flush, handle, input, lookup, output, put, table};
+use super::{
+    Device, STANDARD_INPUT, STANDARD_OUTPUT, Stream, flush, handle, input, lookup, output, put,
+    table,
+};
 use crate::atom;
-use crate::builtins::host::{self, HostRequest, WriteAt};
-use crate::builtins::{arguments, files, flags, text};
+use crate::builtins::arguments::choice;
+use crate::builtins::host::{self, HostError, HostRequest, WriteAt};
+use crate::builtins::text::encodings::{StreamEncoding, encoding_argument};
+use crate::builtins::{arguments, flags, text};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::syntax::Encoding;
 use crate::term::{Atom, Cell};
@@ -77,6 +84,22 @@ fn open(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     if !arguments[2].is_variable() {
         return Err(Error::uninstantiation(arguments[2]).with_message("stream-argument"));
     }
+    let (settings, alias) = settings_from_options(machine, mode, options)?;
+    let Some(stream) = open_file(machine, arguments[0], settings)? else {
+        return Ok(false);
+    };
+    if let Some(alias) = alias {
+        table(machine).set_alias(alias, stream);
+    }
+    machine.unify(arguments[2], alias.map_or(handle(stream), Cell::atom))
+}
+
+/// The stream that `open/4` is asked for, still without a device, and its alias.
+fn settings_from_options(
+    machine: &mut Machine,
+    mode: &'static str,
+    options: Vec<(Atom, Cell)>,
+) -> Result<(Stream, Option<Atom>), Error> {
     let mut settings = Stream {
         mode,
         ..Stream::new(Device::Null)
@@ -125,13 +148,7 @@ fn open(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     settings.byte_order_mark =
         byte_order_mark.unwrap_or(mode == "read" && !settings.binary && encoding.is_none());
     settings.encoding = encoding.unwrap_or(settings.encoding);
-    let Some(stream) = open_file(machine, arguments[0], settings)? else {
-        return Ok(false);
-    };
-    if let Some(alias) = alias {
-        table(machine).set_alias(alias, stream);
-    }
-    machine.unify(arguments[2], alias.map_or(handle(stream), Cell::atom))
+    Ok((settings, alias))
 }
 
 /// In `settings`, `byte_order_mark` asks to look for one, or to write one. `None` stands in for a
@@ -144,8 +161,8 @@ fn open_file(
     if file.is_functor(atom!("pipe"), 1) {
         return Err(Error::unsupported("pipes to other processes"));
     }
-    let name = files::name(&machine.heap, file)?;
-    let path = files::absolute(machine, &name);
+    let name = paths::name(&machine.heap, file)?;
+    let path = paths::absolute(machine, &name);
     settings.path = Some(path.as_path().into());
     super::refuse_half_written(machine, &path)?;
     // What such a stream holds would otherwise be written at the very end, over what this one
@@ -164,32 +181,13 @@ fn open_file(
             .map(|bytes| Stream::reading(bytes).device),
         ("/dev/stdout" | "/dev/tty", _) => Ok(Device::Standard(host::Channel::Output)),
         ("/dev/stderr", _) => Ok(Device::Standard(host::Channel::Error)),
-        (_, mode) => {
-            let at = if mode == "write" {
-                WriteAt::Truncating(0)
-            } else {
-                WriteAt::End
-            };
-            let created = host::request(
-                machine,
-                HostRequest::WriteFile(path.clone(), at, Vec::new()),
-            )
-            .done();
-            created.map(|()| {
-                Device::File(OutputFile {
-                    path,
-                    offset: (mode != "append").then_some(0),
-                    pending: vec![],
-                    is_superseded: false,
-                })
-            })
-        }
+        (_, mode) => create_file(machine, path, mode).map(Device::File),
     };
     settings.file_name = Some(Atom::new(&name));
     settings.device = match device {
         Ok(device) => device,
         Err(_) if !flags::is_true(machine, atom!("fileerrors")) => return Ok(None),
-        Err(error) => return Err(files::file_error(error, "open", "source_sink", file)),
+        Err(error) => return Err(paths::file_error(error, "open", "source_sink", file)),
     };
     let writes_mark = !settings.is_input()
         && settings.byte_order_mark
@@ -202,6 +200,26 @@ fn open_file(
         put(machine, stream, "\u{feff}")?;
     }
     Ok(Some(stream))
+}
+
+/// Has the host make the file, or empty it for the mode `write`.
+fn create_file(machine: &mut Machine, path: PathBuf, mode: &str) -> Result<OutputFile, HostError> {
+    let at = if mode == "write" {
+        WriteAt::Truncating(0)
+    } else {
+        WriteAt::End
+    };
+    host::request(
+        machine,
+        HostRequest::WriteFile(path.clone(), at, Vec::new()),
+    )
+    .done()?;
+    Ok(OutputFile {
+        path,
+        offset: (mode != "append").then_some(0),
+        pending: vec![],
+        is_superseded: false,
+    })
 }
 
 fn open_string(machine: &mut Machine, arguments: &[Cell]) -> Solved {
@@ -359,7 +377,7 @@ fn switch(machine: &mut Machine, name: Cell, direction: Direction, mode: &'stati
         *direction.slots(machine).0 = super::directed(machine, name, is_input)?;
         return Ok(true);
     }
-    let file_name = Some(Atom::new(&files::name(&machine.heap, name)?));
+    let file_name = Some(Atom::new(&paths::name(&machine.heap, name)?));
     let streams = table(machine);
     let is_it = |stream: &Stream| {
         stream.is_edinburgh && stream.file_name == file_name && stream.is_input() == is_input

@@ -1,12 +1,15 @@
 //! Tabling: the primitives under `library/system/tabling.pl`, which does the scheduling, and what
 //! the debugger shows.
 //!
+//! [`tries`] offers programs the same variant keys that the tables use.
+//!
 //! A plain answer is `ret(Value...)` for the goal's variables in their rank. A moded one is
 //! `Key-Values`.
 
 pub(super) mod image;
 pub(super) mod incremental;
 mod tables;
+pub mod tries;
 pub mod view;
 
 use crate::atom;

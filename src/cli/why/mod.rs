@@ -1,0 +1,130 @@
+//! `byrdwatch why`: runs a goal under the debugger and prints the explanation that `w` would show.
+//!
+//! Standard output holds the explanation alone. What the program prints there is shown only as a
+//! prompt.
+//!
+//! The debugger runs on a thread of its own, since a built-in or a read may never return. It keeps
+//! sending this one provisional conclusions, of which the last is printed when time runs out.
+
+mod host;
+mod printing;
+mod runner;
+
+use std::io::IsTerminal;
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, RecvTimeoutError};
+
+use super::{WhyArgs, error, print, spawn};
+use crate::engines::native::NativeEngine;
+use crate::machine::Beacon;
+use crate::protocol::{Explanation, Finding};
+use host::QuietHost;
+use runner::{Conclusion, Runner, Update};
+
+/// How long the debugger is waited for when its time is up.
+const GRACE_PERIOD: Duration = Duration::from_secs(3);
+/// A longer timeout is as good as none, and might not fit the clock.
+const LONGEST_TIMEOUT: u64 = 1 << 30;
+
+pub fn why(arguments: WhyArgs) -> ExitCode {
+    let interrupt = Arc::new(AtomicBool::new(false));
+    // The first Ctrl-C asks what the goal is doing. If the machine does not notice it, the second
+    // ends the process.
+    let _ = crate::unix::catch_first_interrupt(&interrupt);
+    let (beacon, is_reading, seconds) = (
+        Arc::<Beacon>::default(),
+        Arc::<AtomicBool>::default(),
+        arguments.timeout,
+    );
+    let shared = (beacon.clone(), is_reading.clone());
+    let updates = spawn(move |updates| {
+        let host = QuietHost::new(shared.1);
+        let mut engine = NativeEngine::new(Box::new(host), interrupt.clone());
+        engine.debugger.set_argv(&arguments.program.argv);
+        engine.debugger.set_beacon(shared.0);
+        let timeout = Duration::from_secs(seconds.min(LONGEST_TIMEOUT));
+        let conclusion = Runner {
+            engine: Box::new(engine),
+            interrupt,
+            timeout,
+            updates,
+        }
+        .explain(&arguments);
+        (conclusion.unwrap_or_else(Conclusion::Refusal), None)
+    });
+    let conclusion = match updates {
+        Ok(updates) => last_conclusion(&updates, &is_reading),
+        Err(failure) => return error(failure),
+    };
+    let (explanation, has_timed_out) = match conclusion {
+        Conclusion::Refusal(reason) => return error(reason),
+        Conclusion::Running => (
+            explain_unpaused(&beacon, is_reading.load(Ordering::Relaxed)),
+            true,
+        ),
+        Conclusion::Explained {
+            explanation,
+            has_timed_out,
+        } => (explanation, has_timed_out),
+    };
+    let mut lines = printing::lines(
+        &explanation,
+        std::io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none(),
+    );
+    lines.extend(
+        has_timed_out.then(|| format!("Stopped after {seconds} s; --timeout lets it run longer.")),
+    );
+    print((lines.join("\n") + "\n").as_bytes())
+}
+
+fn last_conclusion(updates: &Receiver<Update>, is_reading: &AtomicBool) -> Conclusion {
+    let mut update = updates.recv().map_err(RecvTimeoutError::from);
+    while let Ok((conclusion, time)) = update {
+        let Some(time) = time else { return conclusion };
+        update = match updates.recv_timeout(time) {
+            Err(RecvTimeoutError::Timeout) if !is_reading.load(Ordering::Relaxed) => {
+                updates.recv_timeout(GRACE_PERIOD)
+            }
+            next => next,
+        };
+        if matches!(update, Err(RecvTimeoutError::Timeout)) {
+            return conclusion;
+        }
+    }
+    // The thread has panicked, which printed the details.
+    Conclusion::Refusal("no explanation was found, because of a bug in byrdwatch".into())
+}
+
+/// For a goal that could not be paused.
+fn explain_unpaused(beacon: &Beacon, is_reading: bool) -> Explanation {
+    let title = match is_reading {
+        true => "It has not ended: it waits for input, and standard input is still open.",
+        false => "It has not ended, and could not be paused. This explanation was cut short.",
+    };
+    let findings = beacon.sighting().map(|goal| {
+        let place = goal
+            .place
+            .and_then(|(file, line)| Some((Path::new(file.text()).file_name()?.display(), line)));
+        let place = place
+            .map(|(file, line)| format!("{file}:{line}: "))
+            .unwrap_or_default();
+        let state = if is_reading {
+            "is waiting"
+        } else {
+            "is running"
+        };
+        Finding {
+            headline: format!("{place}{}/{} {state}", goal.name, goal.arity),
+            ..Finding::default()
+        }
+    });
+    Explanation {
+        title: title.into(),
+        findings: findings.into_iter().collect(),
+    }
+}
