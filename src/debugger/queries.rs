@@ -172,7 +172,7 @@ impl Debugger {
         let (event, was_loading) = (replayer.event(), self.queries.newest.is_none());
         let is_cut_short =
             replayer.has_query() && !matches!(event, Event::Answer { .. } | Event::Ended(_));
-        self.open_files.restore_finished(replayer, &mut self.outbox);
+        let has_dead_stream = self.open_files.restore_finished(replayer, &mut self.outbox);
         // A cleanup handler that reads would hold up whatever comes next.
         replayer.refuse_input(true);
         replayer.run.driver.finish(false);
@@ -180,6 +180,8 @@ impl Debugger {
         if is_cut_short {
             open_files::tell_of_unfinished_files(replayer, &mut self.outbox);
             streams::flush_all(replayer.machine_mut());
+        }
+        if is_cut_short || has_dead_stream {
             streams::table(replayer.machine_mut()).end_redirection();
         }
         // Half a term, or the end of a line that `read/1` has left, is nothing for the next query

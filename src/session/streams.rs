@@ -89,7 +89,9 @@ impl Streams {
 
     /// Names the request that the events from now on answer, and gives the one before.
     pub fn set_cause(&self, cause: RequestId) -> RequestId {
-        std::mem::replace(&mut self.0.borrow_mut().cause, cause)
+        let mut link = self.0.borrow_mut();
+        link.send_batch();
+        std::mem::replace(&mut link.cause, cause)
     }
 
     /// The next request, if one has come.

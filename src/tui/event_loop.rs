@@ -103,7 +103,7 @@ fn serve(screen: &mut Screen, guard: &TerminalGuard, job: &Job) -> io::Result<Op
                 }
                 read_on.send(()).map_err(io::Error::other)?;
             },
-            recv(screen.session.replies()) -> event => screen.receive(event.map_err(io::Error::other)?),
+            recv(screen.session.replies()) -> reply => screen.receive(reply.map_err(io::Error::other)?),
             recv(patience) -> _ => screen.app.worker.is_slow = true,
         }
     }

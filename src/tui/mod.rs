@@ -99,20 +99,20 @@ impl<B: Backend> Tui<B> {
         self.app.send(Request::Reload);
     }
 
-    /// Handles an event from the worker, and those that are queued behind it.
+    /// Handles a reply from the worker, and those that are queued behind it.
     fn receive(&mut self, first: Reply) {
         let queued = self.session.replies().len();
-        for event in std::iter::once(first).chain(self.session.replies().try_iter().take(queued)) {
-            self.app.receive(event);
+        for reply in std::iter::once(first).chain(self.session.replies().try_iter().take(queued)) {
+            self.app.receive(reply);
         }
     }
 
-    /// Waits for the worker's next event and handles it. False if none has come by then.
+    /// Waits for the worker's next reply and handles it. False if none has come by then.
     pub fn receive_by(&mut self, deadline: Instant) -> bool {
         self.session
             .replies()
             .recv_deadline(deadline)
-            .map(|event| self.receive(event))
+            .map(|reply| self.receive(reply))
             .is_ok()
     }
 

@@ -213,3 +213,24 @@ fn a_looping_directive_shows_its_progress_and_a_later_save_has_the_last_word() {
         .store(true, std::sync::atomic::Ordering::Relaxed);
     assert_eq!(rig.save("p(2).\n").notice(), "Reloaded p.pl");
 }
+
+#[test]
+fn a_repeat_of_an_older_text_does_not_hide_that_the_newest_was_refused() {
+    let mut rig = Rig::unloaded(":- ensure_loaded(other).\np :- q, q.\n");
+    let other = rig.path.with_file_name("other.pl");
+    std::fs::write(&other, "q.\n").unwrap();
+    rig.settle()
+        .send(Command::Query("p".into()))
+        .repeat(3, Command::Creep);
+    std::fs::write(&other, "q :- true.\n").unwrap();
+    rig.engine.reload(&other);
+    rig.settle().send(Command::GoTo(1));
+    std::fs::write(&other, "q :- (.\n").unwrap();
+    rig.engine.reload(&other);
+    rig.save(":- ensure_loaded(other).\np :- q.\n");
+    assert!(
+        rig.notice().contains("The last good program stays"),
+        "{}",
+        rig.notice()
+    );
+}

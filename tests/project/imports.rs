@@ -1,4 +1,5 @@
-//! Which module of `src/` names which, with re-exports followed to where an item is defined.
+//! Which module of `src/` names which, with re-exports by name followed to where an item is
+//! defined. A glob counts as naming its module.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -64,8 +65,22 @@ impl Visit<'_> for Written {
         syn::visit::visit_path(self, path);
     }
 
-    /// Inline modules hold unit tests, which may use anything.
-    fn visit_item_mod(&mut self, _: &syn::ItemMod) {}
+    /// Unit tests may use anything.
+    fn visit_item_mod(&mut self, item: &syn::ItemMod) {
+        if item.ident != "tests" {
+            syn::visit::visit_item_mod(self, item);
+        }
+    }
+
+    /// A macro's arguments are only tokens, so whatever in them looks like a path counts as one.
+    fn visit_macro(&mut self, call: &syn::Macro) {
+        self.visit_path(&call.path);
+        let text = call.tokens.to_string().replace(" :: ", "::");
+        let words = text.split(|sign: char| !sign.is_alphanumeric() && !"_:".contains(sign));
+        let paths = words.filter(|word| word.contains("::"));
+        self.paths
+            .extend(paths.map(|path| path.split("::").map(String::from).collect()));
+    }
 
     fn visit_visibility(&mut self, _: &syn::Visibility) {}
 }
@@ -93,6 +108,8 @@ impl Crate {
             match name.as_str() {
                 "crate" => here.clear(),
                 "self" => {}
+                // It is exported at the root.
+                "atom" if here.is_empty() => return Some(vec!["term".into(), "atom".into()]),
                 "super" => _ = here.pop(),
                 _ if self.0.contains_key(&child(&here, name)) => here.push(name.clone()),
                 _ => match self

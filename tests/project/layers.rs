@@ -106,7 +106,7 @@ fn code_lines(text: &str) -> impl Iterator<Item = &str> {
 fn every_folder_is_a_layer() {
     for (path, _) in files("src", "rs")
         .iter()
-        .filter(|(path, _)| path.components().count() > 2)
+        .filter(|(path, _)| !path.ends_with("src/lib.rs") && !path.ends_with("src/main.rs"))
     {
         assert!(
             LAYERS
@@ -175,6 +175,11 @@ fn the_debuggers_folders_know_only_those_before_them() {
             && named.iter().any(|path| rank(path) == Some(0)))
     );
     for (module, named) in &imports {
+        let is_in_folder = module.len() > 2;
+        assert!(
+            !is_in_folder || rank(module) != Some(usize::MAX),
+            "{module:?} is in no listed folder"
+        );
         let later = named
             .iter()
             .find(|path| rank(module).is_some() && rank(path) > rank(module));

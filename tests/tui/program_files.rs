@@ -431,3 +431,17 @@ fn quitting_names_no_file_that_has_been_finished_since_the_last_pause() {
         .finish();
     assert!(!pty.screen().contents().contains("not finished"));
 }
+
+#[test]
+fn output_comes_back_after_a_file_has_got_its_finished_text_back() {
+    let save = "save :- tell('db.txt'), write(one), write(two), told.\n";
+    let project = Project::new(save);
+    let mut driver = project.debug_here("save");
+    driver
+        .keys("l < space*5")
+        .expect("Call: write(two)")
+        .keys("f l :")
+        .enter("?- format(\"~a~a\", [se, en])");
+    driver.keys("l 6").expect("seen");
+    assert_eq!(project.read("db.txt"), "onetwo");
+}

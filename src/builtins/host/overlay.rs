@@ -286,7 +286,8 @@ impl<Real: Host> OverlayHost<Real> {
             };
         }
         if self.inspect(&to).is_ok() {
-            self.remove(&to, facts.is_directory)?;
+            let is_link = self.target_of(&from) != from;
+            self.remove(&to, facts.is_directory && !is_link)?;
         }
         let mut pending = vec![(from.clone(), to.clone())];
         while let Some((old, new)) = pending.pop() {

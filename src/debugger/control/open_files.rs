@@ -178,8 +178,9 @@ impl OpenFiles {
     }
 
     /// For a run at its newest event that is about to be closed. A file that a new future has half
-    /// written gets back the text that the dropped events had finished.
-    pub fn restore_finished(&mut self, replayer: &mut Replayer, outbox: &mut Outbox) {
+    /// written gets back the text that the dropped events had finished. True if there was one: its
+    /// stream then drops what is written to it.
+    pub fn restore_finished(&mut self, replayer: &mut Replayer, outbox: &mut Outbox) -> bool {
         self.note(replayer);
         let streams: Vec<u32> = self
             .finished
@@ -187,15 +188,16 @@ impl OpenFiles {
             .map(|finished| finished.stream)
             .collect();
         // Nothing more is written to one that something else has changed either.
-        streams.into_iter().for_each(|stream| {
-            streams::table(replayer.machine_mut())[stream] = Stream::new(Device::Null)
-        });
+        for stream in &streams {
+            streams::table(replayer.machine_mut())[*stream] = Stream::new(Device::Null);
+        }
         for path in self.write_finished_files(replayer) {
             outbox.log(
                 replayer.number(),
                 &format!("{} has its finished text back", short_name(&path)),
             );
         }
+        !streams.is_empty()
     }
 
     fn write_finished_files(&mut self, replayer: &Replayer) -> Vec<PathBuf> {

@@ -2,7 +2,8 @@
 
 use super::Inspector;
 use crate::debugger::runtime::event::Event;
-use crate::machine::{Choice, ClauseList, Cursor, Port, Restored, Untried};
+use crate::machine::{Choice, ChoiceKind, ClauseList, Cursor, Port, Restored, Untried};
+use crate::protocol::Place;
 
 /// How many bindings are taken back for a choicepoint while events are gone through one by one.
 pub const UNDONE_IN_PASSING: usize = 1 << 15;
@@ -69,5 +70,22 @@ impl Inspector<'_> {
             });
         }
         restored.end(&mut self.machine.heap);
+    }
+    /// For a choicepoint that walks no shown clauses: its branches, or else the goal that left it.
+    pub fn untried_goals(&mut self, choice: &Choice) -> Vec<Place> {
+        let frame = choice.frame as usize;
+        match (
+            choice.kind,
+            self.machine
+                .clause_of(frame)
+                .filter(|clause| self.shows(clause)),
+        ) {
+            (ChoiceKind::Branch { pc }, Some(clause)) => clause
+                .branches_at(pc)
+                .iter()
+                .filter_map(|site| self.place_in(frame, site))
+                .collect(),
+            _ => Vec::from_iter(self.choice_place(choice)),
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! What the current event is about: its frame, its goal and its place in the source.
+//! What the current event is about: its frame, its goal, the variable that it has emptied, and its
+//! place in the source.
 
 use super::Inspector;
 use crate::builtins::clpfd;
@@ -125,7 +126,8 @@ impl Inspector<'_> {
         }
     }
 
-    /// The likeliest among the variables that the user can see. The solver's own are not.
+    /// At a constraint that has failed: the variable whose domain it has most likely emptied, among
+    /// those that the user can see.
     pub fn emptied_variable(&mut self) -> Option<Cell> {
         let suspects =
             Some(clpfd::emptied_variables(self.machine)).filter(|suspects| !suspects.is_empty())?;

@@ -206,7 +206,7 @@ impl Inspector<'_> {
     }
 
     /// What the cut or commit of this event removes, at a cost that suits a replay of many events.
-    pub fn pruned_in_passing(&mut self) -> Pruned {
+    pub(super) fn pruned_in_passing(&mut self) -> Pruned {
         self.pruned(UNDONE_IN_PASSING, None)
     }
 

@@ -176,23 +176,3 @@ fn in_sight(inspector: &mut Inspector, predicate: PredicateId, cursor: &Cursor) 
     };
     list.positions().filter(is_near).collect()
 }
-
-impl Inspector<'_> {
-    /// For a choicepoint that walks no shown clauses: its branches, or else the goal that left it.
-    pub fn untried_goals(&mut self, choice: &Choice) -> Vec<Place> {
-        let frame = choice.frame as usize;
-        match (
-            choice.kind,
-            self.machine
-                .clause_of(frame)
-                .filter(|clause| self.shows(clause)),
-        ) {
-            (ChoiceKind::Branch { pc }, Some(clause)) => clause
-                .branches_at(pc)
-                .iter()
-                .filter_map(|site| self.place_in(frame, site))
-                .collect(),
-            _ => Vec::from_iter(self.choice_place(choice)),
-        }
-    }
-}

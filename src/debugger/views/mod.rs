@@ -1,7 +1,7 @@
 //! Builds the panes of a [`View`]. Each pane costs what the viewport shows of it.
 //!
-//! Invariant: the [`ViewCache`] only saves work. What a pane shows depends on the event, and not on
-//! the way there.
+//! Invariant: what a pane shows depends on the event and on the user's choices, and not on the way
+//! there. So all of the [`ViewCache`] but the chosen subterm only saves work.
 
 mod bindings;
 mod choices;

@@ -33,7 +33,7 @@ impl Remainder {
 
 impl Inspector<'_> {
     /// At a Next port: what is about to be tried.
-    pub fn next_alternative(&self) -> String {
+    pub(super) fn next_alternative(&self) -> String {
         self.machine
             .choices()
             .last()

@@ -14,7 +14,7 @@ const NAME_WIDTH: usize = 40;
 impl Inspector<'_> {
     /// What a tabled call is about to do, or why a constraint has just failed. Empty at any other
     /// event.
-    pub fn solver_note(&mut self) -> String {
+    pub(super) fn solver_note(&mut self) -> String {
         match self.event {
             Event::Port(Port::Call) => {
                 match tables::call_status(self.machine, self.machine.current_frame()) {

@@ -119,7 +119,7 @@ impl App {
             });
         }
         if handled >= self.worker.restored_at {
-            self.take_breakpoints();
+            self.keep_choices();
         }
         if self.view.files != before.files {
             self.take_files(&before);
@@ -152,7 +152,7 @@ impl App {
     }
 
     /// Keeps the settings and the breakpoints of the view, for the next engine and the next start.
-    fn take_breakpoints(&mut self) {
+    fn keep_choices(&mut self) {
         self.settings = self.view.settings.clone();
         let own = self
             .view

@@ -10,7 +10,7 @@ use crate::tui::text::{Pen, width};
 use ratatui::style::Style;
 
 /// `2/3 :14` for the second of three clauses, at line 14.
-fn in_brief(clause: &str, place: Option<&Place>) -> String {
+fn with_line(clause: &str, place: Option<&Place>) -> String {
     let line = place
         .filter(|place| place.source.path().is_some())
         .map(|place| format!(" :{}", place.line()));
@@ -150,7 +150,7 @@ impl RowPainter<'_> {
                 format!("{word}{clause}"),
                 self.location(row.place.as_ref()),
             ],
-            vec![notes.clone(), in_brief(&clause, row.place.as_ref())],
+            vec![notes.clone(), with_line(&clause, row.place.as_ref())],
             vec![notes],
         ];
         self.with_facts(&row.goal, Style::new(), &facts, theme.muted);
@@ -192,12 +192,12 @@ impl RowPainter<'_> {
         let middling = match row.has_several_clauses {
             true => [vec![next.clone(), fate.clone()], vec![next.clone(), needed]],
             false => [
-                vec![in_brief(&row.next_in_brief, place), fate.clone()],
-                vec![in_brief(&row.next_in_brief, place), short_fate.clone()],
+                vec![with_line(&row.next_in_brief, place), fate.clone()],
+                vec![with_line(&row.next_in_brief, place), short_fate.clone()],
             ],
         };
         let brief = [
-            vec![in_brief(&row.next_in_brief, None), short_fate.clone()],
+            vec![with_line(&row.next_in_brief, None), short_fate.clone()],
             vec![short_fate],
         ];
         let facts = [

@@ -15,7 +15,7 @@ use crate::syntax::quoted_atom;
 use crate::term::Atom;
 
 /// Stands for the query where a watch names a predicate.
-pub const QUERY: &str = "query";
+const QUERY: &str = "query";
 
 /// What to tell the user of a change, or the reason for a refusal.
 type Confirmed = Result<String, String>;

@@ -1,7 +1,9 @@
-//! The breakpoints that are set from outside the program: on goals, on predicates and on variables.
+//! The user's list of breakpoints: on goals, on predicates and on variables, and the rows of those
+//! that live in the machine.
 //!
-//! They only watch. A break instruction has no event number and a flagged predicate gets no extra
-//! box while history is recorded, so setting one changes nothing that a replay would notice.
+//! All but those of `specs` only watch. A break instruction has no event number and a flagged
+//! predicate gets no extra box while history is recorded, so setting one changes nothing that a
+//! replay would notice.
 
 mod editing;
 mod hits;

@@ -142,7 +142,7 @@ fn text_on_disk(replayer: &Replayer, path: &Path) -> Option<String> {
         .map(|bytes| decode(&bytes).text)
 }
 
-pub fn diagnostic(replayer: &mut Replayer, found: &loader::Diagnostic) -> Diagnostic {
+pub(super) fn diagnostic(replayer: &mut Replayer, found: &loader::Diagnostic) -> Diagnostic {
     let severity = if found.is_error() {
         Severity::Error
     } else {

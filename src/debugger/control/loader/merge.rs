@@ -75,10 +75,10 @@ impl Loader {
         let path = &reload.path;
         if reload.repeated.is_none() {
             self.files.refused.remove(path);
+            self.news().set_failure(path, None);
         }
         self.files.missing.retain(|missing| missing != path);
         let news = self.news();
-        news.set_failure(path, None);
         news.reloaded.retain(|other| other != path);
         news.reloaded
             .extend((!reload.is_first).then(|| path.clone()));

@@ -88,7 +88,7 @@ impl Loader {
         self.is_loading() || self.tasks.iter().any(|task| matches!(task, Task::Load(_)))
     }
 
-    pub fn has_reload_task(&self) -> bool {
+    fn has_reload_task(&self) -> bool {
         self.tasks
             .iter()
             .any(|task| matches!(task, Task::Reload(_)))

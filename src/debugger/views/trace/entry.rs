@@ -146,7 +146,7 @@ impl Inspector<'_> {
     }
 
     /// The goal that the event is about, or the subterm of it that `selector` leads to.
-    pub fn port_goal(&mut self, selector: &[usize], width: usize) -> String {
+    pub(super) fn port_goal(&mut self, selector: &[usize], width: usize) -> String {
         let frame = self.event_frame();
         let goal = self.port_term();
         let heap = &self.machine.heap;
@@ -158,7 +158,7 @@ impl Inspector<'_> {
 }
 
 /// `will prune 2 choicepoints`.
-pub fn pruning_note(verb: &str, count: usize) -> String {
+fn pruning_note(verb: &str, count: usize) -> String {
     match count {
         0 => format!("{verb} nothing"),
         1 => format!("{verb} 1 choicepoint"),

@@ -142,8 +142,8 @@ impl Views<'_> {
         backwards: bool,
     ) -> Result<Option<EventNumber>, Cancelled> {
         let (mut found, mut end, mut length) = (None, from, BATCH);
-        let mut search = |debugger: &mut Views, range, visit| {
-            debugger.matches(range, text, |inspector, _, _, _| {
+        let mut search = |views: &mut Views, range, visit| {
+            views.matches(range, text, |inspector, _, _, _| {
                 found = Some(inspector.number);
                 visit
             })?;
