@@ -3,8 +3,6 @@
 //! An error may hold heap cells, so it must be raised, or made a term, before the machine runs
 //! again.
 
-use super::Machine;
-use crate::atom;
 use crate::term::{Atom, Cell, Stored};
 
 /// Boxed, so that a `Result` stays two words.
@@ -128,43 +126,5 @@ impl Error {
             *message = Some(text.into());
         }
         self
-    }
-}
-
-impl Machine {
-    /// The term that `catch/3` sees for an error raised by the running predicate.
-    pub fn error_term(&mut self, error: &Error) -> Cell {
-        match error.kind() {
-            ErrorKind::Ball(ball) | ErrorKind::Rethrown(ball) => *ball,
-            ErrorKind::Stored(ball) => self.heap.restore(ball),
-            ErrorKind::Halt(status) => self
-                .heap
-                .compound(atom!("halt"), &[Cell::small(i64::from(*status))]),
-            ErrorKind::Interrupted | ErrorKind::AwaitsInput => atom!("interrupted").into(),
-            ErrorKind::Formal {
-                name,
-                arguments,
-                predicate,
-                message,
-            } => {
-                let running = self.definition_of(self.frame);
-                let (module, (culprit, arity)) = match predicate {
-                    Some(predicate) => (Atom::SYSTEM, *predicate),
-                    None => (running.module, (running.name, running.arity)),
-                };
-                let place = if culprit.text().starts_with('$') {
-                    self.heap.variable()
-                } else {
-                    let indicator = self.heap.indicator(culprit, arity);
-                    self.heap.qualified(module, indicator)
-                };
-                let message = message
-                    .as_deref()
-                    .map_or_else(|| self.heap.variable(), word);
-                let context = self.heap.compound(atom!("context"), &[place, message]);
-                let formal = self.heap.callable(*name, arguments);
-                self.heap.compound(Atom::ERROR, &[formal, context])
-            }
-        }
     }
 }

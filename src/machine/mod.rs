@@ -13,39 +13,19 @@
 //! - User goals never run on the Rust stack, apart from [`Machine::solve_once`], whose nesting is
 //!   bounded.
 
-mod aside;
-mod beacon;
 mod builtin;
-mod calls;
-mod clause;
-mod collector;
+mod code;
 pub mod compiler;
-mod continuation;
-mod control;
+mod counters;
 mod database;
 mod error;
-mod extensions;
-mod guard;
-mod head;
-mod hindsight;
-mod in_place;
-mod inspect;
-mod instruction;
-mod interpreter;
-mod leaping;
-mod metacall;
-mod passing;
-mod patch;
-mod ports;
-mod query;
-mod quiet;
-mod selection;
-mod shedding;
-mod shortcuts;
-mod stacks;
-mod steering;
-mod template;
-mod untried;
+mod exec;
+mod inspection;
+mod limits;
+mod memory;
+mod port;
+mod step;
+mod tracing;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -54,26 +34,30 @@ use std::sync::atomic::AtomicBool;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-pub use beacon::Beacon;
 pub use builtin::{Builtin, BuiltinTable, Solved};
-pub use calls::{DepthLimit, Limits, is_module_sensitive};
-pub use clause::{Clause, Origin, Privacy, Site, SiteKind, Variable};
+pub use code::{
+    Clause, NO_PC, Operand, Origin, PredicateId, Privacy, Site, SiteKind, Variable, is_control,
+    small_integer_value,
+};
+pub use counters::Counters;
 pub use database::{
-    ClauseList, Cursor, Database, Definition, Module, Place, Predicate, PredicateId, Properties,
+    ClauseList, Cursor, Database, Definition, Module, Place, Predicate, Properties,
+    is_module_sensitive,
 };
 pub use error::{Error, ErrorKind};
-pub use hindsight::{Operand, Rewound};
-pub use inspect::{Activation, Alternative};
-pub use metacall::is_control;
-pub use patch::Patch;
-pub use ports::{Counters, Filter, Port, Reveal};
-pub use query::Stop;
-pub use shortcuts::small_integer_value;
-pub use stacks::{ByrdBox, Choice, ChoiceKind, Frame, NO_PC};
-pub use untried::{Restored, Untried};
+pub use inspection::{Alternative, Beacon, Restored, Rewound, Untried};
+pub use limits::{DepthLimit, Limits};
+pub use memory::{Activation, ByrdBox, Choice, ChoiceKind, Frame, Patch};
+pub use port::Port;
+pub use step::Stop;
+pub use tracing::{Filter, Reveal};
 
 use crate::term::{Atom, Cell, Heap, Stored};
-use interpreter::Step;
+use code::Breaks;
+use exec::{BuiltinCall, Housekeeping, Query};
+use memory::Extensions;
+use step::{Admission, Step};
+use tracing::Quiet;
 
 /// Loads the library that defines `name/arity`, if there is one, and gives the predicate.
 pub type Autoloader = fn(&mut Machine, Atom, usize) -> Result<Option<PredicateId>, Error>;
@@ -108,8 +92,8 @@ pub struct Machine {
     /// The inference count at which the next call leaves the fast path.
     next_chore: u64,
     filter: Filter,
-    quiet: quiet::Quiet,
-    housekeeping: calls::Housekeeping,
+    quiet: Quiet,
+    housekeeping: Housekeeping,
     reveal: Reveal,
     /// Whether a box was built in this query. From then on every binding is trailed, so that any
     /// box can be retried.
@@ -126,17 +110,17 @@ pub struct Machine {
     /// Where `run` goes on.
     step: Step,
     /// How the call is to go on, when `step` is [`Step::Admit`] or [`Step::Dispatch`].
-    admission: calls::Admission,
+    admission: Admission,
     stop: Option<Stop>,
     exception: Option<Rc<Stored>>,
     /// Exited boxes that still await their Redo port, the outermost last.
     redo_path: Vec<u32>,
-    queries: Vec<query::Query>,
-    builtin: builtin::BuiltinCall,
-    extensions: extensions::Extensions,
+    queries: Vec<Query>,
+    builtin: BuiltinCall,
+    extensions: Extensions,
     /// The clause of every frame that has none of its own.
     stub: Rc<Clause>,
-    breaks: Rc<clause::Breaks>,
+    breaks: Rc<Breaks>,
 }
 
 impl Default for Machine {
@@ -168,21 +152,21 @@ impl Default for Machine {
             frame_floor: 1,
             cleanup_height: 0,
             next_chore: 0,
-            quiet: quiet::Quiet::default(),
-            housekeeping: calls::Housekeeping::default(),
+            quiet: Quiet::default(),
+            housekeeping: Housekeeping::default(),
             reveal: Reveal::Nothing,
             has_boxes: false,
             has_shifted: false,
             after_shed: 0..0,
             is_rehearsing: false,
             step: Step::Finished,
-            admission: calls::Admission::default(),
+            admission: Admission::default(),
             stop: None,
             exception: None,
             redo_path: Vec::new(),
             queries: Vec::new(),
-            builtin: builtin::BuiltinCall::default(),
-            extensions: extensions::Extensions::default(),
+            builtin: BuiltinCall::default(),
+            extensions: Extensions::default(),
             stub,
             breaks: Rc::default(),
         }

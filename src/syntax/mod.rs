@@ -1,4 +1,4 @@
-//! Prolog text in SWI-Prolog 9's syntax: decoding, lexer, parser, operators and writer.
+//! Prolog text in SWI-Prolog 9's syntax: `reading` and `writing`, and what both need.
 //!
 //! Invariants:
 //! - This layer knows terms and nothing of the machine.
@@ -8,32 +8,25 @@
 
 pub mod characters;
 mod decode;
-mod diagnose;
 mod error;
-mod lexer;
-mod number;
-mod one_line;
 mod operators;
-mod parser;
-mod positions;
 mod quote;
-mod read;
+mod reading;
 mod source;
 mod span;
-mod write_options;
-mod writer;
+mod writing;
 
 pub use decode::{Decoded, Encoding, LineEnd, decode};
-pub use diagnose::looks_like_perl;
 pub use error::{SyntaxError, SyntaxErrorKind};
-pub use lexer::{clause_end, comments};
-pub use number::{format_float, format_number, format_number_start, parse_number};
-pub use one_line::on_one_line;
 pub use operators::{Fixity, Operator, OperatorKind, OperatorLookup, Operators};
-pub use positions::subterm_positions;
 pub use quote::{Escapes, atom_needs_quotes, quote, quoted_atom};
-pub use read::{QuoteStyle, Read, ReadOptions, VariableName, read_first, read_term, read_whole};
+pub use reading::{
+    QuoteStyle, Read, ReadOptions, VariableName, clause_end, comments, looks_like_perl,
+    on_one_line, parse_number, read_first, read_term, read_whole, subterm_positions,
+};
 pub use source::SourceText;
 pub use span::{Span, SpanNode, SpanTree};
-pub use write_options::{AttributeStyle, ListStyle, Spacing, TextFor, WriteOptions};
-pub use writer::{ELLIPSIS, Written, numbered_variable_name, write_marked, write_term};
+pub use writing::{
+    AttributeStyle, ELLIPSIS, ListStyle, Spacing, TextFor, WriteOptions, Written, format_float,
+    format_number, format_number_start, numbered_variable_name, write_marked, write_term,
+};

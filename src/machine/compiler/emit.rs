@@ -1,15 +1,13 @@
 //! Writes a body's instructions, with the shortcuts in front of the goals that have one.
 
-use std::cmp::Ordering::{self, Equal, Greater, Less};
-
 use super::flatten::{Body, Item};
+use super::shortcuts::{shortcut, test};
 use super::templates::Layout;
-use crate::machine::instruction::{BACKTRACK, Instruction, Last, Test, UNPLANNED, WHOLE_CLAUSE};
-use crate::machine::passing::Passing;
-use crate::machine::shortcuts::{EXPRESSION_DEPTH, has_shortcut};
-use crate::machine::template::variables;
-use crate::machine::{Database, Site, SiteKind};
-use crate::term::{Atom, Cell, Heap, Tag};
+use crate::machine::code::{
+    BACKTRACK, Instruction, Last, Passing, Site, SiteKind, Test, UNPLANNED, WHOLE_CLAUSE,
+};
+use crate::machine::database::Database;
+use crate::term::{Cell, Heap};
 
 #[derive(Default)]
 pub struct Code {
@@ -271,15 +269,6 @@ fn inspects_frame(heap: &Heap, item: &Item) -> bool {
 /// Set in a jump target that is already an address and not a label.
 const ADDRESS: u32 = 1 << 31;
 
-fn test(test: Test, arguments: u32) -> Instruction {
-    Instruction::Test {
-        test,
-        arguments,
-        on_true: 0,
-        on_false: BACKTRACK,
-    }
-}
-
 fn aim_test(shortcut: Instruction, on_true: u32, on_false: u32) -> Instruction {
     match shortcut {
         Instruction::Test {
@@ -323,97 +312,6 @@ fn prepare(heap: &Heap, layout: &mut Layout, index: usize, item: Item) -> Prepar
         _ => {}
     }
     prepared
-}
-
-/// The shortcut for the goal whose arguments were laid out last. All these predicates are reserved.
-fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Option<Instruction> {
-    let (templates, arguments) = (layout.templates(), offset as u32);
-    let operands = &templates[offset..offset + arity];
-    let is_plain = |template: &Cell| template.tag() == Tag::Variable || !template.is_reference();
-    let compare = |outcomes: &[Ordering]| {
-        let accepted = outcomes
-            .iter()
-            .map(|outcome| Test::accepting(*outcome))
-            .sum();
-        operands
-            .iter()
-            .all(|side| is_expression(templates, *side, 0))
-            .then_some(test(Test::Compare { accepted }, arguments))
-    };
-    let inspect = |kind| {
-        operands
-            .iter()
-            .all(is_plain)
-            .then_some(test(kind, arguments))
-    };
-    match (name, operands) {
-        (Atom::TRUE, []) => inspect(Test::True),
-        (Atom::FAIL | Atom::FALSE, []) => inspect(Test::False),
-        (Atom::LESS, [_, _]) => compare(&[Less]),
-        (Atom::GREATER, [_, _]) => compare(&[Greater]),
-        (Atom::LESS_OR_EQUAL, [_, _]) => compare(&[Less, Equal]),
-        (Atom::GREATER_OR_EQUAL, [_, _]) => compare(&[Greater, Equal]),
-        (Atom::EQUAL, [_, _]) => compare(&[Equal]),
-        (Atom::NOT_EQUAL, [_, _]) => compare(&[Less, Greater]),
-        (Atom::IDENTICAL, [_, _]) => inspect(Test::Identical),
-        (Atom::NOT_IDENTICAL, [_, _]) => inspect(Test::NotIdentical),
-        (Atom::VAR, [_]) => inspect(Test::Var),
-        (Atom::NONVAR, [_]) => inspect(Test::Nonvar),
-        (Atom::ATOM, [_]) => inspect(Test::Atom),
-        (Atom::ATOMIC, [_]) => inspect(Test::Atomic),
-        (Atom::INTEGER, [_]) => inspect(Test::Integer),
-        (Atom::NUMBER, [_]) => inspect(Test::Number),
-        (Atom::COMPOUND, [_]) => inspect(Test::Compound),
-        (Atom::NOT_UNIFIABLE, [_, _]) => {
-            // Skipping the call must not skip making a variable that is used later.
-            let makes_variable = variables(&templates[offset..])
-                .any(|cell| cell.is_attributed() && !layout.is_scratch(cell));
-            (!makes_variable).then_some(test(Test::NotUnifiable, arguments))
-        }
-        (Atom::IS, [result, expression]) => {
-            let reads_result =
-                result.is_attributed() && mentions(&templates[offset + 1..], *result);
-            (is_expression(templates, *expression, 0) && !reads_result)
-                .then_some(Instruction::Evaluate { arguments })
-        }
-        (Atom::ARG, [position, term, _]) if is_plain(position) && is_plain(term) => {
-            Some(Instruction::Argument { arguments })
-        }
-        (Atom::UNIFY, [left, right]) => {
-            let (variable, other) = if left.is_variable() {
-                (offset, offset + 1)
-            } else {
-                (offset + 1, offset)
-            };
-            let (cell, rest) = (templates[variable], &templates[offset + 2..]);
-            let is_recursive = cell.is_attributed()
-                && (mentions(rest, cell) || mentions(&[templates[other]], cell));
-            ((left.is_variable() || right.is_variable()) && !is_recursive).then_some(
-                Instruction::Unify {
-                    variable: variable as u32,
-                    other: other as u32,
-                },
-            )
-        }
-        _ => None,
-    }
-}
-
-fn mentions(templates: &[Cell], variable: Cell) -> bool {
-    variables(templates)
-        .any(|other| other.tag() == Tag::Variable && other.index() == variable.index())
-}
-
-fn is_expression(templates: &[Cell], template: Cell, depth: usize) -> bool {
-    if !template.is_compound() {
-        return matches!(template.tag(), Tag::Variable | Tag::Integer) || template.is_float();
-    }
-    let arguments = &templates[template.index()..][..template.narrow_arity()];
-    depth < EXPRESSION_DEPTH
-        && has_shortcut(template.name(), arguments.len())
-        && arguments
-            .iter()
-            .all(|argument| is_expression(templates, *argument, depth + 1))
 }
 
 /// The arguments that the body's opening unifications give a value.

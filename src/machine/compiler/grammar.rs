@@ -4,6 +4,7 @@
 use super::positions::{Position, Positions};
 use crate::atom;
 use crate::machine::Error;
+use crate::syntax::SpanTree;
 use crate::term::{Atom, Cell, Heap};
 
 /// A part of a rule's body that has yet to be translated into the heap cell at `target`.
@@ -100,7 +101,7 @@ pub fn translate_body(
     before: Cell,
     after: Cell,
 ) -> Result<Cell, Error> {
-    let (tree, holder) = (crate::syntax::SpanTree::default(), heap.variable());
+    let (tree, holder) = (SpanTree::default(), heap.variable());
     let mut positions = Positions::new(heap, body, &tree);
     let part = Part {
         term: heap.deref(body),

@@ -8,6 +8,7 @@ mod emit;
 mod flatten;
 pub mod grammar;
 mod positions;
+mod shortcuts;
 mod templates;
 
 use std::cell::{Cell as Mutable, OnceCell, RefCell};
@@ -15,7 +16,8 @@ use std::rc::Rc;
 
 pub use positions::Positions;
 
-use super::{Clause, Error, Machine, Origin, PredicateId, is_control};
+use crate::machine::code::{Clause, Origin, PredicateId, is_control};
+use crate::machine::{Error, Machine};
 use crate::syntax::{SourceText, Span};
 use crate::term::{Atom, Cell, Heap};
 use flatten::Body;

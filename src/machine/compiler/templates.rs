@@ -9,7 +9,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::ClauseTerm;
 use super::flatten::{Body, Item};
-use crate::machine::{Error, NO_PC, Variable};
+use crate::machine::Error;
+use crate::machine::code::{NO_PC, Variable};
 use crate::term::{Atom, Cell, Heap, Tag};
 
 /// Places count the head as 0 and the body's items from 1.

@@ -5,12 +5,11 @@
 //! whatever any key would.
 
 use std::collections::VecDeque;
-
 use std::rc::Rc;
 
-use super::Cursor;
+use super::cursor::Cursor;
 use super::key_table::KeyTable;
-use crate::machine::Clause;
+use crate::machine::code::Clause;
 use crate::term::{Cell, Heap};
 
 /// It also bounds the recursion here.

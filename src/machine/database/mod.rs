@@ -9,8 +9,10 @@
 //! it started in.
 
 mod clause_list;
+mod cursor;
 mod index;
 mod key_table;
+mod modules;
 mod predicate;
 mod rows;
 
@@ -20,25 +22,15 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-pub use clause_list::{ClauseList, Cursor, Place};
-pub(super) use clause_list::{Found, Start};
-pub use predicate::{Definition, Predicate, PredicateId, Properties};
+pub use clause_list::{ClauseList, Found, Place, Start};
+pub use cursor::Cursor;
+pub use modules::Module;
+pub use predicate::{Definition, Predicate, Properties, is_module_sensitive};
 
-use super::{Builtin, Choice, ChoiceKind, Clause, Error, Machine, Privacy};
 use crate::atom;
+use crate::machine::Builtin;
+use crate::machine::code::{Clause, PredicateId, Privacy};
 use crate::term::{Atom, Cell, HandleKind};
-
-#[derive(Clone, Debug)]
-pub struct Module {
-    pub privacy: Privacy,
-    /// Where names that it does not define or import are looked up.
-    pub bases: Vec<Atom>,
-    pub exports: Vec<(Atom, usize)>,
-    /// The file that declared it.
-    pub file: Option<Atom>,
-    /// The `unknown` flag is `fail`.
-    pub unknown_fails: bool,
-}
 
 /// All entries of a name and arity, each with its module.
 type Entries = Vec<(Atom, PredicateId)>;
@@ -58,7 +50,7 @@ pub struct Database {
     marks_version: u64,
     generation: u64,
     /// Roughly what the living clauses take.
-    clause_bytes: usize,
+    pub(in crate::machine) clause_bytes: usize,
 }
 
 impl Default for Database {
@@ -105,7 +97,7 @@ impl Database {
         self.generation
     }
 
-    pub(super) fn next_generation(&mut self) -> u64 {
+    pub(in crate::machine) fn next_generation(&mut self) -> u64 {
         self.generation += 1;
         self.generation
     }
@@ -173,7 +165,7 @@ impl Database {
         self.marks_version += 1;
     }
 
-    pub(super) fn marks_version(&self) -> u64 {
+    pub(in crate::machine) fn marks_version(&self) -> u64 {
         self.marks_version
     }
 
@@ -218,7 +210,7 @@ impl Database {
         Some(self[id].target())
     }
 
-    pub(super) fn link_to(&mut self, id: PredicateId, definition: PredicateId) -> bool {
+    pub(in crate::machine) fn link_to(&mut self, id: PredicateId, definition: PredicateId) -> bool {
         let defined = self[definition].is_defined();
         if defined {
             self[id].link(definition);
@@ -267,49 +259,8 @@ impl Database {
         self.next_generation();
     }
 
-    pub fn module(&self, name: Atom) -> Option<&Module> {
-        self.modules.get(&name)
-    }
-
-    /// Oldest first.
-    pub fn modules(&self) -> impl Iterator<Item = (Atom, &Module)> {
-        self.modules.iter().map(|(name, module)| (*name, module))
-    }
-
-    /// A module for changing, made if need be. After changing its bases, call
-    /// [`Database::unlink_all`].
-    pub fn module_mut(&mut self, name: Atom) -> &mut Module {
-        self.generation += 1;
-        Rc::make_mut(&mut self.modules)
-            .entry(name)
-            .or_insert_with(|| Module {
-                privacy: Privacy::User,
-                bases: vec![Atom::USER],
-                exports: Vec::new(),
-                file: None,
-                unknown_fails: false,
-            })
-    }
-
     pub fn unlink_all(&mut self) {
         self.ids().for_each(|id| self[id].link(id));
-    }
-
-    /// Makes a module one of the system's or of the library. Those do not see the user's
-    /// definitions.
-    pub fn declare_module(&mut self, name: Atom, privacy: Privacy) -> &mut Module {
-        self.predicates
-            .iter_mut()
-            .filter(|entry| entry.module == name)
-            .for_each(|entry| entry.privacy = privacy);
-        let module = self.module_mut(name);
-        (module.privacy, module.bases) = (privacy, vec![Atom::SYSTEM]);
-        module
-    }
-
-    pub fn privacy_of(&self, module: Atom) -> Privacy {
-        self.module(module)
-            .map_or(Privacy::User, |module| module.privacy)
     }
 
     /// A clause's handle. The clause is kept from then on, erased or not.
@@ -348,7 +299,7 @@ impl Database {
     }
 
     /// Roughly what a copy takes, with the clause lists that have changed since an earlier one.
-    pub(super) fn unshared_bytes(&self, earlier: &Database) -> usize {
+    pub(in crate::machine) fn unshared_bytes(&self, earlier: &Database) -> usize {
         /// An entry, its share of the indexes, and the clause itself if it is later erased.
         const PER_CLAUSE: usize = 256;
         let changed = |(id, entry): (usize, &Predicate)| {
@@ -373,91 +324,11 @@ impl Database {
                 .sum::<usize>()
     }
 
-    pub(super) fn skeleton(&self, key: &Shape) -> Option<&Rc<Clause>> {
+    pub(in crate::machine) fn skeleton(&self, key: &Shape) -> Option<&Rc<Clause>> {
         self.skeletons.get(key)
     }
 
-    pub(super) fn add_skeleton(&mut self, key: Shape, clause: Rc<Clause>) {
+    pub(in crate::machine) fn add_skeleton(&mut self, key: Shape, clause: Rc<Clause>) {
         Rc::make_mut(&mut self.skeletons).insert(key, clause);
-    }
-}
-
-/// The cursors of the choicepoints that walk a predicate's clauses.
-fn cursors(choices: &mut [Choice], predicate: PredicateId) -> impl Iterator<Item = &mut Cursor> {
-    choices
-        .iter_mut()
-        .filter_map(move |choice| match &mut choice.kind {
-            ChoiceKind::Clauses(cursor) | ChoiceKind::Scan(cursor)
-                if cursor.predicate == predicate =>
-            {
-                Some(cursor)
-            }
-            _ => None,
-        })
-}
-
-impl Machine {
-    /// An error once the clauses take as much as the stacks may, and at least 1 GB. A loop that
-    /// asserts ends here.
-    pub fn check_program_space(&self) -> Result<(), Error> {
-        let limit = self.limits.stack_bytes.max(1 << 30);
-        if self.database.clause_bytes > limit {
-            return Err(Error::resource("program_space")
-                .with_message(format!("clauses take over {} MB", limit >> 20)));
-        }
-        Ok(())
-    }
-
-    /// Adds a clause to its predicate. Clauses must be added in the order in which they were
-    /// compiled.
-    pub fn add_clause(&mut self, clause: Rc<Clause>, place: Place) {
-        let predicate = clause.predicate;
-        self.database.clause_bytes += clause.size_in_bytes();
-        self.database.define_by_clauses(predicate);
-        let Some(clauses) = self.database[predicate].clause_list_mut() else {
-            return;
-        };
-        if place == Place::First && !clauses.has_room_in_front() {
-            clauses.rebuild(
-                self.choices.len(),
-                cursors(&mut self.choices, predicate).collect(),
-            );
-        }
-        clauses.add(clause, place);
-    }
-
-    /// Puts a clause in the place of another of its predicate, even for the calls that are running.
-    pub fn replace_clause(&mut self, old: &Clause, mut new: Clause) {
-        new.id = old.id;
-        if let Some(clauses) = self.database[old.predicate].clause_list_mut() {
-            clauses.replace(Rc::new(new));
-        }
-    }
-
-    /// Removes a clause. False if it was gone already.
-    pub fn erase_clause(&mut self, clause: &Clause) -> bool {
-        /// Up to this many choicepoints it pays to ask whether any of them could still reach the
-        /// clause.
-        const FEW_CHOICES: usize = 128;
-        let generation = self.database.next_generation();
-        let Some(clauses) = self.database[clause.predicate].clause_list_mut() else {
-            return false;
-        };
-        let Some(position) = clauses.position_of(clause) else {
-            return false;
-        };
-        let choice_count = self.choices.len();
-        let unreachable = choice_count <= FEW_CHOICES
-            && cursors(&mut self.choices, clause.predicate)
-                .all(|cursor| cursor.position > position);
-        clauses.erase(position, generation, unreachable);
-        if clauses.is_mostly_dead(choice_count) {
-            clauses.rebuild(0, cursors(&mut self.choices, clause.predicate).collect());
-        }
-        self.database.clause_bytes = self
-            .database
-            .clause_bytes
-            .saturating_sub(clause.size_in_bytes());
-        true
     }
 }

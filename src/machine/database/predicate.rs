@@ -2,27 +2,10 @@
 
 use std::rc::Rc;
 
-use super::ClauseList;
-use crate::machine::calls::is_module_sensitive;
-use crate::machine::{Builtin, Clause, Privacy};
+use super::clause_list::ClauseList;
+use crate::machine::Builtin;
+use crate::machine::code::{Clause, PredicateId, Privacy};
 use crate::term::{Atom, Cell};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub struct PredicateId(u32);
-
-impl PredicateId {
-    /// `'$query'(Goal, Kept)`, the predicate of a query's bottom frame.
-    pub const QUERY: PredicateId = PredicateId(0);
-
-    pub(super) fn new(index: usize) -> PredicateId {
-        PredicateId(index as u32)
-    }
-
-    #[inline(always)]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 #[derive(Clone)]
 pub enum Definition {
@@ -160,7 +143,7 @@ impl Predicate {
         }
     }
 
-    pub(super) fn clause_list_mut(&mut self) -> Option<&mut ClauseList> {
+    pub(in crate::machine) fn clause_list_mut(&mut self) -> Option<&mut ClauseList> {
         if let Definition::Clauses(clauses) = &mut self.definition {
             Some(Rc::make_mut(clauses))
         } else {
@@ -233,4 +216,14 @@ impl Predicate {
         wrappers.splice(replaced, clause.map(|clause| (name, clause)));
         self.sum_up();
     }
+}
+
+/// Whether a `meta_predicate` specifier makes its argument carry the caller's module.
+#[inline]
+pub fn is_module_sensitive(specifier: Cell) -> bool {
+    specifier.as_small().is_some()
+        || matches!(
+            specifier.as_atom(),
+            Some(Atom::COLON | Atom::CARET | Atom::DOUBLE_SLASH)
+        )
 }

@@ -5,8 +5,7 @@
 //!
 //! Invariant: a position has a row only while its clause is alive.
 
-use crate::machine::template::{build, match_ground, variables};
-use crate::machine::{Clause, Privacy};
+use crate::machine::code::{Clause, Privacy, build, match_ground, variables};
 use crate::term::{Cell, Heap, Tag};
 
 /// A fact with more cells is not worth a second copy.

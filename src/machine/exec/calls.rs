@@ -1,0 +1,241 @@
+//! The slow way into a predicate: chores, limits, linking, meta-arguments and wrappers.
+//!
+//! One comparison on the fast path, against `next_chore`, stands for every reason to come here.
+//! Chores are due at inference counts that depend on the run alone, so a replay does them at the
+//! same places.
+
+use crate::atom;
+use crate::machine::code::{NO_PC, PredicateId, Privacy};
+use crate::machine::database::{Predicate, is_module_sensitive};
+use crate::machine::step::{Admission, Step};
+use crate::machine::{Error, Machine};
+use crate::term::{Atom, Cell};
+
+impl Machine {
+    /// Calls a predicate whose arguments lie at the top of the slots.
+    pub(in crate::machine) fn call(
+        &mut self,
+        predicate: PredicateId,
+        arity: u32,
+        return_pc: u32,
+        last: bool,
+    ) -> Step {
+        self.counters.inferences += 1;
+        let (called, target) = (&self.database[predicate], self.database.target(predicate));
+        if !is_plain::<true>(target) || self.counters.inferences >= self.next_chore {
+            return self.call_slowly(predicate, return_pc, last, Admission::ALL_WRAPPERS);
+        }
+        let is_watched = self.reveal.shows(self.frames[self.frame].clause.privacy);
+        let is_shown = self.reveal.boxes(is_watched, called, target);
+        self.push_frame(
+            predicate,
+            arity,
+            return_pc,
+            last && !is_watched && !is_shown,
+        );
+        if !is_shown || self.enter_box(self.ends_box()) {
+            Step::Enter
+        } else {
+            Step::Yield
+        }
+    }
+
+    #[inline(never)]
+    pub(in crate::machine) fn call_slowly(
+        &mut self,
+        predicate: PredicateId,
+        return_pc: u32,
+        last: bool,
+        wrappers: u8,
+    ) -> Step {
+        if self.is_rehearsing {
+            return Step::Yield;
+        }
+        let (called, target) = (&self.database[predicate], self.database.target(predicate));
+        // A hook that a library tries, and that the program has not defined, is none of the user's
+        // concern.
+        let is_idle_hook = || {
+            target.clause_count() == 0
+                && self
+                    .clause_of(self.frame)
+                    .is_some_and(|clause| clause.privacy != Privacy::User)
+        };
+        let never_boxed =
+            target.properties.never_boxed || target.properties.multifile && is_idle_hook();
+        let shares_box =
+            || wrappers != Admission::ALL_WRAPPERS && self.is_in_wrapper_box(self.frame, predicate);
+        let privacy = match never_boxed || shares_box() {
+            true => Admission::NEVER,
+            false => self.frames[self.frame]
+                .clause
+                .privacy
+                .min(called.privacy)
+                .min(target.privacy) as u8,
+        };
+        let is_unlinked = !target.is_defined();
+        let is_only_spied =
+            self.filter.spypoints && !self.reveal.shows_level(privacy) && !target.is_flagged();
+        let (arity, is_singled_out) = (called.arity as u32, self.is_singled_out(target));
+        let is_refused = is_singled_out && is_only_spied && self.guards_refuse_call(predicate);
+        let goes_straight_in =
+            is_refused && !is_unlinked && self.database.target(predicate).wrappers().is_empty();
+        let privacy = if is_refused {
+            Admission::NEVER
+        } else {
+            privacy
+        };
+        // The caller stays if it may be shown, be the parent of a call that is, or be named in an
+        // existence error.
+        let keeps_caller = is_unlinked && self.frames[self.frame].clause.privacy == Privacy::User
+            || self.reveal.shows_level(privacy)
+            || self.reveal.shows(self.frames[self.frame].clause.privacy)
+            || is_singled_out && !is_refused;
+        self.push_frame(predicate, arity, return_pc, last && !keeps_caller);
+        if goes_straight_in && self.counters.inferences < self.next_chore {
+            return Step::Enter;
+        }
+        self.frames[self.frame].set_clause(&self.stub);
+        self.pc = NO_PC;
+        self.admit(Admission { privacy, wrappers })
+    }
+
+    #[inline]
+    pub(in crate::machine) fn admit(&mut self, admission: Admission) -> Step {
+        if let Some(limit) = &mut self.limits.depth {
+            let level = self.frames[self.frame].level;
+            limit.deepest = limit.deepest.max(level);
+            if level > limit.level {
+                return Step::Backtrack;
+            }
+        }
+        self.admission = admission;
+        self.poll(Step::Admit)
+            .unwrap_or_else(|| self.announce(admission))
+    }
+
+    #[inline]
+    pub(in crate::machine) fn dispatch(&mut self, wrappers: u8) -> Step {
+        let called = self.frames[self.frame].predicate;
+        if !self.database.target(called).needs_attention() {
+            return Step::Enter;
+        }
+        if !self.database.target(called).is_defined() {
+            match self.link(called) {
+                Ok(true) => {}
+                Ok(false) => return self.call_unknown(called),
+                Err(error) => return self.throw(&error),
+            }
+        }
+        let (module, target) = (self.database[called].module, self.database.target(called));
+        let base = self.frames[self.frame].base as usize;
+        let specifiers = if target.clause_list().is_some() {
+            target.meta_arguments()
+        } else {
+            &[]
+        };
+        for (position, specifier) in specifiers.iter().enumerate() {
+            let argument = self.heap.deref(self.slots[base + position]);
+            if is_module_sensitive(*specifier) && !argument.is_functor(Atom::COLON, 2) {
+                self.slots[base + position] = self.heap.qualified(module, argument);
+            } else if is_module_sensitive(*specifier)
+                && self.heap.arg(argument, 1).is_functor(Atom::COLON, 2)
+            {
+                let (innermost, plain) = self.heap.strip_module(argument, module);
+                let is_qualified = plain.is_functor(Atom::COLON, 2);
+                self.slots[base + position] = if is_qualified {
+                    plain
+                } else {
+                    self.heap.qualified(innermost, plain)
+                };
+            }
+        }
+        match target
+            .wrappers()
+            .iter()
+            .take(usize::from(wrappers))
+            .next_back()
+        {
+            Some((_, wrapper)) => self.enter_clause(&wrapper.clone()),
+            None => Step::Enter,
+        }
+    }
+
+    /// Finds what a name stands for in its module, loading a library if need be. False if nothing
+    /// does.
+    pub fn link(&mut self, called: PredicateId) -> Result<bool, Error> {
+        if self.database.resolve(called).is_some() {
+            return Ok(true);
+        }
+        let (name, arity) = (self.database[called].name, self.database[called].arity);
+        let found = self
+            .autoloader
+            .map_or(Ok(None), |autoload| autoload(self, name, arity))?;
+        Ok(found.is_some_and(|found| self.database.link_to(called, found)))
+    }
+
+    fn call_unknown(&mut self, called: PredicateId) -> Step {
+        if self
+            .database
+            .module(self.database[called].module)
+            .is_some_and(|module| module.unknown_fails)
+        {
+            return Step::Backtrack;
+        }
+        if self.database[called].arity > Predicate::MAX_ARITY {
+            return self.throw(&Error::representation("max_procedure_arity"));
+        }
+        let indicator = self.indicator_of(called);
+        let formal = self.heap.compound(
+            atom!("existence_error"),
+            &[atom!("procedure").into(), indicator],
+        );
+        let caller = self.named_caller().unwrap_or_else(|| self.heap.variable());
+        let message = self.heap.variable();
+        let context = self.heap.compound(atom!("context"), &[caller, message]);
+        let ball = self.heap.compound(Atom::ERROR, &[formal, context]);
+        self.throw(&Error::ball(ball))
+    }
+
+    /// The indicator of the running frame's caller, passing over `call/N` and the system's
+    /// plumbing.
+    fn named_caller(&mut self) -> Option<Cell> {
+        let callers = self
+            .ancestors()
+            .skip(1)
+            .take_while(|caller| caller.frame > self.query_frame());
+        let &Predicate {
+            module,
+            name,
+            arity,
+            ..
+        } = callers
+            .map(|caller| self.definition_of(caller.frame))
+            .find(|caller| !caller.properties.never_boxed)?;
+        let indicator = self.heap.indicator(name, arity);
+        Some(if module == Atom::USER {
+            indicator
+        } else {
+            self.heap.qualified(module, indicator)
+        })
+    }
+
+    #[cold]
+    pub(in crate::machine) fn raise_no_matching_rule(&mut self) -> Step {
+        self.frames[self.frame].set_clause(&self.stub);
+        let goal = self.goal_of(self.frame);
+        let module = self.definition_of(self.frame).module;
+        let goal = if module == Atom::USER {
+            goal
+        } else {
+            self.heap.qualified(module, goal)
+        };
+        self.throw(&Error::existence("matching_rule", goal))
+    }
+}
+
+/// Whether a call of this definition can do without [`Machine::call_slowly`], while no chore is
+/// due.
+#[inline(always)]
+pub fn is_plain<const BOXES: bool>(target: &Predicate) -> bool {
+    !(target.needs_attention() || BOXES && target.properties.multifile)
+}

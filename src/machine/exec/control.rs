@@ -1,0 +1,219 @@
+//! Cuts and cleanup handlers, and the instructions that the fast path leaves out.
+//!
+//! `setup_call_cleanup/3` is the frame of a built-in with a choicepoint of its own kind at its
+//! barrier. The handler runs when that choicepoint goes, however it goes.
+
+use super::builtin_call::Sequel;
+use crate::atom;
+use crate::machine::code::{Instruction, Last, NO_PC, WHOLE_CLAUSE, build, stub};
+use crate::machine::memory::{ChoiceKind, reserve_slots};
+use crate::machine::step::Step;
+use crate::machine::tracing::Reveal;
+use crate::machine::{Machine, Port, Solved, Stop};
+use crate::term::{Atom, Cell};
+
+impl Machine {
+    /// Runs the instruction at `pc`, or the one that a break instruction there stands for.
+    #[inline(never)]
+    pub(in crate::machine) fn execute_slowly(&mut self, instruction: Instruction) -> Step {
+        match instruction {
+            Instruction::Call {
+                predicate,
+                arguments,
+                arity,
+                last,
+                ..
+            } => {
+                let (frame, top) = (&self.frames[self.frame], self.slot_top());
+                reserve_slots(&mut self.slots, top + arity as usize);
+                for position in 0..arity as usize {
+                    let (templates, slots) = (
+                        &frame.clause.templates,
+                        &mut self.slots[frame.base as usize..],
+                    );
+                    self.slots[top + position] = build(
+                        &mut self.heap,
+                        slots,
+                        templates,
+                        templates[arguments as usize + position],
+                    );
+                }
+                let last = last == Last::Yes && !frame.clause.breaks_at_exit();
+                self.call(predicate, arity, self.pc + 1, last)
+            }
+            Instruction::Exit if self.is_boxed(self.frame) => self.exit_box(),
+            Instruction::Exit => Step::Return,
+            Instruction::Neck if self.narrates(self.frame) => self.report_then_advance(Port::Unify),
+            Instruction::Pruned if self.narrates(self.frame) => {
+                self.report_then_advance(Port::Pruned)
+            }
+            Instruction::Cut { .. } | Instruction::Commit { .. } => {
+                self.announce_pruning(instruction)
+            }
+            Instruction::SoftCommit { mark } => {
+                let height = self.marked_height(mark);
+                if height + 1 == self.choices.len() {
+                    self.truncate_choices(height);
+                } else if let Some(choice) = self.choices.get_mut(height) {
+                    choice.kind = ChoiceKind::Spent;
+                }
+                self.advance()
+            }
+            Instruction::Fail => Step::Backtrack,
+            Instruction::Break if self.filter.breaks => {
+                self.pause(Stop::Port(Port::Break), Step::PassBreak)
+            }
+            Instruction::Break => Step::PassBreak,
+            Instruction::ExitCatch | Instruction::ExitCleanup => self.exit_guarded_goal(),
+            Instruction::Answer => self.answer(),
+            Instruction::Restart => self.restart(),
+            _ => self.advance(),
+        }
+    }
+
+    fn advance(&mut self) -> Step {
+        self.pc += 1;
+        Step::Execute
+    }
+
+    fn report_then_advance(&mut self, port: Port) -> Step {
+        self.pc += 1;
+        self.report(port, Step::Execute)
+    }
+
+    #[inline(always)]
+    pub(in crate::machine) fn marked_height(&self, mark: u32) -> usize {
+        self.slots[(self.frames[self.frame].base + mark) as usize]
+            .as_small()
+            .unwrap_or(0) as usize
+    }
+
+    /// The height to which a cut or commit takes the choice stack.
+    fn pruned_height(&self, instruction: Instruction) -> usize {
+        let height = match instruction {
+            // A cut in a condition spares the alternative.
+            Instruction::Cut { mark } if mark != WHOLE_CLAUSE => self.marked_height(mark) + 1,
+            Instruction::Commit { mark } => self.marked_height(mark),
+            _ => self.frames[self.frame].barrier as usize,
+        };
+        height.min(self.choices.len())
+    }
+
+    fn announce_pruning(&mut self, instruction: Instruction) -> Step {
+        let keep = self.pruned_height(instruction);
+        let (is_cut, pruned) = (
+            matches!(instruction, Instruction::Cut { .. }),
+            self.choices.len() - keep,
+        );
+        let port = match (is_cut, self.narrates(self.frame)) {
+            (true, true) => Port::Cut { keep: keep as u32 },
+            (false, true) if pruned > 1 => Port::Commit { keep: keep as u32 },
+            // The cut inside `once/1` and its like, when the user called it.
+            (_, false)
+                if pruned > usize::from(!is_cut)
+                    && self.is_boxed(self.frame)
+                    && self.reveal != Reveal::Nothing =>
+            {
+                Port::Commit { keep: keep as u32 }
+            }
+            _ => return self.prune(),
+        };
+        self.report(port, Step::Prune)
+    }
+
+    pub(in crate::machine) fn prune(&mut self) -> Step {
+        let height = self.pruned_height(self.frames[self.frame].clause.original(self.pc));
+        self.pc += 1;
+        self.cut_then(height, self.pc)
+    }
+
+    /// Cuts, runs the cleanup handlers that this releases, and goes on at `pc`.
+    pub(in crate::machine) fn cut_then(&mut self, height: usize, pc: u32) -> Step {
+        self.pc = pc;
+        match self.cut_to(height) {
+            Some(handlers) => self.call_system(atom!("$run_cleanups"), &[handlers], pc),
+            None => Step::Execute,
+        }
+    }
+
+    /// Ends a built-in by removing the choicepoints above this index, as far as they are its
+    /// query's.
+    pub fn cut_above(&mut self, choice: usize) -> Solved {
+        let lowest = self.frames[self.query_frame()].barrier as usize;
+        let step = self.cut_then((choice.max(lowest) + 1).min(self.choices.len()), stub::EXIT);
+        self.builtin.sequel = Sequel::Step(step);
+        Ok(true)
+    }
+
+    /// Cuts, and gives the list of cleanup handlers that must now run, if any.
+    pub(in crate::machine) fn cut_to(&mut self, height: usize) -> Option<Cell> {
+        let mut handlers = Vec::new();
+        while self.cleanup_height > height {
+            handlers.push(self.release_cleanup(Atom::CUT.into()));
+        }
+        self.truncate_choices(height);
+        (!handlers.is_empty()).then(|| self.heap.list(&handlers))
+    }
+
+    /// Removes the newest cleanup choicepoint and all above it, and gives
+    /// `cleanup(Reason, Catcher, Handler)`.
+    pub(in crate::machine) fn release_cleanup(&mut self, reason: Cell) -> Cell {
+        let height = self.cleanup_height - 1;
+        let choice = self.choices[height];
+        self.cleanup_height = if let ChoiceKind::Cleanup { previous } = choice.kind {
+            previous as usize
+        } else {
+            0
+        };
+        self.truncate_choices(height);
+        let base = self.frames[choice.frame as usize].base as usize;
+        self.heap.compound(
+            atom!("cleanup"),
+            &[reason, self.slots[base + 1], self.slots[base + 2]],
+        )
+    }
+
+    fn clean_up(&mut self, reason: Cell, return_pc: u32) -> Step {
+        let handler = self.release_cleanup(reason);
+        self.call_system(atom!("$run_cleanup"), &[handler], return_pc)
+    }
+
+    /// The body of a built-in whose arguments are a goal, a catcher and a module-qualified cleanup
+    /// handler.
+    pub fn call_with_cleanup(&mut self, goal: Cell) -> Solved {
+        self.push_choice(ChoiceKind::Cleanup {
+            previous: self.cleanup_height as u32,
+        });
+        self.cleanup_height = self.choices.len();
+        self.prepare_call(self.context(), goal, &[], stub::EXIT_CLEANUP)
+    }
+
+    fn exit_guarded_goal(&mut self) -> Step {
+        self.pc = stub::EXIT;
+        let barrier = self.frames[self.frame].barrier as usize;
+        match self.choices.get(barrier..).unwrap_or_default() {
+            [only] if matches!(only.kind, ChoiceKind::Catch) => self.truncate_choices(barrier),
+            [only] if matches!(only.kind, ChoiceKind::Cleanup { .. }) => {
+                return self.clean_up(atom!("exit").into(), stub::EXIT);
+            }
+            _ => {}
+        }
+        Step::Execute
+    }
+
+    /// Takes a choicepoint that is not a clause or a branch.
+    #[inline(never)]
+    pub(in crate::machine) fn resume_slowly(&mut self, kind: ChoiceKind) -> Step {
+        self.pc = NO_PC;
+        match kind {
+            ChoiceKind::Query if self.is_rehearsing => Step::Finished,
+            ChoiceKind::Query => self.pause(Stop::NoMoreAnswers, Step::Finished),
+            ChoiceKind::Builtin { .. } | ChoiceKind::Scan(_) => self.retry_builtin(kind),
+            ChoiceKind::Cleanup { .. } => self.clean_up(Atom::FAIL.into(), stub::FAIL),
+            _ => {
+                self.truncate_choices(self.choices.len() - 1);
+                Step::Backtrack
+            }
+        }
+    }
+}

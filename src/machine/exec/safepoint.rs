@@ -1,0 +1,192 @@
+//! Safepoints: where the machine looks for interrupts, checks its limits and collects garbage.
+
+use std::sync::atomic::Ordering;
+
+use crate::atom;
+use crate::machine::step::Step;
+use crate::machine::{Error, ErrorKind, Machine, Stop};
+use crate::term::{Cell, Heap};
+
+/// Inferences between two rounds of chores.
+const CHORE_INTERVAL: u64 = 2048;
+
+/// The inferences for which shedding waits for a choicepoint to go.
+const MOST_POSTPONED: u32 = 64;
+
+/// The least growth of the stacks, in bytes, that is worth a collection. With little alive, the
+/// heap then stays in the processor's cache.
+const COLLECTION_GROWTH: usize = 1 << 20;
+
+#[derive(Clone)]
+pub struct Housekeeping {
+    pub due: u64,
+    /// The size of the heap and trail at which to collect. Only they hold garbage.
+    collect_at: usize,
+    /// The heap length past which a built-in's growth brings the chores forward.
+    pub heap_alert: usize,
+    pub stop_requested: bool,
+    /// How many frames were left when they were last shed.
+    unshed: usize,
+    /// For how many inferences shedding has waited for a choicepoint to go.
+    postponed: u32,
+}
+
+impl Default for Housekeeping {
+    fn default() -> Housekeeping {
+        Housekeeping {
+            due: 0,
+            collect_at: COLLECTION_GROWTH,
+            heap_alert: 0,
+            stop_requested: false,
+            unshed: 0,
+            postponed: 0,
+        }
+    }
+}
+
+impl Machine {
+    /// Makes the next call look at the limits again.
+    pub fn check_soon(&mut self) {
+        self.next_chore = 0;
+    }
+
+    /// Makes the next call give [`Stop::Requested`] before it starts.
+    pub fn request_stop(&mut self) {
+        self.housekeeping.stop_requested = true;
+        self.check_soon();
+    }
+
+    /// Makes the next call collect garbage.
+    pub fn request_collection(&mut self) {
+        self.housekeeping.collect_at = 0;
+        self.bring_chores_forward();
+    }
+
+    /// Collects only on request or at the stack limit, until the next collection.
+    pub fn put_off_collection(&mut self) {
+        self.housekeeping.collect_at = usize::MAX;
+    }
+
+    /// Makes the next call look for an interrupt. For a built-in that has just done the work of
+    /// many calls.
+    pub fn bring_chores_forward(&mut self) {
+        self.housekeeping.due = 0;
+        self.bring_alarm_forward();
+    }
+
+    /// Makes the next call give [`Stop::Alarm`], if an alarm is set. For a built-in that has just
+    /// let time pass.
+    pub fn bring_alarm_forward(&mut self) {
+        if self.limits.alarm != u64::MAX {
+            self.limits.alarm = 0;
+        }
+        self.check_soon();
+    }
+
+    /// Does what is due. Gives the next step if that is not simply to go on; a pause resumes at
+    /// `again`.
+    #[inline]
+    pub(in crate::machine) fn poll(&mut self, again: Step) -> Option<Step> {
+        if self.is_rehearsing {
+            return Some(Step::Yield);
+        }
+        let due = self
+            .housekeeping
+            .due
+            .min(self.limits.alarm)
+            .min(self.limits.inferences);
+        self.next_chore = if self.limits.depth.is_some() { 0 } else { due };
+        if self.counters.inferences < due && !self.housekeeping.stop_requested {
+            return None;
+        }
+        self.check_soon();
+        self.do_chores(again)
+    }
+
+    #[cold]
+    fn do_chores(&mut self, again: Step) -> Option<Step> {
+        let now = self.counters.inferences;
+        if std::mem::take(&mut self.housekeeping.stop_requested) {
+            return Some(self.pause(Stop::Requested, again));
+        }
+        if now >= self.limits.alarm {
+            self.limits.alarm = u64::MAX;
+            return Some(self.pause(Stop::Alarm, again));
+        }
+        if now >= self.limits.inferences {
+            self.limits.inferences = u64::MAX;
+            return Some(self.throw(&Error::ball(atom!("inference_limit_exceeded").into())));
+        }
+        if self.interrupt.swap(false, Ordering::Relaxed) {
+            return Some(self.pause(Stop::Interrupted, again));
+        }
+        self.housekeeping.due = now
+            + if self.limits.stress_collector {
+                3
+            } else {
+                CHORE_INTERVAL
+            };
+        if !self.make_room() {
+            return Some(self.pause(Stop::Overflow, Step::Overflow));
+        }
+        let error = (self.limits.periodic?)(self).err()?;
+        Some(self.throw(&error))
+    }
+
+    /// Collects if it is time to. False when the stacks are over their limit even so.
+    fn make_room(&mut self) -> bool {
+        // Indices are 29 bits wide, and a built-in may add as much as the limit again.
+        let limit = self
+            .limits
+            .stack_bytes
+            .min(Cell::INDEX_LIMIT * size_of::<Cell>() / 2);
+        let before = self.stack_bytes();
+        if self.may_collect()
+            && (self.is_crowded(self.housekeeping.unshed) || self.has_boxes && before > limit)
+        {
+            // A loop whose length divides the interval would otherwise be met inside the same
+            // condition every time.
+            if self.is_shedding_blocked()
+                && self.housekeeping.postponed < MOST_POSTPONED
+                && before < limit + limit / 8
+            {
+                (self.housekeeping.postponed, self.housekeeping.due) = (
+                    self.housekeeping.postponed + 1,
+                    self.counters.inferences + 1,
+                );
+                return true;
+            }
+            self.housekeeping.postponed = 0;
+            self.shed_frames();
+            (self.housekeeping.unshed, self.housekeeping.collect_at) = (self.frame, 0);
+        }
+        self.housekeeping.unshed = self.housekeeping.unshed.min(self.frame);
+        let term_bytes = |heap: &Heap| (heap.cells.len() + heap.trail.len()) * size_of::<Cell>();
+        let is_due = term_bytes(&self.heap) > self.housekeeping.collect_at || before > limit;
+        if (is_due || self.limits.stress_collector) && self.may_collect() {
+            let uncollected = term_bytes(&self.heap);
+            self.collect();
+            // One that has freed less than half is put off for longer.
+            let patience = if 2 * term_bytes(&self.heap) > uncollected {
+                4
+            } else {
+                2
+            };
+            // A collection's cost goes with all that is alive, frames included, so the next waits
+            // for more than that.
+            self.housekeeping.collect_at =
+                term_bytes(&self.heap) + patience * self.stack_bytes() + COLLECTION_GROWTH;
+        }
+        self.housekeeping.heap_alert =
+            self.heap.cells.len() + COLLECTION_GROWTH / size_of::<Cell>();
+        // A collection that frees next to nothing would have to be repeated at once.
+        before <= limit || self.stack_bytes() <= limit / 8 * 7
+    }
+
+    pub(in crate::machine) fn raise_overflow(&mut self) -> Step {
+        self.request_collection();
+        let error = self.overflow_error();
+        let ball = self.error_term(&error);
+        self.throw(&ErrorKind::Rethrown(ball).into())
+    }
+}

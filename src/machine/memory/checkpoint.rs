@@ -1,0 +1,19 @@
+//! A checkpoint: a copy of the machine to go back to.
+
+use crate::machine::Machine;
+
+impl Machine {
+    /// A copy to go back to. It takes about [`Machine::stack_bytes`], and shares the database until
+    /// either changes.
+    pub fn checkpoint(&mut self) -> Machine {
+        self.trim();
+        self.clone()
+    }
+
+    /// Roughly what a copy takes beyond [`Machine::stack_bytes`], given an earlier copy that it
+    /// shares state with.
+    pub fn unshared_bytes(&self, earlier: &Machine) -> usize {
+        self.database.unshared_bytes(&earlier.database)
+            + self.extensions.unshared_bytes(&earlier.extensions)
+    }
+}

@@ -1,0 +1,139 @@
+//! Last-call optimisation after the fact, so that a long loop does not overflow merely because it
+//! has boxes.
+//!
+//! When millions of frames have piled up, those that only wait to exit are dropped with their
+//! boxes, and have no later ports. The outermost and the innermost stay, for whoever looks at the
+//! stack.
+//!
+//! Invariant: a box keeps its depth, so depths jump where frames were shed.
+
+use super::byrd_box::ByrdBox;
+use super::choice::Choice;
+use super::frame::Frame;
+use crate::machine::Machine;
+use crate::machine::code::stub;
+
+/// Frames are shed once there is one for each so many bytes of the stack limit.
+const LIMIT_BYTES_PER_FRAME: usize = 256;
+/// How many frames stay at each end.
+const KEPT: usize = 500;
+const FEW_CHOICES: usize = 16;
+
+impl Machine {
+    /// Whether it is time to call [`Machine::shed_frames`], given how many frames the last call
+    /// left.
+    pub(in crate::machine) fn is_crowded(&self, left: usize) -> bool {
+        self.has_boxes
+            && self.frame > (self.limits.stack_bytes / LIMIT_BYTES_PER_FRAME).max(2 * left)
+    }
+
+    /// Whether just a few new choicepoints, such as a condition's, keep frames from being shed.
+    pub(in crate::machine) fn is_shedding_blocked(&self) -> bool {
+        let has_room = |choice: &Choice| self.frame >= choice.frame_top as usize + 2 * KEPT;
+        self.choices
+            .iter()
+            .rev()
+            .take(FEW_CHOICES)
+            .position(has_room)
+            .is_some_and(|newer| newer > 0)
+    }
+
+    /// How many boxes have been shed between a boxed frame and its outer box.
+    pub fn dropped_around(&self, frame: usize) -> u64 {
+        self.boxes[frame]
+            .depth
+            .saturating_sub(self.boxes[self.outer_box(frame)].depth + 1)
+    }
+
+    /// False only if the depths of a frame and of its ancestor differ by just the boxes that lie
+    /// between them.
+    #[inline(always)]
+    pub(in crate::machine) fn may_have_shed_between(&self, ancestor: u32, frame: u32) -> bool {
+        ancestor + 1 < self.after_shed.end && frame >= self.after_shed.start
+    }
+
+    /// Whether a frame has nothing to do after its child, which returns to `pc`.
+    fn only_exits(&self, frame: usize, pc: u32) -> bool {
+        match self.clause_of(frame) {
+            Some(clause) => clause.ends_at(pc),
+            None => pc == stub::EXIT,
+        }
+    }
+
+    /// Must run between steps. Only frames above the newest choicepoint move, so nothing else
+    /// refers to them.
+    pub(in crate::machine) fn shed_frames(&mut self) {
+        let ancestors = std::iter::successors(Some(self.frame as u32), |frame| {
+            Some(self.frames[*frame as usize].parent)
+        });
+        let mut chain: Vec<u32> = ancestors
+            .take_while(|frame| *frame as usize >= self.frame_floor)
+            .collect();
+        chain.reverse();
+        if chain.len() <= 2 * KEPT {
+            return;
+        }
+        self.boxes
+            .resize(self.boxes.len().max(self.frames.len()), Default::default());
+        let mut parent = chain[KEPT - 1] as usize;
+        // Where the parent goes on: the outermost of a run of dropped frames knows.
+        let mut return_pc = None;
+        for (position, frame) in chain
+            .iter()
+            .map(|frame| *frame as usize)
+            .enumerate()
+            .skip(KEPT)
+        {
+            return_pc.get_or_insert(self.frames[frame].return_pc);
+            let child = chain
+                .get(position + 1)
+                .filter(|_| position < chain.len() - KEPT);
+            if child
+                .is_none_or(|child| !self.only_exits(frame, self.frames[*child as usize].return_pc))
+            {
+                self.move_frame(frame, parent, return_pc.take().unwrap_or_default());
+                parent += 1;
+            }
+        }
+        self.frame = parent;
+    }
+
+    /// Makes a frame the child of an ancestor, and the next frame above it.
+    fn move_frame(&mut self, frame: usize, parent: usize, return_pc: u32) {
+        let (
+            Frame {
+                end: base,
+                nearest_box: outer,
+                ..
+            },
+            is_boxed,
+        ) = (self.frames[parent].clone(), self.is_boxed(frame));
+        let (old, index) = (self.frames[frame].clone(), parent + 1);
+        self.slots
+            .copy_within(old.base as usize..old.end as usize, base as usize);
+        self.boxes[index] = ByrdBox {
+            chain_head: index as u32,
+            ..self.boxes[frame]
+        };
+        if is_boxed && self.boxes[index].depth > self.boxes[outer as usize].depth + 1 {
+            let (known, index) = (&self.after_shed, index as u32);
+            self.after_shed = if known.is_empty() {
+                index
+            } else {
+                index.min(known.start)
+            }..known.end.max(index + 1);
+        }
+        let (nearest_box, end) = (
+            if is_boxed { index as u32 } else { outer },
+            base + (old.end - old.base),
+        );
+        self.frames[index] = Frame {
+            parent: parent as u32,
+            return_pc,
+            nearest_box,
+            base,
+            end,
+            ..old
+        };
+    }
+}

@@ -1,0 +1,98 @@
+//! Which events can be counted without a look at the [`Filter`].
+//!
+//! A filter that picks events by predicate or invocation can only ask for those of certain boxes.
+//! Such boxes are *loud*. They are made on the slow path or were there when the filter was set, so
+//! one frame index bounds them all.
+//!
+//! Invariant: this only ever errs towards asking the filter, and has no bearing on the run.
+
+use super::filter::Filter;
+use crate::machine::Machine;
+
+/// What a picky filter goes by: its own fields, and the version of the database's marks.
+type Picks = (u64, bool, bool, u64);
+
+#[derive(Clone, Copy, Default)]
+pub struct Quiet {
+    /// Outside loud boxes, the filter asks for no event below this number.
+    pub until: u64,
+    /// The same for a chain of ports, which may overshoot [`Filter::near_event`].
+    pub chains_until: u64,
+    /// The same for the box of a shortcut's built-in, which may itself be spied.
+    pub shortcuts_until: u64,
+    /// No box is loud whose frame has this index or a higher one.
+    pub from_frame: u32,
+    picks: Option<Picks>,
+}
+
+impl Quiet {
+    /// [`Quiet::until`] for the events in a box.
+    #[inline(always)]
+    pub fn until_in(&self, nearest_box: u32) -> u64 {
+        if nearest_box >= self.from_frame {
+            self.until
+        } else {
+            0
+        }
+    }
+
+    /// A box is made in the topmost frame, so whatever was loud from there on has gone.
+    #[inline(always)]
+    pub fn note_box(&mut self, frame: usize) {
+        self.from_frame = self.from_frame.min(frame as u32);
+    }
+}
+
+impl Machine {
+    /// Must follow any change of the filter or of what it picks, and any step back of the
+    /// invocation numbers.
+    pub(in crate::machine) fn study_filter(&mut self) {
+        let Filter {
+            from_event,
+            near_event,
+            up_to_invocation,
+            spypoints,
+            flagged,
+            ..
+        } = self.filter;
+        if up_to_invocation > self.counters.invocation {
+            self.quiet = Quiet::default();
+            return;
+        }
+        let is_picky = up_to_invocation > 0 || spypoints || flagged;
+        let picks = is_picky.then_some((
+            up_to_invocation,
+            spypoints,
+            flagged,
+            self.database.marks_version(),
+        ));
+        let from_frame = match picks {
+            None => 0,
+            Some(_) if picks == self.quiet.picks => self.quiet.from_frame,
+            Some(_) => self.frame_top() as u32,
+        };
+        let until = from_event.min(near_event);
+        let shortcuts_until = if is_picky { 0 } else { until };
+        self.quiet = Quiet {
+            until,
+            chains_until: from_event,
+            shortcuts_until,
+            from_frame,
+            picks,
+        };
+    }
+
+    /// Follows the making of a box on the slow path.
+    pub(in crate::machine) fn note_box_if_loud(&mut self) {
+        let target = self.definition_of(self.frame);
+        if self.quiet.picks.is_some() && (target.is_spied() || target.is_flagged()) {
+            self.quiet.from_frame = self.frame as u32 + 1;
+        }
+    }
+
+    /// Whether nobody asks for the next few events of the running frame.
+    #[inline(always)]
+    pub(in crate::machine) fn is_unheard(&self, events: u64) -> bool {
+        self.counters.event + events < self.quiet.until_in(self.frames[self.frame].nearest_box)
+    }
+}

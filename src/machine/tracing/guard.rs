@@ -1,0 +1,151 @@
+//! Guards, which let a spied predicate run at nearly full speed while its spypoints cannot hold.
+//!
+//! A guard is a clause whose head has the goal's arguments, then its box's depth and invocation
+//! number. It refuses a goal when its head does not subsume it, or its body fails. The body is
+//! *rehearsed*: it runs on the machine's fast paths alone, with the built-ins that are marked as
+//! pure. Wherever it would leave them, the guard passes and the debugger decides. The guard's frame
+//! has nowhere to return to, so its body must end in a call of an undefined predicate.
+//!
+//! Invariant: trying a guard leaves no trace, and raises no error.
+
+use std::mem::replace;
+use std::rc::Rc;
+
+use super::filter::{Filter, Reveal};
+use crate::machine::code::{Clause, NO_PC, PredicateId, binds_below, match_head};
+use crate::machine::memory::{ChoiceKind, reserve_slots};
+use crate::machine::step::Step;
+use crate::machine::{Machine, Port};
+use crate::term::Cell;
+
+/// The inferences after which a rehearsal is given up.
+const PATIENCE: u64 = 2048;
+
+impl Machine {
+    /// [`Machine::passes`] for this filter or else the machine's own, less the events that guards
+    /// turn away.
+    #[inline(always)]
+    pub fn is_heard(&mut self, filter: Option<&Filter>, port: Port) -> bool {
+        let filter = filter.unwrap_or(&self.filter);
+        self.passes(filter, port) && !(filter.spypoints && self.is_turned_away(*filter, port))
+    }
+
+    #[inline(never)]
+    fn is_turned_away(&mut self, filter: Filter, port: Port) -> bool {
+        if matches!(port, Port::Block | Port::Unblock | Port::Break)
+            || self.passes(
+                &Filter {
+                    spypoints: false,
+                    ..filter
+                },
+                port,
+            )
+        {
+            return false;
+        }
+        let Some(&record) = self.box_of(self.frame) else {
+            return false;
+        };
+        let (frame, top) = (&self.frames[self.frame], self.slot_top());
+        let (predicate, base, arity) = (
+            frame.predicate,
+            frame.base as usize,
+            self.database[frame.predicate].arity,
+        );
+        reserve_slots(&mut self.slots, top + arity);
+        self.slots.copy_within(base..base + arity, top);
+        self.guards_refuse(predicate, record.depth, record.invocation)
+    }
+
+    /// Whether guards refuse the box of a call that is about to be made.
+    #[inline]
+    pub(in crate::machine) fn guards_refuse_call(&mut self, predicate: PredicateId) -> bool {
+        let depth = self.boxes[self.frames[self.frame].nearest_box as usize].depth + 1;
+        self.guards_refuse(predicate, depth, self.counters.invocation + 1)
+    }
+
+    /// Whether a predicate has guards, and none passes the arguments that lie at
+    /// [`Machine::slot_top`].
+    fn guards_refuse(&mut self, predicate: PredicateId, depth: u64, invocation: u64) -> bool {
+        let Some(guards) = self.database.target(predicate).guards().cloned() else {
+            return false;
+        };
+        let (top, arity) = (self.slot_top(), self.database[predicate].arity);
+        guards.iter().all(|guard| {
+            reserve_slots(&mut self.slots, top + guard.slot_count as usize);
+            self.slots[top + arity] = Cell::small(depth as i64);
+            self.slots[top + arity + 1] = Cell::small(invocation as i64);
+            let heap = &mut self.heap;
+            let (length, trail_length, woken) = (
+                heap.cells.len(),
+                heap.trail.len(),
+                std::mem::take(&mut heap.woken),
+            );
+            let (serial, violation) = (heap.next_serial, heap.occurs_violation.take());
+            let boundary = replace(&mut heap.boundary, usize::MAX);
+            let subsumes = match_head(heap, &mut self.slots[top..], guard)
+                && !binds_below(heap, trail_length, length);
+            let refuses = self.heap.occurs_violation.is_none()
+                && (!subsumes || self.rehearsal_fails(guard, top));
+            let heap = &mut self.heap;
+            heap.undo_to(trail_length);
+            heap.cells.truncate(length);
+            (
+                heap.next_serial,
+                heap.occurs_violation,
+                heap.boundary,
+                heap.woken,
+            ) = (serial, violation, boundary, woken);
+            refuses
+        })
+    }
+
+    /// Runs the body of a guard whose head has matched in the slots from `base` on. The caller puts
+    /// the heap back.
+    fn rehearsal_fails(&mut self, guard: &Rc<Clause>, base: usize) -> bool {
+        let place = (
+            self.frame,
+            self.pc,
+            self.frame_floor,
+            self.choices.len(),
+            self.builtin.retry.take(),
+        );
+        let chores = (self.counters, self.next_chore, self.housekeeping.due);
+        let watching = (
+            replace(&mut self.reveal, Reveal::Nothing),
+            replace(&mut self.has_boxes, false),
+        );
+        let breaks = replace(&mut self.filter.breaks, false);
+        self.add_frame(
+            self.frame_top(),
+            base as u32,
+            guard.predicate,
+            guard.slot_count,
+            Some(NO_PC),
+        );
+        // It ends the rehearsal on failure, and keeps a last call from overwriting the arguments.
+        self.push_choice(ChoiceKind::Query);
+        let frame = &mut self.frames[self.frame];
+        (frame.nearest_box, frame.barrier) = (0, self.choices.len() as u32);
+        frame.set_clause(guard);
+        (self.pc, self.next_chore, self.is_rehearsing) =
+            (1, self.counters.inferences + PATIENCE, true);
+        let step = self.run_quickly::<false>(Step::Execute);
+        let height;
+        (
+            self.frame,
+            self.pc,
+            self.frame_floor,
+            height,
+            self.builtin.retry,
+        ) = place;
+        self.choices.truncate(height);
+        (self.counters, self.next_chore, self.housekeeping.due) = chores;
+        (
+            (self.reveal, self.has_boxes),
+            self.filter.breaks,
+            self.is_rehearsing,
+        ) = (watching, breaks, false);
+        step == Step::Finished
+    }
+}

@@ -1,0 +1,249 @@
+//! Boxes and the events at their ports.
+//!
+//! While [`Reveal`] says so, every call that the user may see gets a box. A boxed frame reports all
+//! its later ports whatever the mode, and is never taken over by a last call. Every event is
+//! counted; the [`Filter`] picks those at which the machine stops. So a leap costs a counter and
+//! two comparisons per event.
+//!
+//! At a port, [`Machine::current_frame`] is the frame that it belongs to, and the bindings are
+//! those to show: the Call's at Fail, the last Exit's at Redo.
+
+use crate::machine::code::{NO_PC, PredicateId};
+use crate::machine::memory::{ByrdBox, ChoiceKind};
+use crate::machine::step::{Admission, Step};
+use crate::machine::{Error, Machine, Port, Stop};
+
+impl Machine {
+    #[inline(always)]
+    pub(in crate::machine) fn report(&mut self, port: Port, resume: Step) -> Step {
+        self.counters.event += 1;
+        if self.is_unheard(0) {
+            resume
+        } else {
+            self.offer(port, resume)
+        }
+    }
+
+    #[inline(never)]
+    pub(in crate::machine) fn offer(&mut self, port: Port, resume: Step) -> Step {
+        if self.is_heard(None, port) {
+            self.pause(Stop::Port(port), resume)
+        } else {
+            resume
+        }
+    }
+
+    /// Whether the events inside a frame's clause are reported.
+    #[inline]
+    pub(in crate::machine) fn narrates(&self, frame: usize) -> bool {
+        let privacy = self.frames[frame].clause.privacy;
+        if self.is_boxed(frame) {
+            self.reveal.tells(privacy)
+        } else {
+            self.reveal.shows(privacy)
+        }
+    }
+
+    #[inline]
+    pub(in crate::machine) fn announce(&mut self, admission: Admission) -> Step {
+        let Admission { privacy, wrappers } = admission;
+        if !self.reveal.shows_level(privacy) && !self.filter.spypoints && !self.filter.flagged {
+            return self.dispatch(wrappers);
+        }
+        // An unlinked name may turn out to be spied, or to be `call/N`. An error is met again on
+        // entry.
+        let called = self.frames[self.frame].predicate;
+        if !self.database.target(called).is_defined() {
+            let _ = self.link(called);
+        }
+        let target = self.database.target(called);
+        let shown = self.reveal.shows_level(privacy) || self.is_singled_out(target);
+        // A call that may be suspended gets its box when it really starts.
+        let may_block = || {
+            target
+                .wrappers()
+                .iter()
+                .take(usize::from(wrappers))
+                .any(|(name, _)| name.text() == "block")
+        };
+        if !shown || target.properties.never_boxed || privacy == Admission::NEVER || may_block() {
+            return self.dispatch(wrappers);
+        }
+        self.open_box(wrappers)
+    }
+
+    pub(in crate::machine) fn open_box(&mut self, wrappers: u8) -> Step {
+        self.record_box(wrappers, self.ends_box());
+        self.note_box_if_loud();
+        self.report(Port::Call, Step::Dispatch)
+    }
+
+    /// Whether the running frame is the last goal of a boxed parent.
+    pub(in crate::machine) fn ends_box(&self) -> bool {
+        let frame = &self.frames[self.frame];
+        let parent = frame.parent as usize;
+        parent > 0 && self.is_boxed(parent) && self.frames[parent].clause.ends_at(frame.return_pc)
+    }
+
+    /// Gives the running frame a box, whose Call is the next event.
+    #[inline(always)]
+    pub(in crate::machine) fn record_box(&mut self, wrappers: u8, ends_box: bool) {
+        self.admission.wrappers = wrappers;
+        self.has_boxes = true;
+        self.heap.boundary = usize::MAX;
+        if self.boxes.len() <= self.frame {
+            self.grow_boxes();
+        }
+        self.quiet.note_box(self.frame);
+        let outer = self.outer_box(self.frame);
+        self.frames[self.frame].nearest_box = self.frame as u32;
+        let ByrdBox {
+            depth, chain_head, ..
+        } = self.boxes[outer];
+        self.counters.invocation += 1;
+        let call_trail = self.heap.trail.len() as u32;
+        self.boxes[self.frame] = ByrdBox {
+            invocation: self.counters.invocation,
+            call_event: self.counters.event + 1,
+            depth: depth + 1,
+            chain_head: if ends_box {
+                chain_head
+            } else {
+                self.frame as u32
+            },
+            call_trail,
+            exit_trail: call_trail,
+            exit_choices: 0,
+            wrappers,
+        };
+    }
+
+    #[cold]
+    fn grow_boxes(&mut self) {
+        self.boxes.resize(self.frames.len(), ByrdBox::default());
+    }
+
+    /// The record that holds the state at a box's last Exit port.
+    pub(in crate::machine) fn exit_record(&self, frame: usize) -> &ByrdBox {
+        &self.boxes[self.boxes[frame].chain_head as usize]
+    }
+
+    /// Notes where a Redo of this box starts from.
+    #[inline(always)]
+    pub(in crate::machine) fn note_exit(&mut self, frame: usize) {
+        let outermost = self.boxes[frame].chain_head as usize;
+        let record = &mut self.boxes[outermost];
+        (record.exit_trail, record.exit_choices) =
+            (self.heap.trail.len() as u32, self.choices.len() as u32);
+    }
+
+    #[inline(always)]
+    pub(in crate::machine) fn exit_box(&mut self) -> Step {
+        self.pass_chain_of_exits();
+        self.note_exit(self.frame);
+        if self.is_unheard(1) {
+            self.counters.event += 1;
+            return self.leave(Step::Execute);
+        }
+        self.report_exit()
+    }
+
+    #[inline(never)]
+    fn report_exit(&mut self) -> Step {
+        let deterministic = self.choices.len() <= self.frames[self.frame].barrier as usize;
+        match self.report(Port::Exit { deterministic }, Step::Return) {
+            Step::Return => self.leave(Step::Execute),
+            paused => paused,
+        }
+    }
+
+    /// Whether a frame's nearest box is that of a wrapper of this predicate. Its own clauses then
+    /// get no second box.
+    pub fn is_in_wrapper_box(&self, frame: usize, predicate: PredicateId) -> bool {
+        let boxed = &self.frames[self.frames[frame].nearest_box as usize];
+        boxed.clause.is_wrapper && boxed.clause.predicate == self.database[predicate].target()
+    }
+
+    /// The nearest box around a frame, the frame itself aside; 0 if there is none.
+    #[inline]
+    pub fn outer_box(&self, frame: usize) -> usize {
+        self.frames[self.frames[frame].parent as usize].nearest_box as usize
+    }
+
+    /// Fails the open boxes that are newer than the newest choicepoint, then re-enters the exited
+    /// ones around it.
+    #[inline(never)]
+    pub(in crate::machine) fn backtrack_slowly(&mut self) -> Step {
+        if let Some((variable, term)) = self.heap.occurs_violation.take() {
+            // The head that was being matched has not made its clause the frame's.
+            if self.pc == NO_PC {
+                self.frames[self.frame].set_clause(&self.stub);
+            }
+            self.pc = NO_PC;
+            return self.throw(&Error::formal("occurs_check", &[variable, term]));
+        }
+        self.heap.woken.clear();
+        let (open, choice) = (
+            self.frames[self.frame].nearest_box,
+            self.choices[self.choices.len() - 1],
+        );
+        if open >= choice.frame_top {
+            (self.frame, self.pc) = (open as usize, NO_PC);
+            self.heap
+                .undo_to(self.boxes[self.frame].call_trail as usize);
+            return self.report(Port::Fail, Step::LeaveFailed);
+        }
+        self.redo_path.clear();
+        let mut exited = self.frames[choice.frame as usize].nearest_box;
+        if let Some(count @ 1..) = self.unheard_redos(exited, open) {
+            self.counters.event += count;
+            self.frame = exited as usize;
+            return self.redo();
+        }
+        while exited > open {
+            self.redo_path.push(exited);
+            exited = self.outer_box(exited as usize) as u32;
+        }
+        self.take_choice_or_redo(false)
+    }
+
+    pub(in crate::machine) fn redo(&mut self) -> Step {
+        self.pass_pending_redos();
+        self.take_choice_or_redo(true)
+    }
+
+    fn take_choice_or_redo(&mut self, after_redo: bool) -> Step {
+        let choice = self.choices[self.choices.len() - 1];
+        let owner = choice.frame as usize;
+        let (reported, pc) = match choice.kind {
+            ChoiceKind::Clauses(_) => (self.narrates(owner), NO_PC),
+            ChoiceKind::Branch { pc } => (self.narrates(owner), pc),
+            _ => (false, NO_PC),
+        };
+        if let Some(exited) = self.redo_path.pop() {
+            self.frame = exited as usize;
+            self.pc = self.frames[self.frame].clause.exit_pc();
+            self.heap
+                .undo_to(self.exit_record(self.frame).exit_trail as usize);
+            let innermost = self.redo_path.is_empty();
+            return self.report(
+                Port::Redo {
+                    innermost,
+                    next_follows: reported && self.frame == owner,
+                },
+                Step::Redo,
+            );
+        }
+        let after_redo = after_redo && self.frame == owner;
+        self.restore_newest_choice();
+        self.pc = pc;
+        match if reported {
+            self.report(Port::Next { after_redo }, Step::Resume)
+        } else {
+            Step::Resume
+        } {
+            Step::Resume => self.resume_out_of_line(),
+            paused => paused,
+        }
+    }
+}
