@@ -53,11 +53,10 @@ pub use step::Stop;
 pub use tracing::{Filter, Reveal};
 
 use crate::term::{Atom, Cell, Heap, Stored};
-use code::Breaks;
 use exec::{BuiltinCall, Housekeeping, Query};
-use memory::Extensions;
+use memory::{Extensions, Stacks};
 use step::{Admission, Step};
-use tracing::Quiet;
+use tracing::Tracer;
 
 /// Loads the library that defines `name/arity`, if there is one, and gives the predicate.
 pub type Autoloader = fn(&mut Machine, Atom, usize) -> Result<Option<PredicateId>, Error>;
@@ -76,99 +75,49 @@ pub struct Machine {
     pub beacon: Option<Arc<Beacon>>,
     pub autoloader: Option<Autoloader>,
 
-    frames: Vec<Frame>,
-    slots: Vec<Cell>,
-    choices: Vec<Choice>,
-    /// Indexed like `frames`; an entry counts only while its frame is boxed.
-    boxes: Vec<ByrdBox>,
+    stacks: Stacks,
+    tracer: Tracer,
 
-    /// The running frame, and the next instruction of its clause.
-    frame: usize,
+    /// The next instruction of the running frame's clause.
     pc: u32,
-    /// The newest choicepoint's `frame_top`: frames below it must not be reused.
-    frame_floor: usize,
-    /// The height of the choice stack just above the newest cleanup choicepoint, or 0.
-    cleanup_height: usize,
-    /// The inference count at which the next call leaves the fast path.
-    next_chore: u64,
-    filter: Filter,
-    quiet: Quiet,
-    housekeeping: Housekeeping,
-    reveal: Reveal,
-    /// Whether a box was built in this query. From then on every binding is trailed, so that any
-    /// box can be retried.
-    has_boxes: bool,
-    /// Whether `shift/1` has ever left frames without exiting them.
-    has_shifted: bool,
-    /// Covers the frame of every box whose outer box has been shed in this query.
-    after_shed: std::ops::Range<u32>,
-
-    /// Whether a guard is being tried. Whatever would leave the fast paths then gives
-    /// [`Step::Yield`] instead.
-    is_rehearsing: bool,
-
     /// Where `run` goes on.
     step: Step,
     /// How the call is to go on, when `step` is [`Step::Admit`] or [`Step::Dispatch`].
     admission: Admission,
     stop: Option<Stop>,
     exception: Option<Rc<Stored>>,
-    /// Exited boxes that still await their Redo port, the outermost last.
-    redo_path: Vec<u32>,
     queries: Vec<Query>,
     builtin: BuiltinCall,
+    /// The inference count at which the next call leaves the fast path.
+    next_chore: u64,
+    housekeeping: Housekeeping,
     extensions: Extensions,
-    /// The clause of every frame that has none of its own.
-    stub: Rc<Clause>,
-    breaks: Rc<Breaks>,
 }
 
 impl Default for Machine {
     /// A machine that knows no predicate at all.
     fn default() -> Machine {
-        let stub = Rc::new(Clause::stub());
         Machine {
             heap: Heap::default(),
             database: Database::default(),
             globals: IndexMap::default(),
             counters: Counters::default(),
             limits: Limits::default(),
-            filter: Filter::default(),
             interrupt: Arc::default(),
             beacon: None,
             autoloader: None,
-            frames: vec![Frame::empty(&stub)],
-            slots: Vec::new(),
-            choices: vec![Choice {
-                kind: ChoiceKind::Query,
-                frame: 0,
-                frame_top: 1,
-                heap_top: 0,
-                trail_top: 0,
-            }],
-            boxes: vec![ByrdBox::default()],
-            frame: 0,
+            stacks: Stacks::default(),
+            tracer: Tracer::default(),
             pc: NO_PC,
-            frame_floor: 1,
-            cleanup_height: 0,
-            next_chore: 0,
-            quiet: Quiet::default(),
-            housekeeping: Housekeeping::default(),
-            reveal: Reveal::Nothing,
-            has_boxes: false,
-            has_shifted: false,
-            after_shed: 0..0,
-            is_rehearsing: false,
             step: Step::Finished,
             admission: Admission::default(),
             stop: None,
             exception: None,
-            redo_path: Vec::new(),
             queries: Vec::new(),
             builtin: BuiltinCall::default(),
+            next_chore: 0,
+            housekeeping: Housekeeping::default(),
             extensions: Extensions::default(),
-            stub,
-            breaks: Rc::default(),
         }
     }
 }

@@ -6,7 +6,6 @@ use std::cell::Cell as Mutable;
 
 use super::clause::{Clause, SiteKind};
 use super::instruction::{Instruction, Last};
-use crate::machine::Machine;
 
 /// Where break instructions have been set, for the fast paths that pass code without a look at it.
 #[derive(Default)]
@@ -15,16 +14,8 @@ pub struct Breaks {
     pub in_fact: Mutable<bool>,
 }
 
-impl Machine {
-    /// Swaps the instruction of the site at `pc` for a break instruction. False if there is no site
-    /// there.
-    pub fn set_break(&self, clause: &Clause, pc: u32) -> bool {
-        clause.set_break(pc, &self.breaks)
-    }
-}
-
 impl Clause {
-    fn set_break(&self, pc: u32, breaks: &Breaks) -> bool {
+    pub(in crate::machine) fn set_break(&self, pc: u32, breaks: &Breaks) -> bool {
         let Some(site) = self.sites().find(|site| site.pc == pc) else {
             return false;
         };

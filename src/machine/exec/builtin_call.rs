@@ -44,9 +44,9 @@ pub enum Sequel {
 impl Machine {
     #[inline(never)]
     pub(in crate::machine) fn call_builtin(&mut self, builtin: Builtin) -> Step {
-        let frame = &mut self.frames[self.frame];
-        frame.set_clause(&self.stub);
-        let slots = &self.slots[frame.base as usize..frame.end as usize];
+        let frame = &mut self.stacks.frames[self.stacks.frame];
+        frame.set_clause(&self.stacks.stub);
+        let slots = &self.stacks.slots[frame.base as usize..frame.end as usize];
         let mut arguments = [Cell::NIL; MAX_ARITY];
         for (argument, slot) in arguments.iter_mut().zip(slots) {
             *argument = self.heap.deref(*slot);
@@ -66,7 +66,7 @@ impl Machine {
         match solved {
             Ok(true) if !matches!(self.builtin.sequel, Sequel::Exit) => self.follow_sequel(),
             Ok(true) if !self.heap.woken.is_empty() => self.wake(stub::EXIT),
-            Ok(true) if self.is_boxed(self.frame) => self.exit_box(),
+            Ok(true) if self.stacks.is_boxed(self.stacks.frame) => self.exit_box(),
             Ok(true) => self.leave(Step::Execute),
             Ok(false) => {
                 self.builtin.sequel = Sequel::Exit;
@@ -101,13 +101,14 @@ impl Machine {
                     );
                     return self.call_system(atom!("$wake_then"), &[wakings, goal], return_pc);
                 }
-                let (top, arity) = (self.slot_top(), self.builtin.arguments.len());
-                reserve_slots(&mut self.slots, top + arity);
-                self.slots[top..top + arity].copy_from_slice(&self.builtin.arguments);
+                let (top, arity) = (self.stacks.slot_top(), self.builtin.arguments.len());
+                reserve_slots(&mut self.stacks.slots, top + arity);
+                self.stacks.slots[top..top + arity].copy_from_slice(&self.builtin.arguments);
                 let last = return_pc == stub::EXIT;
                 match clause {
                     Some(clause) => {
-                        self.push_frame(predicate, arity as u32, return_pc, last);
+                        self.stacks
+                            .push_frame(predicate, arity as u32, return_pc, last);
                         self.enter_clause(&clause)
                     }
                     None if wrappers == Admission::ALL_WRAPPERS => {
@@ -128,7 +129,7 @@ impl Machine {
     /// The module from which the running built-in was called.
     #[inline]
     pub fn context(&self) -> Atom {
-        self.database[self.frames[self.frame].predicate].module
+        self.database[self.stacks.running().predicate].module
     }
 
     /// Leaves a choicepoint that calls the built-in again with [`Machine::retry_state`] set. Call
@@ -187,8 +188,8 @@ impl Machine {
             return step;
         }
         self.counters.inferences += 1;
-        self.truncate_choices(self.choices.len() - 1);
-        match self.definition_of(self.frame).definition {
+        self.truncate_choices(self.stacks.choices.len() - 1);
+        match self.definition_of(self.stacks.frame).definition {
             Definition::Builtin(builtin) => {
                 self.builtin.retry = Some(kind);
                 self.call_builtin(builtin)
@@ -199,7 +200,7 @@ impl Machine {
 
     /// Ends a built-in by reporting a Block or Unblock port, if the debugger is on.
     pub fn report_suspension(&mut self, port: Port) -> Solved {
-        if self.reveal != Reveal::Nothing || self.filter.spypoints {
+        if self.tracer.reveal != Reveal::Nothing || self.tracer.filter.spypoints {
             self.pc = stub::EXIT;
             self.counters.event += 1;
             self.builtin.sequel = Sequel::Step(self.offer(port, Step::Execute));

@@ -25,15 +25,18 @@ impl Machine {
         if !is_plain::<true>(target) || self.counters.inferences >= self.next_chore {
             return self.call_slowly(predicate, return_pc, last, Admission::ALL_WRAPPERS);
         }
-        let is_watched = self.reveal.shows(self.frames[self.frame].clause.privacy);
-        let is_shown = self.reveal.boxes(is_watched, called, target);
-        self.push_frame(
+        let is_watched = self
+            .tracer
+            .reveal
+            .shows(self.stacks.running().clause.privacy);
+        let is_shown = self.tracer.reveal.boxes(is_watched, called, target);
+        self.stacks.push_frame(
             predicate,
             arity,
             return_pc,
             last && !is_watched && !is_shown,
         );
-        if !is_shown || self.enter_box(self.ends_box()) {
+        if !is_shown || self.enter_box(self.stacks.ends_box()) {
             Step::Enter
         } else {
             Step::Yield
@@ -48,7 +51,7 @@ impl Machine {
         last: bool,
         wrappers: u8,
     ) -> Step {
-        if self.is_rehearsing {
+        if self.tracer.is_rehearsing {
             return Step::Yield;
         }
         let (called, target) = (&self.database[predicate], self.database.target(predicate));
@@ -57,25 +60,30 @@ impl Machine {
         let is_idle_hook = || {
             target.clause_count() == 0
                 && self
-                    .clause_of(self.frame)
+                    .clause_of(self.stacks.frame)
                     .is_some_and(|clause| clause.privacy != Privacy::User)
         };
         let never_boxed =
             target.properties.never_boxed || target.properties.multifile && is_idle_hook();
-        let shares_box =
-            || wrappers != Admission::ALL_WRAPPERS && self.is_in_wrapper_box(self.frame, predicate);
+        let shares_box = || {
+            wrappers != Admission::ALL_WRAPPERS
+                && self.is_in_wrapper_box(self.stacks.frame, predicate)
+        };
         let privacy = match never_boxed || shares_box() {
             true => Admission::NEVER,
-            false => self.frames[self.frame]
+            false => self
+                .stacks
+                .running()
                 .clause
                 .privacy
                 .min(called.privacy)
                 .min(target.privacy) as u8,
         };
         let is_unlinked = !target.is_defined();
-        let is_only_spied =
-            self.filter.spypoints && !self.reveal.shows_level(privacy) && !target.is_flagged();
-        let (arity, is_singled_out) = (called.arity as u32, self.is_singled_out(target));
+        let is_only_spied = self.tracer.filter.spypoints
+            && !self.tracer.reveal.shows_level(privacy)
+            && !target.is_flagged();
+        let (arity, is_singled_out) = (called.arity as u32, self.tracer.is_singled_out(target));
         let is_refused = is_singled_out && is_only_spied && self.guards_refuse_call(predicate);
         let goes_straight_in =
             is_refused && !is_unlinked && self.database.target(predicate).wrappers().is_empty();
@@ -86,15 +94,19 @@ impl Machine {
         };
         // The caller stays if it may be shown, be the parent of a call that is, or be named in an
         // existence error.
-        let keeps_caller = is_unlinked && self.frames[self.frame].clause.privacy == Privacy::User
-            || self.reveal.shows_level(privacy)
-            || self.reveal.shows(self.frames[self.frame].clause.privacy)
+        let keeps_caller = is_unlinked && self.stacks.running().clause.privacy == Privacy::User
+            || self.tracer.reveal.shows_level(privacy)
+            || self
+                .tracer
+                .reveal
+                .shows(self.stacks.running().clause.privacy)
             || is_singled_out && !is_refused;
-        self.push_frame(predicate, arity, return_pc, last && !keeps_caller);
+        self.stacks
+            .push_frame(predicate, arity, return_pc, last && !keeps_caller);
         if goes_straight_in && self.counters.inferences < self.next_chore {
             return Step::Enter;
         }
-        self.frames[self.frame].set_clause(&self.stub);
+        self.stacks.clear_clause();
         self.pc = NO_PC;
         self.admit(Admission { privacy, wrappers })
     }
@@ -102,7 +114,7 @@ impl Machine {
     #[inline]
     pub(in crate::machine) fn admit(&mut self, admission: Admission) -> Step {
         if let Some(limit) = &mut self.limits.depth {
-            let level = self.frames[self.frame].level;
+            let level = self.stacks.running().level;
             limit.deepest = limit.deepest.max(level);
             if level > limit.level {
                 return Step::Backtrack;
@@ -115,7 +127,7 @@ impl Machine {
 
     #[inline]
     pub(in crate::machine) fn dispatch(&mut self, wrappers: u8) -> Step {
-        let called = self.frames[self.frame].predicate;
+        let called = self.stacks.running().predicate;
         if !self.database.target(called).needs_attention() {
             return Step::Enter;
         }
@@ -127,22 +139,22 @@ impl Machine {
             }
         }
         let (module, target) = (self.database[called].module, self.database.target(called));
-        let base = self.frames[self.frame].base as usize;
+        let base = self.stacks.running().base as usize;
         let specifiers = if target.clause_list().is_some() {
             target.meta_arguments()
         } else {
             &[]
         };
         for (position, specifier) in specifiers.iter().enumerate() {
-            let argument = self.heap.deref(self.slots[base + position]);
+            let argument = self.heap.deref(self.stacks.slots[base + position]);
             if is_module_sensitive(*specifier) && !argument.is_functor(Atom::COLON, 2) {
-                self.slots[base + position] = self.heap.qualified(module, argument);
+                self.stacks.slots[base + position] = self.heap.qualified(module, argument);
             } else if is_module_sensitive(*specifier)
                 && self.heap.arg(argument, 1).is_functor(Atom::COLON, 2)
             {
                 let (innermost, plain) = self.heap.strip_module(argument, module);
                 let is_qualified = plain.is_functor(Atom::COLON, 2);
-                self.slots[base + position] = if is_qualified {
+                self.stacks.slots[base + position] = if is_qualified {
                     plain
                 } else {
                     self.heap.qualified(innermost, plain)
@@ -221,9 +233,9 @@ impl Machine {
 
     #[cold]
     pub(in crate::machine) fn raise_no_matching_rule(&mut self) -> Step {
-        self.frames[self.frame].set_clause(&self.stub);
-        let goal = self.goal_of(self.frame);
-        let module = self.definition_of(self.frame).module;
+        self.stacks.clear_clause();
+        let goal = self.goal_of(self.stacks.frame);
+        let module = self.definition_of(self.stacks.frame).module;
         let goal = if module == Atom::USER {
             goal
         } else {

@@ -18,7 +18,7 @@ impl Machine {
     /// Continuation)`.
     pub fn shift(&mut self, ball: Cell) -> Solved {
         let reset = self.database.intern(Atom::SYSTEM, atom!("$reset"), 3);
-        let (mut captured, mut inner) = (Vec::new(), self.frame);
+        let (mut captured, mut inner) = (Vec::new(), self.stacks.frame);
         let delimiter = loop {
             let Some(activation) = self
                 .parent_of(inner)
@@ -31,7 +31,7 @@ impl Machine {
                 return Err(error.with_message("No matching reset/1 call"));
             };
             inner = activation.frame;
-            if self.frames[inner].predicate == reset
+            if self.stacks.frames[inner].predicate == reset
                 && self.heap.can_unify(self.arguments_of(inner)[1], ball)
             {
                 break inner;
@@ -43,12 +43,12 @@ impl Machine {
             }
             captured.extend(self.capture(activation));
         };
-        self.has_shifted = true;
+        self.tracer.has_shifted = true;
         // Backtracking may re-enter the boxes that are left here without an Exit port.
-        let mut skipped = self.frames[self.frame].nearest_box as usize;
+        let mut skipped = self.stacks.running().nearest_box as usize;
         while skipped > delimiter {
             self.note_exit(skipped);
-            skipped = self.outer_box(skipped);
+            skipped = self.stacks.outer_box(skipped);
         }
         let frames = self.heap.list(&captured);
         let continuation = self.heap.compound(atom!("call_continuation"), &[frames]);
@@ -57,7 +57,7 @@ impl Machine {
         if !(self.heap.unify(pattern, ball) && self.heap.unify(result, continuation)) {
             return Ok(false);
         }
-        (self.frame, self.pc) = (delimiter, self.frames[delimiter].clause.exit_pc());
+        (self.stacks.frame, self.pc) = (delimiter, self.stacks.frames[delimiter].clause.exit_pc());
         let step = if self.heap.woken.is_empty() {
             Step::Execute
         } else {
@@ -78,8 +78,8 @@ impl Machine {
             return None;
         }
         let (base, predicate) = (
-            self.frames[frame].base as usize,
-            self.frames[frame].predicate,
+            self.stacks.frames[frame].base as usize,
+            self.stacks.frames[frame].predicate,
         );
         let reference = self.database.reference(&clause);
         let term = self
@@ -93,7 +93,7 @@ impl Machine {
         let first = self.heap.cells.len();
         self.heap
             .cells
-            .extend_from_slice(&self.slots[base..][..clause.arity as usize]);
+            .extend_from_slice(&self.stacks.slots[base..][..clause.arity as usize]);
         self.heap
             .cells
             .resize(first + clause.slot_count as usize, Cell::NIL);
@@ -103,7 +103,7 @@ impl Machine {
             .filter(|variable| variable.is_set_at(pc))
         {
             self.heap.cells[first + variable.slot as usize] =
-                self.slots[base + variable.slot as usize];
+                self.stacks.slots[base + variable.slot as usize];
         }
         Some(term)
     }
@@ -126,12 +126,14 @@ impl Machine {
         };
         let (clause, pc, predicate, slots) =
             decoded().ok_or_else(|| Error::expected("continuation", term))?;
-        self.stage_arguments(slots);
-        self.push_frame(predicate, clause.slot_count, stub::EXIT, true);
-        let frame = &mut self.frames[self.frame];
+        self.stacks.stage_arguments(slots);
+        self.stacks
+            .push_frame(predicate, clause.slot_count, stub::EXIT, true);
+        let frame = &mut self.stacks.frames[self.stacks.frame];
         for instruction in &clause.code {
             if let Instruction::TryCondition { mark, .. } = instruction.get() {
-                self.slots[(frame.base + mark) as usize] = Cell::count(self.choices.len());
+                self.stacks.slots[(frame.base + mark) as usize] =
+                    Cell::count(self.stacks.choices.len());
             }
         }
         frame.set_clause(&clause);

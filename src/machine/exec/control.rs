@@ -24,14 +24,17 @@ impl Machine {
                 last,
                 ..
             } => {
-                let (frame, top) = (&self.frames[self.frame], self.slot_top());
-                reserve_slots(&mut self.slots, top + arity as usize);
+                let (frame, top) = (
+                    &self.stacks.frames[self.stacks.frame],
+                    self.stacks.slot_top(),
+                );
+                reserve_slots(&mut self.stacks.slots, top + arity as usize);
                 for position in 0..arity as usize {
                     let (templates, slots) = (
                         &frame.clause.templates,
-                        &mut self.slots[frame.base as usize..],
+                        &mut self.stacks.slots[frame.base as usize..],
                     );
-                    self.slots[top + position] = build(
+                    self.stacks.slots[top + position] = build(
                         &mut self.heap,
                         slots,
                         templates,
@@ -41,26 +44,28 @@ impl Machine {
                 let last = last == Last::Yes && !frame.clause.breaks_at_exit();
                 self.call(predicate, arity, self.pc + 1, last)
             }
-            Instruction::Exit if self.is_boxed(self.frame) => self.exit_box(),
+            Instruction::Exit if self.stacks.is_boxed(self.stacks.frame) => self.exit_box(),
             Instruction::Exit => Step::Return,
-            Instruction::Neck if self.narrates(self.frame) => self.report_then_advance(Port::Unify),
-            Instruction::Pruned if self.narrates(self.frame) => {
+            Instruction::Neck if self.narrates(self.stacks.frame) => {
+                self.report_then_advance(Port::Unify)
+            }
+            Instruction::Pruned if self.narrates(self.stacks.frame) => {
                 self.report_then_advance(Port::Pruned)
             }
             Instruction::Cut { .. } | Instruction::Commit { .. } => {
                 self.announce_pruning(instruction)
             }
             Instruction::SoftCommit { mark } => {
-                let height = self.marked_height(mark);
-                if height + 1 == self.choices.len() {
+                let height = self.stacks.marked_height(mark);
+                if height + 1 == self.stacks.choices.len() {
                     self.truncate_choices(height);
-                } else if let Some(choice) = self.choices.get_mut(height) {
+                } else if let Some(choice) = self.stacks.choices.get_mut(height) {
                     choice.kind = ChoiceKind::Spent;
                 }
                 self.advance()
             }
             Instruction::Fail => Step::Backtrack,
-            Instruction::Break if self.filter.breaks => {
+            Instruction::Break if self.tracer.filter.breaks => {
                 self.pause(Stop::Port(Port::Break), Step::PassBreak)
             }
             Instruction::Break => Step::PassBreak,
@@ -81,38 +86,33 @@ impl Machine {
         self.report(port, Step::Execute)
     }
 
-    #[inline(always)]
-    pub(in crate::machine) fn marked_height(&self, mark: u32) -> usize {
-        self.slots[(self.frames[self.frame].base + mark) as usize]
-            .as_small()
-            .unwrap_or(0) as usize
-    }
-
     /// The height to which a cut or commit takes the choice stack.
     fn pruned_height(&self, instruction: Instruction) -> usize {
         let height = match instruction {
             // A cut in a condition spares the alternative.
-            Instruction::Cut { mark } if mark != WHOLE_CLAUSE => self.marked_height(mark) + 1,
-            Instruction::Commit { mark } => self.marked_height(mark),
-            _ => self.frames[self.frame].barrier as usize,
+            Instruction::Cut { mark } if mark != WHOLE_CLAUSE => {
+                self.stacks.marked_height(mark) + 1
+            }
+            Instruction::Commit { mark } => self.stacks.marked_height(mark),
+            _ => self.stacks.running().barrier as usize,
         };
-        height.min(self.choices.len())
+        height.min(self.stacks.choices.len())
     }
 
     fn announce_pruning(&mut self, instruction: Instruction) -> Step {
         let keep = self.pruned_height(instruction);
         let (is_cut, pruned) = (
             matches!(instruction, Instruction::Cut { .. }),
-            self.choices.len() - keep,
+            self.stacks.choices.len() - keep,
         );
-        let port = match (is_cut, self.narrates(self.frame)) {
+        let port = match (is_cut, self.narrates(self.stacks.frame)) {
             (true, true) => Port::Cut { keep: keep as u32 },
             (false, true) if pruned > 1 => Port::Commit { keep: keep as u32 },
             // The cut inside `once/1` and its like, when the user called it.
             (_, false)
                 if pruned > usize::from(!is_cut)
-                    && self.is_boxed(self.frame)
-                    && self.reveal != Reveal::Nothing =>
+                    && self.stacks.is_boxed(self.stacks.frame)
+                    && self.tracer.reveal != Reveal::Nothing =>
             {
                 Port::Commit { keep: keep as u32 }
             }
@@ -122,7 +122,7 @@ impl Machine {
     }
 
     pub(in crate::machine) fn prune(&mut self) -> Step {
-        let height = self.pruned_height(self.frames[self.frame].clause.original(self.pc));
+        let height = self.pruned_height(self.stacks.running().clause.original(self.pc));
         self.pc += 1;
         self.cut_then(height, self.pc)
     }
@@ -139,8 +139,11 @@ impl Machine {
     /// Ends a built-in by removing the choicepoints above this index, as far as they are its
     /// query's.
     pub fn cut_above(&mut self, choice: usize) -> Solved {
-        let lowest = self.frames[self.query_frame()].barrier as usize;
-        let step = self.cut_then((choice.max(lowest) + 1).min(self.choices.len()), stub::EXIT);
+        let lowest = self.stacks.frames[self.query_frame()].barrier as usize;
+        let step = self.cut_then(
+            (choice.max(lowest) + 1).min(self.stacks.choices.len()),
+            stub::EXIT,
+        );
         self.builtin.sequel = Sequel::Step(step);
         Ok(true)
     }
@@ -148,7 +151,7 @@ impl Machine {
     /// Cuts, and gives the list of cleanup handlers that must now run, if any.
     pub(in crate::machine) fn cut_to(&mut self, height: usize) -> Option<Cell> {
         let mut handlers = Vec::new();
-        while self.cleanup_height > height {
+        while self.stacks.cleanup_height > height {
             handlers.push(self.release_cleanup(Atom::CUT.into()));
         }
         self.truncate_choices(height);
@@ -158,18 +161,22 @@ impl Machine {
     /// Removes the newest cleanup choicepoint and all above it, and gives
     /// `cleanup(Reason, Catcher, Handler)`.
     pub(in crate::machine) fn release_cleanup(&mut self, reason: Cell) -> Cell {
-        let height = self.cleanup_height - 1;
-        let choice = self.choices[height];
-        self.cleanup_height = if let ChoiceKind::Cleanup { previous } = choice.kind {
+        let height = self.stacks.cleanup_height - 1;
+        let choice = self.stacks.choices[height];
+        self.stacks.cleanup_height = if let ChoiceKind::Cleanup { previous } = choice.kind {
             previous as usize
         } else {
             0
         };
         self.truncate_choices(height);
-        let base = self.frames[choice.frame as usize].base as usize;
+        let base = self.stacks.frames[choice.frame as usize].base as usize;
         self.heap.compound(
             atom!("cleanup"),
-            &[reason, self.slots[base + 1], self.slots[base + 2]],
+            &[
+                reason,
+                self.stacks.slots[base + 1],
+                self.stacks.slots[base + 2],
+            ],
         )
     }
 
@@ -182,16 +189,16 @@ impl Machine {
     /// handler.
     pub fn call_with_cleanup(&mut self, goal: Cell) -> Solved {
         self.push_choice(ChoiceKind::Cleanup {
-            previous: self.cleanup_height as u32,
+            previous: self.stacks.cleanup_height as u32,
         });
-        self.cleanup_height = self.choices.len();
+        self.stacks.cleanup_height = self.stacks.choices.len();
         self.prepare_call(self.context(), goal, &[], stub::EXIT_CLEANUP)
     }
 
     fn exit_guarded_goal(&mut self) -> Step {
         self.pc = stub::EXIT;
-        let barrier = self.frames[self.frame].barrier as usize;
-        match self.choices.get(barrier..).unwrap_or_default() {
+        let barrier = self.stacks.running().barrier as usize;
+        match self.stacks.choices.get(barrier..).unwrap_or_default() {
             [only] if matches!(only.kind, ChoiceKind::Catch) => self.truncate_choices(barrier),
             [only] if matches!(only.kind, ChoiceKind::Cleanup { .. }) => {
                 return self.clean_up(atom!("exit").into(), stub::EXIT);
@@ -206,12 +213,12 @@ impl Machine {
     pub(in crate::machine) fn resume_slowly(&mut self, kind: ChoiceKind) -> Step {
         self.pc = NO_PC;
         match kind {
-            ChoiceKind::Query if self.is_rehearsing => Step::Finished,
+            ChoiceKind::Query if self.tracer.is_rehearsing => Step::Finished,
             ChoiceKind::Query => self.pause(Stop::NoMoreAnswers, Step::Finished),
             ChoiceKind::Builtin { .. } | ChoiceKind::Scan(_) => self.retry_builtin(kind),
             ChoiceKind::Cleanup { .. } => self.clean_up(Atom::FAIL.into(), stub::FAIL),
             _ => {
-                self.truncate_choices(self.choices.len() - 1);
+                self.truncate_choices(self.stacks.choices.len() - 1);
                 Step::Backtrack
             }
         }

@@ -25,7 +25,7 @@ impl Machine {
     pub(in crate::machine) fn throw(&mut self, error: &Error) -> Step {
         self.builtin.sequel = Sequel::Exit;
         self.heap.woken.clear();
-        if self.is_rehearsing {
+        if self.tracer.is_rehearsing {
             return Step::Yield;
         }
         match error.kind() {
@@ -35,20 +35,13 @@ impl Machine {
         }
         let ball = self.error_term(error);
         self.exception = Some(Rc::new(self.heap.store(ball)));
-        if self.filter.uncaught
+        if self.tracer.filter.uncaught
             && !matches!(error.kind(), ErrorKind::Rethrown(_))
             && self.catcher_of(ball).is_none()
         {
             return self.pause(Stop::Uncaught, Step::Unwind);
         }
         Step::Unwind
-    }
-
-    fn is_catching(&self, frame: usize) -> bool {
-        let choice = self.choices.get(self.frames[frame].barrier as usize);
-        choice.is_some_and(|choice| {
-            matches!(choice.kind, ChoiceKind::Catch) && choice.frame as usize == frame
-        })
     }
 
     /// `'$escape'(_)` ends a goal whatever that catches, so only a catcher that names it takes it.
@@ -60,12 +53,12 @@ impl Machine {
 
     /// The frame of the `catch/3` that would take this ball if it were thrown now.
     pub fn catcher_of(&mut self, ball: Cell) -> Option<usize> {
-        let mut frame = self.frame;
+        let mut frame = self.stacks.frame;
         while frame > self.query_frame() {
-            if self.is_catching(frame) && self.takes(self.arguments_of(frame)[1], ball) {
+            if self.stacks.is_catching(frame) && self.takes(self.arguments_of(frame)[1], ball) {
                 return Some(frame);
             }
-            frame = self.frames[frame].parent as usize;
+            frame = self.stacks.frames[frame].parent as usize;
         }
         None
     }
@@ -82,20 +75,20 @@ impl Machine {
 
     pub(in crate::machine) fn unwind(&mut self) -> Step {
         loop {
-            let barrier = self.frames[self.frame].barrier as usize;
-            if self.cleanup_height > barrier {
+            let barrier = self.stacks.running().barrier as usize;
+            if self.stacks.cleanup_height > barrier {
                 return self.clean_up_while_unwinding();
             }
-            if self.frame == self.query_frame() {
+            if self.stacks.frame == self.query_frame() {
                 self.rewind_to(barrier);
                 return self.pause(Stop::Error, Step::Finished);
             }
-            if self.is_catching(self.frame)
+            if self.stacks.is_catching(self.stacks.frame)
                 && let Some(step) = self.try_catcher(barrier)
             {
                 return step;
             }
-            if self.is_boxed(self.frame) {
+            if self.stacks.is_boxed(self.stacks.frame) {
                 return self.report(Port::Exception, Step::LeaveRaising);
             }
             self.leave(Step::Unwind);
@@ -105,7 +98,10 @@ impl Machine {
     /// As in SWI-Prolog, the catcher has to match with the bindings that it has when the ball
     /// arrives.
     fn try_catcher(&mut self, barrier: usize) -> Option<Step> {
-        let (ball, arguments) = (self.pending_exception()?, self.arguments_of(self.frame));
+        let (ball, arguments) = (
+            self.pending_exception()?,
+            self.arguments_of(self.stacks.frame),
+        );
         let (catcher, recovery) = (arguments[1], arguments[2]);
         if !self.takes(catcher, ball) {
             return None;
@@ -134,8 +130,8 @@ impl Machine {
     fn rewind_to(&mut self, choice: usize) {
         self.truncate_choices(choice + 1);
         self.restore_heap(
-            self.choices[choice].heap_top as usize,
-            self.choices[choice].trail_top as usize,
+            self.stacks.choices[choice].heap_top as usize,
+            self.stacks.choices[choice].trail_top as usize,
         );
         self.pc = NO_PC;
     }
@@ -143,8 +139,9 @@ impl Machine {
     /// Runs one handler as a child of the frame that is being left. It throws the ball again when
     /// it is done.
     fn clean_up_while_unwinding(&mut self) -> Step {
-        let own = self.choices[self.cleanup_height - 1].frame as usize == self.frame;
-        self.rewind_to(self.cleanup_height - 1);
+        let own =
+            self.stacks.choices[self.stacks.cleanup_height - 1].frame as usize == self.stacks.frame;
+        self.rewind_to(self.stacks.cleanup_height - 1);
         let ball = self.pending_exception().unwrap_or(Cell::NIL);
         let reason = self.heap.compound(
             if own {
@@ -173,7 +170,7 @@ impl Machine {
                 predicate,
                 message,
             } => {
-                let running = self.definition_of(self.frame);
+                let running = self.definition_of(self.stacks.frame);
                 let (module, (culprit, arity)) = match predicate {
                     Some(predicate) => (Atom::SYSTEM, *predicate),
                     None => (running.module, (running.name, running.arity)),

@@ -8,7 +8,6 @@ use super::in_place::InPlace;
 use crate::machine::code::{BACKTRACK, Instruction, Last, WHOLE_CLAUSE};
 use crate::machine::memory::ChoiceKind;
 use crate::machine::step::Step;
-use crate::machine::tracing::Reveal;
 use crate::machine::{Machine, Stop};
 use crate::term::Cell;
 
@@ -23,7 +22,7 @@ impl Machine {
             self.step
         };
         loop {
-            step = match self.has_boxes || self.reveal != Reveal::Nothing {
+            step = match self.tracer.is_active() {
                 true => self.run_quickly::<true>(step),
                 false => self.run_quickly::<false>(step),
             };
@@ -63,9 +62,7 @@ impl Machine {
             Step::Redo => self.redo(),
             Step::Unwind => self.unwind(),
             Step::Overflow => self.raise_overflow(),
-            Step::PassBreak => {
-                self.execute_slowly(self.frames[self.frame].clause.original(self.pc))
-            }
+            Step::PassBreak => self.execute_slowly(self.stacks.running().clause.original(self.pc)),
             Step::Prune => self.prune(),
             Step::Finished => self.pause(Stop::NoMoreAnswers, Step::Finished),
         }
@@ -73,8 +70,8 @@ impl Machine {
 
     #[inline(always)]
     pub(in crate::machine) fn leave(&mut self, next: Step) -> Step {
-        let frame = &self.frames[self.frame];
-        (self.frame, self.pc) = (frame.parent as usize, frame.return_pc);
+        let frame = &self.stacks.frames[self.stacks.frame];
+        (self.stacks.frame, self.pc) = (frame.parent as usize, frame.return_pc);
         next
     }
 
@@ -82,11 +79,11 @@ impl Machine {
     /// the slow path.
     #[inline(always)]
     fn execute<const BOXES: bool>(&mut self) -> Step {
-        let frame = &self.frames[self.frame];
+        let frame = &self.stacks.frames[self.stacks.frame];
         let (clause, base) = (&*frame.clause, frame.base as usize);
-        let slots = &mut self.slots[base..];
-        let watched = BOXES && self.reveal.shows(clause.privacy);
-        let is_boxed = BOXES && frame.nearest_box as usize == self.frame;
+        let slots = &mut self.stacks.slots[base..];
+        let watched = BOXES && self.tracer.reveal.shows(clause.privacy);
+        let is_boxed = BOXES && frame.nearest_box as usize == self.stacks.frame;
         let mut pc = self.pc;
         loop {
             let instruction = &clause.code[pc as usize];
@@ -107,28 +104,36 @@ impl Machine {
                     {
                         break;
                     }
-                    let is_shown = BOXES && self.reveal.boxes(watched, called, target);
+                    let is_shown = BOXES && self.tracer.reveal.boxes(watched, called, target);
                     let ends_box = is_boxed && last != Last::No;
                     let (arity, last) = (
                         u32::from(passing.arity),
                         last == Last::Yes && !(is_boxed || is_shown || watched),
                     );
-                    let is_newest = self.frame >= self.frame_floor;
+                    let is_newest = self.stacks.frame >= self.stacks.frame_floor;
                     let start = if last && is_newest {
                         if !passing.replace(&mut self.heap, slots, clause) {
                             break;
                         }
-                        self.frames[self.frame].take_over(predicate, arity, self.choices.len());
+                        self.stacks.frames[self.stacks.frame].take_over(
+                            predicate,
+                            arity,
+                            self.stacks.choices.len(),
+                        );
                         base
                     } else {
                         let (top, start) = match is_newest {
-                            true => (self.frame + 1, frame.end),
-                            false => (self.frame_floor, self.frames[self.frame_floor - 1].end),
+                            true => (self.stacks.frame + 1, frame.end),
+                            false => (
+                                self.stacks.frame_floor,
+                                self.stacks.frames[self.stacks.frame_floor - 1].end,
+                            ),
                         };
                         if !passing.copy(&mut self.heap, slots, clause, start as usize - base) {
                             break;
                         }
-                        self.add_frame(top, start, predicate, arity, (!last).then_some(pc));
+                        self.stacks
+                            .add_frame(top, start, predicate, arity, (!last).then_some(pc));
                         start as usize
                     };
                     self.counters.inferences += 1;
@@ -151,14 +156,16 @@ impl Machine {
                 }
                 Instruction::TryCondition { mark, alternative } => {
                     self.pc = pc;
-                    slots[mark as usize] = Cell::count(self.choices.len());
+                    slots[mark as usize] = Cell::count(self.stacks.choices.len());
                     self.push_choice(ChoiceKind::Branch { pc: alternative });
                     return Step::Execute;
                 }
                 Instruction::Cut { mark: WHOLE_CLAUSE }
-                    if self.cleanup_height <= frame.barrier as usize =>
+                    if self.stacks.cleanup_height <= frame.barrier as usize =>
                 {
-                    if watched && self.counters.event + 2 < self.quiet.until_in(frame.nearest_box) {
+                    if watched
+                        && self.counters.event + 2 < self.tracer.quiet.until_in(frame.nearest_box)
+                    {
                         self.counters.event += 2;
                     } else if watched || is_boxed {
                         break;
@@ -167,10 +174,11 @@ impl Machine {
                     self.truncate_choices(frame.barrier as usize);
                     return Step::Execute;
                 }
-                Instruction::Commit { mark } if self.cleanup_height == 0 => {
+                Instruction::Commit { mark } if self.stacks.cleanup_height == 0 => {
                     let height = slots[mark as usize].as_small().unwrap_or(0) as usize;
-                    if watched && self.choices.len() > height + 1 {
-                        if self.counters.event + 1 >= self.quiet.until_in(frame.nearest_box) {
+                    if watched && self.stacks.choices.len() > height + 1 {
+                        if self.counters.event + 1 >= self.tracer.quiet.until_in(frame.nearest_box)
+                        {
                             break;
                         }
                         self.counters.event += 1;
@@ -191,15 +199,15 @@ impl Machine {
                     };
                     if !watched {
                         pc = goal.run(shortcut, pc);
-                    } else if self.has_boxes
+                    } else if self.tracer.has_boxes
                         && goal.counters.inferences + 1 < self.next_chore
-                        && (goal.counters.event + 3 < self.quiet.shortcuts_until
-                            || goal.is_spared(&self.filter, &self.database, pc))
+                        && (goal.counters.event + 3 < self.tracer.quiet.shortcuts_until
+                            || goal.is_spared(&self.tracer.filter, &self.database, pc))
                     {
                         pc = goal.run_in_box(
                             shortcut,
                             pc,
-                            self.choices.len(),
+                            self.stacks.choices.len(),
                             self.housekeeping.heap_alert,
                         );
                     }
@@ -220,6 +228,6 @@ impl Machine {
 
     #[inline(never)]
     fn execute_next_slowly(&mut self) -> Step {
-        self.execute_slowly(self.frames[self.frame].clause.code[self.pc as usize].get())
+        self.execute_slowly(self.stacks.running().clause.code[self.pc as usize].get())
     }
 }

@@ -30,7 +30,7 @@ impl Machine {
     #[inline]
     pub fn continue_with_closure(&mut self, module: Atom, closure: Cell, extra: &[Cell]) -> Solved {
         // As in SWI-Prolog, the goal is no deeper for being called this way.
-        let frame = &mut self.frames[self.frame];
+        let frame = &mut self.stacks.frames[self.stacks.frame];
         frame.level = frame.level.wrapping_sub(1);
         self.prepare_call(module, closure, extra, stub::EXIT)
     }
@@ -86,11 +86,12 @@ impl Machine {
     /// that.
     #[inline(always)]
     pub(in crate::machine) fn call_closure_quickly(&mut self) -> Option<Step> {
-        let frame = &self.frames[self.frame];
+        let frame = &self.stacks.frames[self.stacks.frame];
         let (base, extra) = (frame.base as usize, (frame.end - frame.base) as usize - 1);
-        let (module, goal) = self
-            .heap
-            .strip_module(self.slots[base], self.database[frame.predicate].module);
+        let (module, goal) = self.heap.strip_module(
+            self.stacks.slots[base],
+            self.database[frame.predicate].module,
+        );
         let own = if goal.is_compound() {
             goal.narrow_arity()
         } else {
@@ -111,10 +112,10 @@ impl Machine {
             return None;
         }
         // The frame stays below a box, as the goal's parent.
-        let is_shown = self.reveal.boxes(false, called, target);
+        let is_shown = self.tracer.reveal.boxes(false, called, target);
         let start = if is_shown { frame.end as usize } else { base };
-        reserve_slots(&mut self.slots, start + arity);
-        let slots = &mut self.slots[..];
+        reserve_slots(&mut self.stacks.slots, start + arity);
+        let slots = &mut self.stacks.slots[..];
         match start + own <= base + 1 {
             true => (0..extra)
                 .for_each(|position| slots[start + own + position] = slots[base + 1 + position]),
@@ -126,15 +127,15 @@ impl Machine {
             slots[start + position] = self.heap.cells[goal.index() + position]
         });
         self.counters.inferences += 1;
-        let frame = &mut self.frames[self.frame];
+        let frame = &mut self.stacks.frames[self.stacks.frame];
         frame.level = frame.level.wrapping_sub(1);
         if !is_shown {
-            frame.take_over(predicate, arity as u32, self.choices.len());
+            frame.take_over(predicate, arity as u32, self.stacks.choices.len());
             return Some(Step::Enter);
         }
-        frame.set_clause(&self.stub);
-        self.add_frame(
-            self.frame + 1,
+        frame.set_clause(&self.stacks.stub);
+        self.stacks.add_frame(
+            self.stacks.frame + 1,
             start as u32,
             predicate,
             arity as u32,
@@ -230,11 +231,11 @@ impl Machine {
 
     /// Runs one given clause in the new frame.
     pub(in crate::machine) fn enter_clause(&mut self, clause: &Rc<Clause>) -> Step {
-        let frame = &mut self.frames[self.frame];
+        let frame = &mut self.stacks.frames[self.stacks.frame];
         frame.end = frame.base + clause.slot_count;
         frame.set_clause(clause);
-        reserve_slots(&mut self.slots, frame.end as usize);
-        let slots = &mut self.slots[frame.base as usize..];
+        reserve_slots(&mut self.stacks.slots, frame.end as usize);
+        let slots = &mut self.stacks.slots[frame.base as usize..];
         if !match_head(&mut self.heap, slots, clause) {
             self.pc = NO_PC;
             return Step::Backtrack;
@@ -264,7 +265,7 @@ impl Machine {
         return_pc: u32,
     ) -> Step {
         let predicate = self.database.intern(Atom::SYSTEM, name, arguments.len());
-        self.stage_arguments(arguments);
+        self.stacks.stage_arguments(arguments);
         self.call_slowly(predicate, return_pc, false, Admission::ALL_WRAPPERS)
     }
 

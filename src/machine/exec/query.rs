@@ -41,10 +41,11 @@ impl Machine {
     /// Opens a query. `kept` is any term that the driver wants back, such as the query's variables.
     pub fn start(&mut self, module: Atom, goal: Cell, kept: Cell) {
         let goal = self.heap.qualified(module, goal);
-        self.stage_arguments(&[goal, kept]);
-        self.push_frame(PredicateId::QUERY, 2, self.pc, false);
-        let frame = &mut self.frames[self.frame];
-        frame.set_clause(&self.stub);
+        self.stacks.stage_arguments(&[goal, kept]);
+        self.stacks
+            .push_frame(PredicateId::QUERY, 2, self.pc, false);
+        let frame = &mut self.stacks.frames[self.stacks.frame];
+        frame.set_clause(&self.stacks.stub);
         frame.nearest_box = 0;
         self.push_choice(ChoiceKind::Query);
         let limits = Limits {
@@ -55,15 +56,15 @@ impl Machine {
             ..Limits::default()
         };
         self.queries.push(Query {
-            frame: self.frame,
+            frame: self.stacks.frame,
             pins_heap: !self.may_collect(),
             step: self.step,
             admission: self.admission,
             exception: self.exception.take(),
-            redo_path: std::mem::take(&mut self.redo_path),
-            reveal: std::mem::replace(&mut self.reveal, Reveal::Nothing),
-            filter: std::mem::take(&mut self.filter),
-            quiet: self.quiet,
+            redo_path: std::mem::take(&mut self.tracer.redo_path),
+            reveal: std::mem::replace(&mut self.tracer.reveal, Reveal::Nothing),
+            filter: std::mem::take(&mut self.tracer.filter),
+            quiet: self.tracer.quiet,
             limits: std::mem::replace(&mut self.limits, limits),
         });
         self.pc = NO_PC;
@@ -71,11 +72,15 @@ impl Machine {
     }
 
     pub(in crate::machine) fn call_query_goal(&mut self) -> Step {
-        self.call_goal(Atom::USER, self.arguments_of(self.frame)[0], stub::ANSWER)
+        self.call_goal(
+            Atom::USER,
+            self.arguments_of(self.stacks.frame)[0],
+            stub::ANSWER,
+        )
     }
 
     pub(in crate::machine) fn answer(&mut self) -> Step {
-        let more = self.choices.len() > self.frames[self.frame].barrier as usize + 1;
+        let more = self.stacks.choices.len() > self.stacks.running().barrier as usize + 1;
         self.pause(Stop::Answer { more }, Step::Backtrack)
     }
 
@@ -109,10 +114,10 @@ impl Machine {
     /// Drops the innermost query's frames and choicepoints, and runs its pending cleanup handlers.
     /// It stays open.
     pub fn release_query(&mut self) {
-        (self.frame, self.pc, self.stop, self.step) =
+        (self.stacks.frame, self.pc, self.stop, self.step) =
             (self.query_frame(), NO_PC, None, Step::Finished);
         self.heap.woken.clear();
-        if let Some(handlers) = self.cut_to(self.frames[self.frame].barrier as usize + 1) {
+        if let Some(handlers) = self.cut_to(self.stacks.running().barrier as usize + 1) {
             let goal = self.heap.compound(atom!("$run_cleanups"), &[handlers]);
             // The query's outcome is settled, so there is no one to tell how its handlers fared.
             let _ = self.solve_once(Atom::SYSTEM, goal);
@@ -123,7 +128,7 @@ impl Machine {
     /// run. Bindings can be kept only at an answer.
     pub fn finish(&mut self, keep_bindings: bool) -> Cell {
         let base = self.query_frame();
-        let barrier = self.frames[base].barrier as usize;
+        let barrier = self.stacks.frames[base].barrier as usize;
         if base == 0 {
             return Cell::NIL;
         }
@@ -134,17 +139,21 @@ impl Machine {
         let kept = self.kept_term();
         self.leave(Step::Finished);
         if let Some(query) = self.queries.pop() {
-            (self.step, self.exception, self.redo_path) =
+            (self.step, self.exception, self.tracer.redo_path) =
                 (query.step, query.exception, query.redo_path);
-            (self.admission, self.reveal, self.filter, self.quiet) =
-                (query.admission, query.reveal, query.filter, query.quiet);
+            (
+                self.admission,
+                self.tracer.reveal,
+                self.tracer.filter,
+                self.tracer.quiet,
+            ) = (query.admission, query.reveal, query.filter, query.quiet);
             self.limits = Limits {
                 stack_bytes: self.limits.stack_bytes,
                 ..query.limits
             };
         }
         if self.queries.is_empty() {
-            (self.has_boxes, self.after_shed) = (false, 0..0);
+            (self.tracer.has_boxes, self.stacks.after_shed) = (false, 0..0);
         }
         self.truncate_choices(barrier);
         self.check_soon();

@@ -87,7 +87,7 @@ impl Machine {
     /// `again`.
     #[inline]
     pub(in crate::machine) fn poll(&mut self, again: Step) -> Option<Step> {
-        if self.is_rehearsing {
+        if self.tracer.is_rehearsing {
             return Some(Step::Yield);
         }
         let due = self
@@ -142,11 +142,12 @@ impl Machine {
             .min(Cell::INDEX_LIMIT * size_of::<Cell>() / 2);
         let before = self.stack_bytes();
         if self.may_collect()
-            && (self.is_crowded(self.housekeeping.unshed) || self.has_boxes && before > limit)
+            && (self.is_crowded(self.housekeeping.unshed)
+                || self.tracer.has_boxes && before > limit)
         {
             // A loop whose length divides the interval would otherwise be met inside the same
             // condition every time.
-            if self.is_shedding_blocked()
+            if self.stacks.is_shedding_blocked()
                 && self.housekeeping.postponed < MOST_POSTPONED
                 && before < limit + limit / 8
             {
@@ -157,10 +158,10 @@ impl Machine {
                 return true;
             }
             self.housekeeping.postponed = 0;
-            self.shed_frames();
-            (self.housekeeping.unshed, self.housekeeping.collect_at) = (self.frame, 0);
+            self.stacks.shed_frames();
+            (self.housekeeping.unshed, self.housekeeping.collect_at) = (self.stacks.frame, 0);
         }
-        self.housekeeping.unshed = self.housekeeping.unshed.min(self.frame);
+        self.housekeeping.unshed = self.housekeeping.unshed.min(self.stacks.frame);
         let term_bytes = |heap: &Heap| (heap.cells.len() + heap.trail.len()) * size_of::<Cell>();
         let is_due = term_bytes(&self.heap) > self.housekeeping.collect_at || before > limit;
         if (is_due || self.limits.stress_collector) && self.may_collect() {

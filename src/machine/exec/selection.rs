@@ -13,7 +13,7 @@ use crate::term::Atom;
 impl Machine {
     #[inline(never)]
     pub(in crate::machine) fn enter_out_of_line<const BOXES: bool>(&mut self) -> Step {
-        let frame = &self.frames[self.frame];
+        let frame = &self.stacks.frames[self.stacks.frame];
         let definition = self.database[frame.predicate].target();
         self.enter::<BOXES>(
             definition,
@@ -37,7 +37,7 @@ impl Machine {
         let key = if arity == 0 {
             0
         } else {
-            self.heap.deref(self.slots[base]).key()
+            self.heap.deref(self.stacks.slots[base]).key()
         };
         let Some(start) = clauses.tabulated_start(key) else {
             return self.enter_by_search::<BOXES>(predicate);
@@ -50,12 +50,12 @@ impl Machine {
             };
             return self.try_clauses::<BOXES>(cursor, start.next);
         };
-        reserve_slots(&mut self.slots, base + clause.slot_count as usize);
-        if !match_head(&mut self.heap, &mut self.slots[base..], clause) {
+        reserve_slots(&mut self.stacks.slots, base + clause.slot_count as usize);
+        if !match_head(&mut self.heap, &mut self.stacks.slots[base..], clause) {
             return self.no_clause_matched(false);
         }
-        let frame = &mut self.frames[self.frame];
-        let is_boxed = BOXES && frame.nearest_box as usize == self.frame;
+        let frame = &mut self.stacks.frames[self.stacks.frame];
+        let is_boxed = BOXES && frame.nearest_box as usize == self.stacks.frame;
         if clause.exits_at_once.get() && !is_boxed && self.heap.woken.is_empty() {
             return self.leave(Step::Execute);
         }
@@ -64,9 +64,9 @@ impl Machine {
         self.pc = match is_boxed {
             true => pass_neck(
                 &mut self.counters,
-                self.quiet.until_in(self.frame as u32),
+                self.tracer.quiet.until_in(self.stacks.frame as u32),
                 &self.heap,
-                self.reveal,
+                self.tracer.reveal,
                 clause,
             ),
             false => clause.entry.get(),
@@ -88,7 +88,7 @@ impl Machine {
         {
             return step;
         }
-        if self.is_rehearsing && !self.database[predicate].properties.pure {
+        if self.tracer.is_rehearsing && !self.database[predicate].properties.pure {
             return Step::Yield;
         }
         self.call_builtin(builtin)
@@ -97,11 +97,14 @@ impl Machine {
     /// [`Machine::enter`] for a list of clauses that is long, or has changed.
     #[inline(never)]
     fn enter_by_search<const BOXES: bool>(&mut self, predicate: PredicateId) -> Step {
-        let (frame, generation) = (&self.frames[self.frame], self.database.generation());
+        let (frame, generation) = (
+            &self.stacks.frames[self.stacks.frame],
+            self.database.generation(),
+        );
         let Some(clauses) = self.database[predicate].clause_list() else {
             return Step::Enter;
         };
-        let arguments = &self.slots[frame.base as usize..frame.end as usize];
+        let arguments = &self.stacks.slots[frame.base as usize..frame.end as usize];
         let (row, position) = match clauses.start(&self.heap, arguments, generation) {
             Found::Fact(row, position) => (row, position),
             Found::Clauses { first, next } => {
@@ -118,8 +121,8 @@ impl Machine {
         if !row.matches(&mut self.heap, arguments) {
             return self.no_clause_matched(false);
         }
-        let is_boxed = BOXES && self.is_boxed(self.frame);
-        if self.heap.woken.is_empty() && !(self.filter.breaks && self.breaks.in_fact.get()) {
+        let is_boxed = BOXES && self.stacks.is_boxed(self.stacks.frame);
+        if self.heap.woken.is_empty() && !self.tracer.may_break_in_fact() {
             if !is_boxed {
                 return self.leave(Step::Execute);
             } else if self.is_unheard(2) {
@@ -130,7 +133,7 @@ impl Machine {
         let Some(clause) = clauses.at(position) else {
             return Step::Backtrack;
         };
-        self.frames[self.frame].set_clause(clause);
+        self.stacks.frames[self.stacks.frame].set_clause(clause);
         self.pc = if is_boxed { 0 } else { clause.entry.get() };
         if self.heap.woken.is_empty() {
             Step::Execute
@@ -147,10 +150,10 @@ impl Machine {
         let Definition::Clauses(clauses) = &self.database[cursor.predicate].definition else {
             return self.no_clause_matched(false);
         };
-        let frame = &self.frames[self.frame];
+        let frame = &self.stacks.frames[self.stacks.frame];
         let (base, boxed) = (
             frame.base as usize,
-            BOXES && frame.nearest_box as usize == self.frame,
+            BOXES && frame.nearest_box as usize == self.stacks.frame,
         );
         let (heap_top, trail_top, boundary) = (
             self.heap.cells.len(),
@@ -163,8 +166,8 @@ impl Machine {
                 return self.no_clause_matched(clauses.is_single_sided());
             };
             let arity = clause.arity as usize;
-            reserve_slots(&mut self.slots, base + clause.slot_count as usize);
-            let slots = &mut self.slots[base..];
+            reserve_slots(&mut self.stacks.slots, base + clause.slot_count as usize);
+            let slots = &mut self.stacks.slots[base..];
             cursor.position = match std::mem::replace(&mut next, Start::UNKNOWN) {
                 Start::UNKNOWN => clauses.next_match(
                     &self.heap,
@@ -187,7 +190,7 @@ impl Machine {
                 if !more
                     || boxed
                     || !self.heap.woken.is_empty()
-                    || BOXES && self.reveal.shows(clause.privacy)
+                    || BOXES && self.tracer.reveal.shows(clause.privacy)
                 {
                     break (clause, pc, !more);
                 }
@@ -226,14 +229,14 @@ impl Machine {
         let pc = match boxed {
             true => pass_neck(
                 &mut self.counters,
-                self.quiet.until_in(self.frame as u32),
+                self.tracer.quiet.until_in(self.stacks.frame as u32),
                 &self.heap,
-                self.reveal,
+                self.tracer.reveal,
                 clause,
             ),
             false => pc,
         };
-        let frame = &mut self.frames[self.frame];
+        let frame = &mut self.stacks.frames[self.stacks.frame];
         frame.end = frame.base + clause.slot_count;
         frame.set_clause(clause);
         if committed {
@@ -262,7 +265,7 @@ impl Machine {
     #[inline(always)]
     pub(in crate::machine) fn backtrack<const BOXES: bool>(&mut self) -> Step {
         if self.heap.occurs_violation.is_some()
-            || BOXES && self.has_boxes && !self.pass_ports_of_backtracking()
+            || BOXES && self.tracer.has_boxes && !self.pass_ports_of_backtracking()
         {
             return self.backtrack_slowly();
         }
@@ -272,8 +275,8 @@ impl Machine {
 
     #[inline(always)]
     fn resume<const BOXES: bool>(&mut self) -> Step {
-        let height = self.choices.len() - 1;
-        match self.choices[height].kind {
+        let height = self.stacks.choices.len() - 1;
+        match self.stacks.choices[height].kind {
             ChoiceKind::Clauses(cursor) => {
                 self.truncate_choices(height);
                 self.try_clauses::<BOXES>(cursor, Start::UNKNOWN)

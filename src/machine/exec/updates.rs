@@ -21,8 +21,8 @@ impl Machine {
         };
         if place == Place::First && !clauses.has_room_in_front() {
             clauses.rebuild(
-                self.choices.len(),
-                cursors(&mut self.choices, predicate).collect(),
+                self.stacks.choices.len(),
+                cursors(&mut self.stacks.choices, predicate).collect(),
             );
         }
         clauses.add(clause, place);
@@ -48,13 +48,16 @@ impl Machine {
         let Some(position) = clauses.position_of(clause) else {
             return false;
         };
-        let choice_count = self.choices.len();
+        let choice_count = self.stacks.choices.len();
         let unreachable = choice_count <= FEW_CHOICES
-            && cursors(&mut self.choices, clause.predicate)
+            && cursors(&mut self.stacks.choices, clause.predicate)
                 .all(|cursor| cursor.position > position);
         clauses.erase(position, generation, unreachable);
         if clauses.is_mostly_dead(choice_count) {
-            clauses.rebuild(0, cursors(&mut self.choices, clause.predicate).collect());
+            clauses.rebuild(
+                0,
+                cursors(&mut self.stacks.choices, clause.predicate).collect(),
+            );
         }
         self.database.clause_bytes = self
             .database

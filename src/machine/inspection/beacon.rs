@@ -42,11 +42,11 @@ impl Machine {
         // A goal without a box, such as a hook's, leaves the sighting of the goal around it.
         let (Some(beacon), frame @ 1..) = (
             self.beacon.clone(),
-            self.frames[self.frame].nearest_box as usize,
+            self.stacks.running().nearest_box as usize,
         ) else {
             return builtin(self, arguments);
         };
-        let called = &self.database[self.frames[frame].predicate];
+        let called = &self.database[self.stacks.frames[frame].predicate];
         let sighting = Sighting {
             name: called.name,
             arity: called.arity,

@@ -13,8 +13,8 @@ impl Machine {
     /// made now, so they are the ones that [`Machine::replace_at_break`] leaves to the rest of the
     /// clause. Make it again after a `run`.
     pub fn goal_at_break(&mut self) -> Option<Cell> {
-        let frame = &self.frames[self.frame];
-        let slots = &mut self.slots[frame.base as usize..];
+        let frame = &self.stacks.frames[self.stacks.frame];
+        let slots = &mut self.stacks.slots[frame.base as usize..];
         let (module, goal) = build_goal(
             &mut self.heap,
             &self.database,
@@ -28,9 +28,9 @@ impl Machine {
     /// Unifies a clause's head with these arguments, and gives its body. Bindings stay even if they
     /// do not match.
     pub fn match_clause(&mut self, clause: &Clause, arguments: &[Cell]) -> Option<Cell> {
-        let top = self.slot_top();
-        reserve_slots(&mut self.slots, top + clause.slot_count as usize);
-        let slots = &mut self.slots[top..];
+        let top = self.stacks.slot_top();
+        reserve_slots(&mut self.stacks.slots, top + clause.slot_count as usize);
+        let slots = &mut self.stacks.slots[top..];
         slots[..arguments.len()].copy_from_slice(arguments);
         match_head_once(&mut self.heap, slots, clause)
             .then(|| build(&mut self.heap, slots, &clause.templates, clause.body))
@@ -38,9 +38,9 @@ impl Machine {
 
     /// Whether a clause's head unifies with these arguments. Nothing stays bound or built.
     pub fn could_match(&mut self, clause: &Clause, arguments: &[Cell]) -> bool {
-        let (top, heap_length) = (self.slot_top(), self.heap.cells.len());
-        reserve_slots(&mut self.slots, top + clause.slot_count as usize);
-        let slots = &mut self.slots[top..];
+        let (top, heap_length) = (self.stacks.slot_top(), self.heap.cells.len());
+        reserve_slots(&mut self.stacks.slots, top + clause.slot_count as usize);
+        let slots = &mut self.stacks.slots[top..];
         slots[..arguments.len()].copy_from_slice(arguments);
         let matches = self
             .heap
@@ -67,7 +67,7 @@ impl Machine {
     pub fn decompile(&mut self, clause: &Clause) -> (Cell, Cell, Vec<(Atom, Cell)>) {
         let arguments: Vec<Cell> = (0..clause.arity).map(|_| self.heap.variable()).collect();
         let body = self.match_clause(clause, &arguments).unwrap_or(Cell::TRUE);
-        let slots = &self.slots[self.slot_top()..];
+        let slots = &self.stacks.slots[self.stacks.slot_top()..];
         let names = clause
             .variables
             .iter()
@@ -84,7 +84,7 @@ impl Machine {
     /// Just after [`Machine::decompile`]: the copy of one of the clause's variables.
     pub fn decompiled_value(&self, variable: &Variable) -> Cell {
         self.heap
-            .deref(self.slots[self.slot_top() + variable.slot as usize])
+            .deref(self.stacks.slots[self.stacks.slot_top() + variable.slot as usize])
     }
 }
 

@@ -24,23 +24,19 @@ pub enum Alternative {
 
 impl Machine {
     pub fn current_frame(&self) -> usize {
-        self.frame
+        self.stacks.frame
     }
 
     pub fn current(&self) -> Activation {
         Activation {
-            frame: self.frame,
+            frame: self.stacks.frame,
             pc: self.pc,
         }
     }
 
     /// The caller, standing just after the call. The bottom frame of the outermost query has none.
     pub fn parent_of(&self, frame: usize) -> Option<Activation> {
-        let frame = &self.frames[frame];
-        (frame.parent > 0).then_some(Activation {
-            frame: frame.parent as usize,
-            pc: frame.return_pc,
-        })
+        self.stacks.parent_of(frame)
     }
 
     /// The current frame and its ancestors, through all open queries.
@@ -53,18 +49,19 @@ impl Machine {
     /// The frames that are in use. A dead one may lie among them, under a choicepoint that is
     /// newer.
     pub fn frames(&self) -> &[Frame] {
-        &self.frames[..self.frame_top()]
+        &self.stacks.frames[..self.stacks.frame_top()]
     }
 
     /// Oldest first.
     pub fn choices(&self) -> &[Choice] {
-        &self.choices
+        &self.stacks.choices
     }
 
     /// Where a frame stands, or `None` if it can never run again. A dead frame's slots must not be
     /// read.
     pub fn activation_of(&self, frame: usize) -> Option<Activation> {
         let waiting = self
+            .stacks
             .choices
             .iter()
             .rev()
@@ -81,8 +78,9 @@ impl Machine {
     /// Whether a frame has another clause, branch or solution of its own to try.
     pub fn has_alternatives(&self, frame: usize) -> bool {
         let later = self
+            .stacks
             .choices
-            .get(self.frames[frame].barrier as usize..)
+            .get(self.stacks.frames[frame].barrier as usize..)
             .unwrap_or_default();
         later
             .iter()
@@ -90,13 +88,13 @@ impl Machine {
     }
 
     pub fn box_of(&self, frame: usize) -> Option<&ByrdBox> {
-        (frame > 0 && self.is_boxed(frame)).then(|| &self.boxes[frame])
+        (frame > 0 && self.stacks.is_boxed(frame)).then(|| &self.stacks.boxes[frame])
     }
 
     /// The predicate that a frame runs, wherever it was imported from.
     #[inline]
     pub fn definition_of(&self, frame: usize) -> &Predicate {
-        self.database.target(self.frames[frame].predicate)
+        self.database.target(self.stacks.frames[frame].predicate)
     }
 
     /// The clause that a frame runs; at its Fail port, the last one whose head matched. A built-in
@@ -104,19 +102,19 @@ impl Machine {
     /// skeleton, whose arguments are the whole construct and then each goal; a wrapped predicate
     /// has the wrapper's.
     pub fn clause_of(&self, frame: usize) -> Option<&Rc<Clause>> {
-        Some(&self.frames[frame].clause).filter(|clause| !Rc::ptr_eq(clause, &self.stub))
+        self.stacks.clause_of(frame)
     }
 
     /// The goal's arguments, not dereferenced.
     pub fn arguments_of(&self, frame: usize) -> &[Cell] {
-        let frame = &self.frames[frame];
-        &self.slots[frame.base as usize..][..self.database[frame.predicate].arity]
+        let frame = &self.stacks.frames[frame];
+        &self.stacks.slots[frame.base as usize..][..self.database[frame.predicate].arity]
     }
 
     /// The goal, unqualified, and without the qualifiers that the machine put on its
     /// meta-arguments.
     pub fn goal_of(&mut self, frame: usize) -> Cell {
-        let called = &self.database[self.frames[frame].predicate];
+        let called = &self.database[self.stacks.frames[frame].predicate];
         let mut arguments = self.arguments_of(frame).to_vec();
         for (argument, specifier) in arguments
             .iter_mut()
@@ -150,7 +148,7 @@ impl Machine {
 
     /// The value in a slot of the frame's clause, if it has one by now.
     pub fn slot_value(&self, activation: Activation, slot: u32) -> Option<Cell> {
-        let frame = &self.frames[activation.frame];
+        let frame = &self.stacks.frames[activation.frame];
         let is_set = slot
             < frame
                 .clause
@@ -161,14 +159,17 @@ impl Machine {
                 .variables
                 .iter()
                 .any(|variable| variable.slot == slot && self.is_set(activation, variable));
-        is_set.then(|| self.heap.deref(self.slots[(frame.base + slot) as usize]))
+        is_set.then(|| {
+            self.heap
+                .deref(self.stacks.slots[(frame.base + slot) as usize])
+        })
     }
 
     /// A frame that is being redone stands at its exit, but the collector has kept only what its
     /// choicepoint needs.
     fn is_set(&self, activation: Activation, variable: &Variable) -> bool {
         variable.is_set_at(activation.pc)
-            && !(activation.frame == self.frame && self.step == Step::Redo)
+            && !(activation.frame == self.stacks.frame && self.step == Step::Redo)
     }
 
     /// The value of a variable of the frame's clause, if it has one by now.
@@ -179,15 +180,15 @@ impl Machine {
 
     /// The same, not dereferenced.
     pub fn variable_slot(&self, activation: Activation, variable: &Variable) -> Option<Cell> {
-        let frame = &self.frames[activation.frame];
+        let frame = &self.stacks.frames[activation.frame];
         let is_set = variable.slot < frame.clause.arity || self.is_set(activation, variable);
-        is_set.then(|| self.slots[(frame.base + variable.slot) as usize])
+        is_set.then(|| self.stacks.slots[(frame.base + variable.slot) as usize])
     }
 
     /// The clause's named variables in order of first occurrence, each with its value if it has one
     /// by now.
     pub fn bindings_of(&self, activation: Activation) -> Vec<(Atom, Option<Cell>)> {
-        let variables = self.frames[activation.frame].clause.variables.iter();
+        let variables = self.stacks.frames[activation.frame].clause.variables.iter();
         variables
             .filter_map(|variable| {
                 Some((variable.name?, self.slot_value(activation, variable.slot)))
@@ -220,7 +221,7 @@ impl Machine {
                 }
             }
             ChoiceKind::Branch { pc } => {
-                let clause = &self.frames[choice.frame as usize].clause;
+                let clause = &self.stacks.frames[choice.frame as usize].clause;
                 let pc = if let Instruction::Jump { target } = clause.original(pc) {
                     target
                 } else {
@@ -237,6 +238,19 @@ impl Machine {
 
     /// A slot that is set, not dereferenced.
     pub fn raw_slot(&self, frame: usize, slot: u32) -> Cell {
-        self.slots[(self.frames[frame].base + slot) as usize]
+        self.stacks.slots[(self.stacks.frames[frame].base + slot) as usize]
+    }
+
+    /// The nearest box around a frame, the frame itself aside; 0 if there is none.
+    #[inline]
+    pub fn outer_box(&self, frame: usize) -> usize {
+        self.stacks.outer_box(frame)
+    }
+
+    /// Whether a frame's nearest box is that of a wrapper of this predicate. Its own clauses then
+    /// get no second box.
+    pub fn is_in_wrapper_box(&self, frame: usize, predicate: PredicateId) -> bool {
+        let boxed = &self.stacks.frames[self.stacks.frames[frame].nearest_box as usize];
+        boxed.clause.is_wrapper && boxed.clause.predicate == self.database[predicate].target()
     }
 }

@@ -83,16 +83,13 @@ impl Machine {
     /// Lets `look` see the bindings that taking the newest choicepoint would leave. It must undo
     /// its own.
     pub fn with_choice_bindings<T>(&mut self, look: impl FnOnce(&mut Machine) -> T) -> T {
-        self.with_trail_length(
-            self.choices[self.choices.len() - 1].trail_top as usize,
-            look,
-        )
+        self.with_trail_length(self.stacks.newest_choice().trail_top as usize, look)
     }
 
     /// The same for the bindings at the Call port of the current frame, which must have a box.
     pub fn with_call_bindings<T>(&mut self, look: impl FnOnce(&mut Machine) -> T) -> T {
         self.with_trail_length(
-            (self.boxes[self.frame].call_trail as usize).min(self.heap.trail.len()),
+            (self.stacks.boxes[self.stacks.frame].call_trail as usize).min(self.heap.trail.len()),
             look,
         )
     }

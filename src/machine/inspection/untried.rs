@@ -166,10 +166,11 @@ impl Machine {
                     )
                 }),
             None => {
-                let top = self.slot_top();
-                reserve_slots(&mut self.slots, top + clause.slot_count as usize);
-                self.slots[top..][..sought.arguments.len()].copy_from_slice(&sought.arguments);
-                match_head_once(&mut self.heap, &mut self.slots[top..], clause)
+                let top = self.stacks.slot_top();
+                reserve_slots(&mut self.stacks.slots, top + clause.slot_count as usize);
+                self.stacks.slots[top..][..sought.arguments.len()]
+                    .copy_from_slice(&sought.arguments);
+                match_head_once(&mut self.heap, &mut self.stacks.slots[top..], clause)
                     && !(clause.single_sided && binds_below(&self.heap, trail_top, heap_top))
             }
         };

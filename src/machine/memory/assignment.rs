@@ -12,10 +12,10 @@ impl Machine {
     /// Bindings made inside it since the newest choicepoint are normally not trailed, and programs
     /// rely on that. Once there are boxes they are, so here their entries are made harmless.
     pub fn keep_new_bindings(&mut self, term: Cell) {
-        if !self.has_boxes {
+        if !self.tracer.has_boxes {
             return;
         }
-        let (heap, newest) = (&mut self.heap, self.choices[self.choices.len() - 1]);
+        let (heap, newest) = (&mut self.heap, *self.stacks.newest_choice());
         let oldest = heap.frozen.max(newest.heap_top as usize);
         let (mut inside, mut pending) = (FxHashSet::default(), vec![term]);
         while let Some(cell) = pending.pop() {

@@ -16,4 +16,9 @@ impl Machine {
         self.database.unshared_bytes(&earlier.database)
             + self.extensions.unshared_bytes(&earlier.extensions)
     }
+
+    /// Drops what lies above the tops of the stacks, so that a clone does not copy it.
+    pub fn trim(&mut self) {
+        self.stacks.trim();
+    }
 }

@@ -1,5 +1,6 @@
 //! Choicepoints: what backtracking goes back to.
 
+use super::stacks::Stacks;
 use crate::machine::Machine;
 use crate::machine::database::Cursor;
 
@@ -57,6 +58,27 @@ impl ChoiceKind {
     }
 }
 
+impl Stacks {
+    #[inline(always)]
+    pub fn newest_choice(&self) -> &Choice {
+        &self.choices[self.choices.len() - 1]
+    }
+
+    #[inline(always)]
+    pub fn marked_height(&self, mark: u32) -> usize {
+        self.slots[(self.running().base + mark) as usize]
+            .as_small()
+            .unwrap_or(0) as usize
+    }
+
+    pub fn is_catching(&self, frame: usize) -> bool {
+        let choice = self.choices.get(self.frames[frame].barrier as usize);
+        choice.is_some_and(|choice| {
+            matches!(choice.kind, ChoiceKind::Catch) && choice.frame as usize == frame
+        })
+    }
+}
+
 impl Machine {
     #[inline(always)]
     pub(in crate::machine) fn push_choice(&mut self, kind: ChoiceKind) {
@@ -71,9 +93,9 @@ impl Machine {
         heap_top: usize,
         trail_top: usize,
     ) {
-        self.frame_floor = self.frame_top();
-        let (frame, frame_top) = (self.frame as u32, self.frame_floor as u32);
-        self.choices.push(Choice {
+        self.stacks.frame_floor = self.stacks.frame_top();
+        let (frame, frame_top) = (self.stacks.frame as u32, self.stacks.frame_floor as u32);
+        self.stacks.choices.push(Choice {
             kind,
             frame,
             frame_top,
@@ -86,18 +108,22 @@ impl Machine {
     /// Removes choicepoints, among which there must be no cleanup handler.
     #[inline(always)]
     pub(in crate::machine) fn truncate_choices(&mut self, height: usize) {
-        self.choices.truncate(height);
+        self.stacks.choices.truncate(height);
         self.adopt_newest_choice();
     }
 
     #[inline(always)]
     pub(in crate::machine) fn adopt_newest_choice(&mut self) {
-        let newest = &self.choices[self.choices.len() - 1];
-        self.frame_floor = newest.frame_top as usize;
-        self.heap.boundary = if self.has_boxes {
+        let &Choice {
+            frame_top,
+            heap_top,
+            ..
+        } = self.stacks.newest_choice();
+        self.stacks.frame_floor = frame_top as usize;
+        self.heap.boundary = if self.tracer.has_boxes {
             usize::MAX
         } else {
-            self.heap.frozen.max(newest.heap_top as usize)
+            self.heap.frozen.max(heap_top as usize)
         };
     }
 
@@ -111,8 +137,13 @@ impl Machine {
 
     #[inline(always)]
     pub(in crate::machine) fn restore_newest_choice(&mut self) {
-        let choice = &self.choices[self.choices.len() - 1];
-        self.frame = choice.frame as usize;
-        self.restore_heap(choice.heap_top as usize, choice.trail_top as usize);
+        let &Choice {
+            frame,
+            heap_top,
+            trail_top,
+            ..
+        } = self.stacks.newest_choice();
+        self.stacks.frame = frame as usize;
+        self.restore_heap(heap_top as usize, trail_top as usize);
     }
 }

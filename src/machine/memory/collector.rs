@@ -142,7 +142,7 @@ impl Machine {
             live: Bits::new(self.heap.cells.len()),
             pending: Vec::new(),
         };
-        slots.for_each(|slot| marker.trace(self.slots[slot]));
+        slots.for_each(|slot| marker.trace(self.stacks.slots[slot]));
         self.globals
             .values()
             .for_each(|holder| marker.trace(*holder));
@@ -156,18 +156,18 @@ impl Machine {
 
         self.slide_heap(&heap);
         let trail = self.slide_trail(&needed, &heap);
-        slots.for_each(|slot| self.slots[slot] = heap.relocate(self.slots[slot]));
+        slots.for_each(|slot| self.stacks.slots[slot] = heap.relocate(self.stacks.slots[slot]));
         self.globals
             .values_mut()
             .for_each(|holder| *holder = heap.relocate(*holder));
         self.heap.frozen = heap.below(self.heap.frozen);
-        for choice in &mut self.choices {
+        for choice in &mut self.stacks.choices {
             choice.heap_top = heap.below(choice.heap_top as usize) as u32;
             choice.trail_top = trail(choice.trail_top);
         }
         frames.for_each(|frame| {
-            if frame > 0 && self.is_boxed(frame) {
-                let record = &mut self.boxes[frame];
+            if frame > 0 && self.stacks.is_boxed(frame) {
+                let record = &mut self.stacks.boxes[frame];
                 (record.call_trail, record.exit_trail) =
                     (trail(record.call_trail), trail(record.exit_trail));
             }
@@ -177,13 +177,18 @@ impl Machine {
     }
 
     fn live_frames_and_slots(&self) -> (Bits, Bits) {
-        let (mut frames, mut slots) = (Bits::new(self.frames.len()), Bits::new(self.slots.len()));
-        for start in std::iter::once(self.current())
-            .chain(self.choices[1..].iter().map(|choice| self.owner_of(choice)))
-        {
+        let (mut frames, mut slots) = (
+            Bits::new(self.stacks.frames.len()),
+            Bits::new(self.stacks.slots.len()),
+        );
+        for start in std::iter::once(self.current()).chain(
+            self.stacks.choices[1..]
+                .iter()
+                .map(|choice| self.owner_of(choice)),
+        ) {
             let mut next = Some(start);
             while let Some(Activation { frame: index, pc }) = next {
-                let frame = &self.frames[index];
+                let frame = &self.stacks.frames[index];
                 let arity = frame
                     .clause
                     .arity
@@ -210,20 +215,25 @@ impl Machine {
     /// is all of them.
     fn needed_trail_entries(&self) -> Bits {
         let mut needed = Bits::new(self.heap.trail.len());
-        if self.has_boxes {
+        if self.tracer.has_boxes {
             needed.0.fill(u64::MAX);
             return needed;
         }
         let (mut choice, mut assigned) = (0, FxHashSet::default());
         for (position, index, has_value) in entries(&self.heap.trail) {
             while self
+                .stacks
                 .choices
                 .get(choice + 1)
                 .is_some_and(|next| next.trail_top as usize <= position)
             {
                 choice += 1;
             }
-            let is_old = index < self.heap.frozen.max(self.choices[choice].heap_top as usize);
+            let is_old = index
+                < self
+                    .heap
+                    .frozen
+                    .max(self.stacks.choices[choice].heap_top as usize);
             if is_old && (!has_value || assigned.insert((choice, index))) {
                 needed.insert(position);
             }
@@ -286,17 +296,17 @@ impl Machine {
                 vector.shrink_to(enough / 2);
             }
         }
-        let (frames, slots) = (self.frame_top(), self.slot_top());
+        let (frames, slots) = (self.stacks.frame_top(), self.stacks.slot_top());
         let (cells, trail, choices) = (
             self.heap.cells.len(),
             self.heap.trail.len(),
-            self.choices.len(),
+            self.stacks.choices.len(),
         );
-        release(&mut self.frames, frames);
-        release(&mut self.boxes, frames);
-        release(&mut self.slots, slots);
+        release(&mut self.stacks.frames, frames);
+        release(&mut self.stacks.boxes, frames);
+        release(&mut self.stacks.slots, slots);
         release(&mut self.heap.cells, cells);
         release(&mut self.heap.trail, trail);
-        release(&mut self.choices, choices);
+        release(&mut self.stacks.choices, choices);
     }
 }

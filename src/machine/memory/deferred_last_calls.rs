@@ -10,6 +10,7 @@
 use super::byrd_box::ByrdBox;
 use super::choice::Choice;
 use super::frame::Frame;
+use super::stacks::Stacks;
 use crate::machine::Machine;
 use crate::machine::code::stub;
 
@@ -23,12 +24,21 @@ impl Machine {
     /// Whether it is time to call [`Machine::shed_frames`], given how many frames the last call
     /// left.
     pub(in crate::machine) fn is_crowded(&self, left: usize) -> bool {
-        self.has_boxes
-            && self.frame > (self.limits.stack_bytes / LIMIT_BYTES_PER_FRAME).max(2 * left)
+        self.tracer.has_boxes
+            && self.stacks.frame > (self.limits.stack_bytes / LIMIT_BYTES_PER_FRAME).max(2 * left)
     }
 
+    /// How many boxes have been shed between a boxed frame and its outer box.
+    pub fn dropped_around(&self, frame: usize) -> u64 {
+        self.stacks.boxes[frame]
+            .depth
+            .saturating_sub(self.stacks.boxes[self.stacks.outer_box(frame)].depth + 1)
+    }
+}
+
+impl Stacks {
     /// Whether just a few new choicepoints, such as a condition's, keep frames from being shed.
-    pub(in crate::machine) fn is_shedding_blocked(&self) -> bool {
+    pub fn is_shedding_blocked(&self) -> bool {
         let has_room = |choice: &Choice| self.frame >= choice.frame_top as usize + 2 * KEPT;
         self.choices
             .iter()
@@ -38,31 +48,16 @@ impl Machine {
             .is_some_and(|newer| newer > 0)
     }
 
-    /// How many boxes have been shed between a boxed frame and its outer box.
-    pub fn dropped_around(&self, frame: usize) -> u64 {
-        self.boxes[frame]
-            .depth
-            .saturating_sub(self.boxes[self.outer_box(frame)].depth + 1)
-    }
-
     /// False only if the depths of a frame and of its ancestor differ by just the boxes that lie
     /// between them.
     #[inline(always)]
-    pub(in crate::machine) fn may_have_shed_between(&self, ancestor: u32, frame: u32) -> bool {
+    pub fn may_have_shed_between(&self, ancestor: u32, frame: u32) -> bool {
         ancestor + 1 < self.after_shed.end && frame >= self.after_shed.start
-    }
-
-    /// Whether a frame has nothing to do after its child, which returns to `pc`.
-    fn only_exits(&self, frame: usize, pc: u32) -> bool {
-        match self.clause_of(frame) {
-            Some(clause) => clause.ends_at(pc),
-            None => pc == stub::EXIT,
-        }
     }
 
     /// Must run between steps. Only frames above the newest choicepoint move, so nothing else
     /// refers to them.
-    pub(in crate::machine) fn shed_frames(&mut self) {
+    pub fn shed_frames(&mut self) {
         let ancestors = std::iter::successors(Some(self.frame as u32), |frame| {
             Some(self.frames[*frame as usize].parent)
         });
@@ -96,6 +91,14 @@ impl Machine {
             }
         }
         self.frame = parent;
+    }
+
+    /// Whether a frame has nothing to do after its child, which returns to `pc`.
+    fn only_exits(&self, frame: usize, pc: u32) -> bool {
+        match self.clause_of(frame) {
+            Some(clause) => clause.ends_at(pc),
+            None => pc == stub::EXIT,
+        }
     }
 
     /// Makes a frame the child of an ancestor, and the next frame above it.
@@ -135,5 +138,37 @@ impl Machine {
             end,
             ..old
         };
+    }
+
+    /// Makes up for the last calls that were put off for the sake of a box, so that a loop still
+    /// runs in fixed space.
+    pub fn take_over_callers(&mut self) {
+        loop {
+            let Frame {
+                parent,
+                return_pc,
+                predicate,
+                level,
+                barrier,
+                base,
+                end,
+                ..
+            } = self.frames[self.frame];
+            let caller = parent as usize;
+            let is_last = match self.clause_of(caller) {
+                Some(clause) => clause.is_last_call(return_pc.wrapping_sub(1)),
+                None => return_pc == stub::EXIT,
+            };
+            if !is_last || caller < self.frame_floor || self.is_boxed(caller) {
+                return;
+            }
+            let frame = &mut self.frames[caller];
+            self.slots
+                .copy_within(base as usize..end as usize, frame.base as usize);
+            (frame.predicate, frame.level, frame.barrier, frame.end) =
+                (predicate, level, barrier, frame.base + end - base);
+            frame.set_clause(&self.stub);
+            self.frame = caller;
+        }
     }
 }

@@ -17,4 +17,4 @@ pub use choice::{Choice, ChoiceKind};
 pub use extensions::Extensions;
 pub use frame::{Activation, Frame};
 pub use patch::Patch;
-pub use stacks::reserve_slots;
+pub use stacks::{Stacks, reserve_slots};

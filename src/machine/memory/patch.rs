@@ -82,8 +82,8 @@ impl Machine {
         let [cells, trail, slots, choices] = [
             heap.cells.len(),
             heap.trail.len(),
-            self.slot_top(),
-            self.choices.len(),
+            self.stacks.slot_top(),
+            self.stacks.choices.len(),
         ]
         .map(|length| length as u64);
         [
@@ -109,10 +109,10 @@ impl Machine {
         let is_shared = |frame: &usize| {
             call_event(self, *frame).is_some_and(|event| call_event(earlier, *frame) == Some(event))
         };
-        let shared = (0..self.frame_top().min(earlier.frame_top()))
+        let shared = (0..self.stacks.frame_top().min(earlier.stacks.frame_top()))
             .rfind(is_shared)
             .unwrap_or(0);
-        let shared_slots = self.frames[shared].base as usize;
+        let shared_slots = self.stacks.frames[shared].base as usize;
         let same_frames =
             |new: &[Frame], old: &[Frame]| new.iter().zip(old).all(|(new, old)| new.is_same(old));
         Patch {
@@ -130,16 +130,26 @@ impl Machine {
                 PartialEq::eq,
             ),
             slots: Changes::between(
-                &self.slots,
-                take(&mut earlier.slots),
+                &self.stacks.slots,
+                take(&mut earlier.stacks.slots),
                 shared_slots,
                 PartialEq::eq,
             ),
-            frames: Changes::between(&self.frames, take(&mut earlier.frames), shared, same_frames),
-            boxes: Changes::between(&self.boxes, take(&mut earlier.boxes), shared, PartialEq::eq),
+            frames: Changes::between(
+                &self.stacks.frames,
+                take(&mut earlier.stacks.frames),
+                shared,
+                same_frames,
+            ),
+            boxes: Changes::between(
+                &self.stacks.boxes,
+                take(&mut earlier.stacks.boxes),
+                shared,
+                PartialEq::eq,
+            ),
             choices: Changes::between(
-                &self.choices,
-                take(&mut earlier.choices),
+                &self.stacks.choices,
+                take(&mut earlier.stacks.choices),
                 usize::MAX,
                 PartialEq::eq,
             ),
@@ -156,9 +166,9 @@ impl Machine {
     pub fn take_stacks(&mut self, mut later: Machine, patch: &Patch) {
         self.heap.cells = patch.cells.applied_to(take(&mut later.heap.cells));
         self.heap.trail = patch.trail.applied_to(take(&mut later.heap.trail));
-        self.slots = patch.slots.applied_to(later.slots);
-        self.frames = patch.frames.applied_to(later.frames);
-        self.boxes = patch.boxes.applied_to(later.boxes);
-        self.choices = patch.choices.applied_to(later.choices);
+        self.stacks.slots = patch.slots.applied_to(later.stacks.slots);
+        self.stacks.frames = patch.frames.applied_to(later.stacks.frames);
+        self.stacks.boxes = patch.boxes.applied_to(later.stacks.boxes);
+        self.stacks.choices = patch.choices.applied_to(later.stacks.choices);
     }
 }

@@ -9,47 +9,98 @@
 //!   `frame_top`.
 //! - Slots never hold an unbound variable, only references to the heap.
 
+use std::ops::Range;
+use std::rc::Rc;
+
 use super::byrd_box::ByrdBox;
-use super::choice::Choice;
-use super::frame::Frame;
+use super::choice::{Choice, ChoiceKind};
+use super::frame::{Activation, Frame};
 use crate::machine::Machine;
-use crate::machine::code::{NEAR_SLOTS, PredicateId};
+use crate::machine::code::{Clause, NEAR_SLOTS, PredicateId};
 use crate::term::Cell;
 
-impl Machine {
+#[derive(Clone)]
+pub struct Stacks {
+    pub frames: Vec<Frame>,
+    pub slots: Vec<Cell>,
+    pub choices: Vec<Choice>,
+    /// Indexed like `frames`; an entry counts only while its frame is boxed.
+    pub boxes: Vec<ByrdBox>,
+    /// The index of the running frame.
+    pub frame: usize,
+    /// The newest choicepoint's `frame_top`: frames below it must not be reused.
+    pub frame_floor: usize,
+    /// The height of the choice stack just above the newest cleanup choicepoint, or 0.
+    pub cleanup_height: usize,
+    /// Covers the frame of every box whose outer box has been shed in this query.
+    pub after_shed: Range<u32>,
+    /// The clause of every frame that has none of its own.
+    pub stub: Rc<Clause>,
+}
+
+impl Default for Stacks {
+    /// The root frame, and a choicepoint that is never removed.
+    fn default() -> Stacks {
+        let stub = Rc::new(Clause::stub());
+        Stacks {
+            frames: vec![Frame::empty(&stub)],
+            slots: Vec::new(),
+            choices: vec![Choice {
+                kind: ChoiceKind::Query,
+                frame: 0,
+                frame_top: 1,
+                heap_top: 0,
+                trail_top: 0,
+            }],
+            boxes: vec![ByrdBox::default()],
+            frame: 0,
+            frame_floor: 1,
+            cleanup_height: 0,
+            after_shed: 0..0,
+            stub,
+        }
+    }
+}
+
+impl Stacks {
+    #[inline(always)]
+    pub fn running(&self) -> &Frame {
+        &self.frames[self.frame]
+    }
+
+    /// Leaves the running frame without a clause of its own.
+    #[inline(always)]
+    pub fn clear_clause(&mut self) {
+        self.frames[self.frame].set_clause(&self.stub);
+    }
+
     /// The index of the next frame.
     #[inline(always)]
-    pub(in crate::machine) fn frame_top(&self) -> usize {
+    pub fn frame_top(&self) -> usize {
         self.frame_floor.max(self.frame + 1)
     }
 
     /// The first free slot.
     #[inline(always)]
-    pub(in crate::machine) fn slot_top(&self) -> usize {
+    pub fn slot_top(&self) -> usize {
         self.frames[self.frame_top() - 1].end as usize
     }
 
     #[inline(always)]
-    pub(in crate::machine) fn is_boxed(&self, frame: usize) -> bool {
+    pub fn is_boxed(&self, frame: usize) -> bool {
         self.frames[frame].nearest_box as usize == frame
     }
 
-    /// Puts a call's arguments where [`Machine::push_frame`] expects them.
-    pub(in crate::machine) fn stage_arguments(&mut self, arguments: &[Cell]) {
+    /// Puts a call's arguments where [`Stacks::push_frame`] expects them.
+    pub fn stage_arguments(&mut self, arguments: &[Cell]) {
         let top = self.slot_top();
         reserve_slots(&mut self.slots, top + arguments.len());
         self.slots[top..top + arguments.len()].copy_from_slice(arguments);
     }
 
-    /// Makes the frame of a call whose arguments lie at [`Machine::slot_top`], and makes it the
+    /// Makes the frame of a call whose arguments lie at [`Stacks::slot_top`], and makes it the
     /// running one.
-    pub(in crate::machine) fn push_frame(
-        &mut self,
-        predicate: PredicateId,
-        arity: u32,
-        return_pc: u32,
-        last: bool,
-    ) {
+    pub fn push_frame(&mut self, predicate: PredicateId, arity: u32, return_pc: u32, last: bool) {
         let (top, arguments) = (self.frame_top(), self.slot_top());
         let last = last && !self.is_boxed(self.frame);
         if last && self.frame >= self.frame_floor {
@@ -71,7 +122,7 @@ impl Machine {
     /// The same for a call that does not take over its caller's frame. It returns to the caller's
     /// own parent if it has no `return_pc`.
     #[inline(always)]
-    pub(in crate::machine) fn add_frame(
+    pub fn add_frame(
         &mut self,
         top: usize,
         base: u32,
@@ -105,24 +156,37 @@ impl Machine {
             .resize(self.frames.len() + 256, Frame::empty(&self.stub));
     }
 
-    /// The bytes that count against the stack limit.
-    pub fn stack_bytes(&self) -> usize {
-        let per_frame = size_of::<Frame>()
-            + if self.has_boxes {
-                size_of::<ByrdBox>()
-            } else {
-                0
-            };
-        (self.heap.cells.len() + self.heap.trail.len() + self.slot_top()) * size_of::<Cell>()
-            + self.frame_top() * per_frame
-            + self.choices.len() * size_of::<Choice>()
+    pub fn parent_of(&self, frame: usize) -> Option<Activation> {
+        let frame = &self.frames[frame];
+        (frame.parent > 0).then_some(Activation {
+            frame: frame.parent as usize,
+            pc: frame.return_pc,
+        })
     }
 
-    /// Drops what lies above the tops of the stacks, so that a clone does not copy it.
+    pub fn clause_of(&self, frame: usize) -> Option<&Rc<Clause>> {
+        Some(&self.frames[frame].clause).filter(|clause| !Rc::ptr_eq(clause, &self.stub))
+    }
+
     pub fn trim(&mut self) {
         self.slots.truncate(self.slot_top());
         self.boxes.truncate(self.frame_top());
         self.frames.truncate(self.frame_top());
+    }
+}
+
+impl Machine {
+    /// The bytes that count against the stack limit.
+    pub fn stack_bytes(&self) -> usize {
+        let per_frame = size_of::<Frame>()
+            + if self.tracer.has_boxes {
+                size_of::<ByrdBox>()
+            } else {
+                0
+            };
+        (self.heap.cells.len() + self.heap.trail.len() + self.stacks.slot_top()) * size_of::<Cell>()
+            + self.stacks.frame_top() * per_frame
+            + self.stacks.choices.len() * size_of::<Choice>()
     }
 }
 

@@ -54,9 +54,9 @@ impl Machine {
             spypoints,
             flagged,
             ..
-        } = self.filter;
+        } = self.tracer.filter;
         if up_to_invocation > self.counters.invocation {
-            self.quiet = Quiet::default();
+            self.tracer.quiet = Quiet::default();
             return;
         }
         let is_picky = up_to_invocation > 0 || spypoints || flagged;
@@ -68,12 +68,12 @@ impl Machine {
         ));
         let from_frame = match picks {
             None => 0,
-            Some(_) if picks == self.quiet.picks => self.quiet.from_frame,
-            Some(_) => self.frame_top() as u32,
+            Some(_) if picks == self.tracer.quiet.picks => self.tracer.quiet.from_frame,
+            Some(_) => self.stacks.frame_top() as u32,
         };
         let until = from_event.min(near_event);
         let shortcuts_until = if is_picky { 0 } else { until };
-        self.quiet = Quiet {
+        self.tracer.quiet = Quiet {
             until,
             chains_until: from_event,
             shortcuts_until,
@@ -84,15 +84,19 @@ impl Machine {
 
     /// Follows the making of a box on the slow path.
     pub(in crate::machine) fn note_box_if_loud(&mut self) {
-        let target = self.definition_of(self.frame);
-        if self.quiet.picks.is_some() && (target.is_spied() || target.is_flagged()) {
-            self.quiet.from_frame = self.frame as u32 + 1;
+        let target = self.definition_of(self.stacks.frame);
+        if self.tracer.quiet.picks.is_some() && (target.is_spied() || target.is_flagged()) {
+            self.tracer.quiet.from_frame = self.stacks.frame as u32 + 1;
         }
     }
 
     /// Whether nobody asks for the next few events of the running frame.
     #[inline(always)]
     pub(in crate::machine) fn is_unheard(&self, events: u64) -> bool {
-        self.counters.event + events < self.quiet.until_in(self.frames[self.frame].nearest_box)
+        self.counters.event + events
+            < self
+                .tracer
+                .quiet
+                .until_in(self.stacks.running().nearest_box)
     }
 }

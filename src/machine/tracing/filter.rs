@@ -1,13 +1,14 @@
 //! What the driver asks for: which calls get a box, and which events stop the machine.
 
-use crate::machine::code::Privacy;
+use crate::machine::code::{Clause, Privacy};
 use crate::machine::database::Predicate;
 use crate::machine::{Machine, Port};
 
 /// Which calls get a box.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub enum Reveal {
     /// None, spypoints aside.
+    #[default]
     Nothing,
     /// Calls from the user's code, and to it.
     User,
@@ -97,21 +98,21 @@ impl Filter {
 
 impl Machine {
     pub fn filter(&self) -> Filter {
-        self.filter
+        self.tracer.filter
     }
 
     /// Says which events stop the machine.
     pub fn set_filter(&mut self, filter: Filter) {
-        self.filter = filter;
+        self.tracer.filter = filter;
         self.study_filter();
     }
 
     pub fn reveal(&self) -> Reveal {
-        self.reveal
+        self.tracer.reveal
     }
 
     pub fn set_reveal(&mut self, reveal: Reveal) {
-        self.reveal = reveal;
+        self.tracer.reveal = reveal;
         self.check_soon();
     }
 
@@ -121,21 +122,20 @@ impl Machine {
         if port == Port::Break {
             return filter.breaks;
         }
-        let nearest_box = || self.frames[self.frame].nearest_box as usize;
+        let nearest_box = || self.stacks.running().nearest_box as usize;
         self.counters.event >= filter.from_event.min(filter.near_event)
             || filter.up_to_invocation > 0
                 && nearest_box() > 0
-                && self.boxes[nearest_box()].invocation <= filter.up_to_invocation
+                && self.stacks.boxes[nearest_box()].invocation <= filter.up_to_invocation
             || filter.spypoints
-                && (self.definition_of(self.frame).is_spied()
+                && (self.definition_of(self.stacks.frame).is_spied()
                     || matches!(port, Port::Block | Port::Unblock))
-            || filter.flagged && self.definition_of(self.frame).is_flagged()
+            || filter.flagged && self.definition_of(self.stacks.frame).is_flagged()
     }
 
-    /// Whether a call of this predicate gets a box even if [`Reveal`] gives it none.
-    #[inline]
-    pub(in crate::machine) fn is_singled_out(&self, target: &Predicate) -> bool {
-        self.filter.spypoints && target.is_spied()
-            || self.filter.flagged && target.is_flagged() && self.reveal == Reveal::Nothing
+    /// Swaps the instruction of the site at `pc` for a break instruction. False if there is no site
+    /// there.
+    pub fn set_break(&self, clause: &Clause, pc: u32) -> bool {
+        clause.set_break(pc, &self.tracer.breaks)
     }
 }

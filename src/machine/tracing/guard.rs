@@ -26,7 +26,7 @@ impl Machine {
     /// turn away.
     #[inline(always)]
     pub fn is_heard(&mut self, filter: Option<&Filter>, port: Port) -> bool {
-        let filter = filter.unwrap_or(&self.filter);
+        let filter = filter.unwrap_or(&self.tracer.filter);
         self.passes(filter, port) && !(filter.spypoints && self.is_turned_away(*filter, port))
     }
 
@@ -43,24 +43,27 @@ impl Machine {
         {
             return false;
         }
-        let Some(&record) = self.box_of(self.frame) else {
+        let Some(&record) = self.box_of(self.stacks.frame) else {
             return false;
         };
-        let (frame, top) = (&self.frames[self.frame], self.slot_top());
+        let (frame, top) = (
+            &self.stacks.frames[self.stacks.frame],
+            self.stacks.slot_top(),
+        );
         let (predicate, base, arity) = (
             frame.predicate,
             frame.base as usize,
             self.database[frame.predicate].arity,
         );
-        reserve_slots(&mut self.slots, top + arity);
-        self.slots.copy_within(base..base + arity, top);
+        reserve_slots(&mut self.stacks.slots, top + arity);
+        self.stacks.slots.copy_within(base..base + arity, top);
         self.guards_refuse(predicate, record.depth, record.invocation)
     }
 
     /// Whether guards refuse the box of a call that is about to be made.
     #[inline]
     pub(in crate::machine) fn guards_refuse_call(&mut self, predicate: PredicateId) -> bool {
-        let depth = self.boxes[self.frames[self.frame].nearest_box as usize].depth + 1;
+        let depth = self.stacks.boxes[self.stacks.running().nearest_box as usize].depth + 1;
         self.guards_refuse(predicate, depth, self.counters.invocation + 1)
     }
 
@@ -70,11 +73,11 @@ impl Machine {
         let Some(guards) = self.database.target(predicate).guards().cloned() else {
             return false;
         };
-        let (top, arity) = (self.slot_top(), self.database[predicate].arity);
+        let (top, arity) = (self.stacks.slot_top(), self.database[predicate].arity);
         guards.iter().all(|guard| {
-            reserve_slots(&mut self.slots, top + guard.slot_count as usize);
-            self.slots[top + arity] = Cell::small(depth as i64);
-            self.slots[top + arity + 1] = Cell::small(invocation as i64);
+            reserve_slots(&mut self.stacks.slots, top + guard.slot_count as usize);
+            self.stacks.slots[top + arity] = Cell::small(depth as i64);
+            self.stacks.slots[top + arity + 1] = Cell::small(invocation as i64);
             let heap = &mut self.heap;
             let (length, trail_length, woken) = (
                 heap.cells.len(),
@@ -83,7 +86,7 @@ impl Machine {
             );
             let (serial, violation) = (heap.next_serial, heap.occurs_violation.take());
             let boundary = replace(&mut heap.boundary, usize::MAX);
-            let subsumes = match_head(heap, &mut self.slots[top..], guard)
+            let subsumes = match_head(heap, &mut self.stacks.slots[top..], guard)
                 && !binds_below(heap, trail_length, length);
             let refuses = self.heap.occurs_violation.is_none()
                 && (!subsumes || self.rehearsal_fails(guard, top));
@@ -104,20 +107,20 @@ impl Machine {
     /// the heap back.
     fn rehearsal_fails(&mut self, guard: &Rc<Clause>, base: usize) -> bool {
         let place = (
-            self.frame,
+            self.stacks.frame,
             self.pc,
-            self.frame_floor,
-            self.choices.len(),
+            self.stacks.frame_floor,
+            self.stacks.choices.len(),
             self.builtin.retry.take(),
         );
         let chores = (self.counters, self.next_chore, self.housekeeping.due);
         let watching = (
-            replace(&mut self.reveal, Reveal::Nothing),
-            replace(&mut self.has_boxes, false),
+            replace(&mut self.tracer.reveal, Reveal::Nothing),
+            replace(&mut self.tracer.has_boxes, false),
         );
-        let breaks = replace(&mut self.filter.breaks, false);
-        self.add_frame(
-            self.frame_top(),
+        let breaks = replace(&mut self.tracer.filter.breaks, false);
+        self.stacks.add_frame(
+            self.stacks.frame_top(),
             base as u32,
             guard.predicate,
             guard.slot_count,
@@ -125,26 +128,26 @@ impl Machine {
         );
         // It ends the rehearsal on failure, and keeps a last call from overwriting the arguments.
         self.push_choice(ChoiceKind::Query);
-        let frame = &mut self.frames[self.frame];
-        (frame.nearest_box, frame.barrier) = (0, self.choices.len() as u32);
+        let frame = &mut self.stacks.frames[self.stacks.frame];
+        (frame.nearest_box, frame.barrier) = (0, self.stacks.choices.len() as u32);
         frame.set_clause(guard);
-        (self.pc, self.next_chore, self.is_rehearsing) =
+        (self.pc, self.next_chore, self.tracer.is_rehearsing) =
             (1, self.counters.inferences + PATIENCE, true);
         let step = self.run_quickly::<false>(Step::Execute);
         let height;
         (
-            self.frame,
+            self.stacks.frame,
             self.pc,
-            self.frame_floor,
+            self.stacks.frame_floor,
             height,
             self.builtin.retry,
         ) = place;
-        self.choices.truncate(height);
+        self.stacks.choices.truncate(height);
         (self.counters, self.next_chore, self.housekeeping.due) = chores;
         (
-            (self.reveal, self.has_boxes),
-            self.filter.breaks,
-            self.is_rehearsing,
+            (self.tracer.reveal, self.tracer.has_boxes),
+            self.tracer.filter.breaks,
+            self.tracer.is_rehearsing,
         ) = (watching, breaks, false);
         step == Step::Finished
     }

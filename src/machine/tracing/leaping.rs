@@ -31,29 +31,30 @@ impl Machine {
     /// at its Call port.
     #[inline(always)]
     pub(in crate::machine) fn enter_box(&mut self, ends_box: bool) -> bool {
-        self.frames[self.frame].set_clause(&self.stub);
+        self.stacks.clear_clause();
         self.pc = NO_PC;
         self.record_box(Admission::ALL_WRAPPERS, ends_box);
         self.counters.event += 1;
-        self.counters.event < self.quiet.until
+        self.counters.event < self.tracer.quiet.until
             || self.offer(Port::Call, Step::Dispatch) == Step::Dispatch
     }
 
     /// At the exit of a box: goes to the exit of the outermost box that ends with it.
     #[inline(always)]
     pub(in crate::machine) fn pass_chain_of_exits(&mut self) {
-        let record = &self.boxes[self.frame];
+        let record = &self.stacks.boxes[self.stacks.frame];
         let outermost = record.chain_head as usize;
-        if outermost == self.frame {
+        if outermost == self.stacks.frame {
             return;
         }
-        let count = record.depth - self.boxes[outermost].depth;
-        if self.counters.event + count < self.quiet.chains_until
-            && record.chain_head >= self.quiet.from_frame
-            && !(self.filter.breaks && self.breaks.at_exit.get())
+        let count = record.depth - self.stacks.boxes[outermost].depth;
+        if self.counters.event + count < self.tracer.quiet.chains_until
+            && record.chain_head >= self.tracer.quiet.from_frame
+            && !self.tracer.may_break_at_exit()
         {
             self.counters.event += count;
-            (self.frame, self.pc) = (outermost, self.frames[outermost].clause.exit_pc());
+            (self.stacks.frame, self.pc) =
+                (outermost, self.stacks.frames[outermost].clause.exit_pc());
         }
     }
 
@@ -61,9 +62,9 @@ impl Machine {
     /// their bindings.
     #[inline(always)]
     fn pass_chain_of_fails(&mut self) {
-        let floor = self.frame_floor as u32;
-        while self.frames[self.frame].nearest_box >= floor && self.is_unheard(1) {
-            self.frame = self.frames[self.frame].nearest_box as usize;
+        let floor = self.stacks.frame_floor as u32;
+        while self.stacks.running().nearest_box >= floor && self.is_unheard(1) {
+            self.stacks.frame = self.stacks.running().nearest_box as usize;
             self.counters.event += 1;
             self.leave(Step::Backtrack);
         }
@@ -75,8 +76,8 @@ impl Machine {
     pub(in crate::machine) fn pass_ports_of_backtracking(&mut self) -> bool {
         self.pass_chain_of_fails();
         let (open, choice) = (
-            self.frames[self.frame].nearest_box,
-            &self.choices[self.choices.len() - 1],
+            self.stacks.running().nearest_box,
+            self.stacks.newest_choice(),
         );
         if open >= choice.frame_top
             || !matches!(
@@ -88,11 +89,11 @@ impl Machine {
         }
         let (owner, exited) = (
             choice.frame as usize,
-            self.frames[choice.frame as usize].nearest_box,
+            self.stacks.frames[choice.frame as usize].nearest_box,
         );
         let Some(redos) = self
             .unheard_redos(exited, open)
-            .filter(|redos| self.counters.event + redos + 1 < self.quiet.until_in(exited))
+            .filter(|redos| self.counters.event + redos + 1 < self.tracer.quiet.until_in(exited))
         else {
             return false;
         };
@@ -107,56 +108,37 @@ impl Machine {
         if innermost <= open {
             return Some(0);
         }
-        if self.may_have_shed_between(open, innermost) {
+        if self.stacks.may_have_shed_between(open, innermost) {
             return None;
         }
-        let count = self.boxes[innermost as usize]
+        let count = self.stacks.boxes[innermost as usize]
             .depth
-            .saturating_sub(self.boxes[open as usize].depth);
-        let is_quiet = open + 1 >= self.quiet.from_frame
-            || self.outermost_exited(innermost, open) >= self.quiet.from_frame;
+            .saturating_sub(self.stacks.boxes[open as usize].depth);
+        let is_quiet = open + 1 >= self.tracer.quiet.from_frame
+            || self.stacks.outermost_exited(innermost, open) >= self.tracer.quiet.from_frame;
         // After `shift/1` the open box need not lie around the exited ones.
-        (is_quiet && !self.has_shifted && self.counters.event + count < self.quiet.chains_until)
+        (is_quiet
+            && !self.tracer.has_shifted
+            && self.counters.event + count < self.tracer.quiet.chains_until)
             .then_some(count)
-    }
-
-    #[inline(never)]
-    fn outermost_exited(&self, innermost: u32, open: u32) -> u32 {
-        let outer = |exited: &u32| {
-            let chain_head = self.boxes[*exited as usize].chain_head;
-            Some(if chain_head < *exited {
-                chain_head
-            } else {
-                self.outer_box(*exited as usize) as u32
-            })
-            .filter(|outer| *outer > open)
-        };
-        let last = std::iter::successors(Some(innermost), outer)
-            .last()
-            .unwrap_or(innermost);
-        // A debugger can reopen a box in the middle of a chain.
-        if self.boxes[last as usize].chain_head == last {
-            last
-        } else {
-            open
-        }
     }
 
     /// Counts as many of the Redo ports that are still to come as nobody asks for.
     #[inline]
     pub(in crate::machine) fn pass_pending_redos(&mut self) {
         let until = self
+            .tracer
             .redo_path
             .last()
-            .map_or(0, |outermost| self.quiet.until_in(*outermost));
+            .map_or(0, |outermost| self.tracer.quiet.until_in(*outermost));
         let passed = until
             .saturating_sub(self.counters.event + 1)
-            .min(self.redo_path.len() as u64);
-        let left = self.redo_path.len() - passed as usize;
-        if let Some(innermost) = self.redo_path.get(left) {
-            self.frame = *innermost as usize;
+            .min(self.tracer.redo_path.len() as u64);
+        let left = self.tracer.redo_path.len() - passed as usize;
+        if let Some(innermost) = self.tracer.redo_path.get(left) {
+            self.stacks.frame = *innermost as usize;
             self.counters.event += passed;
-            self.redo_path.truncate(left);
+            self.tracer.redo_path.truncate(left);
         }
     }
 }

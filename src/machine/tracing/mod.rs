@@ -10,7 +10,9 @@ mod guard;
 mod leaping;
 mod ports;
 mod steering;
+mod tracer;
 
 pub use fast_path::Quiet;
 pub use filter::{Filter, Reveal};
 pub use leaping::pass_neck;
+pub use tracer::Tracer;

@@ -8,7 +8,7 @@
 //! At a port, [`Machine::current_frame`] is the frame that it belongs to, and the bindings are
 //! those to show: the Call's at Fail, the last Exit's at Redo.
 
-use crate::machine::code::{NO_PC, PredicateId};
+use crate::machine::code::NO_PC;
 use crate::machine::memory::{ByrdBox, ChoiceKind};
 use crate::machine::step::{Admission, Step};
 use crate::machine::{Error, Machine, Port, Stop};
@@ -36,28 +36,31 @@ impl Machine {
     /// Whether the events inside a frame's clause are reported.
     #[inline]
     pub(in crate::machine) fn narrates(&self, frame: usize) -> bool {
-        let privacy = self.frames[frame].clause.privacy;
-        if self.is_boxed(frame) {
-            self.reveal.tells(privacy)
+        let privacy = self.stacks.frames[frame].clause.privacy;
+        if self.stacks.is_boxed(frame) {
+            self.tracer.reveal.tells(privacy)
         } else {
-            self.reveal.shows(privacy)
+            self.tracer.reveal.shows(privacy)
         }
     }
 
     #[inline]
     pub(in crate::machine) fn announce(&mut self, admission: Admission) -> Step {
         let Admission { privacy, wrappers } = admission;
-        if !self.reveal.shows_level(privacy) && !self.filter.spypoints && !self.filter.flagged {
+        if !self.tracer.reveal.shows_level(privacy)
+            && !self.tracer.filter.spypoints
+            && !self.tracer.filter.flagged
+        {
             return self.dispatch(wrappers);
         }
         // An unlinked name may turn out to be spied, or to be `call/N`. An error is met again on
         // entry.
-        let called = self.frames[self.frame].predicate;
+        let called = self.stacks.running().predicate;
         if !self.database.target(called).is_defined() {
             let _ = self.link(called);
         }
         let target = self.database.target(called);
-        let shown = self.reveal.shows_level(privacy) || self.is_singled_out(target);
+        let shown = self.tracer.reveal.shows_level(privacy) || self.tracer.is_singled_out(target);
         // A call that may be suspended gets its box when it really starts.
         let may_block = || {
             target
@@ -73,43 +76,36 @@ impl Machine {
     }
 
     pub(in crate::machine) fn open_box(&mut self, wrappers: u8) -> Step {
-        self.record_box(wrappers, self.ends_box());
+        self.record_box(wrappers, self.stacks.ends_box());
         self.note_box_if_loud();
         self.report(Port::Call, Step::Dispatch)
-    }
-
-    /// Whether the running frame is the last goal of a boxed parent.
-    pub(in crate::machine) fn ends_box(&self) -> bool {
-        let frame = &self.frames[self.frame];
-        let parent = frame.parent as usize;
-        parent > 0 && self.is_boxed(parent) && self.frames[parent].clause.ends_at(frame.return_pc)
     }
 
     /// Gives the running frame a box, whose Call is the next event.
     #[inline(always)]
     pub(in crate::machine) fn record_box(&mut self, wrappers: u8, ends_box: bool) {
         self.admission.wrappers = wrappers;
-        self.has_boxes = true;
+        self.tracer.has_boxes = true;
         self.heap.boundary = usize::MAX;
-        if self.boxes.len() <= self.frame {
-            self.grow_boxes();
+        if self.stacks.boxes.len() <= self.stacks.frame {
+            self.stacks.grow_boxes();
         }
-        self.quiet.note_box(self.frame);
-        let outer = self.outer_box(self.frame);
-        self.frames[self.frame].nearest_box = self.frame as u32;
+        self.tracer.quiet.note_box(self.stacks.frame);
+        let outer = self.stacks.outer_box(self.stacks.frame);
+        self.stacks.frames[self.stacks.frame].nearest_box = self.stacks.frame as u32;
         let ByrdBox {
             depth, chain_head, ..
-        } = self.boxes[outer];
+        } = self.stacks.boxes[outer];
         self.counters.invocation += 1;
         let call_trail = self.heap.trail.len() as u32;
-        self.boxes[self.frame] = ByrdBox {
+        self.stacks.boxes[self.stacks.frame] = ByrdBox {
             invocation: self.counters.invocation,
             call_event: self.counters.event + 1,
             depth: depth + 1,
             chain_head: if ends_box {
                 chain_head
             } else {
-                self.frame as u32
+                self.stacks.frame as u32
             },
             call_trail,
             exit_trail: call_trail,
@@ -118,29 +114,21 @@ impl Machine {
         };
     }
 
-    #[cold]
-    fn grow_boxes(&mut self) {
-        self.boxes.resize(self.frames.len(), ByrdBox::default());
-    }
-
-    /// The record that holds the state at a box's last Exit port.
-    pub(in crate::machine) fn exit_record(&self, frame: usize) -> &ByrdBox {
-        &self.boxes[self.boxes[frame].chain_head as usize]
-    }
-
     /// Notes where a Redo of this box starts from.
     #[inline(always)]
     pub(in crate::machine) fn note_exit(&mut self, frame: usize) {
-        let outermost = self.boxes[frame].chain_head as usize;
-        let record = &mut self.boxes[outermost];
-        (record.exit_trail, record.exit_choices) =
-            (self.heap.trail.len() as u32, self.choices.len() as u32);
+        let outermost = self.stacks.boxes[frame].chain_head as usize;
+        let record = &mut self.stacks.boxes[outermost];
+        (record.exit_trail, record.exit_choices) = (
+            self.heap.trail.len() as u32,
+            self.stacks.choices.len() as u32,
+        );
     }
 
     #[inline(always)]
     pub(in crate::machine) fn exit_box(&mut self) -> Step {
         self.pass_chain_of_exits();
-        self.note_exit(self.frame);
+        self.note_exit(self.stacks.frame);
         if self.is_unheard(1) {
             self.counters.event += 1;
             return self.leave(Step::Execute);
@@ -150,24 +138,11 @@ impl Machine {
 
     #[inline(never)]
     fn report_exit(&mut self) -> Step {
-        let deterministic = self.choices.len() <= self.frames[self.frame].barrier as usize;
+        let deterministic = self.stacks.choices.len() <= self.stacks.running().barrier as usize;
         match self.report(Port::Exit { deterministic }, Step::Return) {
             Step::Return => self.leave(Step::Execute),
             paused => paused,
         }
-    }
-
-    /// Whether a frame's nearest box is that of a wrapper of this predicate. Its own clauses then
-    /// get no second box.
-    pub fn is_in_wrapper_box(&self, frame: usize, predicate: PredicateId) -> bool {
-        let boxed = &self.frames[self.frames[frame].nearest_box as usize];
-        boxed.clause.is_wrapper && boxed.clause.predicate == self.database[predicate].target()
-    }
-
-    /// The nearest box around a frame, the frame itself aside; 0 if there is none.
-    #[inline]
-    pub fn outer_box(&self, frame: usize) -> usize {
-        self.frames[self.frames[frame].parent as usize].nearest_box as usize
     }
 
     /// Fails the open boxes that are newer than the newest choicepoint, then re-enters the exited
@@ -177,32 +152,32 @@ impl Machine {
         if let Some((variable, term)) = self.heap.occurs_violation.take() {
             // The head that was being matched has not made its clause the frame's.
             if self.pc == NO_PC {
-                self.frames[self.frame].set_clause(&self.stub);
+                self.stacks.clear_clause();
             }
             self.pc = NO_PC;
             return self.throw(&Error::formal("occurs_check", &[variable, term]));
         }
         self.heap.woken.clear();
         let (open, choice) = (
-            self.frames[self.frame].nearest_box,
-            self.choices[self.choices.len() - 1],
+            self.stacks.running().nearest_box,
+            *self.stacks.newest_choice(),
         );
         if open >= choice.frame_top {
-            (self.frame, self.pc) = (open as usize, NO_PC);
+            (self.stacks.frame, self.pc) = (open as usize, NO_PC);
             self.heap
-                .undo_to(self.boxes[self.frame].call_trail as usize);
+                .undo_to(self.stacks.boxes[self.stacks.frame].call_trail as usize);
             return self.report(Port::Fail, Step::LeaveFailed);
         }
-        self.redo_path.clear();
-        let mut exited = self.frames[choice.frame as usize].nearest_box;
+        self.tracer.redo_path.clear();
+        let mut exited = self.stacks.frames[choice.frame as usize].nearest_box;
         if let Some(count @ 1..) = self.unheard_redos(exited, open) {
             self.counters.event += count;
-            self.frame = exited as usize;
+            self.stacks.frame = exited as usize;
             return self.redo();
         }
         while exited > open {
-            self.redo_path.push(exited);
-            exited = self.outer_box(exited as usize) as u32;
+            self.tracer.redo_path.push(exited);
+            exited = self.stacks.outer_box(exited as usize) as u32;
         }
         self.take_choice_or_redo(false)
     }
@@ -213,28 +188,28 @@ impl Machine {
     }
 
     fn take_choice_or_redo(&mut self, after_redo: bool) -> Step {
-        let choice = self.choices[self.choices.len() - 1];
+        let choice = *self.stacks.newest_choice();
         let owner = choice.frame as usize;
         let (reported, pc) = match choice.kind {
             ChoiceKind::Clauses(_) => (self.narrates(owner), NO_PC),
             ChoiceKind::Branch { pc } => (self.narrates(owner), pc),
             _ => (false, NO_PC),
         };
-        if let Some(exited) = self.redo_path.pop() {
-            self.frame = exited as usize;
-            self.pc = self.frames[self.frame].clause.exit_pc();
+        if let Some(exited) = self.tracer.redo_path.pop() {
+            self.stacks.frame = exited as usize;
+            self.pc = self.stacks.running().clause.exit_pc();
             self.heap
-                .undo_to(self.exit_record(self.frame).exit_trail as usize);
-            let innermost = self.redo_path.is_empty();
+                .undo_to(self.stacks.exit_record(self.stacks.frame).exit_trail as usize);
+            let innermost = self.tracer.redo_path.is_empty();
             return self.report(
                 Port::Redo {
                     innermost,
-                    next_follows: reported && self.frame == owner,
+                    next_follows: reported && self.stacks.frame == owner,
                 },
                 Step::Redo,
             );
         }
-        let after_redo = after_redo && self.frame == owner;
+        let after_redo = after_redo && self.stacks.frame == owner;
         self.restore_newest_choice();
         self.pc = pc;
         match if reported {

@@ -5,7 +5,6 @@
 //! the method says otherwise. Cleanup handlers run when their choicepoints go. Side effects stay.
 
 use crate::machine::code::{Instruction, NO_PC, stub};
-use crate::machine::memory::{ByrdBox, Frame};
 use crate::machine::step::Step;
 use crate::machine::{Error, ErrorKind, Machine};
 use crate::term::{Atom, Cell};
@@ -13,7 +12,7 @@ use crate::term::{Atom, Cell};
 impl Machine {
     /// Makes `run` go on at this step. If it is a pause, `run` reports that first.
     fn steer(&mut self, step: Step) {
-        self.redo_path.clear();
+        self.tracer.redo_path.clear();
         if step != Step::Yield {
             self.step = step;
         }
@@ -22,13 +21,14 @@ impl Machine {
     /// Puts a boxed frame back as it was at its Call port, to go on at this instruction of the
     /// stub.
     fn reopen(&mut self, frame: usize, pc: u32) -> Step {
-        self.frame = frame;
+        self.stacks.frame = frame;
         self.exception = None;
         self.heap.woken.clear();
-        self.heap.undo_to(self.boxes[frame].call_trail as usize);
+        self.heap
+            .undo_to(self.stacks.boxes[frame].call_trail as usize);
         let arity = self.arguments_of(frame).len() as u32;
-        let frame = &mut self.frames[frame];
-        frame.set_clause(&self.stub);
+        let frame = &mut self.stacks.frames[frame];
+        frame.set_clause(&self.stacks.stub);
         frame.end = frame.base + arity;
         let barrier = frame.barrier as usize;
         self.cut_then(barrier, pc)
@@ -41,10 +41,10 @@ impl Machine {
     }
 
     pub(in crate::machine) fn restart(&mut self) -> Step {
-        self.counters.invocation = self.boxes[self.frame].invocation - 1;
+        self.counters.invocation = self.stacks.boxes[self.stacks.frame].invocation - 1;
         self.pc = NO_PC;
         self.study_filter();
-        self.open_box(self.boxes[self.frame].wrappers)
+        self.open_box(self.stacks.boxes[self.stacks.frame].wrappers)
     }
 
     /// Goes to a frame's Fail port.
@@ -68,88 +68,27 @@ impl Machine {
     /// port shows.
     pub fn keep_port_bindings(&mut self) {
         match self.step {
-            Step::Dispatch => self.boxes[self.frame].call_trail = self.heap.trail.len() as u32,
+            Step::Dispatch => {
+                self.stacks.boxes[self.stacks.frame].call_trail = self.heap.trail.len() as u32
+            }
             Step::Return
-                if self.exit_record(self.frame).exit_trail as usize != self.heap.trail.len() =>
+                if self.stacks.exit_record(self.stacks.frame).exit_trail as usize
+                    != self.heap.trail.len() =>
             {
-                self.detach_exited_boxes();
-                self.note_exit(self.frame);
+                self.stacks.detach_exited_boxes();
+                self.note_exit(self.stacks.frame);
             }
             _ => {}
         }
     }
 
-    /// At an Exit port: gives the boxes that have just exited inside this one a record of their
-    /// own.
-    fn detach_exited_boxes(&mut self) {
-        let (head, newest) = (
-            self.boxes[self.frame].chain_head,
-            self.choices[self.choices.len() - 1].frame as usize,
-        );
-        let around =
-            std::iter::successors(Some(self.frames[newest].nearest_box as usize), |inner| {
-                Some(self.outer_box(*inner))
-            });
-        let chain: Vec<usize> = around
-            .take_while(|inner| *inner > self.frame)
-            .filter(|inner| self.boxes[*inner].chain_head == head)
-            .collect();
-        let Some(&outermost) = chain.last() else {
-            return;
-        };
-        let ByrdBox {
-            exit_trail,
-            exit_choices,
-            ..
-        } = self.boxes[head as usize];
-        self.boxes[outermost] = ByrdBox {
-            exit_trail,
-            exit_choices,
-            ..self.boxes[outermost]
-        };
-        chain
-            .iter()
-            .for_each(|inner| self.boxes[*inner].chain_head = outermost as u32);
-    }
-
     /// At a Call port: takes the box away again, and gives its invocation number back.
     pub fn unbox(&mut self) {
-        if self.is_boxed(self.frame) && self.step == Step::Dispatch {
-            self.counters.invocation = self.boxes[self.frame].invocation - 1;
-            self.frames[self.frame].nearest_box = self.outer_box(self.frame) as u32;
-            self.take_over_callers();
-        }
-    }
-
-    /// Makes up for the last calls that were put off for the sake of a box, so that a loop still
-    /// runs in fixed space.
-    fn take_over_callers(&mut self) {
-        loop {
-            let Frame {
-                parent,
-                return_pc,
-                predicate,
-                level,
-                barrier,
-                base,
-                end,
-                ..
-            } = self.frames[self.frame];
-            let caller = parent as usize;
-            let is_last = match self.clause_of(caller) {
-                Some(clause) => clause.is_last_call(return_pc.wrapping_sub(1)),
-                None => return_pc == stub::EXIT,
-            };
-            if !is_last || caller < self.frame_floor || self.is_boxed(caller) {
-                return;
-            }
-            let frame = &mut self.frames[caller];
-            self.slots
-                .copy_within(base as usize..end as usize, frame.base as usize);
-            (frame.predicate, frame.level, frame.barrier, frame.end) =
-                (predicate, level, barrier, frame.base + end - base);
-            frame.set_clause(&self.stub);
-            self.frame = caller;
+        if self.stacks.is_boxed(self.stacks.frame) && self.step == Step::Dispatch {
+            self.counters.invocation = self.stacks.boxes[self.stacks.frame].invocation - 1;
+            self.stacks.frames[self.stacks.frame].nearest_box =
+                self.stacks.outer_box(self.stacks.frame) as u32;
+            self.stacks.take_over_callers();
         }
     }
 
@@ -162,14 +101,14 @@ impl Machine {
     /// At a Break port: runs a goal in place of the goal or cut there. At the neck or the exit it
     /// runs first.
     pub fn replace_at_break(&mut self, module: Atom, goal: Cell) {
-        let (frame, pc) = (&self.frames[self.frame], self.pc);
+        let (frame, pc) = (&self.stacks.frames[self.stacks.frame], self.pc);
         let return_pc = match frame.clause.original(pc) {
             Instruction::Cut { .. } => pc + 2,
             Instruction::Exit => {
                 // The clause has nothing left to do, and its exit would break again.
-                let arity = self.arguments_of(self.frame).len() as u32;
-                let frame = &mut self.frames[self.frame];
-                frame.set_clause(&self.stub);
+                let arity = self.arguments_of(self.stacks.frame).len() as u32;
+                let frame = &mut self.stacks.frames[self.stacks.frame];
+                frame.set_clause(&self.stacks.stub);
                 frame.end = frame.end.max(frame.base + arity);
                 stub::EXIT
             }
@@ -208,19 +147,19 @@ impl Machine {
     }
 
     fn return_to_exit(&mut self, frame: usize) -> Step {
-        let record = *self.exit_record(frame);
-        self.frame = frame;
+        let record = *self.stacks.exit_record(frame);
+        self.stacks.frame = frame;
         self.exception = None;
         self.heap.undo_to(record.exit_trail as usize);
         let (height, clause) = (
-            (record.exit_choices as usize).min(self.choices.len()),
-            self.frames[frame].clause.clone(),
+            (record.exit_choices as usize).min(self.stacks.choices.len()),
+            self.stacks.frames[frame].clause.clone(),
         );
         // What was set after the frame's newest choicepoint may have been collected.
-        let mut owners =
-            std::iter::successors(Some(self.owner_of(&self.choices[height - 1])), |child| {
-                self.parent_of(child.frame)
-            });
+        let mut owners = std::iter::successors(
+            Some(self.owner_of(&self.stacks.choices[height - 1])),
+            |child| self.parent_of(child.frame),
+        );
         let kept_at = owners
             .find(|owner| owner.frame == frame)
             .map_or(NO_PC, |owner| owner.pc);
@@ -229,7 +168,8 @@ impl Machine {
             .iter()
             .filter(|variable| variable.slot >= clause.arity && !variable.is_set_at(kept_at))
         {
-            self.slots[(self.frames[frame].base + variable.slot) as usize] = self.heap.variable();
+            self.stacks.slots[(self.stacks.frames[frame].base + variable.slot) as usize] =
+                self.heap.variable();
         }
         self.cut_then(height, clause.exit_pc())
     }
