@@ -166,7 +166,7 @@ fn stuck(beacon: &Beacon, is_reading: bool) -> Explanation {
         true => "It has not ended: it waits for input, and standard input is still open.",
         false => "It has not ended, and could not be paused. This explanation was cut short.",
     };
-    let findings = beacon.sighting().map(|goal| {
+    let findings = beacon.running_builtin().map(|goal| {
         let place = goal
             .place
             .and_then(|(file, line)| Some((Path::new(file.text()).file_name()?.display(), line)));

@@ -21,7 +21,7 @@ pub enum ErrorKind {
     },
     Ball(Cell),
     Stored(Stored),
-    /// An exception on its way, which the debugger has already heard of.
+    /// An exception on its way, which has already been reported to the debugger.
     Rethrown(Cell),
     Halt(i32),
     /// The interrupt flag cut a nested goal short.

@@ -3,7 +3,7 @@
 use super::{Error, Machine};
 use crate::term::Cell;
 
-type Chore = fn(&mut Machine) -> Result<(), Error>;
+type PeriodicCheck = fn(&mut Machine) -> Result<(), Error>;
 
 /// A change to a limit counts from the next `run`, or, in a built-in, from [`Machine::check_soon`].
 #[derive(Clone, Debug)]
@@ -19,9 +19,9 @@ pub struct Limits {
     pub expression_size: u64,
     /// The inferences after which a goal of [`Machine::solve_once`] is given up.
     pub hook_inferences: u64,
-    /// Called with every round of chores, for time limits.
-    pub periodic: Option<Chore>,
-    /// Collect at every round of chores and make them frequent, to shake out faults in the
+    /// Called at every safepoint, for time limits.
+    pub periodic: Option<PeriodicCheck>,
+    /// Collect at every safepoint and make them frequent, to expose faults in the
     /// collector.
     pub stress_collector: bool,
 }

@@ -53,7 +53,7 @@ pub use step::Stop;
 pub use tracing::{Filter, Reveal};
 
 use crate::term::{Atom, Cell, Heap, Stored};
-use exec::{BuiltinCall, Housekeeping, Query};
+use exec::{BuiltinCall, Query, Schedule};
 use memory::{Extensions, Stacks};
 use step::{Admission, Step};
 use tracing::Tracer;
@@ -89,8 +89,8 @@ pub struct Machine {
     queries: Vec<Query>,
     builtin: BuiltinCall,
     /// The inference count at which the next call leaves the fast path.
-    next_chore: u64,
-    housekeeping: Housekeeping,
+    next_safepoint: u64,
+    schedule: Schedule,
     extensions: Extensions,
 }
 
@@ -115,8 +115,8 @@ impl Default for Machine {
             exception: None,
             queries: Vec::new(),
             builtin: BuiltinCall::default(),
-            next_chore: 0,
-            housekeeping: Housekeeping::default(),
+            next_safepoint: 0,
+            schedule: Schedule::default(),
             extensions: Extensions::default(),
         }
     }

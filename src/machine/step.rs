@@ -16,9 +16,10 @@ pub enum Step {
     Backtrack,
     /// Take the newest choicepoint, whose state is already restored.
     Resume,
-    /// Do the chores that are due before the new frame starts.
+    /// Pass a safepoint, if one is due, before the new frame starts.
     Admit,
-    /// [`Step::Enter`] for a predicate that needs attention.
+    /// [`Step::Enter`] for a predicate that may have to be linked, have its meta-arguments
+    /// qualified, or run a wrapper.
     Dispatch,
     /// Leave the frame, which has succeeded.
     Return,
@@ -71,11 +72,13 @@ pub enum Stop {
     AwaitsInput,
 }
 
+/// What a slow call has worked out about its callee, kept across a pause.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub struct Admission {
-    /// The privacy of the call, as a [`super::Privacy`]; [`Admission::NEVER`] when it can have no
+    /// The privacy of the call, as a `Privacy`; [`Admission::NEVER`] when it can have no
     /// box.
     pub privacy: u8,
+    /// How many of the predicate's wrappers are to run, counted from the innermost.
     pub wrappers: u8,
 }
 

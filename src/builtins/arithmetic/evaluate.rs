@@ -53,7 +53,7 @@ pub fn evaluate(machine: &mut Machine, expression: Cell) -> Result<Number, Error
     });
     if matches!(&result, Ok(number @ (Number::Big(_) | Number::Rational(_))) if integers::bits(number) > SLOW_BITS)
     {
-        machine.bring_chores_forward();
+        machine.bring_safepoint_forward();
     }
     result
 }

@@ -244,7 +244,7 @@ impl Driver {
             self.actions.command = order;
             return is_wanted;
         }
-        if machine.is_heard(Some(own), port) || mode == Mode::Trace && port != Port::Break {
+        if machine.stops_at(Some(own), port) || mode == Mode::Trace && port != Port::Break {
             // The goals that a hook runs must not use up the query's numbers.
             let numbers = (machine.counters.event, machine.counters.invocation);
             self.intercepted = intercept::offer(machine, port, &mut self.actions);

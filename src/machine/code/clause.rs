@@ -48,7 +48,7 @@ pub struct Clause {
     /// The module in which the body runs.
     pub module: Atom,
     /// Arguments that the body begins by unifying with a template. They index like the head's own.
-    pub(in crate::machine) guards: Box<[(u32, Cell)]>,
+    pub(in crate::machine) unified_arguments: Box<[(u32, Cell)]>,
     pub(in crate::machine) code: Box<[Mutable<Instruction>]>,
 
     /// The generation in which it was made; no other clause of this run has it.
@@ -132,7 +132,7 @@ impl Clause {
             head: OnceCell::new(),
             passings: Box::default(),
             body: Cell::TRUE,
-            guards: Box::default(),
+            unified_arguments: Box::default(),
             code: stub::CODE.map(Mutable::new).into(),
             entry: Mutable::new(1),
             exits_at_once: Mutable::new(false),
@@ -231,11 +231,11 @@ impl Clause {
     /// The template that an argument has to match.
     #[inline]
     pub(in crate::machine) fn pattern(&self, argument: usize) -> Cell {
-        let guard = self
-            .guards
+        let unified = self
+            .unified_arguments
             .iter()
-            .find(|(guarded, _)| *guarded as usize == argument);
-        guard.map_or(self.templates[argument], |(_, template)| *template)
+            .find(|(position, _)| *position as usize == argument);
+        unified.map_or(self.templates[argument], |(_, template)| *template)
     }
 
     /// Roughly how much memory it takes.

@@ -5,6 +5,7 @@
 use super::clause::Clause;
 use super::instruction::Instruction;
 use super::predicate_id::PredicateId;
+use super::template::TemplateCell;
 use crate::term::Cell;
 
 /// What a clause has at some place in a goal's arguments.
@@ -70,7 +71,7 @@ impl Clause {
             let (depth, (position, template)) = pending.pop()?;
             path.truncate(depth);
             path.push(position);
-            if template.is_attributed() && template.index() == slot as usize {
+            if template.is_first_occurrence() && template.index() == slot as usize {
                 return Some(path);
             }
             arguments = self.arguments_of_template(*template);

@@ -7,7 +7,7 @@
 //! Invariant: the steps bind, and build on the heap, in the order of the templates.
 
 use super::clause::Clause;
-use super::template::{NEAR_SLOTS, build_compound, match_template, unify};
+use super::template::{NEAR_SLOTS, TemplateCell, build_compound, match_template, unify};
 use crate::term::{Cell, Heap, OccursCheck, Tag};
 
 /// The widest compound that is opened by a step of its own.
@@ -62,7 +62,7 @@ fn plan(clause: &Clause) -> Box<[Match]> {
     let arguments = || {
         (0..)
             .zip(&templates[..clause.arity as usize])
-            .filter(|(_, template)| !template.is_attributed())
+            .filter(|(_, template)| !template.is_first_occurrence())
     };
     let mut planner = Planner {
         templates,
@@ -115,9 +115,9 @@ impl Planner<'_> {
                 source,
                 value: template,
             },
-            [left, right] if left.is_variable() && right.is_attributed() => {
+            [left, right] if left.is_variable() && right.is_first_occurrence() => {
                 let (is_new, left, right) = (
-                    left.is_attributed(),
+                    left.is_first_occurrence(),
                     near(left.index())?,
                     near(right.index())?,
                 );
@@ -152,13 +152,13 @@ impl Planner<'_> {
             [0; WIDEST_COMPOUND],
         );
         for (target, argument) in targets.iter_mut().zip(arguments) {
-            *target = u8::try_from(if argument.is_attributed() {
+            *target = u8::try_from(if argument.is_first_occurrence() {
                 argument.index()
             } else {
                 self.spare
             })
             .ok()?;
-            self.spare += usize::from(!argument.is_attributed());
+            self.spare += usize::from(!argument.is_first_occurrence());
         }
         let at = self.steps.len();
         self.steps.push(Match::Template {
@@ -168,7 +168,7 @@ impl Planner<'_> {
         // The leaves come first: they are the quickest to fail.
         for nested in [false, true] {
             for (target, argument) in targets.iter().zip(arguments) {
-                if !argument.is_attributed() && argument.is_compound() == nested {
+                if !argument.is_first_occurrence() && argument.is_compound() == nested {
                     self.add(usize::from(*target), *argument)?;
                 }
             }
@@ -191,7 +191,7 @@ pub fn match_head_once(heap: &mut Heap, slots: &mut [Cell], clause: &Clause) -> 
         .enumerate()
         .all(|(position, template)| {
             let value = slots[position];
-            template.is_attributed()
+            template.is_first_occurrence()
                 || match_template(heap, slots, &clause.templates, *template, value)
         })
 }

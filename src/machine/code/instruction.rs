@@ -21,7 +21,7 @@ pub const BACKTRACK: u32 = u32::MAX;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Instruction {
-    /// The first instruction, skipped unless someone is watching. Reports the Unify port.
+    /// The first instruction, skipped unless its event is wanted. Reports the Unify port.
     Neck,
     /// `passing` is an index into the clause's passings, or [`UNPLANNED`].
     Call {
@@ -37,7 +37,7 @@ pub enum Instruction {
     Cut {
         mark: u32,
     },
-    /// Follows a cut, skipped unless someone is watching. Reports the Pruned port.
+    /// Follows a cut, skipped unless its event is wanted. Reports the Pruned port.
     Pruned,
     /// Leaves a choicepoint for another branch.
     Try {

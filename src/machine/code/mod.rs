@@ -26,5 +26,6 @@ pub use passing::Passing;
 pub use predicate_id::PredicateId;
 pub use shortcuts::{EXPRESSION_DEPTH, Operands, has_shortcut, small_integer_value};
 pub use template::{
-    NEAR_SLOTS, build, build_compound, match_ground, match_result, unify, variables,
+    FIRST_OCCURRENCE, NEAR_SLOTS, TemplateCell, build, build_compound, match_ground, match_result,
+    unify, variables,
 };

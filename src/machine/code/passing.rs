@@ -8,7 +8,7 @@
 //! frame's own.
 
 use super::clause::Clause;
-use super::template::{NEAR_SLOTS, build, variables};
+use super::template::{NEAR_SLOTS, TemplateCell, build, variables};
 use crate::term::{Cell, Heap, Tag};
 
 /// The most arguments that are passed this way.
@@ -47,7 +47,7 @@ impl Passing {
         for (position, template) in templates[..arity].iter().enumerate() {
             let is_made_here = || {
                 variables(templates)
-                    .any(|met| met.is_attributed() && met.index() == template.index())
+                    .any(|met| met.is_first_occurrence() && met.index() == template.index())
             };
             let is_built = template.tag() != Tag::Variable || is_made_here();
             passing.sources[position] = if is_built {

@@ -2,8 +2,8 @@
 //! against it.
 //!
 //! A template is a cell whose indices count from the start of the clause's templates. A variable's
-//! index is its slot; the tag `Attributed` marks its first occurrence, at which the slot is written
-//! and not read.
+//! index is its slot; the tag [`FIRST_OCCURRENCE`] marks its first occurrence, at which the slot is
+//! written and not read.
 //!
 //! Invariant: a compound's arguments are followed at once by the templates of its compound
 //! arguments, left to right. So a subterm is one run of cells, building is a copy, and "first"
@@ -17,10 +17,27 @@ pub const NEAR_SLOTS: usize = 256;
 /// Deeper parts of a head are built and unified, which keeps the recursion here bounded.
 const MATCH_DEPTH: u32 = 32;
 
+/// The tag of a variable's first occurrence. A template has no attributed variables, so theirs is
+/// free.
+pub const FIRST_OCCURRENCE: Tag = Tag::Attributed;
+
+/// What a cell means as a template, where that differs from the heap.
+pub trait TemplateCell {
+    /// Whether it is a variable whose slot is not set yet.
+    fn is_first_occurrence(&self) -> bool;
+}
+
+impl TemplateCell for Cell {
+    #[inline(always)]
+    fn is_first_occurrence(&self) -> bool {
+        matches!(self.tag(), FIRST_OCCURRENCE)
+    }
+}
+
 #[inline(always)]
 pub fn build(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: Cell) -> Cell {
     if template.is_variable() {
-        if template.is_attributed() {
+        if template.is_first_occurrence() {
             slots[template.index()] = heap.variable();
         }
         slots[template.index()]
@@ -65,7 +82,7 @@ fn build_run(heap: &mut Heap, slots: &mut [Cell], templates: &[Cell], template: 
         let cell = templates[at];
         at += 1;
         let copy = if cell.is_variable() {
-            if cell.is_attributed() {
+            if cell.is_first_occurrence() {
                 slots[cell.index()] =
                     Cell::new(Tag::Variable, heap.cells.len(), heap.take_serial());
             }
@@ -115,7 +132,7 @@ fn flat_pair(templates: &[Cell], template: Cell) -> Option<[Cell; 2]> {
 fn build_pair(heap: &mut Heap, slots: &mut [Cell], template: Cell, pair: [Cell; 2]) -> Cell {
     let index = heap.cells.len();
     let mut leaf = |cell: Cell, index: usize| {
-        if cell.is_attributed() {
+        if cell.is_first_occurrence() {
             slots[cell.index()] = Cell::new(Tag::Variable, index, heap.take_serial());
         }
         if cell.is_variable() {
@@ -164,7 +181,7 @@ pub fn match_result(
     template: Cell,
     value: Cell,
 ) -> bool {
-    if template.is_attributed() {
+    if template.is_first_occurrence() {
         slots[template.index()] = value;
         true
     } else if template.is_variable() {
@@ -196,7 +213,7 @@ fn match_leaf(
     template: Cell,
     value: Cell,
 ) -> bool {
-    if template.is_attributed() {
+    if template.is_first_occurrence() {
         slots[template.index()] = value;
         true
     } else if template.tag() == Tag::Variable {

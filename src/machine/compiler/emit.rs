@@ -15,7 +15,7 @@ pub struct Code {
     pub sites: Vec<Site>,
     /// The address of each item's first instruction, and then that of the exit.
     pub item_pcs: Vec<u32>,
-    pub guards: Vec<(u32, Cell)>,
+    pub unified_arguments: Vec<(u32, Cell)>,
     pub passings: Vec<Passing>,
 }
 
@@ -50,7 +50,7 @@ pub fn emit(
         .collect();
     let mut code = Code {
         instructions: vec![Instruction::Neck],
-        guards: guards(&items, layout, arity),
+        unified_arguments: unified_arguments(&items, layout, arity),
         ..Code::default()
     };
     let mut labels = vec![0; body.label_count as usize];
@@ -315,7 +315,7 @@ fn prepare(heap: &Heap, layout: &mut Layout, index: usize, item: Item) -> Prepar
 }
 
 /// The arguments that the body's opening unifications give a value.
-fn guards(items: &[Prepared], layout: &Layout, arity: usize) -> Vec<(u32, Cell)> {
+fn unified_arguments(items: &[Prepared], layout: &Layout, arity: usize) -> Vec<(u32, Cell)> {
     let sides = items.iter().map_while(|prepared| match prepared.shortcut? {
         Instruction::Unify { variable, other } => Some((
             layout.templates()[variable as usize],

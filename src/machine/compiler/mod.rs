@@ -146,10 +146,10 @@ pub fn compile(
     });
     // A dynamic clause is indexed on its head alone, so that `clause/2` and `retract/1` find it by
     // its head.
-    let guards = if machine.database[predicate].properties.dynamic || term.single_sided {
+    let unified_arguments = if machine.database[predicate].properties.dynamic || term.single_sided {
         Vec::new()
     } else {
-        code.guards
+        code.unified_arguments
     };
     Ok(Clause {
         id: machine.database.next_generation(),
@@ -167,7 +167,7 @@ pub fn compile(
         passings: code.passings.into(),
         templates: layout.into_templates(),
         body: body_template,
-        guards: guards.into(),
+        unified_arguments: unified_arguments.into(),
         code: code.instructions.into_iter().map(Mutable::new).collect(),
         entry: Mutable::new(1),
         exits_at_once: Mutable::new(is_fact),

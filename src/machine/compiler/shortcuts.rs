@@ -5,7 +5,7 @@ use std::cmp::Ordering::{Equal, Greater, Less};
 
 use super::templates::Layout;
 use crate::machine::code::{
-    BACKTRACK, EXPRESSION_DEPTH, Instruction, Test, has_shortcut, variables,
+    BACKTRACK, EXPRESSION_DEPTH, Instruction, TemplateCell, Test, has_shortcut, variables,
 };
 use crate::term::{Atom, Cell, Tag};
 
@@ -51,12 +51,12 @@ pub fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Opt
         (Atom::NOT_UNIFIABLE, [_, _]) => {
             // Skipping the call must not skip making a variable that is used later.
             let makes_variable = variables(&templates[offset..])
-                .any(|cell| cell.is_attributed() && !layout.is_scratch(cell));
+                .any(|cell| cell.is_first_occurrence() && !layout.is_scratch(cell));
             (!makes_variable).then_some(test(Test::NotUnifiable, arguments))
         }
         (Atom::IS, [result, expression]) => {
             let reads_result =
-                result.is_attributed() && mentions(&templates[offset + 1..], *result);
+                result.is_first_occurrence() && mentions(&templates[offset + 1..], *result);
             (is_expression(templates, *expression, 0) && !reads_result)
                 .then_some(Instruction::Evaluate { arguments })
         }
@@ -70,7 +70,7 @@ pub fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Opt
                 (offset + 1, offset)
             };
             let (cell, rest) = (templates[variable], &templates[offset + 2..]);
-            let is_recursive = cell.is_attributed()
+            let is_recursive = cell.is_first_occurrence()
                 && (mentions(rest, cell) || mentions(&[templates[other]], cell));
             ((left.is_variable() || right.is_variable()) && !is_recursive).then_some(
                 Instruction::Unify {

@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 use super::ClauseTerm;
 use super::flatten::{Body, Item};
 use crate::machine::Error;
-use crate::machine::code::{NO_PC, Variable};
+use crate::machine::code::{FIRST_OCCURRENCE, NO_PC, TemplateCell, Variable};
 use crate::term::{Atom, Cell, Heap, Tag};
 
 /// Places count the head as 0 and the body's items from 1.
@@ -230,7 +230,7 @@ impl Layout {
     pub fn order_for_call(&mut self, offset: usize, arity: usize) {
         for place in offset..offset + arity {
             let variable = self.templates[place];
-            if !variable.is_attributed() || self.is_scratch(variable) {
+            if !variable.is_first_occurrence() || self.is_scratch(variable) {
                 continue;
             }
             let mut later = self.templates[place..offset + arity].iter();
@@ -293,7 +293,7 @@ impl Layout {
                 let tag = if std::mem::replace(&mut usage.seen, true) {
                     Tag::Variable
                 } else {
-                    Tag::Attributed
+                    FIRST_OCCURRENCE
                 };
                 cell = Cell::new(tag, usage.slot.unwrap_or(self.scratch_slot) as usize, 0);
             } else if cell.is_reference() {

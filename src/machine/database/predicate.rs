@@ -48,8 +48,8 @@ pub struct Predicate {
     spied: bool,
     guards: Option<Rc<[Rc<Clause>]>>,
     flagged: bool,
-    /// Whether a call must take the slow way in: it sums up the fields around it.
-    attention: bool,
+    /// Whether a call must take the slow path. It is derived from the other fields.
+    needs_slow_call: bool,
     /// The arguments of its `meta_predicate` declaration, all atomic.
     meta_arguments: Option<Rc<[Cell]>>,
     wrappers: Option<Rc<Wrappers>>,
@@ -81,7 +81,7 @@ impl Predicate {
             spied: false,
             guards: None,
             flagged: false,
-            attention: true,
+            needs_slow_call: true,
             meta_arguments: None,
             wrappers: None,
         }
@@ -103,25 +103,25 @@ impl Predicate {
     }
 
     #[inline(always)]
-    pub(in crate::machine) fn needs_attention(&self) -> bool {
-        self.attention
+    pub(in crate::machine) fn needs_slow_call(&self) -> bool {
+        self.needs_slow_call
     }
 
-    fn sum_up(&mut self) {
+    fn update_needs_slow_call(&mut self) {
         // A built-in in Rust can ask for its caller's module, so its arguments need not carry it.
         let qualifies = self.clause_list().is_some()
             && self
                 .meta_arguments()
                 .iter()
                 .any(|specifier| is_module_sensitive(*specifier));
-        self.attention =
+        self.needs_slow_call =
             !self.defined || self.spied || self.flagged || qualifies || !self.wrappers().is_empty();
     }
 
     pub(super) fn set_definition(&mut self, definition: Definition) {
         self.defined = !matches!(definition, Definition::Undefined);
         self.definition = definition;
-        self.sum_up();
+        self.update_needs_slow_call();
     }
 
     pub(super) fn retire(&mut self) {
@@ -131,7 +131,7 @@ impl Predicate {
             self.meta_arguments,
             self.wrappers,
         ) = (false, Properties::default(), None, None);
-        self.sum_up();
+        self.update_needs_slow_call();
     }
 
     #[inline]
@@ -169,7 +169,7 @@ impl Predicate {
 
     pub(super) fn set_spied(&mut self, spied: bool, guards: Option<Rc<[Rc<Clause>]>>) {
         (self.spied, self.guards) = (spied, guards);
-        self.sum_up();
+        self.update_needs_slow_call();
     }
 
     /// With guards, being spied counts only for the goals that one of them passes. The qualifiers
@@ -188,7 +188,7 @@ impl Predicate {
 
     pub(super) fn flag_if_among(&mut self, names: &[(Atom, usize)]) {
         self.flagged = names.contains(&(self.name, self.arity));
-        self.sum_up();
+        self.update_needs_slow_call();
     }
 
     #[inline]
@@ -198,7 +198,7 @@ impl Predicate {
 
     pub fn set_meta_arguments(&mut self, specifiers: &[Cell]) {
         self.meta_arguments = Some(specifiers.into());
-        self.sum_up();
+        self.update_needs_slow_call();
     }
 
     #[inline]
@@ -214,7 +214,7 @@ impl Predicate {
             position..position + 1
         });
         wrappers.splice(replaced, clause.map(|clause| (name, clause)));
-        self.sum_up();
+        self.update_needs_slow_call();
     }
 }
 

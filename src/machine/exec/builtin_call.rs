@@ -57,11 +57,11 @@ impl Machine {
         let solved = if self.beacon.is_none() {
             builtin(self, arguments)
         } else {
-            self.call_in_sight(builtin, arguments)
+            self.call_with_beacon(builtin, arguments)
         };
         self.builtin.retry = None;
-        if self.heap.cells.len() > self.housekeeping.heap_alert {
-            self.bring_chores_forward();
+        if self.heap.cells.len() > self.schedule.heap_alert {
+            self.bring_safepoint_forward();
         }
         match solved {
             Ok(true) if !matches!(self.builtin.sequel, Sequel::Exit) => self.follow_sequel(),
@@ -182,7 +182,7 @@ impl Machine {
     pub(in crate::machine) fn retry_builtin(&mut self, kind: ChoiceKind) -> Step {
         // A loop that only backtracks makes no call, and must still be open to an interrupt.
         self.pc = NO_PC;
-        if self.counters.inferences >= self.next_chore
+        if self.counters.inferences >= self.next_safepoint
             && let Some(step) = self.poll(Step::Resume)
         {
             return step;
@@ -203,7 +203,7 @@ impl Machine {
         if self.tracer.reveal != Reveal::Nothing || self.tracer.filter.spypoints {
             self.pc = stub::EXIT;
             self.counters.event += 1;
-            self.builtin.sequel = Sequel::Step(self.offer(port, Step::Execute));
+            self.builtin.sequel = Sequel::Step(self.pause_if_wanted(port, Step::Execute));
         }
         Ok(true)
     }

@@ -1,8 +1,8 @@
-//! The slow way into a predicate: chores, limits, linking, meta-arguments and wrappers.
+//! The slow path into a predicate: safepoints, boxes, linking, meta-arguments and wrappers.
 //!
-//! One comparison on the fast path, against `next_chore`, stands for every reason to come here.
-//! Chores are due at inference counts that depend on the run alone, so a replay does them at the
-//! same places.
+//! A call comes here when a safepoint is due or its predicate is not plain (see [`is_plain`]). It
+//! makes the frame (`call_slowly`), passes the safepoint (`admit`), gets a box if it is shown, and
+//! then starts the predicate (`dispatch`). The machine can pause between any two of these.
 
 use crate::atom;
 use crate::machine::code::{NO_PC, PredicateId, Privacy};
@@ -22,7 +22,7 @@ impl Machine {
     ) -> Step {
         self.counters.inferences += 1;
         let (called, target) = (&self.database[predicate], self.database.target(predicate));
-        if !is_plain::<true>(target) || self.counters.inferences >= self.next_chore {
+        if !is_plain::<true>(target) || self.counters.inferences >= self.next_safepoint {
             return self.call_slowly(predicate, return_pc, last, Admission::ALL_WRAPPERS);
         }
         let is_watched = self
@@ -51,20 +51,19 @@ impl Machine {
         last: bool,
         wrappers: u8,
     ) -> Step {
-        if self.tracer.is_rehearsing {
+        if self.tracer.is_speculating {
             return Step::Yield;
         }
         let (called, target) = (&self.database[predicate], self.database.target(predicate));
-        // A hook that a library tries, and that the program has not defined, is none of the user's
-        // concern.
-        let is_idle_hook = || {
+        // A hook that a library tries, and that the program has not defined, gets no box.
+        let is_undefined_hook = || {
             target.clause_count() == 0
                 && self
                     .clause_of(self.stacks.frame)
                     .is_some_and(|clause| clause.privacy != Privacy::User)
         };
         let never_boxed =
-            target.properties.never_boxed || target.properties.multifile && is_idle_hook();
+            target.properties.never_boxed || target.properties.multifile && is_undefined_hook();
         let shares_box = || {
             wrappers != Admission::ALL_WRAPPERS
                 && self.is_in_wrapper_box(self.stacks.frame, predicate)
@@ -83,8 +82,8 @@ impl Machine {
         let is_only_spied = self.tracer.filter.spypoints
             && !self.tracer.reveal.shows_level(privacy)
             && !target.is_flagged();
-        let (arity, is_singled_out) = (called.arity as u32, self.tracer.is_singled_out(target));
-        let is_refused = is_singled_out && is_only_spied && self.guards_refuse_call(predicate);
+        let (arity, forces_box) = (called.arity as u32, self.tracer.forces_box(target));
+        let is_refused = forces_box && is_only_spied && self.guards_refuse_call(predicate);
         let goes_straight_in =
             is_refused && !is_unlinked && self.database.target(predicate).wrappers().is_empty();
         let privacy = if is_refused {
@@ -100,10 +99,10 @@ impl Machine {
                 .tracer
                 .reveal
                 .shows(self.stacks.running().clause.privacy)
-            || is_singled_out && !is_refused;
+            || forces_box && !is_refused;
         self.stacks
             .push_frame(predicate, arity, return_pc, last && !keeps_caller);
-        if goes_straight_in && self.counters.inferences < self.next_chore {
+        if goes_straight_in && self.counters.inferences < self.next_safepoint {
             return Step::Enter;
         }
         self.stacks.clear_clause();
@@ -122,13 +121,13 @@ impl Machine {
         }
         self.admission = admission;
         self.poll(Step::Admit)
-            .unwrap_or_else(|| self.announce(admission))
+            .unwrap_or_else(|| self.open_box_if_shown(admission))
     }
 
     #[inline]
     pub(in crate::machine) fn dispatch(&mut self, wrappers: u8) -> Step {
         let called = self.stacks.running().predicate;
-        if !self.database.target(called).needs_attention() {
+        if !self.database.target(called).needs_slow_call() {
             return Step::Enter;
         }
         if !self.database.target(called).is_defined() {
@@ -208,8 +207,8 @@ impl Machine {
         self.throw(&Error::ball(ball))
     }
 
-    /// The indicator of the running frame's caller, passing over `call/N` and the system's
-    /// plumbing.
+    /// The indicator of the running frame's caller, passing over `call/N` and the system's `$`
+    /// predicates.
     fn named_caller(&mut self) -> Option<Cell> {
         let callers = self
             .ancestors()
@@ -245,9 +244,9 @@ impl Machine {
     }
 }
 
-/// Whether a call of this definition can do without [`Machine::call_slowly`], while no chore is
+/// Whether a call of this definition can do without [`Machine::call_slowly`], while no safepoint is
 /// due.
 #[inline(always)]
 pub fn is_plain<const BOXES: bool>(target: &Predicate) -> bool {
-    !(target.needs_attention() || BOXES && target.properties.multifile)
+    !(target.needs_slow_call() || BOXES && target.properties.multifile)
 }

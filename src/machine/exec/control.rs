@@ -46,14 +46,14 @@ impl Machine {
             }
             Instruction::Exit if self.stacks.is_boxed(self.stacks.frame) => self.exit_box(),
             Instruction::Exit => Step::Return,
-            Instruction::Neck if self.narrates(self.stacks.frame) => {
+            Instruction::Neck if self.reports_clause_events(self.stacks.frame) => {
                 self.report_then_advance(Port::Unify)
             }
-            Instruction::Pruned if self.narrates(self.stacks.frame) => {
+            Instruction::Pruned if self.reports_clause_events(self.stacks.frame) => {
                 self.report_then_advance(Port::Pruned)
             }
             Instruction::Cut { .. } | Instruction::Commit { .. } => {
-                self.announce_pruning(instruction)
+                self.report_pruning(instruction)
             }
             Instruction::SoftCommit { mark } => {
                 let height = self.stacks.marked_height(mark);
@@ -69,7 +69,7 @@ impl Machine {
                 self.pause(Stop::Port(Port::Break), Step::PassBreak)
             }
             Instruction::Break => Step::PassBreak,
-            Instruction::ExitCatch | Instruction::ExitCleanup => self.exit_guarded_goal(),
+            Instruction::ExitCatch | Instruction::ExitCleanup => self.exit_catch_or_cleanup(),
             Instruction::Answer => self.answer(),
             Instruction::Restart => self.restart(),
             _ => self.advance(),
@@ -99,13 +99,13 @@ impl Machine {
         height.min(self.stacks.choices.len())
     }
 
-    fn announce_pruning(&mut self, instruction: Instruction) -> Step {
+    fn report_pruning(&mut self, instruction: Instruction) -> Step {
         let keep = self.pruned_height(instruction);
         let (is_cut, pruned) = (
             matches!(instruction, Instruction::Cut { .. }),
             self.stacks.choices.len() - keep,
         );
-        let port = match (is_cut, self.narrates(self.stacks.frame)) {
+        let port = match (is_cut, self.reports_clause_events(self.stacks.frame)) {
             (true, true) => Port::Cut { keep: keep as u32 },
             (false, true) if pruned > 1 => Port::Commit { keep: keep as u32 },
             // The cut inside `once/1` and its like, when the user called it.
@@ -195,7 +195,7 @@ impl Machine {
         self.prepare_call(self.context(), goal, &[], stub::EXIT_CLEANUP)
     }
 
-    fn exit_guarded_goal(&mut self) -> Step {
+    fn exit_catch_or_cleanup(&mut self) -> Step {
         self.pc = stub::EXIT;
         let barrier = self.stacks.running().barrier as usize;
         match self.stacks.choices.get(barrier..).unwrap_or_default() {
@@ -213,7 +213,7 @@ impl Machine {
     pub(in crate::machine) fn resume_slowly(&mut self, kind: ChoiceKind) -> Step {
         self.pc = NO_PC;
         match kind {
-            ChoiceKind::Query if self.tracer.is_rehearsing => Step::Finished,
+            ChoiceKind::Query if self.tracer.is_speculating => Step::Finished,
             ChoiceKind::Query => self.pause(Stop::NoMoreAnswers, Step::Finished),
             ChoiceKind::Builtin { .. } | ChoiceKind::Scan(_) => self.retry_builtin(kind),
             ChoiceKind::Cleanup { .. } => self.clean_up(Atom::FAIL.into(), stub::FAIL),

@@ -25,7 +25,7 @@ impl Machine {
     pub(in crate::machine) fn throw(&mut self, error: &Error) -> Step {
         self.builtin.sequel = Sequel::Exit;
         self.heap.woken.clear();
-        if self.tracer.is_rehearsing {
+        if self.tracer.is_speculating {
             return Step::Yield;
         }
         match error.kind() {

@@ -8,7 +8,8 @@
 
 use crate::machine::Counters;
 use crate::machine::code::{
-    BACKTRACK, Clause, Instruction, Operands, Test, build, build_compound, match_result, unify,
+    BACKTRACK, Clause, Instruction, Operands, TemplateCell, Test, build, build_compound,
+    match_result, unify,
 };
 use crate::machine::database::Database;
 use crate::machine::tracing::Filter;
@@ -22,7 +23,7 @@ pub struct InPlace<'machine> {
 }
 
 impl InPlace<'_> {
-    /// For a goal that nobody watches. `pc` follows the shortcut.
+    /// For a goal that gets no box. `pc` follows the shortcut.
     #[inline(always)]
     pub fn run(self, shortcut: Instruction, pc: u32) -> u32 {
         let (heap, slots, templates) = (self.heap, self.slots, &*self.clause.templates);
@@ -52,7 +53,7 @@ impl InPlace<'_> {
             }
             Instruction::Unify { variable, other } => {
                 let (variable, other) = (templates[variable as usize], templates[other as usize]);
-                if variable.is_attributed() {
+                if variable.is_first_occurrence() {
                     slots[variable.index()] = build(heap, slots, templates, other);
                     true
                 } else {
@@ -78,19 +79,19 @@ impl InPlace<'_> {
         if succeeded { pc + 1 } else { BACKTRACK }
     }
 
-    /// Whether a filter that picks among events leaves alone the box of the goal at `pc`.
+    /// Whether a filter that selects boxes asks for no event of the goal at `pc`.
     #[inline(always)]
-    pub fn is_spared(&self, filter: &Filter, database: &Database, pc: u32) -> bool {
+    pub fn is_passed_over(&self, filter: &Filter, database: &Database, pc: u32) -> bool {
         let Instruction::Call { predicate, .. } = self.clause.code[pc as usize].get() else {
             return false;
         };
         self.counters.event + 2 < filter.from_event.min(filter.near_event)
             && filter.up_to_invocation <= self.counters.invocation
-            && !database.target(predicate).needs_attention()
+            && !database.target(predicate).needs_slow_call()
     }
 
-    /// For a goal whose events are only counted. A heap above `heap_alert` is the built-in's
-    /// business.
+    /// For a goal whose events are only counted. It declines if the heap would grow past
+    /// `heap_alert`, since the built-in then brings a safepoint forward.
     #[inline(always)]
     pub fn run_in_box(
         mut self,

@@ -1,7 +1,5 @@
-//! The main loop, and the fast path through a clause's body.
-//!
-//! The machine is a state machine whose state is a [`Step`]. Each handler does one thing and names
-//! the next step, so the loop can be left between any two and entered again later.
+//! The main loop, which takes one [`Step`] after another, and the fast path through a clause's
+//! body.
 
 use super::calls::is_plain;
 use super::in_place::InPlace;
@@ -15,7 +13,7 @@ impl Machine {
     /// Runs until there is something to tell the driver.
     pub fn run(&mut self) -> Stop {
         self.check_soon();
-        self.study_filter();
+        self.update_fast_path();
         let mut step = if self.stop.is_some() {
             Step::Yield
         } else {
@@ -100,7 +98,8 @@ impl Machine {
                     let Some(passing) = clause.passings.get(usize::from(passing)) else {
                         break;
                     };
-                    if !is_plain::<BOXES>(target) || self.counters.inferences + 1 >= self.next_chore
+                    if !is_plain::<BOXES>(target)
+                        || self.counters.inferences + 1 >= self.next_safepoint
                     {
                         break;
                     }
@@ -164,7 +163,8 @@ impl Machine {
                     if self.stacks.cleanup_height <= frame.barrier as usize =>
                 {
                     if watched
-                        && self.counters.event + 2 < self.tracer.quiet.until_in(frame.nearest_box)
+                        && self.counters.event + 2
+                            < self.tracer.fast_path.until_in(frame.nearest_box)
                     {
                         self.counters.event += 2;
                     } else if watched || is_boxed {
@@ -177,7 +177,8 @@ impl Machine {
                 Instruction::Commit { mark } if self.stacks.cleanup_height == 0 => {
                     let height = slots[mark as usize].as_small().unwrap_or(0) as usize;
                     if watched && self.stacks.choices.len() > height + 1 {
-                        if self.counters.event + 1 >= self.tracer.quiet.until_in(frame.nearest_box)
+                        if self.counters.event + 1
+                            >= self.tracer.fast_path.until_in(frame.nearest_box)
                         {
                             break;
                         }
@@ -200,15 +201,15 @@ impl Machine {
                     if !watched {
                         pc = goal.run(shortcut, pc);
                     } else if self.tracer.has_boxes
-                        && goal.counters.inferences + 1 < self.next_chore
-                        && (goal.counters.event + 3 < self.tracer.quiet.shortcuts_until
-                            || goal.is_spared(&self.tracer.filter, &self.database, pc))
+                        && goal.counters.inferences + 1 < self.next_safepoint
+                        && (goal.counters.event + 3 < self.tracer.fast_path.shortcuts_until
+                            || goal.is_passed_over(&self.tracer.filter, &self.database, pc))
                     {
                         pc = goal.run_in_box(
                             shortcut,
                             pc,
                             self.stacks.choices.len(),
-                            self.housekeeping.heap_alert,
+                            self.schedule.heap_alert,
                         );
                     }
                     if pc == BACKTRACK {

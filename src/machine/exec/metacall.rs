@@ -106,7 +106,7 @@ impl Machine {
         let predicate = self.database.find(module, goal.name(), arity)?;
         let (called, target) = (&self.database[predicate], self.database.target(predicate));
         if !is_plain::<true>(target)
-            || self.counters.inferences + 1 >= self.next_chore
+            || self.counters.inferences + 1 >= self.next_safepoint
             || goal.is_functor(Atom::COLON, 2)
         {
             return None;

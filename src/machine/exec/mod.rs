@@ -19,4 +19,4 @@ mod updates;
 
 pub use builtin_call::BuiltinCall;
 pub use query::Query;
-pub use safepoint::Housekeeping;
+pub use safepoint::Schedule;

@@ -12,7 +12,7 @@ use crate::atom;
 use crate::machine::code::{NO_PC, PredicateId, stub};
 use crate::machine::memory::ChoiceKind;
 use crate::machine::step::{Admission, Step};
-use crate::machine::tracing::{Filter, Quiet, Reveal};
+use crate::machine::tracing::{FastPath, Filter, Reveal};
 use crate::machine::{Error, ErrorKind, Limits, Machine, Solved, Stop};
 use crate::term::{Atom, Cell, Stored};
 
@@ -25,7 +25,7 @@ const INTERRUPT_GRACE: u64 = 50_000;
 #[derive(Clone)]
 pub struct Query {
     frame: usize,
-    /// Whether a built-in waits on the Rust stack with cells in hand.
+    /// Whether a built-in waits on the Rust stack and holds cells, which must not move.
     pins_heap: bool,
     step: Step,
     admission: Admission,
@@ -33,7 +33,7 @@ pub struct Query {
     redo_path: Vec<u32>,
     reveal: Reveal,
     filter: Filter,
-    quiet: Quiet,
+    fast_path: FastPath,
     limits: Limits,
 }
 
@@ -64,7 +64,7 @@ impl Machine {
             redo_path: std::mem::take(&mut self.tracer.redo_path),
             reveal: std::mem::replace(&mut self.tracer.reveal, Reveal::Nothing),
             filter: std::mem::take(&mut self.tracer.filter),
-            quiet: self.tracer.quiet,
+            fast_path: self.tracer.fast_path,
             limits: std::mem::replace(&mut self.limits, limits),
         });
         self.pc = NO_PC;
@@ -145,19 +145,19 @@ impl Machine {
                 self.admission,
                 self.tracer.reveal,
                 self.tracer.filter,
-                self.tracer.quiet,
-            ) = (query.admission, query.reveal, query.filter, query.quiet);
+                self.tracer.fast_path,
+            ) = (query.admission, query.reveal, query.filter, query.fast_path);
             self.limits = Limits {
                 stack_bytes: self.limits.stack_bytes,
                 ..query.limits
             };
         }
         if self.queries.is_empty() {
-            (self.tracer.has_boxes, self.stacks.after_shed) = (false, 0..0);
+            (self.tracer.has_boxes, self.stacks.depth_gaps) = (false, 0..0);
         }
         self.truncate_choices(barrier);
         self.check_soon();
-        self.study_filter();
+        self.update_fast_path();
         kept
     }
 
@@ -182,7 +182,7 @@ impl Machine {
             query.pins_heap = true;
         }
         self.limits.inferences = self.counters.inferences.saturating_add(inferences);
-        let (due, mut is_interrupted) = (self.housekeeping.due, false);
+        let (due, mut is_interrupted) = (self.schedule.due, false);
         let mut alarm = self
             .counters
             .inferences
@@ -215,9 +215,9 @@ impl Machine {
         };
         self.finish(matches!(solved, Ok(true)));
         (self.builtin, self.heap.woken) = (builtin, woken);
-        // Chores that were done in here left out the collection, and the interrupt is the outer
+        // The safepoints in here left out the collection, and the interrupt is the outer
         // query's too.
-        self.housekeeping.due = self.housekeeping.due.min(due);
+        self.schedule.due = self.schedule.due.min(due);
         if is_interrupted {
             self.interrupt.store(true, Ordering::Relaxed);
         }

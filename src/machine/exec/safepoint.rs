@@ -1,4 +1,10 @@
 //! Safepoints: where the machine looks for interrupts, checks its limits and collects garbage.
+//!
+//! One comparison on the fast path, of the inference count against `next_safepoint`, stands for all
+//! of these.
+//!
+//! Invariant: a safepoint is due at an inference count that depends on the run alone, so a replay
+//! collects at the same places.
 
 use std::sync::atomic::Ordering;
 
@@ -7,38 +13,40 @@ use crate::machine::step::Step;
 use crate::machine::{Error, ErrorKind, Machine, Stop};
 use crate::term::{Cell, Heap};
 
-/// Inferences between two rounds of chores.
-const CHORE_INTERVAL: u64 = 2048;
+/// Inferences between two safepoints.
+const SAFEPOINT_INTERVAL: u64 = 2048;
 
-/// The inferences for which shedding waits for a choicepoint to go.
+/// The inferences for which deferred last-call optimisation waits for a choicepoint to go.
 const MOST_POSTPONED: u32 = 64;
 
 /// The least growth of the stacks, in bytes, that is worth a collection. With little alive, the
 /// heap then stays in the processor's cache.
 const COLLECTION_GROWTH: usize = 1 << 20;
 
+/// When the next safepoint is due, and what is due there.
 #[derive(Clone)]
-pub struct Housekeeping {
+pub struct Schedule {
+    /// The inference count of the next periodic safepoint.
     pub due: u64,
     /// The size of the heap and trail at which to collect. Only they hold garbage.
     collect_at: usize,
-    /// The heap length past which a built-in's growth brings the chores forward.
+    /// The heap length past which a built-in's growth brings the next safepoint forward.
     pub heap_alert: usize,
     pub stop_requested: bool,
-    /// How many frames were left when they were last shed.
-    unshed: usize,
-    /// For how many inferences shedding has waited for a choicepoint to go.
+    /// How many frames the last deferred last-call optimisation left.
+    frames_kept: usize,
+    /// For how many inferences the next one has waited for a choicepoint to go.
     postponed: u32,
 }
 
-impl Default for Housekeeping {
-    fn default() -> Housekeeping {
-        Housekeeping {
+impl Default for Schedule {
+    fn default() -> Schedule {
+        Schedule {
             due: 0,
             collect_at: COLLECTION_GROWTH,
             heap_alert: 0,
             stop_requested: false,
-            unshed: 0,
+            frames_kept: 0,
             postponed: 0,
         }
     }
@@ -47,30 +55,30 @@ impl Default for Housekeeping {
 impl Machine {
     /// Makes the next call look at the limits again.
     pub fn check_soon(&mut self) {
-        self.next_chore = 0;
+        self.next_safepoint = 0;
     }
 
     /// Makes the next call give [`Stop::Requested`] before it starts.
     pub fn request_stop(&mut self) {
-        self.housekeeping.stop_requested = true;
+        self.schedule.stop_requested = true;
         self.check_soon();
     }
 
     /// Makes the next call collect garbage.
     pub fn request_collection(&mut self) {
-        self.housekeeping.collect_at = 0;
-        self.bring_chores_forward();
+        self.schedule.collect_at = 0;
+        self.bring_safepoint_forward();
     }
 
     /// Collects only on request or at the stack limit, until the next collection.
     pub fn put_off_collection(&mut self) {
-        self.housekeeping.collect_at = usize::MAX;
+        self.schedule.collect_at = usize::MAX;
     }
 
     /// Makes the next call look for an interrupt. For a built-in that has just done the work of
     /// many calls.
-    pub fn bring_chores_forward(&mut self) {
-        self.housekeeping.due = 0;
+    pub fn bring_safepoint_forward(&mut self) {
+        self.schedule.due = 0;
         self.bring_alarm_forward();
     }
 
@@ -87,26 +95,26 @@ impl Machine {
     /// `again`.
     #[inline]
     pub(in crate::machine) fn poll(&mut self, again: Step) -> Option<Step> {
-        if self.tracer.is_rehearsing {
+        if self.tracer.is_speculating {
             return Some(Step::Yield);
         }
         let due = self
-            .housekeeping
+            .schedule
             .due
             .min(self.limits.alarm)
             .min(self.limits.inferences);
-        self.next_chore = if self.limits.depth.is_some() { 0 } else { due };
-        if self.counters.inferences < due && !self.housekeeping.stop_requested {
+        self.next_safepoint = if self.limits.depth.is_some() { 0 } else { due };
+        if self.counters.inferences < due && !self.schedule.stop_requested {
             return None;
         }
         self.check_soon();
-        self.do_chores(again)
+        self.run_safepoint(again)
     }
 
     #[cold]
-    fn do_chores(&mut self, again: Step) -> Option<Step> {
+    fn run_safepoint(&mut self, again: Step) -> Option<Step> {
         let now = self.counters.inferences;
-        if std::mem::take(&mut self.housekeeping.stop_requested) {
+        if std::mem::take(&mut self.schedule.stop_requested) {
             return Some(self.pause(Stop::Requested, again));
         }
         if now >= self.limits.alarm {
@@ -120,11 +128,11 @@ impl Machine {
         if self.interrupt.swap(false, Ordering::Relaxed) {
             return Some(self.pause(Stop::Interrupted, again));
         }
-        self.housekeeping.due = now
+        self.schedule.due = now
             + if self.limits.stress_collector {
                 3
             } else {
-                CHORE_INTERVAL
+                SAFEPOINT_INTERVAL
             };
         if !self.make_room() {
             return Some(self.pause(Stop::Overflow, Step::Overflow));
@@ -142,44 +150,41 @@ impl Machine {
             .min(Cell::INDEX_LIMIT * size_of::<Cell>() / 2);
         let before = self.stack_bytes();
         if self.may_collect()
-            && (self.is_crowded(self.housekeeping.unshed)
+            && (self.is_over_frame_threshold(self.schedule.frames_kept)
                 || self.tracer.has_boxes && before > limit)
         {
             // A loop whose length divides the interval would otherwise be met inside the same
             // condition every time.
-            if self.stacks.is_shedding_blocked()
-                && self.housekeeping.postponed < MOST_POSTPONED
+            if self.stacks.is_dropping_blocked()
+                && self.schedule.postponed < MOST_POSTPONED
                 && before < limit + limit / 8
             {
-                (self.housekeeping.postponed, self.housekeeping.due) = (
-                    self.housekeeping.postponed + 1,
-                    self.counters.inferences + 1,
-                );
+                (self.schedule.postponed, self.schedule.due) =
+                    (self.schedule.postponed + 1, self.counters.inferences + 1);
                 return true;
             }
-            self.housekeeping.postponed = 0;
-            self.stacks.shed_frames();
-            (self.housekeeping.unshed, self.housekeeping.collect_at) = (self.stacks.frame, 0);
+            self.schedule.postponed = 0;
+            self.stacks.drop_finished_callers();
+            (self.schedule.frames_kept, self.schedule.collect_at) = (self.stacks.frame, 0);
         }
-        self.housekeeping.unshed = self.housekeeping.unshed.min(self.stacks.frame);
+        self.schedule.frames_kept = self.schedule.frames_kept.min(self.stacks.frame);
         let term_bytes = |heap: &Heap| (heap.cells.len() + heap.trail.len()) * size_of::<Cell>();
-        let is_due = term_bytes(&self.heap) > self.housekeeping.collect_at || before > limit;
+        let is_due = term_bytes(&self.heap) > self.schedule.collect_at || before > limit;
         if (is_due || self.limits.stress_collector) && self.may_collect() {
             let uncollected = term_bytes(&self.heap);
             self.collect();
             // One that has freed less than half is put off for longer.
-            let patience = if 2 * term_bytes(&self.heap) > uncollected {
+            let growth_factor = if 2 * term_bytes(&self.heap) > uncollected {
                 4
             } else {
                 2
             };
             // A collection's cost goes with all that is alive, frames included, so the next waits
             // for more than that.
-            self.housekeeping.collect_at =
-                term_bytes(&self.heap) + patience * self.stack_bytes() + COLLECTION_GROWTH;
+            self.schedule.collect_at =
+                term_bytes(&self.heap) + growth_factor * self.stack_bytes() + COLLECTION_GROWTH;
         }
-        self.housekeeping.heap_alert =
-            self.heap.cells.len() + COLLECTION_GROWTH / size_of::<Cell>();
+        self.schedule.heap_alert = self.heap.cells.len() + COLLECTION_GROWTH / size_of::<Cell>();
         // A collection that frees next to nothing would have to be repeated at once.
         before <= limit || self.stack_bytes() <= limit / 8 * 7
     }

@@ -64,7 +64,7 @@ impl Machine {
         self.pc = match is_boxed {
             true => pass_neck(
                 &mut self.counters,
-                self.tracer.quiet.until_in(self.stacks.frame as u32),
+                self.tracer.fast_path.until_in(self.stacks.frame as u32),
                 &self.heap,
                 self.tracer.reveal,
                 clause,
@@ -88,7 +88,7 @@ impl Machine {
         {
             return step;
         }
-        if self.tracer.is_rehearsing && !self.database[predicate].properties.pure {
+        if self.tracer.is_speculating && !self.database[predicate].properties.pure {
             return Step::Yield;
         }
         self.call_builtin(builtin)
@@ -125,7 +125,7 @@ impl Machine {
         if self.heap.woken.is_empty() && !self.tracer.may_break_in_fact() {
             if !is_boxed {
                 return self.leave(Step::Execute);
-            } else if self.is_unheard(2) {
+            } else if self.can_skip_filter(2) {
                 self.counters.event += 1;
                 return self.exit_box();
             }
@@ -229,7 +229,7 @@ impl Machine {
         let pc = match boxed {
             true => pass_neck(
                 &mut self.counters,
-                self.tracer.quiet.until_in(self.stacks.frame as u32),
+                self.tracer.fast_path.until_in(self.stacks.frame as u32),
                 &self.heap,
                 self.tracer.reveal,
                 clause,

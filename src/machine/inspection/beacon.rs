@@ -12,7 +12,7 @@ const REACH: usize = 8;
 
 /// The goal of the nearest box around a built-in that is running.
 #[derive(Clone, Copy)]
-pub struct Sighting {
+pub struct RunningBuiltin {
     pub name: Atom,
     pub arity: usize,
     /// The file and the line of its call.
@@ -20,26 +20,26 @@ pub struct Sighting {
 }
 
 #[derive(Default)]
-pub struct Beacon(Mutex<Option<Sighting>>);
+pub struct Beacon(Mutex<Option<RunningBuiltin>>);
 
 impl Beacon {
-    fn lock(&self) -> MutexGuard<'_, Option<Sighting>> {
+    fn lock(&self) -> MutexGuard<'_, Option<RunningBuiltin>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn sighting(&self) -> Option<Sighting> {
+    pub fn running_builtin(&self) -> Option<RunningBuiltin> {
         *self.lock()
     }
 }
 
 impl Machine {
     #[cold]
-    pub(in crate::machine) fn call_in_sight(
+    pub(in crate::machine) fn call_with_beacon(
         &mut self,
         builtin: Builtin,
         arguments: &[Cell],
     ) -> Solved {
-        // A goal without a box, such as a hook's, leaves the sighting of the goal around it.
+        // A goal without a box, such as a hook's, leaves the entry of the goal around it.
         let (Some(beacon), frame @ 1..) = (
             self.beacon.clone(),
             self.stacks.running().nearest_box as usize,
@@ -47,12 +47,12 @@ impl Machine {
             return builtin(self, arguments);
         };
         let called = &self.database[self.stacks.frames[frame].predicate];
-        let sighting = Sighting {
+        let running = RunningBuiltin {
             name: called.name,
             arity: called.arity,
             place: self.line_of_call(frame),
         };
-        let outer = beacon.lock().replace(sighting);
+        let outer = beacon.lock().replace(running);
         let solved = builtin(self, arguments);
         *beacon.lock() = outer;
         solved

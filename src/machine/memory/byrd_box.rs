@@ -8,7 +8,7 @@ pub struct ByrdBox {
     pub invocation: u64,
     /// The number of its Call event.
     pub call_event: u64,
-    /// One more than the number of boxed ancestors, those that have been shed included.
+    /// One more than the number of boxed ancestors, those that have been dropped included.
     pub depth: u64,
     /// The length of the trail at its Call port.
     pub call_trail: u32,

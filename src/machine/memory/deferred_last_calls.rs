@@ -14,21 +14,21 @@ use super::stacks::Stacks;
 use crate::machine::Machine;
 use crate::machine::code::stub;
 
-/// Frames are shed once there is one for each so many bytes of the stack limit.
+/// The threshold: frames are dropped once there is one for each so many bytes of the stack limit.
 const LIMIT_BYTES_PER_FRAME: usize = 256;
 /// How many frames stay at each end.
 const KEPT: usize = 500;
 const FEW_CHOICES: usize = 16;
 
 impl Machine {
-    /// Whether it is time to call [`Machine::shed_frames`], given how many frames the last call
-    /// left.
-    pub(in crate::machine) fn is_crowded(&self, left: usize) -> bool {
+    /// Whether it is time to call [`Stacks::drop_finished_callers`], given how many frames the last
+    /// call left.
+    pub(in crate::machine) fn is_over_frame_threshold(&self, left: usize) -> bool {
         self.tracer.has_boxes
             && self.stacks.frame > (self.limits.stack_bytes / LIMIT_BYTES_PER_FRAME).max(2 * left)
     }
 
-    /// How many boxes have been shed between a boxed frame and its outer box.
+    /// How many boxes have been dropped between a boxed frame and its outer box.
     pub fn dropped_around(&self, frame: usize) -> u64 {
         self.stacks.boxes[frame]
             .depth
@@ -37,8 +37,8 @@ impl Machine {
 }
 
 impl Stacks {
-    /// Whether just a few new choicepoints, such as a condition's, keep frames from being shed.
-    pub fn is_shedding_blocked(&self) -> bool {
+    /// Whether just a few new choicepoints, such as a condition's, keep frames from being dropped.
+    pub fn is_dropping_blocked(&self) -> bool {
         let has_room = |choice: &Choice| self.frame >= choice.frame_top as usize + 2 * KEPT;
         self.choices
             .iter()
@@ -51,13 +51,13 @@ impl Stacks {
     /// False only if the depths of a frame and of its ancestor differ by just the boxes that lie
     /// between them.
     #[inline(always)]
-    pub fn may_have_shed_between(&self, ancestor: u32, frame: u32) -> bool {
-        ancestor + 1 < self.after_shed.end && frame >= self.after_shed.start
+    pub fn may_have_dropped_between(&self, ancestor: u32, frame: u32) -> bool {
+        ancestor + 1 < self.depth_gaps.end && frame >= self.depth_gaps.start
     }
 
     /// Must run between steps. Only frames above the newest choicepoint move, so nothing else
     /// refers to them.
-    pub fn shed_frames(&mut self) {
+    pub fn drop_finished_callers(&mut self) {
         let ancestors = std::iter::successors(Some(self.frame as u32), |frame| {
             Some(self.frames[*frame as usize].parent)
         });
@@ -119,8 +119,8 @@ impl Stacks {
             ..self.boxes[frame]
         };
         if is_boxed && self.boxes[index].depth > self.boxes[outer as usize].depth + 1 {
-            let (known, index) = (&self.after_shed, index as u32);
-            self.after_shed = if known.is_empty() {
+            let (known, index) = (&self.depth_gaps, index as u32);
+            self.depth_gaps = if known.is_empty() {
                 index
             } else {
                 index.min(known.start)

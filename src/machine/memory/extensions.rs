@@ -17,23 +17,23 @@ pub struct Extensions {
     /// Counts writes here, and other changes that backtracking does not undo.
     effects: u64,
     /// For the types whose values can be big.
-    scales: Vec<(TypeId, Scale)>,
+    sizes: Vec<(TypeId, SizeOf)>,
 }
 
-type Scale = Rc<dyn Fn(&dyn Any) -> usize>;
+type SizeOf = Rc<dyn Fn(&dyn Any) -> usize>;
 
 impl Extensions {
     /// The bytes of the big values that have been written since an earlier copy.
     pub fn unshared_bytes(&self, earlier: &Extensions) -> usize {
-        let weigh = |(id, scale): &(TypeId, Scale)| {
+        let size = |(id, size_of_value): &(TypeId, SizeOf)| {
             let (_, value) = self.values.iter().find(|(other, _)| other == id)?;
             earlier
                 .values
                 .iter()
                 .all(|(_, before)| !Rc::ptr_eq(before, value))
-                .then(|| scale(&**value))
+                .then(|| size_of_value(&**value))
         };
-        self.scales.iter().filter_map(weigh).sum()
+        self.sizes.iter().filter_map(size).sum()
     }
 }
 
@@ -92,10 +92,10 @@ impl Machine {
 
     /// Says how to tell the size in bytes of a state that can be big, so that history counts its
     /// copies.
-    pub fn weigh_state<T: Any>(&mut self, scale: fn(&T) -> usize) {
-        self.extensions.scales.push((
+    pub fn weigh_state<T: Any>(&mut self, size_of_value: fn(&T) -> usize) {
+        self.extensions.sizes.push((
             TypeId::of::<T>(),
-            Rc::new(move |value| value.downcast_ref().map_or(0, scale)),
+            Rc::new(move |value| value.downcast_ref().map_or(0, size_of_value)),
         ));
     }
 

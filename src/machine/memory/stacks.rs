@@ -32,8 +32,8 @@ pub struct Stacks {
     pub frame_floor: usize,
     /// The height of the choice stack just above the newest cleanup choicepoint, or 0.
     pub cleanup_height: usize,
-    /// Covers the frame of every box whose outer box has been shed in this query.
-    pub after_shed: Range<u32>,
+    /// Covers the frame of every box whose outer box has been dropped in this query.
+    pub depth_gaps: Range<u32>,
     /// The clause of every frame that has none of its own.
     pub stub: Rc<Clause>,
 }
@@ -56,7 +56,7 @@ impl Default for Stacks {
             frame: 0,
             frame_floor: 1,
             cleanup_height: 0,
-            after_shed: 0..0,
+            depth_gaps: 0..0,
             stub,
         }
     }

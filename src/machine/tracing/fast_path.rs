@@ -9,24 +9,24 @@
 use super::filter::Filter;
 use crate::machine::Machine;
 
-/// What a picky filter goes by: its own fields, and the version of the database's marks.
-type Picks = (u64, bool, bool, u64);
+/// What a filter selects boxes by: its own fields, and the version of the database's marks.
+type Selection = (u64, bool, bool, u64);
 
 #[derive(Clone, Copy, Default)]
-pub struct Quiet {
-    /// Outside loud boxes, the filter asks for no event below this number.
+pub struct FastPath {
+    /// Outside selectable boxes, the filter asks for no event below this number.
     pub until: u64,
     /// The same for a chain of ports, which may overshoot [`Filter::near_event`].
     pub chains_until: u64,
     /// The same for the box of a shortcut's built-in, which may itself be spied.
     pub shortcuts_until: u64,
-    /// No box is loud whose frame has this index or a higher one.
+    /// Every selectable box has a frame below this index.
     pub from_frame: u32,
-    picks: Option<Picks>,
+    selection: Option<Selection>,
 }
 
-impl Quiet {
-    /// [`Quiet::until`] for the events in a box.
+impl FastPath {
+    /// [`FastPath::until`] for the events in a box.
     #[inline(always)]
     pub fn until_in(&self, nearest_box: u32) -> u64 {
         if nearest_box >= self.from_frame {
@@ -36,7 +36,7 @@ impl Quiet {
         }
     }
 
-    /// A box is made in the topmost frame, so whatever was loud from there on has gone.
+    /// A box is made in the topmost frame, so any selectable box from there up has gone.
     #[inline(always)]
     pub fn note_box(&mut self, frame: usize) {
         self.from_frame = self.from_frame.min(frame as u32);
@@ -44,9 +44,9 @@ impl Quiet {
 }
 
 impl Machine {
-    /// Must follow any change of the filter or of what it picks, and any step back of the
+    /// Must follow any change of the filter or of what it selects, and any step back of the
     /// invocation numbers.
-    pub(in crate::machine) fn study_filter(&mut self) {
+    pub(in crate::machine) fn update_fast_path(&mut self) {
         let Filter {
             from_event,
             near_event,
@@ -56,47 +56,49 @@ impl Machine {
             ..
         } = self.tracer.filter;
         if up_to_invocation > self.counters.invocation {
-            self.tracer.quiet = Quiet::default();
+            self.tracer.fast_path = FastPath::default();
             return;
         }
-        let is_picky = up_to_invocation > 0 || spypoints || flagged;
-        let picks = is_picky.then_some((
+        let is_selective = up_to_invocation > 0 || spypoints || flagged;
+        let selection = is_selective.then_some((
             up_to_invocation,
             spypoints,
             flagged,
             self.database.marks_version(),
         ));
-        let from_frame = match picks {
+        let from_frame = match selection {
             None => 0,
-            Some(_) if picks == self.tracer.quiet.picks => self.tracer.quiet.from_frame,
+            Some(_) if selection == self.tracer.fast_path.selection => {
+                self.tracer.fast_path.from_frame
+            }
             Some(_) => self.stacks.frame_top() as u32,
         };
         let until = from_event.min(near_event);
-        let shortcuts_until = if is_picky { 0 } else { until };
-        self.tracer.quiet = Quiet {
+        let shortcuts_until = if is_selective { 0 } else { until };
+        self.tracer.fast_path = FastPath {
             until,
             chains_until: from_event,
             shortcuts_until,
             from_frame,
-            picks,
+            selection,
         };
     }
 
     /// Follows the making of a box on the slow path.
-    pub(in crate::machine) fn note_box_if_loud(&mut self) {
+    pub(in crate::machine) fn note_box_if_selectable(&mut self) {
         let target = self.definition_of(self.stacks.frame);
-        if self.tracer.quiet.picks.is_some() && (target.is_spied() || target.is_flagged()) {
-            self.tracer.quiet.from_frame = self.stacks.frame as u32 + 1;
+        if self.tracer.fast_path.selection.is_some() && (target.is_spied() || target.is_flagged()) {
+            self.tracer.fast_path.from_frame = self.stacks.frame as u32 + 1;
         }
     }
 
-    /// Whether nobody asks for the next few events of the running frame.
+    /// Whether the next few events of the running frame can be counted without asking the filter.
     #[inline(always)]
-    pub(in crate::machine) fn is_unheard(&self, events: u64) -> bool {
+    pub(in crate::machine) fn can_skip_filter(&self, events: u64) -> bool {
         self.counters.event + events
             < self
                 .tracer
-                .quiet
+                .fast_path
                 .until_in(self.stacks.running().nearest_box)
     }
 }

@@ -22,7 +22,7 @@ impl Reveal {
         self.shows_level(privacy as u8)
     }
 
-    /// Whether a call that needs no attention gets a box. `is_watched`: the caller's clause is
+    /// Whether a call on the fast path gets a box. `is_watched`: the caller's clause is
     /// shown.
     #[inline(always)]
     pub(in crate::machine) fn boxes(
@@ -37,7 +37,7 @@ impl Reveal {
 
     /// Whether the events inside a clause are reported, when its frame is boxed.
     #[inline(always)]
-    pub(in crate::machine) fn tells(self, privacy: Privacy) -> bool {
+    pub(in crate::machine) fn reports_inside(self, privacy: Privacy) -> bool {
         privacy == Privacy::User || self.shows(privacy)
     }
 
@@ -104,7 +104,7 @@ impl Machine {
     /// Says which events stop the machine.
     pub fn set_filter(&mut self, filter: Filter) {
         self.tracer.filter = filter;
-        self.study_filter();
+        self.update_fast_path();
     }
 
     pub fn reveal(&self) -> Reveal {

@@ -18,20 +18,20 @@ use crate::machine::step::Step;
 use crate::machine::{Machine, Port};
 use crate::term::Cell;
 
-/// The inferences after which a rehearsal is given up.
-const PATIENCE: u64 = 2048;
+/// The inferences after which the evaluation of a guard is given up.
+const MOST_INFERENCES: u64 = 2048;
 
 impl Machine {
-    /// [`Machine::passes`] for this filter or else the machine's own, less the events that guards
-    /// turn away.
+    /// Whether the event that is being reported passes this filter (by default the machine's own),
+    /// and no guard refuses it.
     #[inline(always)]
-    pub fn is_heard(&mut self, filter: Option<&Filter>, port: Port) -> bool {
+    pub fn stops_at(&mut self, filter: Option<&Filter>, port: Port) -> bool {
         let filter = filter.unwrap_or(&self.tracer.filter);
-        self.passes(filter, port) && !(filter.spypoints && self.is_turned_away(*filter, port))
+        self.passes(filter, port) && !(filter.spypoints && self.guards_refuse_event(*filter, port))
     }
 
     #[inline(never)]
-    fn is_turned_away(&mut self, filter: Filter, port: Port) -> bool {
+    fn guards_refuse_event(&mut self, filter: Filter, port: Port) -> bool {
         if matches!(port, Port::Block | Port::Unblock | Port::Break)
             || self.passes(
                 &Filter {
@@ -68,7 +68,7 @@ impl Machine {
     }
 
     /// Whether a predicate has guards, and none passes the arguments that lie at
-    /// [`Machine::slot_top`].
+    /// the top of the slots.
     fn guards_refuse(&mut self, predicate: PredicateId, depth: u64, invocation: u64) -> bool {
         let Some(guards) = self.database.target(predicate).guards().cloned() else {
             return false;
@@ -89,7 +89,7 @@ impl Machine {
             let subsumes = match_head(heap, &mut self.stacks.slots[top..], guard)
                 && !binds_below(heap, trail_length, length);
             let refuses = self.heap.occurs_violation.is_none()
-                && (!subsumes || self.rehearsal_fails(guard, top));
+                && (!subsumes || self.speculation_fails(guard, top));
             let heap = &mut self.heap;
             heap.undo_to(trail_length);
             heap.cells.truncate(length);
@@ -105,7 +105,7 @@ impl Machine {
 
     /// Runs the body of a guard whose head has matched in the slots from `base` on. The caller puts
     /// the heap back.
-    fn rehearsal_fails(&mut self, guard: &Rc<Clause>, base: usize) -> bool {
+    fn speculation_fails(&mut self, guard: &Rc<Clause>, base: usize) -> bool {
         let place = (
             self.stacks.frame,
             self.pc,
@@ -113,7 +113,7 @@ impl Machine {
             self.stacks.choices.len(),
             self.builtin.retry.take(),
         );
-        let chores = (self.counters, self.next_chore, self.housekeeping.due);
+        let safepoint = (self.counters, self.next_safepoint, self.schedule.due);
         let watching = (
             replace(&mut self.tracer.reveal, Reveal::Nothing),
             replace(&mut self.tracer.has_boxes, false),
@@ -126,13 +126,13 @@ impl Machine {
             guard.slot_count,
             Some(NO_PC),
         );
-        // It ends the rehearsal on failure, and keeps a last call from overwriting the arguments.
+        // It ends the evaluation on failure, and keeps a last call from overwriting the arguments.
         self.push_choice(ChoiceKind::Query);
         let frame = &mut self.stacks.frames[self.stacks.frame];
         (frame.nearest_box, frame.barrier) = (0, self.stacks.choices.len() as u32);
         frame.set_clause(guard);
-        (self.pc, self.next_chore, self.tracer.is_rehearsing) =
-            (1, self.counters.inferences + PATIENCE, true);
+        (self.pc, self.next_safepoint, self.tracer.is_speculating) =
+            (1, self.counters.inferences + MOST_INFERENCES, true);
         let step = self.run_quickly::<false>(Step::Execute);
         let height;
         (
@@ -143,11 +143,11 @@ impl Machine {
             self.builtin.retry,
         ) = place;
         self.stacks.choices.truncate(height);
-        (self.counters, self.next_chore, self.housekeeping.due) = chores;
+        (self.counters, self.next_safepoint, self.schedule.due) = safepoint;
         (
             (self.tracer.reveal, self.tracer.has_boxes),
             self.tracer.filter.breaks,
-            self.tracer.is_rehearsing,
+            self.tracer.is_speculating,
         ) = (watching, breaks, false);
         step == Step::Finished
     }

@@ -15,19 +15,19 @@ use crate::term::Heap;
 #[inline(always)]
 pub fn pass_neck(
     counters: &mut Counters,
-    quiet_until: u64,
+    fast_until: u64,
     heap: &Heap,
     reveal: Reveal,
     clause: &Clause,
 ) -> u32 {
     let passes =
-        clause.entry.get() == 1 && heap.woken.is_empty() && counters.event + 1 < quiet_until;
-    counters.event += u64::from(passes && reveal.tells(clause.privacy));
+        clause.entry.get() == 1 && heap.woken.is_empty() && counters.event + 1 < fast_until;
+    counters.event += u64::from(passes && reveal.reports_inside(clause.privacy));
     u32::from(passes)
 }
 
 impl Machine {
-    /// Gives a box to the new frame of a call that needs no attention. False if the machine pauses
+    /// Gives a box to the new frame of a call on the fast path. False if the machine pauses
     /// at its Call port.
     #[inline(always)]
     pub(in crate::machine) fn enter_box(&mut self, ends_box: bool) -> bool {
@@ -35,8 +35,8 @@ impl Machine {
         self.pc = NO_PC;
         self.record_box(Admission::ALL_WRAPPERS, ends_box);
         self.counters.event += 1;
-        self.counters.event < self.tracer.quiet.until
-            || self.offer(Port::Call, Step::Dispatch) == Step::Dispatch
+        self.counters.event < self.tracer.fast_path.until
+            || self.pause_if_wanted(Port::Call, Step::Dispatch) == Step::Dispatch
     }
 
     /// At the exit of a box: goes to the exit of the outermost box that ends with it.
@@ -48,8 +48,8 @@ impl Machine {
             return;
         }
         let count = record.depth - self.stacks.boxes[outermost].depth;
-        if self.counters.event + count < self.tracer.quiet.chains_until
-            && record.chain_head >= self.tracer.quiet.from_frame
+        if self.counters.event + count < self.tracer.fast_path.chains_until
+            && record.chain_head >= self.tracer.fast_path.from_frame
             && !self.tracer.may_break_at_exit()
         {
             self.counters.event += count;
@@ -63,7 +63,7 @@ impl Machine {
     #[inline(always)]
     fn pass_chain_of_fails(&mut self) {
         let floor = self.stacks.frame_floor as u32;
-        while self.stacks.running().nearest_box >= floor && self.is_unheard(1) {
+        while self.stacks.running().nearest_box >= floor && self.can_skip_filter(1) {
             self.stacks.frame = self.stacks.running().nearest_box as usize;
             self.counters.event += 1;
             self.leave(Step::Backtrack);
@@ -91,46 +91,45 @@ impl Machine {
             choice.frame as usize,
             self.stacks.frames[choice.frame as usize].nearest_box,
         );
-        let Some(redos) = self
-            .unheard_redos(exited, open)
-            .filter(|redos| self.counters.event + redos + 1 < self.tracer.quiet.until_in(exited))
-        else {
+        let Some(redos) = self.skippable_redos(exited, open).filter(|redos| {
+            self.counters.event + redos + 1 < self.tracer.fast_path.until_in(exited)
+        }) else {
             return false;
         };
-        self.counters.event += redos + u64::from(self.narrates(owner));
+        self.counters.event += redos + u64::from(self.reports_clause_events(owner));
         true
     }
 
     /// The number of Redo ports of the exited boxes from `innermost` out to `open`, if none is
     /// asked for.
     #[inline(always)]
-    pub(in crate::machine) fn unheard_redos(&self, innermost: u32, open: u32) -> Option<u64> {
+    pub(in crate::machine) fn skippable_redos(&self, innermost: u32, open: u32) -> Option<u64> {
         if innermost <= open {
             return Some(0);
         }
-        if self.stacks.may_have_shed_between(open, innermost) {
+        if self.stacks.may_have_dropped_between(open, innermost) {
             return None;
         }
         let count = self.stacks.boxes[innermost as usize]
             .depth
             .saturating_sub(self.stacks.boxes[open as usize].depth);
-        let is_quiet = open + 1 >= self.tracer.quiet.from_frame
-            || self.stacks.outermost_exited(innermost, open) >= self.tracer.quiet.from_frame;
+        let is_fast = open + 1 >= self.tracer.fast_path.from_frame
+            || self.stacks.outermost_exited(innermost, open) >= self.tracer.fast_path.from_frame;
         // After `shift/1` the open box need not lie around the exited ones.
-        (is_quiet
+        (is_fast
             && !self.tracer.has_shifted
-            && self.counters.event + count < self.tracer.quiet.chains_until)
+            && self.counters.event + count < self.tracer.fast_path.chains_until)
             .then_some(count)
     }
 
-    /// Counts as many of the Redo ports that are still to come as nobody asks for.
+    /// Counts as many of the Redo ports that are still to come as the filter does not ask for.
     #[inline]
     pub(in crate::machine) fn pass_pending_redos(&mut self) {
         let until = self
             .tracer
             .redo_path
             .last()
-            .map_or(0, |outermost| self.tracer.quiet.until_in(*outermost));
+            .map_or(0, |outermost| self.tracer.fast_path.until_in(*outermost));
         let passed = until
             .saturating_sub(self.counters.event + 1)
             .min(self.tracer.redo_path.len() as u64);

@@ -12,7 +12,7 @@ mod ports;
 mod steering;
 mod tracer;
 
-pub use fast_path::Quiet;
+pub use fast_path::FastPath;
 pub use filter::{Filter, Reveal};
 pub use leaping::pass_neck;
 pub use tracer::Tracer;

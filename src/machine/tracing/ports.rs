@@ -17,16 +17,16 @@ impl Machine {
     #[inline(always)]
     pub(in crate::machine) fn report(&mut self, port: Port, resume: Step) -> Step {
         self.counters.event += 1;
-        if self.is_unheard(0) {
+        if self.can_skip_filter(0) {
             resume
         } else {
-            self.offer(port, resume)
+            self.pause_if_wanted(port, resume)
         }
     }
 
     #[inline(never)]
-    pub(in crate::machine) fn offer(&mut self, port: Port, resume: Step) -> Step {
-        if self.is_heard(None, port) {
+    pub(in crate::machine) fn pause_if_wanted(&mut self, port: Port, resume: Step) -> Step {
+        if self.stops_at(None, port) {
             self.pause(Stop::Port(port), resume)
         } else {
             resume
@@ -35,17 +35,17 @@ impl Machine {
 
     /// Whether the events inside a frame's clause are reported.
     #[inline]
-    pub(in crate::machine) fn narrates(&self, frame: usize) -> bool {
+    pub(in crate::machine) fn reports_clause_events(&self, frame: usize) -> bool {
         let privacy = self.stacks.frames[frame].clause.privacy;
         if self.stacks.is_boxed(frame) {
-            self.tracer.reveal.tells(privacy)
+            self.tracer.reveal.reports_inside(privacy)
         } else {
             self.tracer.reveal.shows(privacy)
         }
     }
 
     #[inline]
-    pub(in crate::machine) fn announce(&mut self, admission: Admission) -> Step {
+    pub(in crate::machine) fn open_box_if_shown(&mut self, admission: Admission) -> Step {
         let Admission { privacy, wrappers } = admission;
         if !self.tracer.reveal.shows_level(privacy)
             && !self.tracer.filter.spypoints
@@ -60,7 +60,7 @@ impl Machine {
             let _ = self.link(called);
         }
         let target = self.database.target(called);
-        let shown = self.tracer.reveal.shows_level(privacy) || self.tracer.is_singled_out(target);
+        let shown = self.tracer.reveal.shows_level(privacy) || self.tracer.forces_box(target);
         // A call that may be suspended gets its box when it really starts.
         let may_block = || {
             target
@@ -77,7 +77,7 @@ impl Machine {
 
     pub(in crate::machine) fn open_box(&mut self, wrappers: u8) -> Step {
         self.record_box(wrappers, self.stacks.ends_box());
-        self.note_box_if_loud();
+        self.note_box_if_selectable();
         self.report(Port::Call, Step::Dispatch)
     }
 
@@ -90,7 +90,7 @@ impl Machine {
         if self.stacks.boxes.len() <= self.stacks.frame {
             self.stacks.grow_boxes();
         }
-        self.tracer.quiet.note_box(self.stacks.frame);
+        self.tracer.fast_path.note_box(self.stacks.frame);
         let outer = self.stacks.outer_box(self.stacks.frame);
         self.stacks.frames[self.stacks.frame].nearest_box = self.stacks.frame as u32;
         let ByrdBox {
@@ -129,7 +129,7 @@ impl Machine {
     pub(in crate::machine) fn exit_box(&mut self) -> Step {
         self.pass_chain_of_exits();
         self.note_exit(self.stacks.frame);
-        if self.is_unheard(1) {
+        if self.can_skip_filter(1) {
             self.counters.event += 1;
             return self.leave(Step::Execute);
         }
@@ -170,7 +170,7 @@ impl Machine {
         }
         self.tracer.redo_path.clear();
         let mut exited = self.stacks.frames[choice.frame as usize].nearest_box;
-        if let Some(count @ 1..) = self.unheard_redos(exited, open) {
+        if let Some(count @ 1..) = self.skippable_redos(exited, open) {
             self.counters.event += count;
             self.stacks.frame = exited as usize;
             return self.redo();
@@ -191,8 +191,8 @@ impl Machine {
         let choice = *self.stacks.newest_choice();
         let owner = choice.frame as usize;
         let (reported, pc) = match choice.kind {
-            ChoiceKind::Clauses(_) => (self.narrates(owner), NO_PC),
-            ChoiceKind::Branch { pc } => (self.narrates(owner), pc),
+            ChoiceKind::Clauses(_) => (self.reports_clause_events(owner), NO_PC),
+            ChoiceKind::Branch { pc } => (self.reports_clause_events(owner), pc),
             _ => (false, NO_PC),
         };
         if let Some(exited) = self.tracer.redo_path.pop() {

@@ -43,7 +43,7 @@ impl Machine {
     pub(in crate::machine) fn restart(&mut self) -> Step {
         self.counters.invocation = self.stacks.boxes[self.stacks.frame].invocation - 1;
         self.pc = NO_PC;
-        self.study_filter();
+        self.update_fast_path();
         self.open_box(self.stacks.boxes[self.stacks.frame].wrappers)
     }
 

@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::fast_path::Quiet;
+use super::fast_path::FastPath;
 use super::filter::{Filter, Reveal};
 use crate::machine::code::Breaks;
 use crate::machine::database::Predicate;
@@ -13,7 +13,7 @@ pub struct Tracer {
     pub reveal: Reveal,
     pub filter: Filter,
     /// Derived from `filter`.
-    pub quiet: Quiet,
+    pub fast_path: FastPath,
     /// Whether a box was built in this query. From then on every binding is trailed, so that any
     /// box can be retried.
     pub has_boxes: bool,
@@ -21,7 +21,7 @@ pub struct Tracer {
     pub has_shifted: bool,
     /// Whether a guard is being tried. Whatever would leave the fast paths then gives
     /// `Step::Yield` instead.
-    pub is_rehearsing: bool,
+    pub is_speculating: bool,
     /// Exited boxes that still await their Redo port, the outermost last.
     pub redo_path: Vec<u32>,
     pub breaks: Rc<Breaks>,
@@ -48,7 +48,7 @@ impl Tracer {
 
     /// Whether a call of this predicate gets a box even if [`Reveal`] gives it none.
     #[inline]
-    pub fn is_singled_out(&self, target: &Predicate) -> bool {
+    pub fn forces_box(&self, target: &Predicate) -> bool {
         self.filter.spypoints && target.is_spied()
             || self.filter.flagged && target.is_flagged() && self.reveal == Reveal::Nothing
     }
