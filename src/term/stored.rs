@@ -3,6 +3,7 @@
 //! A stored term is the image of a small heap: its indices count from its own start and its
 //! variables' serial numbers from 1. Sharing and cycles are kept.
 
+use super::marks::Marks;
 use super::{Cell, Heap, Tag};
 
 /// A term that belongs to no heap, so it outlives backtracking and collection.
@@ -51,71 +52,18 @@ impl Heap {
         }
         let mut marks = self.marks.borrow_mut();
         marks.reset(self.cells.len());
-        let mut variable_count = 0;
-        let mut image: Vec<Cell> = Vec::new();
-        let mut translate = |cell: Cell, image: &mut Vec<Cell>| {
-            let (cell, start) = (self.deref(cell), image.len());
-            match cell.tag() {
-                Tag::Variable | Tag::Attributed => {
-                    if let Some(index) = marks.get(cell) {
-                        return image[index];
-                    }
-                    marks.set(cell, start);
-                    variable_count += 1;
-                    let attributed = cell.is_attributed() && attributes == Attributes::Keep;
-                    let copy = Cell::new(
-                        if attributed {
-                            Tag::Attributed
-                        } else {
-                            Tag::Variable
-                        },
-                        start,
-                        variable_count,
-                    );
-                    image.push(copy);
-                    image.extend(attributed.then(|| self.attributes(cell)));
-                    copy
-                }
-                Tag::Compound => {
-                    if let Some(index) = marks.get(cell) {
-                        return cell.with_index(index);
-                    }
-                    let index = start + cell.index() - cell.block_start();
-                    marks.set(cell, index);
-                    image.extend_from_slice(
-                        &self.cells[cell.block_start()..cell.index() + self.arity(cell)],
-                    );
-                    cell.with_index(index)
-                }
-                Tag::Blob => {
-                    image.extend_from_slice(cell.blob_in(&self.cells));
-                    cell.with_index(start)
-                }
-                _ => cell,
-            }
+        let mut copier = Copier {
+            heap: self,
+            marks: &mut marks,
+            attributes,
+            image: Vec::new(),
+            variable_count: 0,
         };
-        // Depth first, so that the copy's variables are in the order in which they are written.
-        let mut pending = Vec::new();
-        let root = translate(term, &mut image);
-        let mut unscanned = fresh_cells(root, 0, &image);
-        loop {
-            let Some(index) = unscanned.next() else {
-                let Some(outer) = pending.pop() else { break };
-                unscanned = outer;
-                continue;
-            };
-            let start = image.len();
-            image[index] = translate(image[index], &mut image);
-            let inner = fresh_cells(image[index], start, &image);
-            if !inner.is_empty() {
-                let outer = std::mem::replace(&mut unscanned, inner);
-                pending.extend((!outer.is_empty()).then_some(outer));
-            }
-        }
+        let root = copier.copy(term);
         Stored {
             root,
-            cells: image.into(),
-            variable_count,
+            cells: copier.image.into(),
+            variable_count: copier.variable_count,
         }
     }
 
@@ -149,6 +97,84 @@ impl Heap {
     pub fn duplicate(&mut self, term: Cell) -> Cell {
         let stored = self.store(term);
         self.restore(&stored)
+    }
+}
+
+/// Copies a term from the heap into an image.
+struct Copier<'heap> {
+    heap: &'heap Heap,
+    /// Where each variable and compound that has been met lies in the image.
+    marks: &'heap mut Marks,
+    attributes: Attributes,
+    image: Vec<Cell>,
+    variable_count: u32,
+}
+
+impl Copier<'_> {
+    /// Goes depth first, so that the copy's variables are in the order in which they are written.
+    #[inline(always)]
+    fn copy(&mut self, term: Cell) -> Cell {
+        let mut pending = Vec::new();
+        let root = self.copy_outermost(term);
+        let mut unscanned = fresh_cells(root, 0, &self.image);
+        loop {
+            let Some(index) = unscanned.next() else {
+                let Some(outer) = pending.pop() else {
+                    return root;
+                };
+                unscanned = outer;
+                continue;
+            };
+            let start = self.image.len();
+            self.image[index] = self.copy_outermost(self.image[index]);
+            let inner = fresh_cells(self.image[index], start, &self.image);
+            if !inner.is_empty() {
+                let outer = std::mem::replace(&mut unscanned, inner);
+                pending.extend((!outer.is_empty()).then_some(outer));
+            }
+        }
+    }
+
+    /// Appends the cells that a term owns. Its arguments or attributes still point into the heap.
+    #[inline]
+    fn copy_outermost(&mut self, cell: Cell) -> Cell {
+        let (heap, image) = (self.heap, &mut self.image);
+        let (cell, start) = (heap.deref(cell), image.len());
+        match cell.tag() {
+            Tag::Variable | Tag::Attributed => {
+                if let Some(index) = self.marks.get(cell) {
+                    return image[index];
+                }
+                self.marks.set(cell, start);
+                self.variable_count += 1;
+                let attributed = cell.is_attributed() && self.attributes == Attributes::Keep;
+                let tag = if attributed {
+                    Tag::Attributed
+                } else {
+                    Tag::Variable
+                };
+                let copy = Cell::new(tag, start, self.variable_count);
+                image.push(copy);
+                image.extend(attributed.then(|| heap.attributes(cell)));
+                copy
+            }
+            Tag::Compound => {
+                if let Some(index) = self.marks.get(cell) {
+                    return cell.with_index(index);
+                }
+                let index = start + cell.index() - cell.block_start();
+                self.marks.set(cell, index);
+                image.extend_from_slice(
+                    &heap.cells[cell.block_start()..cell.index() + heap.arity(cell)],
+                );
+                cell.with_index(index)
+            }
+            Tag::Blob => {
+                image.extend_from_slice(cell.blob_in(&heap.cells));
+                cell.with_index(start)
+            }
+            _ => cell,
+        }
     }
 }
 

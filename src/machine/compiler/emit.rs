@@ -4,9 +4,11 @@ use super::flatten::{Body, Item};
 use super::shortcuts::{shortcut, test};
 use super::templates::Layout;
 use crate::machine::code::{
-    BACKTRACK, Instruction, Last, Passing, Site, SiteKind, Test, UNPLANNED, WHOLE_CLAUSE,
+    BACKTRACK, Instruction, Last, Passing, PredicateId, Site, SiteKind, Test, UNPLANNED,
+    WHOLE_CLAUSE,
 };
 use crate::machine::database::Database;
+use crate::syntax::SpanNode;
 use crate::term::{Cell, Heap};
 
 #[derive(Default)]
@@ -42,10 +44,8 @@ pub fn emit(
             ..Code::default()
         };
     }
-    let items: Vec<Prepared> = body
-        .items
-        .iter()
-        .enumerate()
+    let items: Vec<Prepared> = (0..)
+        .zip(&body.items)
         .map(|(index, item)| prepare(heap, layout, index, *item))
         .collect();
     let mut code = Code {
@@ -61,68 +61,24 @@ pub fn emit(
         code.item_pcs.push(pc);
         match prepared.item {
             Item::Goal { module, goal, node } => {
-                code.instructions.extend(
-                    prepared
-                        .shortcut
-                        .map(|shortcut| aim_test(shortcut, pc + 2, BACKTRACK)),
-                );
-                let shortcuts = [prepared.shortcut.map(|_| pc), condition_shortcut];
-                code.sites.push(Site {
-                    kind: SiteKind::Goal,
-                    pc: code.next_pc(),
-                    node,
-                    shortcuts,
-                });
-                let (predicate, arity) = (
-                    database.intern(module, goal.name(), heap.arity(goal)),
-                    heap.arity(goal) as u32,
-                );
-                let passing = code.add_passing(prepared.passing);
-                code.instructions.push(Instruction::Call {
-                    predicate,
-                    arguments: prepared.arguments,
-                    arity,
-                    last: Last::No,
-                    passing,
-                });
+                let arity = heap.arity(goal);
+                let predicate = database.intern(module, goal.name(), arity);
+                code.add_goal(prepared, predicate, arity as u32, node, condition_shortcut);
             }
-            Item::Cut { mark, node } => {
-                code.sites.push(Site {
-                    kind: SiteKind::Cut,
-                    pc,
-                    node,
-                    shortcuts: [None; 2],
-                });
-                let mark = mark.map_or(WHOLE_CLAUSE, |mark| layout.mark_slot(mark));
-                code.instructions
-                    .extend([Instruction::Cut { mark }, Instruction::Pruned]);
-            }
+            Item::Cut { mark, node } => code.add_cut(
+                mark.map_or(WHOLE_CLAUSE, |mark| layout.mark_slot(mark)),
+                node,
+            ),
             Item::Try { mark, alternative } => {
-                code.instructions.extend(
-                    prepared
-                        .early
-                        .iter()
-                        .map(|slot| Instruction::Initialise { slot: *slot }),
-                );
+                code.add_initialisations(&prepared.early);
                 condition_shortcut = mark.and_then(|mark| {
                     code.add_condition_shortcuts(&items[index + 1..], mark, alternative)
                 });
-                code.instructions.push(match mark {
-                    Some(mark) => Instruction::TryCondition {
-                        mark: layout.mark_slot(mark),
-                        alternative,
-                    },
-                    None => Instruction::Try { alternative },
-                });
+                code.add_try(mark.map(|mark| layout.mark_slot(mark)), alternative);
             }
             Item::Commit { mark, soft } => {
                 condition_shortcut = None;
-                let mark = layout.mark_slot(mark);
-                code.instructions.push(if soft {
-                    Instruction::SoftCommit { mark }
-                } else {
-                    Instruction::Commit { mark }
-                });
+                code.add_commit(layout.mark_slot(mark), soft);
             }
             Item::Fail => code.instructions.push(Instruction::Fail),
             Item::Jump { label } => code.instructions.push(Instruction::Jump { target: label }),
@@ -131,16 +87,75 @@ pub fn emit(
     }
     code.item_pcs.push(code.next_pc());
     code.instructions.push(Instruction::Exit);
-    code.resolve(
-        &labels,
-        !body.items.iter().any(|item| inspects_frame(heap, item)),
-    );
+    let may_give_up_frame = !body.items.iter().any(|item| inspects_frame(heap, item));
+    code.resolve(&labels, may_give_up_frame);
     code
 }
 
 impl Code {
     fn next_pc(&self) -> u32 {
         self.instructions.len() as u32
+    }
+
+    /// The goal's shortcut, if it has one, and its call.
+    fn add_goal(
+        &mut self,
+        prepared: &Prepared,
+        predicate: PredicateId,
+        arity: u32,
+        node: Option<SpanNode>,
+        condition_shortcut: Option<u32>,
+    ) {
+        let pc = self.next_pc();
+        let shortcut = prepared
+            .shortcut
+            .map(|shortcut| aim_test(shortcut, pc + 2, BACKTRACK));
+        self.instructions.extend(shortcut);
+        self.sites.push(Site {
+            kind: SiteKind::Goal,
+            pc: self.next_pc(),
+            node,
+            shortcuts: [shortcut.map(|_| pc), condition_shortcut],
+        });
+        let passing = self.add_passing(prepared.passing);
+        self.instructions.push(Instruction::Call {
+            predicate,
+            arguments: prepared.arguments,
+            arity,
+            last: Last::No,
+            passing,
+        });
+    }
+
+    fn add_cut(&mut self, mark: u32, node: Option<SpanNode>) {
+        self.sites.push(Site {
+            kind: SiteKind::Cut,
+            pc: self.next_pc(),
+            node,
+            shortcuts: [None; 2],
+        });
+        self.instructions
+            .extend([Instruction::Cut { mark }, Instruction::Pruned]);
+    }
+
+    fn add_initialisations(&mut self, slots: &[u32]) {
+        self.instructions
+            .extend(slots.iter().map(|&slot| Instruction::Initialise { slot }));
+    }
+
+    fn add_try(&mut self, mark: Option<u32>, alternative: u32) {
+        self.instructions.push(match mark {
+            Some(mark) => Instruction::TryCondition { mark, alternative },
+            None => Instruction::Try { alternative },
+        });
+    }
+
+    fn add_commit(&mut self, mark: u32, soft: bool) {
+        self.instructions.push(if soft {
+            Instruction::SoftCommit { mark }
+        } else {
+            Instruction::Commit { mark }
+        });
     }
 
     fn add_passing(&mut self, passing: Option<Passing>) -> u16 {

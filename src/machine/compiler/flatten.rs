@@ -3,9 +3,9 @@
 use super::ClauseTerm;
 use super::positions::{Position, Positions};
 use crate::atom;
-use crate::machine::{Error, Machine};
+use crate::machine::Error;
 use crate::syntax::SpanNode;
-use crate::term::{Atom, Cell};
+use crate::term::{Atom, Cell, Heap};
 
 /// Labels, marks and branches are numbered from 0 within a clause.
 #[derive(Clone, Copy)]
@@ -72,128 +72,137 @@ struct Branches {
     second: Option<Work>,
 }
 
+struct Flattener<'clause> {
+    heap: &'clause mut Heap,
+    positions: Option<&'clause Positions<'clause>>,
+    body: Body,
+    /// What is still to do, the next piece last.
+    pending: Vec<Work>,
+}
+
 pub fn flatten(
-    machine: &mut Machine,
+    heap: &mut Heap,
     clause: &ClauseTerm,
     positions: Option<&Positions>,
     position: Option<Position>,
 ) -> Result<Body, Error> {
-    let mut body = Body::default();
-    let mut pending = vec![Work::Part(Part {
+    let whole = Part {
         module: clause.body_module,
         term: clause.body,
         position,
         mark: None,
-    })];
+    };
+    let mut flattener = Flattener {
+        heap,
+        positions,
+        body: Body::default(),
+        pending: vec![Work::Part(whole)],
+    };
     let mut steps = 0;
-    while let Some(work) = pending.pop() {
-        let part = match work {
-            Work::Part(part) => part,
-            Work::Item(item) => {
-                body.items.push(item);
-                continue;
+    while let Some(work) = flattener.pending.pop() {
+        match work {
+            Work::Item(item) => flattener.body.items.push(item),
+            Work::Part(part) => {
+                steps += 1;
+                if steps == 1024 && flattener.heap.is_cyclic(clause.body) {
+                    return Err(Error::representation("cyclic_term"));
+                }
+                if flattener.heap.functor(part.term).is_none() && !part.term.is_variable() {
+                    return Err(Error::type_error("callable", clause.body));
+                }
+                flattener.add(part);
             }
-        };
-        steps += 1;
-        if steps == 1024 && machine.heap.is_cyclic(clause.body) {
-            return Err(Error::representation("cyclic_term"));
         }
-        let heap = &machine.heap;
-        let argument = |parent: Part, index: usize| Part {
-            term: heap.arg(parent.term, index),
-            position: positions.and_then(|positions| {
-                positions.of_argument(heap, parent.term, parent.position, index)
+    }
+    Ok(flattener.body)
+}
+
+impl Flattener<'_> {
+    fn add(&mut self, part: Part) {
+        if let Some(branches) = self.branches(part) {
+            let work = self.body.lay_out(branches);
+            return self.pending.extend(work.into_iter().flatten().rev());
+        }
+        let (term, node) = (part.term, part.position.map(|position| position.node));
+        let argument = |index| self.heap.arg(term, index);
+        match self.heap.functor(term) {
+            Some((Atom::COMMA, 2)) => self.add_conjunction(part),
+            Some((Atom::COLON, 2)) if argument(0).is_atom() && !argument(1).is_variable() => {
+                let module = argument(0).name();
+                self.pending.push(Work::Part(Part {
+                    module,
+                    ..self.argument(part, 1)
+                }));
+            }
+            Some((Atom::CUT, 0)) => self.body.items.push(Item::Cut {
+                mark: part.mark,
+                node,
             }),
-            ..parent
-        };
-        let side = |parent: Part, index: usize| Some(Work::Part(argument(parent, index)));
+            _ => {
+                let is_known_at_run_time = term.is_variable() || term.is_functor(Atom::COLON, 2);
+                let goal = if is_known_at_run_time {
+                    self.heap.compound(Atom::CALL, &[term])
+                } else {
+                    term
+                };
+                self.body.items.push(Item::Goal {
+                    module: part.module,
+                    goal,
+                    node,
+                });
+            }
+        }
+    }
+
+    fn add_conjunction(&mut self, part: Part) {
+        let (mut first, mut rest) = (self.argument(part, 0), self.argument(part, 1));
+        // `$, Rest` is a cut after which the rest must be deterministic.
+        if first.term == Cell::atom(atom!("$")) {
+            first.term = Atom::CUT.into();
+            rest.term = self.heap.compound(atom!("$"), &[rest.term]);
+        }
+        self.pending.extend([Work::Part(rest), Work::Part(first)]);
+    }
+
+    /// The branches of a disjunction, an if-then-else or a negation.
+    fn branches(&self, part: Part) -> Option<Branches> {
+        let side = |parent: Part, index: usize| Some(Work::Part(self.argument(parent, index)));
         let is_condition = |term: Cell| {
             term.is_functor(Atom::IF_THEN, 2) || term.is_functor(Atom::SOFT_IF_THEN, 2)
         };
-        let condition =
-            |arrow: Part| Some((argument(arrow, 0), arrow.term.name() == Atom::SOFT_IF_THEN));
-        let (term, node) = (part.term, part.position.map(|position| position.node));
-        let branches = match heap.functor(term) {
-            Some((Atom::COMMA, 2)) if heap.arg(term, 0) == Cell::atom(atom!("$")) => {
-                // `$, Rest` is a cut after which the rest must be deterministic.
-                let (cut, rest) = (
-                    Part {
-                        term: Atom::CUT.into(),
-                        ..argument(part, 0)
-                    },
-                    argument(part, 1),
-                );
-                let rest = Part {
-                    term: machine.heap.compound(atom!("$"), &[rest.term]),
-                    ..rest
-                };
-                pending.extend([Work::Part(rest), Work::Part(cut)]);
-                continue;
-            }
-            Some((Atom::COMMA, 2)) => {
-                pending.extend([side(part, 1), side(part, 0)].into_iter().flatten());
-                continue;
-            }
-            Some((Atom::COLON, 2))
-                if heap.arg(term, 0).is_atom() && !heap.arg(term, 1).is_variable() =>
-            {
-                pending.push(Work::Part(Part {
-                    module: heap.arg(term, 0).name(),
-                    ..argument(part, 1)
-                }));
-                continue;
-            }
-            Some((Atom::SEMICOLON | Atom::BAR, 2)) if is_condition(heap.arg(term, 0)) => {
-                let arrow = argument(part, 0);
-                Branches {
-                    condition: condition(arrow),
-                    first: side(arrow, 1),
-                    second: side(part, 1),
-                }
-            }
-            Some((Atom::SEMICOLON | Atom::BAR, 2)) => Branches {
-                condition: None,
-                first: side(part, 0),
-                second: side(part, 1),
-            },
-            _ if is_condition(term) => Branches {
-                condition: condition(part),
-                first: side(part, 1),
-                second: Some(Work::Item(Item::Fail)),
-            },
-            Some((Atom::NOT, 1)) => Branches {
-                condition: Some((argument(part, 0), false)),
-                first: Some(Work::Item(Item::Fail)),
-                second: None,
-            },
-            Some((Atom::CUT, 0)) => {
-                body.items.push(Item::Cut {
-                    mark: part.mark,
-                    node,
-                });
-                continue;
-            }
-            _ if term.is_variable() || term.is_functor(Atom::COLON, 2) => {
-                body.items.push(Item::Goal {
-                    module: part.module,
-                    goal: machine.heap.compound(Atom::CALL, &[term]),
-                    node,
-                });
-                continue;
-            }
-            Some(_) => {
-                body.items.push(Item::Goal {
-                    module: part.module,
-                    goal: term,
-                    node,
-                });
-                continue;
-            }
-            None => return Err(Error::type_error("callable", clause.body)),
+        let condition = |arrow: Part| {
+            Some((
+                self.argument(arrow, 0),
+                arrow.term.name() == Atom::SOFT_IF_THEN,
+            ))
         };
-        pending.extend(body.lay_out(branches).into_iter().flatten().rev());
+        let fail = Some(Work::Item(Item::Fail));
+        let (condition, first, second) = match self.heap.functor(part.term)? {
+            (Atom::SEMICOLON | Atom::BAR, 2) if is_condition(self.heap.arg(part.term, 0)) => {
+                let arrow = self.argument(part, 0);
+                (condition(arrow), side(arrow, 1), side(part, 1))
+            }
+            (Atom::SEMICOLON | Atom::BAR, 2) => (None, side(part, 0), side(part, 1)),
+            _ if is_condition(part.term) => (condition(part), side(part, 1), fail),
+            (Atom::NOT, 1) => (Some((self.argument(part, 0), false)), fail, None),
+            _ => return None,
+        };
+        Some(Branches {
+            condition,
+            first,
+            second,
+        })
     }
-    Ok(body)
+
+    fn argument(&self, parent: Part, index: usize) -> Part {
+        Part {
+            term: self.heap.arg(parent.term, index),
+            position: self.positions.and_then(|positions| {
+                positions.of_argument(self.heap, parent.term, parent.position, index)
+            }),
+            ..parent
+        }
+    }
 }
 
 impl Body {

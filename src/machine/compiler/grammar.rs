@@ -51,31 +51,13 @@ pub fn translate_rule(
     };
     let mut head = left;
     if let Some([nonterminal, pushback]) = translator.heap.matching(left, Atom::COMMA) {
-        let (rest, both) = (
-            translator.heap.variable(),
-            translator.open(body, Atom::COMMA, 2),
-        );
-        let position = translator
-            .positions
-            .of_argument(translator.heap, left, head_position, 1);
-        translator.pending.push(Part {
-            term: pushback,
-            before: after,
-            after: rest,
-            position,
-            target: both + 1,
-        });
-        body = Part {
-            after: rest,
-            target: both,
-            ..body
-        };
-        (head, head_position) = (
-            nonterminal,
+        let argument = |translator: &Translator, index| {
             translator
                 .positions
-                .of_argument(translator.heap, left, head_position, 0),
-        );
+                .of_argument(translator.heap, left, head_position, index)
+        };
+        body = translator.add_pushback(body, pushback, argument(&translator, 1));
+        (head, head_position) = (nonterminal, argument(&translator, 0));
     }
     let (_, plain_head) = translator.heap.strip_module(head, Atom::USER);
     if plain_head.is_cons() || plain_head == Cell::NIL || is_control(translator.heap, plain_head) {
@@ -144,6 +126,23 @@ impl Translator<'_, '_> {
             self.translate_part(part)?;
         }
         Ok(())
+    }
+
+    /// Places `(Body, Pushback)` for a rule with a pushback list, and gives the part for the body.
+    fn add_pushback(&mut self, body: Part, pushback: Cell, position: Option<Position>) -> Part {
+        let (rest, both) = (self.heap.variable(), self.open(body, Atom::COMMA, 2));
+        self.pending.push(Part {
+            term: pushback,
+            before: body.after,
+            after: rest,
+            position,
+            target: both + 1,
+        });
+        Part {
+            after: rest,
+            target: both,
+            ..body
+        }
     }
 
     fn translate_part(&mut self, part: Part) -> Result<(), Error> {

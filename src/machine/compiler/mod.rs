@@ -21,6 +21,7 @@ use crate::machine::{Error, Machine};
 use crate::syntax::{SourceText, Span};
 use crate::term::{Atom, Cell, Heap};
 use flatten::Body;
+use positions::Position;
 use templates::Layout;
 
 /// A clause, taken apart.
@@ -45,6 +46,20 @@ pub struct Provenance<'read> {
     pub names: &'read [(Atom, Cell)],
     pub positions: Positions<'read>,
     pub grammar: bool,
+}
+
+impl Provenance<'_> {
+    fn origin(&self, head: Option<Position>, is_fact: bool) -> Origin {
+        let tree = self.positions.tree();
+        Origin {
+            source: self.source.clone(),
+            owner: self.owner,
+            span: self.span,
+            head: head.map_or(self.span, |head| tree.span(head.node)),
+            spans: (!is_fact).then(|| Rc::new(tree.clone())),
+            grammar: self.grammar,
+        }
+    }
 }
 
 impl ClauseTerm {
@@ -108,7 +123,7 @@ pub fn compile(
     let body = if is_fact {
         Body::default()
     } else {
-        flatten::flatten(machine, term, positions, places.body)?
+        flatten::flatten(&mut machine.heap, term, positions, places.body)?
     };
     let names = provenance.map_or(&[][..], |provenance| provenance.names);
     let mut layout = Layout::new(
@@ -119,38 +134,21 @@ pub fn compile(
         machine.limits.stack_bytes,
     )?;
     let arity = machine.heap.arity(term.head);
-    let stored_body = with_variables_called(&mut machine.heap, term.body);
-    let stored_body = if term.body_module == term.module || is_fact {
-        stored_body
-    } else {
-        machine.heap.qualified(term.body_module, stored_body)
-    };
+    let stored_body = stored_body(&mut machine.heap, term);
     layout.add_arguments(&machine.heap, term.head);
     let body_template = layout.add_body(&machine.heap, stored_body);
-    let code = emit::emit(
+    let mut code = emit::emit(
         &machine.heap,
         &mut machine.database,
         &body,
         &mut layout,
         arity,
     );
-    let origin = provenance.map(|provenance| Origin {
-        source: provenance.source.clone(),
-        owner: provenance.owner,
-        span: provenance.span,
-        head: places.head.map_or(provenance.span, |head| {
-            provenance.positions.tree().span(head.node)
-        }),
-        spans: (!is_fact).then(|| Rc::new(provenance.positions.tree().clone())),
-        grammar: provenance.grammar,
-    });
     // A dynamic clause is indexed on its head alone, so that `clause/2` and `retract/1` find it by
     // its head.
-    let unified_arguments = if machine.database[predicate].properties.dynamic || term.single_sided {
-        Vec::new()
-    } else {
-        code.unified_arguments
-    };
+    if machine.database[predicate].properties.dynamic || term.single_sided {
+        code.unified_arguments.clear();
+    }
     Ok(Clause {
         id: machine.database.next_generation(),
         predicate,
@@ -162,17 +160,28 @@ pub fn compile(
         slot_count: layout.slot_count(),
         variables: layout.variables(&code.item_pcs),
         goal_sites: code.sites.into(),
-        origin,
+        origin: provenance.map(|provenance| provenance.origin(places.head, is_fact)),
         head: OnceCell::new(),
         passings: code.passings.into(),
         templates: layout.into_templates(),
         body: body_template,
-        unified_arguments: unified_arguments.into(),
+        unified_arguments: code.unified_arguments.into(),
         code: code.instructions.into_iter().map(Mutable::new).collect(),
         entry: Mutable::new(1),
         exits_at_once: Mutable::new(is_fact),
         replaced: RefCell::default(),
     })
+}
+
+/// The body that `clause/2` gives back. It is qualified if it runs in another module than the
+/// head's.
+fn stored_body(heap: &mut Heap, term: &ClauseTerm) -> Cell {
+    let body = with_variables_called(heap, term.body);
+    if term.body_module == term.module || term.body == Cell::TRUE {
+        body
+    } else {
+        heap.qualified(term.body_module, body)
+    }
 }
 
 /// An acyclic body as `clause/2` gives it back: a variable in the place of a goal has become

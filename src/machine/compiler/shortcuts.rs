@@ -63,22 +63,7 @@ pub fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Opt
         (Atom::ARG, [position, term, _]) if is_plain(position) && is_plain(term) => {
             Some(Instruction::Argument { arguments })
         }
-        (Atom::UNIFY, [left, right]) => {
-            let (variable, other) = if left.is_variable() {
-                (offset, offset + 1)
-            } else {
-                (offset + 1, offset)
-            };
-            let (cell, rest) = (templates[variable], &templates[offset + 2..]);
-            let is_recursive = cell.is_first_occurrence()
-                && (mentions(rest, cell) || mentions(&[templates[other]], cell));
-            ((left.is_variable() || right.is_variable()) && !is_recursive).then_some(
-                Instruction::Unify {
-                    variable: variable as u32,
-                    other: other as u32,
-                },
-            )
-        }
+        (Atom::UNIFY, [_, _]) => unification(templates, offset),
         _ => None,
     }
 }
@@ -90,6 +75,22 @@ pub fn test(test: Test, arguments: u32) -> Instruction {
         on_true: 0,
         on_false: BACKTRACK,
     }
+}
+
+/// `=/2` has a shortcut if one side is a variable, unless that is first met here and occurs again.
+fn unification(templates: &[Cell], offset: usize) -> Option<Instruction> {
+    let (variable, other) = if templates[offset].is_variable() {
+        (offset, offset + 1)
+    } else {
+        (offset + 1, offset)
+    };
+    let (cell, rest) = (templates[variable], &templates[offset + 2..]);
+    let is_recursive =
+        cell.is_first_occurrence() && (mentions(rest, cell) || mentions(&[templates[other]], cell));
+    (cell.is_variable() && !is_recursive).then_some(Instruction::Unify {
+        variable: variable as u32,
+        other: other as u32,
+    })
 }
 
 fn mentions(templates: &[Cell], variable: Cell) -> bool {

@@ -55,29 +55,7 @@ impl Machine {
             return Step::Yield;
         }
         let (called, target) = (&self.database[predicate], self.database.target(predicate));
-        // A hook that a library tries, and that the program has not defined, gets no box.
-        let is_undefined_hook = || {
-            target.clause_count() == 0
-                && self
-                    .clause_of(self.stacks.frame)
-                    .is_some_and(|clause| clause.privacy != Privacy::User)
-        };
-        let never_boxed =
-            target.properties.never_boxed || target.properties.multifile && is_undefined_hook();
-        let shares_box = || {
-            wrappers != Admission::ALL_WRAPPERS
-                && self.is_in_wrapper_box(self.stacks.frame, predicate)
-        };
-        let privacy = match never_boxed || shares_box() {
-            true => Admission::NEVER,
-            false => self
-                .stacks
-                .running()
-                .clause
-                .privacy
-                .min(called.privacy)
-                .min(target.privacy) as u8,
-        };
+        let privacy = self.privacy_of_call(predicate, called, target, wrappers);
         let is_unlinked = !target.is_defined();
         let is_only_spied = self.tracer.filter.spypoints
             && !self.tracer.reveal.shows_level(privacy)
@@ -108,6 +86,40 @@ impl Machine {
         self.stacks.clear_clause();
         self.pc = NO_PC;
         self.admit(Admission { privacy, wrappers })
+    }
+
+    /// The [`Admission::privacy`] of a call that the running frame is about to make.
+    #[inline(always)]
+    fn privacy_of_call(
+        &self,
+        predicate: PredicateId,
+        called: &Predicate,
+        target: &Predicate,
+        wrappers: u8,
+    ) -> u8 {
+        // A hook that a library tries, and that the program has not defined, gets no box.
+        let is_undefined_hook = || {
+            target.clause_count() == 0
+                && self
+                    .clause_of(self.stacks.frame)
+                    .is_some_and(|clause| clause.privacy != Privacy::User)
+        };
+        let never_boxed =
+            target.properties.never_boxed || target.properties.multifile && is_undefined_hook();
+        let shares_box = || {
+            wrappers != Admission::ALL_WRAPPERS
+                && self.is_in_wrapper_box(self.stacks.frame, predicate)
+        };
+        match never_boxed || shares_box() {
+            true => Admission::NEVER,
+            false => self
+                .stacks
+                .running()
+                .clause
+                .privacy
+                .min(called.privacy)
+                .min(target.privacy) as u8,
+        }
     }
 
     #[inline]

@@ -107,27 +107,12 @@ impl InPlace<'_> {
                 on_true,
                 on_false,
             } => {
-                let is_condition = on_false != BACKTRACK;
-                if is_condition {
-                    // Of several tests, each takes the long way.
-                    let Instruction::TryCondition { mark, .. } =
-                        self.clause.code[pc as usize].get()
-                    else {
-                        return pc;
-                    };
-                    self.slots[mark as usize] = Cell::count(choice_count);
-                }
-                let heap_top = self.heap.cells.len();
-                let Some(holds) = self.test(test, arguments as usize, heap_alert) else {
-                    return pc;
+                let condition = (on_false != BACKTRACK).then_some(choice_count);
+                return match self.test_in_box(test, arguments, condition, pc, heap_alert) {
+                    Some(true) => on_true,
+                    Some(false) => on_false,
+                    None => pc,
                 };
-                self.count_box();
-                if is_condition && !holds {
-                    // The Next port of the other branch.
-                    self.counters.event += 1;
-                    self.heap.cells.truncate(heap_top);
-                }
-                return if holds { on_true } else { on_false };
             }
             Instruction::Evaluate { arguments } => self.attempt(
                 arguments,
@@ -157,6 +142,35 @@ impl InPlace<'_> {
         };
         self.count_box();
         if succeeded { pc + 1 } else { BACKTRACK }
+    }
+
+    /// `condition` is the height of the choice stack, if the test is the condition of an
+    /// if-then-else.
+    #[inline(always)]
+    fn test_in_box(
+        &mut self,
+        test: Test,
+        arguments: u32,
+        condition: Option<usize>,
+        pc: u32,
+        heap_alert: usize,
+    ) -> Option<bool> {
+        if let Some(choice_count) = condition {
+            // Of several tests, each takes the long way.
+            let Instruction::TryCondition { mark, .. } = self.clause.code[pc as usize].get() else {
+                return None;
+            };
+            self.slots[mark as usize] = Cell::count(choice_count);
+        }
+        let heap_top = self.heap.cells.len();
+        let holds = self.test(test, arguments as usize, heap_alert)?;
+        self.count_box();
+        if condition.is_some() && !holds {
+            // The Next port of the other branch.
+            self.counters.event += 1;
+            self.heap.cells.truncate(heap_top);
+        }
+        Some(holds)
     }
 
     #[inline(always)]

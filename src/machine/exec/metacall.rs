@@ -116,13 +116,7 @@ impl Machine {
         let start = if is_shown { frame.end as usize } else { base };
         reserve_slots(&mut self.stacks.slots, start + arity);
         let slots = &mut self.stacks.slots[..];
-        match start + own <= base + 1 {
-            true => (0..extra)
-                .for_each(|position| slots[start + own + position] = slots[base + 1 + position]),
-            false => (0..extra)
-                .rev()
-                .for_each(|position| slots[start + own + position] = slots[base + 1 + position]),
-        }
+        move_slots(slots, base + 1, start + own, extra);
         (0..own).for_each(|position| {
             slots[start + position] = self.heap.cells[goal.index() + position]
         });
@@ -290,5 +284,15 @@ impl Machine {
                 .compound(atom!("wakeup"), &[attributes, value, wakings]);
         }
         wakings
+    }
+}
+
+/// `copy_within`, without the cost of a call for so few cells.
+#[inline(always)]
+fn move_slots(slots: &mut [Cell], from: usize, to: usize, count: usize) {
+    let copy = |position| slots[to + position] = slots[from + position];
+    match to <= from {
+        true => (0..count).for_each(copy),
+        false => (0..count).rev().for_each(copy),
     }
 }

@@ -141,7 +141,7 @@ impl Machine {
         Some(self.throw(&error))
     }
 
-    /// Collects if it is time to. False when the stacks are over their limit even so.
+    /// Frees memory if it is time to. False when the stacks are over their limit even so.
     fn make_room(&mut self) -> bool {
         // Indices are 29 bits wide, and a built-in may add as much as the limit again.
         let limit = self
@@ -153,14 +153,7 @@ impl Machine {
             && (self.is_over_frame_threshold(self.schedule.frames_kept)
                 || self.tracer.has_boxes && before > limit)
         {
-            // A loop whose length divides the interval would otherwise be met inside the same
-            // condition every time.
-            if self.stacks.is_dropping_blocked()
-                && self.schedule.postponed < MOST_POSTPONED
-                && before < limit + limit / 8
-            {
-                (self.schedule.postponed, self.schedule.due) =
-                    (self.schedule.postponed + 1, self.counters.inferences + 1);
+            if before < limit + limit / 8 && self.postpone_dropping() {
                 return true;
             }
             self.schedule.postponed = 0;
@@ -168,25 +161,35 @@ impl Machine {
             (self.schedule.frames_kept, self.schedule.collect_at) = (self.stacks.frame, 0);
         }
         self.schedule.frames_kept = self.schedule.frames_kept.min(self.stacks.frame);
-        let term_bytes = |heap: &Heap| (heap.cells.len() + heap.trail.len()) * size_of::<Cell>();
         let is_due = term_bytes(&self.heap) > self.schedule.collect_at || before > limit;
         if (is_due || self.limits.stress_collector) && self.may_collect() {
-            let uncollected = term_bytes(&self.heap);
-            self.collect();
-            // One that has freed less than half is put off for longer.
-            let growth_factor = if 2 * term_bytes(&self.heap) > uncollected {
-                4
-            } else {
-                2
-            };
-            // A collection's cost goes with all that is alive, frames included, so the next waits
-            // for more than that.
-            self.schedule.collect_at =
-                term_bytes(&self.heap) + growth_factor * self.stack_bytes() + COLLECTION_GROWTH;
+            self.collect_and_reschedule();
         }
         self.schedule.heap_alert = self.heap.cells.len() + COLLECTION_GROWTH / size_of::<Cell>();
         // A collection that frees next to nothing would have to be repeated at once.
         before <= limit || self.stack_bytes() <= limit / 8 * 7
+    }
+
+    /// Waits one more inference if a new choicepoint keeps frames from being dropped. A loop whose
+    /// length divides the interval would otherwise be met inside the same condition every time.
+    fn postpone_dropping(&mut self) -> bool {
+        let waits = self.stacks.is_dropping_blocked() && self.schedule.postponed < MOST_POSTPONED;
+        if waits {
+            self.schedule.postponed += 1;
+            self.schedule.due = self.counters.inferences + 1;
+        }
+        waits
+    }
+
+    fn collect_and_reschedule(&mut self) {
+        let uncollected = term_bytes(&self.heap);
+        self.collect();
+        let left = term_bytes(&self.heap);
+        // After one that has freed less than half, the next is put off for longer.
+        let growth_factor = if 2 * left > uncollected { 4 } else { 2 };
+        // A collection's cost goes with all that is alive, frames included, so the next waits for
+        // more than that.
+        self.schedule.collect_at = left + growth_factor * self.stack_bytes() + COLLECTION_GROWTH;
     }
 
     pub(in crate::machine) fn raise_overflow(&mut self) -> Step {
@@ -195,4 +198,8 @@ impl Machine {
         let ball = self.error_term(&error);
         self.throw(&ErrorKind::Rethrown(ball).into())
     }
+}
+
+fn term_bytes(heap: &Heap) -> usize {
+    (heap.cells.len() + heap.trail.len()) * size_of::<Cell>()
 }

@@ -1,13 +1,14 @@
 //! Choosing a clause: for a new call, and on backtracking.
 
-use crate::machine::Machine;
 use crate::machine::code::{
-    BACKTRACK, Instruction, NO_PC, Operands, PredicateId, WHOLE_CLAUSE, binds_below, match_head,
+    BACKTRACK, Clause, Instruction, NO_PC, Operands, PredicateId, WHOLE_CLAUSE, binds_below,
+    match_head,
 };
 use crate::machine::database::{Cursor, Definition, Found, Start};
 use crate::machine::memory::{ChoiceKind, reserve_slots};
 use crate::machine::step::Step;
 use crate::machine::tracing::pass_neck;
+use crate::machine::{Counters, Machine};
 use crate::term::Atom;
 
 impl Machine {
@@ -199,17 +200,7 @@ impl Machine {
                     slots,
                     templates: &clause.templates,
                 };
-                while let Some(Instruction::Test {
-                    test,
-                    arguments,
-                    on_true,
-                    on_false,
-                }) = clause.code.get(pc as usize).map(std::cell::Cell::get)
-                    && let Some(holds) = operands.test(test, arguments as usize)
-                {
-                    self.counters.inferences += 1;
-                    pc = if holds { on_true } else { on_false };
-                }
+                pc = run_opening_tests(clause, &operands, pc, &mut self.counters);
                 if pc != BACKTRACK {
                     let cuts = matches!(
                         clause.code[pc as usize].get(),
@@ -294,4 +285,27 @@ impl Machine {
     pub(in crate::machine) fn resume_out_of_line(&mut self) -> Step {
         self.resume::<true>()
     }
+}
+
+/// Runs the tests that a body starts with, up to one that declines. Gives the next program counter,
+/// or [`BACKTRACK`].
+#[inline(always)]
+fn run_opening_tests(
+    clause: &Clause,
+    operands: &Operands,
+    mut pc: u32,
+    counters: &mut Counters,
+) -> u32 {
+    while let Some(Instruction::Test {
+        test,
+        arguments,
+        on_true,
+        on_false,
+    }) = clause.code.get(pc as usize).map(std::cell::Cell::get)
+        && let Some(holds) = operands.test(test, arguments as usize)
+    {
+        counters.inferences += 1;
+        pc = if holds { on_true } else { on_false };
+    }
+    pc
 }

@@ -19,15 +19,7 @@ pub fn subterm_positions(heap: &mut Heap, read: &Read, text: &str, base: usize) 
     let Some(root) = spans.root() else {
         return heap.variable();
     };
-    let mut shapes = Vec::new();
-    let mut pending = vec![(root, read.term)];
-    while let Some((node, term)) = pending.pop() {
-        shapes.push((
-            node,
-            term,
-            shape(heap, spans, text, node, term, &mut pending),
-        ));
-    }
+    let shapes = shapes(heap, spans, text, root, read.term);
     let starts: Vec<usize> = text.char_indices().map(|(offset, _)| offset).collect();
     let ends = |span: Span| {
         [span.start, span.end]
@@ -61,16 +53,8 @@ pub fn subterm_positions(heap: &mut Heap, read: &Read, text: &str, base: usize) 
                 )
             }
             Shape::Compound(arguments) => {
-                let left = arguments
-                    .first()
-                    .map(|first| spans.extent(*first))
-                    .filter(|left| left.start == span.start);
-                let start = left.map_or(span.start, |left| left.end) as usize;
-                let name = Lexer::new(text, start, ReadOptions::default()).next_token(false);
-                let ([name_from, name_to], arguments) = (
-                    ends(name.map_or(span, |name| name.1)),
-                    list(heap, &arguments),
-                );
+                let [name_from, name_to] = ends(name_span(spans, text, span, &arguments));
+                let arguments = list(heap, &arguments);
                 heap.compound(
                     atom!("term_position"),
                     &[from, to, name_from, name_to, arguments],
@@ -83,6 +67,33 @@ pub fn subterm_positions(heap: &mut Heap, read: &Read, text: &str, base: usize) 
         built.insert(node, position);
     }
     built[&root]
+}
+
+/// Where a compound's name or operator stands: first, or after its left operand.
+fn name_span(spans: &SpanTree, text: &str, span: Span, arguments: &[SpanNode]) -> Span {
+    let left = arguments
+        .first()
+        .map(|first| spans.extent(*first))
+        .filter(|left| left.start == span.start);
+    let start = left.map_or(span.start, |left| left.end) as usize;
+    let name = Lexer::new(text, start, ReadOptions::default()).next_token(false);
+    name.map_or(span, |name| name.1)
+}
+
+/// Every subterm with its shape, each before its parts.
+fn shapes(
+    heap: &Heap,
+    spans: &SpanTree,
+    text: &str,
+    root: SpanNode,
+    term: Cell,
+) -> Vec<(SpanNode, Cell, Shape)> {
+    let (mut shapes, mut pending) = (Vec::new(), vec![(root, term)]);
+    while let Some((node, term)) = pending.pop() {
+        let shape = shape(heap, spans, text, node, term, &mut pending);
+        shapes.push((node, term, shape));
+    }
+    shapes
 }
 
 /// How a subterm was written. Its parts are added to `pending`.

@@ -129,27 +129,24 @@ impl Parser<'_> {
                     self.expects_operand = true;
                     self.leaf(Cell::NIL, span)?;
                 }
-                for item in (base..self.operands.len() - 1).rev() {
-                    let start = if item == base {
-                        extent.start
-                    } else {
-                        self.operands[item].extent.start
-                    };
-                    self.build(
-                        Atom::CONS,
-                        item,
-                        Span {
-                            start,
-                            end: extent.end,
-                        },
-                        0,
-                    );
-                }
+                self.build_list(base, extent);
             }
         }
         self.expects_operand = false;
         self.apply_block(open.block);
         Ok(())
+    }
+
+    /// Replaces the operands from `base` on, the last of which is the tail, by their list.
+    fn build_list(&mut self, base: usize, extent: Span) {
+        for item in (base..self.operands.len() - 1).rev() {
+            let start = if item == base {
+                extent.start
+            } else {
+                self.operands[item].extent.start
+            };
+            self.build(Atom::CONS, item, Span { start, ..extent }, 0);
+        }
     }
 
     /// `a[1]` is `[]([1], a)`.
