@@ -9,6 +9,6 @@ pub struct Counters {
     /// The number of the last box.
     pub invocation: u64,
     pub collections: u64,
-    /// Goals of [`Machine::solve_once`] that an interrupt has cut short.
+    /// Goals of [`super::Machine::solve_once`] that an interrupt has cut short.
     pub abandoned: u64,
 }

@@ -10,7 +10,7 @@ type PeriodicCheck = fn(&mut Machine) -> Result<(), Error>;
 pub struct Limits {
     /// The `stack_limit` flag.
     pub stack_bytes: usize,
-    /// The inference count at which to give [`Stop::Alarm`], at the latest.
+    /// The inference count at which to give [`super::Stop::Alarm`], at the latest.
     pub alarm: u64,
     /// The inference count at which to throw `inference_limit_exceeded`.
     pub inferences: u64,
@@ -61,7 +61,7 @@ impl Machine {
         }
     }
 
-    pub(in crate::machine) fn overflow_error(&self) -> Error {
+    pub(super) fn overflow_error(&self) -> Error {
         Error::resource("stack_overflow").with_message(format!(
             "stack limit ({} MB) exceeded",
             self.limits.stack_bytes >> 20

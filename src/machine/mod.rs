@@ -3,6 +3,20 @@
 //! A driver calls [`Machine::start`], then [`Machine::run`] until the query is over, then
 //! [`Machine::finish`]. `run` hands control back as a [`Stop`]. That is the machine's only report
 //! to the outside: it calls no debugger.
+//! Each folder imports only from those above it, and from the loose files:
+//!
+//! ```text
+//! code/         compiled clauses: instructions, templates, head plans, shortcuts
+//! database/     modules, predicates, clause lists and their indexes
+//! compiler/     from a term to a clause
+//! memory/       the stacks, the collector, checkpoints and patches
+//! inspection/   reading a stopped machine
+//! tracing/      boxes, ports, the event filter and its fast paths, steering
+//! exec/         the main loop, calls, clause selection, cuts, exceptions, queries
+//! ```
+//!
+//! A method of [`Machine`] stands in the folder of its subject. One that needs only the stacks or
+//! the tracer belongs to that struct.
 //!
 //! Invariants:
 //! - The machine knows nothing of files, terminals or the meaning of a breakpoint.

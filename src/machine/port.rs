@@ -19,7 +19,7 @@ pub enum Port {
         after_redo: bool,
     },
     Fail,
-    /// See [`Machine::pending_exception`].
+    /// See [`super::Machine::pending_exception`].
     Exception,
     /// A `!` is about to remove the choicepoints from index `keep` up.
     Cut {

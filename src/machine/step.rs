@@ -55,7 +55,7 @@ pub enum Stop {
     Error,
     /// The query is over: it called `halt/1`.
     Halt(i32),
-    /// An event that the [`Filter`] asked for.
+    /// An event that the [`super::Filter`] asked for.
     Port(Port),
     /// An exception that nothing will catch was just thrown. The stack is intact.
     Uncaught,
@@ -64,11 +64,12 @@ pub enum Stop {
     /// [`Machine::interrupt`] was set. Like the next two, this comes just before a call starts or
     /// is retried.
     Interrupted,
-    /// The inference count reached [`Limits::alarm`].
+    /// The inference count reached [`super::Limits::alarm`].
     Alarm,
     /// A built-in called [`Machine::request_stop`].
     Requested,
-    /// The current frame's built-in gave [`ErrorKind::AwaitsInput`]. Going on calls it again.
+    /// The current frame's built-in gave [`super::ErrorKind::AwaitsInput`]. Going on calls it
+    /// again.
     AwaitsInput,
 }
 
@@ -89,7 +90,7 @@ impl Admission {
 
 impl Machine {
     /// Makes `run` return, to go on at `resume` when it is next called.
-    pub(in crate::machine) fn pause(&mut self, stop: Stop, resume: Step) -> Step {
+    pub(super) fn pause(&mut self, stop: Stop, resume: Step) -> Step {
         (self.stop, self.step) = (Some(stop), resume);
         Step::Yield
     }

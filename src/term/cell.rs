@@ -17,6 +17,22 @@
 //! - An unbound variable is a heap cell that holds itself. Its serial number names it whatever the
 //!   collector does. An attributed variable is followed by its attributes.
 //! - A blob (float, big integer, rational, string) is a header and raw words.
+//!
+//! The term `f(X, g(a), 7, X, 1.5)`, as the reader builds it, is the cell `compound f/5 -> 4`:
+//!
+//! ```text
+//! 0  variable -> 0      X: it holds itself, so it is unbound
+//! 1  atom a             the argument of g
+//! 2  header, 1 word
+//! 3  raw                the bits of 1.5
+//! 4  variable -> 0      the arguments of f start here
+//! 5  compound g/1 -> 1
+//! 6  integer 7
+//! 7  variable -> 0
+//! 8  blob float -> 2
+//! ```
+//!
+//! Binding `X` overwrites cell 0 alone.
 
 use super::Atom;
 

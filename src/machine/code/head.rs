@@ -4,6 +4,21 @@
 //! [`Match`] steps. A step that opens a compound puts its arguments in slots: a variable that is
 //! first met there in its own, anything else in a spare one above the clause's, for a later step.
 //!
+//! ```text
+//! app([H|T], L, [H|R])     H, T and R have slots 3, 4 and 5; L stays in slot 1
+//!
+//!   Split    slot 0        H to slot 3, T to slot 4
+//!   Extend   slot 2        its left side unifies with slot 3; R to slot 5
+//!
+//! d(node(K, leaf), K)      K stays in slot 1
+//!
+//!   Open     slot 0        the arguments of node/2 to the spare slots 2 and 3
+//!   Same     slot 2        unifies with slot 1
+//!   Constant slot 3        unifies with leaf
+//! ```
+//!
+//! If slot 0 is unbound, `Open` builds `node(K, leaf)` from its template and skips the other two.
+//!
 //! Invariant: the steps bind, and build on the heap, in the order of the templates.
 
 use super::clause::Clause;
@@ -196,7 +211,7 @@ pub fn match_head_once(heap: &mut Heap, slots: &mut [Cell], clause: &Clause) -> 
         })
 }
 
-/// The slots must reach as far as [`super::stacks::reserve_slots`] makes them.
+/// There must be [`NEAR_SLOTS`] slots beyond the clause's own, as `reserve_slots` makes sure.
 #[inline(always)]
 pub fn match_head(heap: &mut Heap, slots: &mut [Cell], clause: &Clause) -> bool {
     assert!(slots.len() >= NEAR_SLOTS);

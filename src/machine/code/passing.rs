@@ -4,6 +4,18 @@
 //! look at their templates, and even over the slots that they come from. The others are built one
 //! by one, from left to right.
 //!
+//! In `w(X, Y) :- w3(Y, f(X), a)` the plan has the sources 1, 3 and 4, of which the last two are
+//! built. As a last call, in the same frame:
+//!
+//! ```text
+//! slot        0   1      2   3      4
+//! at first    X   Y
+//! build       X   Y          f(X)   a      in spare slots, as X is still needed
+//! gather      Y   f(X)   a                 all sources are read, then written
+//! ```
+//!
+//! A call that gets a new frame gathers first, and builds straight into the new slots.
+//!
 //! Invariant: a few slots after the arguments may be overwritten too. They are free, or the new
 //! frame's own.
 

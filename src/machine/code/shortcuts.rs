@@ -2,6 +2,20 @@
 //!
 //! `None` means "call the predicate": nothing here raises an error, binds a variable or takes long.
 //! The compiler bounds the depth of the expressions that it sends here.
+//!
+//! The code of `next(X, Y) :- X > 0, Y is X + 1`:
+//!
+//! ```text
+//! 0  Neck
+//! 1  Test       X > 0         true: go to 3; false: backtrack; declines: go to 2
+//! 2  Call       >/2
+//! 3  Evaluate   Y is X + 1    done: go to 5; declines: go to 4
+//! 4  Call       is/2
+//! 5  Exit
+//! ```
+//!
+//! `next(1, Y)` runs 1, 3 and 5, and never builds `X + 1`. For `next(a, Y)` the test declines, and
+//! `>/2` raises the error.
 
 use std::cmp::Ordering;
 
@@ -11,7 +25,7 @@ use crate::term::{Atom, Cell, Heap, Number, Tag};
 /// The deepest expression that gets a shortcut.
 pub const EXPRESSION_DEPTH: usize = 24;
 
-/// A goal's surroundings.
+/// What a goal's operands are read from.
 pub struct Operands<'machine> {
     pub heap: &'machine Heap,
     pub slots: &'machine [Cell],

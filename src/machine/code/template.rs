@@ -5,6 +5,25 @@
 //! index is its slot; the tag [`FIRST_OCCURRENCE`] marks its first occurrence, at which the slot is
 //! written and not read.
 //!
+//! The templates of `p(X, f(Y, g(X))) :- q(Y, [Z|Z])`, where `X` has slot 0, `Y` slot 2 and `Z`
+//! slot 3:
+//!
+//! ```text
+//!  0  first slot 0   X      the head's arguments
+//!  1  f/2 -> 2
+//!  2  first slot 2   Y      the arguments of f
+//!  3  g/1 -> 4
+//!  4  slot 0         X      the argument of g
+//!  5..=9                    the body as one term, for clause/2
+//! 10  slot 2         Y      the goal's arguments
+//! 11  [|]/2 -> 12
+//! 12  first slot 3   Z
+//! 13  slot 3         Z
+//! ```
+//!
+//! Building template 11 copies 12 and 13 to the heap: the first becomes a new variable, which also
+//! goes in slot 3, and the second is read from there.
+//!
 //! Invariant: a compound's arguments are followed at once by the templates of its compound
 //! arguments, left to right. So a subterm is one run of cells, building is a copy, and "first"
 //! means first in that order.

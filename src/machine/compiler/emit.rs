@@ -181,8 +181,8 @@ impl Code {
             shortcut => matches!(shortcut, Instruction::Test { .. }).then_some(shortcut),
         };
         let tests: Vec<Instruction> = condition.iter().map_while(as_test).collect();
-        if !matches!(condition[tests.len()].item, Item::Commit { mark: committed, .. } if committed == mark)
-        {
+        let next = condition[tests.len()].item;
+        if !matches!(next, Item::Commit { mark: committed, .. } if committed == mark) {
             return None;
         }
         let (first, count) = (self.next_pc(), tests.len() as u32);

@@ -3,6 +3,17 @@
 //! A key is 0 where a variable leaves it open; two terms whose keys are different and not 0 do not
 //! unify. A deep key sums up the first [`DEEP_NODES`] nodes of a compound. [`may_match`] rejects
 //! whatever any key would.
+//!
+//! The index on the first argument of a long list that starts with these clauses:
+//!
+//! ```text
+//! 0  edge(a, b).       buckets   a -> SHARED + 0     shared[0] = [0, 1]
+//! 1  edge(a, c).                 b -> 2
+//! 2  edge(b, c).       open      [3]
+//! 3  edge(_, d).
+//! ```
+//!
+//! The candidates for `edge(a, X)` are its bucket merged with `open`: 0, 1 and 3.
 
 use std::collections::VecDeque;
 use std::rc::Rc;

@@ -50,7 +50,7 @@ pub struct Database {
     marks_version: u64,
     generation: u64,
     /// Roughly what the living clauses take.
-    pub(in crate::machine) clause_bytes: usize,
+    pub(super) clause_bytes: usize,
 }
 
 impl Default for Database {
@@ -97,7 +97,7 @@ impl Database {
         self.generation
     }
 
-    pub(in crate::machine) fn next_generation(&mut self) -> u64 {
+    pub(super) fn next_generation(&mut self) -> u64 {
         self.generation += 1;
         self.generation
     }
@@ -165,7 +165,7 @@ impl Database {
         self.marks_version += 1;
     }
 
-    pub(in crate::machine) fn marks_version(&self) -> u64 {
+    pub(super) fn marks_version(&self) -> u64 {
         self.marks_version
     }
 
@@ -210,7 +210,7 @@ impl Database {
         Some(self[id].target())
     }
 
-    pub(in crate::machine) fn link_to(&mut self, id: PredicateId, definition: PredicateId) -> bool {
+    pub(super) fn link_to(&mut self, id: PredicateId, definition: PredicateId) -> bool {
         let defined = self[definition].is_defined();
         if defined {
             self[id].link(definition);
@@ -299,7 +299,7 @@ impl Database {
     }
 
     /// Roughly what a copy takes, with the clause lists that have changed since an earlier one.
-    pub(in crate::machine) fn unshared_bytes(&self, earlier: &Database) -> usize {
+    pub(super) fn unshared_bytes(&self, earlier: &Database) -> usize {
         /// An entry, its share of the indexes, and the clause itself if it is later erased.
         const PER_CLAUSE: usize = 256;
         let changed = |(id, entry): (usize, &Predicate)| {
@@ -324,11 +324,11 @@ impl Database {
                 .sum::<usize>()
     }
 
-    pub(in crate::machine) fn skeleton(&self, key: &Shape) -> Option<&Rc<Clause>> {
+    pub(super) fn skeleton(&self, key: &Shape) -> Option<&Rc<Clause>> {
         self.skeletons.get(key)
     }
 
-    pub(in crate::machine) fn add_skeleton(&mut self, key: Shape, clause: Rc<Clause>) {
+    pub(super) fn add_skeleton(&mut self, key: Shape, clause: Rc<Clause>) {
         Rc::make_mut(&mut self.skeletons).insert(key, clause);
     }
 }

@@ -3,6 +3,16 @@
 //! A clause is spread over several allocations, and in a big table each of them is a cache miss. A
 //! fact's row holds all that a call needs of it, in four bytes for an atom or a modest integer.
 //!
+//! ```text
+//! position   fact                  row
+//! 0          age(ann, 31).         ann|ATOM   31|INTEGER
+//! 1          age(bob, years(4)).   bob|ATOM   1|OTHER        others: [4, years/1 -> 0]
+//! 2          age(cy, _).           ABSENT                    not ground: its clause is used
+//! ```
+//!
+//! The call `age(bob, A)` gets position 1 from an index, and matches that row without reading the
+//! clause.
+//!
 //! Invariant: a position has a row only while its clause is alive.
 
 use crate::machine::code::{Clause, Privacy, build, match_ground, variables};

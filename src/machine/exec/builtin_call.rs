@@ -43,7 +43,7 @@ pub enum Sequel {
 
 impl Machine {
     #[inline(never)]
-    pub(in crate::machine) fn call_builtin(&mut self, builtin: Builtin) -> Step {
+    pub(super) fn call_builtin(&mut self, builtin: Builtin) -> Step {
         let frame = &mut self.stacks.frames[self.stacks.frame];
         frame.set_clause(&self.stacks.stub);
         let slots = &self.stacks.slots[frame.base as usize..frame.end as usize];
@@ -76,7 +76,7 @@ impl Machine {
         }
     }
 
-    pub(in crate::machine) fn follow_sequel(&mut self) -> Step {
+    pub(super) fn follow_sequel(&mut self) -> Step {
         match std::mem::take(&mut self.builtin.sequel) {
             Sequel::Exit => {
                 self.pc = stub::EXIT;
@@ -179,7 +179,7 @@ impl Machine {
     }
 
     /// Takes a built-in's choicepoint.
-    pub(in crate::machine) fn retry_builtin(&mut self, kind: ChoiceKind) -> Step {
+    pub(super) fn retry_builtin(&mut self, kind: ChoiceKind) -> Step {
         // A loop that only backtracks makes no call, and must still be open to an interrupt.
         self.pc = NO_PC;
         if self.counters.inferences >= self.next_safepoint

@@ -13,7 +13,7 @@ use crate::term::{Atom, Cell};
 
 impl Machine {
     /// Calls a predicate whose arguments lie at the top of the slots.
-    pub(in crate::machine) fn call(
+    pub(super) fn call(
         &mut self,
         predicate: PredicateId,
         arity: u32,
@@ -44,7 +44,7 @@ impl Machine {
     }
 
     #[inline(never)]
-    pub(in crate::machine) fn call_slowly(
+    pub(super) fn call_slowly(
         &mut self,
         predicate: PredicateId,
         return_pc: u32,
@@ -123,7 +123,7 @@ impl Machine {
     }
 
     #[inline]
-    pub(in crate::machine) fn admit(&mut self, admission: Admission) -> Step {
+    pub(super) fn admit(&mut self, admission: Admission) -> Step {
         if let Some(limit) = &mut self.limits.depth {
             let level = self.stacks.running().level;
             limit.deepest = limit.deepest.max(level);
@@ -243,7 +243,7 @@ impl Machine {
     }
 
     #[cold]
-    pub(in crate::machine) fn raise_no_matching_rule(&mut self) -> Step {
+    pub(super) fn raise_no_matching_rule(&mut self) -> Step {
         self.stacks.clear_clause();
         let goal = self.goal_of(self.stacks.frame);
         let module = self.definition_of(self.stacks.frame).module;

@@ -15,7 +15,7 @@ use crate::term::{Atom, Cell};
 impl Machine {
     /// Runs the instruction at `pc`, or the one that a break instruction there stands for.
     #[inline(never)]
-    pub(in crate::machine) fn execute_slowly(&mut self, instruction: Instruction) -> Step {
+    pub(super) fn execute_slowly(&mut self, instruction: Instruction) -> Step {
         match instruction {
             Instruction::Call {
                 predicate,
@@ -121,7 +121,7 @@ impl Machine {
         self.report(port, Step::Prune)
     }
 
-    pub(in crate::machine) fn prune(&mut self) -> Step {
+    pub(super) fn prune(&mut self) -> Step {
         let height = self.pruned_height(self.stacks.running().clause.original(self.pc));
         self.pc += 1;
         self.cut_then(height, self.pc)
@@ -149,7 +149,7 @@ impl Machine {
     }
 
     /// Cuts, and gives the list of cleanup handlers that must now run, if any.
-    pub(in crate::machine) fn cut_to(&mut self, height: usize) -> Option<Cell> {
+    pub(super) fn cut_to(&mut self, height: usize) -> Option<Cell> {
         let mut handlers = Vec::new();
         while self.stacks.cleanup_height > height {
             handlers.push(self.release_cleanup(Atom::CUT.into()));
@@ -160,7 +160,7 @@ impl Machine {
 
     /// Removes the newest cleanup choicepoint and all above it, and gives
     /// `cleanup(Reason, Catcher, Handler)`.
-    pub(in crate::machine) fn release_cleanup(&mut self, reason: Cell) -> Cell {
+    pub(super) fn release_cleanup(&mut self, reason: Cell) -> Cell {
         let height = self.stacks.cleanup_height - 1;
         let choice = self.stacks.choices[height];
         self.stacks.cleanup_height = if let ChoiceKind::Cleanup { previous } = choice.kind {
@@ -210,7 +210,7 @@ impl Machine {
 
     /// Takes a choicepoint that is not a clause or a branch.
     #[inline(never)]
-    pub(in crate::machine) fn resume_slowly(&mut self, kind: ChoiceKind) -> Step {
+    pub(super) fn resume_slowly(&mut self, kind: ChoiceKind) -> Step {
         self.pc = NO_PC;
         match kind {
             ChoiceKind::Query if self.tracer.is_speculating => Step::Finished,

@@ -73,7 +73,7 @@ impl Machine {
         self.exception.as_ref().map(|ball| ball.root())
     }
 
-    pub(in crate::machine) fn unwind(&mut self) -> Step {
+    pub(super) fn unwind(&mut self) -> Step {
         loop {
             let barrier = self.stacks.running().barrier as usize;
             if self.stacks.cleanup_height > barrier {

@@ -1,10 +1,10 @@
-//! Doing a goal by its shortcut, without a frame.
+//! Runs a goal by its shortcut, without a frame. `code::shortcuts` has an example.
 //!
-//! Each way gives the next program counter: the one after the shortcut when it declines, which
-//! leaves no trace.
+//! Each method that runs one gives the next program counter. A shortcut that declines gives that of
+//! the goal's call, and changes nothing.
 //!
-//! Invariant: in a box, it leaves the machine exactly as the built-in would, down to the garbage on
-//! the heap.
+//! Invariant: where the goal would get a box, the shortcut leaves the machine exactly as the
+//! built-in would, down to the event count and the garbage on the heap.
 
 use crate::machine::Counters;
 use crate::machine::code::{

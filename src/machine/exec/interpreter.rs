@@ -31,8 +31,8 @@ impl Machine {
         }
     }
 
-    /// Without `BOXES` no frame is boxed and none is watched. The first box is followed by a slow
-    /// step.
+    /// Without `BOXES` no frame has a box and no call gets one. The first box is followed by a slow
+    /// step, after which `run` chooses again.
     #[inline(never)]
     pub(in crate::machine) fn run_quickly<const BOXES: bool>(&mut self, mut step: Step) -> Step {
         loop {
@@ -74,13 +74,14 @@ impl Machine {
     }
 
     /// Runs the clause up to its next call, choicepoint or exit. A `break` leaves an instruction to
-    /// the slow path.
+    /// the slow path. It is one function so that the clause, the slots and `pc` stay in registers.
     #[inline(always)]
     fn execute<const BOXES: bool>(&mut self) -> Step {
         let frame = &self.stacks.frames[self.stacks.frame];
         let (clause, base) = (&*frame.clause, frame.base as usize);
         let slots = &mut self.stacks.slots[base..];
-        let watched = BOXES && self.tracer.reveal.shows(clause.privacy);
+        // Whether the goals of this clause get boxes.
+        let is_watched = BOXES && self.tracer.reveal.shows(clause.privacy);
         let is_boxed = BOXES && frame.nearest_box as usize == self.stacks.frame;
         let mut pc = self.pc;
         loop {
@@ -103,11 +104,11 @@ impl Machine {
                     {
                         break;
                     }
-                    let is_shown = BOXES && self.tracer.reveal.boxes(watched, called, target);
+                    let is_shown = BOXES && self.tracer.reveal.boxes(is_watched, called, target);
                     let ends_box = is_boxed && last != Last::No;
                     let (arity, last) = (
                         u32::from(passing.arity),
-                        last == Last::Yes && !(is_boxed || is_shown || watched),
+                        last == Last::Yes && !(is_boxed || is_shown || is_watched),
                     );
                     let is_newest = self.stacks.frame >= self.stacks.frame_floor;
                     let start = if last && is_newest {
@@ -162,12 +163,12 @@ impl Machine {
                 Instruction::Cut { mark: WHOLE_CLAUSE }
                     if self.stacks.cleanup_height <= frame.barrier as usize =>
                 {
-                    if watched
+                    if is_watched
                         && self.counters.event + 2
                             < self.tracer.fast_path.until_in(frame.nearest_box)
                     {
                         self.counters.event += 2;
-                    } else if watched || is_boxed {
+                    } else if is_watched || is_boxed {
                         break;
                     }
                     self.pc = pc + 1;
@@ -176,7 +177,7 @@ impl Machine {
                 }
                 Instruction::Commit { mark } if self.stacks.cleanup_height == 0 => {
                     let height = slots[mark as usize].as_small().unwrap_or(0) as usize;
-                    if watched && self.stacks.choices.len() > height + 1 {
+                    if is_watched && self.stacks.choices.len() > height + 1 {
                         if self.counters.event + 1
                             >= self.tracer.fast_path.until_in(frame.nearest_box)
                         {
@@ -198,7 +199,7 @@ impl Machine {
                         clause,
                         counters: &mut self.counters,
                     };
-                    if !watched {
+                    if !is_watched {
                         pc = goal.run(shortcut, pc);
                     } else if self.tracer.has_boxes
                         && goal.counters.inferences + 1 < self.next_safepoint

@@ -44,7 +44,7 @@ impl Machine {
         Ok(true)
     }
 
-    pub(in crate::machine) fn prepare_call(
+    pub(super) fn prepare_call(
         &mut self,
         module: Atom,
         closure: Cell,
@@ -85,7 +85,7 @@ impl Machine {
     /// What the built-in `call/N` would do in the new frame, for a plain goal. `None` leaves it to
     /// that.
     #[inline(always)]
-    pub(in crate::machine) fn call_closure_quickly(&mut self) -> Option<Step> {
+    pub(super) fn call_closure_quickly(&mut self) -> Option<Step> {
         let frame = &self.stacks.frames[self.stacks.frame];
         let (base, extra) = (frame.base as usize, (frame.end - frame.base) as usize - 1);
         let (module, goal) = self.heap.strip_module(
@@ -188,7 +188,7 @@ impl Machine {
 
     /// Whether a cycle runs through the control constructs themselves, and not just through a
     /// goal's arguments.
-    pub(in crate::machine) fn is_cyclic_body(&self, body: Cell) -> bool {
+    pub(super) fn is_cyclic_body(&self, body: Cell) -> bool {
         let mut cyclic = false;
         self.heap
             .for_each_cycle(body, |compound| cyclic |= is_control(compound));
@@ -224,7 +224,7 @@ impl Machine {
     }
 
     /// Runs one given clause in the new frame.
-    pub(in crate::machine) fn enter_clause(&mut self, clause: &Rc<Clause>) -> Step {
+    pub(super) fn enter_clause(&mut self, clause: &Rc<Clause>) -> Step {
         let frame = &mut self.stacks.frames[self.stacks.frame];
         frame.end = frame.base + clause.slot_count;
         frame.set_clause(clause);
@@ -266,13 +266,13 @@ impl Machine {
     /// Runs the hooks of the attributed variables that were just bound, then goes on at
     /// `return_pc`.
     #[inline(never)]
-    pub(in crate::machine) fn wake(&mut self, return_pc: u32) -> Step {
+    pub(super) fn wake(&mut self, return_pc: u32) -> Step {
         let wakings = self.take_wakings();
         self.call_system(atom!("$wake"), &[wakings], return_pc)
     }
 
     /// `wakeup(Attributes, Value, More)` for each bound attributed variable, in order.
-    pub(in crate::machine) fn take_wakings(&mut self) -> Cell {
+    pub(super) fn take_wakings(&mut self) -> Cell {
         let mut wakings = Cell::NIL;
         while let Some(variable) = self.heap.woken.pop() {
             let (value, attributes) = (

@@ -71,7 +71,7 @@ impl Machine {
         self.step = Step::Start;
     }
 
-    pub(in crate::machine) fn call_query_goal(&mut self) -> Step {
+    pub(super) fn call_query_goal(&mut self) -> Step {
         self.call_goal(
             Atom::USER,
             self.arguments_of(self.stacks.frame)[0],
@@ -79,7 +79,7 @@ impl Machine {
         )
     }
 
-    pub(in crate::machine) fn answer(&mut self) -> Step {
+    pub(super) fn answer(&mut self) -> Step {
         let more = self.stacks.choices.len() > self.stacks.running().barrier as usize + 1;
         self.pause(Stop::Answer { more }, Step::Backtrack)
     }
@@ -107,7 +107,7 @@ impl Machine {
         self.may_collect()
     }
 
-    pub(in crate::machine) fn may_collect(&self) -> bool {
+    pub(super) fn may_collect(&self) -> bool {
         !self.queries.last().is_some_and(|query| query.pins_heap)
     }
 

@@ -94,7 +94,7 @@ impl Machine {
     /// Does what is due. Gives the next step if that is not simply to go on; a pause resumes at
     /// `again`.
     #[inline]
-    pub(in crate::machine) fn poll(&mut self, again: Step) -> Option<Step> {
+    pub(super) fn poll(&mut self, again: Step) -> Option<Step> {
         if self.tracer.is_speculating {
             return Some(Step::Yield);
         }
@@ -192,7 +192,7 @@ impl Machine {
         self.schedule.collect_at = left + growth_factor * self.stack_bytes() + COLLECTION_GROWTH;
     }
 
-    pub(in crate::machine) fn raise_overflow(&mut self) -> Step {
+    pub(super) fn raise_overflow(&mut self) -> Step {
         self.request_collection();
         let error = self.overflow_error();
         let ball = self.error_term(&error);

@@ -13,7 +13,7 @@ use crate::term::Atom;
 
 impl Machine {
     #[inline(never)]
-    pub(in crate::machine) fn enter_out_of_line<const BOXES: bool>(&mut self) -> Step {
+    pub(super) fn enter_out_of_line<const BOXES: bool>(&mut self) -> Step {
         let frame = &self.stacks.frames[self.stacks.frame];
         let definition = self.database[frame.predicate].target();
         self.enter::<BOXES>(
@@ -26,7 +26,7 @@ impl Machine {
     /// Starts the new frame's predicate. The common call, which has one candidate, is done here in
     /// full.
     #[inline(always)]
-    pub(in crate::machine) fn enter<const BOXES: bool>(
+    pub(super) fn enter<const BOXES: bool>(
         &mut self,
         predicate: PredicateId,
         base: usize,
@@ -254,7 +254,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(in crate::machine) fn backtrack<const BOXES: bool>(&mut self) -> Step {
+    pub(super) fn backtrack<const BOXES: bool>(&mut self) -> Step {
         if self.heap.occurs_violation.is_some()
             || BOXES && self.tracer.has_boxes && !self.pass_ports_of_backtracking()
         {

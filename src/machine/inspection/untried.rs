@@ -3,7 +3,7 @@
 //!
 //! A clause counts if the call sees it (the logical update view), indexing does not pass over it,
 //! and its head matches under the bindings that the choicepoint restores. The caller restores those
-//! first, with [`Restored`].
+//! first, with `Restored`.
 //!
 //! Invariant: the work for one choicepoint does not grow with the number of its matches.
 

@@ -1,4 +1,17 @@
-//! A box: the debugger's record of one call.
+//! A box: the debugger's record of one call. It has the index of its frame.
+//!
+//! At the call of `ok(red)` in the example of `frame`, which is event 6:
+//!
+//! ```text
+//! frame   goal    invocation   call_event   depth   call_trail   chain_head
+//! 2       pick    1            1            1       0            2
+//! 3       color   2            3            2       0            3
+//! 4       ok      3            6            2       1            2
+//! ```
+//!
+//! `ok(X)` is the last goal of `pick/1`, so the two exit together: they form a *chain*, whose head
+//! is frame 2. To show the Fail port of `ok`, or to retry it, the machine undoes the trail to
+//! length 1, which keeps `X = red`.
 
 use super::stacks::Stacks;
 

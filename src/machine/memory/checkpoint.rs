@@ -1,4 +1,14 @@
-//! A checkpoint: a copy of the machine to go back to.
+//! A checkpoint: a clone of the machine to go back to.
+//!
+//! ```text
+//! copied                             shared until either side writes
+//! heap, trail                        each predicate's clause list
+//! frames, slots, choices, boxes      the tables of names and modules
+//! predicate entries, globals         each value in `extensions`
+//! ```
+//!
+//! After a checkpoint, `assertz(seen(1))` copies the clause list of `seen/1`, but no clause and no
+//! other predicate's list. `patch` keeps an earlier state in less space.
 
 use crate::machine::Machine;
 

@@ -1,4 +1,18 @@
 //! Choicepoints: what backtracking goes back to.
+//!
+//! At the call of `ok(red)` in the example of `frame`, `color/1` has its second clause left:
+//!
+//! ```text
+//! choice   kind                        frame   frame_top   heap_top   trail_top
+//! 0        Query (never removed)       0       1           0          0
+//! 1        Query                       1       2           16         0
+//! 2        Clauses, from position 1    3       4           16         0
+//! ```
+//!
+//! Choice 2 keeps the frames below 4 from being reused. Taking it undoes the trail to length 0,
+//! which unbinds `X`, cuts the heap back to 16 cells, and tries `color(green)` in frame 3, whose
+//! argument is still in its slot. A cut in `pick/1` would instead leave 2 choicepoints, its frame's
+//! barrier.
 
 use super::stacks::Stacks;
 use crate::machine::Machine;
@@ -113,7 +127,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(in crate::machine) fn adopt_newest_choice(&mut self) {
+    pub(super) fn adopt_newest_choice(&mut self) {
         let &Choice {
             frame_top,
             heap_top,

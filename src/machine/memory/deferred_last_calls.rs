@@ -1,11 +1,22 @@
-//! Last-call optimisation after the fact, so that a long loop does not overflow merely because it
-//! has boxes.
+//! Deferred last-call optimisation, so that a long loop does not overflow merely because it has
+//! boxes.
 //!
-//! When millions of frames have piled up, those that only wait to exit are dropped with their
-//! boxes, and have no later ports. The outermost and the innermost stay, for whoever looks at the
-//! stack.
+//! A boxed frame is not taken over by its last call. Once the frames pass a threshold (four million
+//! at the default stack limit), those that only wait to exit are dropped with their boxes, and have
+//! no later ports. The outermost and the innermost stay, for whoever looks at the stack.
 //!
-//! Invariant: a box keeps its depth, so depths jump where frames were shed.
+//! With `count(N) :- M is N + 1, count(M)` and a stack limit of 1 MB, the threshold is 4096 frames:
+//!
+//! ```text
+//! depth           1..=500    501..=3597    3598..=4097
+//! frame before    2..=501    502..=3598    3599..=4098
+//! frame after     2..=501    dropped       502..=1001
+//! ```
+//!
+//! The box in frame 502 then has the one in frame 501 as its outer box, and
+//! [`Machine::dropped_around`] gives 3097 for it.
+//!
+//! Invariant: a box keeps its depth, so depths jump where frames were dropped.
 
 use super::byrd_box::ByrdBox;
 use super::choice::Choice;

@@ -1,4 +1,22 @@
-//! A frame: one call of a predicate.
+//! A frame: one call of a predicate, with a range of slots for its arguments and variables.
+//!
+//! ```text
+//! pick(X) :- color(X), ok(X).     color(red).  color(green).  ok(green).
+//! ```
+//!
+//! When the debugger is at the call of `ok(red)` in the query `pick(X)`:
+//!
+//! ```text
+//! frame   predicate   parent   return_pc   barrier   slots
+//! 0       (root)
+//! 1       $query      0                    1         0..2
+//! 2       pick/1      1        3           2         2..3
+//! 3       color/1     2        2           2         3..4    has exited; a choicepoint keeps it
+//! 4       ok/1        2        3           3         4..5    running
+//! ```
+//!
+//! A frame does not hold its own program counter: the `return_pc` of frame 4 says where frame 2
+//! goes on. `choice` and `byrd_box` show the same moment.
 
 use std::rc::Rc;
 
@@ -6,7 +24,7 @@ use crate::machine::code::{Clause, NO_PC, PredicateId};
 
 #[derive(Clone)]
 pub struct Frame {
-    /// The stub for a built-in, and before a clause is chosen: see [`Machine::clause_of`].
+    /// The stub for a built-in, and before a clause is chosen: see `Machine::clause_of`.
     pub(in crate::machine) clause: Rc<Clause>,
     /// The predicate as the caller named it, so its module is the context module.
     pub predicate: PredicateId,
@@ -24,7 +42,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub(in crate::machine) fn empty(stub: &Rc<Clause>) -> Frame {
+    pub(super) fn empty(stub: &Rc<Clause>) -> Frame {
         let (clause, predicate) = (stub.clone(), PredicateId::QUERY);
         Frame {
             clause,
@@ -39,7 +57,7 @@ impl Frame {
         }
     }
 
-    pub(in crate::machine) fn is_same(&self, other: &Frame) -> bool {
+    pub(super) fn is_same(&self, other: &Frame) -> bool {
         let fields = |&Frame {
                           clause: _,
                           predicate,

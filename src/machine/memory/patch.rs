@@ -2,6 +2,19 @@
 //! place.
 //!
 //! It costs what has changed, where restoring a checkpoint costs the whole machine.
+//!
+//! Say that the heap had 200 cells, and the run has since bound the variable in cell 70 and built
+//! 800 more:
+//!
+//! ```text
+//! cells      0..64    64..128    128..200    200..1000
+//! earlier    same     unbound    same
+//! later      same     bound      same        new
+//! patch               kept                                common = 200
+//! ```
+//!
+//! Going back cuts the later heap to 200 cells and writes the one piece over it. The trail and the
+//! stacks are patched the same way.
 
 use std::mem::take;
 

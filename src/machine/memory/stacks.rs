@@ -1,4 +1,4 @@
-//! Frames, choicepoints and boxes.
+//! The stacks of frames, slots, choicepoints and boxes, and the making of a frame.
 //!
 //! Invariants:
 //! - A frame's parent has a lower index. Frame 0 is a root that never runs, so 0 also means "no

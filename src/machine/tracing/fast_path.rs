@@ -1,8 +1,21 @@
-//! Which events can be counted without a look at the [`Filter`].
+//! The event filter's fast path: which events can be counted without a look at the [`Filter`].
 //!
-//! A filter that picks events by predicate or invocation can only ask for those of certain boxes.
-//! Such boxes are *loud*. They are made on the slow path or were there when the filter was set, so
-//! one frame index bounds them all.
+//! A filter that goes by event number needs one comparison, with `until`. One that goes by
+//! predicate or invocation can only ask for the events of certain boxes, the *selectable* ones.
+//! Those are made on the slow path or were there when the filter was set, so one frame index,
+//! `from_frame`, bounds them all.
+//!
+//! The query `pick(X)` (see `memory::frame`), with every call boxed and a spypoint on `color/1`:
+//!
+//! ```text
+//! events                    frame   from_frame
+//! Call, Unify of pick       2       2            counted
+//! Call .. Exit of color     3       4            the filter is asked: stop
+//! Call, Fail of ok          4       4            counted
+//! Redo .. Exit of color     3       4            the filter is asked: stop
+//! Call .. Exit of ok        3       3            counted: the box of color has gone
+//! Exit of pick              2       3            the filter is asked: go on
+//! ```
 //!
 //! Invariant: this only ever errs towards asking the filter, and has no bearing on the run.
 
@@ -85,7 +98,7 @@ impl Machine {
     }
 
     /// Follows the making of a box on the slow path.
-    pub(in crate::machine) fn note_box_if_selectable(&mut self) {
+    pub(super) fn note_box_if_selectable(&mut self) {
         let target = self.definition_of(self.stacks.frame);
         if self.tracer.fast_path.selection.is_some() && (target.is_spied() || target.is_flagged()) {
             self.tracer.fast_path.from_frame = self.stacks.frame as u32 + 1;

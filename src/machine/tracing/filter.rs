@@ -37,7 +37,7 @@ impl Reveal {
 
     /// Whether the events inside a clause are reported, when its frame is boxed.
     #[inline(always)]
-    pub(in crate::machine) fn reports_inside(self, privacy: Privacy) -> bool {
+    pub(super) fn reports_inside(self, privacy: Privacy) -> bool {
         privacy == Privacy::User || self.shows(privacy)
     }
 
@@ -58,12 +58,12 @@ pub struct Filter {
     pub up_to_invocation: u64,
     /// Every event in a frame of a spied predicate, whose calls then get a box in any mode.
     pub spypoints: bool,
-    /// Every event in a frame of a flagged predicate (see [`super::Database::flag`]). Its calls get
+    /// Every event in a frame of a flagged predicate (see `Database::flag`). Its calls get
     /// a box under [`Reveal::Nothing`]; otherwise this changes nothing in the run.
     pub flagged: bool,
     /// Break instructions.
     pub breaks: bool,
-    /// [`Stop::Uncaught`].
+    /// `Stop::Uncaught`.
     pub uncaught: bool,
 }
 

@@ -2,9 +2,20 @@
 //!
 //! A guard is a clause whose head has the goal's arguments, then its box's depth and invocation
 //! number. It refuses a goal when its head does not subsume it, or its body fails. The body is
-//! *rehearsed*: it runs on the machine's fast paths alone, with the built-ins that are marked as
-//! pure. Wherever it would leave them, the guard passes and the debugger decides. The guard's frame
-//! has nowhere to return to, so its body must end in a call of an undefined predicate.
+//! evaluated speculatively: it runs on the machine's fast paths alone, with the built-ins that are
+//! marked as pure. Wherever it would leave them, the guard passes and the debugger decides. The
+//! guard's frame has nowhere to return to, so its body must end in a call of an undefined
+//! predicate.
+//!
+//! For a spypoint on `fib(N, _)` with the test `N > 20`:
+//!
+//! ```text
+//! fib(N, _, _Depth, _Invocation) :- N > 20, '$guard_passes'.
+//!
+//! fib(5, F)     the shortcut fails                       refused: the machine goes on
+//! fib(25, F)    reaches the undefined predicate          passed to the debugger
+//! fib(a, F)     the shortcut declines; >/2 is not pure   passed to the debugger
+//! ```
 //!
 //! Invariant: trying a guard leaves no trace, and raises no error.
 

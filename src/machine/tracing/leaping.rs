@@ -1,7 +1,20 @@
-//! Fast paths for a run that builds every box and stops at none of them.
+//! Leaping: the fast paths of a run that builds every box and stops at none of them.
 //!
-//! Each leaves the machine exactly as the long way would, down to the event count and the garbage
-//! on the heap. So a replay may step through what the first run leapt over.
+//! Ports that follow one another with nothing in between are counted in one go. With
+//! `a :- b, true.`, `b :- c.`, `c :- e.` and `e.`, the boxes of `b`, `c` and `e` form a chain:
+//!
+//! ```text
+//! stepping                  leaping
+//!  8  Unify e                8  counted at the neck
+//!  9  Exit e                10  add depth(e) - depth(b) = 2, and go to the frame of b
+//! 10  Exit c
+//! 11  Exit b                11  counted
+//! ```
+//!
+//! Redo ports are counted from depths too, and Fail ports without undoing each box's bindings.
+//!
+//! Invariant: each path leaves the machine exactly as stepping would, down to the event count and
+//! the garbage on the heap. So a replay may step through what the first run leapt over.
 
 use super::filter::Reveal;
 use crate::machine::code::{Clause, NO_PC};
@@ -41,7 +54,7 @@ impl Machine {
 
     /// At the exit of a box: goes to the exit of the outermost box that ends with it.
     #[inline(always)]
-    pub(in crate::machine) fn pass_chain_of_exits(&mut self) {
+    pub(super) fn pass_chain_of_exits(&mut self) {
         let record = &self.stacks.boxes[self.stacks.frame];
         let outermost = record.chain_head as usize;
         if outermost == self.stacks.frame {
@@ -103,7 +116,7 @@ impl Machine {
     /// The number of Redo ports of the exited boxes from `innermost` out to `open`, if none is
     /// asked for.
     #[inline(always)]
-    pub(in crate::machine) fn skippable_redos(&self, innermost: u32, open: u32) -> Option<u64> {
+    pub(super) fn skippable_redos(&self, innermost: u32, open: u32) -> Option<u64> {
         if innermost <= open {
             return Some(0);
         }
@@ -124,7 +137,7 @@ impl Machine {
 
     /// Counts as many of the Redo ports that are still to come as the filter does not ask for.
     #[inline]
-    pub(in crate::machine) fn pass_pending_redos(&mut self) {
+    pub(super) fn pass_pending_redos(&mut self) {
         let until = self
             .tracer
             .redo_path

@@ -1,8 +1,8 @@
 //! Boxes and the events at their ports.
 //!
-//! While [`Reveal`] says so, every call that the user may see gets a box. A boxed frame reports all
+//! While `Reveal` says so, every call that the user may see gets a box. A boxed frame reports all
 //! its later ports whatever the mode, and is never taken over by a last call. Every event is
-//! counted; the [`Filter`] picks those at which the machine stops. So a leap costs a counter and
+//! counted; the `Filter` picks those at which the machine stops. So a leap costs a counter and
 //! two comparisons per event.
 //!
 //! At a port, [`Machine::current_frame`] is the frame that it belongs to, and the bindings are
@@ -75,7 +75,7 @@ impl Machine {
         self.open_box(wrappers)
     }
 
-    pub(in crate::machine) fn open_box(&mut self, wrappers: u8) -> Step {
+    pub(super) fn open_box(&mut self, wrappers: u8) -> Step {
         self.record_box(wrappers, self.stacks.ends_box());
         self.note_box_if_selectable();
         self.report(Port::Call, Step::Dispatch)
@@ -83,7 +83,7 @@ impl Machine {
 
     /// Gives the running frame a box, whose Call is the next event.
     #[inline(always)]
-    pub(in crate::machine) fn record_box(&mut self, wrappers: u8, ends_box: bool) {
+    pub(super) fn record_box(&mut self, wrappers: u8, ends_box: bool) {
         self.admission.wrappers = wrappers;
         self.tracer.has_boxes = true;
         self.heap.boundary = usize::MAX;

@@ -59,7 +59,7 @@ pub fn compile_guard(
         None => (0..arity).map(|_| heap.variable()).collect(),
     };
     arguments.extend([depth, invocation]);
-    // It has no definition, so it ends the rehearsal.
+    // It has no definition, so it ends the speculative evaluation.
     let passes = heap.qualified(Atom::SYSTEM, atom!("$guard_passes").into());
     let body = goals.into_iter().rev().fold(passes, |rest, goal| {
         heap.compound(Atom::COMMA, &[goal, rest])

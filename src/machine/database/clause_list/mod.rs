@@ -9,8 +9,7 @@ mod update;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::index;
-use super::index::{Discriminator, HashIndex};
+use super::index::{self, Discriminator, HashIndex};
 use super::rows::{Row, Rows};
 use crate::machine::code::Clause;
 use crate::term::{Cell, Heap};

@@ -4,14 +4,24 @@
 //! short list is scanned and a long one is hashed. Which clauses count as candidates follows
 //! SWI-Prolog for short lists, since users know its choicepoints.
 //!
+//! A short list that has never lost a clause has its answers in a table, by the key of the first
+//! argument. For `app([], L, L)` and `app([H|T], L, [H|R]) :- ...`:
+//!
+//! ```text
+//! key        first   next
+//! []         0       none       the only candidate: no choicepoint
+//! [|]/2      1       none       likewise
+//! unbound    0       unknown    searched for, by the other arguments
+//! other      none               the call fails at once
+//! ```
+//!
 //! Invariant: the candidates never depend on which indexes exist.
 
 use std::cell::OnceCell;
 
 use super::{ALIVE, ClauseList, Entry, Found, Start, Starts};
 use crate::machine::database::cursor::Cursor;
-use crate::machine::database::index;
-use crate::machine::database::index::{Coverage, Discriminator, HashIndex};
+use crate::machine::database::index::{self, Coverage, Discriminator, HashIndex};
 use crate::machine::database::rows::Rows;
 use crate::term::{Cell, Heap};
 
