@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::lexer::{Lexer, Token};
-use super::read::VariableName;
+use super::result::VariableName;
 use crate::syntax::{
     Fixity, Operator, OperatorLookup, Read, ReadOptions, Span, SpanNode, SpanTree, SyntaxError,
     SyntaxErrorKind as Kind,
