@@ -3,6 +3,20 @@
 //! A driver calls [`Machine::start`], then [`Machine::run`] until the query is over, then
 //! [`Machine::finish`]. `run` hands control back as a [`Stop`]. That is the machine's only report
 //! to the outside: it calls no debugger.
+//! Each folder imports only from those above it, and from the loose files:
+//!
+//! ```text
+//! code/         compiled clauses: instructions, templates, head plans, shortcuts
+//! database/     modules, predicates, clause lists and their indexes
+//! compiler/     from a term to a clause
+//! memory/       the stacks, the collector, checkpoints and patches
+//! inspection/   reading a stopped machine
+//! tracing/      boxes, ports, the event filter and its fast paths, steering
+//! exec/         the main loop, calls, clause selection, cuts, exceptions, queries
+//! ```
+//!
+//! A method of [`Machine`] stands in the folder of its subject. One that needs only the stacks or
+//! the tracer belongs to that struct.
 //!
 //! Invariants:
 //! - The machine knows nothing of files, terminals or the meaning of a breakpoint.
@@ -13,39 +27,19 @@
 //! - User goals never run on the Rust stack, apart from [`Machine::solve_once`], whose nesting is
 //!   bounded.
 
-mod aside;
-mod beacon;
 mod builtin;
-mod calls;
-mod clause;
-mod collector;
+mod code;
 pub mod compiler;
-mod continuation;
-mod control;
+mod counters;
 mod database;
 mod error;
-mod extensions;
-mod guard;
-mod head;
-mod hindsight;
-mod in_place;
-mod inspect;
-mod instruction;
-mod interpreter;
-mod leaping;
-mod metacall;
-mod passing;
-mod patch;
-mod ports;
-mod query;
-mod quiet;
-mod selection;
-mod shedding;
-mod shortcuts;
-mod stacks;
-mod steering;
-mod template;
-mod untried;
+mod exec;
+mod inspection;
+mod limits;
+mod memory;
+mod port;
+mod step;
+mod tracing;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -54,26 +48,29 @@ use std::sync::atomic::AtomicBool;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-pub use beacon::Beacon;
 pub use builtin::{Builtin, BuiltinTable, Solved};
-pub use calls::{DepthLimit, Limits, is_module_sensitive};
-pub use clause::{Clause, Origin, Privacy, Site, SiteKind, Variable};
+pub use code::{
+    Clause, NO_PC, Operand, Origin, PredicateId, Privacy, Site, SiteKind, Variable, is_control,
+    small_integer_value,
+};
+pub use counters::Counters;
 pub use database::{
-    ClauseList, Cursor, Database, Definition, Module, Place, Predicate, PredicateId, Properties,
+    ClauseList, Cursor, Database, Definition, Module, Place, Predicate, Properties,
+    is_module_sensitive,
 };
 pub use error::{Error, ErrorKind};
-pub use hindsight::{Operand, Rewound};
-pub use inspect::{Activation, Alternative};
-pub use metacall::is_control;
-pub use patch::Patch;
-pub use ports::{Counters, Filter, Port, Reveal};
-pub use query::Stop;
-pub use shortcuts::small_integer_value;
-pub use stacks::{ByrdBox, Choice, ChoiceKind, Frame, NO_PC};
-pub use untried::{Restored, Untried};
+pub use inspection::{Alternative, Beacon, Restored, Rewound, Untried};
+pub use limits::{DepthLimit, Limits};
+pub use memory::{Activation, ByrdBox, Choice, ChoiceKind, Frame, Patch};
+pub use port::Port;
+pub use step::Stop;
+pub use tracing::{Filter, Reveal};
 
 use crate::term::{Atom, Cell, Heap, Stored};
-use interpreter::Step;
+use exec::{BuiltinCall, Query, Schedule};
+use memory::{Extensions, Stacks};
+use step::{Admission, Step};
+use tracing::Tracer;
 
 /// Loads the library that defines `name/arity`, if there is one, and gives the predicate.
 pub type Autoloader = fn(&mut Machine, Atom, usize) -> Result<Option<PredicateId>, Error>;
@@ -92,99 +89,49 @@ pub struct Machine {
     pub beacon: Option<Arc<Beacon>>,
     pub autoloader: Option<Autoloader>,
 
-    frames: Vec<Frame>,
-    slots: Vec<Cell>,
-    choices: Vec<Choice>,
-    /// Indexed like `frames`; an entry counts only while its frame is boxed.
-    boxes: Vec<ByrdBox>,
+    stacks: Stacks,
+    tracer: Tracer,
 
-    /// The running frame, and the next instruction of its clause.
-    frame: usize,
+    /// The next instruction of the running frame's clause.
     pc: u32,
-    /// The newest choicepoint's `frame_top`: frames below it must not be reused.
-    frame_floor: usize,
-    /// The height of the choice stack just above the newest cleanup choicepoint, or 0.
-    cleanup_height: usize,
-    /// The inference count at which the next call leaves the fast path.
-    next_chore: u64,
-    filter: Filter,
-    quiet: quiet::Quiet,
-    housekeeping: calls::Housekeeping,
-    reveal: Reveal,
-    /// Whether a box was built in this query. From then on every binding is trailed, so that any
-    /// box can be retried.
-    has_boxes: bool,
-    /// Whether `shift/1` has ever left frames without exiting them.
-    has_shifted: bool,
-    /// Covers the frame of every box whose outer box has been shed in this query.
-    after_shed: std::ops::Range<u32>,
-
-    /// Whether a guard is being tried. Whatever would leave the fast paths then gives
-    /// [`Step::Yield`] instead.
-    is_rehearsing: bool,
-
     /// Where `run` goes on.
     step: Step,
     /// How the call is to go on, when `step` is [`Step::Admit`] or [`Step::Dispatch`].
-    admission: calls::Admission,
+    admission: Admission,
     stop: Option<Stop>,
     exception: Option<Rc<Stored>>,
-    /// Exited boxes that still await their Redo port, the outermost last.
-    redo_path: Vec<u32>,
-    queries: Vec<query::Query>,
-    builtin: builtin::BuiltinCall,
-    extensions: extensions::Extensions,
-    /// The clause of every frame that has none of its own.
-    stub: Rc<Clause>,
-    breaks: Rc<clause::Breaks>,
+    queries: Vec<Query>,
+    builtin: BuiltinCall,
+    /// The inference count at which the next call leaves the fast path.
+    next_safepoint: u64,
+    schedule: Schedule,
+    extensions: Extensions,
 }
 
 impl Default for Machine {
     /// A machine that knows no predicate at all.
     fn default() -> Machine {
-        let stub = Rc::new(Clause::stub());
         Machine {
             heap: Heap::default(),
             database: Database::default(),
             globals: IndexMap::default(),
             counters: Counters::default(),
             limits: Limits::default(),
-            filter: Filter::default(),
             interrupt: Arc::default(),
             beacon: None,
             autoloader: None,
-            frames: vec![Frame::empty(&stub)],
-            slots: Vec::new(),
-            choices: vec![Choice {
-                kind: ChoiceKind::Query,
-                frame: 0,
-                frame_top: 1,
-                heap_top: 0,
-                trail_top: 0,
-            }],
-            boxes: vec![ByrdBox::default()],
-            frame: 0,
+            stacks: Stacks::default(),
+            tracer: Tracer::default(),
             pc: NO_PC,
-            frame_floor: 1,
-            cleanup_height: 0,
-            next_chore: 0,
-            quiet: quiet::Quiet::default(),
-            housekeeping: calls::Housekeeping::default(),
-            reveal: Reveal::Nothing,
-            has_boxes: false,
-            has_shifted: false,
-            after_shed: 0..0,
-            is_rehearsing: false,
             step: Step::Finished,
-            admission: calls::Admission::default(),
+            admission: Admission::default(),
             stop: None,
             exception: None,
-            redo_path: Vec::new(),
             queries: Vec::new(),
-            builtin: builtin::BuiltinCall::default(),
-            extensions: extensions::Extensions::default(),
-            stub,
-            breaks: Rc::default(),
+            builtin: BuiltinCall::default(),
+            next_safepoint: 0,
+            schedule: Schedule::default(),
+            extensions: Extensions::default(),
         }
     }
 }

@@ -1,15 +1,15 @@
 //! Writes a body's instructions, with the shortcuts in front of the goals that have one.
 
-use std::cmp::Ordering::{self, Equal, Greater, Less};
-
 use super::flatten::{Body, Item};
+use super::shortcuts::{shortcut, test};
 use super::templates::Layout;
-use crate::machine::instruction::{BACKTRACK, Instruction, Last, Test, UNPLANNED, WHOLE_CLAUSE};
-use crate::machine::passing::Passing;
-use crate::machine::shortcuts::{EXPRESSION_DEPTH, has_shortcut};
-use crate::machine::template::variables;
-use crate::machine::{Database, Site, SiteKind};
-use crate::term::{Atom, Cell, Heap, Tag};
+use crate::machine::code::{
+    BACKTRACK, Instruction, Last, Passing, PredicateId, Site, SiteKind, Test, UNPLANNED,
+    WHOLE_CLAUSE,
+};
+use crate::machine::database::Database;
+use crate::syntax::SpanNode;
+use crate::term::{Cell, Heap};
 
 #[derive(Default)]
 pub struct Code {
@@ -17,7 +17,7 @@ pub struct Code {
     pub sites: Vec<Site>,
     /// The address of each item's first instruction, and then that of the exit.
     pub item_pcs: Vec<u32>,
-    pub guards: Vec<(u32, Cell)>,
+    pub unified_arguments: Vec<(u32, Cell)>,
     pub passings: Vec<Passing>,
 }
 
@@ -44,15 +44,13 @@ pub fn emit(
             ..Code::default()
         };
     }
-    let items: Vec<Prepared> = body
-        .items
-        .iter()
-        .enumerate()
+    let items: Vec<Prepared> = (0..)
+        .zip(&body.items)
         .map(|(index, item)| prepare(heap, layout, index, *item))
         .collect();
     let mut code = Code {
         instructions: vec![Instruction::Neck],
-        guards: guards(&items, layout, arity),
+        unified_arguments: unified_arguments(&items, layout, arity),
         ..Code::default()
     };
     let mut labels = vec![0; body.label_count as usize];
@@ -63,68 +61,24 @@ pub fn emit(
         code.item_pcs.push(pc);
         match prepared.item {
             Item::Goal { module, goal, node } => {
-                code.instructions.extend(
-                    prepared
-                        .shortcut
-                        .map(|shortcut| aim_test(shortcut, pc + 2, BACKTRACK)),
-                );
-                let shortcuts = [prepared.shortcut.map(|_| pc), condition_shortcut];
-                code.sites.push(Site {
-                    kind: SiteKind::Goal,
-                    pc: code.next_pc(),
-                    node,
-                    shortcuts,
-                });
-                let (predicate, arity) = (
-                    database.intern(module, goal.name(), heap.arity(goal)),
-                    heap.arity(goal) as u32,
-                );
-                let passing = code.add_passing(prepared.passing);
-                code.instructions.push(Instruction::Call {
-                    predicate,
-                    arguments: prepared.arguments,
-                    arity,
-                    last: Last::No,
-                    passing,
-                });
+                let arity = heap.arity(goal);
+                let predicate = database.intern(module, goal.name(), arity);
+                code.add_goal(prepared, predicate, arity as u32, node, condition_shortcut);
             }
-            Item::Cut { mark, node } => {
-                code.sites.push(Site {
-                    kind: SiteKind::Cut,
-                    pc,
-                    node,
-                    shortcuts: [None; 2],
-                });
-                let mark = mark.map_or(WHOLE_CLAUSE, |mark| layout.mark_slot(mark));
-                code.instructions
-                    .extend([Instruction::Cut { mark }, Instruction::Pruned]);
-            }
+            Item::Cut { mark, node } => code.add_cut(
+                mark.map_or(WHOLE_CLAUSE, |mark| layout.mark_slot(mark)),
+                node,
+            ),
             Item::Try { mark, alternative } => {
-                code.instructions.extend(
-                    prepared
-                        .early
-                        .iter()
-                        .map(|slot| Instruction::Initialise { slot: *slot }),
-                );
+                code.add_initialisations(&prepared.early);
                 condition_shortcut = mark.and_then(|mark| {
                     code.add_condition_shortcuts(&items[index + 1..], mark, alternative)
                 });
-                code.instructions.push(match mark {
-                    Some(mark) => Instruction::TryCondition {
-                        mark: layout.mark_slot(mark),
-                        alternative,
-                    },
-                    None => Instruction::Try { alternative },
-                });
+                code.add_try(mark.map(|mark| layout.mark_slot(mark)), alternative);
             }
             Item::Commit { mark, soft } => {
                 condition_shortcut = None;
-                let mark = layout.mark_slot(mark);
-                code.instructions.push(if soft {
-                    Instruction::SoftCommit { mark }
-                } else {
-                    Instruction::Commit { mark }
-                });
+                code.add_commit(layout.mark_slot(mark), soft);
             }
             Item::Fail => code.instructions.push(Instruction::Fail),
             Item::Jump { label } => code.instructions.push(Instruction::Jump { target: label }),
@@ -133,16 +87,75 @@ pub fn emit(
     }
     code.item_pcs.push(code.next_pc());
     code.instructions.push(Instruction::Exit);
-    code.resolve(
-        &labels,
-        !body.items.iter().any(|item| inspects_frame(heap, item)),
-    );
+    let may_give_up_frame = !body.items.iter().any(|item| inspects_frame(heap, item));
+    code.resolve(&labels, may_give_up_frame);
     code
 }
 
 impl Code {
     fn next_pc(&self) -> u32 {
         self.instructions.len() as u32
+    }
+
+    /// The goal's shortcut, if it has one, and its call.
+    fn add_goal(
+        &mut self,
+        prepared: &Prepared,
+        predicate: PredicateId,
+        arity: u32,
+        node: Option<SpanNode>,
+        condition_shortcut: Option<u32>,
+    ) {
+        let pc = self.next_pc();
+        let shortcut = prepared
+            .shortcut
+            .map(|shortcut| aim_test(shortcut, pc + 2, BACKTRACK));
+        self.instructions.extend(shortcut);
+        self.sites.push(Site {
+            kind: SiteKind::Goal,
+            pc: self.next_pc(),
+            node,
+            shortcuts: [shortcut.map(|_| pc), condition_shortcut],
+        });
+        let passing = self.add_passing(prepared.passing);
+        self.instructions.push(Instruction::Call {
+            predicate,
+            arguments: prepared.arguments,
+            arity,
+            last: Last::No,
+            passing,
+        });
+    }
+
+    fn add_cut(&mut self, mark: u32, node: Option<SpanNode>) {
+        self.sites.push(Site {
+            kind: SiteKind::Cut,
+            pc: self.next_pc(),
+            node,
+            shortcuts: [None; 2],
+        });
+        self.instructions
+            .extend([Instruction::Cut { mark }, Instruction::Pruned]);
+    }
+
+    fn add_initialisations(&mut self, slots: &[u32]) {
+        self.instructions
+            .extend(slots.iter().map(|&slot| Instruction::Initialise { slot }));
+    }
+
+    fn add_try(&mut self, mark: Option<u32>, alternative: u32) {
+        self.instructions.push(match mark {
+            Some(mark) => Instruction::TryCondition { mark, alternative },
+            None => Instruction::Try { alternative },
+        });
+    }
+
+    fn add_commit(&mut self, mark: u32, soft: bool) {
+        self.instructions.push(if soft {
+            Instruction::SoftCommit { mark }
+        } else {
+            Instruction::Commit { mark }
+        });
     }
 
     fn add_passing(&mut self, passing: Option<Passing>) -> u16 {
@@ -168,8 +181,8 @@ impl Code {
             shortcut => matches!(shortcut, Instruction::Test { .. }).then_some(shortcut),
         };
         let tests: Vec<Instruction> = condition.iter().map_while(as_test).collect();
-        if !matches!(condition[tests.len()].item, Item::Commit { mark: committed, .. } if committed == mark)
-        {
+        let next = condition[tests.len()].item;
+        if !matches!(next, Item::Commit { mark: committed, .. } if committed == mark) {
             return None;
         }
         let (first, count) = (self.next_pc(), tests.len() as u32);
@@ -271,15 +284,6 @@ fn inspects_frame(heap: &Heap, item: &Item) -> bool {
 /// Set in a jump target that is already an address and not a label.
 const ADDRESS: u32 = 1 << 31;
 
-fn test(test: Test, arguments: u32) -> Instruction {
-    Instruction::Test {
-        test,
-        arguments,
-        on_true: 0,
-        on_false: BACKTRACK,
-    }
-}
-
 fn aim_test(shortcut: Instruction, on_true: u32, on_false: u32) -> Instruction {
     match shortcut {
         Instruction::Test {
@@ -325,99 +329,8 @@ fn prepare(heap: &Heap, layout: &mut Layout, index: usize, item: Item) -> Prepar
     prepared
 }
 
-/// The shortcut for the goal whose arguments were laid out last. All these predicates are reserved.
-fn shortcut(layout: &Layout, name: Atom, arity: usize, offset: usize) -> Option<Instruction> {
-    let (templates, arguments) = (layout.templates(), offset as u32);
-    let operands = &templates[offset..offset + arity];
-    let is_plain = |template: &Cell| template.tag() == Tag::Variable || !template.is_reference();
-    let compare = |outcomes: &[Ordering]| {
-        let accepted = outcomes
-            .iter()
-            .map(|outcome| Test::accepting(*outcome))
-            .sum();
-        operands
-            .iter()
-            .all(|side| is_expression(templates, *side, 0))
-            .then_some(test(Test::Compare { accepted }, arguments))
-    };
-    let inspect = |kind| {
-        operands
-            .iter()
-            .all(is_plain)
-            .then_some(test(kind, arguments))
-    };
-    match (name, operands) {
-        (Atom::TRUE, []) => inspect(Test::True),
-        (Atom::FAIL | Atom::FALSE, []) => inspect(Test::False),
-        (Atom::LESS, [_, _]) => compare(&[Less]),
-        (Atom::GREATER, [_, _]) => compare(&[Greater]),
-        (Atom::LESS_OR_EQUAL, [_, _]) => compare(&[Less, Equal]),
-        (Atom::GREATER_OR_EQUAL, [_, _]) => compare(&[Greater, Equal]),
-        (Atom::EQUAL, [_, _]) => compare(&[Equal]),
-        (Atom::NOT_EQUAL, [_, _]) => compare(&[Less, Greater]),
-        (Atom::IDENTICAL, [_, _]) => inspect(Test::Identical),
-        (Atom::NOT_IDENTICAL, [_, _]) => inspect(Test::NotIdentical),
-        (Atom::VAR, [_]) => inspect(Test::Var),
-        (Atom::NONVAR, [_]) => inspect(Test::Nonvar),
-        (Atom::ATOM, [_]) => inspect(Test::Atom),
-        (Atom::ATOMIC, [_]) => inspect(Test::Atomic),
-        (Atom::INTEGER, [_]) => inspect(Test::Integer),
-        (Atom::NUMBER, [_]) => inspect(Test::Number),
-        (Atom::COMPOUND, [_]) => inspect(Test::Compound),
-        (Atom::NOT_UNIFIABLE, [_, _]) => {
-            // Skipping the call must not skip making a variable that is used later.
-            let makes_variable = variables(&templates[offset..])
-                .any(|cell| cell.is_attributed() && !layout.is_scratch(cell));
-            (!makes_variable).then_some(test(Test::NotUnifiable, arguments))
-        }
-        (Atom::IS, [result, expression]) => {
-            let reads_result =
-                result.is_attributed() && mentions(&templates[offset + 1..], *result);
-            (is_expression(templates, *expression, 0) && !reads_result)
-                .then_some(Instruction::Evaluate { arguments })
-        }
-        (Atom::ARG, [position, term, _]) if is_plain(position) && is_plain(term) => {
-            Some(Instruction::Argument { arguments })
-        }
-        (Atom::UNIFY, [left, right]) => {
-            let (variable, other) = if left.is_variable() {
-                (offset, offset + 1)
-            } else {
-                (offset + 1, offset)
-            };
-            let (cell, rest) = (templates[variable], &templates[offset + 2..]);
-            let is_recursive = cell.is_attributed()
-                && (mentions(rest, cell) || mentions(&[templates[other]], cell));
-            ((left.is_variable() || right.is_variable()) && !is_recursive).then_some(
-                Instruction::Unify {
-                    variable: variable as u32,
-                    other: other as u32,
-                },
-            )
-        }
-        _ => None,
-    }
-}
-
-fn mentions(templates: &[Cell], variable: Cell) -> bool {
-    variables(templates)
-        .any(|other| other.tag() == Tag::Variable && other.index() == variable.index())
-}
-
-fn is_expression(templates: &[Cell], template: Cell, depth: usize) -> bool {
-    if !template.is_compound() {
-        return matches!(template.tag(), Tag::Variable | Tag::Integer) || template.is_float();
-    }
-    let arguments = &templates[template.index()..][..template.narrow_arity()];
-    depth < EXPRESSION_DEPTH
-        && has_shortcut(template.name(), arguments.len())
-        && arguments
-            .iter()
-            .all(|argument| is_expression(templates, *argument, depth + 1))
-}
-
 /// The arguments that the body's opening unifications give a value.
-fn guards(items: &[Prepared], layout: &Layout, arity: usize) -> Vec<(u32, Cell)> {
+fn unified_arguments(items: &[Prepared], layout: &Layout, arity: usize) -> Vec<(u32, Cell)> {
     let sides = items.iter().map_while(|prepared| match prepared.shortcut? {
         Instruction::Unify { variable, other } => Some((
             layout.templates()[variable as usize],
