@@ -7,32 +7,20 @@
 //! - Its memory does not grow with the number of events. Its time limit or the interrupt flag ends
 //!   it, and it then gives what it has.
 
-mod bench;
-mod choices;
-mod clues;
-mod culprit;
-mod edits;
-mod endless;
-mod error;
+mod blame;
+mod dataflow;
 mod failure;
-mod heads;
-mod inquiry;
-mod mismatch;
-mod omissions;
-mod origin;
+mod matching;
 mod outside;
-mod program;
-mod record;
-mod repairs;
-mod rewrites;
-mod scope;
-mod slice;
-mod suite;
-mod survey;
-mod trials;
+mod questions;
+mod repair;
+mod sandbox;
+mod source;
+mod stacks;
+mod time_limit;
 mod wording;
 
-pub use inquiry::DEFAULT_TIME;
+pub use time_limit::DEFAULT_TIME;
 
 use std::time::Duration;
 
@@ -42,9 +30,10 @@ use crate::debugger::inspect::{Inspector, InspectorCache, Replayer, Visit};
 use crate::debugger::runtime::event::Event;
 use crate::machine::{Activation, NO_PC, Port};
 use crate::protocol::{Explanation, Finding, Outcome, Report, Severity, TermPath};
-use inquiry::Explained;
-use origin::Lead;
-use scope::Scope;
+use blame::scope::Scope;
+use dataflow::origin::Lead;
+use stacks::{choicepoints, recursion};
+use time_limit::Explained;
 use wording::{GOAL_WIDTH, finding};
 
 /// How far back the failure is looked for that has led to a Redo.
@@ -77,7 +66,7 @@ pub fn respond(
     question: Question,
     time: Duration,
 ) -> Response {
-    let time = time.min(inquiry::LONGEST_TIME);
+    let time = time.min(time_limit::LONGEST_TIME);
     let mut explainer = Explainer {
         replayer,
         facts,
@@ -96,7 +85,7 @@ pub fn respond(
 /// Whether the run is deep in a recursion that has come back to the same goal.
 pub fn is_looping(replayer: &mut Replayer) -> bool {
     // Nothing that is looked at here is shown, so it must not use up the variables' names.
-    let recursion = InspectorCache::default().look(&mut replayer.run.driver, endless::recursion);
+    let recursion = InspectorCache::default().look(&mut replayer.run.driver, recursion::recursion);
     recursion.is_some_and(|recursion| recursion.is_variant && recursion.depth >= HOPELESS_DEPTH)
 }
 
@@ -148,9 +137,9 @@ impl Explainer<'_> {
             }
             Event::Port(Port::Redo { .. } | Port::Next { .. }) => self.why_backtracking(),
             Event::Port(Port::Exit { deterministic: false }) => {
-                self.replayer.look(|inspector| choices::who_left(inspector, choices::newest(inspector)?))
+                self.replayer.look(|inspector| choicepoints::who_left(inspector, choicepoints::newest(inspector)?))
             }
-            Event::Port(Port::Cut { .. }) => self.replayer.look(choices::pruned)
+            Event::Port(Port::Cut { .. }) => self.replayer.look(choicepoints::pruned)
                 .map(|cut| Explanation { title: "What does this cut remove?".into(), findings: vec![cut] }),
             Event::Answer { .. } => Some(self.why_answered(&query)),
             Event::Ended(Outcome::Halted(status)) => Some(self.replayer.look(|inspector| Explanation {
@@ -228,7 +217,7 @@ impl Explainer<'_> {
         };
         if let Some(left) = self
             .replayer
-            .look(|inspector| choices::who_left(inspector, choices::newest(inspector)?))
+            .look(|inspector| choicepoints::who_left(inspector, choicepoints::newest(inspector)?))
         {
             self.go_to_first(&left);
             return Explanation {
@@ -307,7 +296,7 @@ impl Explainer<'_> {
     fn who_left(&mut self, index: Option<usize>) {
         let left = index.and_then(|index| {
             self.replayer
-                .look(|inspector| choices::who_left(inspector, index))
+                .look(|inspector| choicepoints::who_left(inspector, index))
         });
         let explained = self.inquire(|explainer| {
             left.iter()

@@ -19,7 +19,7 @@ const GOAL_WIDTH: usize = 60;
 
 impl Explainer<'_> {
     /// Takes the place of an explanation of a failure, if the user has forced one among its events.
-    pub(super) fn explain_forced_failure(
+    pub fn explain_forced_failure(
         &self,
         goal: &str,
         events: RangeInclusive<EventNumber>,
@@ -42,7 +42,7 @@ impl Explainer<'_> {
     }
 
     /// Adds to an explanation that the run is not as the program alone would have made it.
-    pub(super) fn mention_interventions(&self, explanation: &mut Explanation) {
+    pub fn mention_interventions(&self, explanation: &mut Explanation) {
         let now = self.replayer.number();
         let is_unsaid = |made: &&Intervention| {
             made.event < now
@@ -59,7 +59,7 @@ impl Explainer<'_> {
     }
 
     /// The first call up to the current event that a leftover bears on.
-    pub(super) fn first_use_of_leftover(&mut self) -> Option<Finding> {
+    pub fn first_use_of_leftover(&mut self) -> Option<Finding> {
         let (leftovers, mut found) = (
             Some(self.facts.leftovers).filter(|all| all.has_predicates())?,
             None,

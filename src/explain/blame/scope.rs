@@ -1,9 +1,9 @@
 //! The part of a run that failed, and how much of it is surveyed: all, or what there is time for.
 
-use super::Explainer;
-use super::survey::Survey;
+use super::analysis::Survey;
 use crate::debugger::inspect::Visit;
 use crate::debugger::runtime::event::Event;
+use crate::explain::Explainer;
 use crate::machine::Port;
 use crate::protocol::EventNumber;
 
@@ -34,7 +34,7 @@ pub struct Surveyed {
 
 impl Explainer<'_> {
     /// Of a run that is too long, it takes as much around the last call as there is time for.
-    pub(super) fn survey(&mut self, scope: &Scope) -> Surveyed {
+    pub fn survey(&mut self, scope: &Scope) -> Surveyed {
         let mut pace = match self.within(WHOLE_SHARE, |own| {
             own.survey_events(scope, scope.call.unwrap_or(1), scope.end)
         }) {

@@ -1,12 +1,12 @@
 //! Scores the edits that make a goal succeed, and puts them into words.
 
-use super::Explainer;
-use super::program::{Role, Shape};
 use super::suite::Verdict;
-use super::survey::{Coverage, Survey, Suspect};
 use super::trials::Repair;
-use super::wording::{GOAL_WIDTH, around, finding, plain};
 use crate::debugger::inspect::wording::squashed;
+use crate::explain::Explainer;
+use crate::explain::blame::analysis::{Coverage, Survey, Suspect};
+use crate::explain::source::program::{Role, Shape};
+use crate::explain::wording::{GOAL_WIDTH, around, finding, plain};
 use crate::protocol::{Finding, MarkedLine, Place};
 use crate::syntax::Span;
 use crate::term::Atom;
@@ -206,7 +206,7 @@ pub fn outcome(repair: &Repair) -> String {
 }
 
 impl Explainer<'_> {
-    pub(super) fn repair_place(&mut self, repair: &Repair) -> Option<Place> {
+    pub fn repair_place(&mut self, repair: &Repair) -> Option<Place> {
         let origin = repair.text.clause.origin.as_ref()?;
         let start = origin.span.start as usize;
         let span = Span::new(
@@ -216,7 +216,7 @@ impl Explainer<'_> {
         Some(self.replayer.cache.sources.place(&origin.source, span))
     }
 
-    pub(super) fn repair_finding(&mut self, repair: &Repair) -> Finding {
+    pub fn repair_finding(&mut self, repair: &Repair) -> Finding {
         let place = self.repair_place(repair);
         if repair.edit.removes_cut {
             return finding(format!("without this cut {}", outcome(repair)), place, 0);

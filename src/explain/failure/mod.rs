@@ -4,22 +4,25 @@
 //! answer; a slip in a near miss raises it, and an edit that makes the goal succeed can overtake
 //! it. What has no bearing on that failure is left out.
 
+pub mod describe;
+pub mod omissions;
+
 use super::Explainer;
-use super::bench::Bench;
-use super::clues::Clues;
-use super::culprit::Culprit;
-use super::mismatch::Slip;
-use super::origin::Lead;
-use super::program::Program;
-use super::repairs::{CAUTION, Ranked, outcome, scored};
-use super::scope::{Scope, Surveyed};
-use super::slice::{Maker, Slice};
-use super::survey::{Gravity, Offence, Survey, Suspect};
-use super::trials::{LEAST_LIKELIHOOD, Repair};
+use super::blame::analysis::{Gravity, Offence, Survey, Suspect};
+use super::blame::scope::{Scope, Surveyed};
+use super::dataflow::origin::Lead;
+use super::dataflow::slice::{Maker, Slice};
+use super::matching::compare::Slip;
+use super::repair::scoring::{CAUTION, Ranked, outcome, scored};
+use super::repair::suspiciousness::Clues;
+use super::repair::trials::{LEAST_LIKELIHOOD, Repair};
+use super::sandbox::Bench;
+use super::source::program::Program;
+use super::stacks::choicepoints;
 use super::wording::plain;
-use super::{choices, omissions};
 use crate::debugger::inspect::wording::count;
 use crate::protocol::{Explanation, Finding, MarkedLine};
+use describe::Culprit;
 
 const MOST_FINDINGS: usize = 5;
 /// How many goals that never succeeded are looked at for a slip, though the run recovered from
@@ -44,7 +47,7 @@ const CONVINCING_SCORE: f64 = 0.65;
 const ORIGIN_SHARE: f64 = 0.2;
 
 impl Explainer<'_> {
-    pub(super) fn why_failed(&mut self, scope: &Scope) -> Explanation {
+    pub fn why_failed(&mut self, scope: &Scope) -> Explanation {
         if let Some(forced) =
             self.explain_forced_failure(&scope.goal, scope.call.unwrap_or(0)..=scope.end - 1)
         {
@@ -84,7 +87,7 @@ impl Explainer<'_> {
             .filter(|failed| failed.cut > 0 && bears(failed))
         {
             ranked.extend(
-                self.look_at(failed.cut, choices::pruned)
+                self.look_at(failed.cut, choicepoints::pruned)
                     .flatten()
                     .map(|cut| Ranked::new(cut, CUT_SCORE)),
             );
@@ -311,7 +314,7 @@ impl Explainer<'_> {
         finding.event = (used.entered > 0).then_some(used.entered);
 
         if repair.edit.removes_cut && used.cut > 0 {
-            let cut = self.look_at(used.cut, choices::pruned).flatten();
+            let cut = self.look_at(used.cut, choicepoints::pruned).flatten();
             if let Some(cut) = cut.filter(|cut| cut.place == finding.place) {
                 ranked.retain(|known| known.finding.place != cut.place);
                 finding = cut;

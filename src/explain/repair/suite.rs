@@ -4,10 +4,10 @@
 //! Invariant: each edit is judged against the unedited program in the same state, so only the edit
 //! can make the difference.
 
-use super::bench::{Bench, Stopped};
-use super::inquiry::Stopper;
 use crate::atom;
 use crate::builtins::plunit::is_test_body;
+use crate::explain::sandbox::{Bench, Stopped};
+use crate::explain::time_limit::Stopper;
 use crate::machine::Machine;
 use crate::term::{Atom, Cell, Stored};
 use crate::unix::processor_time;

@@ -5,16 +5,16 @@
 
 use std::rc::Rc;
 
-use super::Explainer;
-use super::bench::{Bench, SECONDS_PER_INFERENCE, Stopped};
-use super::edits::{Edit, edits};
-use super::inquiry::Stopper;
-use super::program::{Program, Role, Text};
+use super::mutations::{Edit, edits};
 use super::suite::{Suite, Verdict};
-use super::survey::Survey;
 use crate::debugger::inspect::InspectorCache;
 use crate::debugger::runtime::event::Event;
 use crate::debugger::runtime::reading;
+use crate::explain::Explainer;
+use crate::explain::blame::analysis::Survey;
+use crate::explain::sandbox::{Bench, SECONDS_PER_INFERENCE, Stopped};
+use crate::explain::source::program::{Program, Role, Text};
+use crate::explain::time_limit::Stopper;
 use crate::machine::compiler::{ClauseTerm, Positions, Provenance, compile, grammar};
 use crate::machine::{Clause, Machine, Place};
 use crate::syntax::SourceText;
@@ -87,7 +87,7 @@ pub struct Repair<'a> {
 impl Explainer<'_> {
     /// The edits that make the goal succeed and break no test. One that is less likely than `least`
     /// is not tried.
-    pub(super) fn repairs<'a>(
+    pub fn repairs<'a>(
         &mut self,
         bench: &Bench,
         program: &'a Program,

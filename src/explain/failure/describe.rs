@@ -2,17 +2,17 @@
 
 use std::rc::Rc;
 
-use super::Explainer;
-use super::heads::{Attempt, NearMiss, refusals};
-use super::mismatch::{Slip, compare, is_expression, slip, type_name};
-use super::origin::Lead;
-use super::survey::{Offence, Suspect, is_grammar, is_users};
-use super::wording::{VALUE_WIDTH, around, finding, label, plain};
 use crate::builtins::{arithmetic, clpfd};
 use crate::debugger::inspect::branch::Branch;
 use crate::debugger::inspect::wording::{squashed, text_at};
 use crate::debugger::inspect::{Inspector, Visit};
 use crate::debugger::runtime::event::Event;
+use crate::explain::Explainer;
+use crate::explain::blame::analysis::{Offence, Suspect, is_grammar, is_users};
+use crate::explain::dataflow::origin::Lead;
+use crate::explain::matching::compare::{Slip, compare, is_expression, slip, type_name};
+use crate::explain::matching::heads::{Attempt, NearMiss, refusals};
+use crate::explain::wording::{VALUE_WIDTH, around, finding, label, plain};
 use crate::machine::{Activation, Clause, Port, PredicateId};
 use crate::protocol::{EventNumber, Finding, Origin, Place};
 use crate::syntax::format_number_start;
@@ -36,7 +36,7 @@ pub struct Culprit {
 }
 
 impl Explainer<'_> {
-    pub(super) fn culprit(&mut self, suspect: &Suspect) -> Option<Culprit> {
+    pub fn culprit(&mut self, suspect: &Suspect) -> Option<Culprit> {
         let is_followed =
             suspect.offence == Offence::Failed && suspect.end - suspect.call <= LONGEST_FOLLOWED;
         let (mut attempts, mut culprit) = (Vec::<Attempt>::new(), Culprit::default());

@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::mismatch::is_near;
-use super::program::{Node, Program, Role, Shape, Text};
+use crate::explain::matching::compare::is_near;
+use crate::explain::source::program::{Node, Program, Role, Shape, Text};
 use crate::syntax::quoted_atom;
 use crate::term::Atom;
 

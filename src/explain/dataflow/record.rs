@@ -14,9 +14,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::bench::STRIDE;
-use super::inquiry::Stopper;
-use super::survey::is_users;
+use crate::explain::blame::analysis::is_users;
+use crate::explain::sandbox::STRIDE;
+use crate::explain::time_limit::Stopper;
 use crate::machine::{Clause, Counters, Filter, Machine, Port, PredicateId, Privacy, Stop};
 use crate::protocol::EventNumber;
 use crate::term::{Atom, Cell};
@@ -228,7 +228,7 @@ impl Record {
                     .map(|stored| Store {
                         event: machine.counters.event,
                         name: stored.name(),
-                        fingerprint: super::survey::fingerprint(
+                        fingerprint: crate::explain::blame::analysis::fingerprint(
                             &machine.heap,
                             machine.heap.raw_args(stored),
                         ),

@@ -10,9 +10,9 @@
 use std::rc::Rc;
 
 use super::Explainer;
-use super::inquiry::Stopper;
-use super::program::Program;
-use super::survey::Survey;
+use super::blame::analysis::Survey;
+use super::source::program::Program;
+use super::time_limit::Stopper;
 use crate::builtins::host::{self, Host, HostError, HostReply, HostRequest};
 use crate::machine::{Filter, Machine, Reveal, Stop};
 use crate::term::{Atom, Cell};
@@ -85,7 +85,7 @@ pub struct Stopped;
 impl Explainer<'_> {
     /// A copy of the machine at an event, which goes on as the real run did and cannot reach the
     /// outside.
-    pub(super) fn sandboxed_at(&mut self, event: u64) -> Option<Machine> {
+    pub fn sandboxed_at(&mut self, event: u64) -> Option<Machine> {
         Some(self.bench_at(event)?.machine)
     }
 
@@ -119,7 +119,7 @@ impl Explainer<'_> {
     }
 
     /// For the goal that is called at this event, or for the whole query.
-    pub(super) fn bench(&mut self, call: Option<u64>) -> Option<Bench> {
+    pub fn bench(&mut self, call: Option<u64>) -> Option<Bench> {
         // A copy from before a change of the program would not be the program that has run.
         if self
             .facts

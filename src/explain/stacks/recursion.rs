@@ -4,15 +4,15 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::Explainer;
-use super::heads::refusals;
-use super::mismatch::{atomic_bytes, magnitude};
-use super::survey::is_users;
-use super::wording::{GOAL_WIDTH, finding, label, plain};
 use crate::debugger::inspect::wording::{count, text_at};
 use crate::debugger::inspect::{Inspector, Visit};
 use crate::debugger::runtime::boxes;
 use crate::debugger::runtime::event::Event;
+use crate::explain::Explainer;
+use crate::explain::blame::analysis::is_users;
+use crate::explain::matching::compare::{atomic_bytes, magnitude};
+use crate::explain::matching::heads::refusals;
+use crate::explain::wording::{GOAL_WIDTH, finding, label, plain};
 use crate::machine::{Machine, Port, PredicateId, Rewound};
 use crate::protocol::{EventNumber, Explanation, Finding};
 use crate::term::{Cell, Heap, Stored};
@@ -420,7 +420,7 @@ struct Generator {
 }
 
 impl Explainer<'_> {
-    pub(super) fn why_endless(&mut self, lead_in: &str) -> Option<Explanation> {
+    pub fn why_endless(&mut self, lead_in: &str) -> Option<Explanation> {
         let mut recursion = self.replayer.look(recursion);
         if let Some(Recursion {
             hedged: Some((turns, words)),

@@ -1,9 +1,9 @@
 //! Choicepoints in words: who left one and what remains of it, and what a cut has thrown away.
 
-use super::wording::{GOAL_WIDTH, finding, label, plain};
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::{count, text_at};
 use crate::debugger::runtime::event::Event;
+use crate::explain::wording::{GOAL_WIDTH, finding, label, plain};
 use crate::machine::{Choice, ChoiceKind, Port, Untried};
 use crate::protocol::{Explanation, Finding, Place};
 

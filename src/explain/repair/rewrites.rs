@@ -4,9 +4,9 @@
 //! They are many, and each is seldom the mistake, so they are made only when a failure is being
 //! explained.
 
-use super::edits::Editor;
-use super::mismatch::is_near;
-use super::program::{Node, Role, Shape};
+use super::mutations::Editor;
+use crate::explain::matching::compare::is_near;
+use crate::explain::source::program::{Node, Role, Shape};
 use crate::syntax::quoted_atom;
 use crate::term::Atom;
 
@@ -17,7 +17,7 @@ const PAIRS: [&str; 4] = ["-", "=", ":", "/"];
 const TIGHTER_THAN_SUMS: [&str; 10] = ["*", "/", "//", "mod", "rem", "div", "<<", ">>", "^", "**"];
 
 impl Editor<'_> {
-    pub(super) fn rewrite(&mut self, node: &Node, refused: &[Atom]) {
+    pub fn rewrite(&mut self, node: &Node, refused: &[Atom]) {
         match (node.shape, node.role, &node.children[..]) {
             (Shape::Named(Atom::CONS), Role::Data, [_, _]) => self.list_cell(node),
             (Shape::Named(name), Role::Control, [_, _]) if name.text() == "->" => {

@@ -13,14 +13,14 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Explainer;
 use super::origin::{Bindings, search};
 use super::record::{Kind, Record};
-use super::survey::{Offence, Suspect, fingerprint};
-use super::wording::{finding, plain};
 use crate::debugger::inspect::wording::text_at;
 use crate::debugger::inspect::{Inspector, InspectorCache};
 use crate::debugger::runtime::event::Event;
+use crate::explain::Explainer;
+use crate::explain::blame::analysis::{Offence, Suspect, fingerprint};
+use crate::explain::wording::{finding, plain};
 use crate::machine::{Clause, Operand, Port};
 use crate::protocol::{EventNumber, Finding};
 use crate::term::{Atom, Cell};
@@ -139,7 +139,7 @@ struct Tracer<'a> {
 }
 
 impl Explainer<'_> {
-    pub(super) fn slice(&mut self, suspect: &Suspect) -> Slice {
+    pub fn slice(&mut self, suspect: &Suspect) -> Slice {
         let is_negated = suspect.offence == Offence::Succeeded;
         let event = if is_negated {
             suspect.end
@@ -201,7 +201,7 @@ impl Explainer<'_> {
         slice
     }
 
-    pub(super) fn maker_finding(&mut self, maker: &Maker) -> Option<Finding> {
+    pub fn maker_finding(&mut self, maker: &Maker) -> Option<Finding> {
         let describe = |inspector: &mut Inspector| {
             let frame = inspector.shown_frame(inspector.machine.current_frame())?;
             let mut finding = comes_from(inspector, frame, &maker.value);

@@ -27,7 +27,7 @@ pub type Explained = Result<Explanation, String>;
 
 impl Explainer<'_> {
     /// Works an explanation out in the time that there is.
-    pub(super) fn inquire(&mut self, explain: impl FnOnce(&mut Self) -> Explained) -> Explained {
+    pub fn inquire(&mut self, explain: impl FnOnce(&mut Self) -> Explained) -> Explained {
         (self.replayer.history.deadline, self.is_cut_short) =
             (Some(Instant::now() + self.time), false);
         let explained = explain(self);
@@ -35,7 +35,7 @@ impl Explainer<'_> {
         explained
     }
 
-    pub(super) fn deliver(&mut self, explained: Explained) {
+    pub fn deliver(&mut self, explained: Explained) {
         let (is_cut_short, is_interrupted) = (
             std::mem::take(&mut self.is_cut_short),
             self.replayer.take_interrupt(),
@@ -69,14 +69,14 @@ impl Explainer<'_> {
         }
     }
 
-    pub(super) fn notice(&mut self, severity: Severity, text: impl Into<String>) {
+    pub fn notice(&mut self, severity: Severity, text: impl Into<String>) {
         self.response
             .reports
             .push(Report::Notice(severity, text.into()));
     }
 
     /// Gives a stage at most this share of the whole time.
-    pub(super) fn within<T>(&mut self, share: f64, stage: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn within<T>(&mut self, share: f64, stage: impl FnOnce(&mut Self) -> T) -> T {
         let (outer, own) = (
             self.replayer.history.deadline,
             Instant::now() + self.time.mul_f64(share),
@@ -87,18 +87,18 @@ impl Explainer<'_> {
         result
     }
 
-    pub(super) fn is_cut_short(&self) -> bool {
+    pub fn is_cut_short(&self) -> bool {
         self.is_cut_short
     }
 
     /// Whether the stage has to stop, which counts as being cut short.
-    pub(super) fn must_stop(&mut self) -> bool {
+    pub fn must_stop(&mut self) -> bool {
         let must_stop = self.stopper().must_stop();
         self.is_cut_short |= must_stop;
         must_stop
     }
 
-    pub(super) fn stopper(&self) -> Stopper {
+    pub fn stopper(&self) -> Stopper {
         Stopper {
             deadline: self.replayer.history.deadline,
             interrupt: self.replayer.interrupt.clone(),
@@ -106,7 +106,7 @@ impl Explainer<'_> {
     }
 
     /// The result of work on history, unless that is cancelled or there is no time for it.
-    pub(super) fn unless_cancelled<T>(
+    pub fn unless_cancelled<T>(
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<T, Cancelled>,
     ) -> Option<T> {
@@ -124,7 +124,7 @@ impl Explainer<'_> {
     }
 
     /// Shows events to `visit`. `None` if it has not seen them all.
-    pub(super) fn follow(
+    pub fn follow(
         &mut self,
         from: EventNumber,
         to: EventNumber,
@@ -134,7 +134,7 @@ impl Explainer<'_> {
     }
 
     /// Looks at an event, if history holds it and there is time.
-    pub(super) fn look_at<T>(
+    pub fn look_at<T>(
         &mut self,
         event: EventNumber,
         look: impl FnOnce(&mut Inspector) -> T,

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::program::{Role, Text};
-use super::repairs::{does_more, is_sweeping};
-use super::slice::Slice;
+use super::scoring::{does_more, is_sweeping};
 use super::suite::Verdict;
-use super::survey::Survey;
 use super::trials::{Repair, Suspicion};
+use crate::explain::blame::analysis::Survey;
+use crate::explain::dataflow::slice::Slice;
+use crate::explain::source::program::{Role, Text};
 use crate::machine::{Clause, PredicateId};
 use crate::term::Atom;
 

@@ -10,13 +10,13 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::Explainer;
 use super::slice::comes_from;
-use super::survey::is_users;
-use super::wording::finding;
 use crate::debugger::inspect::{Inspector, Visit};
 use crate::debugger::runtime::boxes;
 use crate::debugger::runtime::event::Event;
+use crate::explain::Explainer;
+use crate::explain::blame::analysis::is_users;
+use crate::explain::wording::finding;
 use crate::machine::{Activation, Machine, NO_PC, Operand, Port};
 use crate::protocol::{EventNumber, Finding, TermPath};
 use crate::term::{Atom, Cell, Heap};
@@ -327,7 +327,7 @@ fn in_caller(machine: &Machine, frame: usize, path: &[usize], value: Cell) -> Op
 
 impl Explainer<'_> {
     /// The unification that gave the value, then those through which it had come before.
-    pub(super) fn origins(&mut self, lead: Lead) -> Vec<Finding> {
+    pub fn origins(&mut self, lead: Lead) -> Vec<Finding> {
         let (mut findings, mut next) = (Vec::new(), Some(lead));
         while let Some(lead) = next.take().filter(|_| findings.len() < MOST_HOPS) {
             match lead.source {

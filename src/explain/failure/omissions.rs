@@ -1,12 +1,12 @@
 //! Clauses that were meant for a failing predicate, and that no event of the run tells of.
 
-use super::mismatch::is_near;
-use super::program::{Program, Role};
-use super::repairs::Ranked;
-use super::survey::Survey;
-use super::wording::finding;
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::text_at;
+use crate::explain::blame::analysis::Survey;
+use crate::explain::matching::compare::is_near;
+use crate::explain::repair::scoring::Ranked;
+use crate::explain::source::program::{Program, Role};
+use crate::explain::wording::finding;
 use crate::machine::{Clause, PredicateId};
 use crate::protocol::{Diagnostic, Severity};
 use crate::syntax::quoted_atom;

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use super::mismatch::{Comparison, Slip, compare, slip};
-use super::wording::{around, label, plain};
+use super::compare::{Comparison, Slip, compare, slip};
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::{count, text_at};
+use crate::explain::wording::{around, label, plain};
 use crate::machine::Clause;
 use crate::protocol::{MarkedLine, Place};
 use crate::term::{Atom, Cell};

@@ -1,15 +1,15 @@
 //! Why was this exception raised? The goal that raised it, where its bad argument came from, and
 //! its callers.
 
-use super::Explainer;
-use super::origin::{Lead, search};
-use super::program::{Role, Text};
-use super::repairs::{CAUTION, scored};
-use super::survey::Survey;
-use super::wording::{finding, plain};
 use crate::atom;
 use crate::debugger::inspect::{Inspector, Visit};
 use crate::debugger::runtime::event::Event;
+use crate::explain::Explainer;
+use crate::explain::blame::analysis::Survey;
+use crate::explain::dataflow::origin::{Lead, search};
+use crate::explain::repair::scoring::{CAUTION, scored};
+use crate::explain::source::program::{Role, Text};
+use crate::explain::wording::{finding, plain};
 use crate::machine::Port;
 use crate::protocol::{EventNumber, Explanation, Finding};
 use crate::term::{Atom, Cell};
@@ -30,7 +30,7 @@ struct Raising {
 }
 
 impl Explainer<'_> {
-    pub(super) fn why_raised(&mut self) -> Explanation {
+    pub fn why_raised(&mut self) -> Explanation {
         let raising = match self.within(0.4, Self::first_port_of_exception) {
             Some(event) if event < self.replayer.number() => self.look_at(event, raising),
             _ => None,
@@ -67,10 +67,7 @@ impl Explainer<'_> {
     }
 
     /// The best edit with which the whole query succeeds, if it is a likely one.
-    pub(super) fn likely_repair(
-        &mut self,
-        suspicion: impl Fn(&Text, Role) -> f64,
-    ) -> Option<Finding> {
+    pub fn likely_repair(&mut self, suspicion: impl Fn(&Text, Role) -> f64) -> Option<Finding> {
         let mut bench = self.bench(None)?;
         let program = bench.program();
         let repairs = scored(

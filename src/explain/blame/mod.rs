@@ -1,0 +1,4 @@
+//! Blame analysis.
+
+pub mod analysis;
+pub mod scope;

@@ -1,0 +1,4 @@
+//! Why terms do not unify.
+
+pub mod compare;
+pub mod heads;

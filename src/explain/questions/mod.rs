@@ -1,0 +1,3 @@
+//! The questions.
+
+pub mod exception;

@@ -1,0 +1,4 @@
+//! What the stacks hold.
+
+pub mod choicepoints;
+pub mod recursion;
