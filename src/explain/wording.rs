@@ -1,6 +1,7 @@
 //! The pieces from which findings are written.
 
 pub use crate::debugger::inspect::{GOAL_WIDTH, VALUE_WIDTH, around};
+
 use crate::protocol::{Finding, MarkedLine, Place};
 
 pub fn plain(text: impl Into<String>) -> MarkedLine {

@@ -5,86 +5,25 @@
 //! keeps its few worst suspects, so memory grows with the depth of the stack and the size of the
 //! program, never with the number of events.
 
-use std::cmp::Reverse;
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::suspect::{Gravity, Key, Offence, Suspect, add_suspect, caller_of, key_of, site_of};
 use crate::debugger::inspect::branch::Branch;
+use crate::explain::fingerprint::fingerprint;
+use crate::explain::frames::{is_grammar, is_users};
 use crate::machine::{Activation, ChoiceKind, Machine, Port, PredicateId, Privacy};
 use crate::protocol::EventNumber;
-use crate::term::{Atom, Cell, Heap};
+use crate::term::{Atom, Cell};
 
-const SUSPECTS_PER_BOX: usize = 8;
 /// Asserted clauses can be without number, so the tables stop growing here.
 const MOST_NOTED: usize = 50_000;
 /// How many Exit ports have their goal noted, and how many of its subterms count.
 const MOST_RESULTS: u64 = 20_000;
-const FINGERPRINT_PARTS: usize = 48;
 /// Up to this many Exit ports, the kinds of the arguments are noted.
 const MOST_TYPED: u64 = 3_000;
-
-/// How little a failure looks like ordinary control flow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Gravity {
-    /// A condition or guard whose other branch went on.
-    Ordinary,
-    /// It came while a goal that had succeeded was asked for more.
-    OnRedo,
-    /// A call of `fail`.
-    Deliberate,
-    Fatal,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Offence {
-    Failed,
-    /// It succeeded under `\+`.
-    Succeeded,
-    /// It raised an exception, which was turned into failure.
-    Raised,
-}
-
-/// Failures with the same key are one finding.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Key {
-    pub predicate: PredicateId,
-    /// The id of the calling clause, and the place in it. The calls of a user's predicate go
-    /// together, under `None`.
-    pub site: Option<(u64, u32)>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Suspect {
-    pub key: Key,
-    pub offence: Offence,
-    pub gravity: Gravity,
-    pub call: EventNumber,
-    pub end: EventNumber,
-    /// The id of the clause that called it, or 0.
-    pub caller: u64,
-    /// How many calls the branch had made by then. The failure that comes furthest in is the
-    /// likeliest.
-    pub progress: u64,
-    /// The last cut on its branch that removed something, or 0.
-    pub cut: EventNumber,
-    /// The id of that cut's clause.
-    pub cut_clause: u64,
-    /// Whether it was called by the box that holds it.
-    is_direct: bool,
-}
-
-impl Suspect {
-    /// Of two that came equally far, the later is the one that the earlier gave way to.
-    fn rank(&self) -> impl Ord + use<> {
-        (
-            Reverse(self.gravity),
-            Reverse(self.progress),
-            Reverse(self.call),
-        )
-    }
-}
 
 #[derive(Clone, Copy, Default)]
 struct Standing {
@@ -382,7 +321,7 @@ impl Survey {
         if caller_of(machine, frame).is_some_and(negates) {
             let suspect = self.suspect(machine, frame, Offence::Succeeded);
             self.boxes[outer].went_in = true;
-            add(&mut self.boxes[outer].suspects, suspect);
+            add_suspect(&mut self.boxes[outer].suspects, suspect);
         }
     }
 
@@ -414,7 +353,7 @@ impl Survey {
                 tally.first.get_or_insert(suspect);
             }
             self.boxes[frame].suspects.clear();
-            return add(&mut self.boxes[outer].suspects, suspect);
+            return add_suspect(&mut self.boxes[outer].suspects, suspect);
         }
         if is_users {
             self.excuse_guards(frame);
@@ -447,7 +386,7 @@ impl Survey {
 
     fn pass_on(&mut self, frame: usize, outer: usize) {
         while let Some(suspect) = self.boxes[frame].suspects.pop() {
-            add(
+            add_suspect(
                 &mut self.boxes[outer].suspects,
                 Suspect {
                     is_direct: false,
@@ -501,79 +440,4 @@ impl Survey {
             is_direct: true,
         }
     }
-}
-
-fn add(suspects: &mut Vec<Suspect>, suspect: Suspect) {
-    match suspects.iter_mut().find(|known| known.key == suspect.key) {
-        Some(known) if (known.gravity, known.progress) >= (suspect.gravity, suspect.progress) => {
-            return;
-        }
-        Some(known) => *known = suspect,
-        None => suspects.push(suspect),
-    }
-    suspects.sort_by_key(Suspect::rank);
-    suspects.truncate(SUSPECTS_PER_BOX);
-}
-
-/// A hash of the outermost subterms of some terms. All variables are alike.
-pub fn fingerprint(heap: &Heap, terms: &[Cell]) -> u64 {
-    let (mut hasher, mut parts) = (FxHasher::default(), Vec::with_capacity(FINGERPRINT_PARTS));
-    parts.extend(terms.iter().take(FINGERPRINT_PARTS));
-    let mut next = 0;
-    while let Some(part) = parts.get(next).map(|part| heap.deref(*part)) {
-        part.key().hash(&mut hasher);
-        parts.extend(
-            heap.raw_args(part)
-                .iter()
-                .take(FINGERPRINT_PARTS - parts.len()),
-        );
-        next += 1;
-    }
-    hasher.finish()
-}
-
-/// The clause that made a call, be it through `call/N`.
-fn caller_of(machine: &Machine, frame: usize) -> Option<Activation> {
-    let ancestors = std::iter::successors(machine.parent_of(frame), |parent| {
-        machine.parent_of(parent.frame)
-    });
-    let is_relay = |frame: usize| {
-        machine.clause_of(frame).is_none() && machine.definition_of(frame).properties.never_boxed
-    };
-    ancestors.take(4).find(|parent| !is_relay(parent.frame))
-}
-
-fn site_of(machine: &Machine, frame: usize) -> Option<(u64, u32)> {
-    let caller = caller_of(machine, frame)?;
-    Some((
-        machine
-            .clause_of(caller.frame)
-            .map_or(0, |clause| clause.id),
-        caller.pc,
-    ))
-}
-
-fn key_of(machine: &Machine, frame: usize) -> Key {
-    let site = if is_users(machine, frame) {
-        None
-    } else {
-        site_of(machine, frame)
-    };
-    Key {
-        predicate: machine.definition_of(frame).target(),
-        site,
-    }
-}
-
-/// Whether a frame runs a predicate of the user's.
-pub fn is_users(machine: &Machine, frame: usize) -> bool {
-    let called = machine.definition_of(frame);
-    called.privacy == Privacy::User && called.clause_list().is_some()
-}
-
-pub fn is_grammar(machine: &Machine, frame: usize) -> bool {
-    machine
-        .clause_of(frame)
-        .and_then(|clause| clause.origin.as_ref())
-        .is_some_and(|origin| origin.grammar)
 }

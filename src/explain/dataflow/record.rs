@@ -14,7 +14,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::explain::blame::analysis::is_users;
+use crate::explain::fingerprint::fingerprint;
+use crate::explain::frames::is_users;
 use crate::explain::sandbox::STRIDE;
 use crate::explain::time_limit::Stopper;
 use crate::machine::{Clause, Counters, Filter, Machine, Port, PredicateId, Privacy, Stop};
@@ -228,10 +229,7 @@ impl Record {
                     .map(|stored| Store {
                         event: machine.counters.event,
                         name: stored.name(),
-                        fingerprint: crate::explain::blame::analysis::fingerprint(
-                            &machine.heap,
-                            machine.heap.raw_args(stored),
-                        ),
+                        fingerprint: fingerprint(&machine.heap, machine.heap.raw_args(stored)),
                     }),
             );
         }

@@ -4,16 +4,21 @@
 //! answer; a slip in a near miss raises it, and an edit that makes the goal succeed can overtake
 //! it. What has no bearing on that failure is left out.
 
-pub mod describe;
-pub mod omissions;
+mod builtins;
+mod culprit;
+mod describe;
+mod omissions;
+mod ranked;
 
 use super::Explainer;
-use super::blame::analysis::{Gravity, Offence, Survey, Suspect};
+use super::blame::analysis::Survey;
 use super::blame::scope::{Scope, Surveyed};
-use super::dataflow::origin::Lead;
+use super::blame::suspect::{Gravity, Offence, Suspect};
+use super::dataflow::lead::Lead;
 use super::dataflow::slice::{Maker, Slice};
-use super::matching::compare::Slip;
-use super::repair::scoring::{CAUTION, Ranked, outcome, scored};
+use super::matching::slip::Slip;
+use super::repair::describe::{CAUTION, outcome};
+use super::repair::scoring::scored;
 use super::repair::suspiciousness::Clues;
 use super::repair::trials::{LEAST_LIKELIHOOD, Repair};
 use super::sandbox::Bench;
@@ -22,7 +27,8 @@ use super::stacks::choicepoints;
 use super::wording::plain;
 use crate::debugger::inspect::wording::count;
 use crate::protocol::{Explanation, Finding, MarkedLine};
-use describe::Culprit;
+use culprit::Culprit;
+use ranked::Ranked;
 
 const MOST_FINDINGS: usize = 5;
 /// How many goals that never succeeded are looked at for a slip, though the run recovered from

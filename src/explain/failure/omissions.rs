@@ -1,11 +1,12 @@
 //! Clauses that were meant for a failing predicate, and that no event of the run tells of.
 
+use super::ranked::Ranked;
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::text_at;
 use crate::explain::blame::analysis::Survey;
-use crate::explain::matching::compare::is_near;
-use crate::explain::repair::scoring::Ranked;
-use crate::explain::source::program::{Program, Role};
+use crate::explain::matching::slip::is_near;
+use crate::explain::source::clause::Role;
+use crate::explain::source::program::Program;
 use crate::explain::wording::finding;
 use crate::machine::{Clause, PredicateId};
 use crate::protocol::{Diagnostic, Severity};

@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use super::compare::{Comparison, Slip, compare, slip};
+use super::compare::{Comparison, compare};
+use super::slip::{Slip, slip};
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::{count, text_at};
 use crate::explain::wording::{around, label, plain};

@@ -5,12 +5,13 @@
 //! programs succeed, and so weighs little.
 
 use std::cmp::Ordering;
-use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::explain::matching::compare::is_near;
-use crate::explain::source::program::{Node, Program, Role, Shape, Text};
+use super::edit::{Edit, Editor};
+use crate::explain::matching::slip::is_near;
+use crate::explain::source::clause::{Node, Role, Shape, Text};
+use crate::explain::source::program::Program;
 use crate::syntax::quoted_atom;
 use crate::term::Atom;
 
@@ -85,63 +86,6 @@ const SIBLINGS: &[&[&str]] = &[
     &["b_setval", "nb_setval"],
 ];
 
-#[derive(Clone, Debug)]
-pub struct Edit {
-    /// In the clause's text.
-    pub range: Range<usize>,
-    pub replacement: String,
-    pub weight: f64,
-    /// The node that it changes.
-    pub node: usize,
-    pub removes_cut: bool,
-    /// Text that goes in elsewhere, in the order of its offsets.
-    pub insertions: Vec<(usize, String)>,
-    /// The goal that they add.
-    pub added_goal: Option<String>,
-}
-
-impl Edit {
-    /// The clause's text with the edit made.
-    pub fn applied_to(&self, text: &Text) -> String {
-        let is_grammar = text
-            .clause
-            .origin
-            .as_ref()
-            .is_some_and(|origin| origin.grammar);
-        let nothing = if is_grammar { "{true}" } else { "true" };
-        let mut source = text.source().to_owned();
-        let (before, after) = self.insertions.split_at(
-            self.insertions
-                .partition_point(|(at, _)| *at <= self.range.start),
-        );
-        after
-            .iter()
-            .rev()
-            .for_each(|(at, inserted)| source.insert_str(*at, inserted));
-        source.replace_range(
-            self.range.clone(),
-            if self.removes_cut {
-                nothing
-            } else {
-                &self.replacement
-            },
-        );
-        before
-            .iter()
-            .rev()
-            .for_each(|(at, inserted)| source.insert_str(*at, inserted));
-        source
-    }
-}
-
-pub struct Editor<'a> {
-    pub program: &'a Program,
-    pub text: &'a Text,
-    source: &'a str,
-    pub node: usize,
-    edits: Vec<Edit>,
-}
-
 /// `refused` is given for a failure, and holds the atoms of the failed goal if the clause bears on
 /// it.
 pub fn edits(program: &Program, text: &Text, refused: Option<&[Atom]>) -> Vec<Edit> {
@@ -199,71 +143,7 @@ pub fn edits(program: &Program, text: &Text, refused: Option<&[Atom]>) -> Vec<Ed
     editor.edits
 }
 
-impl<'a> Editor<'a> {
-    pub fn at(&self, range: &Range<usize>) -> &'a str {
-        self.source.get(range.clone()).unwrap_or_default()
-    }
-
-    pub fn child(&self, node: &Node, position: usize) -> &'a Node {
-        &self.text.nodes[node.children[position]]
-    }
-
-    /// Gives the edit, unless it changes nothing.
-    pub fn add(
-        &mut self,
-        range: &Range<usize>,
-        replacement: String,
-        weight: f64,
-    ) -> Option<&mut Edit> {
-        self.source
-            .get(range.clone())
-            .filter(|old| **old != replacement)?;
-        let (range, node, insertions) = (range.clone(), self.node, Vec::new());
-        self.edits.push(Edit {
-            range,
-            replacement,
-            weight,
-            node,
-            removes_cut: false,
-            insertions,
-            added_goal: None,
-        });
-        self.edits.last_mut()
-    }
-
-    /// Replaces a token that stands between two nodes.
-    pub fn between(
-        &mut self,
-        left: &Node,
-        right: &Node,
-        token: &str,
-        replacement: &str,
-        weight: f64,
-    ) {
-        if let Some(offset) = self.at(&(left.extent.end..right.extent.start)).find(token) {
-            let start = left.extent.end + offset;
-            let is_tight = !self.source[..start].ends_with(' ')
-                && replacement.starts_with(char::is_alphabetic);
-            let replacement = if is_tight {
-                format!(" {replacement} ")
-            } else {
-                replacement.into()
-            };
-            self.add(&(start..start + token.len()), replacement, weight);
-        }
-    }
-
-    fn exchange(&mut self, left: &Node, right: &Node, weight: f64) {
-        let middle = self.at(&(left.extent.end..right.extent.start));
-        let swapped = [self.at(&right.extent), middle, self.at(&left.extent)].concat();
-        self.add(&(left.extent.start..right.extent.end), swapped, weight);
-    }
-
-    pub fn is_argument(&self, node: &Node) -> bool {
-        node.parent
-            .is_some_and(|parent| matches!(self.text.nodes[parent].role, Role::Head | Role::Goal))
-    }
-
+impl Editor<'_> {
     fn variable(&mut self, node: &Node) {
         let own = self.at(&node.span);
         let is_singleton = self.text.is_lone(own);

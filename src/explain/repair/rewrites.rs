@@ -4,9 +4,9 @@
 //! They are many, and each is seldom the mistake, so they are made only when a failure is being
 //! explained.
 
-use super::mutations::Editor;
-use crate::explain::matching::compare::is_near;
-use crate::explain::source::program::{Node, Role, Shape};
+use super::edit::Editor;
+use crate::explain::matching::slip::is_near;
+use crate::explain::source::clause::{Node, Role, Shape};
 use crate::syntax::quoted_atom;
 use crate::term::Atom;
 

@@ -7,7 +7,7 @@ use super::suite::Verdict;
 use super::trials::{Repair, Suspicion};
 use crate::explain::blame::analysis::Survey;
 use crate::explain::dataflow::slice::Slice;
-use crate::explain::source::program::{Role, Text};
+use crate::explain::source::clause::{Role, Text};
 use crate::machine::{Clause, PredicateId};
 use crate::term::Atom;
 

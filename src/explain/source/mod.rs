@@ -1,3 +1,4 @@
 //! The program's text.
 
+pub mod clause;
 pub mod program;

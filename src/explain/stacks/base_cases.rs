@@ -1,0 +1,96 @@
+//! Why no other clause has ended a recursion.
+
+use super::calls::{Call, SAMPLE};
+use crate::debugger::inspect::Inspector;
+use crate::debugger::inspect::wording::text_at;
+use crate::explain::matching::heads::refusals;
+use crate::explain::wording::finding;
+use crate::machine::PredicateId;
+use crate::protocol::Finding;
+
+/// What became of the clauses that the recursion is not in, which might have ended it.
+pub fn base_cases(
+    inspector: &mut Inspector,
+    predicate: PredicateId,
+    calls: &[Call],
+) -> Option<Finding> {
+    // The innermost call may be in any clause.
+    let running: Vec<u64> = calls
+        .iter()
+        .rev()
+        .skip(1)
+        .filter_map(|call| Some(inspector.machine.clause_of(call.frame)?.id))
+        .collect();
+    let others = inspector.machine.database[predicate]
+        .clauses()
+        .filter(|clause| !running.contains(&clause.id));
+    let others: Vec<_> = others.take(SAMPLE).cloned().collect();
+    let name = inspector.predicate_name(predicate);
+    let Some(first) = others.first() else {
+        let clause = inspector.machine.database[predicate]
+            .clauses()
+            .next()?
+            .clone();
+        return Some(finding(
+            format!("{name} has no other clause that could end it"),
+            Some(inspector.head_place(&clause)),
+            0,
+        ));
+    };
+    for call in calls.iter().take(SAMPLE) {
+        let (Some(goal), Some(current)) = (
+            &call.goal,
+            inspector
+                .machine
+                .clause_of(call.frame)
+                .map(|clause| clause.id),
+        ) else {
+            continue;
+        };
+        let goal = inspector.machine.heap.restore(goal);
+        let arguments = inspector.machine.heap.args(goal);
+        let Some(base) = others.iter().find(|clause| {
+            (clause.is_fact() || clause.id > current)
+                && inspector.machine.could_match(clause, &arguments)
+        }) else {
+            continue;
+        };
+        let (place, goal) = (
+            inspector.head_place(base),
+            inspector.as_called(call.frame, |inspector| inspector.goal_text(call.frame)),
+        );
+        let headline = match base.id < current {
+            true => format!(
+                "{goal} matched {}, but backtracking went on to the recursive clause",
+                text_at(&place)
+            ),
+            false => format!(
+                "{} has not been tried, because the recursive clause comes first",
+                text_at(&place)
+            ),
+        };
+        return Some(finding(
+            headline,
+            Some(place),
+            inspector.call_event(call.frame),
+        ));
+    }
+    let (frame, place) = (
+        calls[calls.len().min(4) - 1].frame,
+        inspector.head_place(first),
+    );
+    let lines = inspector.as_called(frame, |inspector| {
+        let goal = inspector.machine.goal_of(frame);
+        let arguments = inspector.machine.heap.args(goal);
+        let refusing: Vec<_> = others
+            .iter()
+            .filter(|clause| !inspector.machine.could_match(clause, &arguments))
+            .cloned()
+            .collect();
+        refusals(inspector, goal, &refusing, &[], Some(&place)).lines
+    });
+    Some(Finding {
+        details: lines,
+        ..finding(format!("no other clause of {name} ends it"), Some(place), 0)
+    })
+}
