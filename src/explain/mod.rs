@@ -33,7 +33,7 @@ use crate::protocol::{Report, TermPath};
 use stacks::recursion::recursion;
 
 /// A recursion that has come back to a variant and is this deep will not end.
-const HOPELESS_DEPTH: usize = 1_000;
+const ENDLESS_DEPTH: usize = 1_000;
 
 pub enum Question {
     /// About the current event.
@@ -79,7 +79,7 @@ pub fn respond(
 pub fn is_looping(replayer: &mut Replayer) -> bool {
     // Nothing that is looked at here is shown, so it must not use up the variables' names.
     let recursion = InspectorCache::default().look(&mut replayer.run.driver, recursion);
-    recursion.is_some_and(|recursion| recursion.is_variant && recursion.depth >= HOPELESS_DEPTH)
+    recursion.is_some_and(|recursion| recursion.is_variant && recursion.depth >= ENDLESS_DEPTH)
 }
 
 /// The work on one question.

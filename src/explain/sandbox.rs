@@ -5,12 +5,12 @@
 //!   dropped.
 //! - A run is bounded in inferences, so the same run gets the same result. The clock ends only one
 //!   whose built-ins work on ever larger terms, or whose explanation is out of time.
-//! - Atoms are never freed, so all the runs on one bench share a ration of them.
+//! - Atoms are never freed, so all the runs on one sandbox share a quota of them.
 
 use std::rc::Rc;
 
 use super::Explainer;
-use super::blame::analysis::Survey;
+use super::blame::analysis::BlameAnalysis;
 use super::source::program::Program;
 use super::time_limit::Stopper;
 use crate::builtins::host::{self, Host, HostError, HostReply, HostRequest};
@@ -35,17 +35,17 @@ const MOST_REPLIES: usize = 20_000;
 const LARGEST_EXPRESSION: u64 = 1_000;
 const HOOK_INFERENCES: u64 = 100_000;
 
-/// How many requests of a bench's copies had no reply from the real run.
-type Refusals = Rc<std::cell::Cell<u64>>;
+/// How many requests of a sandbox's copies had no reply from the real run.
+type Unanswered = Rc<std::cell::Cell<u64>>;
 
 /// Gives each request the reply that the real run got for it.
-struct Sandbox {
+struct RecordedHost {
     replies: Rc<[(HostRequest, HostReply)]>,
     next: usize,
-    refusals: Refusals,
+    unanswered: Unanswered,
 }
 
-impl Host for Sandbox {
+impl Host for RecordedHost {
     fn request(&mut self, request: HostRequest) -> HostReply {
         use HostRequest::*;
         if matches!(request, Write(..) | Flush | WriteFile(..) | Sleep(_)) {
@@ -60,7 +60,7 @@ impl Host for Sandbox {
             (ReadLine { .. }, _) => HostReply::Bytes([].into()),
             (_, Some((_, reply))) => reply.clone(),
             _ => {
-                self.refusals.set(self.refusals.get() + 1);
+                self.unanswered.set(self.unanswered.get() + 1);
                 HostReply::Error(HostError {
                     kind: std::io::ErrorKind::Unsupported,
                     message: "Not available in a trial".into(),
@@ -71,11 +71,11 @@ impl Host for Sandbox {
 }
 
 /// A machine that stands just before a goal.
-pub struct Bench {
+pub struct Sandbox {
     pub machine: Machine,
     replies: Rc<[(HostRequest, HostReply)]>,
     next_reply: usize,
-    refusals: Refusals,
+    unanswered: Unanswered,
     atom_bytes: std::cell::Cell<usize>,
 }
 
@@ -86,10 +86,10 @@ impl Explainer<'_> {
     /// A copy of the machine at an event, which goes on as the real run did and cannot reach the
     /// outside.
     pub fn sandboxed_at(&mut self, event: u64) -> Option<Machine> {
-        Some(self.bench_at(event)?.machine)
+        Some(self.sandbox_at(event)?.machine)
     }
 
-    fn bench_at(&mut self, event: u64) -> Option<Bench> {
+    fn sandbox_at(&mut self, event: u64) -> Option<Sandbox> {
         if self.replayer.history.first() > 1
             || self.replayer.history.at_or_before(event) != Some(event)
         {
@@ -104,22 +104,22 @@ impl Explainer<'_> {
             .take(MOST_REPLIES)
             .cloned()
             .collect();
-        let mut bench = Bench {
+        let mut sandbox = Sandbox {
             next_reply: run.cursor.position().replies.min(MOST_REPLIES),
             machine: run.driver.machine,
             replies,
-            refusals: Refusals::default(),
+            unanswered: Unanswered::default(),
             atom_bytes: ATOM_BYTES.into(),
         };
         // The flag is the stopper's to read: a machine would clear it.
-        (bench.machine.interrupt, bench.machine.beacon) = (Default::default(), None);
-        let sandbox = bench.sandbox();
-        host::connect(&mut bench.machine, sandbox);
-        Some(bench)
+        (sandbox.machine.interrupt, sandbox.machine.beacon) = (Default::default(), None);
+        let recorded_host = sandbox.recorded_host();
+        host::connect(&mut sandbox.machine, recorded_host);
+        Some(sandbox)
     }
 
     /// For the goal that is called at this event, or for the whole query.
-    pub fn bench(&mut self, call: Option<u64>) -> Option<Bench> {
+    pub fn sandbox(&mut self, call: Option<u64>) -> Option<Sandbox> {
         // A copy from before a change of the program would not be the program that has run.
         if self
             .facts
@@ -128,10 +128,10 @@ impl Explainer<'_> {
         {
             return None;
         }
-        let mut bench = self
-            .bench_at(call.unwrap_or(1))
+        let mut sandbox = self
+            .sandbox_at(call.unwrap_or(1))
             .filter(|own| own.machine.stack_bytes() <= LARGEST_MACHINE)?;
-        let machine = &mut bench.machine;
+        let machine = &mut sandbox.machine;
         let (frame, query) = (
             machine.current_frame(),
             machine.arguments_of(machine.query_frame()),
@@ -150,11 +150,11 @@ impl Explainer<'_> {
         limits.stack_bytes = limits.stack_bytes.min(stack_bytes);
         (limits.expression_size, limits.hook_inferences) = (LARGEST_EXPRESSION, HOOK_INFERENCES);
         machine.trim();
-        Some(bench)
+        Some(sandbox)
     }
 }
 
-impl Bench {
+impl Sandbox {
     pub fn program(&mut self) -> Program {
         let mut program = Program::read(&mut self.machine);
         program.count_goal(
@@ -171,24 +171,24 @@ impl Bench {
         program
     }
 
-    fn sandbox(&self) -> Box<Sandbox> {
+    fn recorded_host(&self) -> Box<RecordedHost> {
         let next = self.next_reply.min(self.replies.len());
-        Box::new(Sandbox {
+        Box::new(RecordedHost {
             replies: self.replies.clone(),
             next,
-            refusals: self.refusals.clone(),
+            unanswered: self.unanswered.clone(),
         })
     }
 
     pub fn copy(&self) -> Machine {
         let mut machine = self.machine.clone();
-        host::connect(&mut machine, self.sandbox());
+        host::connect(&mut machine, self.recorded_host());
         machine
     }
 
     /// How many requests of the copies have had no reply from the real run.
-    pub fn refusals(&self) -> u64 {
-        self.refusals.get()
+    pub fn unanswered(&self) -> u64 {
+        self.unanswered.get()
     }
 
     /// Whether a copy's goal succeeds; `None` if it has not ended within so many inferences.
@@ -196,16 +196,16 @@ impl Bench {
         &self,
         machine: &mut Machine,
         allowance: u64,
-        survey: Option<&mut Survey>,
+        analysis: Option<&mut BlameAnalysis>,
         stopper: &Stopper,
     ) -> Result<Option<bool>, Stopped> {
-        let (ration, abandoned) = (
+        let (quota, abandoned) = (
             self.atom_bytes.get() / ATOM_PART,
             machine.counters.abandoned,
         );
-        let mut left = ration;
-        let outcome = Atom::rationed(&mut left, || run(machine, allowance, survey, stopper));
-        self.atom_bytes.set(self.atom_bytes.get() - (ration - left));
+        let mut left = quota;
+        let outcome = Atom::rationed(&mut left, || run(machine, allowance, analysis, stopper));
+        self.atom_bytes.set(self.atom_bytes.get() - (quota - left));
         // A hook that was given up has thrown what the real one would not.
         Ok(outcome?.filter(|_| machine.counters.abandoned == abandoned))
     }
@@ -214,16 +214,16 @@ impl Bench {
 fn run(
     machine: &mut Machine,
     allowance: u64,
-    mut survey: Option<&mut Survey>,
+    mut analysis: Option<&mut BlameAnalysis>,
     stopper: &Stopper,
 ) -> Result<Option<bool>, Stopped> {
     let (last_inference, slowness) = (
         machine.counters.inferences + allowance,
-        if survey.is_some() { 20.0 } else { 1.0 },
+        if analysis.is_some() { 20.0 } else { 1.0 },
     );
     let deadline =
         processor_time() + slowness * SECONDS_PER_INFERENCE * (allowance + LEAST_TIMED) as f64;
-    if survey.is_some() {
+    if analysis.is_some() {
         machine.set_filter(Filter {
             from_event: 0,
             ..Filter::default()
@@ -240,9 +240,9 @@ fn run(
             Stop::Alarm => {
                 machine.limits.alarm = last_inference.min(machine.counters.inferences + STRIDE)
             }
-            Stop::Port(port) => survey
+            Stop::Port(port) => analysis
                 .iter_mut()
-                .for_each(|survey| survey.observe(machine, port)),
+                .for_each(|analysis| analysis.observe(machine, port)),
             Stop::Uncaught | Stop::Requested => {}
             _ => return Ok(Some(false)),
         }

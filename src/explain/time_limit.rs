@@ -27,7 +27,7 @@ pub type Explained = Result<Explanation, String>;
 
 impl Explainer<'_> {
     /// Works an explanation out in the time that there is.
-    pub fn inquire(&mut self, explain: impl FnOnce(&mut Self) -> Explained) -> Explained {
+    pub fn with_time_limit(&mut self, explain: impl FnOnce(&mut Self) -> Explained) -> Explained {
         (self.replayer.history.deadline, self.is_cut_short) =
             (Some(Instant::now() + self.time), false);
         let explained = explain(self);

@@ -10,7 +10,7 @@ use std::hash::Hash;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::suspect::{Gravity, Key, Offence, Suspect, add_suspect, caller_of, key_of, site_of};
+use super::suspect::{Ending, Key, Significance, Suspect, add_suspect, caller_of, key_of, site_of};
 use crate::debugger::inspect::branch::Branch;
 use crate::explain::fingerprint::fingerprint;
 use crate::explain::frames::{is_grammar, is_users};
@@ -26,7 +26,7 @@ const MOST_RESULTS: u64 = 20_000;
 const MOST_TYPED: u64 = 3_000;
 
 #[derive(Clone, Copy, Default)]
-struct Standing {
+struct BranchState {
     progress: u64,
     cut: EventNumber,
     cut_clause: u64,
@@ -39,13 +39,13 @@ struct OpenBox {
     has_exited: bool,
     is_on_redo: bool,
     /// Whether some clause got beyond its head and the built-in tests after it.
-    went_in: bool,
+    passed_guards: bool,
     /// The worst first.
     suspects: Vec<Suspect>,
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Tally {
+pub struct CallCounts {
     pub successes: u64,
     pub failures: u64,
     pub first: Option<Suspect>,
@@ -77,11 +77,11 @@ impl Coverage {
 }
 
 #[derive(Default)]
-pub struct Survey {
-    branch: Branch<Standing>,
+pub struct BlameAnalysis {
+    branch: Branch<BranchState>,
     /// Indexed by frame. Entry 0 stands for all that was open before the first event.
     boxes: Vec<OpenBox>,
-    pub tallies: IndexMap<Key, Tally, FxBuildHasher>,
+    pub call_counts: IndexMap<Key, CallCounts, FxBuildHasher>,
     /// The clauses whose head matched, by id.
     pub clauses: FxHashMap<u64, ClauseUse>,
     /// Their predicates.
@@ -111,14 +111,14 @@ enum TermKind {
     Compound(Atom, usize),
 }
 
-impl Survey {
+impl BlameAnalysis {
     /// The suspects that nothing recovered from, the worst first.
     pub fn suspects(&self) -> &[Suspect] {
         self.boxes.first().map_or(&[], |outside| &outside.suspects)
     }
 
     /// Forgets the suspects so far, since the query or a box around them has succeeded.
-    pub fn acquit(&mut self) {
+    pub fn clear_suspects(&mut self) {
         self.boxes
             .iter_mut()
             .take(1)
@@ -135,9 +135,9 @@ impl Survey {
 
     pub fn coverage(&self) -> Coverage {
         let goals = self
-            .tallies
+            .call_counts
             .values()
-            .filter(|tally| tally.successes > 0)
+            .filter(|counts| counts.successes > 0)
             .count();
         Coverage {
             clauses: self.exited_clauses().count(),
@@ -146,7 +146,7 @@ impl Survey {
     }
 
     /// The share of the results before an event that another run does not have.
-    pub fn share_not_in(&self, other: &Survey, end: EventNumber) -> f64 {
+    pub fn share_not_in(&self, other: &BlameAnalysis, end: EventNumber) -> f64 {
         let earlier = || self.results.iter().filter(|(_, event)| **event < end);
         earlier()
             .filter(|(result, _)| !other.results.contains_key(result))
@@ -158,14 +158,14 @@ impl Survey {
     pub fn has_reached(&self, key: Key) -> bool {
         self.entered.contains(&key.predicate)
             || self
-                .tallies
+                .call_counts
                 .keys()
                 .any(|other| *other == key || key.site.is_some() && other.site == key.site)
     }
 
     /// Whether a predicate of this name is given a kind of term that `before` never gave it, and
     /// succeeds only with other kinds.
-    pub fn has_new_misfit(&self, before: &Survey, name: Atom) -> bool {
+    pub fn has_new_ill_typed_call(&self, before: &BlameAnalysis, name: Atom) -> bool {
         let takes_another = |given: &Argument| {
             let mut known = self.arguments.iter().chain(&before.arguments);
             known.any(|(other, fits)| {
@@ -219,11 +219,11 @@ impl Survey {
             Port::Call => self.open(machine, frame),
             Port::Unify => _ = self.clause_use(machine, frame),
             Port::Exit { deterministic } => self.exit(machine, own, deterministic),
-            Port::Fail => self.close(machine, own, Offence::Failed),
-            Port::Exception => self.close(machine, own, Offence::Raised),
+            Port::Fail => self.close(machine, own, Ending::Failed),
+            Port::Exception => self.close(machine, own, Ending::Raised),
             Port::Next { .. } => self.take_choice(machine, own),
             Port::Cut { keep } if machine.choices().len() > keep as usize => {
-                (self.branch.value.cut, self.boxes[own].went_in) = (event, true);
+                (self.branch.value.cut, self.boxes[own].passed_guards) = (event, true);
                 self.branch.value.cut_clause =
                     machine.clause_of(frame).map_or(0, |clause| clause.id);
                 self.clause_use(machine, frame)
@@ -259,9 +259,9 @@ impl Survey {
         })
     }
 
-    fn tally(&mut self, key: Key) -> Option<&mut Tally> {
-        if self.tallies.len() < MOST_NOTED {
-            Some(self.tallies.entry(key).or_default())
+    fn counts(&mut self, key: Key) -> Option<&mut CallCounts> {
+        if self.call_counts.len() < MOST_NOTED {
+            Some(self.call_counts.entry(key).or_default())
         } else {
             None
         }
@@ -276,14 +276,14 @@ impl Survey {
         let is_on_redo = outer.is_on_redo || outer.has_exited && !is_grammar(machine, around);
         let opened = &mut self.boxes[frame];
         opened.invocation = machine.box_of(frame).map_or(0, |record| record.invocation);
-        (opened.has_exited, opened.is_on_redo, opened.went_in) = (false, is_on_redo, false);
+        (opened.has_exited, opened.is_on_redo, opened.passed_guards) = (false, is_on_redo, false);
         opened.suspects.clear();
     }
 
     fn exit(&mut self, machine: &Machine, frame: usize, deterministic: bool) {
         if frame == 0 {
             // A box from before the first event has recovered from all that failed since.
-            return self.acquit();
+            return self.clear_suspects();
         }
         let outer = self.known(machine, machine.outer_box(frame));
         self.clause_use(machine, frame)
@@ -297,11 +297,11 @@ impl Survey {
                 fingerprint(&machine.heap, machine.arguments_of(frame)).wrapping_add(called);
             self.results.entry(result).or_insert(machine.counters.event);
         }
-        self.tally(key_of(machine, frame))
+        self.counts(key_of(machine, frame))
             .into_iter()
-            .for_each(|tally| tally.successes += 1);
+            .for_each(|counts| counts.successes += 1);
         self.boxes[frame].has_exited = true;
-        self.boxes[outer].went_in |= !deterministic || is_users(machine, frame);
+        self.boxes[outer].passed_guards |= !deterministic || is_users(machine, frame);
         if is_grammar(machine, frame) {
             // A parser gives up on a bad item by ending its list early: the failure furthest in
             // still counts.
@@ -319,13 +319,13 @@ impl Survey {
                 .is_some_and(|clause| clause.negates_at(caller.pc))
         };
         if caller_of(machine, frame).is_some_and(negates) {
-            let suspect = self.suspect(machine, frame, Offence::Succeeded);
-            self.boxes[outer].went_in = true;
+            let suspect = self.suspect(machine, frame, Ending::Succeeded);
+            self.boxes[outer].passed_guards = true;
             add_suspect(&mut self.boxes[outer].suspects, suspect);
         }
     }
 
-    fn close(&mut self, machine: &Machine, frame: usize, offence: Offence) {
+    fn close(&mut self, machine: &Machine, frame: usize, ending: Ending) {
         if frame == 0 {
             return;
         }
@@ -336,39 +336,39 @@ impl Survey {
         let (is_users, has_exited) = (is_users(machine, frame), closed.has_exited);
         // When every clause turns a goal away at the door, the goal is the suspect and the guards
         // are its reasons.
-        let turned_away =
-            is_users && !closed.went_in && machine.definition_of(frame).clause_count() > 1;
-        let is_innermost = match offence {
-            Offence::Raised => !closed
+        let no_clause_applies =
+            is_users && !closed.passed_guards && machine.definition_of(frame).clause_count() > 1;
+        let is_innermost = match ending {
+            Ending::Raised => !closed
                 .suspects
                 .iter()
-                .any(|suspect| suspect.offence == Offence::Raised),
-            _ => !has_exited && (turned_away || closed.suspects.is_empty()),
+                .any(|suspect| suspect.ending == Ending::Raised),
+            _ => !has_exited && (no_clause_applies || closed.suspects.is_empty()),
         };
-        self.boxes[outer].went_in |= is_users || !is_innermost || offence == Offence::Raised;
+        self.boxes[outer].passed_guards |= is_users || !is_innermost || ending == Ending::Raised;
         if is_innermost {
-            let suspect = self.suspect(machine, frame, offence);
-            if let Some(tally) = self.tally(suspect.key) {
-                tally.failures += 1;
-                tally.first.get_or_insert(suspect);
+            let suspect = self.suspect(machine, frame, ending);
+            if let Some(counts) = self.counts(suspect.key) {
+                counts.failures += 1;
+                counts.first.get_or_insert(suspect);
             }
             self.boxes[frame].suspects.clear();
             return add_suspect(&mut self.boxes[outer].suspects, suspect);
         }
         if is_users {
-            self.excuse_guards(frame);
+            self.demote_guards(frame);
         }
         self.pass_on(frame, outer);
     }
 
     /// Excuses the goals at which a clause stopped early, when another clause or branch got well
     /// beyond that.
-    fn excuse_guards(&mut self, frame: usize) {
+    fn demote_guards(&mut self, frame: usize) {
         let (start, suspects) = (self.branch.value.progress, &mut self.boxes[frame].suspects);
         let Some(worst) = suspects
             .first()
             .copied()
-            .filter(|worst| worst.gravity == Gravity::Fatal)
+            .filter(|worst| worst.significance == Significance::Fatal)
         else {
             return;
         };
@@ -381,7 +381,7 @@ impl Survey {
         suspects
             .iter_mut()
             .filter(is_guard)
-            .for_each(|guard| guard.gravity = Gravity::Ordinary);
+            .for_each(|guard| guard.significance = Significance::Ordinary);
     }
 
     fn pass_on(&mut self, frame: usize, outer: usize) {
@@ -410,33 +410,33 @@ impl Survey {
             suspects
                 .iter_mut()
                 .filter(|inner| inner.call > since)
-                .for_each(|inner| inner.gravity = Gravity::Ordinary);
+                .for_each(|inner| inner.significance = Significance::Ordinary);
             suspects.sort_by_key(Suspect::rank);
         }
     }
 
-    fn suspect(&self, machine: &Machine, frame: usize, offence: Offence) -> Suspect {
-        let (called, standing) = (machine.definition_of(frame), self.branch.value);
-        let gravity = match called.name {
-            _ if self.boxes[frame].is_on_redo => Gravity::OnRedo,
-            Atom::FAIL | Atom::FALSE if called.arity == 0 => Gravity::Deliberate,
-            _ => Gravity::Fatal,
+    fn suspect(&self, machine: &Machine, frame: usize, ending: Ending) -> Suspect {
+        let (called, state) = (machine.definition_of(frame), self.branch.value);
+        let significance = match called.name {
+            _ if self.boxes[frame].is_on_redo => Significance::OnRedo,
+            Atom::FAIL | Atom::FALSE if called.arity == 0 => Significance::Deliberate,
+            _ => Significance::Fatal,
         };
         let (site, key) = (site_of(machine, frame), key_of(machine, frame));
         Suspect {
-            key: if offence == Offence::Failed {
+            key: if ending == Ending::Failed {
                 key
             } else {
                 Key { site, ..key }
             },
-            offence,
-            gravity,
+            ending,
+            significance,
             call: machine.box_of(frame).map_or(0, |record| record.call_event),
             end: machine.counters.event,
             caller: site.map_or(0, |(clause, _)| clause),
-            progress: standing.progress + 1,
-            cut: standing.cut,
-            cut_clause: standing.cut_clause,
+            progress: state.progress + 1,
+            cut: state.cut,
+            cut_clause: state.cut_clause,
             is_direct: true,
         }
     }

@@ -1,6 +1,6 @@
-//! The part of a run that failed, and how much of it is surveyed: all, or what there is time for.
+//! The part of a run that failed, and how much of it is analysed: all, or what there is time for.
 
-use super::analysis::Survey;
+use super::analysis::BlameAnalysis;
 use crate::debugger::inspect::Visit;
 use crate::debugger::runtime::event::Event;
 use crate::explain::Explainer;
@@ -25,8 +25,8 @@ pub struct Scope {
 
 /// What a pass over the failed part of the run has found.
 #[derive(Default)]
-pub struct Surveyed {
-    pub survey: Survey,
+pub struct Analysed {
+    pub analysis: BlameAnalysis,
     pub answers: u64,
     /// How many events it has seen, if that was only a part.
     pub only_seen: Option<u64>,
@@ -34,9 +34,9 @@ pub struct Surveyed {
 
 impl Explainer<'_> {
     /// Of a run that is too long, it takes as much around the last call as there is time for.
-    pub fn survey(&mut self, scope: &Scope) -> Surveyed {
+    pub fn analyse_blame(&mut self, scope: &Scope) -> Analysed {
         let mut pace = match self.within(WHOLE_SHARE, |own| {
-            own.survey_events(scope, scope.call.unwrap_or(1), scope.end)
+            own.analyse_events(scope, scope.call.unwrap_or(1), scope.end)
         }) {
             Ok(whole) => return whole,
             Err(seen) => seen,
@@ -49,9 +49,9 @@ impl Explainer<'_> {
             let from = last_call.saturating_sub(reach).max(scope.call.unwrap_or(1));
             // Each call that it sees has to be seen to fail.
             let to = scope.end.min(last_call + SAMPLE_DISTANCE + 2 * reach);
-            match self.within(share, |own| own.survey_events(scope, from, to)) {
+            match self.within(share, |own| own.analyse_events(scope, from, to)) {
                 Ok(part) => {
-                    return Surveyed {
+                    return Analysed {
                         only_seen: Some(to - from + 1),
                         ..part
                     };
@@ -59,9 +59,9 @@ impl Explainer<'_> {
                 Err(seen) => pace = seen,
             }
         }
-        Surveyed {
+        Analysed {
             only_seen: Some(0),
-            ..Surveyed::default()
+            ..Analysed::default()
         }
     }
 
@@ -90,17 +90,17 @@ impl Explainer<'_> {
     }
 
     /// `Err` holds how many events it had seen when the time was up.
-    fn survey_events(
+    fn analyse_events(
         &mut self,
         scope: &Scope,
         from: EventNumber,
         to: EventNumber,
-    ) -> Result<Surveyed, u64> {
-        let (mut survey, mut answers, mut seen) = (Survey::default(), 0, 0);
+    ) -> Result<Analysed, u64> {
+        let (mut analysis, mut answers, mut seen) = (BlameAnalysis::default(), 0, 0);
         let followed = self.follow(from, to, |inspector| {
             match inspector.event {
-                Event::Port(port) => survey.observe(inspector.machine, port),
-                Event::Answer { .. } if scope.call.is_none() => survey.acquit(),
+                Event::Port(port) => analysis.observe(inspector.machine, port),
+                Event::Answer { .. } if scope.call.is_none() => analysis.clear_suspects(),
                 _ => {}
             }
             answers += u64::from(match (inspector.event, scope.call) {
@@ -113,8 +113,8 @@ impl Explainer<'_> {
             Visit::Next
         });
         followed
-            .map(|()| Surveyed {
-                survey,
+            .map(|()| Analysed {
+                analysis,
                 answers,
                 only_seen: None,
             })

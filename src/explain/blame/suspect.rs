@@ -11,7 +11,7 @@ const SUSPECTS_PER_BOX: usize = 8;
 
 /// How little a failure looks like ordinary control flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Gravity {
+pub enum Significance {
     /// A condition or guard whose other branch went on.
     Ordinary,
     /// It came while a goal that had succeeded was asked for more.
@@ -22,7 +22,7 @@ pub enum Gravity {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Offence {
+pub enum Ending {
     Failed,
     /// It succeeded under `\+`.
     Succeeded,
@@ -42,8 +42,8 @@ pub struct Key {
 #[derive(Clone, Copy, Debug)]
 pub struct Suspect {
     pub key: Key,
-    pub offence: Offence,
-    pub gravity: Gravity,
+    pub ending: Ending,
+    pub significance: Significance,
     pub call: EventNumber,
     pub end: EventNumber,
     /// The id of the clause that called it, or 0.
@@ -63,7 +63,7 @@ impl Suspect {
     /// Of two that came equally far, the later is the one that the earlier gave way to.
     pub fn rank(&self) -> impl Ord + use<> {
         (
-            Reverse(self.gravity),
+            Reverse(self.significance),
             Reverse(self.progress),
             Reverse(self.call),
         )
@@ -72,7 +72,9 @@ impl Suspect {
 
 pub fn add_suspect(suspects: &mut Vec<Suspect>, suspect: Suspect) {
     match suspects.iter_mut().find(|known| known.key == suspect.key) {
-        Some(known) if (known.gravity, known.progress) >= (suspect.gravity, suspect.progress) => {
+        Some(known)
+            if (known.significance, known.progress) >= (suspect.significance, suspect.progress) =>
+        {
             return;
         }
         Some(known) => *known = suspect,

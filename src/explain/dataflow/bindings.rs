@@ -43,7 +43,7 @@ impl Bindings {
     }
 
     /// The innermost binding on the way to a subterm: its place on the trail, and how many steps
-    /// lead to it.
+    /// source to it.
     pub fn innermost(&self, heap: &Heap, mut cell: Cell, path: &[usize]) -> Option<(usize, usize)> {
         let (mut found, mut holder) = (None, None);
         for steps in 0..=path.len() {

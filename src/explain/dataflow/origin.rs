@@ -1,11 +1,11 @@
 //! Who bound this? Follows a value back to the unification that gave it, and on to where it was
 //! made.
 //!
-//! A [`Lead`] tells which variable holds the value, and a replay tells when that variable was
-//! bound.
+//! A [`ValueSource`] tells which variable holds the value, and a replay tells when that variable
+//! was bound.
 
 use super::bindings::{search, subterm};
-use super::lead::{Lead, Source};
+use super::value_source::{Holder, ValueSource};
 use crate::debugger::inspect::wording::text_at;
 use crate::debugger::inspect::{Inspector, Visit};
 use crate::debugger::runtime::event::Event;
@@ -20,12 +20,12 @@ const MOST_HOPS: usize = 6;
 
 impl Explainer<'_> {
     /// The unification that gave the value, then those through which it had come before.
-    pub fn origins(&mut self, lead: Lead) -> Vec<Finding> {
-        let (mut findings, mut next) = (Vec::new(), Some(lead));
-        while let Some(lead) = next.take().filter(|_| findings.len() < MOST_HOPS) {
-            match lead.source {
-                Source::Written(finding) => findings.push(finding),
-                Source::Bound {
+    pub fn origins(&mut self, source: ValueSource) -> Vec<Finding> {
+        let (mut findings, mut next) = (Vec::new(), Some(source));
+        while let Some(source) = next.take().filter(|_| findings.len() < MOST_HOPS) {
+            match source.holder {
+                Holder::Written(finding) => findings.push(finding),
+                Holder::Bound {
                     serial,
                     path,
                     from,
@@ -100,7 +100,7 @@ fn binding(
     inspector: &mut Inspector,
     serial: u32,
     path: &[usize],
-) -> Option<(Finding, Option<Lead>)> {
+) -> Option<(Finding, Option<ValueSource>)> {
     let variable = *inspector
         .machine
         .heap
@@ -135,11 +135,11 @@ fn binding(
             |term| term == value,
         )
         .filter(|_| !is_made_here)?;
-        let mut lead = Lead::of_argument(inspector, frame, &path)?;
-        if let Source::Bound { to, .. } = &mut lead.source {
+        let mut source = ValueSource::of_argument(inspector, frame, &path)?;
+        if let Holder::Bound { to, .. } = &mut source.holder {
             *to = inspector.call_event(frame);
         }
-        Some(lead).filter(|lead| !lead.is_written_at(inspector.call_event(frame)))
+        Some(source).filter(|source| !source.is_written_at(inspector.call_event(frame)))
     });
     Some((finding, earlier))
 }

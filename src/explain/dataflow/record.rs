@@ -31,14 +31,14 @@ const MOST_GROWTH: usize = 256 << 20;
 
 pub struct Step {
     pub event: EventNumber,
-    pub kind: Kind,
+    pub kind: StepKind,
     /// The index of its goal in [`Record::goals`].
     pub goal: usize,
     pub trail: usize,
     marker: usize,
 }
 
-pub enum Kind {
+pub enum StepKind {
     Call,
     Head(Rc<Clause>),
     Exit,
@@ -168,14 +168,14 @@ impl Record {
         self.last = self.goal_in(frame);
         let Some(goal) = self.last else { return };
         let kind = match (port, self.machine.clause_of(frame)) {
-            (Port::Call, _) => Kind::Call,
-            (Port::Unify, Some(clause)) => Kind::Head(clause.clone()),
+            (Port::Call, _) => StepKind::Call,
+            (Port::Unify, Some(clause)) => StepKind::Head(clause.clone()),
             (Port::Exit { .. }, _) => {
                 self.goals[goal]
                     .outer
                     .into_iter()
                     .for_each(|outer| self.goals[outer].last_solution = event);
-                Kind::Exit
+                StepKind::Exit
             }
             _ => return,
         };

@@ -19,13 +19,13 @@ use crate::protocol::{EventNumber, Finding};
 use crate::term::Atom;
 
 /// A head or goal that made a value.
-pub struct Maker {
+pub struct Producer {
     pub event: EventNumber,
     pub distance: u32,
     /// A rule built or computed the value, where a fact or a query only holds it.
     pub is_computed: bool,
     pub clause: u64,
-    /// The index of the maker that used the value, unless the failed goal did.
+    /// The index of the producer that used the value, unless the failed goal did.
     pub user: Option<usize>,
     pub value: String,
 }
@@ -34,10 +34,10 @@ pub struct Maker {
 pub struct Slice {
     pub failure: EventNumber,
     /// One for each place.
-    pub makers: Vec<Maker>,
+    pub producers: Vec<Producer>,
     /// By the id of a clause that made or handed on a value, its distance from the failure.
     pub clauses: FxHashMap<u64, u32>,
-    /// The index of the maker at each clause and program counter.
+    /// The index of the producer at each clause and program counter.
     pub places: FxHashMap<(u64, u32), usize>,
     /// The Exit events of the goals that were passed over as counting.
     pub counting: FxHashSet<EventNumber>,
@@ -57,20 +57,21 @@ impl Slice {
     }
 
     /// The nearest first, and rules before facts.
-    pub fn nearest(&self) -> Vec<&Maker> {
-        let mut makers = Vec::from_iter(&self.makers);
-        makers.sort_by_key(|maker| 2 * maker.distance + 3 * u32::from(!maker.is_computed));
-        makers
+    pub fn nearest(&self) -> Vec<&Producer> {
+        let mut producers = Vec::from_iter(&self.producers);
+        producers
+            .sort_by_key(|producer| 2 * producer.distance + 3 * u32::from(!producer.is_computed));
+        producers
     }
 
-    /// The makers through which a clause's value came to the failed goal.
-    pub fn way_from(&self, clause: u64) -> impl Iterator<Item = &Maker> {
+    /// The producers through which a clause's value came to the failed goal.
+    pub fn way_from(&self, clause: u64) -> impl Iterator<Item = &Producer> {
         let first = self
-            .makers
+            .producers
             .iter()
-            .filter(|maker| maker.clause == clause)
-            .min_by_key(|maker| maker.distance);
-        std::iter::successors(first, |maker| self.makers.get(maker.user?))
+            .filter(|producer| producer.clause == clause)
+            .min_by_key(|producer| producer.distance);
+        std::iter::successors(first, |producer| self.producers.get(producer.user?))
     }
 
     pub fn include(&mut self, clause: &Clause, distance: u32) {
@@ -82,15 +83,15 @@ impl Slice {
 }
 
 impl Explainer<'_> {
-    pub fn maker_finding(&mut self, maker: &Maker) -> Option<Finding> {
+    pub fn producer_finding(&mut self, producer: &Producer) -> Option<Finding> {
         let describe = |inspector: &mut Inspector| {
             let frame = inspector.shown_frame(inspector.machine.current_frame())?;
-            let mut finding = comes_from(inspector, frame, &maker.value);
+            let mut finding = comes_from(inspector, frame, &producer.value);
             finding
                 .details
                 .retain(|_| inspector.event != Event::Port(Port::Call));
             Some(finding)
         };
-        self.look_at(maker.event, describe)?
+        self.look_at(producer.event, describe)?
     }
 }

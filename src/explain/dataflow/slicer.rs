@@ -10,12 +10,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::bindings::{Bindings, search};
-use super::record::{Kind, Record};
-use super::slice::{Maker, Slice};
+use super::record::{Record, StepKind};
+use super::slice::{Producer, Slice};
 use crate::debugger::inspect::InspectorCache;
 use crate::debugger::runtime::event::Event;
 use crate::explain::Explainer;
-use crate::explain::blame::suspect::{Offence, Suspect};
+use crate::explain::blame::suspect::{Ending, Suspect};
 use crate::explain::fingerprint::fingerprint;
 use crate::machine::{Clause, Operand, Port};
 use crate::protocol::EventNumber;
@@ -32,10 +32,10 @@ const MOST_WORK: usize = 400_000;
 /// How many items of a list are searched for the one that a goal found.
 const LONGEST_SEARCHED: usize = 1_000;
 const FURTHEST: u32 = 12;
-const MOST_MAKERS: usize = 40;
+const MOST_PRODUCERS: usize = 40;
 
 /// A goal whose values are to be followed: those equal to `only`, or else all.
-struct Seed {
+struct Criterion {
     event: EventNumber,
     only: Option<Cell>,
     distance: u32,
@@ -44,48 +44,48 @@ struct Seed {
 
 /// A place that holds a term.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Spot {
+enum Location {
     Argument { goal: usize, position: usize },
     Heap(usize),
 }
 
 /// A subterm of a goal.
 struct Part {
-    spot: Spot,
+    location: Location,
     value: Cell,
     /// The part that holds it, and its position there or among the goal's arguments.
     within: (Option<usize>, usize),
 }
 
-struct Tracer<'a> {
+struct Slicer<'a> {
     record: Record,
     bindings: Bindings,
     slice: &'a mut Slice,
-    seeds: &'a mut VecDeque<Seed>,
+    criteria: &'a mut VecDeque<Criterion>,
     /// By distance.
-    pending: Vec<VecDeque<(Spot, Option<usize>)>>,
-    /// The maker whose inputs are being followed.
+    pending: Vec<VecDeque<(Location, Option<usize>)>>,
+    /// The producer whose inputs are being followed.
     user: Option<usize>,
-    seen: FxHashSet<Spot>,
+    seen: FxHashSet<Location>,
     expanded: FxHashSet<usize>,
     work: usize,
 }
 
 impl Explainer<'_> {
     pub fn slice(&mut self, suspect: &Suspect) -> Slice {
-        let is_negated = suspect.offence == Offence::Succeeded;
+        let is_negated = suspect.ending == Ending::Succeeded;
         let event = if is_negated {
             suspect.end
         } else {
             suspect.call
         };
-        let (mut slice, mut seeds) = (
+        let (mut slice, mut criteria) = (
             Slice {
                 failure: event,
                 is_negated,
                 ..Slice::default()
             },
-            VecDeque::from([Seed {
+            VecDeque::from([Criterion {
                 event,
                 only: None,
                 distance: 0,
@@ -94,14 +94,20 @@ impl Explainer<'_> {
         );
         let mut events_left = MOST_EVENTS;
         for _ in 0..MOST_RECORDS {
-            let Some(seed) = seeds.pop_front() else { break };
-            let start = self.replayer.history.stretch_start(seed.event).unwrap_or(1);
-            let start = start.max(seed.event.saturating_sub(REACH.min(events_left)));
-            events_left -= seed.event - start;
+            let Some(criterion) = criteria.pop_front() else {
+                break;
+            };
+            let start = self
+                .replayer
+                .history
+                .stretch_start(criterion.event)
+                .unwrap_or(1);
+            let start = start.max(criterion.event.saturating_sub(REACH.min(events_left)));
+            events_left -= criterion.event - start;
             let stopper = self.stopper();
             let Some(record) = self
                 .sandboxed_at(start)
-                .and_then(|copy| Record::up_to(copy, seed.event, &stopper))
+                .and_then(|copy| Record::up_to(copy, criterion.event, &stopper))
             else {
                 if self.must_stop() {
                     break;
@@ -112,24 +118,24 @@ impl Explainer<'_> {
                 Bindings::new(&record.machine.heap),
                 vec![VecDeque::new(); FURTHEST as usize],
             );
-            let (slice, seeds, seen, expanded) = (
+            let (slice, criteria, seen, expanded) = (
                 &mut slice,
-                &mut seeds,
+                &mut criteria,
                 FxHashSet::default(),
                 FxHashSet::default(),
             );
-            Tracer {
+            Slicer {
                 record,
                 bindings,
                 slice,
-                seeds,
+                criteria,
                 pending,
                 seen,
                 expanded,
-                user: seed.user,
+                user: criterion.user,
                 work: 0,
             }
-            .trace(&seed);
+            .run(&criterion);
         }
         slice
     }
@@ -167,10 +173,10 @@ fn counts(clause: &Clause, pc: u32) -> bool {
             .any(|site| clause.callee(&site) == Some(clause.predicate) && is_later(&site))
 }
 
-impl Tracer<'_> {
-    fn trace(mut self, seed: &Seed) {
+impl Slicer<'_> {
+    fn run(mut self, criterion: &Criterion) {
         let Some(goal) = self.record.last else { return };
-        let is_failed_goal = seed.event == self.slice.failure;
+        let is_failed_goal = criterion.event == self.slice.failure;
         if is_failed_goal {
             let parts = self.parts(goal, usize::MAX);
             self.slice.atoms = parts
@@ -182,14 +188,14 @@ impl Tracer<'_> {
         // The calls that led here chose which values to pass.
         let callers = std::iter::successors(Some(goal), |goal| self.record.goals[*goal].outer);
         for (clause, _) in callers.filter_map(|goal| self.record.goals[goal].caller.as_ref()) {
-            self.slice.include(clause, seed.distance + 1);
+            self.slice.include(clause, criterion.distance + 1);
         }
         if is_failed_goal && self.slice.is_negated {
             (goal..self.record.goals.len())
                 .take(MOST_PARTS)
-                .for_each(|inner| self.sow_used(inner, goal));
+                .for_each(|inner| self.push_used_parts(inner, goal));
         } else {
-            self.sow(goal, usize::MAX, seed);
+            self.push_parts(goal, usize::MAX, criterion);
         }
         if is_failed_goal {
             // What it looked for in the database may have been stored wrongly.
@@ -202,37 +208,40 @@ impl Tracer<'_> {
                 .filter(|sought| sought.is_callable() && self.name_of(goal).text() == "retract");
             let name = sought.map_or(self.name_of(goal), Cell::name);
             let store = self.record.stores.iter().rfind(|store| store.name == name);
-            self.seeds.extend(store.map(|store| Seed {
+            self.criteria.extend(store.map(|store| Criterion {
                 event: store.event,
                 only: None,
                 distance: 0,
                 user: None,
             }));
         }
-        while let Some(distance) = self.pending.iter().position(|spots| !spots.is_empty())
+        while let Some(distance) = self
+            .pending
+            .iter()
+            .position(|locations| !locations.is_empty())
             && self.work < MOST_WORK
         {
-            let Some((spot, user)) = self.pending[distance].pop_front() else {
+            let Some((location, user)) = self.pending[distance].pop_front() else {
                 break;
             };
             self.user = user;
-            self.visit(spot, distance as u32);
+            self.visit(location, distance as u32);
         }
     }
 
-    fn sow(&mut self, goal: usize, trail: usize, seed: &Seed) {
+    fn push_parts(&mut self, goal: usize, trail: usize, criterion: &Criterion) {
         let mut parts = self.parts(goal, trail);
-        if parts.iter().any(|part| Some(part.value) == seed.only) {
-            parts.retain(|part| Some(part.value) == seed.only);
+        if parts.iter().any(|part| Some(part.value) == criterion.only) {
+            parts.retain(|part| Some(part.value) == criterion.only);
         }
         parts
             .into_iter()
-            .for_each(|part| self.push(part.spot, seed.distance));
+            .for_each(|part| self.push(part.location, criterion.distance));
     }
 
     /// Follows what a goal in the proof of `negated` was given. Of a list, that is only the item
     /// that it found: any other that the proof looked at was given to a goal of its own.
-    fn sow_used(&mut self, goal: usize, negated: usize) {
+    fn push_used_parts(&mut self, goal: usize, negated: usize) {
         let (parts, mut is_listed) = (self.parts_as_called(goal), Vec::new());
         for part in &parts {
             is_listed.push(
@@ -246,7 +255,7 @@ impl Tracer<'_> {
             if is_listed.last() == Some(&false)
                 && builder.is_none_or(|step| step <= self.record.goals[negated].step)
             {
-                self.push(part.spot, 0);
+                self.push(part.location, 0);
             }
         }
         let (heap, arguments) = (
@@ -258,12 +267,15 @@ impl Tracer<'_> {
             .map(|argument| fingerprint(heap, &[*argument]))
             .collect();
         let found = |list: &Part| {
-            let rest = |spot: &Spot| Some(Spot::Heap(self.content(*spot).0.index() + 1));
-            let is_cell = |spot: &Spot| self.content(*spot).0.is_cons();
-            let cells = std::iter::successors(Some(list.spot), |spot| rest(spot).filter(is_cell));
+            let rest =
+                |location: &Location| Some(Location::Heap(self.content(*location).0.index() + 1));
+            let is_cell = |location: &Location| self.content(*location).0.is_cons();
+            let cells = std::iter::successors(Some(list.location), |location| {
+                rest(location).filter(is_cell)
+            });
             let mut items = cells
                 .take(LONGEST_SEARCHED)
-                .map(|spot| Spot::Heap(self.content(spot).0.index()));
+                .map(|location| Location::Heap(self.content(location).0.index()));
             items.find(|item| sought.contains(&fingerprint(heap, &[self.content(*item).0])))
         };
         let lists = parts
@@ -276,21 +288,21 @@ impl Tracer<'_> {
             .for_each(|item| self.push(item, 0));
     }
 
-    fn push(&mut self, spot: Spot, distance: u32) {
+    fn push(&mut self, location: Location, distance: u32) {
         self.pending
             .get_mut(distance as usize)
             .into_iter()
-            .for_each(|spots| spots.push_back((spot, self.user)));
+            .for_each(|locations| locations.push_back((location, self.user)));
     }
 
-    /// The term in a spot, and the place on the trail of the binding that put it there.
-    fn content(&self, spot: Spot) -> (Cell, Option<usize>) {
+    /// The term in a location, and the place on the trail of the binding that put it there.
+    fn content(&self, location: Location) -> (Cell, Option<usize>) {
         let cells = &self.record.machine.heap.cells;
-        let (mut cell, mut holder) = match spot {
-            Spot::Argument { goal, position } => {
+        let (mut cell, mut holder) = match location {
+            Location::Argument { goal, position } => {
                 (self.record.goals[goal].arguments[position], None)
             }
-            Spot::Heap(index) => (cells[index], Some(index)),
+            Location::Heap(index) => (cells[index], Some(index)),
         };
         let mut bound = holder.and_then(|index| self.bindings.position(index));
         while cell.is_variable() && cells[cell.index()] != cell {
@@ -303,21 +315,22 @@ impl Tracer<'_> {
     /// The subterms that a goal had when the trail was this long, outermost first.
     fn parts(&mut self, goal: usize, trail: usize) -> Vec<Part> {
         let arguments = 0..self.record.goals[goal].arguments.len();
-        let mut spots: VecDeque<_> = arguments
-            .map(|position| (Spot::Argument { goal, position }, (None, position)))
+        let mut locations: VecDeque<_> = arguments
+            .map(|position| (Location::Argument { goal, position }, (None, position)))
             .collect();
         let mut parts = Vec::new();
-        while let Some((spot, within)) = spots.pop_front().filter(|_| parts.len() < MOST_PARTS) {
-            let (value, bound) = self.content(spot);
+        while let Some((location, within)) =
+            locations.pop_front().filter(|_| parts.len() < MOST_PARTS)
+        {
+            let (value, bound) = self.content(location);
             if !value.is_variable() && bound.is_none_or(|position| position < trail) {
                 let positions = 0..self.record.machine.heap.arity(value).min(MOST_PARTS);
                 let holder = Some(parts.len());
-                spots
-                    .extend(positions.map(|position| {
-                        (Spot::Heap(value.index() + position), (holder, position))
-                    }));
+                locations.extend(positions.map(|position| {
+                    (Location::Heap(value.index() + position), (holder, position))
+                }));
                 parts.push(Part {
-                    spot,
+                    location,
                     value,
                     within,
                 });
@@ -337,19 +350,21 @@ impl Tracer<'_> {
             .parts_as_called(goal)
             .into_iter()
             .find(|part| part.value == value);
-        given.map(|part| self.push(part.spot, distance)).is_some()
+        given
+            .map(|part| self.push(part.location, distance))
+            .is_some()
     }
 
-    fn visit(&mut self, spot: Spot, distance: u32) {
-        let (value, bound) = self.content(spot);
+    fn visit(&mut self, location: Location, distance: u32) {
+        let (value, bound) = self.content(location);
         self.work += 1;
-        if value.is_variable() || !self.seen.insert(spot) {
+        if value.is_variable() || !self.seen.insert(location) {
             return;
         }
-        let giver = match (bound, spot) {
+        let giver = match (bound, location) {
             (Some(position), _) => self.record.binder(position),
-            (None, Spot::Heap(index)) => self.record.builder(index),
-            (None, Spot::Argument { goal, .. }) => Some(self.record.goals[goal].step),
+            (None, Location::Heap(index)) => self.record.builder(index),
+            (None, Location::Argument { goal, .. }) => Some(self.record.goals[goal].step),
         };
         if let Some((clause, _)) = giver.and_then(|step| self.place_of(step)) {
             self.slice.include(&clause, distance + 1);
@@ -366,13 +381,13 @@ impl Tracer<'_> {
         let Some(step) = giver else { return };
         let goal = self.record.steps[step].goal;
         let was_handed_on = match &self.record.steps[step].kind {
-            Kind::Call => self.was_passed(goal, spot, value, distance),
-            Kind::Head(clause) => {
+            StepKind::Call => self.was_passed(goal, location, value, distance),
+            StepKind::Head(clause) => {
                 let (head, ..) = self.record.machine.decompile(&clause.clone());
                 search(&self.record.machine.heap, &[head], |term| term == value).is_none()
                     && self.was_given(goal, value, distance)
             }
-            Kind::Exit => {
+            StepKind::Exit => {
                 let counts = ["is", "length", "succ", "plus", "aggregate_all"]
                     .contains(&self.name_of(goal).text());
                 !(counts && value.is_number()) && self.was_given(goal, value, distance)
@@ -385,11 +400,12 @@ impl Tracer<'_> {
 
     /// Goes on from where the caller had a value that it put in a goal. False if it is written
     /// there.
-    fn was_passed(&mut self, goal: usize, spot: Spot, value: Cell, distance: u32) -> bool {
+    fn was_passed(&mut self, goal: usize, location: Location, value: Cell, distance: u32) -> bool {
         let parts = self.parts_as_called(goal);
-        let outwards = std::iter::successors(parts.iter().find(|part| part.spot == spot), |part| {
-            parts.get(part.within.0?)
-        });
+        let outwards = std::iter::successors(
+            parts.iter().find(|part| part.location == location),
+            |part| parts.get(part.within.0?),
+        );
         let mut path: Vec<usize> = outwards.map(|part| part.within.1).collect();
         path.reverse();
         let own = &self.record.goals[goal];
@@ -407,9 +423,9 @@ impl Tracer<'_> {
                     .slots
                     .iter()
                     .find(|(known, cell)| *known == slot && cell.is_variable());
-                let in_head = || self.spot_at(own.outer?, &clause.head_path(slot)?);
+                let in_head = || self.location_at(own.outer?, &clause.head_path(slot)?);
                 let source = held
-                    .map(|(_, variable)| Spot::Heap(variable.index()))
+                    .map(|(_, variable)| Location::Heap(variable.index()))
                     .or_else(in_head);
                 if let Some(source) = source.filter(|source| self.content(*source).0 == value) {
                     self.push(source, distance);
@@ -426,7 +442,7 @@ impl Tracer<'_> {
             .map(|(goal, trail)| self.parts(goal, trail))
             .unwrap_or_default();
         match parts.iter().rfind(|part| part.value == value) {
-            Some(part) => self.push(part.spot, distance),
+            Some(part) => self.push(part.location, distance),
             None => {
                 return outer.is_some_and(|outer| self.was_given(outer, value, distance))
                     || is_brought;
@@ -435,17 +451,18 @@ impl Tracer<'_> {
         true
     }
 
-    fn spot_at(&self, goal: usize, path: &[usize]) -> Option<Spot> {
+    fn location_at(&self, goal: usize, path: &[usize]) -> Option<Location> {
         let position = *path
             .first()
             .filter(|position| **position < self.record.goals[goal].arguments.len())?;
-        path[1..]
-            .iter()
-            .try_fold(Spot::Argument { goal, position }, |spot, position| {
-                let value = self.content(spot).0;
+        path[1..].iter().try_fold(
+            Location::Argument { goal, position },
+            |location, position| {
+                let value = self.content(location).0;
                 (*position < self.record.machine.heap.arity(value))
-                    .then(|| Spot::Heap(value.index() + position))
-            })
+                    .then(|| Location::Heap(value.index() + position))
+            },
+        )
     }
 
     fn name_of(&self, goal: usize) -> Atom {
@@ -455,7 +472,7 @@ impl Tracer<'_> {
     /// The clause whose text a step stands in, and the place there.
     fn place_of(&self, step: usize) -> Option<(Rc<Clause>, u32)> {
         match &self.record.steps[step].kind {
-            Kind::Head(clause) => Some((clause.clone(), 0)),
+            StepKind::Head(clause) => Some((clause.clone(), 0)),
             _ => self.record.goals[self.record.steps[step].goal]
                 .caller
                 .clone(),
@@ -468,21 +485,21 @@ impl Tracer<'_> {
             .place_of(step)
             .filter(|(clause, _)| clause.origin.is_some());
         let is_stored = self.follow_store(step, place.is_none(), value, distance);
-        let is_call = matches!(self.record.steps[step].kind, Kind::Call);
+        let is_call = matches!(self.record.steps[step].kind, StepKind::Call);
         // An expression is built only to be evaluated, and the empty list ends every list.
         let is_counting = !is_call
             && place
                 .as_ref()
                 .is_some_and(|(clause, pc)| counts(clause, *pc));
         self.slice.counting.extend(is_counting.then_some(event));
-        let is_telling = !(is_stored
+        let is_informative = !(is_stored
             || is_counting
             || value == Cell::NIL
             || is_call && self.name_of(goal).text() == "is");
         if let Some((clause, pc)) = place {
             self.slice.include(&clause, distance);
-            let (index, user) = (self.slice.makers.len(), self.user);
-            if is_telling && index < MOST_MAKERS {
+            let (index, user) = (self.slice.producers.len(), self.user);
+            if is_informative && index < MOST_PRODUCERS {
                 self.user = Some(*self.slice.places.entry((clause.id, pc)).or_insert(index));
             }
             if self.user == Some(index) {
@@ -495,7 +512,7 @@ impl Tracer<'_> {
                     Event::Port(Port::Call),
                     |inspector| inspector.value(value),
                 );
-                self.slice.makers.push(Maker {
+                self.slice.producers.push(Producer {
                     event,
                     distance,
                     is_computed,
@@ -508,7 +525,7 @@ impl Tracer<'_> {
         if !is_call && self.expanded.insert(goal) {
             self.parts_as_called(goal)
                 .into_iter()
-                .for_each(|part| self.push(part.spot, distance + u32::from(!is_counting)));
+                .for_each(|part| self.push(part.location, distance + u32::from(!is_counting)));
         }
     }
 
@@ -540,11 +557,11 @@ impl Tracer<'_> {
             name.text(),
             first.filter(|first| first.is_callable()),
         ) {
-            (Kind::Head(_), ..) if is_asserted => stored(name, &goal.arguments),
-            (Kind::Exit, "retract" | "nb_getval" | "b_getval", Some(first)) => {
+            (StepKind::Head(_), ..) if is_asserted => stored(name, &goal.arguments),
+            (StepKind::Exit, "retract" | "nb_getval" | "b_getval", Some(first)) => {
                 stored(first.name(), heap.raw_args(first))
             }
-            (Kind::Exit, ..) if !goal.is_users => {
+            (StepKind::Exit, ..) if !goal.is_users => {
                 let was_undone = record
                     .steps
                     .binary_search_by_key(&goal.last_solution, |step| step.event)
@@ -556,18 +573,26 @@ impl Tracer<'_> {
         let Some(event) = event else { return false };
         let (is_collected, is_new) = (
             event == goal.last_solution,
-            self.seeds.iter().all(|seed| seed.event != event),
+            self.criteria
+                .iter()
+                .all(|criterion| criterion.event != event),
         );
         let only = Some(value).filter(|value| !value.is_reference());
-        let seed = Seed {
+        let criterion = Criterion {
             event,
             only,
             distance: distance + u32::from(is_collected),
             user: self.user,
         };
         match record.steps.binary_search_by_key(&event, |step| step.event) {
-            Ok(step) => self.sow(record.steps[step].goal, record.steps[step].trail, &seed),
-            Err(_) if is_new && self.seeds.len() < MOST_RECORDS => self.seeds.push_back(seed),
+            Ok(step) => self.push_parts(
+                record.steps[step].goal,
+                record.steps[step].trail,
+                &criterion,
+            ),
+            Err(_) if is_new && self.criteria.len() < MOST_RECORDS => {
+                self.criteria.push_back(criterion)
+            }
             Err(_) => {}
         }
         !is_collected

@@ -1,10 +1,10 @@
 //! What stood in the way of a built-in or library goal that failed.
 
-use super::culprit::{Culprit, against_clauses, note_refused};
+use super::description::{Description, against_clauses, note_refused};
 use crate::builtins::{arithmetic, clpfd};
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::{squashed, text_at};
-use crate::explain::dataflow::lead::Lead;
+use crate::explain::dataflow::value_source::ValueSource;
 use crate::explain::frames::is_grammar;
 use crate::explain::matching::compare::compare;
 use crate::explain::matching::slip::{Slip, is_expression, slip, type_name};
@@ -59,11 +59,11 @@ pub fn failed_test(inspector: &mut Inspector, frame: usize) -> String {
     }
 }
 
-pub fn builtin(inspector: &mut Inspector, frame: usize, culprit: &mut Culprit) {
+pub fn builtin(inspector: &mut Inspector, frame: usize, description: &mut Description) {
     let goal = inspector.machine.goal_of(frame);
     let arguments = inspector.machine.heap.args(goal);
     let remark = match (goal.name().text(), &arguments[..]) {
-        ("=" | "==", &[left, right]) => return unequal(inspector, frame, left, right, culprit),
+        ("=" | "==", &[left, right]) => return unequal(inspector, frame, left, right, description),
         ("retract", &[sought]) | ("clause", &[sought, _]) => {
             let (module, head) = inspector
                 .machine
@@ -75,13 +75,13 @@ pub fn builtin(inspector: &mut Inspector, frame: usize, culprit: &mut Culprit) {
                 .functor(head)
                 .and_then(|(name, arity)| inspector.machine.database.lookup(module, name, arity));
             match found {
-                Some(predicate) => return against_clauses(inspector, predicate, (head, &[0]), &[], culprit),
+                Some(predicate) => return against_clauses(inspector, predicate, (head, &[0]), &[], description),
                 None if head.is_functor(Atom::NECK, 2) => None,
                 None => Some("nothing with this name and arity was ever asserted".into()),
             }
         }
         ("member" | "memberchk" | "select" | "selectchk", &[item, list, ..]) | ("nth0" | "nth1", &[_, list, item]) => {
-            absent(inspector, item, list, culprit)
+            absent(inspector, item, list, description)
         }
         ("\\=", &[left, right]) => {
             let unbound = [left, right].into_iter().find(|side| side.is_variable());
@@ -100,18 +100,18 @@ pub fn builtin(inspector: &mut Inspector, frame: usize, culprit: &mut Culprit) {
             ),
         }),
         (test @ ("<" | ">" | "=<" | ">=" | "=:=" | "=\\="), &[left, right]) => {
-            note_refused(inspector, &first_number(&inspector.machine.heap, goal), culprit);
+            note_refused(inspector, &first_number(&inspector.machine.heap, goal), description);
             let path = [vec![1], first_number(&inspector.machine.heap, right)].concat();
-            culprit.compared_with = Lead::of_argument(inspector, frame, &path);
+            description.compared_with = ValueSource::of_argument(inspector, frame, &path);
             let values =
                 value_of(inspector, left).zip(value_of(inspector, right)).filter(|_| left.is_compound() || right.is_compound());
             values.map(|(left, right)| format!("that is {left} {test} {right}"))
         }
         ("atom" | "number" | "integer" | "float" | "atomic" | "string" | "is_list" | "compound" | "var", &[tested]) => {
-            note_refused(inspector, &[0], culprit);
+            note_refused(inspector, &[0], description);
             let heap = &inspector.machine.heap;
-            culprit.slip = is_expression(heap, tested).then_some(Slip::Unevaluated);
-            let kind = if culprit.slip.is_some() { "an unevaluated expression" } else { type_name(heap, tested) };
+            description.slip = is_expression(heap, tested).then_some(Slip::Unevaluated);
+            let kind = if description.slip.is_some() { "an unevaluated expression" } else { type_name(heap, tested) };
             Some(format!("{} is {kind}", inspector.value(tested)))
         }
         ("length", &[list, _]) => {
@@ -120,14 +120,14 @@ pub fn builtin(inspector: &mut Inspector, frame: usize, culprit: &mut Culprit) {
         }
         ("maplist" | "foldl", [_, lists @ ..]) => uneven(&inspector.machine.heap, lists),
         ("fail" | "false", []) => {
-            culprit.finding.headline =
+            description.finding.headline =
                 format!("{} is called, and no alternative succeeds after it", goal.name().text());
             ends_predicate(inspector, frame)
                 .then(|| "if this is a loop driven by failure, it needs a last clause that succeeds".into())
         }
         _ => None,
     };
-    culprit.finding.details.extend(remark.map(plain));
+    description.finding.details.extend(remark.map(plain));
 }
 
 /// Whether a goal is the last in the last clause of its predicate.
@@ -155,7 +155,7 @@ fn unequal(
     frame: usize,
     left: Cell,
     right: Cell,
-    culprit: &mut Culprit,
+    description: &mut Description,
 ) {
     let Some(difference) = compare(&mut inspector.machine.heap, right, left)
         .differences
@@ -172,7 +172,7 @@ fn unequal(
             }
             _ => "the two sides unify, but a constraint on their variables refuses that".into(),
         };
-        return culprit.finding.details.push(plain(remark));
+        return description.finding.details.push(plain(remark));
     };
     let path = [&[0], &difference.path[..]].concat();
     let (wanted, given) = difference.core(&mut inspector.machine.heap);
@@ -186,19 +186,19 @@ fn unequal(
             inspector.value(given),
             inspector.value(wanted)
         );
-        culprit
+        description
             .finding
             .details
             .push(around("", inspector.goal_line(frame, &path), &after));
     }
-    culprit.slip = slip(&inspector.machine.heap, wanted, given);
-    culprit.finding.details.extend(
-        culprit
+    description.slip = slip(&inspector.machine.heap, wanted, given);
+    description.finding.details.extend(
+        description
             .slip
             .map(|slip| plain(slip.describe(inspector, wanted, given))),
     );
-    if !in_rule || culprit.slip.is_some() {
-        note_refused(inspector, &path, culprit);
+    if !in_rule || description.slip.is_some() {
+        note_refused(inspector, &path, description);
     }
 }
 
@@ -207,7 +207,7 @@ fn absent(
     inspector: &mut Inspector,
     item: Cell,
     list: Cell,
-    culprit: &mut Culprit,
+    description: &mut Description,
 ) -> Option<String> {
     let heap = &mut inspector.machine.heap;
     if !list.is_cons() && list != Cell::NIL {
@@ -225,7 +225,7 @@ fn absent(
                 )),
                 _ => None,
             })?;
-    culprit.slip = Some(found);
+    description.slip = Some(found);
     Some(found.describe(inspector, wanted, given))
 }
 

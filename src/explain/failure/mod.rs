@@ -1,33 +1,33 @@
-//! Why did it fail? Ranks what the survey of the run and the trials of edits have found.
+//! Why did it fail? Ranks what the analysis of the run and the trials of edits have found.
 //!
 //! A score is a rough chance of being the mistake. The failure that came furthest is the default
 //! answer; a slip in a near miss raises it, and an edit that makes the goal succeed can overtake
 //! it. What has no bearing on that failure is left out.
 
 mod builtins;
-mod culprit;
-mod describe;
+mod description;
 mod omissions;
 mod ranked;
+mod suspect;
 
 use super::Explainer;
-use super::blame::analysis::Survey;
-use super::blame::scope::{Scope, Surveyed};
-use super::blame::suspect::{Gravity, Offence, Suspect};
-use super::dataflow::lead::Lead;
-use super::dataflow::slice::{Maker, Slice};
+use super::blame::analysis::BlameAnalysis;
+use super::blame::scope::{Analysed, Scope};
+use super::blame::suspect::{Ending, Significance, Suspect};
+use super::dataflow::slice::{Producer, Slice};
+use super::dataflow::value_source::ValueSource;
 use super::matching::slip::Slip;
 use super::repair::describe::{CAUTION, outcome};
 use super::repair::scoring::scored;
-use super::repair::suspiciousness::Clues;
+use super::repair::suspiciousness::FailureSuspiciousness;
 use super::repair::trials::{LEAST_LIKELIHOOD, Repair};
-use super::sandbox::Bench;
+use super::sandbox::Sandbox;
 use super::source::program::Program;
 use super::stacks::choicepoints;
 use super::wording::plain;
 use crate::debugger::inspect::wording::count;
 use crate::protocol::{Explanation, Finding, MarkedLine};
-use culprit::Culprit;
+use description::Description;
 use ranked::Ranked;
 
 const MOST_FINDINGS: usize = 5;
@@ -41,7 +41,7 @@ const NEGATION_SCORE: f64 = 0.45;
 const ORIGIN_SCORE: f64 = 0.15;
 const CUT_SCORE: f64 = 0.1;
 const OTHER_SIDE_SCORE: f64 = 0.09;
-const MAKER_SCORE: f64 = 0.08;
+const PRODUCER_SCORE: f64 = 0.08;
 /// How many findings may only tell where a value came from.
 const MOST_ORIGINS: usize = 3;
 const MOST_REPAIRS: usize = 3;
@@ -59,35 +59,35 @@ impl Explainer<'_> {
         {
             return forced;
         }
-        let Surveyed {
-            survey,
+        let Analysed {
+            analysis,
             answers,
             only_seen,
-        } = self.survey(scope);
+        } = self.analyse_blame(scope);
         let is_whole = only_seen.is_none();
-        let mut bench = (answers == 0 && is_whole)
-            .then(|| self.within(0.1, |own| own.bench(scope.call)))
+        let mut sandbox = (answers == 0 && is_whole)
+            .then(|| self.within(0.1, |own| own.sandbox(scope.call)))
             .flatten();
-        let program = match &mut bench {
-            Some(bench) => bench.program(),
+        let program = match &mut sandbox {
+            Some(sandbox) => sandbox.program(),
             None if self.must_stop() => Program::default(),
             None => self
                 .replayer
                 .look(|inspector| Program::read(inspector.machine)),
         };
-        let failed = survey.suspects().first();
+        let failed = analysis.suspects().first();
         let slice = failed
             .map(|failed| self.within(0.1, |explainer| explainer.slice(failed)))
             .unwrap_or_default();
         // A cut is shown if it may have cost an answer, or chose the very value that was refused.
         // Trials find others.
         let bears = |suspect: &Suspect| {
-            bench.is_none()
+            sandbox.is_none()
                 || suspect.cut_clause == suspect.caller
                 || slice.distance(suspect.cut_clause) == Some(0)
         };
-        let mut ranked = self.rank_suspects(&survey, &program, &slice, is_whole);
-        if let Some(failed) = survey
+        let mut ranked = self.rank_suspects(&analysis, &program, &slice, is_whole);
+        if let Some(failed) = analysis
             .suspects()
             .first()
             .filter(|failed| failed.cut > 0 && bears(failed))
@@ -98,7 +98,7 @@ impl Explainer<'_> {
                     .map(|cut| Ranked::new(cut, CUT_SCORE)),
             );
         }
-        let failing: Vec<_> = survey
+        let failing: Vec<_> = analysis
             .suspects()
             .iter()
             .map(|suspect| suspect.key.predicate)
@@ -108,14 +108,14 @@ impl Explainer<'_> {
             omissions::unloaded(inspector, diagnostics, &failing)
                 .or_else(|| omissions::stray(inspector, &program, &failing))
         }));
-        let clues = Clues::new(&survey, &slice);
-        let trials = |bench: Bench| {
+        let suspiciousness = FailureSuspiciousness::new(&analysis, &slice);
+        let trials = |sandbox: Sandbox| {
             self.within(0.6, |own| {
-                own.repairs(&bench, &program, LEAST_LIKELIHOOD, &clues)
+                own.repairs(&sandbox, &program, LEAST_LIKELIHOOD, &suspiciousness)
             })
         };
-        let repairs = bench.map(trials).unwrap_or_default();
-        let repairs = scored(repairs, &survey);
+        let repairs = sandbox.map(trials).unwrap_or_default();
+        let repairs = scored(repairs, &analysis);
         let convincing = repairs
             .first()
             .filter(|(score, repair)| *score > CONVINCING_SCORE && !repair.is_at_failure);
@@ -127,14 +127,14 @@ impl Explainer<'_> {
             .filter(|(score, _)| *score >= LEAST_REPAIR_SCORE)
             .take(MOST_REPAIRS)
         {
-            self.add_repair(&mut ranked, *score, repair, &survey);
+            self.add_repair(&mut ranked, *score, repair, &analysis);
         }
-        let makers = match convincing {
+        let producers = match convincing {
             Some((_, repair)) => slice.way_from(repair.text.clause.id).collect(),
             None => {
                 let unused = |predicate: &_| {
                     self.replayer
-                        .look(|inspector| omissions::unused(inspector, &survey, *predicate))
+                        .look(|inspector| omissions::unused(inspector, &analysis, *predicate))
                 };
                 failing
                     .first()
@@ -145,7 +145,7 @@ impl Explainer<'_> {
                 slice.nearest()
             }
         };
-        self.add_makers(&mut ranked, &makers);
+        self.add_producers(&mut ranked, &producers);
         ranked.sort_by(|left, right| right.score.total_cmp(&left.score));
         if let Some(first) = ranked.iter_mut().find(|ranked| ranked.has_edit) {
             first.finding.details.push(plain(CAUTION));
@@ -187,37 +187,37 @@ impl Explainer<'_> {
         }
     }
 
-    /// Only a survey that `is_whole` can tell that something never happened.
+    /// Only a analysis that `is_whole` can tell that something never happened.
     fn rank_suspects(
         &mut self,
-        survey: &Survey,
+        analysis: &BlameAnalysis,
         program: &Program,
         slice: &Slice,
         is_whole: bool,
     ) -> Vec<Ranked> {
         let mut ranked: Vec<Ranked> = Vec::new();
-        for (position, suspect) in survey.suspects().iter().enumerate() {
-            let Some(mut culprit) = self.culprit(suspect) else {
+        for (position, suspect) in analysis.suspects().iter().enumerate() {
+            let Some(mut description) = self.describe_suspect(suspect) else {
                 break;
             };
-            let evidence = evidence(&mut culprit, program);
-            let score = match suspect.gravity {
-                _ if position == 0 && suspect.offence == Offence::Succeeded => NEGATION_SCORE,
+            let evidence = evidence(&mut description, program);
+            let score = match suspect.significance {
+                _ if position == 0 && suspect.ending == Ending::Succeeded => NEGATION_SCORE,
                 _ if position == 0 => FATAL_SCORES[0],
-                Gravity::Fatal => FATAL_SCORES.get(position).copied().unwrap_or(0.0),
-                Gravity::Deliberate => 0.11,
+                Significance::Fatal => FATAL_SCORES.get(position).copied().unwrap_or(0.0),
+                Significance::Deliberate => 0.11,
                 // Ordinary control flow counts only for its slip.
                 _ if evidence > 0.5 => 0.0,
                 _ => continue,
             };
             if position == 0 {
-                let failures = survey
-                    .tallies
+                let failures = analysis
+                    .call_counts
                     .get(&suspect.key)
-                    .filter(|tally| tally.successes == 0)
-                    .map_or(0, |tally| tally.failures);
+                    .filter(|counts| counts.successes == 0)
+                    .map_or(0, |counts| counts.failures);
                 if failures > 2 && is_whole {
-                    culprit.finding.details.push(plain(format!(
+                    description.finding.details.push(plain(format!(
                         "such a call failed {failures} times, and never succeeded"
                     )));
                 }
@@ -229,12 +229,13 @@ impl Explainer<'_> {
                         .is_some_and(|event| slice.is_counting(event))
                 };
                 let origin = self.origin_of(
-                    culprit.refused.take(),
+                    description.refused.take(),
                     suspect,
                     ORIGIN_SCORE + 0.3 * evidence,
                 );
                 ranked.extend(origin.filter(is_telling));
-                let other = self.origin_of(culprit.compared_with.take(), suspect, OTHER_SIDE_SCORE);
+                let other =
+                    self.origin_of(description.compared_with.take(), suspect, OTHER_SIDE_SCORE);
                 let is_new = |other: &Ranked| {
                     ranked
                         .iter()
@@ -243,42 +244,48 @@ impl Explainer<'_> {
                 ranked.extend(other.filter(is_new).filter(is_telling));
             }
             let score = score + (1.0 - score) * evidence * if position == 0 { 0.6 } else { 0.65 };
-            ranked.extend((score > 0.0).then_some(Ranked::new(culprit.finding, score)));
+            ranked.extend((score > 0.0).then_some(Ranked::new(description.finding, score)));
         }
         let is_new = |suspect: &Suspect| {
-            survey.suspects().iter().all(|known| {
+            analysis.suspects().iter().all(|known| {
                 known.key != suspect.key && !(known.call..known.end).contains(&suspect.call)
             })
         };
-        let hopeless = survey
-            .tallies
+        let never_succeeded = analysis
+            .call_counts
             .values()
-            .filter(|tally| tally.successes == 0)
-            .filter_map(|tally| tally.first);
-        for suspect in hopeless
-            .filter(is_new)
-            .take(if is_whole { MOST_RECOVERED } else { 0 })
+            .filter(|counts| counts.successes == 0)
+            .filter_map(|counts| counts.first);
+        for suspect in
+            never_succeeded
+                .filter(is_new)
+                .take(if is_whole { MOST_RECOVERED } else { 0 })
         {
-            let Some(mut culprit) = self.culprit(&suspect) else {
+            let Some(mut description) = self.describe_suspect(&suspect) else {
                 break;
             };
-            let evidence = evidence(&mut culprit, program);
+            let evidence = evidence(&mut description, program);
             if evidence > 0.5 {
-                culprit
+                description
                     .finding
                     .details
                     .push(plain("the run went on, but such a call never succeeded"));
-                ranked.push(Ranked::new(culprit.finding, 0.6 * evidence));
+                ranked.push(Ranked::new(description.finding, 0.6 * evidence));
             }
         }
         ranked
     }
 
     /// Where a value of the failed goal came from, unless it stands in the goal itself.
-    fn origin_of(&mut self, lead: Option<Lead>, suspect: &Suspect, score: f64) -> Option<Ranked> {
-        let lead = lead.filter(|lead| !lead.is_written_at(suspect.call))?;
+    fn origin_of(
+        &mut self,
+        source: Option<ValueSource>,
+        suspect: &Suspect,
+        score: f64,
+    ) -> Option<Ranked> {
+        let source = source.filter(|source| !source.is_written_at(suspect.call))?;
         let origin = self
-            .within(ORIGIN_SHARE, |explainer| explainer.origins(lead))
+            .within(ORIGIN_SHARE, |explainer| explainer.origins(source))
             .into_iter()
             .rfind(is_in_program);
         origin.map(|finding| Ranked {
@@ -287,17 +294,17 @@ impl Explainer<'_> {
         })
     }
 
-    fn add_makers(&mut self, ranked: &mut Vec<Ranked>, makers: &[&Maker]) {
+    fn add_producers(&mut self, ranked: &mut Vec<Ranked>, producers: &[&Producer]) {
         let mut origins = ranked.iter().filter(|known| known.is_origin).count();
-        for maker in makers.iter().take(2 * MOST_FINDINGS) {
+        for producer in producers.iter().take(2 * MOST_FINDINGS) {
             if origins < MOST_ORIGINS
-                && let Some(finding) = self.maker_finding(maker).filter(is_in_program)
+                && let Some(finding) = self.producer_finding(producer).filter(is_in_program)
             {
                 origins += usize::from(add_new(
                     ranked,
                     Ranked {
                         is_origin: true,
-                        ..Ranked::new(finding, MAKER_SCORE)
+                        ..Ranked::new(finding, PRODUCER_SCORE)
                     },
                 ));
             }
@@ -309,10 +316,10 @@ impl Explainer<'_> {
         ranked: &mut Vec<Ranked>,
         score: f64,
         repair: &Repair,
-        survey: &Survey,
+        analysis: &BlameAnalysis,
     ) {
         let mut finding = self.repair_finding(repair);
-        let used = survey
+        let used = analysis
             .clauses
             .get(&repair.text.clause.id)
             .copied()
@@ -399,11 +406,14 @@ fn line_of(finding: &Finding) -> Option<(usize, usize)> {
 }
 
 /// How strongly a near miss speaks of a mistake. A misspelt head becomes the finding's place.
-fn evidence(culprit: &mut Culprit, program: &Program) -> f64 {
-    match culprit.slip {
+fn evidence(description: &mut Description, program: &Program) -> f64 {
+    match description.slip {
         Some(Slip::Spelling(wanted, given)) => match (program.uses(wanted), program.uses(given)) {
             (1, 2..) => {
-                culprit.finding.place = culprit.near_miss.take().or(culprit.finding.place.take());
+                description.finding.place = description
+                    .near_miss
+                    .take()
+                    .or(description.finding.place.take());
                 0.9
             }
             (2.., ..=1) => 0.9,

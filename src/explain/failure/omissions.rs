@@ -3,7 +3,7 @@
 use super::ranked::Ranked;
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::text_at;
-use crate::explain::blame::analysis::Survey;
+use crate::explain::blame::analysis::BlameAnalysis;
 use crate::explain::matching::slip::is_near;
 use crate::explain::source::clause::Role;
 use crate::explain::source::program::Program;
@@ -21,7 +21,7 @@ const UNUSED_SCORE: f64 = 0.26;
 /// base case.
 pub fn unused(
     inspector: &mut Inspector,
-    survey: &Survey,
+    analysis: &BlameAnalysis,
     predicate: PredicateId,
 ) -> Option<Ranked> {
     let database = &inspector.machine.database;
@@ -35,7 +35,7 @@ pub fn unused(
         .clauses()
         .take(50)
         .cloned()
-        .partition(|clause| survey.clauses.contains_key(&clause.id));
+        .partition(|clause| analysis.clauses.contains_key(&clause.id));
     let [only] = &unused[..] else { return None };
     if !used.iter().any(|clause| recurses(clause)) || only.origin.is_none() {
         return None;
@@ -116,7 +116,7 @@ pub fn stray(
         // A wrapper, such as `sum/2` for `sum/3`, starts the recursion with other arguments and is
         // meant to be apart.
         let is_wrapper = own.arity < database[meant].arity && !text.clause.is_fact();
-        (program.census.get(&(own.name, head.children.len())) == Some(&1) && !is_wrapper)
+        (program.occurrences.get(&(own.name, head.children.len())) == Some(&1) && !is_wrapper)
             .then_some((text, meant, score))
     })?;
     let place = inspector.head_place(&text.clause);

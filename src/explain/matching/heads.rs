@@ -34,7 +34,7 @@ pub struct NearMiss {
 }
 
 #[derive(Default)]
-pub struct Refusals {
+pub struct HeadReport {
     pub lines: Vec<MarkedLine>,
     pub near_miss: Option<NearMiss>,
     /// The clause that comes closest.
@@ -43,7 +43,7 @@ pub struct Refusals {
     pub path: Option<Vec<usize>>,
 }
 
-struct Refusal<'a> {
+struct HeadMatch<'a> {
     number: usize,
     clause: &'a Rc<Clause>,
     comparison: Comparison,
@@ -51,7 +51,7 @@ struct Refusal<'a> {
     was_entered: bool,
 }
 
-impl Refusal<'_> {
+impl HeadMatch<'_> {
     fn distance(&self) -> impl Ord + use<> {
         let Comparison {
             differences,
@@ -67,13 +67,13 @@ impl Refusal<'_> {
 }
 
 /// Compares a goal with clauses. `near` is the place of the finding that the lines are for.
-pub fn refusals(
+pub fn compare_heads(
     inspector: &mut Inspector,
     goal: Cell,
     clauses: &[Rc<Clause>],
     attempts: &[Attempt],
     near: Option<&Place>,
-) -> Refusals {
+) -> HeadReport {
     let attempt = |clause: &Clause| attempts.iter().find(|attempt| attempt.clause == clause.id);
     let mut all = Vec::new();
     for (number, clause) in clauses.iter().take(MOST_COMPARED).enumerate() {
@@ -92,7 +92,7 @@ pub fn refusals(
             .copied()
             .flatten()
             .filter(|_| slips.iter().all(Option::is_some));
-        all.push(Refusal {
+        all.push(HeadMatch {
             number,
             clause,
             comparison,
@@ -100,47 +100,47 @@ pub fn refusals(
             was_entered: attempt(clause).is_some(),
         });
     }
-    all.sort_by_key(Refusal::distance);
-    let closest = all.iter().find(|refusal| !refusal.was_entered);
-    let mut refusals = Refusals {
-        near_miss: closest.and_then(|refusal| {
+    all.sort_by_key(HeadMatch::distance);
+    let closest = all.iter().find(|compared| !compared.was_entered);
+    let mut report = HeadReport {
+        near_miss: closest.and_then(|compared| {
             Some(NearMiss {
-                slip: refusal.slip?,
-                head: inspector.head_place(refusal.clause),
+                slip: compared.slip?,
+                head: inspector.head_place(compared.clause),
             })
         }),
         path: closest
-            .and_then(|refusal| Some(refusal.comparison.differences.first()?.path.clone())),
+            .and_then(|compared| Some(compared.comparison.differences.first()?.path.clone())),
         nearest: all
             .iter()
-            .find(|refusal| refusal.was_entered)
+            .find(|compared| compared.was_entered)
             .or(closest)
-            .map(|refusal| refusal.clause.clone()),
+            .map(|compared| compared.clause.clone()),
         lines: Vec::new(),
     };
     let (least, closest) = (
-        closest.map(Refusal::distance),
-        closest.map(|refusal| refusal.number),
+        closest.map(HeadMatch::distance),
+        closest.map(|compared| compared.number),
     );
     if clauses.len() > MOST_SHOWN {
-        all.retain(|refusal| refusal.was_entered || Some(refusal.distance()) == least);
-        all.sort_by_key(|refusal| !refusal.was_entered);
+        all.retain(|compared| compared.was_entered || Some(compared.distance()) == least);
+        all.sort_by_key(|compared| !compared.was_entered);
         all.truncate(
             all.iter()
-                .filter(|refusal| refusal.was_entered)
+                .filter(|compared| compared.was_entered)
                 .count()
                 .clamp(MOST_CLOSE, MOST_SHOWN),
         );
     }
-    all.sort_by_key(|refusal| refusal.number);
+    all.sort_by_key(|compared| compared.number);
     let mut said = String::new();
-    for refusal in &all {
-        let hints = Some(refusal.number) == closest;
+    for compared in &all {
+        let hints = Some(compared.number) == closest;
         let mut lines = describe(
             inspector,
             goal,
-            refusal,
-            attempt(refusal.clause),
+            compared,
+            attempt(compared.clause),
             near,
             hints,
         );
@@ -154,33 +154,33 @@ pub fn refusals(
         {
             lines[0].text.truncate(start);
         }
-        refusals.lines.extend(lines);
-        refusals.near_miss = refusals
+        report.lines.extend(lines);
+        report.near_miss = report
             .near_miss
             .take()
-            .or_else(|| opening_near_miss(inspector, goal, refusal));
+            .or_else(|| opening_near_miss(inspector, goal, compared));
     }
     if clauses.len() > all.len() {
-        refusals.lines.push(plain(format!(
+        report.lines.push(plain(format!(
             "and {}, none closer",
             count((clauses.len() - all.len()) as u64, "other clause")
         )));
     }
-    refusals
+    report
 }
 
 fn describe(
     inspector: &mut Inspector,
     goal: Cell,
-    refusal: &Refusal,
+    compared: &HeadMatch,
     attempt: Option<&Attempt>,
     near: Option<&Place>,
     hints: bool,
 ) -> Vec<MarkedLine> {
-    let (clause, place) = (refusal.clause, inspector.head_place(refusal.clause));
+    let (clause, place) = (compared.clause, inspector.head_place(compared.clause));
     let (head, _, names) = inspector.machine.decompile(clause);
     let before = format!("{}: ", label(&place, near));
-    let Some(difference) = refusal.comparison.differences.first() else {
+    let Some(difference) = compared.comparison.differences.first() else {
         let failure = attempt.and_then(|attempt| attempt.failure.clone());
         let head = inspector.head_line(clause, head, &names, &[]).text;
         let (at, words) = match failure.or_else(|| {
@@ -224,9 +224,9 @@ fn describe(
         None => format!("{GOAL_HAS}{given}"),
     };
     let (wanted, given) = difference.core(&mut inspector.machine.heap);
-    let hint = match refusal.slip {
+    let hint = match compared.slip {
         Some(slip) if hints => Some(slip.describe(inspector, wanted, given)),
-        _ if hints && refusal.comparison.differences.len() > 1 => swapped(inspector, head, goal),
+        _ if hints && compared.comparison.differences.len() > 1 => swapped(inspector, head, goal),
         _ => None,
     };
     std::iter::once(around(&before, line, &after))
@@ -302,8 +302,12 @@ fn opening(inspector: &mut Inspector, goal: Cell, clause: &Clause) -> Option<Ope
     })
 }
 
-fn opening_near_miss(inspector: &mut Inspector, goal: Cell, refusal: &Refusal) -> Option<NearMiss> {
-    let opening = opening(inspector, goal, refusal.clause)?;
+fn opening_near_miss(
+    inspector: &mut Inspector,
+    goal: Cell,
+    compared: &HeadMatch,
+) -> Option<NearMiss> {
+    let opening = opening(inspector, goal, compared.clause)?;
     Some(NearMiss {
         slip: opening.slip?,
         head: opening.place,

@@ -5,12 +5,12 @@ use crate::atom;
 use crate::debugger::inspect::{Inspector, Visit};
 use crate::debugger::runtime::event::Event;
 use crate::explain::Explainer;
-use crate::explain::blame::analysis::Survey;
+use crate::explain::blame::analysis::BlameAnalysis;
 use crate::explain::dataflow::bindings::search;
-use crate::explain::dataflow::lead::Lead;
+use crate::explain::dataflow::value_source::ValueSource;
 use crate::explain::repair::describe::CAUTION;
 use crate::explain::repair::scoring::scored;
-use crate::explain::source::clause::{Role, Text};
+use crate::explain::source::clause::{ClauseText, Role};
 use crate::explain::wording::{finding, plain};
 use crate::machine::Port;
 use crate::protocol::{EventNumber, Explanation, Finding};
@@ -26,7 +26,7 @@ struct Raising {
     message: String,
     goal: Finding,
     callers: Vec<Finding>,
-    culprit: Option<Lead>,
+    bad_value: Option<ValueSource>,
     /// The ids of the clauses on the stack.
     clauses: Vec<u64>,
 }
@@ -41,7 +41,7 @@ impl Explainer<'_> {
             message,
             mut goal,
             callers,
-            culprit,
+            bad_value,
             clauses,
         } = raising.unwrap_or_else(|| self.replayer.look(self::raising));
         let mut lines = message.lines().map(str::trim);
@@ -49,32 +49,38 @@ impl Explainer<'_> {
         goal.details
             .splice(..0, lines.take(MOST_MESSAGE_LINES).map(plain));
         let mut findings = vec![goal];
-        if let Some(lead) = culprit.filter(|lead| {
+        if let Some(source) = bad_value.filter(|source| {
             !findings[0]
                 .event
-                .is_some_and(|call| lead.is_written_at(call))
+                .is_some_and(|call| source.is_written_at(call))
         }) {
-            findings.extend(self.within(0.5, |explainer| explainer.origins(lead)).pop());
+            findings.extend(
+                self.within(0.5, |explainer| explainer.origins(source))
+                    .pop(),
+            );
         }
-        let suspicion = |text: &Text, _: Role| {
+        let suspiciousness = |text: &ClauseText, _: Role| {
             if clauses.contains(&text.clause.id) {
                 1.0
             } else {
                 0.8
             }
         };
-        findings.extend(self.likely_repair(suspicion));
+        findings.extend(self.likely_repair(suspiciousness));
         findings.extend(callers);
         Explanation { title, findings }
     }
 
     /// The best edit with which the whole query succeeds, if it is a likely one.
-    pub fn likely_repair(&mut self, suspicion: impl Fn(&Text, Role) -> f64) -> Option<Finding> {
-        let mut bench = self.bench(None)?;
-        let program = bench.program();
+    pub fn likely_repair(
+        &mut self,
+        suspiciousness: impl Fn(&ClauseText, Role) -> f64,
+    ) -> Option<Finding> {
+        let mut sandbox = self.sandbox(None)?;
+        let program = sandbox.program();
         let repairs = scored(
-            self.repairs(&bench, &program, LEAST_REPAIR_SCORE, &suspicion),
-            &Survey::default(),
+            self.repairs(&sandbox, &program, LEAST_REPAIR_SCORE, &suspiciousness),
+            &BlameAnalysis::default(),
         );
         let (_, repair) = repairs
             .first()
@@ -134,7 +140,7 @@ fn raising(inspector: &mut Inspector) -> Raising {
                 .map(plain),
         );
     }
-    let culprit = culprit_of(inspector, frame, formal);
+    let bad_value = bad_value_of(inspector, frame, formal);
     let (mut callers, mut clauses) = (Vec::<Finding>::new(), Vec::new());
     let outwards = std::iter::successors(Some(frame), |frame| {
         Some(inspector.caller_of(*frame)?.0.frame)
@@ -160,13 +166,13 @@ fn raising(inspector: &mut Inspector) -> Raising {
         message,
         goal,
         callers,
-        culprit,
+        bad_value,
         clauses,
     }
 }
 
 /// The value that a type or domain error complains of, among the goal's arguments.
-fn culprit_of(inspector: &mut Inspector, frame: usize, formal: Cell) -> Option<Lead> {
+fn bad_value_of(inspector: &mut Inspector, frame: usize, formal: Cell) -> Option<ValueSource> {
     let heap = &inspector.machine.heap;
     let [kind, value] = heap
         .matching(formal, atom!("type_error"))
@@ -174,7 +180,7 @@ fn culprit_of(inspector: &mut Inspector, frame: usize, formal: Cell) -> Option<L
     let named = heap
         .matching(value, Atom::SLASH)
         .filter(|_| kind == Cell::atom(atom!("evaluable")));
-    let is_culprit = |term: Cell| match named {
+    let is_bad_value = |term: Cell| match named {
         Some([name, arity]) => {
             term.is_callable()
                 && term.name() == name.name()
@@ -182,8 +188,8 @@ fn culprit_of(inspector: &mut Inspector, frame: usize, formal: Cell) -> Option<L
         }
         None => !term.is_variable() && term.key() == value.key(),
     };
-    let path = search(heap, inspector.machine.arguments_of(frame), is_culprit)?;
-    Lead::of_argument(inspector, frame, &path)
+    let path = search(heap, inspector.machine.arguments_of(frame), is_bad_value)?;
+    ValueSource::of_argument(inspector, frame, &path)
 }
 
 /// The caller's variables that stand unbound in the goal's text.
@@ -202,7 +208,7 @@ fn unbound_variables(inspector: &mut Inspector, frame: usize) -> Vec<String> {
     let text = inspector
         .shown_clause(caller.frame)
         .cloned()
-        .and_then(|clause| Text::read(inspector.machine, &clause));
+        .and_then(|clause| ClauseText::read(inspector.machine, &clause));
     let is_singleton = |name: Atom| {
         text.iter()
             .flat_map(|text| &text.variables)

@@ -22,7 +22,7 @@ const BACKTRACKING_REACH: u64 = 10_000;
 
 impl Explainer<'_> {
     pub fn why(&mut self) {
-        let explained = self.inquire(|explainer| {
+        let explained = self.with_time_limit(|explainer| {
             let has_failed = matches!(
                 explainer.replayer.outcome(),
                 Some(Outcome::Failed | Outcome::Error)

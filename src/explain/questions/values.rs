@@ -2,7 +2,7 @@
 
 use crate::debugger::inspect::wording::squashed;
 use crate::explain::Explainer;
-use crate::explain::dataflow::lead::Lead;
+use crate::explain::dataflow::value_source::ValueSource;
 use crate::explain::stacks::choicepoints;
 use crate::explain::wording::GOAL_WIDTH;
 use crate::machine::{Activation, NO_PC};
@@ -34,7 +34,7 @@ impl Explainer<'_> {
                 ..left
             };
         }
-        let leads = self.replayer.look(|inspector| {
+        let sources = self.replayer.look(|inspector| {
             let query = Activation {
                 frame: inspector.machine.query_frame(),
                 pc: NO_PC,
@@ -43,10 +43,10 @@ impl Explainer<'_> {
                 .variables_of(query)
                 .into_iter()
                 .map(|(name, _)| name.text().to_owned());
-            let lead = |variable: String| {
+            let source = |variable: String| {
                 Some((
                     variable.clone(),
-                    Lead::of_variable(
+                    ValueSource::of_variable(
                         inspector,
                         query,
                         &TermPath {
@@ -57,13 +57,13 @@ impl Explainer<'_> {
                 ))
             };
             names
-                .filter_map(lead)
+                .filter_map(source)
                 .take(MOST_VARIABLES_TRACED)
                 .collect::<Vec<_>>()
         });
         let mut findings = Vec::new();
-        for (variable, lead) in leads {
-            findings.extend(self.origins(lead).pop().map(|mut origin| {
+        for (variable, source) in sources {
+            findings.extend(self.origins(source).pop().map(|mut origin| {
                 origin.headline.insert_str(0, &format!("{variable}: "));
                 origin
             }));
@@ -80,18 +80,18 @@ impl Explainer<'_> {
         } else {
             format!("this part of {}", path.variable)
         };
-        let Some(lead) = self
+        let Some(source) = self
             .replayer
-            .look(|inspector| Lead::of_variable(inspector, activation, path))
+            .look(|inspector| ValueSource::of_variable(inspector, activation, path))
         else {
             return self.deliver(Err(format!("Nothing has bound {name} yet")));
         };
-        let title = format!("Who bound {name} to {}?", lead.value);
-        let explained = self.inquire(|explainer| {
+        let title = format!("Who bound {name} to {}?", source.value);
+        let explained = self.with_time_limit(|explainer| {
             // Going there takes time too.
             let explanation = Explanation {
                 title,
-                findings: explainer.within(0.8, |explainer| explainer.origins(lead)),
+                findings: explainer.within(0.8, |explainer| explainer.origins(source)),
             };
             explainer.go_to_first(&explanation);
             let is_found = !explanation.findings.is_empty();
@@ -107,7 +107,7 @@ impl Explainer<'_> {
             self.replayer
                 .look(|inspector| choicepoints::who_left(inspector, index))
         });
-        let explained = self.inquire(|explainer| {
+        let explained = self.with_time_limit(|explainer| {
             left.iter()
                 .for_each(|explanation| explainer.go_to_first(explanation));
             left.ok_or_else(|| {

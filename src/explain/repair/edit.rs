@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::explain::source::clause::{Node, Role, Text};
+use crate::explain::source::clause::{ClauseText, Node, Role};
 use crate::explain::source::program::Program;
 
 #[derive(Clone, Debug)]
@@ -14,7 +14,7 @@ pub struct Edit {
     /// The node that it changes.
     pub node: usize,
     pub removes_cut: bool,
-    /// Text that goes in elsewhere, in the order of its offsets.
+    /// ClauseText that goes in elsewhere, in the order of its offsets.
     pub insertions: Vec<(usize, String)>,
     /// The goal that they add.
     pub added_goal: Option<String>,
@@ -22,7 +22,7 @@ pub struct Edit {
 
 impl Edit {
     /// The clause's text with the edit made.
-    pub fn applied_to(&self, text: &Text) -> String {
+    pub fn applied_to(&self, text: &ClauseText) -> String {
         let is_grammar = text
             .clause
             .origin
@@ -56,7 +56,7 @@ impl Edit {
 
 pub struct Editor<'a> {
     pub program: &'a Program,
-    pub text: &'a Text,
+    pub text: &'a ClauseText,
     pub source: &'a str,
     pub node: usize,
     pub edits: Vec<Edit>,

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::edit::{Edit, Editor};
 use crate::explain::matching::slip::is_near;
-use crate::explain::source::clause::{Node, Role, Shape, Text};
+use crate::explain::source::clause::{ClauseText, Node, Role, Shape};
 use crate::explain::source::program::Program;
 use crate::syntax::quoted_atom;
 use crate::term::Atom;
@@ -88,7 +88,7 @@ const SIBLINGS: &[&[&str]] = &[
 
 /// `refused` is given for a failure, and holds the atoms of the failed goal if the clause bears on
 /// it.
-pub fn edits(program: &Program, text: &Text, refused: Option<&[Atom]>) -> Vec<Edit> {
+pub fn edits(program: &Program, text: &ClauseText, refused: Option<&[Atom]>) -> Vec<Edit> {
     let mut editor = Editor {
         program,
         text,
@@ -146,7 +146,7 @@ pub fn edits(program: &Program, text: &Text, refused: Option<&[Atom]>) -> Vec<Ed
 impl Editor<'_> {
     fn variable(&mut self, node: &Node) {
         let own = self.at(&node.span);
-        let is_singleton = self.text.is_lone(own);
+        let is_singleton = self.text.is_singleton(own);
         let stem = |name: &str| {
             name.trim_end_matches(|last: char| last.is_ascii_digit() || last == 's')
                 .to_owned()
@@ -157,7 +157,7 @@ impl Editor<'_> {
                 || self.supersedes(name, node)
                 || is_near(name, own)
                 || own.len().min(name.len()) > 2 && (name.contains(own) || own.contains(name));
-            let weight = match (is_singleton || self.text.is_lone(name), is_alike) {
+            let weight = match (is_singleton || self.text.is_singleton(name), is_alike) {
                 (true, true) => 0.95,
                 (true, false) => 0.8,
                 (false, true) => 0.6,
@@ -180,7 +180,7 @@ impl Editor<'_> {
             );
         }
         let lowered = Atom::new(&own.to_lowercase());
-        if is_singleton && self.program.census.contains_key(&(lowered, 0)) {
+        if is_singleton && self.program.occurrences.contains_key(&(lowered, 0)) {
             self.add(&node.span, quoted_atom(lowered).into(), 0.9);
         }
         if self.is_argument(node) && own != "_" {
@@ -194,7 +194,7 @@ impl Editor<'_> {
         let own = self.at(&stale.span);
         let is_named =
             |node: &Node, name: &str| node.shape == Shape::Variable && self.at(&node.span) == name;
-        let maker = || {
+        let producer = || {
             let in_body = |(index, node): &(usize, &Node)| {
                 is_named(node, name)
                     && self.text.nodes[self.text.goal_around(*index)].role == Role::Goal
@@ -203,7 +203,7 @@ impl Editor<'_> {
         };
         self.program.is_list_word(own)
             && self.program.is_list_word(name)
-            && maker().is_some_and(|goal| {
+            && producer().is_some_and(|goal| {
                 let ends_with_both = matches!(goal.children[..], [.., given, made]
                     if is_named(&self.text.nodes[given], own) && is_named(&self.text.nodes[made], name));
                 goal.role == Role::Goal && goal.span.end <= stale.span.start && ends_with_both
@@ -301,11 +301,11 @@ impl Editor<'_> {
         }
         let uses = self
             .program
-            .census
+            .occurrences
             .get(&(name, arity))
             .copied()
             .unwrap_or(1);
-        for ((other, other_arity), other_uses) in &self.program.census {
+        for ((other, other_arity), other_uses) in &self.program.occurrences {
             if *other_arity == arity
                 && (uses <= 2 || uses < *other_uses)
                 && is_near(name.text(), other.text())
@@ -396,14 +396,14 @@ impl Editor<'_> {
             return number(first) - number(second);
         }
         let gain = |from: usize, to: usize| {
-            let habit = |position: usize| {
+            let word_count = |position: usize| {
                 i64::from(
                     self.program
-                        .habit(node, position, word(from).unwrap_or_default()),
+                        .word_count(node, position, word(from).unwrap_or_default()),
                 )
             };
             // This occurrence is among those counted.
-            habit(to) - (habit(from) - 1).max(0)
+            word_count(to) - (word_count(from) - 1).max(0)
         };
         gain(first, second) + gain(second, first)
     }

@@ -4,17 +4,17 @@ use std::rc::Rc;
 
 use super::edit::Edit;
 use crate::debugger::runtime::reading;
-use crate::explain::sandbox::Bench;
-use crate::explain::source::clause::{Role, Text};
+use crate::explain::sandbox::Sandbox;
+use crate::explain::source::clause::{ClauseText, Role};
 use crate::machine::compiler::{ClauseTerm, Positions, Provenance, compile, grammar};
 use crate::machine::{Clause, Machine, Place};
 use crate::syntax::SourceText;
 use crate::term::Atom;
 
-impl Bench {
+impl Sandbox {
     /// A copy with one clause edited, unless the edit is a syntax error or leaves a variable on its
     /// own.
-    pub fn edited(&self, text: &Text, edit: &Edit) -> Option<Machine> {
+    pub fn edited(&self, text: &ClauseText, edit: &Edit) -> Option<Machine> {
         let (old, origin) = (&text.clause, text.clause.origin.as_ref()?);
         let source = edit.applied_to(text);
         let mut machine = self.copy();

@@ -116,13 +116,13 @@ impl Editor<'_> {
     fn variables(&self, lists: bool) -> Vec<&'static str> {
         let names = self.text.variables.iter().map(|(name, _)| name.text());
         names
-            .filter(|name| self.text.is_lone(name) || self.program.is_list_word(name) == lists)
+            .filter(|name| self.text.is_singleton(name) || self.program.is_list_word(name) == lists)
             .collect()
     }
 
     /// A variable that occurs once was meant to be used.
     fn boosted(&self, variable: &str, weight: f64) -> f64 {
-        if self.text.is_lone(variable) {
+        if self.text.is_singleton(variable) {
             0.75
         } else {
             weight
@@ -274,7 +274,7 @@ impl Editor<'_> {
                 let (expression, variables) = (self.child(node, 1), &self.text.variables);
                 for (unused, _) in variables
                     .iter()
-                    .filter(|(name, _)| self.text.is_lone(name.text()))
+                    .filter(|(name, _)| self.text.is_singleton(name.text()))
                 {
                     for sign in ["+", "-", "*"] {
                         self.add(
@@ -358,7 +358,7 @@ impl Editor<'_> {
         for item in self
             .variables(false)
             .into_iter()
-            .filter(|item| is_recursive || self.text.is_lone(item))
+            .filter(|item| is_recursive || self.text.is_singleton(item))
             .collect::<Vec<_>>()
         {
             self.add(

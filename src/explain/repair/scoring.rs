@@ -2,7 +2,7 @@
 
 use super::suite::Verdict;
 use super::trials::Repair;
-use crate::explain::blame::analysis::{Coverage, Survey};
+use crate::explain::blame::analysis::{BlameAnalysis, Coverage};
 use crate::explain::blame::suspect::Suspect;
 use crate::explain::source::clause::{Role, Shape};
 
@@ -15,15 +15,15 @@ const RIVAL: f64 = 0.75;
 const SWEEPING: f64 = 0.75;
 
 /// Each repair with its chance of being in the mistaken goal, the best first, and one for each
-/// goal. `unedited` is the survey of the real run.
+/// goal. `unedited` is the analysis of the real run.
 ///
 /// The repairs compete with each other, and with a mistake that no edit undoes, whose odds are 1.
-pub fn scored<'a>(repairs: Vec<Repair<'a>>, unedited: &Survey) -> Vec<(f64, Repair<'a>)> {
+pub fn scored<'a>(repairs: Vec<Repair<'a>>, unedited: &BlameAnalysis) -> Vec<(f64, Repair<'a>)> {
     let modest = repairs
         .iter()
-        .filter(|repair| !is_sweeping(repair, unedited));
+        .filter(|repair| !changes_most_results(repair, unedited));
     let coverages: Vec<_> = modest
-        .map(|repair| (repair.edit.weight, repair.survey.coverage()))
+        .map(|repair| (repair.edit.weight, repair.analysis.coverage()))
         .collect();
     let widest = |least_weight: f64| {
         let coverages = coverages
@@ -68,7 +68,7 @@ pub fn scored<'a>(repairs: Vec<Repair<'a>>, unedited: &Survey) -> Vec<(f64, Repa
     // one mistake.
     if let [(score, best), (other_score, other), ..] = &mut scored[..]
         && !other.is_at_failure
-        && (&best.answer, best.survey.coverage()) == (&other.answer, other.survey.coverage())
+        && (&best.answer, best.analysis.coverage()) == (&other.answer, other.analysis.coverage())
     {
         (*score, *other_score) = (*score + *other_score / 2.0, *other_score + *score / 2.0);
     }
@@ -77,9 +77,14 @@ pub fn scored<'a>(repairs: Vec<Repair<'a>>, unedited: &Survey) -> Vec<(f64, Repa
 
 /// The right edit lets the program do its work, where a wrong one tends to get round it. The
 /// factors were fitted to bugs planted in the tuning programs.
-fn odds(repair: &Repair, unedited: &Survey, widest: Coverage, widest_of_rivals: Coverage) -> f64 {
+fn odds(
+    repair: &Repair,
+    unedited: &BlameAnalysis,
+    widest: Coverage,
+    widest_of_rivals: Coverage,
+) -> f64 {
     let (own, before, failed) = (
-        repair.survey.coverage(),
+        repair.analysis.coverage(),
         unedited.coverage(),
         unedited.suspects().first(),
     );
@@ -87,15 +92,15 @@ fn odds(repair: &Repair, unedited: &Survey, widest: Coverage, widest_of_rivals: 
     let moves_goals =
         repair.text.nodes[repair.edit.node].role != Role::Data || repair.edit.added_goal.is_some();
     let avoids = |failed: &Suspect| {
-        !(repair.survey.has_reached(failed.key)
+        !(repair.analysis.has_reached(failed.key)
             || moves_goals && failed.caller == repair.text.clause.id)
     };
     // A test that has passed other values can nearly always be loosened to pass this one.
     let has_passed = |failed: &Suspect| {
         unedited
-            .tallies
+            .call_counts
             .get(&failed.key)
-            .is_some_and(|tally| tally.successes > 0)
+            .is_some_and(|counts| counts.successes > 0)
     };
     let factors = [
         (repair.edit.weight >= PLAIN_SLIP, 8.0),
@@ -105,7 +110,7 @@ fn odds(repair: &Repair, unedited: &Survey, widest: Coverage, widest_of_rivals: 
         (!keeps_clauses(repair, unedited), 0.25),
         (failed.is_some_and(avoids), 0.05),
         (repair.is_at_failure && failed.is_some_and(has_passed), 0.1),
-        (is_sweeping(repair, unedited), 0.15),
+        (changes_most_results(repair, unedited), 0.15),
         (disables_check(repair, unedited), 0.05),
         (matches!(repair.tests, Verdict::Passes(_)), 3.0),
         (!repair.is_ground, 0.5),
@@ -124,28 +129,28 @@ fn odds(repair: &Repair, unedited: &Survey, widest: Coverage, widest_of_rivals: 
 }
 
 /// The share of the results from before the failure that the run with the edit does not have.
-fn share_changed(repair: &Repair, unedited: &Survey) -> f64 {
+fn share_changed(repair: &Repair, unedited: &BlameAnalysis) -> f64 {
     unedited.suspects().first().map_or(0.0, |failed| {
-        unedited.share_not_in(&repair.survey, failed.call)
+        unedited.share_not_in(&repair.analysis, failed.call)
     })
 }
 
 /// Whether the goal succeeds by what is nearly another computation.
-pub fn is_sweeping(repair: &Repair, unedited: &Survey) -> bool {
+pub fn changes_most_results(repair: &Repair, unedited: &BlameAnalysis) -> bool {
     share_changed(repair, unedited) > SWEEPING
 }
 
 /// Whether the edited goal now gives its predicate a kind of term with which that never succeeds.
 /// Under `\+` or in a condition, such a call checks nothing.
-fn disables_check(repair: &Repair, unedited: &Survey) -> bool {
+fn disables_check(repair: &Repair, unedited: &BlameAnalysis) -> bool {
     let goal = &repair.text.nodes[repair.text.goal_around(repair.edit.node)];
-    matches!(goal.shape, Shape::Named(name) if goal.role == Role::Goal && repair.survey.has_new_misfit(unedited, name))
+    matches!(goal.shape, Shape::Named(name) if goal.role == Role::Goal && repair.analysis.has_new_ill_typed_call(unedited, name))
 }
 
-fn keeps_clauses(repair: &Repair, unedited: &Survey) -> bool {
+fn keeps_clauses(repair: &Repair, unedited: &BlameAnalysis) -> bool {
     unedited.exited_clauses().all(|id| {
         repair
-            .survey
+            .analysis
             .clauses
             .get(&id)
             .is_some_and(|used| used.has_exited)
@@ -153,7 +158,7 @@ fn keeps_clauses(repair: &Repair, unedited: &Survey) -> bool {
 }
 
 /// Whether every clause that succeeded in the real run still does, and some other too.
-pub fn does_more(repair: &Repair, unedited: &Survey) -> bool {
+pub fn does_more(repair: &Repair, unedited: &BlameAnalysis) -> bool {
     keeps_clauses(repair, unedited)
-        && repair.survey.coverage().clauses > unedited.coverage().clauses
+        && repair.analysis.coverage().clauses > unedited.coverage().clauses
 }

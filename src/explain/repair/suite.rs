@@ -6,7 +6,7 @@
 
 use crate::atom;
 use crate::builtins::plunit::is_test_body;
-use crate::explain::sandbox::{Bench, Stopped};
+use crate::explain::sandbox::{Sandbox, Stopped};
 use crate::explain::time_limit::Stopper;
 use crate::machine::Machine;
 use crate::term::{Atom, Cell, Stored};
@@ -46,7 +46,7 @@ pub struct Suite<'a> {
 }
 
 struct Runner<'a> {
-    bench: &'a Bench,
+    sandbox: &'a Sandbox,
     stopper: &'a Stopper,
     /// Inferences.
     left: u64,
@@ -57,11 +57,11 @@ struct Runner<'a> {
 impl<'a> Suite<'a> {
     /// Runs the tests of the unedited program. There is no suite if it has none.
     pub fn of(
-        bench: &'a Bench,
+        sandbox: &'a Sandbox,
         stopper: &'a Stopper,
         deadline: f64,
     ) -> Result<Option<Suite<'a>>, Stopped> {
-        let mut machine = bench.copy();
+        let mut machine = sandbox.copy();
         if !machine
             .database
             .ids()
@@ -73,7 +73,7 @@ impl<'a> Suite<'a> {
         let (mut tests, mut runner) = (
             Vec::new(),
             Runner {
-                bench,
+                sandbox,
                 stopper,
                 left: BUDGET / 3,
                 deadline,
@@ -130,10 +130,10 @@ impl Runner<'_> {
         if self.left == 0 || processor_time() > self.deadline {
             return Ok(Outcome::Unfinished);
         }
-        let (id, start, refused) = (
+        let (id, start, unanswered) = (
             machine.heap.restore(id),
             machine.counters.inferences,
-            self.bench.refusals(),
+            self.sandbox.unanswered(),
         );
         let answer = self.ask(machine, "$run_test", Some(id), ALLOWANCE.min(self.left))?;
         self.left = self
@@ -142,7 +142,7 @@ impl Runner<'_> {
         Ok(
             match answer.map(|answer| machine.heap.arg(answer, 0).name().text()) {
                 // It needs something from the outside that the real run did not ask for.
-                _ if self.bench.refusals() > refused => Outcome::Unfinished,
+                _ if self.sandbox.unanswered() > unanswered => Outcome::Unfinished,
                 None => Outcome::Unfinished,
                 Some("passed" | "nondeterministic") => Outcome::Passed,
                 Some("skipped") => Outcome::Skipped,
@@ -165,7 +165,7 @@ impl Runner<'_> {
             &Vec::from_iter(input.into_iter().chain([output])),
         );
         machine.start(atom!("plunit"), goal, output);
-        let has_answer = self.bench.run(machine, allowance, None, self.stopper)? == Some(true);
+        let has_answer = self.sandbox.run(machine, allowance, None, self.stopper)? == Some(true);
         Ok(Some(machine.finish(has_answer)).filter(|_| has_answer))
     }
 }

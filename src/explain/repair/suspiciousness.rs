@@ -1,13 +1,13 @@
-//! Which clauses a failure casts suspicion on, and so which edits are tried first.
+//! Which clauses a failure casts suspiciousness on, and so which edits are tried first.
 
 use rustc_hash::FxHashSet;
 
-use super::scoring::{does_more, is_sweeping};
+use super::scoring::{changes_most_results, does_more};
 use super::suite::Verdict;
-use super::trials::{Repair, Suspicion};
-use crate::explain::blame::analysis::Survey;
+use super::trials::{Repair, Suspiciousness};
+use crate::explain::blame::analysis::BlameAnalysis;
 use crate::explain::dataflow::slice::Slice;
-use crate::explain::source::clause::{Role, Text};
+use crate::explain::source::clause::{ClauseText, Role};
 use crate::machine::{Clause, PredicateId};
 use crate::term::Atom;
 
@@ -15,38 +15,42 @@ use crate::term::Atom;
 const NEAREST_FAILURES: usize = 3;
 
 /// What the run did with each clause, and which clauses the failed goal had its values from.
-pub struct Clues<'a> {
-    survey: &'a Survey,
+pub struct FailureSuspiciousness<'a> {
+    analysis: &'a BlameAnalysis,
     slice: &'a Slice,
     called: FxHashSet<PredicateId>,
 }
 
-impl<'a> Clues<'a> {
-    pub fn new(survey: &'a Survey, slice: &'a Slice) -> Clues<'a> {
-        Clues {
-            survey,
+impl<'a> FailureSuspiciousness<'a> {
+    pub fn new(analysis: &'a BlameAnalysis, slice: &'a Slice) -> FailureSuspiciousness<'a> {
+        FailureSuspiciousness {
+            analysis,
             slice,
-            called: survey.tallies.keys().map(|key| key.predicate).collect(),
+            called: analysis
+                .call_counts
+                .keys()
+                .map(|key| key.predicate)
+                .collect(),
         }
     }
 
-    fn is_at_hand(&self, clause: &Clause) -> bool {
-        let mut fatal = self.survey.suspects().iter().take(NEAREST_FAILURES);
+    fn is_near_failure(&self, clause: &Clause) -> bool {
+        let mut fatal = self.analysis.suspects().iter().take(NEAREST_FAILURES);
         fatal
             .any(|suspect| suspect.caller == clause.id || suspect.key.predicate == clause.predicate)
     }
 }
 
-impl Suspicion for Clues<'_> {
-    fn of(&self, text: &Text, role: Role) -> f64 {
-        let (clause, survey) = (&text.clause, self.survey);
-        match survey.clauses.get(&clause.id) {
-            _ if self.is_at_hand(clause) || self.slice.distance(clause.id).is_some() => 1.0,
+impl Suspiciousness for FailureSuspiciousness<'_> {
+    fn of(&self, text: &ClauseText, role: Role) -> f64 {
+        let (clause, analysis) = (&text.clause, self.analysis);
+        match analysis.clauses.get(&clause.id) {
+            _ if self.is_near_failure(clause) || self.slice.distance(clause.id).is_some() => 1.0,
             Some(used) if used.has_exited => 0.9,
             Some(_) => 0.95,
             // Indexing passes over a clause for its opening unifications too.
             None if self.called.contains(&clause.predicate)
-                || survey.entered.contains(&clause.predicate) =>
+                || analysis.entered.contains(&clause.predicate) =>
             {
                 if role == Role::Head {
                     0.95
@@ -59,8 +63,9 @@ impl Suspicion for Clues<'_> {
         }
     }
 
-    fn refused(&self, text: &Text) -> Option<&[Atom]> {
-        let bears = self.is_at_hand(&text.clause) || self.slice.distance(text.clause.id).is_some();
+    fn refused(&self, text: &ClauseText) -> Option<&[Atom]> {
+        let bears =
+            self.is_near_failure(&text.clause) || self.slice.distance(text.clause.id).is_some();
         Some(if bears { &self.slice.atoms } else { &[] })
     }
 
@@ -68,17 +73,17 @@ impl Suspicion for Clues<'_> {
         !repair.is_at_failure
             && self.is_plausible(repair)
             && !matches!(repair.tests, Verdict::Leaves(_))
-            && does_more(repair, self.survey)
+            && does_more(repair, self.analysis)
     }
 
     fn is_plausible(&self, repair: &Repair) -> bool {
-        !is_sweeping(repair, self.survey)
+        !changes_most_results(repair, self.analysis)
     }
 
-    fn is_failed_goal(&self, text: &Text, node: usize) -> bool {
+    fn is_failed_goal(&self, text: &ClauseText, node: usize) -> bool {
         let (clause, goal) = (&text.clause, &text.nodes[text.goal_around(node)]);
         let site = self
-            .survey
+            .analysis
             .suspects()
             .first()
             .and_then(|failed| failed.key.site)

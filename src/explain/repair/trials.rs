@@ -9,9 +9,9 @@ use super::suite::{Suite, Verdict};
 use crate::debugger::inspect::InspectorCache;
 use crate::debugger::runtime::event::Event;
 use crate::explain::Explainer;
-use crate::explain::blame::analysis::Survey;
-use crate::explain::sandbox::{Bench, SECONDS_PER_INFERENCE, Stopped};
-use crate::explain::source::clause::{Role, Text};
+use crate::explain::blame::analysis::BlameAnalysis;
+use crate::explain::sandbox::{SECONDS_PER_INFERENCE, Sandbox, Stopped};
+use crate::explain::source::clause::{ClauseText, Role};
 use crate::explain::source::program::Program;
 use crate::explain::time_limit::Stopper;
 use crate::machine::Machine;
@@ -30,18 +30,18 @@ const SECOND_GOES: usize = 6;
 pub const LEAST_LIKELIHOOD: f64 = 0.25;
 const FAR_LESS: f64 = 0.55;
 const MOST_REPAIRS: usize = 40;
-const MOST_SURVEYED: u64 = 100_000;
-/// An inference that is surveyed counts as this many.
-const SURVEY_COST: u64 = 10;
+const MOST_ANALYSED: u64 = 100_000;
+/// An inference that is analysed counts as this many.
+const ANALYSIS_COST: u64 = 10;
 
 /// What a run tells of where its mistake may be.
-pub trait Suspicion {
+pub trait Suspiciousness {
     /// How suspect the head or the goals of a clause are, from 0 to 1.
-    fn of(&self, text: &Text, role: Role) -> f64;
+    fn of(&self, text: &ClauseText, role: Role) -> f64;
 
     /// For a failure: the atoms of the failed goal, or none if the clause has no bearing on that
     /// goal.
-    fn refused(&self, _: &Text) -> Option<&[Atom]> {
+    fn refused(&self, _: &ClauseText) -> Option<&[Atom]> {
         None
     }
 
@@ -56,20 +56,20 @@ pub trait Suspicion {
     }
 
     /// Whether a node is part of the built-in goal that failed.
-    fn is_failed_goal(&self, _: &Text, _node: usize) -> bool {
+    fn is_failed_goal(&self, _: &ClauseText, _node: usize) -> bool {
         false
     }
 }
 
-impl<Weigh: Fn(&Text, Role) -> f64> Suspicion for Weigh {
-    fn of(&self, text: &Text, role: Role) -> f64 {
+impl<Weigh: Fn(&ClauseText, Role) -> f64> Suspiciousness for Weigh {
+    fn of(&self, text: &ClauseText, role: Role) -> f64 {
         self(text, role)
     }
 }
 
 /// An edit with which the goal succeeds.
 pub struct Repair<'a> {
-    pub text: &'a Text,
+    pub text: &'a ClauseText,
     pub edit: Edit,
     pub answer: String,
     /// Whether the answer leaves no variable unbound.
@@ -77,7 +77,7 @@ pub struct Repair<'a> {
     /// Whether it changes the very test that failed.
     pub is_at_failure: bool,
     /// Of the run with the edit, as far as it was followed.
-    pub survey: Survey,
+    pub analysis: BlameAnalysis,
     pub tests: Verdict,
 }
 
@@ -86,14 +86,20 @@ impl Explainer<'_> {
     /// is not tried.
     pub fn repairs<'a>(
         &mut self,
-        bench: &Bench,
+        sandbox: &Sandbox,
         program: &'a Program,
         least: f64,
-        suspicion: &impl Suspicion,
+        suspiciousness: &impl Suspiciousness,
     ) -> Vec<Repair<'a>> {
         let mut repairs = Vec::new();
-        if bench
-            .search(program, least, suspicion, &self.stopper(), &mut repairs)
+        if sandbox
+            .search(
+                program,
+                least,
+                suspiciousness,
+                &self.stopper(),
+                &mut repairs,
+            )
             .is_err()
         {
             self.must_stop();
@@ -102,12 +108,12 @@ impl Explainer<'_> {
     }
 }
 
-impl Bench {
+impl Sandbox {
     fn search<'a>(
         &self,
         program: &'a Program,
         least: f64,
-        suspicion: &impl Suspicion,
+        suspiciousness: &impl Suspiciousness,
         stopper: &Stopper,
         repairs: &mut Vec<Repair<'a>>,
     ) -> Result<(), Stopped> {
@@ -121,11 +127,11 @@ impl Bench {
             None => FIRST_ALLOWANCE,
         };
         drop(unedited);
-        let mut candidates: Vec<(f64, &Text, Edit, u64)> = Vec::new();
+        let mut candidates: Vec<(f64, &ClauseText, Edit, u64)> = Vec::new();
         for text in program
             .texts
             .iter()
-            .filter(|text| suspicion.of(text, Role::Head) > 0.0)
+            .filter(|text| suspiciousness.of(text, Role::Head) > 0.0)
             .take((BUDGET / SETUP_COST) as usize)
         {
             if stopper.must_stop() {
@@ -133,14 +139,15 @@ impl Bench {
             }
             let weigh = |edit: Edit| {
                 (
-                    edit.weight * suspicion.of(text, text.nodes[text.goal_around(edit.node)].role),
+                    edit.weight
+                        * suspiciousness.of(text, text.nodes[text.goal_around(edit.node)].role),
                     text,
                     edit,
                     allowance,
                 )
             };
             candidates.extend(
-                edits(program, text, suspicion.refused(text))
+                edits(program, text, suspiciousness.refused(text))
                     .into_iter()
                     .map(weigh)
                     .filter(|(likelihood, ..)| *likelihood >= least),
@@ -182,28 +189,28 @@ impl Bench {
                 if tests == Verdict::Breaks {
                     continue;
                 }
-                let is_at_failure = suspicion.is_failed_goal(text, edit.node);
+                let is_at_failure = suspiciousness.is_failed_goal(text, edit.node);
                 let (answer, is_ground) = answer(&mut machine);
-                let mut survey = Survey::default();
+                let mut analysis = BlameAnalysis::default();
                 self.edited(text, &edit)
                     .map(|mut again| {
-                        self.run(&mut again, MOST_SURVEYED, Some(&mut survey), stopper)
+                        self.run(&mut again, MOST_ANALYSED, Some(&mut analysis), stopper)
                     })
                     .transpose()?;
-                spent += SURVEY_COST * self.spent(&machine).min(MOST_SURVEYED);
+                spent += ANALYSIS_COST * self.spent(&machine).min(MOST_ANALYSED);
                 let repair = Repair {
                     text,
                     edit,
                     answer,
                     is_ground,
                     is_at_failure,
-                    survey,
+                    analysis,
                     tests,
                 };
-                if suspicion.is_convinced_by(&repair) {
+                if suspiciousness.is_convinced_by(&repair) {
                     candidates.retain(|(other, ..)| *other > FAR_LESS * likelihood);
                 }
-                plausible += usize::from(suspicion.is_plausible(&repair));
+                plausible += usize::from(suspiciousness.is_plausible(&repair));
                 repairs.push(repair);
             } else if outcome.is_none() && allowance < SECOND_ALLOWANCE && second_goes < SECOND_GOES
             {

@@ -40,7 +40,7 @@ pub enum Shape {
     Other,
 }
 
-pub struct Text {
+pub struct ClauseText {
     pub clause: Rc<Clause>,
     /// The whole clause first, and each subterm before those inside it.
     pub nodes: Vec<Node>,
@@ -49,8 +49,8 @@ pub struct Text {
     pub singletons: usize,
 }
 
-impl Text {
-    pub fn read(machine: &mut Machine, clause: &Rc<Clause>) -> Option<Text> {
+impl ClauseText {
+    pub fn read(machine: &mut Machine, clause: &Rc<Clause>) -> Option<ClauseText> {
         let source =
             Some(source_of(clause)).filter(|source| (1..LONGEST_CLAUSE).contains(&source.len()))?;
         let (length, serial) = (machine.heap.cells.len(), machine.heap.next_serial);
@@ -64,7 +64,7 @@ impl Text {
             .map(|(name, _)| *name)
             .zip(read.occurrences)
             .collect();
-        Some(Text {
+        Some(ClauseText {
             clause: clause.clone(),
             nodes,
             variables,
@@ -73,7 +73,7 @@ impl Text {
     }
 
     /// Whether a variable occurs once, though its name says that it is to be used.
-    pub fn is_lone(&self, variable: &str) -> bool {
+    pub fn is_singleton(&self, variable: &str) -> bool {
         !variable.starts_with('_')
             && self
                 .variables

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::clause::{LONGEST_CLAUSE, Node, Role, Shape, Text, without_number};
+use super::clause::{ClauseText, LONGEST_CLAUSE, Node, Role, Shape, without_number};
 use crate::machine::{Clause, Machine, Privacy};
 use crate::term::{Atom, Cell, Heap};
 
@@ -15,7 +15,7 @@ const MOST_CLAUSES_PER_PREDICATE: usize = 2_000;
 const MOST_ATOMS: usize = 16;
 
 /// The words that are a list's tail, or stand as an argument that is a list somewhere else.
-fn list_words(texts: &[Text]) -> FxHashSet<String> {
+fn list_words(texts: &[ClauseText]) -> FxHashSet<String> {
     let arguments = || {
         let nodes = texts
             .iter()
@@ -53,9 +53,9 @@ fn list_words(texts: &[Text]) -> FxHashSet<String> {
 
 #[derive(Default)]
 pub struct Program {
-    pub texts: Vec<Text>,
+    pub texts: Vec<ClauseText>,
     /// How often each name with each arity is written.
-    pub census: IndexMap<(Atom, usize), u32, FxBuildHasher>,
+    pub occurrences: IndexMap<(Atom, usize), u32, FxBuildHasher>,
     /// How often each word stands as each argument of each name and arity.
     arguments: FxHashMap<(Atom, usize, usize, String), u32>,
     /// The atoms that stand as each argument of each name and arity, in the order of the text.
@@ -85,7 +85,7 @@ impl Program {
             .collect();
         let texts = clauses
             .iter()
-            .filter_map(|clause| Text::read(machine, clause))
+            .filter_map(|clause| ClauseText::read(machine, clause))
             .collect();
         let mut program = Program {
             texts,
@@ -100,7 +100,7 @@ impl Program {
             let (Shape::Named(name), arity) = (node.shape, node.children.len()) else {
                 continue;
             };
-            *program.census.entry((name, arity)).or_default() += 1;
+            *program.occurrences.entry((name, arity)).or_default() += 1;
             for (position, child) in node
                 .children
                 .iter()
@@ -173,7 +173,7 @@ impl Program {
                 break;
             };
             if let Some(functor) = heap.functor(term) {
-                *self.census.entry(functor).or_default() += 1;
+                *self.occurrences.entry(functor).or_default() += 1;
                 self.pairs
                     .extend((functor.1 == 2 && is_data).then_some(functor.0));
             }
@@ -189,7 +189,7 @@ impl Program {
     }
 
     /// How often a word stands as this argument of a term like `node`.
-    pub fn habit(&self, node: &Node, position: usize, word: &str) -> u32 {
+    pub fn word_count(&self, node: &Node, position: usize, word: &str) -> u32 {
         let Shape::Named(name) = node.shape else {
             return 0;
         };
@@ -200,7 +200,7 @@ impl Program {
     }
 
     pub fn uses(&self, name: Atom) -> u32 {
-        self.census
+        self.occurrences
             .iter()
             .filter(|((other, _), _)| *other == name)
             .map(|(_, uses)| uses)

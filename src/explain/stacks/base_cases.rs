@@ -1,9 +1,9 @@
 //! Why no other clause has ended a recursion.
 
-use super::calls::{Call, SAMPLE};
+use super::calls::{RecursiveCall, SAMPLE};
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::text_at;
-use crate::explain::matching::heads::refusals;
+use crate::explain::matching::heads::compare_heads;
 use crate::explain::wording::finding;
 use crate::machine::PredicateId;
 use crate::protocol::Finding;
@@ -12,7 +12,7 @@ use crate::protocol::Finding;
 pub fn base_cases(
     inspector: &mut Inspector,
     predicate: PredicateId,
-    calls: &[Call],
+    calls: &[RecursiveCall],
 ) -> Option<Finding> {
     // The innermost call may be in any clause.
     let running: Vec<u64> = calls
@@ -82,12 +82,12 @@ pub fn base_cases(
     let lines = inspector.as_called(frame, |inspector| {
         let goal = inspector.machine.goal_of(frame);
         let arguments = inspector.machine.heap.args(goal);
-        let refusing: Vec<_> = others
+        let unmatched: Vec<_> = others
             .iter()
             .filter(|clause| !inspector.machine.could_match(clause, &arguments))
             .cloned()
             .collect();
-        refusals(inspector, goal, &refusing, &[], Some(&place)).lines
+        compare_heads(inspector, goal, &unmatched, &[], Some(&place)).lines
     });
     Some(Finding {
         details: lines,

@@ -14,7 +14,7 @@ const LARGEST_COMPARED: usize = 5_000;
 const MOST_COPIED: usize = 16 << 20;
 
 /// One call of the predicate that repeats, as it was made.
-pub struct Call {
+pub struct RecursiveCall {
     pub frame: usize,
     pub text: String,
     pub goal: Option<Stored>,
@@ -49,7 +49,7 @@ fn measure(heap: &Heap, argument: Cell) -> Measure {
 }
 
 /// The calls in these frames, which are given outermost first.
-pub fn as_called(inspector: &mut Inspector, frames: &[usize]) -> Vec<Call> {
+pub fn as_called(inspector: &mut Inspector, frames: &[usize]) -> Vec<RecursiveCall> {
     let (mut rewound, mut calls, mut copied) = (Rewound::default(), Vec::new(), 0);
     for frame in frames.iter().copied().rev() {
         if let Some(record) = inspector.machine.box_of(frame).copied() {
@@ -67,7 +67,7 @@ pub fn as_called(inspector: &mut Inspector, frames: &[usize]) -> Vec<Call> {
         let goal =
             (copied < MOST_COPIED && measures.iter().all(is_small)).then(|| heap.store(goal));
         copied += goal.as_ref().map_or(0, Stored::size_in_bytes);
-        calls.push(Call {
+        calls.push(RecursiveCall {
             frame,
             text: String::new(),
             goal,
@@ -80,7 +80,7 @@ pub fn as_called(inspector: &mut Inspector, frames: &[usize]) -> Vec<Call> {
 }
 
 /// The first two calls that are variants.
-pub fn variants(heap: &mut Heap, calls: &[Call]) -> Option<(usize, usize)> {
+pub fn variants(heap: &mut Heap, calls: &[RecursiveCall]) -> Option<(usize, usize)> {
     let goals: Vec<Option<Cell>> = calls
         .iter()
         .map(|call| call.goal.as_ref().map(|goal| heap.restore(goal)))
@@ -97,7 +97,7 @@ pub fn variants(heap: &mut Heap, calls: &[Call]) -> Option<(usize, usize)> {
 }
 
 /// How the arguments change from the first of the calls to the last.
-pub fn trend(calls: &[Call]) -> String {
+pub fn trend(calls: &[RecursiveCall]) -> String {
     let [first, middle, last] =
         [0, calls.len() / 2, calls.len() - 1].map(|index| &calls[index].measures);
     // The innermost call may be for a part of the work, and say nothing of the recursion.

@@ -143,12 +143,12 @@ pub fn pruned(inspector: &mut Inspector) -> Option<Finding> {
         .site_from(current.pc)?;
     let place = inspector.place_in(current.frame, &site);
     let choices = inspector.machine.choices();
-    let doomed = (keep as usize..choices.len())
+    let removed = (keep as usize..choices.len())
         .rev()
         .filter(|index| choices[*index].kind.is_alternative());
-    let doomed: Vec<usize> = doomed.take(MOST_LISTED + 1).collect();
-    let (mut details, mut number, mut is_whole) = (Vec::new(), 0, doomed.len() <= MOST_LISTED);
-    for index in doomed.into_iter().take(MOST_LISTED) {
+    let removed: Vec<usize> = removed.take(MOST_LISTED + 1).collect();
+    let (mut details, mut number, mut is_whole) = (Vec::new(), 0, removed.len() <= MOST_LISTED);
+    for index in removed.into_iter().take(MOST_LISTED) {
         let choice = inspector.machine.choices()[index];
         let Some(frame) = inspector.shown_frame(choice.frame as usize) else {
             continue;

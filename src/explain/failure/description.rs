@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use crate::debugger::inspect::Inspector;
-use crate::explain::dataflow::lead::Lead;
-use crate::explain::matching::heads::{Attempt, NearMiss, refusals};
+use crate::explain::dataflow::value_source::ValueSource;
+use crate::explain::matching::heads::{Attempt, NearMiss, compare_heads};
 use crate::explain::matching::slip::Slip;
 use crate::explain::wording::plain;
 use crate::machine::{Clause, PredicateId};
@@ -12,15 +12,15 @@ use crate::protocol::{Finding, Origin, Place};
 use crate::term::Cell;
 
 #[derive(Default)]
-pub struct Culprit {
+pub struct Description {
     pub finding: Finding,
     pub slip: Option<Slip>,
     /// The head that the slip is against, if it is a head.
     pub near_miss: Option<Place>,
     /// The way to the origin of the value that was refused.
-    pub refused: Option<Lead>,
+    pub refused: Option<ValueSource>,
     /// The same for the right side of a comparison, which may be the wrong one just as well.
-    pub compared_with: Option<Lead>,
+    pub compared_with: Option<ValueSource>,
 }
 
 /// `term` is the goal itself, or the head that it looks for, with the path to that.
@@ -29,47 +29,47 @@ pub fn against_clauses(
     predicate: PredicateId,
     term: (Cell, &[usize]),
     attempts: &[Attempt],
-    culprit: &mut Culprit,
+    description: &mut Description,
 ) {
     let clauses: Vec<Rc<Clause>> = inspector.machine.database[predicate]
         .clauses()
         .cloned()
         .collect();
     if clauses.is_empty() {
-        return culprit.finding.details.push(plain(format!(
+        return description.finding.details.push(plain(format!(
             "{} has no clauses at this point",
             inspector.predicate_name(predicate)
         )));
     }
-    let refusals = refusals(
+    let report = compare_heads(
         inspector,
         term.0,
         &clauses,
         attempts,
-        culprit.finding.place.as_ref(),
+        description.finding.place.as_ref(),
     );
-    culprit.finding.details.extend(refusals.lines);
+    description.finding.details.extend(report.lines);
     // The query is no place to look for a mistake in the program.
-    if culprit
+    if description
         .finding
         .place
         .as_ref()
         .is_some_and(|place| place.source.origin == Origin::Query)
     {
-        culprit.finding.place = refusals.nearest.map(|clause| inspector.head_place(&clause));
+        description.finding.place = report.nearest.map(|clause| inspector.head_place(&clause));
     }
-    if let Some(NearMiss { slip, head }) = refusals.near_miss {
-        (culprit.slip, culprit.near_miss) = (Some(slip), Some(head));
+    if let Some(NearMiss { slip, head }) = report.near_miss {
+        (description.slip, description.near_miss) = (Some(slip), Some(head));
     }
-    if let Some(path) = refusals
+    if let Some(path) = report
         .path
-        .filter(|_| attempts.is_empty() || culprit.slip.is_some())
+        .filter(|_| attempts.is_empty() || description.slip.is_some())
     {
-        note_refused(inspector, &[term.1, &path].concat(), culprit);
+        note_refused(inspector, &[term.1, &path].concat(), description);
     }
 }
 
-pub fn note_refused(inspector: &mut Inspector, path: &[usize], culprit: &mut Culprit) {
+pub fn note_refused(inspector: &mut Inspector, path: &[usize], description: &mut Description) {
     let frame = inspector.machine.current_frame();
-    culprit.refused = Lead::of_argument(inspector, frame, path);
+    description.refused = ValueSource::of_argument(inspector, frame, path);
 }

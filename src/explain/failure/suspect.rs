@@ -1,13 +1,13 @@
 //! Puts one suspect into words: the goal as it was called, and what stood in its way.
 
 use super::builtins::{builtin, emptied_domain, failed_test};
-use super::culprit::{Culprit, against_clauses};
+use super::description::{Description, against_clauses};
 use crate::debugger::inspect::branch::Branch;
 use crate::debugger::inspect::wording::text_at;
 use crate::debugger::inspect::{Inspector, Visit};
 use crate::debugger::runtime::event::Event;
 use crate::explain::Explainer;
-use crate::explain::blame::suspect::{Offence, Suspect};
+use crate::explain::blame::suspect::{Ending, Suspect};
 use crate::explain::frames::is_users;
 use crate::explain::matching::heads::Attempt;
 use crate::explain::wording::{finding, label, plain};
@@ -20,10 +20,10 @@ const LONGEST_FOLLOWED: u64 = 100_000;
 const MOST_PROVED: usize = 4;
 
 impl Explainer<'_> {
-    pub fn culprit(&mut self, suspect: &Suspect) -> Option<Culprit> {
+    pub fn describe_suspect(&mut self, suspect: &Suspect) -> Option<Description> {
         let is_followed =
-            suspect.offence == Offence::Failed && suspect.end - suspect.call <= LONGEST_FOLLOWED;
-        let (mut attempts, mut culprit) = (Vec::<Attempt>::new(), Culprit::default());
+            suspect.ending == Ending::Failed && suspect.end - suspect.call <= LONGEST_FOLLOWED;
+        let (mut attempts, mut description) = (Vec::<Attempt>::new(), Description::default());
         self.follow(
             if is_followed {
                 suspect.call
@@ -36,7 +36,7 @@ impl Explainer<'_> {
 
                 match inspector.event {
                     _ if inspector.number == suspect.end => {
-                        culprit = describe(inspector, suspect, &attempts)
+                        description = describe(inspector, suspect, &attempts)
                     }
                     Event::Port(Port::Unify) if inspector.call_event(frame) == suspect.call => {
                         attempts.extend(inspector.machine.clause_of(frame).map(|clause| Attempt {
@@ -58,10 +58,10 @@ impl Explainer<'_> {
                 Visit::Next
             },
         )?;
-        if suspect.offence == Offence::Succeeded {
-            self.add_proof(suspect.call, suspect.end, &mut culprit.finding);
+        if suspect.ending == Ending::Succeeded {
+            self.add_proof(suspect.call, suspect.end, &mut description.finding);
         }
-        Some(culprit)
+        Some(description)
     }
 
     /// Shows the last goals by which a call succeeded, as they exited. A goal that is alone is
@@ -115,30 +115,30 @@ impl Explainer<'_> {
     }
 }
 
-fn describe(inspector: &mut Inspector, suspect: &Suspect, attempts: &[Attempt]) -> Culprit {
+fn describe(inspector: &mut Inspector, suspect: &Suspect, attempts: &[Attempt]) -> Description {
     let frame = inspector.machine.current_frame();
-    let mut culprit = Culprit {
+    let mut description = Description {
         finding: finding(String::new(), inspector.call_place(frame), suspect.call),
-        ..Culprit::default()
+        ..Description::default()
     };
-    match suspect.offence {
-        Offence::Succeeded => negation(inspector, frame, &mut culprit.finding),
-        Offence::Raised => {
-            culprit.finding.headline = format!(
+    match suspect.ending {
+        Ending::Succeeded => negation(inspector, frame, &mut description.finding),
+        Ending::Raised => {
+            description.finding.headline = format!(
                 "{} raised an exception, and its handler failed",
                 inspector.goal_text(frame)
             );
-            culprit
+            description
                 .finding
                 .details
                 .extend(inspector.exception_message().lines().next().map(plain));
         }
-        Offence::Failed if is_users(inspector.machine, frame) => {
+        Ending::Failed if is_users(inspector.machine, frame) => {
             let (goal, called) = (
                 inspector.goal_text(frame),
                 inspector.machine.definition_of(frame).target(),
             );
-            culprit.finding.headline = match attempts {
+            description.finding.headline = match attempts {
                 [] if inspector.machine.database[called].clause_count() == 0 => {
                     format!("{goal} fails")
                 }
@@ -146,15 +146,15 @@ fn describe(inspector: &mut Inspector, suspect: &Suspect, attempts: &[Attempt]) 
                 _ => format!("no clause accepts {goal}"),
             };
             let goal = inspector.machine.goal_of(frame);
-            against_clauses(inspector, called, (goal, &[]), attempts, &mut culprit);
+            against_clauses(inspector, called, (goal, &[]), attempts, &mut description);
         }
-        Offence::Failed => {
-            culprit.finding.headline = failed_test(inspector, frame);
-            builtin(inspector, frame, &mut culprit);
-            emptied_domain(inspector, frame, &mut culprit.finding);
+        Ending::Failed => {
+            description.finding.headline = failed_test(inspector, frame);
+            builtin(inspector, frame, &mut description);
+            emptied_domain(inspector, frame, &mut description.finding);
         }
     }
-    culprit
+    description
 }
 
 fn negation(inspector: &mut Inspector, frame: usize, finding: &mut Finding) {

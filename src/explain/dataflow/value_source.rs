@@ -18,13 +18,13 @@ const MOST_CALLERS: usize = 5_000;
 
 /// What a stopped machine tells of a value's origin.
 #[derive(Clone)]
-pub struct Lead {
+pub struct ValueSource {
     pub value: String,
-    pub source: Source,
+    pub holder: Holder,
 }
 
 #[derive(Clone)]
-pub enum Source {
+pub enum Holder {
     /// It stands in the text of this goal.
     Written(Finding),
     /// It lies at `path` in the value of a variable, which was bound between these events.
@@ -36,12 +36,16 @@ pub enum Source {
     },
 }
 
-impl Lead {
+impl ValueSource {
     /// For a subterm of a frame's goal. There is none for an unbound variable.
-    pub fn of_argument(inspector: &mut Inspector, frame: usize, path: &[usize]) -> Option<Lead> {
+    pub fn of_argument(
+        inspector: &mut Inspector,
+        frame: usize,
+        path: &[usize],
+    ) -> Option<ValueSource> {
         let (first, rest) = path.split_first()?;
         let root = *inspector.machine.arguments_of(frame).get(*first)?;
-        Lead::follow(inspector, root, rest.to_vec(), Some((frame, vec![*first])))
+        ValueSource::follow(inspector, root, rest.to_vec(), Some((frame, vec![*first])))
     }
 
     /// For a row of Bindings.
@@ -49,7 +53,7 @@ impl Lead {
         inspector: &mut Inspector,
         activation: Activation,
         named: &TermPath,
-    ) -> Option<Lead> {
+    ) -> Option<ValueSource> {
         let (frame, machine, heap) = (
             activation.frame,
             &*inspector.machine,
@@ -98,7 +102,7 @@ impl Lead {
                 _ => path.push(position),
             }
         }
-        Lead::follow(inspector, root, path, in_goal)
+        ValueSource::follow(inspector, root, path, in_goal)
     }
 
     /// `in_goal` tells where a frame's goal has `root`.
@@ -107,7 +111,7 @@ impl Lead {
         mut root: Cell,
         mut path: Vec<usize>,
         mut in_goal: Option<(usize, Vec<usize>)>,
-    ) -> Option<Lead> {
+    ) -> Option<ValueSource> {
         let value =
             subterm(&inspector.machine.heap, root, &path).filter(|value| !value.is_variable())?;
         let (bindings, text) = (
@@ -127,9 +131,9 @@ impl Lead {
                     inspector.machine.heap.trail[position].serial(),
                     from.map_or(1, |record| record.call_event),
                 );
-                return Some(Lead {
+                return Some(ValueSource {
                     value: text,
-                    source: Source::Bound {
+                    holder: Holder::Bound {
                         serial,
                         path: path.split_off(steps),
                         from,
@@ -157,9 +161,9 @@ impl Lead {
                     inspector.call_place(frame),
                     inspector.call_event(frame),
                 );
-                return Some(Lead {
+                return Some(ValueSource {
                     value: text,
-                    source: Source::Written(written),
+                    holder: Holder::Written(written),
                 });
             }
         }
@@ -168,7 +172,7 @@ impl Lead {
 
     /// Whether the value stands in the text of the goal that was called at this event.
     pub fn is_written_at(&self, call: EventNumber) -> bool {
-        matches!(&self.source, Source::Written(finding) if finding.event == Some(call))
+        matches!(&self.holder, Holder::Written(finding) if finding.event == Some(call))
     }
 }
 
