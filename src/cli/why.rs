@@ -21,7 +21,8 @@ use crate::builtins::system_host::SystemHost;
 use crate::engines::native::NativeEngine;
 use crate::machine::Beacon;
 use crate::protocol::{
-    Command, Engine, Explanation, Finding, MarkedLine, Origin, Report, Severity, StopReason,
+    Command, Engine, Explanation, Finding, FindingKind, MarkedLine, Origin, Report, Severity,
+    StopReason,
 };
 
 const MOST_LINES: usize = 30;
@@ -179,8 +180,11 @@ fn stuck(beacon: &Beacon, is_reading: bool) -> Explanation {
             "is running"
         };
         Finding {
+            kind: FindingKind::RunningGoal,
             headline: format!("{place}{}/{} {state}", goal.name, goal.arity),
-            ..Finding::default()
+            place: None,
+            event: None,
+            details: Vec::new(),
         }
     });
     Explanation {

@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::FxHasher;
+use rustc_hash::{FxHashMap, FxHasher};
 
 use crate::term::{Cell, Heap};
 
@@ -23,4 +23,39 @@ pub fn fingerprint(heap: &Heap, terms: &[Cell]) -> u64 {
         next += 1;
     }
     hasher.finish()
+}
+
+/// Hashes terms so that variants are alike: a variable counts by the order in which it was met.
+#[derive(Default)]
+pub struct VariantHasher {
+    hasher: FxHasher,
+    variables: FxHashMap<Cell, usize>,
+}
+
+impl VariantHasher {
+    /// Adds at most so many subterms of a term, from left to right.
+    pub fn add(&mut self, heap: &Heap, term: Cell, most_parts: usize) {
+        let mut pending = vec![term];
+        for _ in 0..most_parts {
+            let Some(part) = pending.pop().map(|part| heap.deref(part)) else {
+                return;
+            };
+            part.key().hash(&mut self.hasher);
+            if part.is_variable() {
+                let next = self.variables.len();
+                self.variables
+                    .entry(part)
+                    .or_insert(next)
+                    .hash(&mut self.hasher);
+            } else if part.blob_kind().is_some() {
+                let words = part.blob_in(&heap.cells);
+                words[..words.len().min(most_parts)].hash(&mut self.hasher);
+            }
+            pending.extend(heap.raw_args(part).iter().take(most_parts).rev());
+        }
+    }
+
+    pub fn finish(&self) -> u64 {
+        self.hasher.finish()
+    }
 }

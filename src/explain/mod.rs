@@ -1,12 +1,32 @@
 //! Answers to "why?": why a goal failed, raised an exception or does not end, who bound a value,
 //! and who left a choicepoint.
 //!
+//! Each source of evidence is a folder, and knows only those before it:
+//!
+//! | Folder | Evidence |
+//! |-|-|
+//! | `source` | the program's text, and what is usual in it |
+//! | `matching` | where a goal and a head differ, and the slip that this suggests |
+//! | `blame` | the goals that a failure comes down to, from one pass over its events |
+//! | `dataflow` | the heads and goals that made a value |
+//! | `stacks` | choicepoints, recursions and generators |
+//! | `repair` | edits with which the goal succeeds |
+//!
+//! `outside` adds what the user and earlier queries have done. `failure` ranks all of this for a
+//! failure, and `questions` picks the question and answers the other ones.
+//!
+//! They share `ranking` (every weight), `time_limit`, `sandbox` (copies of the machine), `wording`,
+//! and small readers of terms and frames: `answer`, `fingerprint` and `frames`.
+//!
 //! Invariants:
 //! - An explanation changes nothing in the run. It looks at the stopped machine, at replays, and at
 //!   edited copies that cannot reach the outside.
 //! - Its memory does not grow with the number of events. Its time limit or the interrupt flag ends
 //!   it, and it then gives what it has.
+//! - It decides from terms and typed facts, and words last. A finding is known by its kind, never
+//!   by its text or its score.
 
+mod answer;
 mod blame;
 mod dataflow;
 mod failure;
@@ -15,6 +35,7 @@ mod frames;
 mod matching;
 mod outside;
 mod questions;
+mod ranking;
 mod repair;
 mod sandbox;
 mod source;

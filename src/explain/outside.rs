@@ -4,12 +4,13 @@
 use std::ops::RangeInclusive;
 
 use super::Explainer;
+use super::wording::Draft;
 use crate::debugger::control::interventions::{Intervention, Kind};
 use crate::debugger::control::leftovers::Leftovers;
 use crate::debugger::inspect::{Inspector, Visit};
 use crate::debugger::runtime::event::Event;
 use crate::machine::Port;
-use crate::protocol::{EventNumber, Explanation, Finding};
+use crate::protocol::{EventNumber, Finding, FindingKind};
 
 /// How many of a run's events are searched for a use of a leftover.
 const SEARCHED_EVENTS: u64 = 100_000;
@@ -23,11 +24,13 @@ impl Explainer<'_> {
         &self,
         goal: &str,
         events: RangeInclusive<EventNumber>,
-    ) -> Option<Explanation> {
+    ) -> Option<Draft> {
         let finding = |made: &Intervention| Finding {
+            kind: FindingKind::ForcedFailure,
             headline: format!("you {}", made.deed),
+            place: None,
             event: Some(made.event),
-            ..Finding::default()
+            details: Vec::new(),
         };
         let findings: Vec<Finding> = self
             .facts
@@ -38,23 +41,24 @@ impl Explainer<'_> {
         let title = format!(
             "{goal} fails after a failure that you forced. Run it again to ask about the program."
         );
-        (!findings.is_empty()).then_some(Explanation { title, findings })
+        (!findings.is_empty()).then_some(Draft::sentence(title, findings))
     }
 
     /// Adds to an explanation that the run is not as the program alone would have made it.
-    pub fn mention_interventions(&self, explanation: &mut Explanation) {
-        let now = self.replayer.number();
+    pub fn mention_interventions(&self, explanation: &mut Draft) {
+        let (now, interventions) = (self.replayer.number(), self.facts.interventions);
+        let findings = explanation.findings.iter();
+        let said: Vec<&Intervention> = findings
+            .filter(|finding| finding.kind == FindingKind::ForcedFailure)
+            .filter_map(|finding| finding.event)
+            .flat_map(|event| interventions.of(Kind::Failure, event..=event))
+            .collect();
         let is_unsaid = |made: &&Intervention| {
-            made.event < now
-                && explanation
-                    .findings
-                    .iter()
-                    .all(|said| said.headline != format!("you {}", made.deed))
+            made.event < now && said.iter().all(|said| said.deed != made.deed)
         };
-        if let Some(Intervention { event, deed, .. }) =
-            self.facts.interventions.all().iter().rfind(is_unsaid)
+        if let Some(Intervention { event, deed, .. }) = interventions.all().iter().rfind(is_unsaid)
         {
-            explanation.title += &format!(" (At event {event} you {deed}.)");
+            explanation.add_in_parentheses(&format!("At event {event} you {deed}."));
         }
     }
 
@@ -129,9 +133,10 @@ fn use_of_leftover(inspector: &mut Inspector, leftovers: &Leftovers) -> Option<F
         return None;
     };
     Some(Finding {
+        kind: FindingKind::Leftover,
         headline,
         place: inspector.call_place(frame),
         event: Some(inspector.number),
-        ..Finding::default()
+        details: Vec::new(),
     })
 }

@@ -186,6 +186,11 @@ impl Sandbox {
         machine
     }
 
+    /// The inferences that a copy has made.
+    pub fn spent(&self, copy: &Machine) -> u64 {
+        copy.counters.inferences - self.machine.counters.inferences
+    }
+
     /// How many requests of the copies have had no reply from the real run.
     pub fn unanswered(&self) -> u64 {
         self.unanswered.get()

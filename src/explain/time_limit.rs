@@ -11,9 +11,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::Explainer;
+use super::wording::Draft;
 use crate::debugger::history::Cancelled;
 use crate::debugger::inspect::{Inspector, Visit};
-use crate::protocol::{EventNumber, Explanation, Report, Severity};
+use crate::protocol::{EventNumber, Report, Severity};
 
 /// An unoptimised build is that much slower.
 pub const DEFAULT_TIME: Duration =
@@ -23,7 +24,7 @@ pub const LONGEST_TIME: Duration = Duration::from_secs(1 << 30);
 const CUT_SHORT: &str = "This explanation was cut short.";
 
 /// An explanation, or the reason why there is none.
-pub type Explained = Result<Explanation, String>;
+pub type Explained = Result<Draft, String>;
 
 impl Explainer<'_> {
     /// Works an explanation out in the time that there is.
@@ -52,14 +53,11 @@ impl Explainer<'_> {
             }
             Ok(mut explanation) => {
                 if is_cut_short {
-                    let stop = if explanation.title.ends_with(['.', '?']) {
-                        ""
-                    } else {
-                        "."
-                    };
-                    explanation.title += &format!("{stop} {CUT_SHORT}");
+                    explanation.add_sentence(CUT_SHORT);
                 }
-                self.response.reports.push(Report::Explanation(explanation));
+                self.response
+                    .reports
+                    .push(Report::Explanation(explanation.finish()));
             }
             Err(_) if is_cut_short => self.notice(
                 Severity::Warning,

@@ -69,13 +69,59 @@ pub struct Explanation {
 
 /// One culprit, call of a cycle or remaining clause. The user can jump to its event, or else to its
 /// place.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
+    pub kind: FindingKind,
     /// One line, without the position.
     pub headline: String,
     pub place: Option<Place>,
     pub event: Option<EventNumber>,
     pub details: Vec<MarkedLine>,
+}
+
+/// What a [`Finding`] is about. Its details may add an edit to any kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FindingKind {
+    /// A goal that failed.
+    FailedGoal,
+    /// A goal that succeeded under `\+`.
+    FailedNegation,
+    /// A goal that raised an exception, whose handler failed.
+    FailedHandler,
+    /// A cut, with the alternatives that it removed.
+    Cut,
+    /// A clause that loading refused.
+    UnloadedClause,
+    /// A clause whose name or arity makes it another predicate than was meant.
+    StrayClause,
+    /// The one clause of a recursive predicate that never matched.
+    UnusedClause,
+    /// The head or goal that a value came from.
+    Origin,
+    /// A change of the program with which the goal succeeds.
+    Edit,
+    /// The goal that raised an exception.
+    RaisingGoal,
+    /// A call that the raising goal ran inside.
+    Caller,
+    /// A call in the cycle of a recursion.
+    RecursiveCall,
+    /// Why no other clause has ended a recursion.
+    BaseCase,
+    /// A goal that backtracking keeps returning to.
+    Generator,
+    /// The goal that is running, or waits for input.
+    RunningGoal,
+    /// The goal that halted the program.
+    HaltingGoal,
+    /// The call that left a choicepoint.
+    Choicepoint,
+    /// A clause or branch that a choicepoint has yet to try.
+    Alternative,
+    /// A failure that the user forced.
+    ForcedFailure,
+    /// A call that met clauses which an earlier query had added or retracted.
+    Leftover,
 }
 
 /// A line of text, with the span of the subterm that matters.

@@ -24,3 +24,4 @@ mod transcript;
 mod tree;
 mod watches;
 mod why;
+mod why_kinds;

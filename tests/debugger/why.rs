@@ -319,7 +319,7 @@ fn an_exception_is_traced_to_its_argument() {
     );
 }
 
-fn why_endless(program: &str, query: &str) -> Explanation {
+pub fn why_endless(program: &str, query: &str) -> Explanation {
     let mut rig = Rig::new(program, query);
     rig.engine.command(Command::Leap);
     while rig.engine.debugger.timeline().current < 3000 {

@@ -1,30 +1,35 @@
-//! One pass over the events of a failure, which finds the goals that may be to blame.
+//! Blame analysis: one pass over the events of a failure, which finds the goals that may be to
+//! blame.
 //!
 //! A goal is blamed when it fails without ever having succeeded, and nothing inside it is blamed.
 //! Blame passes from a box that fails to the box around it, and ends at one that exits. Each box
 //! keeps its few worst suspects, so memory grows with the depth of the stack and the size of the
 //! program, never with the number of events.
+//!
+//! ```text
+//! go :- size(S), fits(S).      size(3).      fits(S) :- S > 5.
+//!
+//! Call go, Call size(S)    boxes open, with no suspects
+//! Exit size(3)             whatever failed inside size/1 is forgotten
+//! Call fits(3), Call 3>5
+//! Fail 3>5                 never exited, and holds no suspect: it becomes one, in fits(3)
+//! Fail fits(3)             holds a suspect, so it is not blamed itself: 3>5 passes to go
+//! Fail go                  3>5 passes to the outside, and is the result
+//! ```
+//!
+//! Had `fits/1` several clauses that all failed at their heads or opening tests, `fits(3)` would be
+//! the suspect.
 
-use std::hash::Hash;
-
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-
+use super::profile::Profile;
 use super::suspect::{Ending, Key, Significance, Suspect, add_suspect, caller_of, key_of, site_of};
 use crate::debugger::inspect::branch::Branch;
-use crate::explain::fingerprint::fingerprint;
 use crate::explain::frames::{is_grammar, is_users};
-use crate::machine::{Activation, ChoiceKind, Machine, Port, PredicateId, Privacy};
+use crate::explain::ranking;
+use crate::machine::{Activation, ChoiceKind, Machine, Port};
 use crate::protocol::EventNumber;
-use crate::term::{Atom, Cell};
+use crate::term::Atom;
 
-/// Asserted clauses can be without number, so the tables stop growing here.
-const MOST_NOTED: usize = 50_000;
-/// How many Exit ports have their goal noted, and how many of its subterms count.
-const MOST_RESULTS: u64 = 20_000;
-/// Up to this many Exit ports, the kinds of the arguments are noted.
-const MOST_TYPED: u64 = 3_000;
-
+/// What backtracking restores. The fields are those of a [`Suspect`], and the last event.
 #[derive(Clone, Copy, Default)]
 struct BranchState {
     progress: u64,
@@ -44,71 +49,12 @@ struct OpenBox {
     suspects: Vec<Suspect>,
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct CallCounts {
-    pub successes: u64,
-    pub failures: u64,
-    pub first: Option<Suspect>,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct ClauseUse {
-    /// The first time that its head matched.
-    pub entered: EventNumber,
-    pub has_exited: bool,
-    /// The first time that a cut in it removed something, or 0.
-    pub cut: EventNumber,
-}
-
-/// How many clauses have succeeded, and how many predicates and calls of built-ins.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Coverage {
-    pub clauses: usize,
-    pub goals: usize,
-}
-
-impl Coverage {
-    pub fn widest(self, other: Coverage) -> Coverage {
-        Coverage {
-            clauses: self.clauses.max(other.clauses),
-            goals: self.goals.max(other.goals),
-        }
-    }
-}
-
 #[derive(Default)]
 pub struct BlameAnalysis {
     branch: Branch<BranchState>,
     /// Indexed by frame. Entry 0 stands for all that was open before the first event.
     boxes: Vec<OpenBox>,
-    pub call_counts: IndexMap<Key, CallCounts, FxBuildHasher>,
-    /// The clauses whose head matched, by id.
-    pub clauses: FxHashMap<u64, ClauseUse>,
-    /// Their predicates.
-    pub entered: FxHashSet<PredicateId>,
-    /// The fingerprints of the first goals that succeeded, each with the event at which it first
-    /// did.
-    results: FxHashMap<u64, EventNumber>,
-    exits: u64,
-    /// The kinds of term that the first calls of the user's predicates were given, and whether any
-    /// had one on Exit.
-    arguments: FxHashMap<Argument, bool>,
-}
-
-/// A kind of term as an argument of a predicate.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Argument {
-    predicate: (Atom, usize),
-    position: usize,
-    kind: TermKind,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum TermKind {
-    Number,
-    Text,
-    List,
-    Compound(Atom, usize),
+    pub profile: Profile,
 }
 
 impl BlameAnalysis {
@@ -125,89 +71,6 @@ impl BlameAnalysis {
             .for_each(|outside| outside.suspects.clear());
     }
 
-    /// The ids of the clauses that have succeeded.
-    pub fn exited_clauses(&self) -> impl Iterator<Item = u64> {
-        self.clauses
-            .iter()
-            .filter(|(_, used)| used.has_exited)
-            .map(|(id, _)| *id)
-    }
-
-    pub fn coverage(&self) -> Coverage {
-        let goals = self
-            .call_counts
-            .values()
-            .filter(|counts| counts.successes > 0)
-            .count();
-        Coverage {
-            clauses: self.exited_clauses().count(),
-            goals,
-        }
-    }
-
-    /// The share of the results before an event that another run does not have.
-    pub fn share_not_in(&self, other: &BlameAnalysis, end: EventNumber) -> f64 {
-        let earlier = || self.results.iter().filter(|(_, event)| **event < end);
-        earlier()
-            .filter(|(result, _)| !other.results.contains_key(result))
-            .count() as f64
-            / (earlier().count() + 1) as f64
-    }
-
-    /// Whether the run came to the goal that a key stands for.
-    pub fn has_reached(&self, key: Key) -> bool {
-        self.entered.contains(&key.predicate)
-            || self
-                .call_counts
-                .keys()
-                .any(|other| *other == key || key.site.is_some() && other.site == key.site)
-    }
-
-    /// Whether a predicate of this name is given a kind of term that `before` never gave it, and
-    /// succeeds only with other kinds.
-    pub fn has_new_ill_typed_call(&self, before: &BlameAnalysis, name: Atom) -> bool {
-        let takes_another = |given: &Argument| {
-            let mut known = self.arguments.iter().chain(&before.arguments);
-            known.any(|(other, fits)| {
-                *fits && (other.predicate, other.position) == (given.predicate, given.position)
-            })
-        };
-        self.arguments.iter().any(|(given, fits)| {
-            !fits
-                && given.predicate.0 == name
-                && !before.arguments.contains_key(given)
-                && takes_another(given)
-        })
-    }
-
-    fn note_arguments(&mut self, machine: &Machine, frame: usize, fits: bool) {
-        if self.exits > MOST_TYPED
-            || self.arguments.len() >= MOST_NOTED
-            || !is_users(machine, frame)
-        {
-            return;
-        }
-        let (heap, arguments) = (&machine.heap, machine.arguments_of(frame));
-        for (position, term) in arguments.iter().map(|term| heap.deref(*term)).enumerate() {
-            let kind = match term {
-                _ if term.is_variable() => continue,
-                _ if term.is_number() => TermKind::Number,
-                _ if term.is_cons() || term == Cell::NIL => TermKind::List,
-                _ if term.is_compound() => TermKind::Compound(term.name(), heap.arity(term)),
-                _ => TermKind::Text,
-            };
-            let predicate = (machine.definition_of(frame).name, arguments.len());
-            *self
-                .arguments
-                .entry(Argument {
-                    predicate,
-                    position,
-                    kind,
-                })
-                .or_default() |= fits;
-        }
-    }
-
     pub fn observe(&mut self, machine: &Machine, port: Port) {
         self.branch.follow(machine, port);
         let (frame, event) = (machine.current_frame(), machine.counters.event);
@@ -217,7 +80,7 @@ impl BlameAnalysis {
         let own = self.known(machine, machine.frames()[frame].nearest_box as usize);
         match port {
             Port::Call => self.open(machine, frame),
-            Port::Unify => _ = self.clause_use(machine, frame),
+            Port::Unify => _ = self.profile.clause_use(machine, frame),
             Port::Exit { deterministic } => self.exit(machine, own, deterministic),
             Port::Fail => self.close(machine, own, Ending::Failed),
             Port::Exception => self.close(machine, own, Ending::Raised),
@@ -226,7 +89,8 @@ impl BlameAnalysis {
                 (self.branch.value.cut, self.boxes[own].passed_guards) = (event, true);
                 self.branch.value.cut_clause =
                     machine.clause_of(frame).map_or(0, |clause| clause.id);
-                self.clause_use(machine, frame)
+                self.profile
+                    .clause_use(machine, frame)
                     .filter(|used| used.cut == 0)
                     .into_iter()
                     .for_each(|used| used.cut = event);
@@ -244,32 +108,9 @@ impl BlameAnalysis {
         if is_known { frame } else { 0 }
     }
 
-    fn clause_use(&mut self, machine: &Machine, frame: usize) -> Option<&mut ClauseUse> {
-        let clause = machine
-            .clause_of(frame)
-            .filter(|clause| clause.origin.is_some())?;
-        (clause.privacy == Privacy::User).then(|| {
-            self.clauses.entry(clause.id).or_insert_with(|| {
-                self.entered.insert(clause.predicate);
-                ClauseUse {
-                    entered: machine.counters.event,
-                    ..ClauseUse::default()
-                }
-            })
-        })
-    }
-
-    fn counts(&mut self, key: Key) -> Option<&mut CallCounts> {
-        if self.call_counts.len() < MOST_NOTED {
-            Some(self.call_counts.entry(key).or_default())
-        } else {
-            None
-        }
-    }
-
     fn open(&mut self, machine: &Machine, frame: usize) {
         self.branch.value.progress += 1;
-        self.note_arguments(machine, frame, false);
+        self.profile.note_arguments(machine, frame, false);
         let around = machine.outer_box(frame);
         let outer = &self.boxes[self.known(machine, around)];
         // A grammar rule often succeeds on a prefix before it gets to the real work.
@@ -286,20 +127,7 @@ impl BlameAnalysis {
             return self.clear_suspects();
         }
         let outer = self.known(machine, machine.outer_box(frame));
-        self.clause_use(machine, frame)
-            .into_iter()
-            .for_each(|used| used.has_exited = true);
-        self.note_arguments(machine, frame, true);
-        self.exits += 1;
-        if self.exits <= MOST_RESULTS && is_users(machine, frame) {
-            let called = machine.definition_of(frame).target().index() as u64;
-            let result =
-                fingerprint(&machine.heap, machine.arguments_of(frame)).wrapping_add(called);
-            self.results.entry(result).or_insert(machine.counters.event);
-        }
-        self.counts(key_of(machine, frame))
-            .into_iter()
-            .for_each(|counts| counts.successes += 1);
+        self.profile.note_exit(machine, frame);
         self.boxes[frame].has_exited = true;
         self.boxes[outer].passed_guards |= !deterministic || is_users(machine, frame);
         if is_grammar(machine, frame) {
@@ -308,7 +136,7 @@ impl BlameAnalysis {
             let progress = self.branch.value.progress;
             self.boxes[frame]
                 .suspects
-                .retain(|suspect| suspect.progress > progress + 2);
+                .retain(|suspect| suspect.progress > progress + ranking::blame::GRAMMAR_LOOKAHEAD);
             self.pass_on(frame, outer);
         } else {
             self.boxes[frame].suspects.clear();
@@ -334,8 +162,7 @@ impl BlameAnalysis {
             &self.boxes[frame],
         );
         let (is_users, has_exited) = (is_users(machine, frame), closed.has_exited);
-        // When every clause turns a goal away at the door, the goal is the suspect and the guards
-        // are its reasons.
+        // When no head or guard matches, the goal is the suspect and the guards are its reasons.
         let no_clause_applies =
             is_users && !closed.passed_guards && machine.definition_of(frame).clause_count() > 1;
         let is_innermost = match ending {
@@ -348,7 +175,7 @@ impl BlameAnalysis {
         self.boxes[outer].passed_guards |= is_users || !is_innermost || ending == Ending::Raised;
         if is_innermost {
             let suspect = self.suspect(machine, frame, ending);
-            if let Some(counts) = self.counts(suspect.key) {
+            if let Some(counts) = self.profile.counts(suspect.key) {
                 counts.failures += 1;
                 counts.first.get_or_insert(suspect);
             }
@@ -361,8 +188,8 @@ impl BlameAnalysis {
         self.pass_on(frame, outer);
     }
 
-    /// Excuses the goals at which a clause stopped early, when another clause or branch got well
-    /// beyond that.
+    /// Counts as ordinary the goals at which a clause stopped early, when another clause or branch
+    /// got well beyond that.
     fn demote_guards(&mut self, frame: usize) {
         let (start, suspects) = (self.branch.value.progress, &mut self.boxes[frame].suspects);
         let Some(worst) = suspects
@@ -374,7 +201,7 @@ impl BlameAnalysis {
         };
         let is_guard = |suspect: &&mut Suspect| {
             suspect.is_direct
-                && suspect.progress <= start + 3
+                && suspect.progress <= start + ranking::blame::GUARD_REACH
                 && suspect.progress <= worst.progress
                 && suspect.call != worst.call
         };
@@ -396,7 +223,7 @@ impl BlameAnalysis {
         }
     }
 
-    /// Excuses what failed in a condition whose other branch now starts.
+    /// Counts as ordinary what failed in a condition whose other branch now starts.
     fn take_choice(&mut self, machine: &Machine, own: usize) {
         let Some(ChoiceKind::Branch { pc }) = machine.choices().last().map(|choice| choice.kind)
         else {

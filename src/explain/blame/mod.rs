@@ -1,5 +1,10 @@
-//! Blame analysis.
+//! Evidence from the events of a failure: which goals are to blame, and what the run did with each
+//! clause.
+//!
+//! `scope` picks the events and `analysis` goes through them. It gives a few of the worst
+//! `suspect`s, and a `profile`.
 
 pub mod analysis;
+pub mod profile;
 pub mod scope;
 pub mod suspect;

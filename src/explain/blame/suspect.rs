@@ -21,6 +21,7 @@ pub enum Significance {
     Fatal,
 }
 
+/// How the goal ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
     Failed,

@@ -10,6 +10,7 @@ use crate::term::{Cell, Heap};
 const MOST_SEARCHED: usize = 20_000;
 
 /// The places on the trail of the variables that are bound, by heap index.
+#[derive(Default)]
 pub struct Bindings(FxHashMap<u32, u32>);
 
 impl Bindings {

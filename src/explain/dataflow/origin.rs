@@ -11,9 +11,9 @@ use crate::debugger::inspect::{Inspector, Visit};
 use crate::debugger::runtime::event::Event;
 use crate::explain::Explainer;
 use crate::explain::frames::is_users;
-use crate::explain::wording::{finding, plain};
+use crate::explain::wording::{finding, plain, reads_alike};
 use crate::machine::Port;
-use crate::protocol::{EventNumber, Finding};
+use crate::protocol::{EventNumber, Finding, FindingKind};
 use crate::term::{Atom, Cell};
 
 const MOST_HOPS: usize = 6;
@@ -160,10 +160,10 @@ pub fn comes_from(inspector: &mut Inspector, frame: usize, value: &str) -> Findi
         "{value} comes from {}{written}",
         if clause.is_some() { "the head " } else { "" }
     );
-    let is_same = written.replace(' ', "") == called.replace(' ', "");
+    let is_same = reads_alike(&written, &called);
     let details = Vec::from_iter((!is_same).then(|| plain(format!("called as {called}"))));
     Finding {
         details,
-        ..finding(headline, place, inspector.number)
+        ..finding(FindingKind::Origin, headline, place, inspector.number)
     }
 }

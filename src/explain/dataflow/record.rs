@@ -3,6 +3,21 @@
 //!
 //! Each step notes the length of the heap and the trail, and both only grow along a branch.
 //!
+//! ```text
+//! go :- p(X), q(X).      p(f(a)).
+//!
+//! step                  since the step before
+//! 0  Call go
+//! 1  Head go
+//! 2  Call p(X)
+//! 3  Head p(f(a))       the heap has grown by f(a), and the trail by the binding of X
+//! 4  Exit p(f(a))
+//! 5  Call q(f(a))
+//! ```
+//!
+//! Step 3 is the first whose marker lies above `f(a)`, so it is that term's builder. It is also the
+//! first whose trail holds the binding of `X`, so it is the binder.
+//!
 //! Invariants:
 //! - It runs on a copy of the machine, since each step leaves a marker on the heap. Backtracking
 //!   takes the marker away even where no event tells of it, so every step that remains holds good
@@ -14,6 +29,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::bindings::Bindings;
 use crate::explain::fingerprint::fingerprint;
 use crate::explain::frames::is_users;
 use crate::explain::sandbox::STRIDE;
@@ -74,6 +90,8 @@ pub struct Record {
     pub steps: Vec<Step>,
     pub goals: Vec<Goal>,
     pub stores: Vec<Store>,
+    /// Of the machine at the end.
+    pub bindings: Bindings,
     /// The goal whose event is the last.
     pub last: Option<usize>,
     /// By frame. An entry counts if the invocation numbers agree.
@@ -99,6 +117,7 @@ impl Record {
             steps,
             goals,
             stores,
+            bindings: Bindings::default(),
             last: None,
             goal_of_frame: FxHashMap::default(),
         };
@@ -125,6 +144,7 @@ impl Record {
                 _ => return None,
             }
         }
+        record.bindings = Bindings::new(&record.machine.heap);
         (record.machine.counters.event == end).then_some(record)
     }
 

@@ -1,12 +1,22 @@
-//! Follows the values of a failed goal back to the heads and goals that made them, and on to what
-//! those were made of.
+//! A dynamic slice: the heads and goals that made the values of a failed goal, and those that made
+//! what these were made of.
 //!
 //! A value is followed through aliases, arguments, the terms that hold it, the database, global
 //! variables and `findall/3`. Passing it on costs nothing, nor does a recursion's counting; each
-//! other goal that computes it from others is one step of distance.
+//! other goal that computes it from others is one step of distance. When `\+` fails, only the
+//! values that its proof used are followed, not the other items of a list that it searched.
 //!
-//! Invariant: the work is bounded by counts of events and subterms, so a long run is followed only
-//! part of the way.
+//! ```text
+//! go :- price(P), double(P, D), D < 5.      price(4).      double(X, Y) :- Y is X * 2.
+//!
+//! the failed goal is 8<5
+//! producer         value   distance   user
+//! Y is X * 2       8       0          the failed goal
+//! D < 5            5       0          the failed goal
+//! price(4)         4       1          Y is X * 2
+//! ```
+//!
+//! `double(P, D)` only hands values on, so it is no producer.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,6 +24,7 @@ use super::origin::comes_from;
 use crate::debugger::inspect::Inspector;
 use crate::debugger::runtime::event::Event;
 use crate::explain::Explainer;
+use crate::explain::ranking::slice as weights;
 use crate::machine::{Clause, Port};
 use crate::protocol::{EventNumber, Finding};
 use crate::term::Atom;
@@ -59,8 +70,10 @@ impl Slice {
     /// The nearest first, and rules before facts.
     pub fn nearest(&self) -> Vec<&Producer> {
         let mut producers = Vec::from_iter(&self.producers);
-        producers
-            .sort_by_key(|producer| 2 * producer.distance + 3 * u32::from(!producer.is_computed));
+        producers.sort_by_key(|producer| {
+            weights::COST_PER_STEP * producer.distance
+                + weights::COST_OF_DATA * u32::from(!producer.is_computed)
+        });
         producers
     }
 

@@ -4,12 +4,12 @@
 //! part of the way.
 
 use std::collections::VecDeque;
-use std::hash::Hash;
-use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::bindings::{Bindings, search};
+use super::bindings::search;
+use super::counting::is_counting_goal;
+use super::location::Location;
 use super::record::{Record, StepKind};
 use super::slice::{Producer, Slice};
 use crate::debugger::inspect::InspectorCache;
@@ -17,14 +17,14 @@ use crate::debugger::runtime::event::Event;
 use crate::explain::Explainer;
 use crate::explain::blame::suspect::{Ending, Suspect};
 use crate::explain::fingerprint::fingerprint;
-use crate::machine::{Clause, Operand, Port};
+use crate::machine::{Operand, Port};
 use crate::protocol::EventNumber;
-use crate::term::{Atom, Cell};
+use crate::term::Cell;
 
 /// How many events one record may span, and all of them together.
 const REACH: u64 = 150_000;
 const MOST_EVENTS: u64 = 300_000;
-const MOST_RECORDS: usize = 8;
+pub const MOST_RECORDS: usize = 8;
 /// How many subterms of one goal are followed or searched, and how many are looked at in one
 /// record.
 const MOST_PARTS: usize = 300;
@@ -34,19 +34,12 @@ const LONGEST_SEARCHED: usize = 1_000;
 const FURTHEST: u32 = 12;
 const MOST_PRODUCERS: usize = 40;
 
-/// A goal whose values are to be followed: those equal to `only`, or else all.
-struct Criterion {
-    event: EventNumber,
-    only: Option<Cell>,
-    distance: u32,
-    user: Option<usize>,
-}
-
-/// A place that holds a term.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Location {
-    Argument { goal: usize, position: usize },
-    Heap(usize),
+/// A slicing criterion: a goal whose values are to be followed, those equal to `only`, or else all.
+pub struct Criterion {
+    pub event: EventNumber,
+    pub only: Option<Cell>,
+    pub distance: u32,
+    pub user: Option<usize>,
 }
 
 /// A subterm of a goal.
@@ -57,15 +50,14 @@ struct Part {
     within: (Option<usize>, usize),
 }
 
-struct Slicer<'a> {
-    record: Record,
-    bindings: Bindings,
+pub struct Slicer<'a> {
+    pub record: Record,
     slice: &'a mut Slice,
-    criteria: &'a mut VecDeque<Criterion>,
+    pub criteria: &'a mut VecDeque<Criterion>,
     /// By distance.
     pending: Vec<VecDeque<(Location, Option<usize>)>>,
     /// The producer whose inputs are being followed.
-    user: Option<usize>,
+    pub user: Option<usize>,
     seen: FxHashSet<Location>,
     expanded: FxHashSet<usize>,
     work: usize,
@@ -79,102 +71,57 @@ impl Explainer<'_> {
         } else {
             suspect.call
         };
-        let (mut slice, mut criteria) = (
-            Slice {
-                failure: event,
-                is_negated,
-                ..Slice::default()
-            },
-            VecDeque::from([Criterion {
-                event,
-                only: None,
-                distance: 0,
-                user: None,
-            }]),
-        );
+        let mut slice = Slice {
+            failure: event,
+            is_negated,
+            ..Slice::default()
+        };
+        let mut criteria = VecDeque::from([Criterion {
+            event,
+            only: None,
+            distance: 0,
+            user: None,
+        }]);
         let mut events_left = MOST_EVENTS;
         for _ in 0..MOST_RECORDS {
             let Some(criterion) = criteria.pop_front() else {
                 break;
             };
-            let start = self
-                .replayer
-                .history
-                .stretch_start(criterion.event)
-                .unwrap_or(1);
-            let start = start.max(criterion.event.saturating_sub(REACH.min(events_left)));
-            events_left -= criterion.event - start;
-            let stopper = self.stopper();
-            let Some(record) = self
-                .sandboxed_at(start)
-                .and_then(|copy| Record::up_to(copy, criterion.event, &stopper))
-            else {
-                if self.must_stop() {
-                    break;
-                }
-                continue;
-            };
-            let (bindings, pending) = (
-                Bindings::new(&record.machine.heap),
-                vec![VecDeque::new(); FURTHEST as usize],
-            );
-            let (slice, criteria, seen, expanded) = (
-                &mut slice,
-                &mut criteria,
-                FxHashSet::default(),
-                FxHashSet::default(),
-            );
-            Slicer {
-                record,
-                bindings,
-                slice,
-                criteria,
-                pending,
-                seen,
-                expanded,
-                user: criterion.user,
-                work: 0,
+            match self.record_before(criterion.event, &mut events_left) {
+                Some(record) => Slicer::new(record, &mut slice, &mut criteria).run(&criterion),
+                None if self.must_stop() => break,
+                None => {}
             }
-            .run(&criterion);
         }
         slice
     }
+
+    /// A record that ends at an event, and starts as early as history and `events_left` allow.
+    fn record_before(&mut self, end: EventNumber, events_left: &mut u64) -> Option<Record> {
+        let start = self.replayer.history.stretch_start(end).unwrap_or(1);
+        let start = start.max(end.saturating_sub(REACH.min(*events_left)));
+        *events_left -= end - start;
+        let stopper = self.stopper();
+        Record::up_to(self.sandboxed_at(start)?, end, &stopper)
+    }
 }
 
-/// Whether the goal before `pc` is a recursion's own counting: `N1 is N - 1` or `N1 is N + 1`,
-/// ahead of a call of the clause's own predicate.
-fn counts(clause: &Clause, pc: u32) -> bool {
-    let written = || {
-        let span = clause.span_of(&clause.site_before(pc)?)?;
-        let (_, expression) = clause
-            .origin
-            .as_ref()?
-            .source
-            .text
-            .get(span.range())?
-            .split_once(" is ")?;
-        Some((span, expression.split_once(['+', '-'])?))
-    };
-    let Some((span, (counter, step))) = written().filter(|_| pc > 0) else {
-        return false;
-    };
-    let is_later = |site: &_| {
-        clause
-            .span_of(site)
-            .is_some_and(|other| other.start > span.start)
-    };
-    step.trim() == "1"
-        && counter
-            .trim()
-            .chars()
-            .all(|letter| letter.is_alphanumeric() || letter == '_')
-        && clause
-            .sites()
-            .any(|site| clause.callee(&site) == Some(clause.predicate) && is_later(&site))
-}
+impl<'a> Slicer<'a> {
+    fn new(record: Record, slice: &'a mut Slice, criteria: &'a mut VecDeque<Criterion>) -> Self {
+        Slicer {
+            record,
+            slice,
+            criteria,
+            pending: vec![VecDeque::new(); FURTHEST as usize],
+            user: None,
+            seen: FxHashSet::default(),
+            expanded: FxHashSet::default(),
+            work: 0,
+        }
+    }
 
-impl Slicer<'_> {
     fn run(mut self, criterion: &Criterion) {
+        self.user = criterion.user;
         let Some(goal) = self.record.last else { return };
         let is_failed_goal = criterion.event == self.slice.failure;
         if is_failed_goal {
@@ -198,22 +145,7 @@ impl Slicer<'_> {
             self.push_parts(goal, usize::MAX, criterion);
         }
         if is_failed_goal {
-            // What it looked for in the database may have been stored wrongly.
-            let (own, heap) = (&self.record.goals[goal], &self.record.machine.heap);
-            let sought = own
-                .arguments
-                .first()
-                .map(|first| heap.strip_module(*first, Atom::USER).1);
-            let sought = sought
-                .filter(|sought| sought.is_callable() && self.name_of(goal).text() == "retract");
-            let name = sought.map_or(self.name_of(goal), Cell::name);
-            let store = self.record.stores.iter().rfind(|store| store.name == name);
-            self.criteria.extend(store.map(|store| Criterion {
-                event: store.event,
-                only: None,
-                distance: 0,
-                user: None,
-            }));
+            self.follow_last_store(goal);
         }
         while let Some(distance) = self
             .pending
@@ -229,7 +161,7 @@ impl Slicer<'_> {
         }
     }
 
-    fn push_parts(&mut self, goal: usize, trail: usize, criterion: &Criterion) {
+    pub fn push_parts(&mut self, goal: usize, trail: usize, criterion: &Criterion) {
         let mut parts = self.parts(goal, trail);
         if parts.iter().any(|part| Some(part.value) == criterion.only) {
             parts.retain(|part| Some(part.value) == criterion.only);
@@ -267,16 +199,17 @@ impl Slicer<'_> {
             .map(|argument| fingerprint(heap, &[*argument]))
             .collect();
         let found = |list: &Part| {
-            let rest =
-                |location: &Location| Some(Location::Heap(self.content(*location).0.index() + 1));
-            let is_cell = |location: &Location| self.content(*location).0.is_cons();
+            let rest = |location: &Location| {
+                Some(Location::Heap(self.record.content(*location).0.index() + 1))
+            };
+            let is_cell = |location: &Location| self.record.content(*location).0.is_cons();
             let cells = std::iter::successors(Some(list.location), |location| {
                 rest(location).filter(is_cell)
             });
             let mut items = cells
                 .take(LONGEST_SEARCHED)
-                .map(|location| Location::Heap(self.content(location).0.index()));
-            items.find(|item| sought.contains(&fingerprint(heap, &[self.content(*item).0])))
+                .map(|location| Location::Heap(self.record.content(location).0.index()));
+            items.find(|item| sought.contains(&fingerprint(heap, &[self.record.content(*item).0])))
         };
         let lists = parts
             .iter()
@@ -295,23 +228,6 @@ impl Slicer<'_> {
             .for_each(|locations| locations.push_back((location, self.user)));
     }
 
-    /// The term in a location, and the place on the trail of the binding that put it there.
-    fn content(&self, location: Location) -> (Cell, Option<usize>) {
-        let cells = &self.record.machine.heap.cells;
-        let (mut cell, mut holder) = match location {
-            Location::Argument { goal, position } => {
-                (self.record.goals[goal].arguments[position], None)
-            }
-            Location::Heap(index) => (cells[index], Some(index)),
-        };
-        let mut bound = holder.and_then(|index| self.bindings.position(index));
-        while cell.is_variable() && cells[cell.index()] != cell {
-            (holder, cell) = (Some(cell.index()), cells[cell.index()]);
-            bound = bound.max(holder.and_then(|index| self.bindings.position(index)));
-        }
-        (cell, bound)
-    }
-
     /// The subterms that a goal had when the trail was this long, outermost first.
     fn parts(&mut self, goal: usize, trail: usize) -> Vec<Part> {
         let arguments = 0..self.record.goals[goal].arguments.len();
@@ -322,7 +238,7 @@ impl Slicer<'_> {
         while let Some((location, within)) =
             locations.pop_front().filter(|_| parts.len() < MOST_PARTS)
         {
-            let (value, bound) = self.content(location);
+            let (value, bound) = self.record.content(location);
             if !value.is_variable() && bound.is_none_or(|position| position < trail) {
                 let positions = 0..self.record.machine.heap.arity(value).min(MOST_PARTS);
                 let holder = Some(parts.len());
@@ -356,7 +272,7 @@ impl Slicer<'_> {
     }
 
     fn visit(&mut self, location: Location, distance: u32) {
-        let (value, bound) = self.content(location);
+        let (value, bound) = self.record.content(location);
         self.work += 1;
         if value.is_variable() || !self.seen.insert(location) {
             return;
@@ -366,7 +282,7 @@ impl Slicer<'_> {
             (None, Location::Heap(index)) => self.record.builder(index),
             (None, Location::Argument { goal, .. }) => Some(self.record.goals[goal].step),
         };
-        if let Some((clause, _)) = giver.and_then(|step| self.place_of(step)) {
+        if let Some((clause, _)) = giver.and_then(|step| self.record.place_of(step)) {
             self.slice.include(&clause, distance + 1);
         }
         // A compound tells by its address who built it. An atom or a number is copied from hand to
@@ -389,7 +305,7 @@ impl Slicer<'_> {
             }
             StepKind::Exit => {
                 let counts = ["is", "length", "succ", "plus", "aggregate_all"]
-                    .contains(&self.name_of(goal).text());
+                    .contains(&self.record.name_of(goal).text());
                 !(counts && value.is_number()) && self.was_given(goal, value, distance)
             }
         };
@@ -423,11 +339,16 @@ impl Slicer<'_> {
                     .slots
                     .iter()
                     .find(|(known, cell)| *known == slot && cell.is_variable());
-                let in_head = || self.location_at(own.outer?, &clause.head_path(slot)?);
+                let in_head = || {
+                    self.record
+                        .location_at(own.outer?, &clause.head_path(slot)?)
+                };
                 let source = held
                     .map(|(_, variable)| Location::Heap(variable.index()))
                     .or_else(in_head);
-                if let Some(source) = source.filter(|source| self.content(*source).0 == value) {
+                if let Some(source) =
+                    source.filter(|source| self.record.content(*source).0 == value)
+                {
                     self.push(source, distance);
                     return true;
                 }
@@ -451,37 +372,10 @@ impl Slicer<'_> {
         true
     }
 
-    fn location_at(&self, goal: usize, path: &[usize]) -> Option<Location> {
-        let position = *path
-            .first()
-            .filter(|position| **position < self.record.goals[goal].arguments.len())?;
-        path[1..].iter().try_fold(
-            Location::Argument { goal, position },
-            |location, position| {
-                let value = self.content(location).0;
-                (*position < self.record.machine.heap.arity(value))
-                    .then(|| Location::Heap(value.index() + position))
-            },
-        )
-    }
-
-    fn name_of(&self, goal: usize) -> Atom {
-        self.record.machine.database[self.record.goals[goal].predicate].name
-    }
-
-    /// The clause whose text a step stands in, and the place there.
-    fn place_of(&self, step: usize) -> Option<(Rc<Clause>, u32)> {
-        match &self.record.steps[step].kind {
-            StepKind::Head(clause) => Some((clause.clone(), 0)),
-            _ => self.record.goals[self.record.steps[step].goal]
-                .caller
-                .clone(),
-        }
-    }
-
     fn made(&mut self, step: usize, value: Cell, distance: u32) {
         let (goal, event) = (self.record.steps[step].goal, self.record.steps[step].event);
         let place = self
+            .record
             .place_of(step)
             .filter(|(clause, _)| clause.origin.is_some());
         let is_stored = self.follow_store(step, place.is_none(), value, distance);
@@ -490,12 +384,12 @@ impl Slicer<'_> {
         let is_counting = !is_call
             && place
                 .as_ref()
-                .is_some_and(|(clause, pc)| counts(clause, *pc));
+                .is_some_and(|(clause, pc)| is_counting_goal(clause, *pc));
         self.slice.counting.extend(is_counting.then_some(event));
         let is_informative = !(is_stored
             || is_counting
             || value == Cell::NIL
-            || is_call && self.name_of(goal).text() == "is");
+            || is_call && self.record.name_of(goal).text() == "is");
         if let Some((clause, pc)) = place {
             self.slice.include(&clause, distance);
             let (index, user) = (self.slice.producers.len(), self.user);
@@ -527,74 +421,5 @@ impl Slicer<'_> {
                 .into_iter()
                 .for_each(|part| self.push(part.location, distance + u32::from(!is_counting)));
         }
-    }
-
-    /// Goes on from the goal that stored or collected what a step has fetched. False if it fetches
-    /// nothing.
-    fn follow_store(&mut self, step: usize, is_asserted: bool, value: Cell, distance: u32) -> bool {
-        let (record, heap) = (&self.record, &self.record.machine.heap);
-        let (step, name) = (&record.steps[step], self.name_of(record.steps[step].goal));
-        let goal = &record.goals[step.goal];
-        let first = goal
-            .arguments
-            .first()
-            .map(|first| heap.strip_module(*first, Atom::USER).1);
-        let stored = |name: Atom, arguments: &[Cell]| {
-            let earlier = || {
-                record
-                    .stores
-                    .iter()
-                    .filter(|store| store.event < step.event && store.name == name)
-            };
-            let sought = fingerprint(heap, arguments);
-            earlier()
-                .rfind(|store| store.fingerprint == sought)
-                .or_else(|| earlier().next_back())
-                .map(|store| store.event)
-        };
-        let event = match (
-            &step.kind,
-            name.text(),
-            first.filter(|first| first.is_callable()),
-        ) {
-            (StepKind::Head(_), ..) if is_asserted => stored(name, &goal.arguments),
-            (StepKind::Exit, "retract" | "nb_getval" | "b_getval", Some(first)) => {
-                stored(first.name(), heap.raw_args(first))
-            }
-            (StepKind::Exit, ..) if !goal.is_users => {
-                let was_undone = record
-                    .steps
-                    .binary_search_by_key(&goal.last_solution, |step| step.event)
-                    .is_err();
-                Some(goal.last_solution).filter(|event| *event > 0 && was_undone)
-            }
-            _ => None,
-        };
-        let Some(event) = event else { return false };
-        let (is_collected, is_new) = (
-            event == goal.last_solution,
-            self.criteria
-                .iter()
-                .all(|criterion| criterion.event != event),
-        );
-        let only = Some(value).filter(|value| !value.is_reference());
-        let criterion = Criterion {
-            event,
-            only,
-            distance: distance + u32::from(is_collected),
-            user: self.user,
-        };
-        match record.steps.binary_search_by_key(&event, |step| step.event) {
-            Ok(step) => self.push_parts(
-                record.steps[step].goal,
-                record.steps[step].trail,
-                &criterion,
-            ),
-            Err(_) if is_new && self.criteria.len() < MOST_RECORDS => {
-                self.criteria.push_back(criterion)
-            }
-            Err(_) => {}
-        }
-        !is_collected
     }
 }

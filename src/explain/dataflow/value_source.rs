@@ -9,9 +9,9 @@ use super::bindings::{Bindings, search, subterm};
 use crate::debugger::inspect::Inspector;
 use crate::debugger::runtime::boxes;
 use crate::explain::frames::is_users;
-use crate::explain::wording::finding;
+use crate::explain::wording::finding_at_call;
 use crate::machine::{Activation, Machine, NO_PC, Operand};
-use crate::protocol::{EventNumber, Finding, TermPath};
+use crate::protocol::{EventNumber, Finding, FindingKind, TermPath};
 use crate::term::Cell;
 
 const MOST_CALLERS: usize = 5_000;
@@ -122,15 +122,8 @@ impl ValueSource {
             if let Some((position, steps)) =
                 bindings.innermost(&inspector.machine.heap, root, &path)
             {
-                let records = boxes::open_boxes(inspector.machine)
-                    .filter_map(|frame| inspector.machine.box_of(frame));
-                let from = records
-                    .into_iter()
-                    .find(|record| record.call_trail as usize <= position);
-                let (serial, from) = (
-                    inspector.machine.heap.trail[position].serial(),
-                    from.map_or(1, |record| record.call_event),
-                );
+                let serial = inspector.machine.heap.trail[position].serial();
+                let from = last_call_before(inspector.machine, position);
                 return Some(ValueSource {
                     value: text,
                     holder: Holder::Bound {
@@ -151,16 +144,7 @@ impl ValueSource {
             } else if let Some(above) = in_caller(inspector.machine, frame, &path, value) {
                 (root, path, in_goal) = above;
             } else {
-                let frame = inspector.shown_frame(frame)?;
-                let headline = format!(
-                    "{text} is passed in the call {}",
-                    inspector.as_called(frame, |inspector| inspector.goal_text(frame))
-                );
-                let written = finding(
-                    headline,
-                    inspector.call_place(frame),
-                    inspector.call_event(frame),
-                );
+                let written = passed_in_call(inspector, frame, &text)?;
                 return Some(ValueSource {
                     value: text,
                     holder: Holder::Written(written),
@@ -218,5 +202,25 @@ fn in_caller(machine: &Machine, frame: usize, path: &[usize], value: Cell) -> Op
         machine.arguments_of(around)[first],
         path,
         Some((around, vec![first])).filter(|_| around > machine.query_frame()),
+    ))
+}
+
+/// The Call event of the innermost open box that is older than a place on the trail.
+fn last_call_before(machine: &Machine, position: usize) -> EventNumber {
+    boxes::open_boxes(machine)
+        .filter_map(|frame| machine.box_of(frame))
+        .find(|record| record.call_trail as usize <= position)
+        .map_or(1, |record| record.call_event)
+}
+
+fn passed_in_call(inspector: &mut Inspector, frame: usize, value: &str) -> Option<Finding> {
+    let frame = inspector.shown_frame(frame)?;
+    let called = inspector.as_called(frame, |inspector| inspector.goal_text(frame));
+    let headline = format!("{value} is passed in the call {called}");
+    Some(finding_at_call(
+        inspector,
+        FindingKind::Origin,
+        headline,
+        frame,
     ))
 }

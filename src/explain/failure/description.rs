@@ -11,9 +11,11 @@ use crate::machine::{Clause, PredicateId};
 use crate::protocol::{Finding, Origin, Place};
 use crate::term::Cell;
 
-#[derive(Default)]
 pub struct Description {
     pub finding: Finding,
+    /// Whether a detail has a subject of its own: another place, a piece of advice, a message or a
+    /// list of values. An edit below it would seem to belong to that.
+    pub has_other_subject: bool,
     pub slip: Option<Slip>,
     /// The head that the slip is against, if it is a head.
     pub near_miss: Option<Place>,
@@ -21,6 +23,36 @@ pub struct Description {
     pub refused: Option<ValueSource>,
     /// The same for the right side of a comparison, which may be the wrong one just as well.
     pub compared_with: Option<ValueSource>,
+}
+
+impl Description {
+    pub fn new(finding: Finding) -> Description {
+        Description {
+            finding,
+            has_other_subject: false,
+            slip: None,
+            near_miss: None,
+            refused: None,
+            compared_with: None,
+        }
+    }
+
+    /// Adds a detail about the goal itself.
+    pub fn remark(&mut self, text: impl Into<String>) {
+        self.finding.details.push(plain(text));
+    }
+
+    /// Adds a detail that has a subject of its own.
+    pub fn aside(&mut self, text: impl Into<String>) {
+        self.remark(text);
+        self.has_other_subject = true;
+    }
+
+    pub fn note_slip(&mut self, inspector: &Inspector, slip: Slip, wanted: Cell, given: Cell) {
+        self.slip = Some(slip);
+        self.remark(slip.describe(inspector, wanted, given));
+        self.has_other_subject |= slip.has_advice();
+    }
 }
 
 /// `term` is the goal itself, or the head that it looks for, with the path to that.
@@ -49,6 +81,7 @@ pub fn against_clauses(
         description.finding.place.as_ref(),
     );
     description.finding.details.extend(report.lines);
+    description.has_other_subject = true;
     // The query is no place to look for a mistake in the program.
     if description
         .finding

@@ -5,17 +5,13 @@ use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::text_at;
 use crate::explain::blame::analysis::BlameAnalysis;
 use crate::explain::matching::slip::is_near;
+use crate::explain::ranking;
 use crate::explain::source::clause::Role;
 use crate::explain::source::program::Program;
 use crate::explain::wording::finding;
 use crate::machine::{Clause, PredicateId};
-use crate::protocol::{Diagnostic, Severity};
+use crate::protocol::{Diagnostic, FindingKind, Severity};
 use crate::syntax::quoted_atom;
-
-/// The scores of a clause for the predicate that is blamed first, and for the others.
-const SCORES: [f64; 2] = [0.7, 0.3];
-
-const UNUSED_SCORE: f64 = 0.26;
 
 /// The one clause of a recursive predicate that never matched, when the others did: most often its
 /// base case.
@@ -35,7 +31,7 @@ pub fn unused(
         .clauses()
         .take(50)
         .cloned()
-        .partition(|clause| analysis.clauses.contains_key(&clause.id));
+        .partition(|clause| analysis.profile.clauses.contains_key(&clause.id));
     let [only] = &unused[..] else { return None };
     if !used.iter().any(|clause| recurses(clause)) || only.origin.is_none() {
         return None;
@@ -46,7 +42,10 @@ pub fn unused(
         text_at(&place),
         inspector.predicate_name(predicate)
     );
-    Some(Ranked::new(finding(headline, Some(place), 0), UNUSED_SCORE))
+    Some(Ranked::new(
+        finding(FindingKind::UnusedClause, headline, Some(place), 0),
+        ranking::finding::UNUSED_CLAUSE,
+    ))
 }
 
 fn score_of(
@@ -54,7 +53,10 @@ fn score_of(
     is_meant: impl Fn(PredicateId) -> bool,
 ) -> Option<(PredicateId, f64)> {
     let position = failing.iter().position(|predicate| is_meant(*predicate))?;
-    Some((failing[position], SCORES[position.min(1)]))
+    Some((
+        failing[position],
+        ranking::finding::MISSING_CLAUSE[position.min(1)],
+    ))
 }
 
 /// The first clause that loading refused.
@@ -82,7 +84,12 @@ pub fn unloaded(
                 diagnostic.message
             );
             Some(Ranked::new(
-                finding(headline, Some(place.clone()), 0),
+                finding(
+                    FindingKind::UnloadedClause,
+                    headline,
+                    Some(place.clone()),
+                    0,
+                ),
                 score,
             ))
         })
@@ -128,5 +135,8 @@ pub fn stray(
         "{} defines {own}, which nothing calls, and not {meant}",
         text_at(&place)
     );
-    Some(Ranked::new(finding(headline, Some(place), 0), score))
+    Some(Ranked::new(
+        finding(FindingKind::StrayClause, headline, Some(place), 0),
+        score,
+    ))
 }

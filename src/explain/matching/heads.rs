@@ -1,18 +1,18 @@
-//! Why the clauses of a predicate turn a goal away: each head, with the first subterm that differs.
+//! Why no clause of a predicate accepts a goal: each head, with the first subterm that differs or
+//! the guard that failed.
 
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use super::compare::{Comparison, compare};
+use super::compare::{Comparison, Difference, compare};
 use super::slip::{Slip, slip};
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::{count, text_at};
 use crate::explain::wording::{around, label, plain};
 use crate::machine::Clause;
 use crate::protocol::{MarkedLine, Place};
-use crate::term::{Atom, Cell};
+use crate::term::{Atom, Cell, Heap};
 
-const GOAL_HAS: &str = "  the goal has ";
 /// So many clauses are all shown. Of more, those that were entered are, and the closest few others.
 const MOST_SHOWN: usize = 4;
 const MOST_CLOSE: usize = 3;
@@ -78,160 +78,170 @@ pub fn compare_heads(
     let mut all = Vec::new();
     for (number, clause) in clauses.iter().take(MOST_COMPARED).enumerate() {
         let (head, ..) = inspector.machine.decompile(clause);
-        let heap = &mut inspector.machine.heap;
-        let comparison = compare(heap, head, goal);
-        let slips: Vec<Option<Slip>> = (comparison.differences.iter().take(4))
-            .map(|difference| {
-                let (wanted, given) = difference.core(heap);
-                slip(heap, wanted, given)
-            })
-            .collect();
-        // One plain difference is enough to make it a clause for another case.
-        let slip = slips
-            .first()
-            .copied()
-            .flatten()
-            .filter(|_| slips.iter().all(Option::is_some));
+        let comparison = compare(&mut inspector.machine.heap, head, goal);
+        let slip = slip_of(&mut inspector.machine.heap, &comparison);
+        let was_entered = attempt(clause).is_some();
         all.push(HeadMatch {
             number,
             clause,
             comparison,
             slip,
-            was_entered: attempt(clause).is_some(),
+            was_entered,
         });
     }
     all.sort_by_key(HeadMatch::distance);
-    let closest = all.iter().find(|compared| !compared.was_entered);
+    let closest = all.iter().find(|head| !head.was_entered);
+    let entered = all.iter().find(|head| head.was_entered);
     let mut report = HeadReport {
-        near_miss: closest.and_then(|compared| {
+        near_miss: closest.and_then(|head| {
             Some(NearMiss {
-                slip: compared.slip?,
-                head: inspector.head_place(compared.clause),
+                slip: head.slip?,
+                head: inspector.head_place(head.clause),
             })
         }),
-        path: closest
-            .and_then(|compared| Some(compared.comparison.differences.first()?.path.clone())),
-        nearest: all
-            .iter()
-            .find(|compared| compared.was_entered)
-            .or(closest)
-            .map(|compared| compared.clause.clone()),
+        path: closest.and_then(|head| Some(head.comparison.differences.first()?.path.clone())),
+        nearest: entered.or(closest).map(|head| head.clause.clone()),
         lines: Vec::new(),
     };
-    let (least, closest) = (
-        closest.map(HeadMatch::distance),
-        closest.map(|compared| compared.number),
-    );
+    let closest = closest.map(|head| head.number);
     if clauses.len() > MOST_SHOWN {
-        all.retain(|compared| compared.was_entered || Some(compared.distance()) == least);
-        all.sort_by_key(|compared| !compared.was_entered);
-        all.truncate(
-            all.iter()
-                .filter(|compared| compared.was_entered)
-                .count()
-                .clamp(MOST_CLOSE, MOST_SHOWN),
-        );
+        keep_closest(&mut all);
     }
-    all.sort_by_key(|compared| compared.number);
-    let mut said = String::new();
-    for compared in &all {
-        let hints = Some(compared.number) == closest;
-        let mut lines = describe(
-            inspector,
-            goal,
-            compared,
-            attempt(compared.clause),
-            near,
-            hints,
-        );
-        // What the goal has is said once for a run of heads that it is the same for.
-        if let Some(start) = lines[0].text.rfind(GOAL_HAS).filter(|start| {
-            lines[0]
-                .mark
-                .as_ref()
-                .is_some_and(|mark| mark.end <= *start)
-        }) && std::mem::replace(&mut said, lines[0].text[start..].to_owned()) == said
-        {
-            lines[0].text.truncate(start);
+    all.sort_by_key(|head| head.number);
+    let mut writer = LineWriter {
+        goal,
+        near,
+        last_given: None,
+    };
+    for head in &all {
+        let (attempt, hints) = (attempt(head.clause), Some(head.number) == closest);
+        report
+            .lines
+            .extend(writer.describe(inspector, head, attempt, hints));
+        if report.near_miss.is_none() {
+            report.near_miss = opening_near_miss(inspector, goal, head);
         }
-        report.lines.extend(lines);
-        report.near_miss = report
-            .near_miss
-            .take()
-            .or_else(|| opening_near_miss(inspector, goal, compared));
     }
     if clauses.len() > all.len() {
-        report.lines.push(plain(format!(
-            "and {}, none closer",
-            count((clauses.len() - all.len()) as u64, "other clause")
-        )));
+        let others = count((clauses.len() - all.len()) as u64, "other clause");
+        report
+            .lines
+            .push(plain(format!("and {others}, none closer")));
     }
     report
 }
 
-fn describe(
-    inspector: &mut Inspector,
-    goal: Cell,
-    compared: &HeadMatch,
-    attempt: Option<&Attempt>,
-    near: Option<&Place>,
-    hints: bool,
-) -> Vec<MarkedLine> {
-    let (clause, place) = (compared.clause, inspector.head_place(compared.clause));
-    let (head, _, names) = inspector.machine.decompile(clause);
-    let before = format!("{}: ", label(&place, near));
-    let Some(difference) = compared.comparison.differences.first() else {
-        let failure = attempt.and_then(|attempt| attempt.failure.clone());
-        let head = inspector.head_line(clause, head, &names, &[]).text;
-        let (at, words) = match failure.or_else(|| {
-            opening(inspector, goal, clause).map(|opening| (Some(opening.place), opening.words))
-        }) {
-            Some(failure) => failure,
-            None if attempt.is_some() => (None, "its body fails".into()),
-            None if clause.single_sided => (None, "only by binding the goal's variables".into()),
-            None => (
-                None,
-                "a constraint on the goal's variables refuses that".into(),
-            ),
-        };
-        return vec![plain(match at.filter(|at| at.line() != place.line()) {
-            Some(at) => format!(
-                "{before}{head} matches, but on {} {words}",
-                label(&at, Some(&place))
-            ),
-            None => format!("{before}{head} matches, but {words}"),
-        })];
+/// The first slip, if the first few differences are all slips. One plain difference is enough to
+/// make it a clause for another case.
+fn slip_of(heap: &mut Heap, comparison: &Comparison) -> Option<Slip> {
+    let slip_at = |difference: &Difference| {
+        let (wanted, given) = difference.core(heap);
+        slip(heap, wanted, given)
     };
-    let line = inspector.head_line(clause, head, &names, &difference.path);
-    let given = inspector.value(difference.given);
-    let variable = line
-        .mark
-        .clone()
-        .filter(|_| difference.is_repeat)
-        .map(|mark| line.text[mark].to_owned());
-    let after = match variable {
-        Some(name) => format!(
-            "  {name} cannot be both {} and {given}",
-            inspector.value(difference.wanted)
-        ),
-        None if difference.given == Cell::NIL
+    let slips: Option<Vec<Slip>> = comparison.differences.iter().take(4).map(slip_at).collect();
+    slips?.first().copied()
+}
+
+/// Of heads that are sorted by distance, keeps those that were entered and the closest few others.
+fn keep_closest(all: &mut Vec<HeadMatch>) {
+    let least = all
+        .iter()
+        .find(|head| !head.was_entered)
+        .map(HeadMatch::distance);
+    all.retain(|head| head.was_entered || Some(head.distance()) == least);
+    all.sort_by_key(|head| !head.was_entered);
+    let entered = all.iter().filter(|head| head.was_entered).count();
+    all.truncate(entered.clamp(MOST_CLOSE, MOST_SHOWN));
+}
+
+/// Words one head after another.
+struct LineWriter<'a> {
+    goal: Cell,
+    near: Option<&'a Place>,
+    /// What the goal was last said to have. That is said once for a run of heads.
+    last_given: Option<String>,
+}
+
+impl LineWriter<'_> {
+    fn describe(
+        &mut self,
+        inspector: &mut Inspector,
+        compared: &HeadMatch,
+        attempt: Option<&Attempt>,
+        hints: bool,
+    ) -> Vec<MarkedLine> {
+        let (clause, place) = (compared.clause, inspector.head_place(compared.clause));
+        let (head, _, names) = inspector.machine.decompile(clause);
+        let before = format!("{}: ", label(&place, self.near));
+        let Some(difference) = compared.comparison.differences.first() else {
+            let head = inspector.head_line(clause, head, &names, &[]).text;
+            let (at, words) = failure_after_head(inspector, self.goal, clause, attempt);
+            let line = at
+                .filter(|at| at.line() != place.line())
+                .map(|at| format!("on {} ", label(&at, Some(&place))))
+                .unwrap_or_default();
+            return vec![plain(format!("{before}{head} matches, but {line}{words}"))];
+        };
+        let line = inspector.head_line(clause, head, &names, &difference.path);
+        let after = self.reason(inspector, difference, &line);
+        let (wanted, given) = difference.core(&mut inspector.machine.heap);
+        let hint = match compared.slip {
+            Some(slip) if hints => Some(slip.describe(inspector, wanted, given)),
+            _ if hints && compared.comparison.differences.len() > 1 => {
+                swapped(inspector, head, self.goal)
+            }
+            _ => None,
+        };
+        std::iter::once(around(&before, line, &after))
+            .chain(hint.map(|hint| plain(format!("  {hint}"))))
+            .collect()
+    }
+
+    /// What follows a head in which the difference is marked, if it is in sight.
+    fn reason(
+        &mut self,
+        inspector: &Inspector,
+        difference: &Difference,
+        head: &MarkedLine,
+    ) -> String {
+        let given = inspector.value(difference.given);
+        let is_shorter = difference.given == Cell::NIL
             && difference.path.len() > 1
             && difference.path.ends_with(&[1])
-            && difference.wanted.is_cons() =>
-        {
-            "  the goal's list is shorter".into()
+            && difference.wanted.is_cons();
+        match &head.mark {
+            Some(mark) if difference.is_repeat => {
+                let (name, wanted) = (&head.text[mark.clone()], inspector.value(difference.wanted));
+                format!("  {name} cannot be both {wanted} and {given}")
+            }
+            _ if is_shorter => "  the goal's list is shorter".into(),
+            Some(_) if self.last_given.replace(given.clone()).as_ref() == Some(&given) => {
+                String::new()
+            }
+            _ => format!("  the goal has {given}"),
         }
-        None => format!("{GOAL_HAS}{given}"),
-    };
-    let (wanted, given) = difference.core(&mut inspector.machine.heap);
-    let hint = match compared.slip {
-        Some(slip) if hints => Some(slip.describe(inspector, wanted, given)),
-        _ if hints && compared.comparison.differences.len() > 1 => swapped(inspector, head, goal),
-        _ => None,
-    };
-    std::iter::once(around(&before, line, &after))
-        .chain(hint.map(|hint| plain(format!("  {hint}"))))
-        .collect()
+    }
+}
+
+/// Where and how a clause failed whose head matches.
+fn failure_after_head(
+    inspector: &mut Inspector,
+    goal: Cell,
+    clause: &Clause,
+    attempt: Option<&Attempt>,
+) -> (Option<Place>, String) {
+    if let Some(failure) = attempt.and_then(|attempt| attempt.failure.clone()) {
+        return failure;
+    }
+    match opening(inspector, goal, clause) {
+        Some(opening) => (Some(opening.place), opening.words),
+        None if attempt.is_some() => (None, "its body fails".into()),
+        None if clause.single_sided => (None, "only by binding the goal's variables".into()),
+        None => (
+            None,
+            "a constraint on the goal's variables refuses that".into(),
+        ),
+    }
 }
 
 /// Says so if two bound arguments of the goal would match in the other order.

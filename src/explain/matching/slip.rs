@@ -44,7 +44,7 @@ pub fn slip(heap: &Heap, wanted: Cell, given: Cell) -> Option<Slip> {
         return (wanted.is_float() != given.is_float() && left == right).then_some(Slip::Type);
     }
     if let (Some(left), Some(right)) = (text_of(heap, wanted), text_of(heap, given)) {
-        return match type_name(heap, wanted) == type_name(heap, given) {
+        return match type_of(heap, wanted) == type_of(heap, given) {
             true => {
                 is_near(&left, &right).then(|| Slip::Spelling(Atom::new(&left), Atom::new(&right)))
             }
@@ -116,24 +116,59 @@ fn text_of(heap: &Heap, term: Cell) -> Option<String> {
         .or_else(|| list_text(heap, term, 200))
 }
 
-pub fn type_name(heap: &Heap, term: Cell) -> &'static str {
+/// The types that a slip can confuse.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum TermType {
+    Unbound,
+    String,
+    Float,
+    Integer,
+    Fraction,
+    Atom,
+    Codes,
+    Characters,
+    List,
+    Compound,
+}
+
+fn type_of(heap: &Heap, term: Cell) -> TermType {
     match term {
-        _ if term.is_variable() => "unbound",
-        _ if term.is_string() => "a string",
-        _ if term.is_float() => "a float",
-        _ if term.is_integer() => "an integer",
-        _ if term.is_number() => "a fraction",
-        _ if term.is_text_atom() => "an atom",
+        _ if term.is_variable() => TermType::Unbound,
+        _ if term.is_string() => TermType::String,
+        _ if term.is_float() => TermType::Float,
+        _ if term.is_integer() => TermType::Integer,
+        _ if term.is_number() => TermType::Fraction,
+        _ if term.is_text_atom() => TermType::Atom,
         _ if term.is_cons() || term == Cell::NIL => match list_text(heap, term, 200) {
-            Some(_) if heap.arg(term, 0).is_integer() => "a list of codes",
-            Some(_) => "a list of characters",
-            None => "a list",
+            Some(_) if heap.arg(term, 0).is_integer() => TermType::Codes,
+            Some(_) => TermType::Characters,
+            None => TermType::List,
         },
-        _ => "a compound term",
+        _ => TermType::Compound,
+    }
+}
+
+pub fn type_name(heap: &Heap, term: Cell) -> &'static str {
+    match type_of(heap, term) {
+        TermType::Unbound => "unbound",
+        TermType::String => "a string",
+        TermType::Float => "a float",
+        TermType::Integer => "an integer",
+        TermType::Fraction => "a fraction",
+        TermType::Atom => "an atom",
+        TermType::Codes => "a list of codes",
+        TermType::Characters => "a list of characters",
+        TermType::List => "a list",
+        TermType::Compound => "a compound term",
     }
 }
 
 impl Slip {
+    /// Whether its description goes on to say what to write instead.
+    pub fn has_advice(self) -> bool {
+        self == Slip::Unevaluated
+    }
+
     pub fn describe(self, inspector: &Inspector, wanted: Cell, given: Cell) -> String {
         let heap = &inspector.machine.heap;
         let (wanted_text, given_text) = (

@@ -3,17 +3,22 @@
 use crate::debugger::inspect::Inspector;
 use crate::debugger::runtime::event::Event;
 use crate::explain::Explainer;
+use crate::explain::ranking::suspiciousness as weights;
 use crate::explain::stacks::calls::SAMPLE;
-use crate::explain::stacks::recursion::{Recursion, recursion};
-use crate::explain::wording::finding;
-use crate::protocol::{EventNumber, Explanation, Finding};
+use crate::explain::stacks::recursion::recursion;
+use crate::explain::wording::Draft;
+use crate::protocol::{EventNumber, FindingKind};
+
+/// The shares of the time for one look at the side effects, and for finding a generator.
+const EFFECTS_SHARE: f64 = 0.05;
+const GENERATOR_SHARE: f64 = 0.7;
 
 impl Explainer<'_> {
-    pub fn why_running(&mut self, lead_in: &str) -> Explanation {
+    pub fn why_running(&mut self, lead_in: &str) -> Draft {
         let Some(mut explanation) = self.why_endless(lead_in) else {
-            let running = self
-                .replayer
-                .look(|inspector| running_goal(inspector, "is running"));
+            let running = self.replayer.look(|inspector| {
+                super::current_goal(inspector, FindingKind::RunningGoal, "is running")
+            });
             // A pause between two ports starts a stretch, and loses no history.
             let last_port =
                 self.replayer.number() - u64::from(self.replayer.event() == Event::Interrupted);
@@ -24,10 +29,7 @@ impl Explainer<'_> {
             };
             let title =
                 format!("{lead_in} no goal of the program's own repeats on the stack.{advice}");
-            return Explanation {
-                title,
-                findings: running.into_iter().collect(),
-            };
+            return Draft::sentence(title, Vec::from_iter(running));
         };
         let running: Vec<_> = self.replayer.look(|inspector| {
             let frames = inspector.machine.ancestors().take(200);
@@ -35,42 +37,33 @@ impl Explainer<'_> {
                 .map(|activation| inspector.machine.definition_of(activation.frame).target())
                 .collect()
         });
-        explanation.findings.extend(
-            self.likely_repair(|text, _| f64::from(running.contains(&text.clause.predicate))),
-        );
+        explanation.findings.extend(self.likely_repair(|text, _| {
+            match running.contains(&text.clause.predicate) {
+                true => weights::ON_ENDLESS_STACK,
+                false => weights::OFF_ENDLESS_STACK,
+            }
+        }));
         explanation
     }
 
-    pub fn why_endless(&mut self, lead_in: &str) -> Option<Explanation> {
+    fn why_endless(&mut self, lead_in: &str) -> Option<Draft> {
         let mut recursion = self.replayer.look(recursion);
-        if let Some(Recursion {
-            hedged: Some((turns, words)),
-            summary,
-            ..
-        }) = &mut recursion
+        if let Some(recursion) = &mut recursion
+            && let Some(turns) = recursion.turns.take()
+            && turns.events.iter().all(|turn| self.has_side_effects(*turn))
         {
-            let state = |inspector: &mut Inspector| inspector.machine.effects();
-            let has_effects = |turn: &[EventNumber; 2]| {
-                let [before, after] =
-                    turn.map(|call| self.within(0.05, |explainer| explainer.look_at(call, state)));
-                before
-                    .zip(after)
-                    .is_some_and(|(before, after)| before != after)
-            };
-            if turns.iter().all(has_effects) {
-                *summary = std::mem::take(words);
-            }
+            recursion.summary = turns.summary_with_effects;
         }
         let is_deep = recursion
             .as_ref()
             .is_some_and(|recursion| recursion.depth > SAMPLE);
-        let generator = self.within(0.7, |explainer| explainer.generator(is_deep));
-        let explanation = match (recursion, generator) {
+        let generator = self.within(GENERATOR_SHARE, |explainer| explainer.generator(is_deep));
+        let (summary, findings) = match (recursion, generator) {
             (Some(recursion), None) => (recursion.summary, recursion.findings),
             (recursion, Some((summary, mut findings))) => {
+                let recursion = recursion.filter(|recursion| recursion.is_variant || is_deep);
                 findings.extend(
                     recursion
-                        .filter(|recursion| recursion.is_variant || recursion.depth > SAMPLE)
                         .into_iter()
                         .flat_map(|recursion| recursion.findings),
                 );
@@ -78,18 +71,16 @@ impl Explainer<'_> {
             }
             (None, None) => return None,
         };
-        Some(Explanation {
-            title: format!("{lead_in} {}.", explanation.0),
-            findings: explanation.1,
-        })
+        Some(Draft::sentence(format!("{lead_in} {summary}."), findings))
     }
-}
 
-pub fn running_goal(inspector: &mut Inspector, remark: &str) -> Option<Finding> {
-    let frame = inspector.shown_frame(inspector.machine.current_frame())?;
-    Some(finding(
-        format!("{} {remark}", inspector.goal_text(frame)),
-        inspector.call_place(frame),
-        inspector.call_event(frame),
-    ))
+    /// Whether there were any between two events.
+    fn has_side_effects(&mut self, events: [EventNumber; 2]) -> bool {
+        let effects = |inspector: &mut Inspector| inspector.machine.effects();
+        let [before, after] = events
+            .map(|event| self.within(EFFECTS_SHARE, |explainer| explainer.look_at(event, effects)));
+        before
+            .zip(after)
+            .is_some_and(|(before, after)| before != after)
+    }
 }

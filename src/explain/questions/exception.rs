@@ -5,21 +5,20 @@ use crate::atom;
 use crate::debugger::inspect::{Inspector, Visit};
 use crate::debugger::runtime::event::Event;
 use crate::explain::Explainer;
-use crate::explain::blame::analysis::BlameAnalysis;
 use crate::explain::dataflow::bindings::search;
 use crate::explain::dataflow::value_source::ValueSource;
-use crate::explain::repair::describe::CAUTION;
-use crate::explain::repair::scoring::scored;
+use crate::explain::ranking::suspiciousness as weights;
 use crate::explain::source::clause::{ClauseText, Role};
-use crate::explain::wording::{finding, plain};
+use crate::explain::wording::{Draft, finding, plain};
 use crate::machine::Port;
-use crate::protocol::{EventNumber, Explanation, Finding};
+use crate::protocol::{EventNumber, Finding, FindingKind};
 use crate::term::{Atom, Cell};
 
 const MOST_MESSAGE_LINES: usize = 5;
 const MOST_CALLERS: usize = 3;
-/// An edit that is less likely than this is not worth a line beside the error itself.
-const LEAST_REPAIR_SCORE: f64 = 0.6;
+/// The shares of the time for finding where it was raised, and where the bad value came from.
+const FIRST_PORT_SHARE: f64 = 0.4;
+const ORIGIN_SHARE: f64 = 0.5;
 
 /// What the stack tells at the first port of an exception.
 struct Raising {
@@ -32,8 +31,8 @@ struct Raising {
 }
 
 impl Explainer<'_> {
-    pub fn why_raised(&mut self) -> Explanation {
-        let raising = match self.within(0.4, Self::first_port_of_exception) {
+    pub fn why_raised(&mut self) -> Draft {
+        let raising = match self.within(FIRST_PORT_SHARE, Self::first_port_of_exception) {
             Some(event) if event < self.replayer.number() => self.look_at(event, raising),
             _ => None,
         };
@@ -55,39 +54,20 @@ impl Explainer<'_> {
                 .is_some_and(|call| source.is_written_at(call))
         }) {
             findings.extend(
-                self.within(0.5, |explainer| explainer.origins(source))
+                self.within(ORIGIN_SHARE, |explainer| explainer.origins(source))
                     .pop(),
             );
         }
         let suspiciousness = |text: &ClauseText, _: Role| {
             if clauses.contains(&text.clause.id) {
-                1.0
+                weights::ON_RAISING_STACK
             } else {
-                0.8
+                weights::OFF_RAISING_STACK
             }
         };
         findings.extend(self.likely_repair(suspiciousness));
         findings.extend(callers);
-        Explanation { title, findings }
-    }
-
-    /// The best edit with which the whole query succeeds, if it is a likely one.
-    pub fn likely_repair(
-        &mut self,
-        suspiciousness: impl Fn(&ClauseText, Role) -> f64,
-    ) -> Option<Finding> {
-        let mut sandbox = self.sandbox(None)?;
-        let program = sandbox.program();
-        let repairs = scored(
-            self.repairs(&sandbox, &program, LEAST_REPAIR_SCORE, &suspiciousness),
-            &BlameAnalysis::default(),
-        );
-        let (_, repair) = repairs
-            .first()
-            .filter(|(score, _)| *score >= LEAST_REPAIR_SCORE)?;
-        let mut finding = self.repair_finding(repair);
-        finding.details.push(plain(CAUTION));
-        Some(finding)
+        Draft::phrase(title, findings)
     }
 
     /// The start of the row of Exception ports that ends here.
@@ -122,6 +102,7 @@ fn raising(inspector: &mut Inspector) -> Raising {
         .shown_frame(inspector.machine.current_frame())
         .unwrap_or(inspector.machine.current_frame());
     let mut goal = finding(
+        FindingKind::RaisingGoal,
         format!("{} raised it", inspector.goal_text(frame)),
         inspector.call_place(frame),
         inspector.call_event(frame),
@@ -156,6 +137,7 @@ fn raising(inspector: &mut Inspector) -> Raising {
         if callers.len() < MOST_CALLERS && callers.iter().all(|known| known.place != place) {
             let called = inspector.as_called(frame, |inspector| inspector.goal_text(frame));
             callers.push(finding(
+                FindingKind::Caller,
                 format!("inside {called}"),
                 place,
                 inspector.call_event(frame),

@@ -9,16 +9,16 @@ use super::Explainer;
 use super::blame::scope::Scope;
 use super::stacks::choicepoints;
 use super::time_limit::Explained;
-use super::wording::GOAL_WIDTH;
+use super::wording::{Draft, GOAL_WIDTH, finding_at_call};
 use crate::debugger::inspect::wording::squashed;
 use crate::debugger::inspect::{Inspector, Visit};
 use crate::debugger::runtime::event::Event;
 use crate::machine::Port;
-use crate::protocol::{Explanation, Outcome};
-use endless::running_goal;
+use crate::protocol::{Finding, FindingKind, Outcome};
 
 /// How far back the failure is looked for that has led to a Redo.
 const BACKTRACKING_REACH: u64 = 10_000;
+const NOTHING_TO_EXPLAIN: &str = "Ask why at a failure, an exception, an answer or an interrupt, or on a variable or choicepoint";
 
 impl Explainer<'_> {
     pub fn why(&mut self) {
@@ -39,42 +39,60 @@ impl Explainer<'_> {
     }
 
     fn explain_state(&mut self) -> Explained {
-        const NOTHING: &str = "Ask why at a failure, an exception, an answer or an interrupt, or on a variable or choicepoint";
         if !self.replayer.has_query() {
-            return Err(NOTHING.into());
+            return Err(NOTHING_TO_EXPLAIN.into());
         }
         let query = self.facts.query.unwrap_or("loading");
-        let (query, end) = (
-            squashed(query.trim().trim_end_matches('.'), GOAL_WIDTH),
-            self.replayer.number(),
-        );
+        let query = squashed(query.trim().trim_end_matches('.'), GOAL_WIDTH);
         let explanation = match self.replayer.event() {
-            Event::Ended(Outcome::Failed) => Some(self.why_failed(&Scope { call: None, end, goal: query })),
+            Event::Ended(Outcome::Failed) => {
+                let scope = Scope {
+                    call: None,
+                    end: self.replayer.number(),
+                    goal: query,
+                };
+                Some(self.why_failed(&scope))
+            }
             Event::Overflow => Some(self.why_running("The stack overflowed:")),
             _ if self.facts.is_interrupted => Some(self.why_running("It has not ended:")),
-            Event::Ended(Outcome::Error) | Event::Port(Port::Exception) | Event::Uncaught => Some(self.why_raised()),
+            Event::Ended(Outcome::Error) | Event::Port(Port::Exception) | Event::Uncaught => {
+                Some(self.why_raised())
+            }
             Event::Port(Port::Fail) => {
                 let scope = self.replayer.look(scope_of_fail);
                 Some(self.why_failed(&scope))
             }
             Event::Port(Port::Redo { .. } | Port::Next { .. }) => self.why_backtracking(),
-            Event::Port(Port::Exit { deterministic: false }) => {
-                self.replayer.look(|inspector| choicepoints::who_left(inspector, choicepoints::newest(inspector)?))
-            }
-            Event::Port(Port::Cut { .. }) => self.replayer.look(choicepoints::pruned)
-                .map(|cut| Explanation { title: "What does this cut remove?".into(), findings: vec![cut] }),
+            Event::Port(Port::Exit {
+                deterministic: false,
+            }) => self.replayer.look(choicepoints::who_left_newest),
+            Event::Port(Port::Cut { .. }) => self.what_is_cut(),
             Event::Answer { .. } => Some(self.why_answered(&query)),
-            Event::Ended(Outcome::Halted(status)) => Some(self.replayer.look(|inspector| Explanation {
-                title: format!("{query} neither fails nor succeeds: the program halts with status {status}."),
-                findings: running_goal(inspector, "ends it").into_iter().collect(),
-            })),
+            Event::Ended(Outcome::Halted(status)) => Some(self.why_halted(&query, status)),
             _ => None,
         };
-        explanation.ok_or_else(|| NOTHING.into())
+        explanation.ok_or_else(|| NOTHING_TO_EXPLAIN.into())
+    }
+
+    fn what_is_cut(&mut self) -> Option<Draft> {
+        let cut = self.replayer.look(choicepoints::pruned)?;
+        Some(Draft::sentence(
+            "What does this cut remove?".into(),
+            vec![cut.finding],
+        ))
+    }
+
+    fn why_halted(&mut self, query: &str, status: i32) -> Draft {
+        let title =
+            format!("{query} neither fails nor succeeds: the program halts with status {status}.");
+        let goal = self
+            .replayer
+            .look(|inspector| current_goal(inspector, FindingKind::HaltingGoal, "ends it"));
+        Draft::sentence(title, Vec::from_iter(goal))
     }
 
     /// Explains the failure that has made the run come back here.
-    fn why_backtracking(&mut self) -> Option<Explanation> {
+    fn why_backtracking(&mut self) -> Option<Draft> {
         let (now, mut failure) = (self.replayer.number(), None);
         self.follow(
             now.saturating_sub(BACKTRACKING_REACH).max(1),
@@ -100,4 +118,10 @@ fn scope_of_fail(inspector: &mut Inspector) -> Scope {
         end: inspector.number,
         goal: inspector.goal_text(frame),
     }
+}
+
+fn current_goal(inspector: &mut Inspector, kind: FindingKind, remark: &str) -> Option<Finding> {
+    let frame = inspector.shown_frame(inspector.machine.current_frame())?;
+    let headline = format!("{} {remark}", inspector.goal_text(frame));
+    Some(finding_at_call(inspector, kind, headline, frame))
 }

@@ -1,77 +1,46 @@
 //! Where did a value come from, and who left a choicepoint? Both are also what an answer is asked.
 
+use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::squashed;
 use crate::explain::Explainer;
+use crate::explain::answer::AnswerFacts;
 use crate::explain::dataflow::value_source::ValueSource;
 use crate::explain::stacks::choicepoints;
-use crate::explain::wording::GOAL_WIDTH;
+use crate::explain::wording::{Draft, GOAL_WIDTH};
 use crate::machine::{Activation, NO_PC};
-use crate::protocol::{Explanation, Severity, TermPath};
+use crate::protocol::{Severity, TermPath};
+use crate::term::Atom;
 
 const MOST_VARIABLES_TRACED: usize = 3;
+/// The share of the time for finding who bound a value. Going there takes time too.
+const ORIGIN_SHARE: f64 = 0.8;
 
 impl Explainer<'_> {
     /// Tells who left the choicepoint behind an answer, and goes there; or else where its values
     /// came from.
-    pub fn why_answered(&mut self, query: &str) -> Explanation {
-        let answer = self
-            .replayer
-            .look(|inspector| inspector.answer())
-            .map(|answer| squashed(&answer.text, GOAL_WIDTH))
-            .unwrap_or_default();
-        let title = if answer == "true" {
-            format!("{query} succeeds")
-        } else {
-            format!("{query} succeeds with {answer}")
-        };
-        if let Some(left) = self
-            .replayer
-            .look(|inspector| choicepoints::who_left(inspector, choicepoints::newest(inspector)?))
-        {
-            self.go_to_first(&left);
-            return Explanation {
-                title: format!("{title}, and leaves a choicepoint."),
-                ..left
-            };
-        }
-        let sources = self.replayer.look(|inspector| {
-            let query = Activation {
-                frame: inspector.machine.query_frame(),
-                pc: NO_PC,
-            };
-            let names = inspector
-                .variables_of(query)
-                .into_iter()
-                .map(|(name, _)| name.text().to_owned());
-            let source = |variable: String| {
-                Some((
-                    variable.clone(),
-                    ValueSource::of_variable(
-                        inspector,
-                        query,
-                        &TermPath {
-                            variable,
-                            steps: Vec::new(),
-                        },
-                    )?,
-                ))
-            };
-            names
-                .filter_map(source)
-                .take(MOST_VARIABLES_TRACED)
-                .collect::<Vec<_>>()
+    pub fn why_answered(&mut self, query: &str) -> Draft {
+        let bindings = self.replayer.look(|inspector| {
+            let answer = inspector.answer()?;
+            AnswerFacts::of(inspector)
+                .has_bindings
+                .then(|| squashed(&answer.text, GOAL_WIDTH))
         });
+        let title = match bindings {
+            Some(bindings) => format!("{query} succeeds with {bindings}"),
+            None => format!("{query} succeeds"),
+        };
+        if let Some(left) = self.replayer.look(choicepoints::who_left_newest) {
+            self.go_to_first(&left);
+            return Draft::sentence(format!("{title}, and leaves a choicepoint."), left.findings);
+        }
         let mut findings = Vec::new();
-        for (variable, source) in sources {
+        for (variable, source) in self.replayer.look(sources_of_answer) {
             findings.extend(self.origins(source).pop().map(|mut origin| {
                 origin.headline.insert_str(0, &format!("{variable}: "));
                 origin
             }));
         }
-        Explanation {
-            title: format!("{title}, and leaves no choicepoint."),
-            findings,
-        }
+        Draft::sentence(format!("{title}, and leaves no choicepoint."), findings)
     }
 
     pub fn who_bound(&mut self, activation: Activation, path: &TermPath) {
@@ -88,11 +57,8 @@ impl Explainer<'_> {
         };
         let title = format!("Who bound {name} to {}?", source.value);
         let explained = self.with_time_limit(|explainer| {
-            // Going there takes time too.
-            let explanation = Explanation {
-                title,
-                findings: explainer.within(0.8, |explainer| explainer.origins(source)),
-            };
+            let findings = explainer.within(ORIGIN_SHARE, |explainer| explainer.origins(source));
+            let explanation = Draft::sentence(title, findings);
             explainer.go_to_first(&explanation);
             let is_found = !explanation.findings.is_empty();
             is_found.then_some(explanation).ok_or(format!(
@@ -117,7 +83,7 @@ impl Explainer<'_> {
         self.deliver(explained);
     }
 
-    fn go_to_first(&mut self, explanation: &Explanation) {
+    fn go_to_first(&mut self, explanation: &Draft) {
         let event = explanation
             .findings
             .first()
@@ -135,4 +101,25 @@ impl Explainer<'_> {
             }
         }
     }
+}
+
+/// The first few variables of the query that are bound.
+fn sources_of_answer(inspector: &mut Inspector) -> Vec<(String, ValueSource)> {
+    let query = Activation {
+        frame: inspector.machine.query_frame(),
+        pc: NO_PC,
+    };
+    let variables = inspector.variables_of(query).into_iter();
+    let with_source = |(name, _): (Atom, _)| {
+        let path = TermPath {
+            variable: name.text().to_owned(),
+            steps: Vec::new(),
+        };
+        let source = ValueSource::of_variable(inspector, query, &path)?;
+        Some((path.variable, source))
+    };
+    variables
+        .filter_map(with_source)
+        .take(MOST_VARIABLES_TRACED)
+        .collect()
 }

@@ -6,7 +6,7 @@ use crate::debugger::inspect::wording::squashed;
 use crate::explain::Explainer;
 use crate::explain::source::clause::{Role, Shape};
 use crate::explain::wording::{GOAL_WIDTH, around, finding, plain};
-use crate::protocol::{Finding, MarkedLine, Place};
+use crate::protocol::{Finding, FindingKind, MarkedLine, Place};
 use crate::syntax::Span;
 use crate::term::Atom;
 
@@ -22,17 +22,15 @@ pub fn outcome(repair: &Repair) -> String {
         Verdict::Leaves(failing) => format!("{failing} tests still fail, but "),
         Verdict::Unknown | Verdict::Breaks => String::new(),
     };
-    match repair.answer.as_str() {
-        "true" | "" => format!("{tests}the goal succeeds"),
-        answer => format!(
-            "{tests}the goal succeeds: {}",
-            squashed(answer, GOAL_WIDTH - tests.len())
-        ),
+    if !repair.answer.has_bindings {
+        return format!("{tests}the goal succeeds");
     }
+    let answer = squashed(&repair.answer_text, GOAL_WIDTH - tests.len());
+    format!("{tests}the goal succeeds: {answer}")
 }
 
 impl Explainer<'_> {
-    pub fn repair_place(&mut self, repair: &Repair) -> Option<Place> {
+    fn repair_place(&mut self, repair: &Repair) -> Option<Place> {
         let origin = repair.text.clause.origin.as_ref()?;
         let start = origin.span.start as usize;
         let span = Span::new(
@@ -45,7 +43,12 @@ impl Explainer<'_> {
     pub fn repair_finding(&mut self, repair: &Repair) -> Finding {
         let place = self.repair_place(repair);
         if repair.edit.removes_cut {
-            return finding(format!("without this cut {}", outcome(repair)), place, 0);
+            return finding(
+                FindingKind::Edit,
+                format!("without this cut {}", outcome(repair)),
+                place,
+                0,
+            );
         }
         let (old, new) = (
             changed(repair, None),
@@ -67,7 +70,7 @@ impl Explainer<'_> {
         let headline = format!("{} {verdict}", old.text);
         Finding {
             details,
-            ..finding(headline, place, 0)
+            ..finding(FindingKind::Edit, headline, place, 0)
         }
     }
 }

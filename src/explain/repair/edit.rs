@@ -10,6 +10,7 @@ pub struct Edit {
     /// In the clause's text.
     pub range: Range<usize>,
     pub replacement: String,
+    /// How often such an edit undoes the real mistake, from [`crate::explain::ranking`].
     pub weight: f64,
     /// The node that it changes.
     pub node: usize,

@@ -1,63 +1,23 @@
 //! The small slips that people make in a clause, as edits that would undo them.
-//!
-//! Each edit has a weight: roughly how often it is the real mistake when it makes a failing goal
-//! succeed. An edit that only loosens a test, or that changes data at will, makes many wrong
-//! programs succeed, and so weighs little.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
 use super::edit::{Edit, Editor};
 use crate::explain::matching::slip::is_near;
+use crate::explain::ranking::edit as weights;
 use crate::explain::source::clause::{ClauseText, Node, Role, Shape};
 use crate::explain::source::program::Program;
 use crate::syntax::quoted_atom;
 use crate::term::Atom;
 
-/// An operator, what it is mistaken for, and the weight of that.
-const OPERATORS: &[(&str, &[(&str, f64)])] = &[
-    ("<", &[("=<", 0.8), (">", 0.52), (">=", 0.45)]),
-    (">", &[(">=", 0.8), ("<", 0.52), ("=<", 0.45)]),
-    ("=<", &[("<", 0.7), (">=", 0.52), (">", 0.45)]),
-    (">=", &[(">", 0.7), ("=<", 0.52), ("<", 0.45)]),
-    ("@<", &[("@=<", 0.8), ("@>", 0.52)]),
-    ("@>", &[("@>=", 0.8), ("@<", 0.52)]),
-    ("@=<", &[("@<", 0.7), ("@>=", 0.52)]),
-    ("@>=", &[("@>", 0.7), ("@=<", 0.52)]),
-    ("#<", &[("#=<", 0.7), ("#>", 0.52)]),
-    ("#>", &[("#>=", 0.7), ("#<", 0.52)]),
-    ("#=<", &[("#>=", 0.52)]),
-    ("#>=", &[("#=<", 0.52)]),
-    ("#=", &[("#\\=", 0.3)]),
-    ("#\\=", &[("#=", 0.4)]),
-    (
-        "=",
-        &[
-            ("is", 0.95),
-            ("=:=", 0.8),
-            ("#=", 0.7),
-            ("==", 0.6),
-            ("\\=", 0.25),
-        ],
-    ),
-    (
-        "==",
-        &[("=", 0.85), ("=:=", 0.8), ("is", 0.75), ("\\==", 0.3)],
-    ),
-    ("is", &[("=", 0.7), ("=:=", 0.8)]),
-    ("=:=", &[("is", 0.8), ("=\\=", 0.3)]),
-    ("=\\=", &[("=:=", 0.4), ("\\==", 0.6)]),
-    ("\\=", &[("\\==", 0.7), ("=", 0.35)]),
-    ("\\==", &[("==", 0.35), ("\\=", 0.6), ("=\\=", 0.6)]),
-    ("+", &[("-", 0.6), ("*", 0.45)]),
-    ("-", &[("+", 0.6)]),
-    ("*", &[("+", 0.45), ("/", 0.4)]),
-    ("/", &[("//", 0.8), ("*", 0.4)]),
-    ("//", &[("/", 0.6), ("mod", 0.5)]),
-    ("mod", &[("//", 0.5), ("rem", 0.5)]),
-    ("rem", &[("mod", 0.7)]),
+/// Goals that need their variables bound.
+const TESTS: [&str; 12] = [
+    "\\+", "not", "\\=", "==", "\\==", "is", "<", ">", "=<", ">=", "=:=", "=\\=",
 ];
+const MOST_PASSED_BY_TEST: u32 = 4;
 
 /// Built-ins that are mistaken for each other.
 const SIBLINGS: &[&[&str]] = &[
@@ -107,13 +67,17 @@ pub fn edits(program: &Program, text: &ClauseText, refused: Option<&[Atom]>) -> 
                 editor.add(
                     &node.span,
                     quoted_atom(atom).into(),
-                    if program.uses(atom) > 0 { 0.85 } else { 0.45 },
+                    if program.uses(atom) > 0 {
+                        weights::STRING_TO_KNOWN_ATOM
+                    } else {
+                        weights::STRING_TO_NEW_ATOM
+                    },
                 );
             }
             Shape::Named(name) if node.role == Role::Control => editor.control(node, name),
             Shape::Named(Atom::CUT) if node.role == Role::Goal => {
                 editor
-                    .add(&node.span, "{}".into(), 0.7)
+                    .add(&node.span, "{}".into(), weights::REMOVE_CUT)
                     .into_iter()
                     .for_each(|edit| edit.removes_cut = true);
             }
@@ -158,12 +122,11 @@ impl Editor<'_> {
                 || is_near(name, own)
                 || own.len().min(name.len()) > 2 && (name.contains(own) || own.contains(name));
             let weight = match (is_singleton || self.text.is_singleton(name), is_alike) {
-                (true, true) => 0.95,
-                (true, false) => 0.8,
-                (false, true) => 0.6,
-                (false, false) => 0.35,
+                (true, true) => weights::SINGLETON_ALIKE,
+                (true, false) => weights::SINGLETON_UNLIKE,
+                (false, true) => weights::VARIABLE_ALIKE,
+                (false, false) => weights::VARIABLE_UNLIKE,
             };
-            // One variable twice in a goal most often makes that goal say nothing.
             let holder = &self.text.nodes[node.parent.unwrap_or(0)];
             let is_twin = holder
                 .children
@@ -173,7 +136,7 @@ impl Editor<'_> {
                 &node.span,
                 name.into(),
                 if is_twin && holder.role == Role::Goal {
-                    0.6 * weight
+                    weights::FACTOR_FOR_REPEATED_VARIABLE * weight
                 } else {
                     weight
                 },
@@ -181,10 +144,14 @@ impl Editor<'_> {
         }
         let lowered = Atom::new(&own.to_lowercase());
         if is_singleton && self.program.occurrences.contains_key(&(lowered, 0)) {
-            self.add(&node.span, quoted_atom(lowered).into(), 0.9);
+            self.add(
+                &node.span,
+                quoted_atom(lowered).into(),
+                weights::SINGLETON_TO_ATOM,
+            );
         }
         if self.is_argument(node) && own != "_" {
-            self.add(&node.span, format!("[{own}]"), 0.5);
+            self.add(&node.span, format!("[{own}]"), weights::VARIABLE_TO_LIST);
         }
     }
 
@@ -204,8 +171,11 @@ impl Editor<'_> {
         self.program.is_list_word(own)
             && self.program.is_list_word(name)
             && producer().is_some_and(|goal| {
-                let ends_with_both = matches!(goal.children[..], [.., given, made]
-                    if is_named(&self.text.nodes[given], own) && is_named(&self.text.nodes[made], name));
+                let [.., given, made] = goal.children[..] else {
+                    return false;
+                };
+                let ends_with_both = is_named(&self.text.nodes[given], own)
+                    && is_named(&self.text.nodes[made], name);
                 goal.role == Role::Goal && goal.span.end <= stale.span.start && ends_with_both
             })
     }
@@ -213,12 +183,20 @@ impl Editor<'_> {
     fn integer(&mut self, node: &Node, value: i64) {
         let is_data = self.text.clause.is_fact() && value.abs() > 1;
         if self.at(&node.span) == value.to_string() && !is_data {
-            let weight = if value.abs() <= 1 { 0.55 } else { 0.4 };
+            let weight = if value.abs() <= 1 {
+                weights::SMALL_OFF_BY_ONE
+            } else {
+                weights::OFF_BY_ONE
+            };
             self.add(&node.span, (value + 1).to_string(), weight);
             self.add(
                 &node.span,
                 (value - 1).to_string(),
-                if value == 0 { 0.3 } else { weight },
+                if value == 0 {
+                    weights::ZERO_TO_NEGATIVE
+                } else {
+                    weight
+                },
             );
         }
     }
@@ -226,40 +204,37 @@ impl Editor<'_> {
     fn control(&mut self, node: &Node, name: Atom) {
         match (name, &node.children[..]) {
             (Atom::NOT, [_]) => {
-                _ = self.add(
-                    &node.span,
-                    format!("({})", self.at(&self.child(node, 0).span)),
-                    0.3,
-                )
+                let goal = format!("({})", self.at(&self.child(node, 0).span));
+                self.add(&node.span, goal, weights::REMOVE_NEGATION);
             }
-            (Atom::COMMA, [_, _]) => {
-                let first = self.child(node, 0);
-                // A test that comes before its variables are bound is the usual reason for another
-                // order.
-                let is_test = matches!(first.shape, Shape::Named(name) if ["\\+", "not", "\\=", "==", "\\==", "is", "<", ">", "=<", ">=", "=:=", "=\\="].contains(&name.text()));
-                let mut rest = self.child(node, 1);
-                for distance in 0..if is_test { 4 } else { 1 } {
-                    let is_last =
-                        rest.shape != Shape::Named(Atom::COMMA) || rest.children.len() != 2;
-                    let passed = if is_last { rest } else { self.child(rest, 0) };
-                    let (others, comma) = (
-                        self.child(node, 1).extent.start..passed.extent.end,
-                        first.extent.end..self.child(node, 1).extent.start,
-                    );
-                    let moved =
-                        [self.at(&others), self.at(&comma), self.at(&first.extent)].concat();
-                    self.add(
-                        &(first.extent.start..passed.extent.end),
-                        moved,
-                        if is_test { 0.68 } else { 0.5 } - 0.02 * f64::from(distance),
-                    );
-                    if is_last {
-                        break;
-                    }
-                    rest = self.child(rest, 1);
-                }
-            }
+            (Atom::COMMA, [_, _]) => self.delay_first_goal(node),
             _ => {}
+        }
+    }
+
+    /// Moves the first goal of a conjunction past the next one, or a test past the next few.
+    fn delay_first_goal(&mut self, conjunction: &Node) {
+        let (first, second) = (self.child(conjunction, 0), self.child(conjunction, 1));
+        let is_test = matches!(first.shape, Shape::Named(name) if TESTS.contains(&name.text()));
+        let (most_passed, weight) = match is_test {
+            true => (MOST_PASSED_BY_TEST, weights::DELAY_TEST),
+            false => (1, weights::DELAY_GOAL),
+        };
+        let comma = self.at(&(first.extent.end..second.extent.start));
+        let mut rest = second;
+        for distance in 0..most_passed {
+            let is_last = rest.shape != Shape::Named(Atom::COMMA) || rest.children.len() != 2;
+            let passed = if is_last { rest } else { self.child(rest, 0) };
+            let others = self.at(&(second.extent.start..passed.extent.end));
+            self.add(
+                &(first.extent.start..passed.extent.end),
+                [others, comma, self.at(&first.extent)].concat(),
+                weight - weights::DELAY_PER_GOAL * f64::from(distance),
+            );
+            if is_last {
+                break;
+            }
+            rest = self.child(rest, 1);
         }
     }
 
@@ -268,16 +243,20 @@ impl Editor<'_> {
         let (item, rest) = (self.child(node, 0), self.child(node, 1));
         let ends = |node: &Node| node.shape == Shape::Named(Atom::NIL);
         match rest.shape {
-            Shape::Variable => self.between(item, rest, "|", ",", 0.75),
+            Shape::Variable => self.between(item, rest, "|", ",", weights::BAR_TO_COMMA),
             Shape::Named(Atom::CONS) if rest.children.len() == 2 => {
                 if self.child(rest, 0).shape == Shape::Variable && ends(self.child(rest, 1)) {
-                    self.between(item, self.child(rest, 0), ",", "|", 0.9);
+                    self.between(item, self.child(rest, 0), ",", "|", weights::COMMA_TO_BAR);
                 }
-                self.exchange(item, self.child(rest, 0), 0.4);
+                self.exchange(item, self.child(rest, 0), weights::SWAP_ITEMS);
             }
             _ if ends(rest) && self.at(&node.span).starts_with('[') && node.role == Role::Data => {
-                self.add(&node.span, self.at(&item.extent).into(), 0.65);
-                self.add(&node.span, "[]".into(), 0.45);
+                self.add(
+                    &node.span,
+                    self.at(&item.extent).into(),
+                    weights::LIST_TO_ITEM,
+                );
+                self.add(&node.span, "[]".into(), weights::LIST_TO_EMPTY);
             }
             _ => {}
         }
@@ -287,18 +266,45 @@ impl Editor<'_> {
     fn name(&mut self, node: &Node, name: Atom) {
         let (written, arity) = (quoted_atom(name), node.children.len());
         let range = node.span.start..node.span.start + written.len();
-        if let Some((_, others)) = OPERATORS
+        if let Some((_, others)) = weights::OPERATORS
             .iter()
             .find(|(token, _)| arity == 0 && *token == name.text())
         {
             // As the order of `sort/4`, or a result of `compare/3`.
             others.iter().for_each(|(other, weight)| {
-                _ = self.add(&node.span, (*other).into(), weight.max(0.6))
+                _ = self.add(
+                    &node.span,
+                    (*other).into(),
+                    weight.max(weights::LEAST_FOR_BARE_OPERATOR),
+                )
             });
         }
         if self.at(&range) != written || !name.text().contains(char::is_alphanumeric) {
             return;
         }
+        self.respell(&range, name, arity);
+        for sibling in SIBLINGS
+            .iter()
+            .filter(|group| arity > 0 && group.contains(&name.text()))
+            .copied()
+            .flatten()
+        {
+            self.add(
+                &range,
+                (*sibling).into(),
+                if name.text() == "findall" {
+                    weights::SIBLING_OF_FINDALL
+                } else {
+                    weights::SIBLING
+                },
+            );
+        }
+        if arity == 0 && node.role == Role::Data {
+            self.retype(&range, name);
+        }
+    }
+
+    fn respell(&mut self, range: &Range<usize>, name: Atom, arity: usize) {
         let uses = self
             .program
             .occurrences
@@ -311,60 +317,51 @@ impl Editor<'_> {
                 && is_near(name.text(), other.text())
             {
                 self.add(
-                    &range,
+                    range,
                     quoted_atom(*other).into(),
                     if uses > 1 {
-                        0.4
+                        weights::RESPELL_REPEATED
                     } else if *other_uses > 1 {
-                        0.97
+                        weights::RESPELL_TO_COMMON
                     } else {
-                        0.8
+                        weights::RESPELL_TO_RARE
                     },
                 );
             }
         }
-        for sibling in SIBLINGS
-            .iter()
-            .filter(|group| arity > 0 && group.contains(&name.text()))
-            .copied()
-            .flatten()
-        {
-            self.add(
-                &range,
-                (*sibling).into(),
-                if name.text() == "findall" { 0.35 } else { 0.55 },
-            );
+    }
+
+    /// The text of an atom as a string, a number or a variable.
+    fn retype(&mut self, range: &Range<usize>, name: Atom) {
+        self.add(range, format!("{:?}", name.text()), weights::ATOM_TO_STRING);
+        if name.text().parse::<i64>().is_ok() {
+            self.add(range, name.text().into(), weights::ATOM_TO_NUMBER);
         }
-        if arity == 0 && node.role == Role::Data {
-            self.add(&range, format!("{:?}", name.text()), 0.45);
-            if name.text().parse::<i64>().is_ok() {
-                self.add(&range, name.text().into(), 0.85);
-            }
-            for (variable, _) in self
-                .text
-                .variables
-                .iter()
-                .filter(|(variable, _)| variable.text().eq_ignore_ascii_case(name.text()))
-            {
-                self.add(&range, variable.text().into(), 0.95);
-            }
+        for (variable, _) in self
+            .text
+            .variables
+            .iter()
+            .filter(|(variable, _)| variable.text().eq_ignore_ascii_case(name.text()))
+        {
+            self.add(range, variable.text().into(), weights::ATOM_TO_VARIABLE);
         }
     }
 
     fn operator(&mut self, node: &Node, name: Atom) {
         let (Some((token, others)), [_, _]) = (
-            OPERATORS.iter().find(|(token, _)| *token == name.text()),
+            weights::OPERATORS
+                .iter()
+                .find(|(token, _)| *token == name.text()),
             &node.children[..],
         ) else {
             return;
         };
         let (left, right) = (self.child(node, 0), self.child(node, 1));
-        // Outside arithmetic, `-` and its like only hold data together.
         let share = if node.role == Role::Data
             && ["+", "-", "*", "/"].contains(token)
             && !self.text.is_evaluated(self.node)
         {
-            0.6
+            weights::FACTOR_FOR_DATA_OPERATOR
         } else {
             1.0
         };
@@ -419,19 +416,17 @@ impl Editor<'_> {
         let is_data = self.text.clause.is_fact() && self.text.variables.is_empty();
         for second in 0..node.children.len() {
             for first in 0..second {
-                // Turning a head round changes all its callers at once, so it hides a slip in any
-                // one of them.
                 let weight = if is_data {
-                    0.5
+                    weights::SWAP_IN_DATA
                 } else if node.role == Role::Head {
-                    0.62
+                    weights::SWAP_IN_HEAD
                 } else {
-                    0.7
-                } - 0.03 * (second - first) as f64;
+                    weights::SWAP_IN_GOAL
+                } - weights::SWAP_PER_POSITION * (second - first) as f64;
                 let weight = match self.fit(node, first, second).cmp(&0) {
-                    Ordering::Greater => 0.92,
+                    Ordering::Greater => weights::SWAP_TO_USUAL_ORDER,
                     Ordering::Equal => weight,
-                    Ordering::Less => weight * 0.6,
+                    Ordering::Less => weight * weights::FACTOR_FOR_UNUSUAL_ORDER,
                 };
                 self.exchange(self.child(node, first), self.child(node, second), weight);
             }

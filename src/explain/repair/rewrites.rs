@@ -6,6 +6,7 @@
 
 use super::edit::Editor;
 use crate::explain::matching::slip::is_near;
+use crate::explain::ranking::rewrite as weights;
 use crate::explain::source::clause::{Node, Role, Shape};
 use crate::syntax::quoted_atom;
 use crate::term::Atom;
@@ -38,7 +39,7 @@ impl Editor<'_> {
                         self.child(node, 1),
                         name.text(),
                         other,
-                        0.6,
+                        weights::OTHER_PAIR,
                     );
                 }
             }
@@ -98,17 +99,22 @@ impl Editor<'_> {
             && !tail.starts_with('_')
             && !first.starts_with('_')
         {
-            self.through_goal(node, "append", &format!("{tail}, [{first}]"), 0.7);
-            self.add(&node.span, tail.into(), 0.45);
+            self.through_goal(
+                node,
+                "append",
+                &format!("{tail}, [{first}]"),
+                weights::APPEND_ITEM,
+            );
+            self.add(&node.span, tail.into(), weights::DROP_ITEM);
         } else if rest.shape == Shape::Named(Atom::NIL) {
             for list in self.variables(true) {
                 self.add(
                     &item.extent,
                     format!("{first}|{list}"),
-                    self.boosted(list, 0.55),
+                    self.boosted(list, weights::ADD_TAIL),
                 );
             }
-            self.add(&item.extent, format!("{first}|_"), 0.55);
+            self.add(&item.extent, format!("{first}|_"), weights::ADD_TAIL);
         }
     }
 
@@ -120,10 +126,10 @@ impl Editor<'_> {
             .collect()
     }
 
-    /// A variable that occurs once was meant to be used.
+    /// The weight of an edit that brings in this variable.
     fn boosted(&self, variable: &str, weight: f64) -> f64 {
         if self.text.is_singleton(variable) {
-            0.75
+            weights::USES_SINGLETON
         } else {
             weight
         }
@@ -139,7 +145,7 @@ impl Editor<'_> {
                 last = self.child(last, 1);
             }
             // The other branch may have to give the variable that this one gives.
-            let mut branches = vec![("true".to_owned(), 0.65)];
+            let mut branches = vec![("true".to_owned(), weights::ELSE_TRUE)];
             if let (Shape::Named(name), [_, _]) = (last.shape, &last.children[..])
                 && ["=", "is"].contains(&name.text())
             {
@@ -147,13 +153,13 @@ impl Editor<'_> {
                     .text
                     .variables
                     .iter()
-                    .map(|(name, _)| (name.text(), 0.5));
+                    .map(|(name, _)| (name.text(), weights::ELSE_VARIABLE));
                 let result = self.at(&self.child(last, 0).extent);
                 let values =
                     values.filter(|(name, _)| self.at(&self.child(last, 1).span).contains(name));
                 branches.extend(
                     values
-                        .chain([("0", 0.6), ("[]", 0.5)])
+                        .chain([("0", weights::ELSE_ZERO), ("[]", weights::ELSE_EMPTY)])
                         .map(|(value, weight)| (format!("{result} = {value}"), weight)),
                 );
             }
@@ -179,9 +185,17 @@ impl Editor<'_> {
         );
         for (variable, _) in &self.text.variables {
             let name = variable.text();
-            self.add(&node.span, name.into(), self.boosted(name, 0.35));
+            self.add(
+                &node.span,
+                name.into(),
+                self.boosted(name, weights::CONSTANT_TO_VARIABLE),
+            );
             if is_nil && !self.program.is_list_word(name) {
-                self.add(&node.span, format!("[{name}]"), self.boosted(name, 0.5));
+                self.add(
+                    &node.span,
+                    format!("[{name}]"),
+                    self.boosted(name, weights::EMPTY_TO_LIST),
+                );
             }
         }
         if goal.role != Role::Head
@@ -204,10 +218,22 @@ impl Editor<'_> {
                 self.at(&(left.span.end..right.span.start)),
             );
             if self.at(&other.span) == "_" {
-                self.add(&both, format!("Same{middle}Same"), 0.65);
+                self.add(
+                    &both,
+                    format!("Same{middle}Same"),
+                    weights::SHARE_WITH_ANONYMOUS,
+                );
             } else if other.shape == node.shape && other.span.start < node.span.start {
-                self.add(&both, format!("Same{middle}Same"), 0.5);
-                self.add(&both, format!("[Same]{middle}Same"), 0.5);
+                self.add(
+                    &both,
+                    format!("Same{middle}Same"),
+                    weights::SHARE_WITH_CONSTANT,
+                );
+                self.add(
+                    &both,
+                    format!("[Same]{middle}Same"),
+                    weights::SHARE_WITH_CONSTANT,
+                );
             }
         }
     }
@@ -222,14 +248,20 @@ impl Editor<'_> {
             .unwrap_or(0);
         let usual = self.program.atoms_at(holder, position);
         let is_table = self.text.clause.is_fact() && self.text.variables.is_empty();
-        let wanted = refused
-            .iter()
-            .take(MOST_OTHERS)
-            .map(|atom| (atom, if is_table { 0.42 } else { 0.36 }));
+        let wanted = refused.iter().take(MOST_OTHERS).map(|atom| {
+            (
+                atom,
+                if is_table {
+                    weights::REFUSED_ATOM_IN_TABLE
+                } else {
+                    weights::REFUSED_ATOM
+                },
+            )
+        });
         let usual = usual
             .iter()
             .filter(|_| usual.len() <= MOST_OTHERS + 1)
-            .map(|atom| (atom, 0.4));
+            .map(|atom| (atom, weights::USUAL_ATOM));
         // A near spelling has its own edit, which knows the rarer one for the slip.
         for (other, weight) in wanted
             .chain(usual)
@@ -249,7 +281,11 @@ impl Editor<'_> {
             return;
         }
         if matches!(right.shape, Shape::Integer(_)) && right.shape != Shape::Integer(1) {
-            self.add(&node.span, self.at(&left.extent).into(), 0.35);
+            self.add(
+                &node.span,
+                self.at(&left.extent).into(),
+                weights::DROP_OPERAND,
+            );
         }
         let is_product = |node: &Node| {
             matches!(node.shape, Shape::Named(name) if TIGHTER_THAN_SUMS.contains(&name.text()))
@@ -264,7 +300,11 @@ impl Editor<'_> {
             }
             _ => return,
         };
-        self.add(&grouped, format!("({})", self.at(&grouped)), 0.7);
+        self.add(
+            &grouped,
+            format!("({})", self.at(&grouped)),
+            weights::ADD_PARENTHESES,
+        );
     }
 
     fn goal(&mut self, node: &Node, name: Atom) {
@@ -280,39 +320,61 @@ impl Editor<'_> {
                         self.add(
                             &expression.span,
                             format!("{} {sign} {}", self.at(&expression.span), unused.text()),
-                            0.85,
+                            weights::ADD_OPERAND,
                         );
                     }
                 }
             }
             ("retract", [_]) => {
-                _ = self.add(&node.span, self.at(&self.child(node, 0).span).into(), 0.5)
+                _ = self.add(
+                    &node.span,
+                    self.at(&self.child(node, 0).span).into(),
+                    weights::DROP_RETRACT,
+                )
             }
             ("once", [_]) => {
                 _ = self.add(
                     &node.span,
                     format!("({})", self.at(&self.child(node, 0).span)),
-                    0.6,
+                    weights::DROP_ONCE,
                 )
             }
             ("reverse" | "sort" | "msort" | "list_to_set", [_, _]) => {
                 let [given, result] =
                     [0, 1].map(|position| self.at(&self.child(node, position).extent));
-                self.add(&node.span, format!("{result} = {given}"), 0.55);
+                self.add(
+                    &node.span,
+                    format!("{result} = {given}"),
+                    weights::DROP_REORDERING,
+                );
             }
             ("=", [_, _]) if self.child(node, 1).shape == Shape::Variable => {
                 let [result, given] =
                     [0, 1].map(|position| self.at(&self.child(node, position).extent));
-                self.between(self.child(node, 0), self.child(node, 1), "=", "is", 0.6);
+                self.between(
+                    self.child(node, 0),
+                    self.child(node, 1),
+                    "=",
+                    "is",
+                    weights::EVALUATE_VARIABLE,
+                );
                 for other in ["reverse", "msort"]
                     .into_iter()
                     .filter(|_| self.program.is_list_word(given))
                 {
-                    self.add(&node.span, format!("{other}({given}, {result})"), 0.55);
+                    self.add(
+                        &node.span,
+                        format!("{other}({given}, {result})"),
+                        weights::ADD_REORDERING,
+                    );
                 }
             }
             _ if self.program.dynamic.contains(&(name, node.children.len())) => {
-                self.add(&node.span, format!("retract({whole})"), 0.6);
+                self.add(
+                    &node.span,
+                    format!("retract({whole})"),
+                    weights::ADD_RETRACT,
+                );
             }
             _ => {}
         }
@@ -329,9 +391,9 @@ impl Editor<'_> {
             if matches!(goal.shape, Shape::Named(name) if name.text() == "is")
                 && self.is_argument(node)
             {
-                ["+", "-"]
-                    .into_iter()
-                    .for_each(|sign| _ = self.add(&node.span, format!("{own} {sign} 1"), 0.6));
+                ["+", "-"].into_iter().for_each(|sign| {
+                    _ = self.add(&node.span, format!("{own} {sign} 1"), weights::ADD_ONE)
+                });
             }
             return;
         }
@@ -352,7 +414,11 @@ impl Editor<'_> {
                 node,
                 "reverse",
                 own,
-                if goal.role == Role::Head { 0.6 } else { 0.35 },
+                if goal.role == Role::Head {
+                    weights::REVERSE_IN_HEAD
+                } else {
+                    weights::REVERSE_IN_GOAL
+                },
             );
         }
         for item in self
@@ -364,7 +430,7 @@ impl Editor<'_> {
             self.add(
                 &node.span,
                 format!("[{item}|{own}]"),
-                self.boosted(item, 0.42),
+                self.boosted(item, weights::ADD_ITEM),
             );
         }
     }

@@ -7,12 +7,10 @@ use super::suite::Verdict;
 use super::trials::{Repair, Suspiciousness};
 use crate::explain::blame::analysis::BlameAnalysis;
 use crate::explain::dataflow::slice::Slice;
+use crate::explain::ranking::suspiciousness as weights;
 use crate::explain::source::clause::{ClauseText, Role};
 use crate::machine::{Clause, PredicateId};
 use crate::term::Atom;
-
-/// How many of the worst failures have their clauses counted as at hand.
-const NEAREST_FAILURES: usize = 3;
 
 /// What the run did with each clause, and which clauses the failed goal had its values from.
 pub struct FailureSuspiciousness<'a> {
@@ -27,6 +25,7 @@ impl<'a> FailureSuspiciousness<'a> {
             analysis,
             slice,
             called: analysis
+                .profile
                 .call_counts
                 .keys()
                 .map(|key| key.predicate)
@@ -35,7 +34,11 @@ impl<'a> FailureSuspiciousness<'a> {
     }
 
     fn is_near_failure(&self, clause: &Clause) -> bool {
-        let mut fatal = self.analysis.suspects().iter().take(NEAREST_FAILURES);
+        let mut fatal = self
+            .analysis
+            .suspects()
+            .iter()
+            .take(weights::NEAREST_FAILURES);
         fatal
             .any(|suspect| suspect.caller == clause.id || suspect.key.predicate == clause.predicate)
     }
@@ -44,22 +47,23 @@ impl<'a> FailureSuspiciousness<'a> {
 impl Suspiciousness for FailureSuspiciousness<'_> {
     fn of(&self, text: &ClauseText, role: Role) -> f64 {
         let (clause, analysis) = (&text.clause, self.analysis);
-        match analysis.clauses.get(&clause.id) {
-            _ if self.is_near_failure(clause) || self.slice.distance(clause.id).is_some() => 1.0,
-            Some(used) if used.has_exited => 0.9,
-            Some(_) => 0.95,
-            // Indexing passes over a clause for its opening unifications too.
+        match analysis.profile.clauses.get(&clause.id) {
+            _ if self.is_near_failure(clause) || self.slice.distance(clause.id).is_some() => {
+                weights::NEAR_FAILURE
+            }
+            Some(used) if used.has_exited => weights::EXITED,
+            Some(_) => weights::NEVER_EXITED,
             None if self.called.contains(&clause.predicate)
-                || analysis.entered.contains(&clause.predicate) =>
+                || analysis.profile.entered.contains(&clause.predicate) =>
             {
                 if role == Role::Head {
-                    0.95
+                    weights::UNMATCHED_HEAD
                 } else {
-                    0.7
+                    weights::UNMATCHED_BODY
                 }
             }
-            None if role == Role::Head => 0.6,
-            None => 0.0,
+            None if role == Role::Head => weights::UNCALLED_HEAD,
+            None => weights::UNCALLED_BODY,
         }
     }
 

@@ -8,6 +8,7 @@ use crate::machine::{Clause, Machine};
 use crate::syntax::Read;
 use crate::term::{Atom, Heap};
 
+/// A longer clause was not written by hand.
 pub const LONGEST_CLAUSE: usize = 8_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,4 +1,5 @@
-//! The program's text.
+//! Evidence from the program's text: each `clause` as it was written, and the habits of the whole
+//! `program`.
 
 pub mod clause;
 pub mod program;

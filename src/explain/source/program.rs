@@ -1,5 +1,5 @@
-//! The user's clauses, read again from their text, so that they can be searched and edited as they
-//! were written.
+//! All the user's clauses as text, with counts of what is written where. The counts tell a usual
+//! name or order from an odd one.
 
 use std::rc::Rc;
 
@@ -10,7 +10,7 @@ use super::clause::{ClauseText, LONGEST_CLAUSE, Node, Role, Shape, without_numbe
 use crate::machine::{Clause, Machine, Privacy};
 use crate::term::{Atom, Cell, Heap};
 
-/// A longer table is data, and a longer clause is no one's handiwork.
+/// A longer table is data.
 const MOST_CLAUSES_PER_PREDICATE: usize = 2_000;
 const MOST_ATOMS: usize = 16;
 
@@ -83,62 +83,51 @@ impl Program {
             .iter()
             .flat_map(|own| own.clauses().take(MOST_CLAUSES_PER_PREDICATE).cloned())
             .collect();
-        let texts = clauses
+        let texts: Vec<ClauseText> = clauses
             .iter()
             .filter_map(|clause| ClauseText::read(machine, clause))
             .collect();
         let mut program = Program {
-            texts,
+            list_words: list_words(&texts),
             dynamic,
             ..Program::default()
         };
-        for (text, node) in program
-            .texts
-            .iter()
-            .flat_map(|text| text.nodes.iter().map(move |node| (text, node)))
-        {
-            let (Shape::Named(name), arity) = (node.shape, node.children.len()) else {
-                continue;
-            };
-            *program.occurrences.entry((name, arity)).or_default() += 1;
-            for (position, child) in node
-                .children
-                .iter()
-                .enumerate()
-                .filter(|_| name != Atom::CONS && node.role != Role::Control)
-            {
-                if let Some(word) = text.word(*child) {
-                    *program
-                        .arguments
-                        .entry((name, arity, position, word.into()))
-                        .or_default() += 1;
-                }
-                if let (Shape::Named(atom), []) =
-                    (text.nodes[*child].shape, &text.nodes[*child].children[..])
-                {
-                    program
-                        .atoms
-                        .entry((name, arity, position))
-                        .or_default()
-                        .insert(atom);
-                }
+        for text in &texts {
+            for index in 0..text.nodes.len() {
+                program.count_node(text, index);
             }
         }
-        for text in &program.texts {
-            let is_pair = |(index, node): &(usize, &Node)| {
-                node.role == Role::Data && node.children.len() == 2 && !text.is_evaluated(*index)
-            };
-            let names = text.nodes.iter().enumerate().filter(is_pair);
-            program.pairs.extend(names.filter_map(|(_, node)| {
-                if let Shape::Named(name) = node.shape {
-                    Some(name)
-                } else {
-                    None
-                }
-            }));
-        }
-        program.list_words = list_words(&program.texts);
+        program.texts = texts;
         program
+    }
+
+    fn count_node(&mut self, text: &ClauseText, index: usize) {
+        let node = &text.nodes[index];
+        let (Shape::Named(name), arity) = (node.shape, node.children.len()) else {
+            return;
+        };
+        *self.occurrences.entry((name, arity)).or_default() += 1;
+        if node.role == Role::Data && arity == 2 && !text.is_evaluated(index) {
+            self.pairs.insert(name);
+        }
+        if name == Atom::CONS || node.role == Role::Control {
+            return;
+        }
+        for (position, child) in node.children.iter().enumerate() {
+            if let Some(word) = text.word(*child) {
+                *self
+                    .arguments
+                    .entry((name, arity, position, word.into()))
+                    .or_default() += 1;
+            }
+            let child = &text.nodes[*child];
+            if let (Shape::Named(atom), []) = (child.shape, &child.children[..]) {
+                self.atoms
+                    .entry((name, arity, position))
+                    .or_default()
+                    .insert(atom);
+            }
+        }
     }
 
     /// Whether anything builds or matches a pair with this operator. The libraries do so with `-`.

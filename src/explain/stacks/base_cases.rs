@@ -1,12 +1,14 @@
 //! Why no other clause has ended a recursion.
 
+use std::rc::Rc;
+
 use super::calls::{RecursiveCall, SAMPLE};
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::text_at;
 use crate::explain::matching::heads::compare_heads;
 use crate::explain::wording::finding;
-use crate::machine::PredicateId;
-use crate::protocol::Finding;
+use crate::machine::{Clause, PredicateId};
+use crate::protocol::{Finding, FindingKind};
 
 /// What became of the clauses that the recursion is not in, which might have ended it.
 pub fn base_cases(
@@ -32,48 +34,15 @@ pub fn base_cases(
             .next()?
             .clone();
         return Some(finding(
+            FindingKind::BaseCase,
             format!("{name} has no other clause that could end it"),
             Some(inspector.head_place(&clause)),
             0,
         ));
     };
-    for call in calls.iter().take(SAMPLE) {
-        let (Some(goal), Some(current)) = (
-            &call.goal,
-            inspector
-                .machine
-                .clause_of(call.frame)
-                .map(|clause| clause.id),
-        ) else {
-            continue;
-        };
-        let goal = inspector.machine.heap.restore(goal);
-        let arguments = inspector.machine.heap.args(goal);
-        let Some(base) = others.iter().find(|clause| {
-            (clause.is_fact() || clause.id > current)
-                && inspector.machine.could_match(clause, &arguments)
-        }) else {
-            continue;
-        };
-        let (place, goal) = (
-            inspector.head_place(base),
-            inspector.as_called(call.frame, |inspector| inspector.goal_text(call.frame)),
-        );
-        let headline = match base.id < current {
-            true => format!(
-                "{goal} matched {}, but backtracking went on to the recursive clause",
-                text_at(&place)
-            ),
-            false => format!(
-                "{} has not been tried, because the recursive clause comes first",
-                text_at(&place)
-            ),
-        };
-        return Some(finding(
-            headline,
-            Some(place),
-            inspector.call_event(call.frame),
-        ));
+    let mut sampled = calls.iter().take(SAMPLE);
+    if let Some(passed) = sampled.find_map(|call| matching_base_case(inspector, call, &others)) {
+        return Some(passed);
     }
     let (frame, place) = (
         calls[calls.len().min(4) - 1].frame,
@@ -91,6 +60,39 @@ pub fn base_cases(
     });
     Some(Finding {
         details: lines,
-        ..finding(format!("no other clause of {name} ends it"), Some(place), 0)
+        ..finding(
+            FindingKind::BaseCase,
+            format!("no other clause of {name} ends it"),
+            Some(place),
+            0,
+        )
     })
+}
+
+/// A clause among `others` that could have ended the recursion at this call.
+fn matching_base_case(
+    inspector: &mut Inspector,
+    call: &RecursiveCall,
+    others: &[Rc<Clause>],
+) -> Option<Finding> {
+    let current = inspector.machine.clause_of(call.frame)?.id;
+    let goal = inspector.machine.heap.restore(call.goal.as_ref()?);
+    let arguments = inspector.machine.heap.args(goal);
+    let base = others.iter().find(|clause| {
+        (clause.is_fact() || clause.id > current)
+            && inspector.machine.could_match(clause, &arguments)
+    })?;
+    let place = inspector.head_place(base);
+    let goal = inspector.as_called(call.frame, |inspector| inspector.goal_text(call.frame));
+    let head = text_at(&place);
+    let headline = match base.id < current {
+        true => format!("{goal} matched {head}, but backtracking went on to the recursive clause"),
+        false => format!("{head} has not been tried, because the recursive clause comes first"),
+    };
+    Some(finding(
+        FindingKind::BaseCase,
+        headline,
+        Some(place),
+        inspector.call_event(call.frame),
+    ))
 }

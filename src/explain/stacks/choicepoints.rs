@@ -3,9 +3,9 @@
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::{count, text_at};
 use crate::debugger::runtime::event::Event;
-use crate::explain::wording::{GOAL_WIDTH, finding, label, plain};
+use crate::explain::wording::{Draft, GOAL_WIDTH, finding, finding_at_call, label, plain};
 use crate::machine::{Choice, ChoiceKind, Port, Untried};
-use crate::protocol::{Explanation, Finding, Place};
+use crate::protocol::{Finding, FindingKind, Place};
 
 const MOST_LISTED: usize = 8;
 const MOST_PRUNED_LISTED: usize = 3;
@@ -13,7 +13,7 @@ const MOST_PRUNED_LISTED: usize = 3;
 const MOST_COUNTED: usize = 1000;
 
 /// The index of the newest choicepoint from which the query can go on.
-pub fn newest(inspector: &Inspector) -> Option<usize> {
+fn newest(inspector: &Inspector) -> Option<usize> {
     let own = inspector.machine.frames()[inspector.machine.query_frame()].barrier as usize;
     inspector
         .machine
@@ -40,99 +40,122 @@ fn branches(inspector: &mut Inspector, choice: &Choice) -> Option<Vec<Place>> {
     is_own.then(|| inspector.untried_goals(choice))
 }
 
+pub fn who_left_newest(inspector: &mut Inspector) -> Option<Draft> {
+    who_left(inspector, newest(inspector)?)
+}
+
 /// The call that left a choicepoint, and then what remains to be tried.
-pub fn who_left(inspector: &mut Inspector, index: usize) -> Option<Explanation> {
+pub fn who_left(inspector: &mut Inspector, index: usize) -> Option<Draft> {
     let choice = *inspector.machine.choices().get(index)?;
     let Some(frame) = inspector.shown_frame(choice.frame as usize) else {
-        let branch = |place: Place| {
-            finding(
-                format!("this branch remains: {}", text_at(&place)),
-                Some(place),
-                0,
-            )
-        };
-        let findings = inspector
-            .untried_goals(&choice)
-            .into_iter()
-            .take(MOST_LISTED)
-            .map(branch)
-            .collect();
-        return Some(Explanation {
-            title: "The query itself left this choicepoint".into(),
-            findings,
-        });
+        return Some(left_by_query(inspector, &choice));
     };
-    let goal = inspector.as_called(frame, |inspector| inspector.goal_text(frame));
-    let mut call = finding(
-        format!("{goal} left a choicepoint"),
-        inspector.call_place(frame),
-        inspector.call_event(frame),
-    );
-    if let Some(clause) = inspector.shown_clause(frame).cloned() {
-        let head = inspector.head_place(&clause);
-        call.details.push(plain(format!(
-            "it is using {}: {}",
-            label(&head, call.place.as_ref()),
-            text_at(&head)
-        )));
-    }
+    let mut call = leaving_call(inspector, frame);
     let (untried, branches) = (untried(inspector, index), branches(inspector, &choice));
     let next = inspector
         .shown_clauses(&choice)
         .map(|(list, cursor)| list.at(cursor.position).cloned());
-    let remark = match (untried.clauses.len() as u64, untried.rest, branches.as_ref().map(Vec::len)) {
+    let remainder = remainder(&untried, branches.as_deref(), next.is_some());
+    call.details.push(plain(remainder));
+    let mut findings = vec![call];
+    let remark = if untried.clauses.is_empty() {
+        ", and will not match"
+    } else {
+        ""
+    };
+    let unmatched = next.flatten().filter(|_| untried.clauses.is_empty());
+    let matching = untried.clauses.into_iter().map(|(_, clause)| clause);
+    for clause in matching.take(MOST_LISTED).chain(unmatched) {
+        let head = inspector.head_place(&clause);
+        findings.push(alternative(
+            format!("{} remains{remark}", text_at(&head)),
+            head,
+        ));
+    }
+    for place in branches.into_iter().flatten().take(MOST_LISTED) {
+        findings.push(alternative(
+            format!("the branch {} remains", text_at(&place)),
+            place,
+        ));
+    }
+    let title = format!(
+        "Who left this choicepoint? {}",
+        inspector.title(frame, GOAL_WIDTH)
+    );
+    Some(Draft::phrase(title, findings))
+}
+
+fn alternative(headline: String, place: Place) -> Finding {
+    finding(FindingKind::Alternative, headline, Some(place), 0)
+}
+
+fn left_by_query(inspector: &mut Inspector, choice: &Choice) -> Draft {
+    let branch =
+        |place: Place| alternative(format!("this branch remains: {}", text_at(&place)), place);
+    let branches = inspector.untried_goals(choice).into_iter();
+    Draft::phrase(
+        "The query itself left this choicepoint".into(),
+        branches.take(MOST_LISTED).map(branch).collect(),
+    )
+}
+
+fn leaving_call(inspector: &mut Inspector, frame: usize) -> Finding {
+    let goal = inspector.as_called(frame, |inspector| inspector.goal_text(frame));
+    let headline = format!("{goal} left a choicepoint");
+    let mut call = finding_at_call(inspector, FindingKind::Choicepoint, headline, frame);
+    if let Some(clause) = inspector.shown_clause(frame).cloned() {
+        let head = inspector.head_place(&clause);
+        let line = label(&head, call.place.as_ref());
+        call.details
+            .push(plain(format!("it is using {line}: {}", text_at(&head))));
+    }
+    call
+}
+
+/// How much a choicepoint has left, in words.
+fn remainder(untried: &Untried, branches: Option<&[Place]>, is_among_clauses: bool) -> String {
+    const UNINDEXED: &str = "no other head matches, but indexing cannot tell: make the first argument differ, or add a cut";
+    match (
+        untried.clauses.len() as u64,
+        untried.rest,
+        branches.map(<[Place]>::len),
+    ) {
         (_, _, Some(0)) => "its if-then has no else, and fails if the condition does".into(),
         (_, _, Some(1)) => "another branch of that clause remains".into(),
         (_, _, Some(number)) => format!("{number} other branches of that clause remain"),
-        _ if next.is_none() => "it may have more solutions; once/1 would keep only the first".into(),
-        (0, None, _) => {
-            "no other head matches, but indexing cannot tell: make the first argument differ, or add a cut".into()
+        _ if !is_among_clauses => {
+            "it may have more solutions; once/1 would keep only the first".into()
         }
-        (0, Some(_), _) => format!("it has over {} left to try", count(untried.work as u64, "clause")),
+        (0, None, _) => UNINDEXED.into(),
+        (0, Some(_), _) => format!(
+            "it has over {} left to try",
+            count(untried.work as u64, "clause")
+        ),
         (number, None, _) => format!("it has {} left to try", count(number, "clause")),
         (number, Some(_), _) => format!("it has at least {} left to try", count(number, "clause")),
-    };
-    call.details.push(plain(remark));
-    let (clauses, remark) = match untried.clauses.is_empty() {
-        true => (Vec::from_iter(next.flatten()), ", and will not match"),
-        false => (
-            untried
-                .clauses
-                .into_iter()
-                .take(MOST_LISTED)
-                .map(|(_, clause)| clause)
-                .collect(),
-            "",
-        ),
-    };
-    let clauses = clauses.iter().map(|clause| {
-        let head = inspector.head_place(clause);
-        finding(format!("{} remains{remark}", text_at(&head)), Some(head), 0)
-    });
-    let branch = |place: Place| {
-        finding(
-            format!("the branch {} remains", text_at(&place)),
-            Some(place),
-            0,
-        )
-    };
-    let branches = branches.into_iter().flatten().take(MOST_LISTED).map(branch);
-    let findings = std::iter::once(call)
-        .chain(clauses)
-        .chain(branches)
-        .collect();
-    Some(Explanation {
-        title: format!(
-            "Who left this choicepoint? {}",
-            inspector.title(frame, GOAL_WIDTH)
-        ),
-        findings,
-    })
+    }
+}
+
+/// A cut in words.
+pub struct Pruned {
+    pub finding: Finding,
+    /// Whether its details name a clause or branch.
+    pub names_places: bool,
+}
+
+/// What a cut removes.
+#[derive(Default)]
+struct Removed {
+    /// The first few: the goal in words, and the head or branch if it is in the user's text.
+    listed: Vec<(String, Option<Place>)>,
+    number: usize,
+    /// Whether there may be more than `number`.
+    is_partial: bool,
 }
 
 /// At a Cut port: the alternatives that it removes, unless none of them could have got past its
 /// head.
-pub fn pruned(inspector: &mut Inspector) -> Option<Finding> {
+pub fn pruned(inspector: &mut Inspector) -> Option<Pruned> {
     let Event::Port(Port::Cut { keep }) = inspector.event else {
         return None;
     };
@@ -142,13 +165,56 @@ pub fn pruned(inspector: &mut Inspector) -> Option<Finding> {
         .clause_of(current.frame)?
         .site_from(current.pc)?;
     let place = inspector.place_in(current.frame, &site);
+    let Removed {
+        mut listed,
+        number,
+        is_partial,
+    } = removed(inspector, keep as usize);
+    let more = (number > MOST_PRUNED_LISTED + 1).then(|| {
+        listed.truncate(MOST_PRUNED_LISTED);
+        let bound = if is_partial { "at least " } else { "" };
+        format!("and {bound}{} more", number - MOST_PRUNED_LISTED)
+    });
+    let detail = |(goal, head): &(String, Option<Place>)| match head {
+        Some(head) => format!(
+            "{}: {}  for {goal}",
+            label(head, place.as_ref()),
+            text_at(head)
+        ),
+        None => format!("further solutions of {goal}"),
+    };
+    let details = listed.iter().map(detail).chain(more).map(plain).collect();
+    let line = place
+        .as_ref()
+        .map(|place| format!(" on line {}", place.line()))
+        .unwrap_or_default();
+    let headline = match number {
+        0 => return None,
+        1 => format!("the cut{line} pruned an alternative that was never tried"),
+        _ => format!("the cut{line} pruned alternatives that were never tried"),
+    };
+    Some(Pruned {
+        finding: Finding {
+            details,
+            ..finding(FindingKind::Cut, headline, place, inspector.number)
+        },
+        names_places: listed.iter().any(|(_, head)| head.is_some()),
+    })
+}
+
+/// The alternatives of all but the first `keep` choicepoints, the newest first.
+fn removed(inspector: &mut Inspector, keep: usize) -> Removed {
     let choices = inspector.machine.choices();
-    let removed = (keep as usize..choices.len())
+    let indices: Vec<usize> = (keep..choices.len())
         .rev()
-        .filter(|index| choices[*index].kind.is_alternative());
-    let removed: Vec<usize> = removed.take(MOST_LISTED + 1).collect();
-    let (mut details, mut number, mut is_whole) = (Vec::new(), 0, removed.len() <= MOST_LISTED);
-    for index in removed.into_iter().take(MOST_LISTED) {
+        .filter(|index| choices[*index].kind.is_alternative())
+        .take(MOST_LISTED + 1)
+        .collect();
+    let mut removed = Removed {
+        is_partial: indices.len() > MOST_LISTED,
+        ..Removed::default()
+    };
+    for index in indices.into_iter().take(MOST_LISTED) {
         let choice = inspector.machine.choices()[index];
         let Some(frame) = inspector.shown_frame(choice.frame as usize) else {
             continue;
@@ -156,51 +222,17 @@ pub fn pruned(inspector: &mut Inspector) -> Option<Finding> {
         let goal = inspector.as_called(frame, |inspector| inspector.goal_text(frame));
         let (untried, branches) = (untried(inspector, index), branches(inspector, &choice));
         if branches.is_none() && inspector.shown_clauses(&choice).is_none() {
-            details.push(plain(format!("further solutions of {goal}")));
-            number += 1;
+            removed.listed.push((goal.clone(), None));
+            removed.number += 1;
         }
-        number += untried.clauses.len() + branches.as_ref().map_or(0, Vec::len);
-        is_whole &= untried.rest.is_none();
-        let heads = untried
-            .clauses
-            .iter()
-            .take(MOST_LISTED)
-            .map(|(_, clause)| inspector.head_place(clause));
-        let line = |head: Place| {
-            plain(format!(
-                "{}: {}  for {goal}",
-                label(&head, place.as_ref()),
-                text_at(&head)
-            ))
-        };
-        details.extend(
-            heads
-                .chain(branches.into_iter().flatten().take(MOST_LISTED))
-                .map(line),
-        );
+        removed.number += untried.clauses.len() + branches.as_ref().map_or(0, Vec::len);
+        removed.is_partial |= untried.rest.is_some();
+        let clauses = untried.clauses.iter().take(MOST_LISTED);
+        let heads = clauses.map(|(_, clause)| inspector.head_place(clause));
+        let places = heads.chain(branches.into_iter().flatten().take(MOST_LISTED));
+        removed
+            .listed
+            .extend(places.map(|place| (goal.clone(), Some(place))));
     }
-    if number > MOST_PRUNED_LISTED + 1 {
-        details.truncate(MOST_PRUNED_LISTED);
-        let bound = if is_whole { "" } else { "at least " };
-        details.push(plain(format!(
-            "and {bound}{} more",
-            number - MOST_PRUNED_LISTED
-        )));
-    }
-    let line = place
-        .as_ref()
-        .map(|place| format!(" on line {}", place.line()))
-        .unwrap_or_default();
-    let headline = format!(
-        "the cut{line} pruned {} never tried",
-        if number == 1 {
-            "an alternative that was"
-        } else {
-            "alternatives that were"
-        }
-    );
-    (number > 0).then(|| Finding {
-        details,
-        ..finding(headline, place, inspector.number)
-    })
+    removed
 }

@@ -11,10 +11,12 @@ use crate::debugger::runtime::event::Event;
 use crate::explain::Explainer;
 use crate::explain::wording::{finding, label, plain};
 use crate::machine::Port;
-use crate::protocol::{EventNumber, Finding};
+use crate::protocol::{EventNumber, Finding, FindingKind};
 
-/// How many of the last events are replayed, unless the stacks are too large to copy.
-const RECENT: u64 = 100_000;
+/// How many of the last events are replayed, and the share of the time for that. Where events are
+/// slow, fewer have to do.
+const REACHES: [(u64, f64); 3] = [(100_000, 0.2), (500, 0.1), (40, 0.2)];
+/// Larger stacks are not copied for a replay.
 const LARGEST_REPLAYED: usize = 64 << 20;
 
 /// The outermost goal that backtracking returned to again and again, and the failure that last sent
@@ -36,8 +38,7 @@ impl Explainer<'_> {
         if self.replayer.machine().stack_bytes() > LARGEST_REPLAYED {
             return None;
         }
-        // Where events are slow, fewer have to do.
-        let mut reaches = [(RECENT, 0.2), (500, 0.1), (40, 0.2)].into_iter();
+        let mut reaches = REACHES.into_iter();
         let look = |(reach, share)| {
             Some((
                 reach,
@@ -111,6 +112,7 @@ impl Explainer<'_> {
                 inspector.goal_text(frame),
             );
             let mut source = finding(
+                FindingKind::Generator,
                 format!("{called} keeps giving answers"),
                 inspector.call_place(frame),
                 generator.call,
@@ -129,6 +131,7 @@ impl Explainer<'_> {
         let rejection = self.look_at(generator.rejection, |inspector| {
             let frame = inspector.machine.current_frame();
             finding(
+                FindingKind::FailedGoal,
                 format!(
                     "{} fails, which asks it for the next",
                     inspector.goal_text(frame)

@@ -5,14 +5,14 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::base_cases::base_cases;
-use super::calls::{SAMPLE, as_called, trend, variants};
+use super::calls::{RecursiveCall, SAMPLE, as_called, trend, variants};
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::{count, text_at};
 use crate::debugger::runtime::boxes;
 use crate::explain::frames::is_users;
 use crate::explain::wording::{GOAL_WIDTH, finding, plain};
 use crate::machine::{Machine, PredicateId};
-use crate::protocol::{EventNumber, Finding};
+use crate::protocol::{EventNumber, Finding, FindingKind, MarkedLine};
 
 pub const LEAST_REPEATS: usize = 3;
 const LONGEST_CYCLE_SHOWN: usize = 4;
@@ -20,12 +20,19 @@ const LONGEST_CYCLE_SHOWN: usize = 4;
 pub struct Recursion {
     /// Whether a call is a variant of one that it runs inside.
     pub is_variant: bool,
-    /// For such a call: the events that begin and end some turns, and what to say if each turn has
-    /// had side effects.
-    pub hedged: Option<(Vec<[EventNumber; 2]>, String)>,
+    /// Only for such a call.
+    pub turns: Option<Turns>,
     pub depth: usize,
     pub summary: String,
     pub findings: Vec<Finding>,
+}
+
+/// Some turns of a recursion that has come back to the same goal.
+pub struct Turns {
+    /// The events that begin and end each.
+    pub events: Vec<[EventNumber; 2]>,
+    /// What to say if each has had side effects.
+    pub summary_with_effects: String,
 }
 
 /// The user's frames on the stack, outermost first.
@@ -45,25 +52,8 @@ fn user_frames(machine: &Machine) -> Vec<u32> {
 /// The recursion that fills most of the stack, if there is one.
 pub fn recursion(inspector: &mut Inspector) -> Option<Recursion> {
     let frames = user_frames(inspector.machine);
-    let predicate_of = |frame: u32| inspector.machine.definition_of(frame as usize).target();
-    let mut counts: IndexMap<PredicateId, usize, FxBuildHasher> = IndexMap::default();
-    frames
-        .iter()
-        .for_each(|frame| *counts.entry(predicate_of(*frame)).or_default() += 1);
-    let most = counts
-        .values()
-        .copied()
-        .max()
-        .filter(|most| *most >= LEAST_REPEATS)?;
-    let (predicate, depth) = counts.into_iter().find(|(_, depth)| depth + 1 >= most)?;
-    let own = frames
-        .iter()
-        .filter(|frame| predicate_of(**frame) == predicate)
-        .enumerate();
-    let sampled = own
-        .filter(|(index, _)| *index < SAMPLE || depth - index <= SAMPLE)
-        .map(|(_, frame)| *frame as usize);
-    let sampled: Vec<usize> = sampled.collect();
+    let (predicate, depth) = most_frequent(inspector.machine, &frames)?;
+    let sampled = sample(inspector.machine, &frames, predicate, depth);
     let mut calls = as_called(inspector, &sampled);
     let repeated = variants(&mut inspector.machine.heap, &calls);
     let (outer, inner) = repeated.unwrap_or((calls.len() - 2, calls.len() - 1));
@@ -84,76 +74,110 @@ pub fn recursion(inspector: &mut Inspector) -> Option<Recursion> {
     let dropped: u64 = boxes::open_boxes(machine)
         .map(|frame| machine.dropped_around(frame))
         .sum();
-    let reached =
-        boxes::boxes_from(machine, calls[last].frame).find_map(|frame| machine.box_of(frame));
     let summary = match repeated {
         Some(_) => format!(
             "{} is a variant of its own ancestor, so {name} goes round in a circle",
             calls[inner].text
         ),
-        // Which predicates the dropped frames ran is not known.
-        None if dropped > 0 => {
-            format!(
-                "{name} has recursed to depth {}, and {}",
-                reached.map_or(0, |record| record.depth),
-                trend(&calls)
-            )
-        }
         None => format!(
-            "{name} has {} on the stack, and {}",
-            count(depth as u64, "call"),
+            "{name} has {}, and {}",
+            extent(machine, calls[last].frame, depth, dropped),
             trend(&calls)
         ),
     };
     let position = |frame: usize| frames.partition_point(|other| *other as usize <= frame);
     let cycle = &frames[position(calls[outer].frame)..position(calls[inner].frame)];
     let mut findings = cycle_findings(inspector, cycle);
-    let chain = shown.iter().enumerate().map(|(order, index)| {
-        let gap = order > 0 && (shown[order - 1] + 1 < *index);
-        plain(format!(
-            "{}{}",
-            if order == 0 {
-                ""
-            } else if gap {
-                "and later "
-            } else {
-                "calls "
-            },
-            calls[*index].text
-        ))
-    });
-    let left_out = (dropped > 0).then(|| {
-        plain(format!(
-            "the stack leaves out {} that only waited to exit",
-            count(dropped, "call")
-        ))
-    });
-    findings.first_mut()?.details.extend(chain.chain(left_out));
+    findings.first_mut()?.details = chain_lines(&calls, &shown, dropped);
     findings.extend(base_cases(inspector, predicate, &calls));
-    let hedged = repeated.map(|_| {
-        let words = format!(
-            "{} is a variant of its own ancestor, so only its side effects can end {name}",
-            calls[inner].text
-        );
-        // A second turn, because a change of the debugger's mode during the first counts as an
-        // effect too.
-        let next = variants(&mut inspector.machine.heap, &calls[inner..])
-            .map(|(from, to)| [inner + from, inner + to]);
-        let turns = std::iter::once([outer, inner]).chain(next);
-        (
-            turns
-                .map(|turn| turn.map(|index| inspector.call_event(calls[index].frame)))
-                .collect(),
-            words,
-        )
-    });
     Some(Recursion {
         is_variant: repeated.is_some(),
-        hedged,
+        turns: repeated.map(|first| turns(inspector, &calls, first, &name)),
         depth,
         summary,
         findings,
     })
+}
+
+/// The outermost of the predicates that most frames run, and how many frames it has.
+fn most_frequent(machine: &Machine, frames: &[u32]) -> Option<(PredicateId, usize)> {
+    let mut counts: IndexMap<PredicateId, usize, FxBuildHasher> = IndexMap::default();
+    for frame in frames {
+        *counts
+            .entry(machine.definition_of(*frame as usize).target())
+            .or_default() += 1;
+    }
+    let most = counts
+        .values()
+        .copied()
+        .max()
+        .filter(|most| *most >= LEAST_REPEATS)?;
+    counts.into_iter().find(|(_, depth)| depth + 1 >= most)
+}
+
+/// The outermost and the innermost few of a predicate's `depth` frames.
+fn sample(machine: &Machine, frames: &[u32], predicate: PredicateId, depth: usize) -> Vec<usize> {
+    frames
+        .iter()
+        .map(|frame| *frame as usize)
+        .filter(|frame| machine.definition_of(*frame).target() == predicate)
+        .enumerate()
+        .filter(|(index, _)| *index < SAMPLE || depth - index <= SAMPLE)
+        .map(|(_, frame)| frame)
+        .collect()
+}
+
+/// How deep it has gone, in words. Which predicates the dropped frames ran is not known.
+fn extent(machine: &Machine, innermost: usize, depth: usize, dropped: u64) -> String {
+    if dropped == 0 {
+        return format!("{} on the stack", count(depth as u64, "call"));
+    }
+    let reached = boxes::boxes_from(machine, innermost).find_map(|frame| machine.box_of(frame));
+    format!(
+        "recursed to depth {}",
+        reached.map_or(0, |record| record.depth)
+    )
+}
+
+/// One line for each of the calls that are shown.
+fn chain_lines(calls: &[RecursiveCall], shown: &[usize], dropped: u64) -> Vec<MarkedLine> {
+    let line = |(order, index): (usize, &usize)| {
+        let link = match order {
+            0 => "",
+            _ if shown[order - 1] + 1 < *index => "and later ",
+            _ => "calls ",
+        };
+        plain(format!("{link}{}", calls[*index].text))
+    };
+    let left_out = (dropped > 0).then(|| {
+        let calls = count(dropped, "call");
+        plain(format!(
+            "the stack leaves out {calls} that only waited to exit"
+        ))
+    });
+    shown.iter().enumerate().map(line).chain(left_out).collect()
+}
+
+/// The turn between two variants, and the next, because a change of the debugger's mode during the
+/// first counts as a side effect too.
+fn turns(
+    inspector: &mut Inspector,
+    calls: &[RecursiveCall],
+    (outer, inner): (usize, usize),
+    name: &str,
+) -> Turns {
+    let next = variants(&mut inspector.machine.heap, &calls[inner..])
+        .map(|(from, to)| [inner + from, inner + to]);
+    let events = std::iter::once([outer, inner])
+        .chain(next)
+        .map(|turn| turn.map(|index| inspector.call_event(calls[index].frame)));
+    Turns {
+        events: events.collect(),
+        summary_with_effects: format!(
+            "{} is a variant of its own ancestor, so only its side effects can end {name}",
+            calls[inner].text
+        ),
+    }
 }
 
 /// Each place in one turn of the cycle, once. The call that closes it comes first.
@@ -176,6 +200,7 @@ fn cycle_findings(inspector: &mut Inspector, cycle: &[u32]) -> Vec<Finding> {
                 place.as_ref().map(text_at).unwrap_or_default(),
             );
             findings.push(finding(
+                FindingKind::RecursiveCall,
                 format!("{caller} calls {call}"),
                 place,
                 inspector.call_event(frame),

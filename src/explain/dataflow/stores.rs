@@ -1,0 +1,106 @@
+//! Takes a slice through what backtracking does not undo: the database, global variables and
+//! `findall/3`.
+
+use super::record::StepKind;
+use super::slicer::{Criterion, MOST_RECORDS, Slicer};
+use crate::explain::fingerprint::fingerprint;
+use crate::term::{Atom, Cell};
+
+impl Slicer<'_> {
+    /// What a failed goal looked for in the database may have been stored wrongly.
+    pub fn follow_last_store(&mut self, goal: usize) {
+        let (own, heap) = (&self.record.goals[goal], &self.record.machine.heap);
+        let sought = own
+            .arguments
+            .first()
+            .map(|first| heap.strip_module(*first, Atom::USER).1);
+        let sought = sought
+            .filter(|sought| sought.is_callable() && self.record.name_of(goal).text() == "retract");
+        let name = sought.map_or(self.record.name_of(goal), Cell::name);
+        let store = self.record.stores.iter().rfind(|store| store.name == name);
+        self.criteria.extend(store.map(|store| Criterion {
+            event: store.event,
+            only: None,
+            distance: 0,
+            user: None,
+        }));
+    }
+
+    /// Goes on from the goal that stored or collected what a step has fetched. False if it fetches
+    /// nothing.
+    pub fn follow_store(
+        &mut self,
+        step: usize,
+        is_asserted: bool,
+        value: Cell,
+        distance: u32,
+    ) -> bool {
+        let (record, heap) = (&self.record, &self.record.machine.heap);
+        let (step, name) = (
+            &record.steps[step],
+            self.record.name_of(record.steps[step].goal),
+        );
+        let goal = &record.goals[step.goal];
+        let first = goal
+            .arguments
+            .first()
+            .map(|first| heap.strip_module(*first, Atom::USER).1);
+        let stored = |name: Atom, arguments: &[Cell]| {
+            let earlier = || {
+                record
+                    .stores
+                    .iter()
+                    .filter(|store| store.event < step.event && store.name == name)
+            };
+            let sought = fingerprint(heap, arguments);
+            earlier()
+                .rfind(|store| store.fingerprint == sought)
+                .or_else(|| earlier().next_back())
+                .map(|store| store.event)
+        };
+        let event = match (
+            &step.kind,
+            name.text(),
+            first.filter(|first| first.is_callable()),
+        ) {
+            (StepKind::Head(_), ..) if is_asserted => stored(name, &goal.arguments),
+            (StepKind::Exit, "retract" | "nb_getval" | "b_getval", Some(first)) => {
+                stored(first.name(), heap.raw_args(first))
+            }
+            (StepKind::Exit, ..) if !goal.is_users => {
+                let was_undone = record
+                    .steps
+                    .binary_search_by_key(&goal.last_solution, |step| step.event)
+                    .is_err();
+                Some(goal.last_solution).filter(|event| *event > 0 && was_undone)
+            }
+            _ => None,
+        };
+        let Some(event) = event else { return false };
+        let (is_collected, is_new) = (
+            event == goal.last_solution,
+            self.criteria
+                .iter()
+                .all(|criterion| criterion.event != event),
+        );
+        let only = Some(value).filter(|value| !value.is_reference());
+        let criterion = Criterion {
+            event,
+            only,
+            distance: distance + u32::from(is_collected),
+            user: self.user,
+        };
+        match record.steps.binary_search_by_key(&event, |step| step.event) {
+            Ok(step) => self.push_parts(
+                record.steps[step].goal,
+                record.steps[step].trail,
+                &criterion,
+            ),
+            Err(_) if is_new && self.criteria.len() < MOST_RECORDS => {
+                self.criteria.push_back(criterion)
+            }
+            Err(_) => {}
+        }
+        !is_collected
+    }
+}
