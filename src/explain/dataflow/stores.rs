@@ -1,9 +1,10 @@
 //! Takes a slice through what backtracking does not undo: the database, global variables and
 //! `findall/3`.
 
-use super::record::StepKind;
+use super::record::{Record, StepKind};
 use super::slicer::{Criterion, MOST_RECORDS, Slicer};
 use crate::explain::fingerprint::fingerprint;
+use crate::protocol::EventNumber;
 use crate::term::{Atom, Cell};
 
 impl Slicer<'_> {
@@ -35,48 +36,11 @@ impl Slicer<'_> {
         value: Cell,
         distance: u32,
     ) -> bool {
-        let (record, heap) = (&self.record, &self.record.machine.heap);
-        let (step, name) = (
-            &record.steps[step],
-            self.record.name_of(record.steps[step].goal),
-        );
-        let goal = &record.goals[step.goal];
-        let first = goal
-            .arguments
-            .first()
-            .map(|first| heap.strip_module(*first, Atom::USER).1);
-        let stored = |name: Atom, arguments: &[Cell]| {
-            let earlier = || {
-                record
-                    .stores
-                    .iter()
-                    .filter(|store| store.event < step.event && store.name == name)
-            };
-            let sought = fingerprint(heap, arguments);
-            earlier()
-                .rfind(|store| store.fingerprint == sought)
-                .or_else(|| earlier().next_back())
-                .map(|store| store.event)
+        let record = &self.record;
+        let Some(event) = record.source_of_fetch(step, is_asserted) else {
+            return false;
         };
-        let event = match (
-            &step.kind,
-            name.text(),
-            first.filter(|first| first.is_callable()),
-        ) {
-            (StepKind::Head(_), ..) if is_asserted => stored(name, &goal.arguments),
-            (StepKind::Exit, "retract" | "nb_getval" | "b_getval", Some(first)) => {
-                stored(first.name(), heap.raw_args(first))
-            }
-            (StepKind::Exit, ..) if !goal.is_users => {
-                let was_undone = record
-                    .steps
-                    .binary_search_by_key(&goal.last_solution, |step| step.event)
-                    .is_err();
-                Some(goal.last_solution).filter(|event| *event > 0 && was_undone)
-            }
-            _ => None,
-        };
-        let Some(event) = event else { return false };
+        let goal = &record.goals[record.steps[step].goal];
         let (is_collected, is_new) = (
             event == goal.last_solution,
             self.criteria
@@ -102,5 +66,48 @@ impl Slicer<'_> {
             Err(_) => {}
         }
         !is_collected
+    }
+}
+
+impl Record {
+    /// The event that stored or collected what a step has fetched, if it fetches anything.
+    fn source_of_fetch(&self, step: usize, is_asserted: bool) -> Option<EventNumber> {
+        let heap = &self.machine.heap;
+        let (step, name) = (&self.steps[step], self.name_of(self.steps[step].goal));
+        let goal = &self.goals[step.goal];
+        let first = goal
+            .arguments
+            .first()
+            .map(|first| heap.strip_module(*first, Atom::USER).1);
+        let stored = |name: Atom, arguments: &[Cell]| {
+            let earlier = || {
+                self.stores
+                    .iter()
+                    .filter(|store| store.event < step.event && store.name == name)
+            };
+            let sought = fingerprint(heap, arguments);
+            earlier()
+                .rfind(|store| store.fingerprint == sought)
+                .or_else(|| earlier().next_back())
+                .map(|store| store.event)
+        };
+        match (
+            &step.kind,
+            name.text(),
+            first.filter(|first| first.is_callable()),
+        ) {
+            (StepKind::Head(_), ..) if is_asserted => stored(name, &goal.arguments),
+            (StepKind::Exit, "retract" | "nb_getval" | "b_getval", Some(first)) => {
+                stored(first.name(), heap.raw_args(first))
+            }
+            (StepKind::Exit, ..) if !goal.is_users => {
+                let was_undone = self
+                    .steps
+                    .binary_search_by_key(&goal.last_solution, |step| step.event)
+                    .is_err();
+                Some(goal.last_solution).filter(|event| *event > 0 && was_undone)
+            }
+            _ => None,
+        }
     }
 }

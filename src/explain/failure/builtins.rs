@@ -148,7 +148,10 @@ fn other_value(
     };
     if result.is_number() {
         let left = inspector.value(result);
-        description.aside(format!("the right side is {value}, but the left is already {left}: a variable is bound only once"));
+        description.aside(format!(
+            "the right side is {value}, but the left is already {left}: \
+             a variable is bound only once"
+        ));
     } else {
         let left = type_name(&inspector.machine.heap, result);
         description.remark(format!(

@@ -75,21 +75,7 @@ pub fn compare_heads(
     near: Option<&Place>,
 ) -> HeadReport {
     let attempt = |clause: &Clause| attempts.iter().find(|attempt| attempt.clause == clause.id);
-    let mut all = Vec::new();
-    for (number, clause) in clauses.iter().take(MOST_COMPARED).enumerate() {
-        let (head, ..) = inspector.machine.decompile(clause);
-        let comparison = compare(&mut inspector.machine.heap, head, goal);
-        let slip = slip_of(&mut inspector.machine.heap, &comparison);
-        let was_entered = attempt(clause).is_some();
-        all.push(HeadMatch {
-            number,
-            clause,
-            comparison,
-            slip,
-            was_entered,
-        });
-    }
-    all.sort_by_key(HeadMatch::distance);
+    let mut all = by_distance(inspector, goal, clauses, attempts);
     let closest = all.iter().find(|head| !head.was_entered);
     let entered = all.iter().find(|head| head.was_entered);
     let mut report = HeadReport {
@@ -129,6 +115,31 @@ pub fn compare_heads(
             .push(plain(format!("and {others}, none closer")));
     }
     report
+}
+
+/// How each head compares with the goal, the closest first.
+fn by_distance<'a>(
+    inspector: &mut Inspector,
+    goal: Cell,
+    clauses: &'a [Rc<Clause>],
+    attempts: &[Attempt],
+) -> Vec<HeadMatch<'a>> {
+    let mut all = Vec::new();
+    for (number, clause) in clauses.iter().take(MOST_COMPARED).enumerate() {
+        let (head, ..) = inspector.machine.decompile(clause);
+        let comparison = compare(&mut inspector.machine.heap, head, goal);
+        let slip = slip_of(&mut inspector.machine.heap, &comparison);
+        let was_entered = attempts.iter().any(|attempt| attempt.clause == clause.id);
+        all.push(HeadMatch {
+            number,
+            clause,
+            comparison,
+            slip,
+            was_entered,
+        });
+    }
+    all.sort_by_key(HeadMatch::distance);
+    all
 }
 
 /// The first slip, if the first few differences are all slips. One plain difference is enough to

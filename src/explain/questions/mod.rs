@@ -18,7 +18,8 @@ use crate::protocol::{Finding, FindingKind, Outcome};
 
 /// How far back the failure is looked for that has led to a Redo.
 const BACKTRACKING_REACH: u64 = 10_000;
-const NOTHING_TO_EXPLAIN: &str = "Ask why at a failure, an exception, an answer or an interrupt, or on a variable or choicepoint";
+const NOTHING_TO_EXPLAIN: &str = "Ask why at a failure, an exception, an answer or an interrupt, \
+    or on a variable or choicepoint";
 
 impl Explainer<'_> {
     pub fn why(&mut self) {

@@ -198,13 +198,15 @@ impl Editor<'_> {
                 );
             }
         }
-        if goal.role != Role::Head
-            || self
-                .text
-                .variables
-                .iter()
-                .any(|(name, _)| name.text() == "Same")
-        {
+        if goal.role == Role::Head {
+            self.share_with_other_argument(node, goal);
+        }
+    }
+
+    /// Puts one new variable in the place of a head's constant and of another argument.
+    fn share_with_other_argument(&mut self, node: &Node, goal: &Node) {
+        let mut variables = self.text.variables.iter();
+        if variables.any(|(name, _)| name.text() == "Same") {
             return;
         }
         for other in goal.children.iter().map(|child| &self.text.nodes[*child]) {
@@ -310,21 +312,7 @@ impl Editor<'_> {
     fn goal(&mut self, node: &Node, name: Atom) {
         let whole = self.at(&node.span);
         match (name.text(), &node.children[..]) {
-            ("is", [_, _]) => {
-                let (expression, variables) = (self.child(node, 1), &self.text.variables);
-                for (unused, _) in variables
-                    .iter()
-                    .filter(|(name, _)| self.text.is_singleton(name.text()))
-                {
-                    for sign in ["+", "-", "*"] {
-                        self.add(
-                            &expression.span,
-                            format!("{} {sign} {}", self.at(&expression.span), unused.text()),
-                            weights::ADD_OPERAND,
-                        );
-                    }
-                }
-            }
+            ("is", [_, _]) => self.missing_operand(self.child(node, 1)),
             ("retract", [_]) => {
                 _ = self.add(
                     &node.span,
@@ -377,6 +365,18 @@ impl Editor<'_> {
                 );
             }
             _ => {}
+        }
+    }
+
+    /// A singleton that was meant to be part of an expression.
+    fn missing_operand(&mut self, expression: &Node) {
+        let (text, written) = (self.text, self.at(&expression.span));
+        let names = text.variables.iter().map(|(name, _)| name.text());
+        for unused in names.filter(|name| text.is_singleton(name)) {
+            for sign in ["+", "-", "*"] {
+                let longer = format!("{written} {sign} {unused}");
+                self.add(&expression.span, longer, weights::ADD_OPERAND);
+            }
         }
     }
 

@@ -89,13 +89,6 @@ fn odds(
         unedited.profile.coverage(),
         unedited.suspects().first(),
     );
-    // An edit that moves goals changes the place by which the failed one is known.
-    let moves_goals =
-        repair.text.nodes[repair.edit.node].role != Role::Data || repair.edit.added_goal.is_some();
-    let avoids = |failed: &Suspect| {
-        !(repair.profile.has_reached(failed.key)
-            || moves_goals && failed.caller == repair.text.clause.id)
-    };
     let has_passed = |failed: &Suspect| {
         unedited
             .profile
@@ -112,7 +105,10 @@ fn odds(
         (own == widest_of_rivals, weights::WIDEST_OF_RIVALS),
         (own.clauses > before.clauses, weights::MORE_CLAUSES),
         (!keeps_clauses(repair, unedited), weights::LOSES_CLAUSE),
-        (failed.is_some_and(avoids), weights::AVOIDS_FAILED_GOAL),
+        (
+            failed.is_some_and(|failed| avoids(repair, failed)),
+            weights::AVOIDS_FAILED_GOAL,
+        ),
         (
             repair.is_at_failure && failed.is_some_and(has_passed),
             weights::LOOSENS_TEST,
@@ -140,6 +136,15 @@ fn odds(
         * factor
         * goals
         * (1.0 - weights::LOSS_FOR_CHANGED_RESULTS * share_changed(repair, unedited))
+}
+
+/// Whether the run with the edit never comes to the goal that failed.
+fn avoids(repair: &Repair, failed: &Suspect) -> bool {
+    // An edit that moves goals changes the place by which the failed one is known.
+    let moves_goals =
+        repair.text.nodes[repair.edit.node].role != Role::Data || repair.edit.added_goal.is_some();
+    !(repair.profile.has_reached(failed.key)
+        || moves_goals && failed.caller == repair.text.clause.id)
 }
 
 /// The share of the results from before the failure that the run with the edit does not have.

@@ -114,7 +114,8 @@ fn leaving_call(inspector: &mut Inspector, frame: usize) -> Finding {
 
 /// How much a choicepoint has left, in words.
 fn remainder(untried: &Untried, branches: Option<&[Place]>, is_among_clauses: bool) -> String {
-    const UNINDEXED: &str = "no other head matches, but indexing cannot tell: make the first argument differ, or add a cut";
+    const UNINDEXED: &str = "no other head matches, but indexing cannot tell: \
+        make the first argument differ, or add a cut";
     match (
         untried.clauses.len() as u64,
         untried.rest,
