@@ -44,7 +44,7 @@ impl Bindings {
     }
 
     /// The innermost binding on the way to a subterm: its place on the trail, and how many steps
-    /// source to it.
+    /// lead to it.
     pub fn innermost(&self, heap: &Heap, mut cell: Cell, path: &[usize]) -> Option<(usize, usize)> {
         let (mut found, mut holder) = (None, None);
         for steps in 0..=path.len() {

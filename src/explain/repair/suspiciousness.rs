@@ -1,4 +1,4 @@
-//! Which clauses a failure casts suspiciousness on, and so which edits are tried first.
+//! How suspect a failure makes each clause, and so which edits are tried first.
 
 use rustc_hash::FxHashSet;
 
