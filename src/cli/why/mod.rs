@@ -22,7 +22,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError};
 use super::{WhyArgs, error, print, spawn};
 use crate::engines::native::NativeEngine;
 use crate::machine::Beacon;
-use crate::protocol::{Explanation, Finding};
+use crate::protocol::{Explanation, Finding, FindingKind};
 use host::QuietHost;
 use runner::{Conclusion, Runner, Update};
 
@@ -120,7 +120,7 @@ fn explain_unpaused(beacon: &Beacon, is_reading: bool) -> Explanation {
         };
         Finding {
             headline: format!("{place}{}/{} {state}", goal.name, goal.arity),
-            ..Finding::default()
+            kind: FindingKind::RunningGoal, place: None, event: None, details: Vec::new(),
         }
     });
     Explanation {
