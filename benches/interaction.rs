@@ -8,9 +8,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use byrdwatch::builtins::system_host::SystemHost;
-use byrdwatch::engines::native::NativeEngine;
-use byrdwatch::engines::native::factory;
+use byrdwatch::builtins::host::system::SystemHost;
+use byrdwatch::engines::native::{NativeEngine, factory};
 use byrdwatch::protocol::{Command, Engine, TraceViewport, Viewport};
 use byrdwatch::tui::{Config, Options, Tui};
 use crossterm::event::{Event, KeyCode};

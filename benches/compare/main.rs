@@ -1,8 +1,8 @@
 //! byrdwatch beside SWI-Prolog and GNU Prolog, in one run. It prints the tables of
 //! `docs/performance.md`.
 //!
-//! `cargo bench --bench compare [-- SECTION...]`, where a section is `programs`, `solvers`, `costs` or `scaling`. A time counts only
-//! if the program printed what it prints under `swipl`.
+//! `cargo bench --bench compare [-- SECTION...]`, where a section is `programs`, `solvers`, `costs`
+//! or `scaling`. A time counts only if the program printed what it prints under `swipl`.
 
 mod process;
 mod programs;

@@ -109,13 +109,3 @@ pub fn new_machine(host: Box<dyn host::Host>) -> Machine {
     machine.heap.cells.clear();
     machine
 }
-
-// BEGIN old paths, for the layers that have not moved over yet.
-pub use host::{overlay as overlay_host, system as system_host};
-pub use term_io::write;
-pub use terms::variables;
-pub use testing as plunit;
-pub mod files {
-    pub use super::host::normalize;
-}
-// END old paths.

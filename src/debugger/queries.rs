@@ -14,7 +14,7 @@ use super::inspect::wording::listed;
 use super::runtime::actions::{Mode, Order};
 use super::runtime::event::Event;
 use super::runtime::{intercept, mode, reading};
-use crate::builtins::{plunit, streams};
+use crate::builtins::{streams, testing};
 use crate::protocol::{EventNumber, Origin, Outcome, Report, Severity};
 use crate::term::{Atom, Cell};
 
@@ -49,7 +49,7 @@ impl Debugger {
         self.return_to_present();
         self.close_run();
         open_query(&mut self.replayer, text)?;
-        let title = plunit::query_in_users_words(text);
+        let title = testing::query_in_users_words(text);
         self.queries.newest = Some(title.clone());
         self.outbox.report_urgently(Report::Started(title));
         let is_rerun = !self

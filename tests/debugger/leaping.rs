@@ -1,7 +1,7 @@
 //! The machine's fast paths: a leap must leave it exactly as stepping does, or history would show
 //! another run.
 
-use byrdwatch::builtins::system_host::SystemHost;
+use byrdwatch::builtins::host::system::SystemHost;
 use byrdwatch::builtins::{dialect, loader};
 use byrdwatch::debugger::runtime::new_machine;
 use byrdwatch::machine::{Filter, Machine, Reveal, Stop};

@@ -4,8 +4,8 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use byrdwatch::builtins::host::system::SystemHost;
 use byrdwatch::builtins::host::{Channel, Host, HostReply, HostRequest};
-use byrdwatch::builtins::system_host::SystemHost;
 use byrdwatch::builtins::{dialect, loader};
 use byrdwatch::console::LineDebugger;
 use byrdwatch::debugger::runtime::event::Event;

@@ -8,8 +8,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use byrdwatch::builtins::host::system::SystemHost;
 use byrdwatch::builtins::host::{Host, HostReply, HostRequest};
-use byrdwatch::builtins::system_host::SystemHost;
 use byrdwatch::engines::native::NativeEngine;
 use byrdwatch::protocol::*;
 

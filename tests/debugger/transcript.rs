@@ -8,9 +8,9 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::rc::Rc;
 
+use byrdwatch::builtins::host::system::SystemHost;
 use byrdwatch::builtins::host::{Host, HostReply, HostRequest};
 use byrdwatch::builtins::loader;
-use byrdwatch::builtins::system_host::SystemHost;
 use byrdwatch::console::LineDebugger;
 use byrdwatch::debugger::runtime::new_machine;
 use byrdwatch::protocol::Outcome;

@@ -7,8 +7,8 @@ use std::fmt::Write;
 use std::path::Path;
 use std::rc::Rc;
 
+use byrdwatch::builtins::host::system::SystemHost;
 use byrdwatch::builtins::host::{Channel, Host, HostReply, HostRequest};
-use byrdwatch::builtins::system_host::SystemHost;
 use byrdwatch::builtins::{loader, new_machine};
 use byrdwatch::machine::{Filter, Machine, Reveal, Stop};
 use byrdwatch::term::{Atom, Cell};

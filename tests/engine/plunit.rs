@@ -1,7 +1,7 @@
 //! `byrdwatch test`, and the test results that the debugger lists.
 
-use byrdwatch::builtins::plunit::{self, Status};
-use byrdwatch::builtins::system_host::SystemHost;
+use byrdwatch::builtins::host::system::SystemHost;
+use byrdwatch::builtins::testing::{self, Status};
 use byrdwatch::builtins::{self, flags, loader};
 use byrdwatch::machine::Stop;
 use byrdwatch::term::{Atom, Cell};
@@ -92,7 +92,7 @@ fn results_name_the_clause_that_left_a_choicepoint_and_a_query_for_each_test() {
     assert!(matches!(end, Some(Stop::Answer { .. })));
     machine.finish(false);
 
-    let results = plunit::run_all(&mut machine);
+    let results = testing::run_all(&mut machine);
     let found: Vec<_> = results
         .iter()
         .map(|result| (result.name.as_str(), result.line, result.status))

@@ -1,6 +1,6 @@
 //! Conventions that are cheap to check.
 
-use byrdwatch::builtins::system_host::SystemHost;
+use byrdwatch::builtins::host::system::SystemHost;
 use byrdwatch::debugger::runtime::new_machine;
 use byrdwatch::library::{BOOT, LIBRARIES};
 use byrdwatch::syntax::{Operators, ReadOptions, read_whole};

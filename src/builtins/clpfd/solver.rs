@@ -1,7 +1,8 @@
 //! Propagators and their queue. A [`Solver`] lives for one call of a built-in; all that lasts is on
 //! the heap.
 //!
-//! A propagator is `propagator(State, Queued, Kind, Shown, Argument...)`. `Shown` is its residual goal, or `[]` when that follows from the arguments.
+//! A propagator is `propagator(State, Queued, Kind, Shown, Argument...)`. `Shown` is its residual
+//! goal, or `[]` when that follows from the arguments.
 //!
 //! Invariants:
 //! - `Queued` is not trailed. It is clear whenever no solver exists.

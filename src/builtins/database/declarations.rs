@@ -163,7 +163,8 @@ fn wrapped_entry(machine: &mut Machine, head: Cell) -> Result<(PredicateId, Cell
     ))
 }
 
-/// `'$wrap_predicate'(:Head, +Name, -Wrapped, +Body)`: calls of `Head` run `Body`, in which `Wrapped` runs the predicate as it was.
+/// `'$wrap_predicate'(:Head, +Name, -Wrapped, +Body)`: calls of `Head` run `Body`, in which
+/// `Wrapped` runs the predicate as it was.
 fn wrap_predicate(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let ((predicate, head), name) = (
         wrapped_entry(machine, terms[0])?,

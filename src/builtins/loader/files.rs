@@ -100,8 +100,8 @@ fn read_source(machine: &mut Machine, path: Atom) -> Result<Rc<SourceText>, Erro
     let mut given = machine
         .state::<Loader>()
         .into_iter()
-        .flat_map(|loader| &loader.exceptions)
-        .flat_map(|exceptions| &exceptions.texts);
+        .flat_map(|loader| &loader.reload_options)
+        .flat_map(|options| &options.texts);
     if let Some(text) = given
         .find(|text| text.name == path.text())
         .map(|given| given.text.clone())
@@ -156,7 +156,7 @@ fn open_source(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let mut open = OpenFile::new(machine, source, path);
     if let Some(earlier) = machine.state_mut::<Sources>().files.insert(path, file) {
         // The debugger merges a whole reload at its end.
-        if machine.state_mut::<Loader>().exceptions.is_none() {
+        if machine.state_mut::<Loader>().reload_options.is_none() {
             open.mixed = Rc::new(merging::mixed_predicates(machine, &earlier));
         }
         machine.state_mut::<Sources>().files[&path]

@@ -29,7 +29,7 @@ pub use checks::suggestions::similar_predicates;
 pub use diagnostics::{Diagnostic, DiagnosticKind};
 pub(super) use libraries::boot;
 pub use merging::{Merged, holds_program_data, merge_reload};
-pub use reloading::{Exceptions, Staleness, set_exceptions, stale_files};
+pub use reloading::{ReloadOptions, Staleness, set_reload_options, stale_files};
 
 // The layers above put all their questions about loading to this module.
 pub use super::database::autoload::autoloadable;
@@ -57,7 +57,7 @@ struct Loader {
     /// The goal of `initialization(Goal, main)`.
     main: Option<Stored>,
     /// While the debugger reloads a file.
-    exceptions: Option<Exceptions>,
+    reload_options: Option<ReloadOptions>,
 }
 
 /// The goal, for module `user`, that loads or reloads files in order and then looks for undefined

@@ -35,22 +35,22 @@ pub enum Staleness {
 
 /// How a reload differs from an ordinary load.
 #[derive(Clone, Default)]
-pub struct Exceptions {
+pub struct ReloadOptions {
     /// The directives that are not to run.
     pub given_up: Vec<Directive>,
     /// The texts to take in place of what is on disk.
     pub texts: Vec<Rc<SourceText>>,
 }
 
-pub fn set_exceptions(machine: &mut Machine, exceptions: Option<Exceptions>) {
-    machine.state_mut::<Loader>().exceptions = exceptions;
+pub fn set_reload_options(machine: &mut Machine, options: Option<ReloadOptions>) {
+    machine.state_mut::<Loader>().reload_options = options;
 }
 
 fn is_given_up(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let given_up = machine
         .state::<Loader>()
-        .and_then(|loader| loader.exceptions.as_ref())
-        .map_or(&[][..], |exceptions| &exceptions.given_up);
+        .and_then(|loader| loader.reload_options.as_ref())
+        .map_or(&[][..], |options| &options.given_up);
     Ok(!given_up.is_empty()
         && directive_at(machine, terms[0]).is_some_and(|found| given_up.contains(&found)))
 }

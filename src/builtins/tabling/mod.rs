@@ -85,7 +85,8 @@ fn status(table: Option<&Table>, reveal: Reveal) -> Cell {
     })
 }
 
-/// `'$table_enter'(+Module:Goal, -Table, -Status, -Answer)`: the status is `new`, or what [`status`] gives.
+/// `'$table_enter'(+Module:Goal, -Table, -Status, -Answer)`: the status is `new`, or what
+/// [`status`] gives.
 fn enter(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let reveal = machine.reveal();
     let (State { tables, encoder }, heap) = parts(machine)?;

@@ -34,8 +34,9 @@ fn compiled(pattern: &str) -> Result<Rc<Regex>, Error> {
     })
 }
 
-/// `'$regex_matches'(+Pattern, +Text, +Most, -Pieces)`: the strings between the first `Most` matches, and for each match a list of `Key-String`,
-/// with a group's number and also its name as keys.
+/// `'$regex_matches'(+Pattern, +Text, +Most, -Pieces)`: the strings between the first `Most`
+/// matches, and for each match a list of `Key-String`, with a group's number and also its name as
+/// keys.
 fn matches(machine: &mut Machine, terms: &[Cell]) -> Solved {
     let regex = compiled(&super::required(&machine.heap, terms[0])?)?;
     let (text, most) = (

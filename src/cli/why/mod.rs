@@ -120,7 +120,10 @@ fn explain_unpaused(beacon: &Beacon, is_reading: bool) -> Explanation {
         };
         Finding {
             headline: format!("{place}{}/{} {state}", goal.name, goal.arity),
-            kind: FindingKind::RunningGoal, place: None, event: None, details: Vec::new(),
+            kind: FindingKind::RunningGoal,
+            place: None,
+            event: None,
+            details: Vec::new(),
         }
     });
     Explanation {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::atom;
-use crate::builtins::{loader, plunit};
+use crate::builtins::{loader, testing};
 use crate::debugger::inspect::Replayer;
 use crate::debugger::runtime::reading;
 use crate::machine::{Clause, PredicateId, Privacy, Site, SiteKind, is_control};
@@ -401,7 +401,7 @@ pub fn predicates(replayer: &mut Replayer) -> Vec<PredicateInfo> {
                     || database.lookup(Atom::USER, entry.name, entry.arity) == Some(*id)
             };
             let is_internal =
-                entry.name.text().starts_with('$') || plunit::is_generated(entry.name);
+                entry.name.text().starts_with('$') || testing::is_generated(entry.name);
             entry.is_defined() && !is_internal && is_visible()
         };
         let ids: Vec<PredicateId> = database.ids().filter(is_listed).collect();

@@ -10,10 +10,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::builtins::loader::Merged;
+use crate::builtins::loader::{self, Merged};
 use crate::builtins::streams::{STANDARD_INPUT, STANDARD_OUTPUT, Streams};
 use crate::builtins::tabling::view as tables;
-use crate::builtins::{loader, variables};
+use crate::builtins::terms::variables;
 use crate::debugger::inspect::Inspector;
 use crate::debugger::inspect::wording::short_name;
 use crate::machine::{Clause, Machine, PredicateId};

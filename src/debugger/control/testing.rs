@@ -6,7 +6,7 @@
 use std::path::Path;
 
 use crate::builtins::loader;
-use crate::builtins::plunit::{self, Status, TestResult};
+use crate::builtins::testing::{self, Status, TestResult};
 use crate::debugger::inspect::Replayer;
 use crate::debugger::inspect::wording::short_name;
 use crate::protocol::{
@@ -17,7 +17,7 @@ use crate::syntax::Span;
 /// Runs every plunit test of a program whose loading has given these reports.
 pub fn run(replayer: &mut Replayer, reports: Vec<Report>) -> Vec<TestRow> {
     let mut rows: Vec<TestRow> = reports.into_iter().filter_map(loading_row).collect();
-    let results = plunit::run_all(replayer.machine_mut());
+    let results = testing::run_all(replayer.machine_mut());
     rows.extend(results.into_iter().map(|result| test_row(replayer, result)));
     rows
 }

@@ -1,7 +1,9 @@
 //! What it takes to undo the changes that runs have made to files.
 //!
 //! Changes are numbered in the order in which they were made, and are undone newest first. Mostly a
-//! length is all that one needs, as text is only added. So `open(f, write), write(a), flush, write(b), flush` on a file that held `old` leaves `Overwrite("old")`, `Append(0)`, `Append(1)`.
+//! length is all that one needs, as text is only added. So
+//! `open(f, write), write(a), flush, write(b), flush` on a file that held `old` leaves
+//! `Overwrite("old")`, `Append(0)`, `Append(1)`.
 //!
 //! Invariants:
 //! - A file that anything else has changed is never touched.

@@ -32,7 +32,7 @@ use super::history::{ReplayCursor, Run};
 use super::runtime::actions::Actions;
 use super::runtime::driver::Driver;
 use super::runtime::event::Event;
-use crate::builtins::{dialect, plunit};
+use crate::builtins::{dialect, testing};
 use crate::machine::{Activation, Machine, PredicateId, Privacy};
 use crate::protocol::{EventNumber, MarkedLine, Source};
 use crate::syntax::{SpanTree, WriteOptions, quoted_atom, write_marked, write_term};
@@ -143,7 +143,7 @@ impl Inspector<'_> {
             ..options
         };
         let operators = dialect::operators(self.machine, Atom::USER);
-        if let Some(test) = plunit::test_name(&self.machine.heap, term) {
+        if let Some(test) = testing::test_name(&self.machine.heap, term) {
             let name = write_term(
                 &self.machine.heap,
                 test,
@@ -254,7 +254,7 @@ impl Inspector<'_> {
     /// Whether a frame runs a plunit test, which the user does not think of as one clause among
     /// others.
     pub fn is_test(&self, frame: usize) -> bool {
-        plunit::is_test_body(self.machine.definition_of(frame).name)
+        testing::is_test_body(self.machine.definition_of(frame).name)
     }
 
     /// What to call a frame: `first/1`, or `test(name)`. Unlike [`Inspector::indicator`], it may

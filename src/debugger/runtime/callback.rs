@@ -8,7 +8,7 @@ use super::mode;
 use crate::atom;
 pub use crate::builtins::database::has_clauses;
 use crate::builtins::streams;
-use crate::builtins::write::Writing;
+use crate::builtins::term_io::write::Writing;
 use crate::machine::{Error, ErrorKind, Machine, PredicateId, Solved};
 use crate::syntax::{WriteOptions, quoted_atom};
 use crate::term::{Atom, Cell};

@@ -1,14 +1,13 @@
 //! The text of one trace line.
 
 use super::actions::{Method, Show};
-use super::callback;
 use super::context::BreakpointContext;
 use super::driver::Driver;
-use super::intercept;
 use super::trace_line::LinePrefix;
+use super::{callback, intercept};
 use crate::atom;
 use crate::builtins::flags;
-use crate::builtins::write::Writing;
+use crate::builtins::term_io::write::Writing;
 use crate::machine::{Error, Machine, Port};
 use crate::syntax::WriteOptions;
 use crate::term::{Atom, Cell, Heap};

@@ -6,8 +6,8 @@
 
 use super::Views;
 use super::gutter::{Gutter, Mark};
-use crate::builtins::plunit;
 use crate::builtins::tabling::view as tables;
+use crate::builtins::testing;
 use crate::debugger::inspect::{Inspector, UNDONE_IN_PASSING, Visit};
 use crate::debugger::runtime::event::Event;
 use crate::machine::{Choice, ChoiceKind, Port, Privacy, Untried};
@@ -328,7 +328,7 @@ impl Views<'_> {
                 let frame = choice.frame as usize;
                 matches!(choice.kind, ChoiceKind::Branch { .. })
                     && machine.clause_of(frame).is_some_and(|clause| {
-                        clause.privacy == Privacy::System || plunit::is_runner(clause.module)
+                        clause.privacy == Privacy::System || testing::is_runner(clause.module)
                     })
                     && inspector.shown_frame(frame).is_none_or(|shown| {
                         self.cache.stack.holds(shown) && shown != machine.current_frame()

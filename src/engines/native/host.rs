@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::builtins::host::system::SystemHost;
 use crate::builtins::host::{Channel, Host, HostReply, HostRequest};
-use crate::builtins::system_host::SystemHost;
 use crate::protocol::{OutputKind, ProgramIo};
 
 /// How often a sleeping program looks at the interrupt flag.

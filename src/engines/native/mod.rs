@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use crate::builtins::host::Host;
-use crate::builtins::overlay_host::OverlayHost;
+use crate::builtins::host::overlay::OverlayHost;
 use crate::debugger::Debugger;
 use crate::explain::{self, Question};
 use crate::protocol::{

@@ -15,7 +15,7 @@ pub struct Edit {
     /// The node that it changes.
     pub node: usize,
     pub removes_cut: bool,
-    /// ClauseText that goes in elsewhere, in the order of its offsets.
+    /// Text that goes in elsewhere, in the order of its offsets.
     pub insertions: Vec<(usize, String)>,
     /// The goal that they add.
     pub added_goal: Option<String>,

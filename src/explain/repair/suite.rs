@@ -5,7 +5,7 @@
 //! can make the difference.
 
 use crate::atom;
-use crate::builtins::plunit::is_test_body;
+use crate::builtins::testing::is_test_body;
 use crate::explain::sandbox::{Sandbox, Stopped};
 use crate::explain::time_limit::Stopper;
 use crate::machine::Machine;

@@ -14,7 +14,8 @@ use crate::machine::{Error, Machine, Solved};
 use crate::term::{Atom, Cell};
 
 impl Machine {
-    /// The body of `shift/1`. The frame of `reset/3` must belong to `system:'$reset'(Goal, Ball, Continuation)`.
+    /// The body of `shift/1`. The frame of `reset/3` must belong to
+    /// `system:'$reset'(Goal, Ball, Continuation)`.
     pub fn shift(&mut self, ball: Cell) -> Solved {
         let reset = self.database.intern(Atom::SYSTEM, atom!("$reset"), 3);
         let (mut captured, mut inner) = (Vec::new(), self.stacks.frame);

@@ -30,7 +30,7 @@ impl Loader {
         before: &Machine,
         after: &mut Machine,
     ) -> Consequences {
-        loader::set_exceptions(after, None);
+        loader::set_reload_options(after, None);
         streams::table(after).half_written.clear();
         let merged = loader::merge_reload(before, after, &|file| {
             let (text, later) = self.files.written.get(Path::new(&file.source.name))?;

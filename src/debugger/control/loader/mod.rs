@@ -14,8 +14,7 @@ pub use reload::{Attempt, Reload};
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use crate::builtins::files::normalize;
-use crate::builtins::host::HostRequest;
+use crate::builtins::host::{HostRequest, normalize};
 use crate::debugger::inspect::{Inspector, Replayer};
 use crate::debugger::runtime::driver::Driver;
 use crate::debugger::runtime::event::Event;

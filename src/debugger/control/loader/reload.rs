@@ -18,9 +18,8 @@ use std::rc::Rc;
 
 use super::files::diagnostic;
 use super::{Loader, Loading, Task, loading_trouble};
-use crate::builtins::files::normalize;
-use crate::builtins::host::HostRequest;
-use crate::builtins::loader::{self, DiagnosticKind, Directive, Exceptions};
+use crate::builtins::host::{HostRequest, normalize};
+use crate::builtins::loader::{self, DiagnosticKind, Directive, ReloadOptions};
 use crate::builtins::streams::{self, Redirection, Streams};
 use crate::debugger::history::{Position, Restore};
 use crate::debugger::inspect::Replayer;
@@ -269,15 +268,15 @@ impl Loader {
         reload: &Reload,
     ) -> impl FnOnce(&mut Machine) -> Cell + use<> {
         let file = loader::owner_of(machine, &reload.path).unwrap_or_else(|| reload.path.clone());
-        let (exceptions, half_written) = (self.exceptions_for(reload), half_written_files(machine));
+        let (options, half_written) = (self.options_for(reload), half_written_files(machine));
         move |machine| {
-            loader::set_exceptions(machine, Some(exceptions));
+            loader::set_reload_options(machine, Some(options));
             streams::table(machine).half_written = half_written;
             loader::reload_goal(machine, &file)
         }
     }
 
-    fn exceptions_for(&self, reload: &Reload) -> Exceptions {
+    fn options_for(&self, reload: &Reload) -> ReloadOptions {
         // A repeat must not bring in a save that is being held, by way of a directive.
         let is_held = |text: &&Rc<SourceText>| {
             let path = Path::new(&text.name);
@@ -289,7 +288,7 @@ impl Loader {
             .iter()
             .filter(is_held)
             .filter(|_| reload.repeated.is_some());
-        Exceptions {
+        ReloadOptions {
             given_up: reload.given_up.clone(),
             texts: reload.repeated.iter().chain(held).cloned().collect(),
         }

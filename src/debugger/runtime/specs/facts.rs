@@ -7,7 +7,8 @@
 use std::rc::Rc;
 
 use crate::atom;
-use crate::builtins::{arguments, variables};
+use crate::builtins::arguments;
+use crate::builtins::terms::variables;
 use crate::debugger::runtime::context::BreakpointContext;
 use crate::machine::{Clause, Error, Machine, Site, is_control};
 use crate::term::{Atom, Cell, Heap};
