@@ -1,7 +1,8 @@
 //! Every weight that decides which findings are shown, and in what order.
 //!
 //! A failure is ranked in these steps, each with its group below:
-//! 1. [`blame`] orders the goals that failed, and [`slice`] the places that made their values.
+//! 1. [`blame`] orders the goals that failed, and [`slice`](mod@slice) the places that made their
+//!    values.
 //! 2. [`finding`] gives each a score, a rough chance of being the mistake, which a [`slip`] raises.
 //! 3. An edit is tried in the order of its weight ([`edit`], [`rewrite`]) times the
 //!    [`suspiciousness`] of its clause, as far as [`trial`] allows.

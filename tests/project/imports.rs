@@ -65,10 +65,17 @@ impl Visit<'_> for Written {
         syn::visit::visit_path(self, path);
     }
 
-    /// Unit tests may use anything.
+    /// An inline module counts as part of its file. Unit tests may use anything.
     fn visit_item_mod(&mut self, item: &syn::ItemMod) {
+        let mut inner = Written::default();
         if item.ident != "tests" {
-            syn::visit::visit_item_mod(self, item);
+            syn::visit::visit_item_mod(&mut inner, item);
+        }
+        for mut path in inner.paths {
+            if path[0] == "super" {
+                path[0] = "self".into();
+            }
+            self.paths.push(path);
         }
     }
 
