@@ -17,6 +17,11 @@ pub fn integer(heap: &Heap, cell: Cell) -> Result<i64, Error> {
     }
 }
 
+/// As [`natural`], for the built-ins in which SWI-Prolog gives a domain error for a negative one.
+pub fn length(heap: &Heap, cell: Cell) -> Result<usize, Error> {
+    usize::try_from(integer(heap, cell)?).map_err(|_| Error::domain("not_less_than_zero", cell))
+}
+
 /// A length or position: an integer that is not negative.
 pub fn natural(heap: &Heap, cell: Cell) -> Result<usize, Error> {
     usize::try_from(integer(heap, cell)?)

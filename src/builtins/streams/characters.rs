@@ -247,7 +247,7 @@ fn peek_byte(machine: &mut Machine, arguments: &[Cell]) -> Solved {
 
 fn peek_string(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let (stream, [count, target]) = input_and(machine, arguments)?;
-    let count = text::length_argument(&machine.heap, count)?;
+    let count = arguments::length(&machine.heap, count)?;
     fetch_characters(machine, stream, count)?;
     let peeked: String = table(machine)[stream]
         .upcoming()
@@ -300,7 +300,7 @@ fn read_counted(machine: &mut Machine, arguments: &[Cell]) -> Solved {
     let count = if length.is_variable() {
         usize::MAX
     } else {
-        text::length_argument(&machine.heap, length)?
+        arguments::length(&machine.heap, length)?
     };
     let read = read_up_to(machine, stream, count)?;
     let counted = !length.is_variable()
@@ -334,7 +334,7 @@ fn copy_stream_data(machine: &mut Machine, arguments: &[Cell]) -> Solved {
         super::output(machine, arguments[1])?,
     );
     let mut left = arguments.get(2).map_or(Ok(usize::MAX), |count| {
-        text::length_argument(&machine.heap, *count)
+        arguments::length(&machine.heap, *count)
     })?;
     // A count would start again from the beginning after a pause for input.
     let is_counted = arguments.len() > 2;

@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 
 use crate::atom;
 use crate::builtins::arguments;
-use crate::builtins::text::length_argument;
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
 use crate::term::{Atom, Attributes, Cell, Heap, Tag};
 
@@ -73,7 +72,7 @@ fn functor(machine: &mut Machine, terms: &[Cell]) -> Solved {
     if !name.is_atomic() {
         return Err(Error::expected("atomic", name));
     }
-    match length_argument(heap, arity)? {
+    match arguments::length(heap, arity)? {
         0 => machine.unify(term, name),
         _ if !name.is_atom() => Err(Error::type_error("atom", name)),
         count => build(machine, term, name.name(), count),

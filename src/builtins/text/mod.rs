@@ -14,7 +14,6 @@ pub mod slices;
 
 use std::borrow::Cow;
 
-use crate::builtins::arguments;
 use crate::machine::{Error, Machine, Solved};
 use crate::syntax::{QuoteStyle, format_number};
 use crate::term::{Atom, Cell, Heap};
@@ -112,11 +111,6 @@ pub fn character(heap: &Heap, cell: Cell) -> Result<char, Error> {
         .or_else(|| cell.as_atom()?.as_char())
         .or_else(from_text);
     found.ok_or_else(|| Error::expected("character", cell))
-}
-
-pub fn length_argument(heap: &Heap, cell: Cell) -> Result<usize, Error> {
-    usize::try_from(arguments::integer(heap, cell)?)
-        .map_err(|_| Error::domain("not_less_than_zero", cell))
 }
 
 /// A resource error unless a text of this many bytes is within the stack limit.

@@ -1,7 +1,7 @@
 //! Lengths and parts of texts.
 
 use super::indexed::Indexed;
-use super::{atomic_argument, length_argument, not_text, required, unify};
+use super::{atomic_argument, not_text, required, unify};
 use crate::atom;
 use crate::builtins::{arguments, flags};
 use crate::machine::{BuiltinTable, Error, Machine, Solved};
@@ -63,7 +63,7 @@ fn code_at(machine: &mut Machine, arguments: &[Cell], must_exist: bool) -> Solve
             && machine.heap.unify(arguments[2], code));
     }
     let (index, length) = (
-        length_argument(&machine.heap, arguments[0])?,
+        arguments::length(&machine.heap, arguments[0])?,
         text.characters,
     );
     if (1..=length).contains(&index) {
@@ -159,7 +159,7 @@ impl Search<'_> {
 
 fn optional_length(heap: &Heap, cell: Cell) -> Result<Option<usize>, Error> {
     (!cell.is_variable())
-        .then(|| length_argument(heap, cell))
+        .then(|| arguments::length(heap, cell))
         .transpose()
 }
 
