@@ -66,7 +66,9 @@ enum Command {
     /// Print why a goal fails, raises an error, does not end or leaves a choicepoint
     ///
     /// The program's own output is not shown. Exits with 0 when it has printed an explanation.
-    #[command(after_help = "Example:\n  byrdwatch why family.pl -g 'uncle(U, ann)'")]
+    #[command(
+        after_help = "Examples:\n  byrdwatch why family.pl -g 'uncle(U, ann)'\n  byrdwatch why family.pl family.plt --test"
+    )]
     Why(WhyArgs),
     /// Print a completion script for a shell
     #[command(
@@ -150,13 +152,27 @@ struct TestArgs {
     timeout: Option<Duration>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// For people
+    Text,
+    /// One JSON object, for editors and graders
+    Json,
+}
+
 #[derive(Args)]
 struct WhyArgs {
     #[command(flatten)]
     program: Program,
     /// The goal to explain
-    #[arg(short, long)]
-    goal: String,
+    #[arg(short, long, required_unless_present = "test")]
+    goal: Option<String>,
+    /// Explain this plunit test, given as NAME or UNIT:NAME, or else the first that fails
+    #[arg(long, value_name = "NAME", conflicts_with = "goal")]
+    test: Option<Option<String>>,
+    /// How to print the explanation
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
     /// Stop the goal after this long, and explain why it has not ended; explaining may take twice
     /// as long
     #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..))]

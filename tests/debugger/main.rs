@@ -24,4 +24,5 @@ mod transcript;
 mod tree;
 mod watches;
 mod why;
+mod why_command;
 mod why_kinds;

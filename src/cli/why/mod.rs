@@ -7,19 +7,21 @@
 //! sending this one provisional conclusions, of which the last is printed when time runs out.
 
 mod host;
+mod json;
 mod printing;
 mod runner;
+mod test_choice;
 
 use std::io::IsTerminal;
 use std::path::Path;
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
-use super::{WhyArgs, error, print, spawn};
+use super::{Format, WhyArgs, error, print, spawn};
 use crate::engines::native::NativeEngine;
 use crate::machine::Beacon;
 use crate::protocol::{Explanation, Finding, FindingKind};
@@ -41,7 +43,8 @@ pub fn why(arguments: WhyArgs) -> ExitCode {
         Arc::<AtomicBool>::default(),
         arguments.timeout,
     );
-    let shared = (beacon.clone(), is_reading.clone());
+    let (notes, format) = (Arc::<OnceLock<Vec<String>>>::default(), arguments.format);
+    let shared = (beacon.clone(), is_reading.clone(), notes.clone());
     let updates = spawn(move |updates| {
         let host = QuietHost::new(shared.1);
         let mut engine = NativeEngine::new(Box::new(host), interrupt.clone());
@@ -53,6 +56,7 @@ pub fn why(arguments: WhyArgs) -> ExitCode {
             interrupt,
             timeout,
             updates,
+            notes: &shared.2,
         }
         .explain(&arguments);
         (conclusion.unwrap_or_else(Conclusion::Refusal), None)
@@ -72,14 +76,19 @@ pub fn why(arguments: WhyArgs) -> ExitCode {
             has_timed_out,
         } => (explanation, has_timed_out),
     };
-    let mut lines = printing::lines(
-        &explanation,
-        std::io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none(),
-    );
-    lines.extend(
+    let mut notes = notes.get().cloned().unwrap_or_default();
+    notes.extend(
         has_timed_out.then(|| format!("Stopped after {seconds} s; --timeout lets it run longer.")),
     );
-    print((lines.join("\n") + "\n").as_bytes())
+    let text = match format {
+        Format::Json => json::document(&explanation, &notes, has_timed_out),
+        Format::Text => {
+            let underlines =
+                std::io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+            printing::lines(&explanation, &notes, underlines).join("\n")
+        }
+    };
+    print((text + "\n").as_bytes())
 }
 
 fn last_conclusion(updates: &Receiver<Update>, is_reading: &AtomicBool) -> Conclusion {

@@ -4,9 +4,9 @@ use crate::protocol::{Explanation, MarkedLine, Origin};
 
 const MOST_LINES: usize = 30;
 
-/// At most [`MOST_LINES`] less one. The first finding is given in full, and later ones as far as
-/// there is room.
-pub fn lines(explanation: &Explanation, underlines: bool) -> Vec<String> {
+/// At most [`MOST_LINES`], with the notes last. The first finding is given in full, and later ones
+/// as far as there is room.
+pub fn lines(explanation: &Explanation, notes: &[String], underlines: bool) -> Vec<String> {
     let mut lines = vec![without_controls(&explanation.title)];
     for (index, finding) in explanation.findings.iter().enumerate() {
         let place = match &finding.place {
@@ -14,7 +14,7 @@ pub fn lines(explanation: &Explanation, underlines: bool) -> Vec<String> {
             Some(place) => format!("{place}: "),
             None => String::new(),
         };
-        let Some(room) = (MOST_LINES - 3).checked_sub(lines.len()) else {
+        let Some(room) = (MOST_LINES - 2).checked_sub(lines.len() + notes.len().max(1)) else {
             break;
         };
         let later = (explanation.findings.len() - index - 1).min(2);
@@ -30,6 +30,7 @@ pub fn lines(explanation: &Explanation, underlines: bool) -> Vec<String> {
                 .map(|line| marked(line, underlines)),
         );
     }
+    lines.extend(notes.iter().map(|note| without_controls(note)));
     lines
 }
 

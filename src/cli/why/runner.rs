@@ -1,12 +1,13 @@
 //! Drives the engine for `byrdwatch why`: loads the files, runs the goal and asks for the
 //! explanation, each within its time.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::Sender;
 
+use super::test_choice::{self, Choice};
 use crate::cli::WhyArgs;
 use crate::protocol::{Command, Engine, Explanation, Report, Severity, StopReason};
 
@@ -32,13 +33,30 @@ pub struct Runner<'a> {
     pub interrupt: Arc<AtomicBool>,
     pub timeout: Duration,
     pub updates: &'a Sender<Update>,
+    /// What is to be said after the explanation, however that ends.
+    pub notes: &'a OnceLock<Vec<String>>,
 }
 
 impl Runner<'_> {
     pub fn explain(mut self, arguments: &WhyArgs) -> Result<Conclusion, String> {
+        let query = match self.choose_query(arguments)? {
+            Choice::Explain { query, notes } => {
+                self.notes.get_or_init(|| notes);
+                query
+            }
+            Choice::Nothing(title) => {
+                return Ok(Conclusion::Explained {
+                    explanation: Explanation {
+                        title,
+                        findings: Vec::new(),
+                    },
+                    has_timed_out: false,
+                });
+            }
+        };
         self.load(arguments)?;
         self.send_provisional(Conclusion::Running, self.timeout);
-        self.engine.command(Command::Query(arguments.goal.clone()));
+        self.engine.command(Command::Query(query));
         let has_timed_out = self.run(Instant::now() + self.timeout);
         self.first_notice(Severity::Error).map_or(Ok(()), Err)?;
         let explanation = self.find_explanation(has_timed_out)?;
@@ -54,6 +72,19 @@ impl Runner<'_> {
             explanation,
             has_timed_out,
         })
+    }
+
+    fn choose_query(&mut self, arguments: &WhyArgs) -> Result<Choice, String> {
+        if let Some(query) = arguments.goal.clone() {
+            return Ok(Choice::Explain {
+                query,
+                notes: Vec::new(),
+            });
+        }
+        let refusal = format!("the tests have not ended after {} s", arguments.timeout);
+        self.send_provisional(Conclusion::Refusal(refusal), self.timeout);
+        let rows = test_choice::run_tests(&arguments.program, &self.interrupt, self.timeout);
+        test_choice::choose(&rows, arguments.test.as_ref().and_then(Option::as_deref))
     }
 
     fn load(&mut self, arguments: &WhyArgs) -> Result<(), String> {

@@ -1,0 +1,71 @@
+//! An explanation as JSON. `docs/why.md` describes the fields, which are a released format.
+
+use serde_json::{Value, json};
+
+use crate::protocol::{Explanation, Finding, FindingKind, MarkedLine, Place};
+
+pub fn document(explanation: &Explanation, notes: &[String], has_timed_out: bool) -> String {
+    let findings: Vec<Value> = explanation.findings.iter().map(finding).collect();
+    let document = json!({"title": explanation.title, "findings": findings, "notes": notes, "timed_out": has_timed_out});
+    // JSON lets DEL and the C1 controls stand as they are, and a terminal might obey those.
+    let escape = |sign: char| match sign {
+        '\u{7f}'..='\u{9f}' => format!("\\u{:04x}", u32::from(sign)),
+        _ => sign.to_string(),
+    };
+    document.to_string().chars().map(escape).collect()
+}
+
+fn finding(finding: &Finding) -> Value {
+    let details: Vec<Value> = finding.details.iter().map(detail).collect();
+    json!({"kind": kind_name(finding.kind), "place": finding.place.as_ref().map(place), "headline": finding.headline, "details": details})
+}
+
+fn place(place: &Place) -> Value {
+    let end = Place {
+        span: place.span.end..place.span.end,
+        source: place.source.clone(),
+    };
+    json!({
+        "file": place.source.path().map(|path| path.to_string_lossy()),
+        "source": place.source.name,
+        "line": place.line(),
+        "column": place.column(),
+        "end_line": end.line(),
+        "end_column": end.column(),
+    })
+}
+
+fn detail(line: &MarkedLine) -> Value {
+    let characters = |offset: usize| Some(line.text.get(..offset)?.chars().count());
+    let mark = line
+        .mark
+        .as_ref()
+        .and_then(|mark| Some([characters(mark.start)?, characters(mark.end)?]));
+    json!({"text": line.text, "mark": mark})
+}
+
+/// Spelt out, so that renaming a variant cannot change the format.
+fn kind_name(kind: FindingKind) -> &'static str {
+    match kind {
+        FindingKind::FailedGoal => "failed_goal",
+        FindingKind::FailedNegation => "failed_negation",
+        FindingKind::FailedHandler => "failed_handler",
+        FindingKind::Cut => "cut",
+        FindingKind::UnloadedClause => "unloaded_clause",
+        FindingKind::StrayClause => "stray_clause",
+        FindingKind::UnusedClause => "unused_clause",
+        FindingKind::Origin => "origin",
+        FindingKind::Edit => "edit",
+        FindingKind::RaisingGoal => "raising_goal",
+        FindingKind::Caller => "caller",
+        FindingKind::RecursiveCall => "recursive_call",
+        FindingKind::BaseCase => "base_case",
+        FindingKind::Generator => "generator",
+        FindingKind::RunningGoal => "running_goal",
+        FindingKind::HaltingGoal => "halting_goal",
+        FindingKind::Choicepoint => "choicepoint",
+        FindingKind::Alternative => "alternative",
+        FindingKind::ForcedFailure => "forced_failure",
+        FindingKind::Leftover => "leftover",
+    }
+}

@@ -1,0 +1,146 @@
+//! `byrdwatch why --test` and `--format json`.
+
+use serde_json::{Value, json};
+
+use crate::support::{Finished, byrdwatch, finish};
+
+const MARKS: &str = "passes(Score) :- Score > 50.
+:- begin_tests(marks).
+test(low, fail) :- passes(20).
+test(pass_mark) :- passes(50).
+test(open) :- member(_, [a, b]).
+test(sum, X == 3) :- X is 1 + 1.
+:- end_tests(marks).
+";
+
+/// Also gives the names of the files that are in the program's folder afterwards.
+fn why(program: &str, arguments: &[&str], input: &str) -> (Finished, Vec<String>) {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("p.pl"), program).unwrap();
+    let finished = finish(
+        byrdwatch()
+            .current_dir(&folder)
+            .args(["why", "p.pl"])
+            .args(arguments),
+        input,
+    );
+    let names = folder
+        .path()
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    (finished, names.collect())
+}
+
+#[track_caller]
+fn assert_says(program: &str, arguments: &[&str], status: i32, words: &[&str]) {
+    let (finished, _) = why(program, arguments, "");
+    let text = format!("{}{}", finished.stdout, finished.stderr);
+    assert!(
+        finished.status == Some(status) && words.iter().all(|word| text.contains(word)),
+        "{finished:#?}"
+    );
+}
+
+#[test]
+fn the_first_failing_test_is_explained_and_the_others_are_named() {
+    assert_says(
+        MARKS,
+        &["--test"],
+        0,
+        &[
+            "Why does test(pass_mark) fail?",
+            "1. p.pl:1: Score > 50",
+            "Also failing: marks:sum.",
+        ],
+    );
+}
+
+#[test]
+fn a_test_is_picked_by_its_name() {
+    for name in ["sum", "marks:sum"] {
+        assert_says(
+            MARKS,
+            &["--test", name],
+            0,
+            &["test(sum)", "marks:sum had this result: wrong answer"],
+        );
+    }
+    assert_says(MARKS, &["--test", "open"], 0, &["left a choicepoint"]);
+    assert_says(MARKS, &["--test", "low"], 0, &["marks:low passes."]);
+    assert_says(
+        MARKS,
+        &["--test", "nope"],
+        2,
+        &["no test nope", "marks:low, "],
+    );
+}
+
+#[test]
+fn it_says_when_there_is_no_failing_test() {
+    assert_says(
+        ":- begin_tests(u).\ntest(a) :- true.\n:- end_tests(u).\n",
+        &["--test"],
+        0,
+        &["No test fails: 1 passed, 0 skipped."],
+    );
+    assert_says("p.\n", &["--test"], 2, &["no plunit tests"]);
+    assert_says(":- halt(3).\n", &["--test"], 2, &["halted with status 3"]);
+    assert_says("p.\n", &["missing.pl", "--test"], 2, &["missing"]);
+    assert_says("p.\n", &["--test", "-g", "p"], 2, &["cannot be used with"]);
+}
+
+#[test]
+fn a_test_that_loops_is_explained() {
+    let program = "p :- repeat, fail.\n:- begin_tests(u).\ntest(a) :- p.\n:- end_tests(u).\n";
+    assert_says(
+        program,
+        &["--test", "--timeout", "2"],
+        0,
+        &["It has not ended", "repeat"],
+    );
+}
+
+#[test]
+fn the_other_tests_take_no_input_and_write_no_file() {
+    let program = ":- begin_tests(u).
+test(a) :- read(_), tell('out.txt'), told.
+test(b) :- read(X), X == wanted.
+:- end_tests(u).
+";
+    let (finished, files) = why(program, &["--test"], "typed.\n");
+    assert!(finished.stdout.contains("typed==wanted"), "{finished:#?}");
+    assert_eq!(files, ["p.pl"]);
+}
+
+#[test]
+fn json_has_kinds_and_places_in_characters() {
+    let program = "colour('é', red).\np :- colour('é', 'bl\\x9b\\ue').\n";
+    let (finished, _) = why(program, &["-g", "p", "--format", "json"], "");
+    assert!(!finished.stdout.trim_end().contains(char::is_control));
+    let document: Value = serde_json::from_str(&finished.stdout).unwrap();
+    assert_eq!(
+        (&document["title"], &document["timed_out"]),
+        (&json!("Why does p fail?"), &json!(false))
+    );
+    let mut findings = document["findings"].as_array().unwrap().iter();
+    let failed = findings
+        .find(|finding| finding["kind"] == "failed_goal")
+        .unwrap();
+    let place = &failed["place"];
+    assert!(place["file"].as_str().unwrap().ends_with("/p.pl"));
+    assert_eq!(
+        ["line", "column", "end_line", "end_column"].map(|field| place[field].as_u64().unwrap()),
+        [2, 6, 2, 30]
+    );
+    let detail = &failed["details"][0];
+    let [start, end] = [0, 1].map(|index| detail["mark"][index].as_u64().unwrap() as usize);
+    let marked: String = detail["text"]
+        .as_str()
+        .unwrap()
+        .chars()
+        .take(end)
+        .skip(start)
+        .collect();
+    assert_eq!(marked, "red");
+}
