@@ -880,3 +880,16 @@ drain.";
         "so only its side effects can end drain/0",
     );
 }
+
+#[test]
+fn a_base_case_that_is_still_far_off_is_not_said_to_be_of_no_use() {
+    let mut rig = Rig::new(
+        "down(0) :- !.\ndown(N) :- M is N - 1, down(M).\n",
+        "down(1000000000000)",
+    );
+    rig.send_and_interrupt(Command::Leap).send(Command::Why);
+    assert!(
+        format!("{:?}", rig.reports)
+            .contains("no other clause of down/1 has ended these calls so far")
+    );
+}

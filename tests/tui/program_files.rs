@@ -339,9 +339,16 @@ fn quitting_or_restarting_in_the_middle_of_a_file_says_so() {
     pty.send("   ")
         .expect("Call: format")
         .send("6\x12")
+        .expect("Restart and leave it")
+        .send("y")
         .expect("The run has not finished writing db.txt")
         .expect("event 1 ");
-    pty.send("5   ").expect("Call: format").send("q").finish();
+    pty.send("5   ")
+        .expect("Call: format")
+        .send("q")
+        .expect("Quit and leave it")
+        .send("y")
+        .finish();
     assert!(
         pty.screen()
             .contents()
@@ -444,4 +451,16 @@ fn output_comes_back_after_a_file_has_got_its_finished_text_back() {
         .enter("?- format(\"~a~a\", [se, en])");
     driver.keys("l 6").expect("seen");
     assert_eq!(project.read("db.txt"), "onetwo");
+}
+
+#[test]
+fn a_restart_in_the_middle_of_a_file_can_be_called_off() {
+    let project = Project::new("save :- tell('db.txt'), write(one), write(two), told.\n");
+    let mut driver = project.debug_here("save");
+    driver
+        .keys("space*3 ctrl-r")
+        .expect("has not finished writing db.txt")
+        .keys("n l");
+    assert_eq!(project.read("db.txt"), "onetwo");
+    driver.keys("ctrl-r").expect("Restarted");
 }

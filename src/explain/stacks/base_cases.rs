@@ -62,7 +62,8 @@ pub fn base_cases(
         details: lines,
         ..finding(
             FindingKind::BaseCase,
-            format!("no other clause of {name} ends it"),
+            // A long run may yet reach one.
+            format!("no other clause of {name} has ended these calls so far"),
             Some(place),
             0,
         )

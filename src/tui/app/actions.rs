@@ -1,5 +1,7 @@
 //! What each action does.
 
+use std::path::PathBuf;
+
 use super::{App, Effect, List, Overlay, Picker, Purpose, Question};
 use crate::protocol::{
     Command, Cursor, Request, Selection, Severity, State, TermPath, TestOutcome,
@@ -39,6 +41,9 @@ impl App {
             Action::Prompt => self.open_prompt(Purpose::Query, ""),
             Action::Rerun if self.focus == Pane::Tests && self.view.has_tests => self.run_tests(),
             Action::Rerun => self.rerun(),
+            Action::Restart | Action::Quit if let Some(path) = self.half_written_file() => {
+                self.overlay = Some(Overlay::Question(Question::LeaveFile(path, action)));
+            }
             Action::Restart => self.restart(),
             Action::HoldReloads => self.toggle_holding(),
 
@@ -135,10 +140,7 @@ impl App {
             Action::Redraw => self.effect = Some(Effect::Redraw),
             Action::Suspend => self.effect = Some(Effect::Suspend),
             Action::Help => self.overlay = Some(Overlay::Help(0)),
-            Action::Quit if self.editor.is_some() => {
-                self.overlay = Some(Overlay::Question(Question::Quit))
-            }
-            Action::Quit => self.effect = Some(Effect::Quit),
+            Action::Quit => self.quit(),
         }
     }
 
@@ -191,7 +193,24 @@ impl App {
         }
     }
 
-    fn restart(&mut self) {
+    /// One that the paused run is rewriting. What it should hold may be nowhere but in that run.
+    fn half_written_file(&self) -> Option<PathBuf> {
+        let is_paused = matches!(self.view.state, State::Paused(_)) && !self.is_running();
+        self.view
+            .unfinished_files
+            .first()
+            .filter(|_| is_paused)
+            .cloned()
+    }
+
+    pub(super) fn quit(&mut self) {
+        match self.editor {
+            Some(_) => self.overlay = Some(Overlay::Question(Question::Quit)),
+            None => self.effect = Some(Effect::Quit),
+        }
+    }
+
+    pub(super) fn restart(&mut self) {
         self.follow();
         self.command(Command::Restart);
         if let Some(query) = self.query.clone() {

@@ -33,6 +33,8 @@ pub enum Question {
     Overwrite,
     Discard,
     ReplaceFile(PathBuf),
+    /// Whether to quit or restart, though the run is in the middle of rewriting this file.
+    LeaveFile(PathBuf, Action),
 }
 
 impl Question {
@@ -44,6 +46,15 @@ impl Question {
             }
             Question::Discard => "Discard the edit?".into(),
             Question::ReplaceFile(path) => format!("Replace {}?", path.display()),
+            Question::LeaveFile(path, action) => format!(
+                "The run has not finished writing {}. {} and leave it unfinished?",
+                path.file_name().unwrap_or_default().display(),
+                if *action == Action::Quit {
+                    "Quit"
+                } else {
+                    "Restart"
+                }
+            ),
         }
     }
 }
@@ -220,6 +231,8 @@ impl App {
             Question::Overwrite if is_yes => self.save_edit(true),
             Question::Discard if is_yes => self.editor = None,
             Question::ReplaceFile(path) if is_yes => self.save_trace(path),
+            Question::LeaveFile(_, Action::Quit) if is_yes => self.quit(),
+            Question::LeaveFile(..) if is_yes => self.restart(),
             Question::Overwrite | Question::Discard if is_no => {
                 self.overlay = Some(Overlay::Editor)
             }
