@@ -22,7 +22,7 @@ pub fn length(heap: &Heap, cell: Cell) -> Result<usize, Error> {
     usize::try_from(integer(heap, cell)?).map_err(|_| Error::domain("not_less_than_zero", cell))
 }
 
-/// A length or position: an integer that is not negative.
+/// An integer that is not negative. A negative one gives a type error.
 pub fn natural(heap: &Heap, cell: Cell) -> Result<usize, Error> {
     usize::try_from(integer(heap, cell)?)
         .map_err(|_| Error::type_error("not_less_than_zero", heap.deref(cell)))

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum, ValueHint};
 use crossbeam_channel::{Receiver, Sender};
 
 const EXAMPLES: &str = "\
@@ -161,14 +161,16 @@ enum Format {
 }
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("subject").required(true).args(["goal", "test"]))]
 struct WhyArgs {
     #[command(flatten)]
     program: Program,
     /// The goal to explain
-    #[arg(short, long, required_unless_present = "test")]
+    #[arg(short, long)]
     goal: Option<String>,
-    /// Explain this plunit test, given as NAME or UNIT:NAME, or else the first that fails
-    #[arg(long, value_name = "NAME", conflicts_with = "goal")]
+    /// Explain this plunit test, given as NAME or UNIT:NAME, or else the first that fails; name the
+    /// files first
+    #[arg(long, value_name = "NAME", requires = "files")]
     test: Option<Option<String>>,
     /// How to print the explanation
     #[arg(long, value_enum, default_value_t = Format::Text)]

@@ -144,3 +144,56 @@ fn json_has_kinds_and_places_in_characters() {
         .collect();
     assert_eq!(marked, "red");
 }
+
+#[test]
+fn a_test_that_was_cut_short_is_neither_passed_nor_failed() {
+    let program = ":- begin_tests(u).\ntest(a) :- sleep(3).\ntest(b) :- true.\n:- end_tests(u).\n";
+    let (finished, _) = why(
+        program,
+        &["--test", "--timeout", "2", "--format", "json"],
+        "",
+    );
+    let document: Value = serde_json::from_str(&finished.stdout).unwrap();
+    assert_eq!(
+        document["tests"],
+        json!({"explained": "u:a", "failing": [], "unfinished": ["u:a", "u:b"]})
+    );
+}
+
+#[test]
+fn load_errors_are_told_and_skipped_tests_do_not_run() {
+    let program = ":- begin_tests(u).
+test(a, blocked(danger)) :- tell('out.txt'), told, fail.
+test(b) :- (.
+test('c\\e[31m') :- true.
+:- end_tests(u).
+";
+    assert_says(
+        program,
+        &["--test"],
+        0,
+        &["No test fails", "Error while loading, at p.pl:3"],
+    );
+    assert_says(
+        program,
+        &["--test", "b"],
+        2,
+        &["no test b", "c?[31m", "p.pl:3"],
+    );
+    let (finished, files) = why(program, &["--test", "a"], "");
+    assert!(
+        finished.stdout.starts_with("u:a is skipped"),
+        "{finished:#?}"
+    );
+    assert_eq!(files, ["p.pl"]);
+}
+
+#[test]
+fn the_other_tests_of_a_unit_are_no_clauses_that_might_have_matched() {
+    let program = ":- begin_tests(u).\ntest(a) :- true.\ntest(c) :- atom(1).\n:- end_tests(u).\n";
+    let (finished, _) = why(program, &["--test"], "");
+    assert!(
+        finished.stdout.contains("p.pl:3: atom(1) fails") && !finished.stdout.contains("unit body"),
+        "{finished:#?}"
+    );
+}

@@ -1,5 +1,7 @@
 //! Runs the loaded tests one by one, for the debugger's test list.
 
+use std::sync::atomic::Ordering;
+
 use crate::atom;
 use crate::machine::{Machine, Stop};
 use crate::term::{Atom, Cell, Heap};
@@ -52,7 +54,12 @@ pub fn run_all(machine: &mut Machine) -> Vec<TestResult> {
         let outcome = if is_interrupted {
             Err(Stop::Interrupted)
         } else {
-            ask(machine, "$run_test", Some(id))
+            let outcome = ask(machine, "$run_test", Some(id));
+            // An interrupt that has cut a sleep short may not have met a safepoint.
+            match machine.interrupt.swap(false, Ordering::Relaxed) {
+                true => Err(Stop::Interrupted),
+                false => outcome,
+            }
         };
         let (status, detail) = match outcome {
             Ok(outcome) => read_outcome(&machine.heap, outcome),

@@ -2,11 +2,26 @@
 
 use serde_json::{Value, json};
 
+use super::test_choice::TestReport;
 use crate::protocol::{Explanation, Finding, FindingKind, MarkedLine, Place};
 
-pub fn document(explanation: &Explanation, notes: &[String], has_timed_out: bool) -> String {
+pub fn document(
+    explanation: &Explanation,
+    notes: &[String],
+    tests: Option<&TestReport>,
+    has_timed_out: bool,
+) -> String {
     let findings: Vec<Value> = explanation.findings.iter().map(finding).collect();
-    let document = json!({"title": explanation.title, "findings": findings, "notes": notes, "timed_out": has_timed_out});
+    let tests = tests.map(|tests| {
+        json!({"explained": tests.explained, "failing": tests.failing, "unfinished": tests.unfinished})
+    });
+    let document = json!({
+        "title": explanation.title,
+        "findings": findings,
+        "notes": notes,
+        "tests": tests,
+        "timed_out": has_timed_out,
+    });
     // JSON lets DEL and the C1 controls stand as they are, and a terminal might obey those.
     let escape = |sign: char| match sign {
         '\u{7f}'..='\u{9f}' => format!("\\u{:04x}", u32::from(sign)),
@@ -17,7 +32,12 @@ pub fn document(explanation: &Explanation, notes: &[String], has_timed_out: bool
 
 fn finding(finding: &Finding) -> Value {
     let details: Vec<Value> = finding.details.iter().map(detail).collect();
-    json!({"kind": kind_name(finding.kind), "place": finding.place.as_ref().map(place), "headline": finding.headline, "details": details})
+    json!({
+        "kind": kind_name(finding.kind),
+        "place": finding.place.as_ref().map(place),
+        "headline": finding.headline,
+        "details": details,
+    })
 }
 
 fn place(place: &Place) -> Value {
@@ -65,6 +85,7 @@ fn kind_name(kind: FindingKind) -> &'static str {
         FindingKind::HaltingGoal => "halting_goal",
         FindingKind::Choicepoint => "choicepoint",
         FindingKind::Alternative => "alternative",
+        // Only a run in the full-screen debugger has these.
         FindingKind::ForcedFailure => "forced_failure",
         FindingKind::Leftover => "leftover",
     }

@@ -27,6 +27,7 @@ use crate::machine::Beacon;
 use crate::protocol::{Explanation, Finding, FindingKind};
 use host::QuietHost;
 use runner::{Conclusion, Runner, Update};
+use test_choice::TestReport;
 
 /// How long the debugger is waited for when its time is up.
 const GRACE_PERIOD: Duration = Duration::from_secs(3);
@@ -43,8 +44,8 @@ pub fn why(arguments: WhyArgs) -> ExitCode {
         Arc::<AtomicBool>::default(),
         arguments.timeout,
     );
-    let (notes, format) = (Arc::<OnceLock<Vec<String>>>::default(), arguments.format);
-    let shared = (beacon.clone(), is_reading.clone(), notes.clone());
+    let (tests, format) = (Arc::<OnceLock<TestReport>>::default(), arguments.format);
+    let shared = (beacon.clone(), is_reading.clone(), tests.clone());
     let updates = spawn(move |updates| {
         let host = QuietHost::new(shared.1);
         let mut engine = NativeEngine::new(Box::new(host), interrupt.clone());
@@ -56,7 +57,7 @@ pub fn why(arguments: WhyArgs) -> ExitCode {
             interrupt,
             timeout,
             updates,
-            notes: &shared.2,
+            tests: &shared.2,
         }
         .explain(&arguments);
         (conclusion.unwrap_or_else(Conclusion::Refusal), None)
@@ -66,7 +67,7 @@ pub fn why(arguments: WhyArgs) -> ExitCode {
         Err(failure) => return error(failure),
     };
     let (explanation, has_timed_out) = match conclusion {
-        Conclusion::Refusal(reason) => return error(reason),
+        Conclusion::Refusal(reason) => return error(printing::without_controls(&reason)),
         Conclusion::Running => (
             explain_unpaused(&beacon, is_reading.load(Ordering::Relaxed)),
             true,
@@ -76,12 +77,15 @@ pub fn why(arguments: WhyArgs) -> ExitCode {
             has_timed_out,
         } => (explanation, has_timed_out),
     };
-    let mut notes = notes.get().cloned().unwrap_or_default();
+    let mut notes = tests
+        .get()
+        .map(|tests| tests.notes.clone())
+        .unwrap_or_default();
     notes.extend(
         has_timed_out.then(|| format!("Stopped after {seconds} s; --timeout lets it run longer.")),
     );
     let text = match format {
-        Format::Json => json::document(&explanation, &notes, has_timed_out),
+        Format::Json => json::document(&explanation, &notes, tests.get(), has_timed_out),
         Format::Text => {
             let underlines =
                 std::io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none();

@@ -54,6 +54,6 @@ fn marked(line: &MarkedLine, underlines: bool) -> String {
 }
 
 /// The program's text must send no escape sequence to the terminal.
-fn without_controls(text: &str) -> String {
+pub fn without_controls(text: &str) -> String {
     text.replace(char::is_control, "?")
 }

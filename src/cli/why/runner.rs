@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::Sender;
 
-use super::test_choice::{self, Choice};
+use super::test_choice::{Choice, TestReport, TestRun};
 use crate::cli::WhyArgs;
 use crate::protocol::{Command, Engine, Explanation, Report, Severity, StopReason};
 
@@ -33,27 +33,38 @@ pub struct Runner<'a> {
     pub interrupt: Arc<AtomicBool>,
     pub timeout: Duration,
     pub updates: &'a Sender<Update>,
-    /// What is to be said after the explanation, however that ends.
-    pub notes: &'a OnceLock<Vec<String>>,
+    /// What is to be said of the tests, however the explanation ends.
+    pub tests: &'a OnceLock<TestReport>,
 }
 
 impl Runner<'_> {
     pub fn explain(mut self, arguments: &WhyArgs) -> Result<Conclusion, String> {
-        let query = match self.choose_query(arguments)? {
-            Choice::Explain { query, notes } => {
-                self.notes.get_or_init(|| notes);
-                query
+        if let Some(goal) = &arguments.goal {
+            return self.explain_query(arguments, goal.clone());
+        }
+        let refusal = format!("the tests have not ended after {} s", arguments.timeout);
+        self.send_provisional(Conclusion::Refusal(refusal), self.timeout);
+        let run = TestRun::of(&arguments.program, &self.interrupt, self.timeout)?;
+        match run.choose(arguments.test.as_ref().and_then(Option::as_deref))? {
+            Choice::Explain(row) => {
+                self.tests.get_or_init(|| run.report(Some(row)));
+                self.explain_query(arguments, row.query.clone())
             }
             Choice::Nothing(title) => {
-                return Ok(Conclusion::Explained {
-                    explanation: Explanation {
-                        title,
-                        findings: Vec::new(),
-                    },
+                self.tests.get_or_init(|| run.report(None));
+                let explanation = Explanation {
+                    title,
+                    findings: Vec::new(),
+                };
+                Ok(Conclusion::Explained {
+                    explanation,
                     has_timed_out: false,
-                });
+                })
             }
-        };
+        }
+    }
+
+    fn explain_query(&mut self, arguments: &WhyArgs, query: String) -> Result<Conclusion, String> {
         self.load(arguments)?;
         self.send_provisional(Conclusion::Running, self.timeout);
         self.engine.command(Command::Query(query));
@@ -72,19 +83,6 @@ impl Runner<'_> {
             explanation,
             has_timed_out,
         })
-    }
-
-    fn choose_query(&mut self, arguments: &WhyArgs) -> Result<Choice, String> {
-        if let Some(query) = arguments.goal.clone() {
-            return Ok(Choice::Explain {
-                query,
-                notes: Vec::new(),
-            });
-        }
-        let refusal = format!("the tests have not ended after {} s", arguments.timeout);
-        self.send_provisional(Conclusion::Refusal(refusal), self.timeout);
-        let rows = test_choice::run_tests(&arguments.program, &self.interrupt, self.timeout);
-        test_choice::choose(&rows, arguments.test.as_ref().and_then(Option::as_deref))
     }
 
     fn load(&mut self, arguments: &WhyArgs) -> Result<(), String> {

@@ -13,14 +13,32 @@ use crossbeam_channel::RecvTimeoutError;
 
 use crate::cli::Program;
 use crate::engines::native;
-use crate::protocol::{Command, OutputKind, ProgramIo, TestOutcome, TestRow};
+use crate::protocol::{Command, OutputKind, ProgramIo, Severity, TestOutcome, TestRow, Viewport};
 
 /// How many tests a message names.
 const MOST_NAMED: usize = 8;
+const MOST_ERRORS: usize = 3;
 
-pub enum Choice {
-    /// The query that runs the test, and what else to say.
-    Explain { query: String, notes: Vec<String> },
+/// What the run of all tests has come to.
+pub struct TestRun {
+    rows: Vec<TestRow>,
+    /// If time has run out: the first row without a result, which is that of the test that was
+    /// running.
+    stopped_at: Option<usize>,
+    load_errors: Vec<String>,
+}
+
+/// What is said of the tests beside the explanation.
+pub struct TestReport {
+    pub explained: Option<String>,
+    pub failing: Vec<String>,
+    /// Those that have no result, as time ran out.
+    pub unfinished: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+pub enum Choice<'a> {
+    Explain(&'a TestRow),
     /// Why there is nothing to explain.
     Nothing(String),
 }
@@ -49,91 +67,165 @@ impl ProgramIo for Unattended {
     }
 }
 
-/// When the time is up, the test that is running counts as failed, and the later ones as skipped.
-pub fn run_tests(program: &Program, interrupt: &Arc<AtomicBool>, time: Duration) -> Vec<TestRow> {
-    let mut engine = native::factory(program.argv.clone())(Rc::new(Unattended), interrupt.clone());
-    engine.command(Command::LoadUnattended);
-    program.files.iter().for_each(|file| engine.load(file));
-    let (running, end) = crossbeam_channel::bounded::<()>(0);
-    let rows = std::thread::scope(|scope| {
-        scope.spawn(move || {
-            if end.recv_timeout(time) == Err(RecvTimeoutError::Timeout) {
-                interrupt.store(true, Ordering::Relaxed);
-            }
-        });
-        let _running = running;
-        engine.run_tests()
-    });
-    interrupt.store(false, Ordering::Relaxed);
-    rows
-}
-
-/// The first failing test, among those with this name if one is given.
-pub fn choose(rows: &[TestRow], name: Option<&str>) -> Result<Choice, String> {
-    // Such a row stands for a loading that has ended early.
-    if let Some(row) = rows
-        .iter()
-        .find(|row| row.place.is_none() && row.outcome == TestOutcome::Failed)
-    {
-        return Err(row.detail.clone());
-    }
-    if rows.is_empty() {
-        return Err("the files have no plunit tests, or loading them has not ended in time".into());
-    }
-    let is_named = |row: &&TestRow| {
-        name.is_none_or(|name| {
-            row.name == name || row.name.split_once(':').is_some_and(|(_, own)| own == name)
-        })
-    };
-    let named: Vec<&TestRow> = rows.iter().filter(is_named).collect();
-    let with = |outcome| {
-        named
+impl TestRun {
+    pub fn of(
+        program: &Program,
+        interrupt: &Arc<AtomicBool>,
+        time: Duration,
+    ) -> Result<TestRun, String> {
+        let mut engine =
+            native::factory(program.argv.clone())(Rc::new(Unattended), interrupt.clone());
+        engine.command(Command::LoadUnattended);
+        program.files.iter().for_each(|file| engine.load(file));
+        let (rows, is_late) = within(time, interrupt, || engine.run_tests());
+        let view = engine.view(&Viewport::default());
+        let errors = view
+            .diagnostics
             .iter()
-            .copied()
-            .filter(move |row| row.outcome == outcome)
-    };
-    let failed: Vec<&TestRow> = with(TestOutcome::Failed).collect();
-    let explain = |row: &TestRow, notes| {
-        Ok(Choice::Explain {
-            query: row.query.clone(),
-            notes,
-        })
-    };
-    match (&failed[..], name) {
-        ([first, others @ ..], _) => {
-            let mut notes = vec![format!(
-                "In the run of all tests, {} had this result: {}",
-                first.name, first.detail
-            )];
-            notes.extend((!others.is_empty()).then(|| {
-                format!(
-                    "Also failing: {}. --test NAME explains another.",
-                    names(others)
-                )
-            }));
-            explain(first, notes)
-        }
-        (_, Some(name)) => match with(TestOutcome::Nondeterministic)
-            .next()
-            .or(named.first().copied())
+            .filter(|found| found.severity == Severity::Error);
+        let load_errors = errors
+            .take(MOST_ERRORS)
+            .map(|error| format!("Error while loading, at {}: {}", error.place, error.message));
+        let has_failed = |row: &TestRow| row.outcome == TestOutcome::Failed;
+        // Such a row stands for a loading that has ended early.
+        if let Some(row) = rows
+            .iter()
+            .find(|row| row.place.is_none() && has_failed(row))
         {
+            return Err(row.detail.clone());
+        }
+        let stopped_at = rows.iter().rposition(has_failed).filter(|_| is_late);
+        let run = TestRun {
+            rows,
+            stopped_at,
+            load_errors: load_errors.collect(),
+        };
+        match (run.rows.is_empty(), is_late) {
+            (true, true) => Err(format!("loading has not ended after {} s", time.as_secs())),
+            (true, false) => Err(run.refusal("the files have no plunit tests".into())),
+            (false, _) => Ok(run),
+        }
+    }
+
+    /// A load error may be why a test is missing.
+    fn refusal(&self, reason: String) -> String {
+        [&[reason][..], &self.load_errors].concat().join(". ")
+    }
+
+    /// The tests that have a result, and the others.
+    fn parts(&self) -> (&[TestRow], &[TestRow]) {
+        self.rows
+            .split_at(self.stopped_at.unwrap_or(self.rows.len()))
+    }
+
+    fn with(&self, outcome: TestOutcome) -> Vec<&TestRow> {
+        self.parts()
+            .0
+            .iter()
+            .filter(|row| row.outcome == outcome)
+            .collect()
+    }
+
+    /// The first test that fails, or else that has no result, among those with this name if one is
+    /// given.
+    pub fn choose(&self, name: Option<&str>) -> Result<Choice<'_>, String> {
+        let is_named = |row: &&TestRow| {
+            name.is_none_or(|name| {
+                row.name == name || row.name.split_once(':').is_some_and(|(_, own)| own == name)
+            })
+        };
+        if let Some(row) = self
+            .with(TestOutcome::Failed)
+            .into_iter()
+            .chain(self.parts().1)
+            .find(is_named)
+        {
+            return Ok(Choice::Explain(row));
+        }
+        let Some(name) = name else {
+            let skipped = self.with(TestOutcome::Skipped).len();
+            let passed = self.rows.len() - skipped;
+            return Ok(Choice::Nothing(format!(
+                "No test fails: {passed} passed, {skipped} skipped."
+            )));
+        };
+        let all = Vec::from_iter(&self.rows);
+        match self
+            .with(TestOutcome::Nondeterministic)
+            .into_iter()
+            .chain(&self.rows)
+            .find(is_named)
+        {
+            Some(row) if row.outcome == TestOutcome::Nondeterministic => Ok(Choice::Explain(row)),
             Some(row) if row.outcome == TestOutcome::Passed => {
                 Ok(Choice::Nothing(format!("{} passes.", row.name)))
             }
-            Some(row) => explain(row, Vec::new()),
-            None => Err(format!(
+            Some(row) => Ok(Choice::Nothing(format!(
+                "{} is skipped: {}",
+                row.name, row.detail
+            ))),
+            None => Err(self.refusal(format!(
                 "there is no test {name}; the tests are {}",
-                names(&Vec::from_iter(rows))
-            )),
-        },
-        (_, None) => {
-            let skipped = with(TestOutcome::Skipped).count();
-            Ok(Choice::Nothing(format!(
-                "No test fails: {} passed, {skipped} skipped.",
-                rows.len() - skipped
-            )))
+                names(&all)
+            ))),
         }
     }
+
+    pub fn report(&self, explained: Option<&TestRow>) -> TestReport {
+        let (failed, unfinished) = (self.with(TestOutcome::Failed), self.parts().1);
+        let (own, others): (Vec<&TestRow>, Vec<&TestRow>) =
+            failed.iter().partition(|row| Some(**row) == explained);
+        let mut notes = self.load_errors.clone();
+        notes.extend(own.first().map(|row| {
+            format!(
+                "In the run of all tests, {} had this result: {}",
+                row.name, row.detail
+            )
+        }));
+        if !others.is_empty() {
+            let lead_in = if own.is_empty() {
+                "Failing"
+            } else {
+                "Also failing"
+            };
+            notes.push(format!(
+                "{lead_in}: {}. --test NAME explains one.",
+                names(&others)
+            ));
+        }
+        let open = self.with(TestOutcome::Nondeterministic);
+        if explained.is_none() && !open.is_empty() {
+            notes.push(format!("Leaving a choicepoint: {}.", names(&open)));
+        }
+        if let [running, later @ ..] = unfinished {
+            notes.push(format!("The run of all tests ran out of time in {}, with {} more to run; --timeout lets it run longer.", running.name, later.len()));
+        }
+        TestReport {
+            explained: explained.map(|row| row.name.clone()),
+            failing: failed.iter().map(|row| row.name.clone()).collect(),
+            unfinished: unfinished.iter().map(|row| row.name.clone()).collect(),
+            notes,
+        }
+    }
+}
+
+/// Interrupts `work` when the time is up, and tells whether it was in time to be interrupted.
+fn within<T>(time: Duration, interrupt: &AtomicBool, work: impl FnOnce() -> T) -> (T, bool) {
+    let (working, end) = crossbeam_channel::bounded::<()>(0);
+    let (result, has_fired) = std::thread::scope(|scope| {
+        let timer = scope.spawn(move || {
+            let is_late = end.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
+            interrupt.fetch_or(is_late, Ordering::Relaxed);
+            is_late
+        });
+        // It is dropped by a panic too, which ends the timer.
+        let working = working;
+        let result = work();
+        drop(working);
+        (result, timer.join().unwrap_or(false))
+    });
+    let was_unheeded = interrupt.swap(false, Ordering::Relaxed);
+    (result, has_fired && !was_unheeded)
 }
 
 fn names(rows: &[&TestRow]) -> String {

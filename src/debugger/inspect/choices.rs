@@ -71,6 +71,7 @@ impl Inspector<'_> {
         }
         restored.end(&mut self.machine.heap);
     }
+
     /// For a choicepoint that walks no shown clauses: its branches, or else the goal that left it.
     pub fn untried_goals(&mut self, choice: &Choice) -> Vec<Place> {
         let frame = choice.frame as usize;

@@ -22,6 +22,7 @@
 
 use super::profile::Profile;
 use super::suspect::{Ending, Key, Significance, Suspect, add_suspect, caller_of, key_of, site_of};
+use crate::builtins::testing;
 use crate::debugger::inspect::branch::Branch;
 use crate::explain::frames::{is_grammar, is_users};
 use crate::explain::ranking;
@@ -163,8 +164,11 @@ impl BlameAnalysis {
         );
         let (is_users, has_exited) = (is_users(machine, frame), closed.has_exited);
         // When no head or guard matches, the goal is the suspect and the guards are its reasons.
-        let no_clause_applies =
-            is_users && !closed.passed_guards && machine.definition_of(frame).clause_count() > 1;
+        // The clauses of a unit are its tests, which are no alternatives to each other.
+        let no_clause_applies = is_users
+            && !testing::is_test_body(machine.definition_of(frame).name)
+            && !closed.passed_guards
+            && machine.definition_of(frame).clause_count() > 1;
         let is_innermost = match ending {
             Ending::Raised => !closed
                 .suspects
