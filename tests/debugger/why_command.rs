@@ -197,3 +197,18 @@ fn the_other_tests_of_a_unit_are_no_clauses_that_might_have_matched() {
         "{finished:#?}"
     );
 }
+
+#[test]
+fn a_test_that_was_not_reached_is_not_run() {
+    let program = ":- begin_tests(u).
+test(a) :- sleep(30).
+test(b, blocked(danger)) :- tell('out.txt'), told, fail.
+:- end_tests(u).
+";
+    let (finished, files) = why(program, &["--test", "b", "--timeout", "2"], "");
+    assert!(
+        finished.stderr.contains("u:b was not reached"),
+        "{finished:#?}"
+    );
+    assert_eq!(files, ["p.pl"]);
+}

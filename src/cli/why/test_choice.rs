@@ -83,9 +83,14 @@ impl TestRun {
             .diagnostics
             .iter()
             .filter(|found| found.severity == Severity::Error);
-        let load_errors = errors
-            .take(MOST_ERRORS)
-            .map(|error| format!("Error while loading, at {}: {}", error.place, error.message));
+        let mut load_errors: Vec<String> = errors
+            .map(|error| format!("Error while loading, at {}: {}", error.place, error.message))
+            .collect();
+        if load_errors.len() > MOST_ERRORS {
+            let more = load_errors.len() - MOST_ERRORS;
+            load_errors.truncate(MOST_ERRORS);
+            load_errors.push(format!("Further errors while loading: {more}"));
+        }
         let has_failed = |row: &TestRow| row.outcome == TestOutcome::Failed;
         // Such a row stands for a loading that has ended early.
         if let Some(row) = rows
@@ -98,7 +103,7 @@ impl TestRun {
         let run = TestRun {
             rows,
             stopped_at,
-            load_errors: load_errors.collect(),
+            load_errors,
         };
         match (run.rows.is_empty(), is_late) {
             (true, true) => Err(format!("loading has not ended after {} s", time.as_secs())),
@@ -126,8 +131,8 @@ impl TestRun {
             .collect()
     }
 
-    /// The first test that fails, or else that has no result, among those with this name if one is
-    /// given.
+    /// The first test that fails, or else that was running when time ran out, among those with this
+    /// name if one is given.
     pub fn choose(&self, name: Option<&str>) -> Result<Choice<'_>, String> {
         let is_named = |row: &&TestRow| {
             name.is_none_or(|name| {
@@ -137,10 +142,17 @@ impl TestRun {
         if let Some(row) = self
             .with(TestOutcome::Failed)
             .into_iter()
-            .chain(self.parts().1)
+            .chain(self.parts().1.first())
             .find(is_named)
         {
             return Ok(Choice::Explain(row));
+        }
+        // It may be one that is blocked, or whose condition fails.
+        if let Some(row) = self.parts().1.iter().find(is_named) {
+            return Err(format!(
+                "{} was not reached, as the tests before it ran out of time; --timeout lets them run longer",
+                row.name
+            ));
         }
         let Some(name) = name else {
             let skipped = self.with(TestOutcome::Skipped).len();
@@ -153,6 +165,7 @@ impl TestRun {
         match self
             .with(TestOutcome::Nondeterministic)
             .into_iter()
+            .chain(self.with(TestOutcome::Passed))
             .chain(&self.rows)
             .find(is_named)
         {
@@ -198,7 +211,14 @@ impl TestRun {
             notes.push(format!("Leaving a choicepoint: {}.", names(&open)));
         }
         if let [running, later @ ..] = unfinished {
-            notes.push(format!("The run of all tests ran out of time in {}, with {} more to run; --timeout lets it run longer.", running.name, later.len()));
+            let rest = match later.len() {
+                0 => String::new(),
+                count => format!(", with {count} more to run"),
+            };
+            notes.push(format!(
+                "The run of all tests ran out of time in {}{rest}; --timeout lets it run longer.",
+                running.name
+            ));
         }
         TestReport {
             explained: explained.map(|row| row.name.clone()),
