@@ -37,7 +37,8 @@ pub trait Engine {
     /// Once `advance` has given false: why the run is paused. `None` at an answer, after the end,
     /// and with no query.
     fn stop_reason(&self) -> Option<StopReason>;
-    /// Whether the run is known to be deep in a recursion that has come back to the same goal.
+    /// Whether the run is known to be deep in a recursion that has come back to the same goal, with
+    /// no side effect since this was last asked.
     fn is_looping(&mut self) -> bool;
     /// What has happened since the last call, in order.
     fn take_reports(&mut self) -> Vec<Report>;

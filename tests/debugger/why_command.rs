@@ -212,3 +212,29 @@ test(b, blocked(danger)) :- tell('out.txt'), told, fail.
     );
     assert_eq!(files, ["p.pl"]);
 }
+
+#[test]
+fn a_recursion_that_side_effects_will_end_is_not_stopped_early() {
+    let program = ":- dynamic job/1.
+dump(S) :- retract(job(J)), !, writeln(S, J), dump(S).
+dump(_).
+main :- forall(between(1, 30000, J), assertz(job(J))), open(out, write, S), dump(S), close(S), job(_).
+";
+    assert_says(
+        program,
+        &["-g", "main", "--timeout", "100"],
+        0,
+        &["Why does main fail?"],
+    );
+}
+
+#[test]
+fn a_file_that_the_stopped_goal_was_writing_is_named() {
+    let words = ["It has not ended", "had not finished writing", "out.txt"];
+    assert_says(
+        "p :- p.\n",
+        &["-g", "open('out.txt', write, _), p"],
+        0,
+        &words,
+    );
+}

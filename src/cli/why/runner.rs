@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::Sender;
 
+use super::printing::without_controls;
 use super::test_choice::{Choice, TestReport, TestRun};
-use crate::cli::WhyArgs;
-use crate::protocol::{Command, Engine, Explanation, Report, Severity, StopReason};
+use crate::cli::{WhyArgs, complain};
+use crate::protocol::{Command, Engine, Explanation, Report, Severity, StopReason, Viewport};
 
 /// The depth at which the stack is first searched for a cycle. It doubles each time.
 const FIRST_DEPTH_CHECKED: usize = 2_000;
@@ -70,6 +71,7 @@ impl Runner<'_> {
         self.engine.command(Command::Query(query));
         let has_timed_out = self.run(Instant::now() + self.timeout);
         self.first_notice(Severity::Error).map_or(Ok(()), Err)?;
+        let is_in_mid_run = self.engine.stop_reason().is_some();
         let explanation = self.find_explanation(has_timed_out)?;
         // Dropping the debugger closes the program's files, and frees what may be gigabytes.
         self.send_provisional(
@@ -79,6 +81,12 @@ impl Runner<'_> {
             },
             Duration::ZERO,
         );
+        if is_in_mid_run {
+            for path in self.engine.view(&Viewport::default()).unfinished_files {
+                let name = without_controls(&path.to_string_lossy());
+                complain(format!("the run had not finished writing {name}"));
+            }
+        }
         Ok(Conclusion::Explained {
             explanation,
             has_timed_out,
