@@ -12,7 +12,7 @@ use super::test_choice::{Choice, TestReport, TestRun};
 use crate::cli::{WhyArgs, complain};
 use crate::protocol::{Command, Engine, Explanation, Report, Severity, StopReason, Viewport};
 
-/// The depth at which the stack is first searched for a cycle. It doubles each time.
+/// The depth at which the engine is first asked whether the run loops. It doubles each time.
 const FIRST_DEPTH_CHECKED: usize = 2_000;
 
 /// What `byrdwatch why` prints.

@@ -149,10 +149,10 @@ impl TestRun {
         }
         // It may be one that is blocked, or whose condition fails.
         if let Some(row) = self.parts().1.iter().find(is_named) {
-            return Err(format!(
-                "{} was not reached, as the tests before it ran out of time; --timeout lets them run longer",
-                row.name
-            ));
+            let (name, slow) = (&row.name, &self.parts().1[0].name);
+            return Err(self.refusal(format!(
+                "{name} was not reached, as time ran out in {slow}; --timeout lets it run longer"
+            )));
         }
         let Some(name) = name else {
             let skipped = self.with(TestOutcome::Skipped).len();
