@@ -463,3 +463,13 @@ fn definitions_and_predicates_can_be_found() {
         [Some(Some(2)), Some(None), Some(None), None]
     );
 }
+
+#[test]
+fn a_cleanup_handler_sees_what_its_setup_bound_when_its_goal_is_retried_or_failed() {
+    let outer = Selection::Frame(2);
+    for (command, output) in [(Command::Retry(outer), "aa"), (Command::Fail(outer), "a")] {
+        let mut rig = Rig::new("p :- setup_call_cleanup(X = a, q, write(X)).\nq.\n", "p");
+        rig.creep_to("Call: q").send(command).send(Command::Leap);
+        assert_eq!(rig.output(), output);
+    }
+}

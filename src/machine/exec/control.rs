@@ -136,6 +136,26 @@ impl Machine {
         }
     }
 
+    /// [`Machine::cut_then`], which also undoes the bindings since `trail_length`. The handlers run
+    /// on a copy that keeps those, since they need what their setup has bound, such as a stream.
+    pub(in crate::machine) fn cut_and_undo_then(
+        &mut self,
+        height: usize,
+        trail_length: usize,
+        pc: u32,
+    ) -> Step {
+        self.pc = pc;
+        let handlers = self
+            .cut_to(height)
+            .map(|handlers| self.heap.store(handlers));
+        self.heap.undo_to(trail_length);
+        let Some(handlers) = handlers else {
+            return Step::Execute;
+        };
+        let handlers = self.heap.restore(&handlers);
+        self.call_system(atom!("$run_cleanups"), &[handlers], pc)
+    }
+
     /// Ends a built-in by removing the choicepoints above this index, as far as they are its
     /// query's.
     pub fn cut_above(&mut self, choice: usize) -> Solved {

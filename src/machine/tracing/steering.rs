@@ -24,14 +24,13 @@ impl Machine {
         self.stacks.frame = frame;
         self.exception = None;
         self.heap.woken.clear();
-        self.heap
-            .undo_to(self.stacks.boxes[frame].call_trail as usize);
+        let call_trail = self.stacks.boxes[frame].call_trail as usize;
         let arity = self.arguments_of(frame).len() as u32;
         let frame = &mut self.stacks.frames[frame];
         frame.set_clause(&self.stacks.stub);
         frame.end = frame.base + arity;
         let barrier = frame.barrier as usize;
-        self.cut_then(barrier, pc)
+        self.cut_and_undo_then(barrier, call_trail, pc)
     }
 
     /// Goes back to a frame's Call port. Invocation numbers go on from its own.
