@@ -473,3 +473,13 @@ fn a_cleanup_handler_sees_what_its_setup_bound_when_its_goal_is_retried_or_faile
         assert_eq!(rig.output(), output);
     }
 }
+
+#[test]
+fn a_cleanup_handler_sees_what_its_setup_bound_after_a_jump_to_an_earlier_goal() {
+    let program = "p :- m(_), setup_call_cleanup(X = a, q, write(X)).\nm(1).\nm(2).\nq.\n";
+    let mut rig = Rig::new(program, "p");
+    rig.creep_to("Call: q")
+        .send(Command::Jump(JumpPort::Exit, 2))
+        .send(Command::Leap);
+    assert_eq!(rig.output(), "aa");
+}

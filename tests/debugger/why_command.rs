@@ -207,7 +207,9 @@ test(b, blocked(danger)) :- tell('out.txt'), told, fail.
 ";
     let (finished, files) = why(program, &["--test", "b", "--timeout", "2"], "");
     assert!(
-        finished.stderr.contains("u:b was not reached"),
+        finished
+            .stderr
+            .contains("u:b was not reached, as time ran out in u:a"),
         "{finished:#?}"
     );
     assert_eq!(files, ["p.pl"]);

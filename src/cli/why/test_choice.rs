@@ -151,7 +151,7 @@ impl TestRun {
         if let Some(row) = self.parts().1.iter().find(is_named) {
             let (name, slow) = (&row.name, &self.parts().1[0].name);
             return Err(self.refusal(format!(
-                "{name} was not reached, as time ran out in {slow}; --timeout lets it run longer"
+                "{name} was not reached, as time ran out in {slow}; --timeout lets the tests run longer"
             )));
         }
         let Some(name) = name else {

@@ -149,7 +149,6 @@ impl Machine {
         let record = *self.stacks.exit_record(frame);
         self.stacks.frame = frame;
         self.exception = None;
-        self.heap.undo_to(record.exit_trail as usize);
         let (height, clause) = (
             (record.exit_choices as usize).min(self.stacks.choices.len()),
             self.stacks.frames[frame].clause.clone(),
@@ -170,6 +169,6 @@ impl Machine {
             self.stacks.slots[(self.stacks.frames[frame].base + variable.slot) as usize] =
                 self.heap.variable();
         }
-        self.cut_then(height, clause.exit_pc())
+        self.cut_and_undo_then(height, record.exit_trail as usize, clause.exit_pc())
     }
 }
